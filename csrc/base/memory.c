@@ -1,0 +1,41 @@
+#include "base.h"
+
+/* Blocks start on a cache line and share none, so that threads do not contend for their own. */
+enum { CACHE_LINE = 64 };
+
+void *chordal_arena_take(arena *memory, size_t count, size_t size) {
+    const size_t slack = sizeof(void *) + 2 * CACHE_LINE;
+    bool fits = count <= (SIZE_MAX / 2 - slack) / size;
+    char *block = fits && !memory->failed ? calloc(1, count * size + slack) : NULL;
+    if (!block) {
+        memory->failed = true;
+        return NULL;
+    }
+    memcpy(block, &memory->newest, sizeof(void *));
+    memory->newest = block;
+    block += sizeof(void *);
+    return block + (-(uintptr_t)block & (CACHE_LINE - 1));
+}
+
+void chordal_arena_free(arena *memory) {
+    /* The arena may live in one of its own blocks. */
+    void *block = memory->newest;
+    *memory = (arena){0};
+    while (block) {
+        void *older;
+        memcpy(&older, block, sizeof older);
+        free(block);
+        block = older;
+    }
+}
+
+chordal_status chordal_reserve(void *items, size_t *capacity, size_t needed, size_t size) {
+    size_t larger = MAX(needed, 2 * *capacity + 16);
+    void *block;
+    memcpy(&block, items, sizeof block);
+    block = larger <= SIZE_MAX / 2 / size ? realloc(block, larger * size) : NULL;
+    if (!block) return CHORDAL_NO_MEMORY;
+    memcpy(items, &block, sizeof block);
+    *capacity = larger;
+    return CHORDAL_OK;
+}

@@ -1,0 +1,30 @@
+/* Timeouts and polling for long loops, at the price of one decrement a step. */
+#ifndef CHORDAL_WATCH_H
+#define CHORDAL_WATCH_H
+
+#include "base.h"
+
+typedef struct watch {
+    int countdown, stride, longest_stride; /* in steps between looks at the clock */
+    int order;                             /* for the monitor */
+    uint64_t done;                         /* for the monitor */
+    double looked_at, poll_at, deadline;
+    chordal_monitor monitor;
+} watch;
+
+/* `step_cost` bounds the word operations in one step; `timeout` may be INFINITY. */
+INTERNAL watch chordal_watch_start(const chordal_monitor *monitor, double timeout, double step_cost);
+
+/* Looks at the clock now, and polls the monitor if that is due. */
+INTERNAL chordal_status chordal_watch_look(watch *clock);
+
+KERNEL chordal_status watch_step(watch *clock) {
+    return UNLIKELY(--clock->countdown <= 0) ? chordal_watch_look(clock) : CHORDAL_OK;
+}
+
+/* The status for what a callback returned in place of an answer. */
+static inline chordal_status status_of_refusal(int returned) {
+    return returned == CHORDAL_STOP ? CHORDAL_STOPPED : CHORDAL_CALLBACK_FAILED;
+}
+
+#endif

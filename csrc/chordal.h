@@ -1,0 +1,274 @@
+/* chordal: learn chordal graphs from conditional-independence tests.
+ *
+ * Conventions that hold for every function unless its comment says otherwise:
+ *
+ * Nodes      are the integers 0 to n-1. In costs, n counts nodes, m edges, and w = ceil(n / 64).
+ * Ownership  An object returned through a last `**out` argument is the caller's, to be released
+ *            with the matching _free function, which accepts NULL. On failure *out is NULL.
+ *            Arguments are only borrowed for the call. Returned `const` pointers are borrowed
+ *            from their object, until it is changed or freed.
+ * Errors     A function that returns chordal_status gives CHORDAL_INVALID for a NULL handle or an
+ *            argument out of range and CHORDAL_NO_MEMORY when an allocation fails, and then has
+ *            changed nothing. Other functions cannot fail, and need a handle that is not NULL.
+ *            The library never prints or exits.
+ * Threads    Any number of threads may use an object through `const` pointers at once. A call
+ *            through a pointer that is not `const` needs the object to itself. No thread that
+ *            the library starts outlives its call, so a process may fork between calls.
+ * Cost       is constant where none is given.
+ */
+#ifndef CHORDAL_H
+#define CHORDAL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Define as empty to keep the library's symbols inside whatever it is compiled into. */
+#ifndef CHORDAL_API
+#define CHORDAL_API __attribute__((visibility("default")))
+#endif
+
+/* ---- Version and status ---------------------------------------------------------------------- */
+
+#define CHORDAL_VERSION "0.1.0"
+#define CHORDAL_VERSION_MAJOR 0
+#define CHORDAL_VERSION_MINOR 1
+#define CHORDAL_VERSION_PATCH 0
+
+#define CHORDAL_MAX_NODES 65536
+
+typedef enum chordal_status {
+    CHORDAL_OK = 0,
+    CHORDAL_NO_MEMORY = 1,
+    CHORDAL_INVALID = 2,
+    CHORDAL_TOO_LARGE = 3,
+    CHORDAL_NOT_CHORDAL = 4,
+    CHORDAL_STOPPED = 5,
+    CHORDAL_CALLBACK_FAILED = 6,
+    CHORDAL_MALFORMED = 7,
+    CHORDAL_TRUNCATED = 8,
+    CHORDAL_SINGULAR = 9,
+    CHORDAL_TOO_FEW_ROWS = 10,
+    CHORDAL_UNSATISFIED = 11,
+    CHORDAL_DIRECTED_CYCLE = 12
+} chordal_status;
+
+/* The version of the library that is linked, as a static string. */
+CHORDAL_API const char *chordal_version(void);
+
+/* A static sentence that describes a status. */
+CHORDAL_API const char *chordal_status_message(chordal_status status);
+
+/* The instructions in use, as a static string: "portable", "avx2" or "avx512". The environment
+ * variable CHORDAL_CPU, read once, caps it. Results are the same on all three. */
+CHORDAL_API const char *chordal_cpu_path(void);
+
+/* ---- Watching a long call -------------------------------------------------------------------- */
+
+/* What callbacks return. To stop is no error: a learner then returns what it has, and other calls
+ * CHORDAL_STOPPED. CHORDAL_FAIL, or a value not listed here, gives CHORDAL_CALLBACK_FAILED. */
+enum {
+    CHORDAL_CONTINUE = 0,
+    CHORDAL_DEPENDENT = 0,
+    CHORDAL_INDEPENDENT = 1,
+    CHORDAL_FAIL = -1,
+    CHORDAL_STOP = -2
+};
+
+/* `poll` is called about 20 times a second, on the calling thread only. `done` counts tests in a
+ * learner and graphs in a verification; `order` is that of the latest test. Wherever a function
+ * takes a monitor, it may be NULL. */
+typedef int (*chordal_poll_fn)(void *context, uint64_t done, int order);
+
+typedef struct chordal_monitor {
+    chordal_poll_fn poll;
+    void *context;
+} chordal_monitor;
+
+/* ---- Graphs ---------------------------------------------------------------------------------- */
+
+/* An undirected graph without self-loops: one n by n bit matrix, and a second for the permanent
+ * marks once an edge has one. */
+typedef struct chordal_graph chordal_graph;
+
+/* A graph with no edges, or with all. CHORDAL_TOO_LARGE above CHORDAL_MAX_NODES. O(nw). */
+CHORDAL_API chordal_status chordal_graph_new(int nodes, chordal_graph **out);
+CHORDAL_API chordal_status chordal_graph_new_complete(int nodes, chordal_graph **out);
+
+/* A copy, with its marks. O(nw). */
+CHORDAL_API chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **out);
+
+CHORDAL_API void chordal_graph_free(chordal_graph *graph);
+
+/* Appends an isolated node. CHORDAL_TOO_LARGE at the limit. O(nw) for every 64th node. */
+CHORDAL_API chordal_status chordal_graph_add_node(chordal_graph *graph);
+
+/* Adding a self-loop or a present edge, or removing an absent one, does nothing. */
+CHORDAL_API chordal_status chordal_graph_add_edge(chordal_graph *graph, int u, int v);
+CHORDAL_API chordal_status chordal_graph_remove_edge(chordal_graph *graph, int u, int v);
+
+/* Marks a present edge; the mark goes when the edge does. O(nw) the first time. */
+CHORDAL_API chordal_status chordal_graph_mark_permanent(chordal_graph *graph, int u, int v);
+
+/* 1 or 0; 0 for nodes out of range. */
+CHORDAL_API int chordal_graph_has_edge(const chordal_graph *graph, int u, int v);
+CHORDAL_API int chordal_graph_is_permanent(const chordal_graph *graph, int u, int v);
+
+CHORDAL_API int chordal_graph_nodes(const chordal_graph *graph);
+
+/* The number of edges. O(nw). */
+CHORDAL_API uint64_t chordal_graph_edges(const chordal_graph *graph);
+
+/* The adjacency matrix itself: u-v is an edge when bit v % 64 of rows[u * words + v / 64] is set. */
+CHORDAL_API const uint64_t *chordal_graph_rows(const chordal_graph *graph);
+CHORDAL_API int chordal_graph_words(const chordal_graph *graph);
+
+/* Whether the listed nodes are pairwise adjacent. O(count * w). */
+CHORDAL_API chordal_status chordal_graph_is_complete(const chordal_graph *graph, const int *nodes,
+                                                     int count, int *complete);
+
+/* Whether every path from xs to ys meets `given`. The three lists must be disjoint. O(nw). */
+CHORDAL_API chordal_status chordal_graph_separated(const chordal_graph *graph, const int *xs,
+                                                   int x_count, const int *ys, int y_count,
+                                                   const int *given, int given_count,
+                                                   int *separated);
+
+/* Sets *length to 0 if the graph is chordal. If not, writes a chordless cycle of *length >= 4
+ * nodes to `cycle`, which has room for n. Maximum cardinality search, O(nw + m). */
+CHORDAL_API chordal_status chordal_graph_chordless_cycle(const chordal_graph *graph,
+                                                         const chordal_monitor *monitor, int *cycle,
+                                                         int *length);
+
+/* Reads one graph6 or sparse6 line, without its line end. CHORDAL_MALFORMED, CHORDAL_TRUNCATED,
+ * or CHORDAL_TOO_LARGE before anything is allocated. O(length + nw). */
+CHORDAL_API chordal_status chordal_graph_from_graph6(const char *text, size_t length,
+                                                     chordal_graph **out);
+
+/* Writes graph6, or sparse6, without a line end or NUL, and returns its length. Nothing is written
+ * past `capacity`, so a call with 0 measures. O(n^2) and O(nw + m log n). */
+CHORDAL_API size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t capacity);
+CHORDAL_API size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text,
+                                            size_t capacity);
+
+/* A resumable enumeration of complete subsets, in lexicographic order. */
+typedef struct chordal_subsets chordal_subsets;
+
+/* Starts on the complete subsets of `size` nodes among `within`, or among all if `count` is
+ * negative. The graph is borrowed, and must not change, until the enumeration is freed. */
+CHORDAL_API chordal_status chordal_subsets_new(const chordal_graph *graph, int size,
+                                               const int *within, int count, chordal_subsets **out);
+
+/* Sets *nodes to the next subset, ascending, or to NULL after the last. The time between two
+ * subsets can be exponential in `size`; after CHORDAL_STOPPED the next call goes on. */
+CHORDAL_API chordal_status chordal_subsets_next(chordal_subsets *subsets,
+                                                const chordal_monitor *monitor, const int **nodes);
+
+CHORDAL_API void chordal_subsets_free(chordal_subsets *subsets);
+
+/* ---- Junction trees -------------------------------------------------------------------------- */
+
+/* The maximal cliques of a chordal graph, as one tree rooted at clique 0 in which a parent comes
+ * before its children. Empty separators join the components of a disconnected graph. */
+typedef struct chordal_tree chordal_tree;
+
+/* CHORDAL_NOT_CHORDAL if there is none. O(nw + m). */
+CHORDAL_API chordal_status chordal_tree_new(const chordal_graph *graph,
+                                            const chordal_monitor *monitor, chordal_tree **out);
+CHORDAL_API void chordal_tree_free(chordal_tree *tree);
+
+/* The number of cliques, and the size of the largest less one (-1 with no nodes). */
+CHORDAL_API int chordal_tree_cliques(const chordal_tree *tree);
+CHORDAL_API int chordal_tree_width(const chordal_tree *tree);
+
+/* The *size nodes of a clique, those shared with its parent first. NULL out of range. */
+CHORDAL_API const int *chordal_tree_clique(const chordal_tree *tree, int clique, int *size);
+
+/* A clique's parent: -1 for the root or out of range. */
+CHORDAL_API int chordal_tree_parent(const chordal_tree *tree, int clique);
+
+/* ---- Oracles --------------------------------------------------------------------------------- */
+
+/* A source of answers to "is x independent of y given these nodes?". Each run gets working memory
+ * of its own, so runs on several threads can share an oracle. */
+typedef struct chordal_oracle chordal_oracle;
+
+/* Returns CHORDAL_INDEPENDENT, CHORDAL_DEPENDENT, CHORDAL_STOP or CHORDAL_FAIL. `given` is
+ * ascending, holds neither x nor y, and is valid only during the call. */
+typedef int (*chordal_oracle_fn)(void *context, int x, int y, const int *given, int size);
+
+/* An oracle that calls `function` on the thread that asks. `context` stays the caller's and must
+ * outlive the oracle, which is as thread-safe as the function. */
+CHORDAL_API chordal_status chordal_oracle_from_function(int nodes, chordal_oracle_fn function,
+                                                        void *context, chordal_oracle **out);
+
+/* Separation in a copy of `graph`. O(nw) to make, and at most that for a question. */
+CHORDAL_API chordal_status chordal_oracle_from_graph(const chordal_graph *graph,
+                                                     chordal_oracle **out);
+
+CHORDAL_API void chordal_oracle_free(chordal_oracle *oracle);
+
+CHORDAL_API int chordal_oracle_nodes(const chordal_oracle *oracle);
+
+/* Asks one question. x, y and `given` must be disjoint. Passes on the oracle's own errors. */
+CHORDAL_API chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y,
+                                              const int *given, int size, int *independent);
+
+/* ---- Learners -------------------------------------------------------------------------------- */
+
+/* The figures are those of de Campos and Huete (UAI 1997). */
+typedef enum chordal_method {
+    CHORDAL_RECOVERY = 0,       /* Figure 1: the graph of a decomposable model */
+    CHORDAL_MINIMAL_IMAP = 1,   /* Figures 1 and 2: a minimal chordal I-map */
+    CHORDAL_SPLITTING_PAPER = 2 /* Figures 3 and 4: the same, and chordal whatever the answers */
+} chordal_method;
+
+/* A method and its options. */
+typedef struct chordal_learner chordal_learner;
+
+CHORDAL_API chordal_status chordal_learner_new(chordal_method method, chordal_learner **out);
+CHORDAL_API void chordal_learner_free(chordal_learner *learner);
+
+/* Limits on a run, of which a new learner has none. None may be negative. A run ends, unfinished,
+ * just before the question that would break one. */
+CHORDAL_API chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order);
+CHORDAL_API chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests);
+CHORDAL_API chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds);
+
+typedef struct chordal_result chordal_result;
+
+/* Learns a graph. A run that meets a limit or is asked to stop gives CHORDAL_OK and an unfinished
+ * result, whose graph is chordal for every method but CHORDAL_RECOVERY. The oracle's errors are
+ * passed on. The figures ask a number of questions exponential in the width. Memory is a few bit
+ * matrices and the separators found, whatever that number. */
+CHORDAL_API chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle *oracle,
+                                       const chordal_monitor *monitor, chordal_result **out);
+
+CHORDAL_API void chordal_result_free(chordal_result *result);
+
+CHORDAL_API const chordal_graph *chordal_result_graph(const chordal_result *result);
+CHORDAL_API int chordal_result_finished(const chordal_result *result);
+
+/* The questions that reached the oracle: all of them, and those with `order` nodes given. */
+CHORDAL_API uint64_t chordal_result_tests(const chordal_result *result);
+CHORDAL_API uint64_t chordal_result_tests_of_order(const chordal_result *result, int order);
+
+typedef enum chordal_reason {
+    CHORDAL_REASON_SEPARATED = 0, /* no edge: the set separated the pair */
+    CHORDAL_REASON_DEPENDENT = 1, /* an edge: nothing that was tried separated the pair */
+    CHORDAL_REASON_FIXED = 2,     /* an edge: it lies in the set, which separated another pair */
+    CHORDAL_REASON_UNDECIDED = 3  /* an edge: the run ended first */
+} chordal_reason;
+
+/* Why two distinct nodes are, or are not, adjacent. Writes the set concerned, ascending, to `set`,
+ * which has room for n. O(n). */
+CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
+                                                  chordal_reason *reason, int *set, int *size);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,115 @@
+#include "graph.h"
+
+static word *new_matrix(int words) { return calloc((size_t)64 * words * words, sizeof(word)); }
+
+chordal_status chordal_graph_new(int nodes, chordal_graph **out) {
+    CLEAR_OUT(out);
+    if (nodes < 0) return CHORDAL_INVALID;
+    if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
+    chordal_graph *graph = malloc(sizeof *graph);
+    if (!graph) return CHORDAL_NO_MEMORY;
+    *graph = (chordal_graph){nodes, words_for(nodes), new_matrix(words_for(nodes)), NULL};
+    if (!graph->adjacent) {
+        free(graph);
+        return CHORDAL_NO_MEMORY;
+    }
+    *out = graph;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_graph_new_complete(int nodes, chordal_graph **out) {
+    TRY(chordal_graph_new(nodes, out));
+    make_complete((*out)->adjacent, nodes, (*out)->words);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_graph_allow_marks(chordal_graph *graph) {
+    if (!graph->permanent) graph->permanent = new_matrix(graph->words);
+    return graph->permanent ? CHORDAL_OK : CHORDAL_NO_MEMORY;
+}
+
+static chordal_status copy_with_nodes(const chordal_graph *graph, int nodes, chordal_graph **out) {
+    chordal_graph *copy;
+    TRY(chordal_graph_new(nodes, &copy));
+    if (graph->permanent && chordal_graph_allow_marks(copy)) {
+        chordal_graph_free(copy);
+        return CHORDAL_NO_MEMORY;
+    }
+    int W = graph->words;
+    for (int v = 0; v < graph->nodes; v++) {
+        set_copy(ROW(copy->adjacent, v, copy->words), ROW(graph->adjacent, v, W), W);
+        if (graph->permanent)
+            set_copy(ROW(copy->permanent, v, copy->words), ROW(graph->permanent, v, W), W);
+    }
+    *out = copy;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **out) {
+    CLEAR_OUT(out);
+    return graph ? copy_with_nodes(graph, graph->nodes, out) : CHORDAL_INVALID;
+}
+
+void chordal_graph_free(chordal_graph *graph) {
+    if (!graph) return;
+    free(graph->adjacent);
+    free(graph->permanent);
+    free(graph);
+}
+
+chordal_status chordal_graph_add_node(chordal_graph *graph) {
+    if (!graph) return CHORDAL_INVALID;
+    if (graph->nodes < 64 * graph->words) {
+        graph->nodes++;
+        return CHORDAL_OK;
+    }
+    chordal_graph *wider, old = *graph;
+    TRY(copy_with_nodes(graph, graph->nodes + 1, &wider));
+    *graph = *wider;
+    *wider = old;
+    chordal_graph_free(wider);
+    return CHORDAL_OK;
+}
+
+static bool is_pair(const chordal_graph *graph, int u, int v) {
+    return graph && is_node(graph, u) && is_node(graph, v);
+}
+
+chordal_status chordal_graph_add_edge(chordal_graph *graph, int u, int v) {
+    if (!is_pair(graph, u, v)) return CHORDAL_INVALID;
+    if (u != v) link_pair(graph->adjacent, u, v, graph->words);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_graph_remove_edge(chordal_graph *graph, int u, int v) {
+    if (!is_pair(graph, u, v)) return CHORDAL_INVALID;
+    unlink_pair(graph->adjacent, u, v, graph->words);
+    if (graph->permanent) unlink_pair(graph->permanent, u, v, graph->words);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_graph_mark_permanent(chordal_graph *graph, int u, int v) {
+    if (!chordal_graph_has_edge(graph, u, v)) return CHORDAL_INVALID;
+    TRY(chordal_graph_allow_marks(graph));
+    link_pair(graph->permanent, u, v, graph->words);
+    return CHORDAL_OK;
+}
+
+int chordal_graph_has_edge(const chordal_graph *graph, int u, int v) {
+    return is_pair(graph, u, v) && linked(graph->adjacent, u, v, graph->words);
+}
+
+int chordal_graph_is_permanent(const chordal_graph *graph, int u, int v) {
+    return is_pair(graph, u, v) && graph->permanent && linked(graph->permanent, u, v, graph->words);
+}
+
+int chordal_graph_nodes(const chordal_graph *graph) { return graph->nodes; }
+int chordal_graph_words(const chordal_graph *graph) { return graph->words; }
+const uint64_t *chordal_graph_rows(const chordal_graph *graph) { return graph->adjacent; }
+
+uint64_t chordal_graph_edges(const chordal_graph *graph) {
+    uint64_t ends = 0;
+    for (int v = 0; v < graph->nodes; v++)
+        ends += (uint64_t)set_size(ROW(graph->adjacent, v, graph->words), graph->words);
+    return ends / 2;
+}

@@ -1,0 +1,133 @@
+/* Brendan McKay's graph6 and sparse6: a stream of bits, six to a character, offset by 63. */
+#include "graph6.h"
+
+enum { OFFSET = 63, LONG_SIZE = 126, LARGEST_SHORT_SIZE = 62 };
+
+static bool skip(const char **text, const char *end, const char *prefix) {
+    size_t length = strlen(prefix);
+    if ((size_t)(end - *text) < length || memcmp(*text, prefix, length)) return false;
+    *text += length;
+    return true;
+}
+
+static uint64_t pair_count(int nodes) { return nodes ? (uint64_t)nodes * (nodes - 1) / 2 : 0; }
+
+/* The bits that sparse6 spends on a node. */
+static int node_bits(int nodes) {
+    int bits = 0;
+    while (1 << bits < nodes) bits++;
+    return bits;
+}
+
+chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line *line) {
+    const char *end = text + length;
+    if (!skip(&text, end, ">>graph6<<")) skip(&text, end, ">>sparse6<<");
+    line->sparse = skip(&text, end, ":");
+    for (const char *at = text; at < end; at++)
+        if (*at < OFFSET || *at > LONG_SIZE) return CHORDAL_MALFORMED;
+    int digits = skip(&text, end, "~~") ? 6 : skip(&text, end, "~") ? 3 : 1;
+    if (end - text < digits) return CHORDAL_TRUNCATED;
+    uint64_t nodes = 0;
+    while (digits--) nodes = nodes << 6 | (uint64_t)(*text++ - OFFSET);
+    if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
+    line->nodes = (int)nodes;
+    line->body = text;
+    line->length = (size_t)(end - text);
+    uint64_t expected = (pair_count(line->nodes) + 5) / 6;
+    if (line->sparse || line->length == expected) return CHORDAL_OK;
+    return line->length < expected ? CHORDAL_TRUNCATED : CHORDAL_MALFORMED;
+}
+
+static int bit_at(const graph6_line *line, uint64_t at) {
+    return (line->body[at / 6] - OFFSET) >> (5 - at % 6) & 1;
+}
+
+static void decode_sparse(const graph6_line *line, word *matrix, int W) {
+    int bits = node_bits(line->nodes), v = 0;
+    for (uint64_t at = 0; at + 1 + (uint64_t)bits <= 6 * (uint64_t)line->length;) {
+        int u = 0;
+        v += bit_at(line, at++);
+        for (int i = 0; i < bits; i++) u = u << 1 | bit_at(line, at++);
+        if (v >= line->nodes) return; /* padding */
+        if (u > v) v = u;
+        else if (u < v) link_pair(matrix, u, v, W);
+    }
+}
+
+void chordal_graph6_decode(const graph6_line *line, word *matrix) {
+    int W = words_for(line->nodes);
+    if (line->sparse) {
+        decode_sparse(line, matrix, W);
+        return;
+    }
+    uint64_t at = 0;
+    for (int v = 1; v < line->nodes; v++) {
+        for (int u = 0; u < v; u++)
+            if (bit_at(line, at++)) link_pair(matrix, u, v, W);
+    }
+}
+
+chordal_status chordal_graph_from_graph6(const char *text, size_t length, chordal_graph **out) {
+    CLEAR_OUT(out);
+    if (!text) return CHORDAL_INVALID;
+    graph6_line line;
+    TRY(chordal_graph6_scan(text, length, &line));
+    TRY(chordal_graph_new(line.nodes, out));
+    chordal_graph6_decode(&line, (*out)->adjacent);
+    return CHORDAL_OK;
+}
+
+typedef struct writer {
+    char *text;
+    size_t capacity, length;
+    int pending, pending_bits;
+} writer;
+
+static void put_character(writer *out, int character) {
+    if (out->length < out->capacity) out->text[out->length] = (char)character;
+    out->length++;
+}
+
+static void put_bits(writer *out, int value, int bits) {
+    while (bits--) {
+        out->pending = out->pending << 1 | (value >> bits & 1);
+        if (++out->pending_bits < 6) continue;
+        put_character(out, out->pending + OFFSET);
+        out->pending = out->pending_bits = 0;
+    }
+}
+
+static void put_size(writer *out, int nodes) {
+    if (nodes > LARGEST_SHORT_SIZE) put_character(out, LONG_SIZE);
+    put_bits(out, nodes, nodes > LARGEST_SHORT_SIZE ? 18 : 6);
+}
+
+size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t capacity) {
+    writer out = {.text = text, .capacity = capacity};
+    put_size(&out, graph->nodes);
+    if (!capacity) return out.length + (size_t)((pair_count(graph->nodes) + 5) / 6);
+    for (int v = 1; v < graph->nodes; v++)
+        for (int u = 0; u < v; u++) put_bits(&out, linked(graph->adjacent, v, u, graph->words), 1);
+    put_bits(&out, 0, (6 - out.pending_bits) % 6);
+    return out.length;
+}
+
+size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text, size_t capacity) {
+    int n = graph->nodes, W = graph->words, bits = node_bits(n), current = 0;
+    writer out = {.text = text, .capacity = capacity};
+    put_character(&out, ':');
+    put_size(&out, n);
+    for (int v = 1; v < n; v++) {
+        FOR_EACH(u, ROW(graph->adjacent, v, W), W) {
+            if (u > v) break;
+            if (v > current + 1) put_bits(&out, 1 << bits | v, bits + 1);
+            put_bits(&out, (v == current + 1) << bits | u, bits + 1);
+            current = v;
+        }
+    }
+    int padding = (6 - out.pending_bits) % 6;
+    /* In this one case, padding of all ones would read as a loop on the last node. */
+    if (padding > bits && n == 1 << bits && current == n - 2) put_bits(&out, 0, 1), padding--;
+    put_bits(&out, 63, padding);
+    return out.length;
+}

@@ -1,0 +1,20 @@
+/* Reading graph6 and sparse6 in two steps, so that a loop over many lines allocates nothing. */
+#ifndef CHORDAL_GRAPH6_H
+#define CHORDAL_GRAPH6_H
+
+#include "graph.h"
+
+typedef struct graph6_line {
+    const char *body;
+    size_t length;
+    int nodes;
+    bool sparse;
+} graph6_line;
+
+/* Checks the whole line. */
+INTERNAL chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line *line);
+
+/* Adds the line's edges to a matrix of line->nodes rows. */
+INTERNAL void chordal_graph6_decode(const graph6_line *line, word *matrix);
+
+#endif

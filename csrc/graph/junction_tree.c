@@ -1,0 +1,80 @@
+/* Cliques and their tree from a maximum cardinality search (Blair and Peyton 1993). */
+#include "ordering.h"
+
+struct chordal_tree {
+    arena memory;
+    int cliques, width;
+    int *parent, *members;
+    size_t *start; /* clique c is members[start[c]] up to members[start[c + 1]] */
+};
+
+/* Otherwise the node extends the clique of the node before it. */
+static bool opens_clique(const ordering *order, int at) {
+    return at == 0 || order->earlier[order->node_at[at]] <= order->earlier[order->node_at[at - 1]];
+}
+
+static chordal_status build(chordal_tree *tree, const chordal_graph *graph, const ordering *order,
+                            arena *scratch) {
+    int n = graph->nodes, W = graph->words;
+    size_t total = (size_t)n, used = 0;
+    for (int at = 0; at < n; at++)
+        if (opens_clique(order, at)) total += (size_t)order->earlier[order->node_at[at]];
+    tree->parent = TAKE(&tree->memory, int, n);
+    tree->start = TAKE(&tree->memory, size_t, n + 1);
+    tree->members = TAKE(&tree->memory, int, total);
+    int *clique_of = TAKE(scratch, int, n);
+    word *visited = take_sets(scratch, 1, W), *shared = take_sets(scratch, 1, W);
+    TRY(arena_status(&tree->memory));
+    TRY(arena_status(scratch));
+
+    tree->width = -1;
+    for (int at = 0; at < n; at++) {
+        int v = order->node_at[at], parent = order->parent[v];
+        if (opens_clique(order, at)) {
+            tree->parent[tree->cliques] = parent < 0 ? tree->cliques - 1 : clique_of[parent];
+            tree->cliques++;
+            set_and(shared, ROW(graph->adjacent, v, W), visited, W);
+            used += (size_t)set_to_list(shared, tree->members + used, W);
+        }
+        tree->members[used++] = v;
+        tree->start[tree->cliques] = used;
+        tree->width = MAX(tree->width, order->earlier[v]);
+        clique_of[v] = tree->cliques - 1;
+        set_add(visited, v, W);
+    }
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monitor *monitor,
+                                chordal_tree **out) {
+    CLEAR_OUT(out);
+    if (!graph) return CHORDAL_INVALID;
+    arena memory = {0}, scratch = {0};
+    chordal_tree *tree = TAKE(&memory, chordal_tree, 1);
+    TRY(arena_status(&memory));
+    tree->memory = memory;
+    ordering order;
+    chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
+    if (!status) status = order.flaw < 0 ? build(tree, graph, &order, &scratch) : CHORDAL_NOT_CHORDAL;
+    chordal_arena_free(&scratch);
+    if (status) chordal_tree_free(tree);
+    else *out = tree;
+    return status;
+}
+
+void chordal_tree_free(chordal_tree *tree) {
+    if (tree) chordal_arena_free(&tree->memory);
+}
+
+int chordal_tree_cliques(const chordal_tree *tree) { return tree->cliques; }
+int chordal_tree_width(const chordal_tree *tree) { return tree->width; }
+
+const int *chordal_tree_clique(const chordal_tree *tree, int clique, int *size) {
+    bool valid = clique >= 0 && clique < tree->cliques;
+    if (size) *size = valid ? (int)(tree->start[clique + 1] - tree->start[clique]) : 0;
+    return valid ? tree->members + tree->start[clique] : NULL;
+}
+
+int chordal_tree_parent(const chordal_tree *tree, int clique) {
+    return clique >= 0 && clique < tree->cliques ? tree->parent[clique] : -1;
+}

@@ -1,0 +1,20 @@
+#ifndef CHORDAL_LEARNER_H
+#define CHORDAL_LEARNER_H
+
+#include "run.h"
+
+struct chordal_learner {
+    chordal_method method;
+    int max_order;
+    uint64_t max_tests;
+    double timeout;
+};
+
+/* Sets up `r` to learn into `graph`. Its oracle, counts and clock are left to the caller. */
+INTERNAL chordal_status chordal_run_prepare(run *r, const chordal_learner *learner,
+                                            chordal_graph *graph, arena *memory);
+
+/* Learns once. CHORDAL_STOPPED means that the graph is valid but unfinished. */
+INTERNAL chordal_status chordal_run_learn(run *r, chordal_method method);
+
+#endif

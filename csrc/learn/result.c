@@ -1,0 +1,47 @@
+#include "result.h"
+
+chordal_status chordal_result_new(chordal_method method, int nodes, chordal_result **out) {
+    chordal_result *result = calloc(1, sizeof *result);
+    if (!result) return CHORDAL_NO_MEMORY;
+    result->method = method;
+    result->ledger.nodes = nodes;
+    result->tests_by_order = calloc((size_t)nodes + 1, sizeof(uint64_t));
+    chordal_status status =
+        result->tests_by_order ? chordal_graph_new(nodes, &result->graph) : CHORDAL_NO_MEMORY;
+    if (status) chordal_result_free(result);
+    else *out = result;
+    return status;
+}
+
+void chordal_result_free(chordal_result *result) {
+    if (!result) return;
+    chordal_graph_free(result->graph);
+    chordal_ledger_free(&result->ledger);
+    free(result->tests_by_order);
+    free(result);
+}
+
+const chordal_graph *chordal_result_graph(const chordal_result *result) { return result->graph; }
+int chordal_result_finished(const chordal_result *result) { return result->finished; }
+uint64_t chordal_result_tests(const chordal_result *result) { return result->tests; }
+
+uint64_t chordal_result_tests_of_order(const chordal_result *result, int order) {
+    return is_node(result->graph, order) ? result->tests_by_order[order] : 0;
+}
+
+chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
+                                      chordal_reason *reason, int *set, int *size) {
+    if (!result || !reason || !set || !size) return CHORDAL_INVALID;
+    const chordal_graph *graph = result->graph;
+    if (u == v || !is_node(graph, u) || !is_node(graph, v)) return CHORDAL_INVALID;
+    *size = chordal_ledger_read(&result->ledger, u, v, set);
+    if (!chordal_graph_has_edge(graph, u, v)) {
+        *reason = CHORDAL_REASON_SEPARATED;
+    } else if (chordal_graph_is_permanent(graph, u, v)) {
+        *reason = *size ? CHORDAL_REASON_FIXED : CHORDAL_REASON_DEPENDENT;
+    } else {
+        *reason = CHORDAL_REASON_UNDECIDED;
+        *size = 0;
+    }
+    return CHORDAL_OK;
+}

@@ -1,0 +1,18 @@
+#ifndef CHORDAL_RESULT_H
+#define CHORDAL_RESULT_H
+
+#include "../graph/graph.h"
+#include "ledger.h"
+
+struct chordal_result {
+    chordal_method method;
+    chordal_graph *graph;
+    bool finished;
+    uint64_t tests, *tests_by_order; /* one entry for each node, and one more */
+    ledger ledger;
+};
+
+/* An unfinished result with no edges and no tests. */
+INTERNAL chordal_status chordal_result_new(chordal_method method, int nodes, chordal_result **out);
+
+#endif

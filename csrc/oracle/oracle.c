@@ -1,0 +1,90 @@
+#include "oracle.h"
+
+chordal_status chordal_oracle_begin(const oracle_kind *kind, size_t size, int nodes,
+                                    chordal_oracle **out) {
+    CLEAR_OUT(out);
+    if (nodes < 0) return CHORDAL_INVALID;
+    if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
+    arena memory = {0};
+    chordal_oracle *oracle = chordal_arena_take(&memory, 1, size);
+    TRY(arena_status(&memory));
+    oracle->kind = kind;
+    oracle->nodes = nodes;
+    oracle->words = words_for(nodes);
+    oracle->memory = memory;
+    atomic_init(&oracle->spare, NULL);
+    *out = oracle;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_oracle_finish(chordal_oracle **oracle, chordal_status status) {
+    if (!status) status = arena_status(&(*oracle)->memory);
+    if (status) {
+        chordal_oracle_free(*oracle);
+        *oracle = NULL;
+    }
+    return status;
+}
+
+/* One session is kept between uses, so that its caches serve the next caller. */
+static session *swap_spare(const chordal_oracle *oracle, session *replacement) {
+    return atomic_exchange(&((chordal_oracle *)oracle)->spare, replacement);
+}
+
+chordal_status chordal_session_borrow(const chordal_oracle *oracle, session **out) {
+    if ((*out = swap_spare(oracle, NULL))) return CHORDAL_OK;
+    arena memory = {0};
+    session *opened = oracle->kind->open(oracle, &memory);
+    if (memory.failed) {
+        chordal_arena_free(&memory);
+        return CHORDAL_NO_MEMORY;
+    }
+    opened->memory = memory;
+    *out = opened;
+    return CHORDAL_OK;
+}
+
+void chordal_session_return(const chordal_oracle *oracle, session *borrowed) {
+    session *surplus = swap_spare(oracle, borrowed);
+    if (surplus) chordal_arena_free(&surplus->memory);
+}
+
+void chordal_oracle_free(chordal_oracle *oracle) {
+    if (!oracle) return;
+    chordal_session_return(oracle, NULL);
+    chordal_arena_free(&oracle->memory);
+}
+
+int chordal_oracle_nodes(const chordal_oracle *oracle) { return oracle->nodes; }
+
+chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y, const int *given,
+                                    int size, word **out) {
+    *out = NULL;
+    if (!oracle || x == y || MIN(x, y) < 0 || MAX(x, y) >= oracle->nodes) return CHORDAL_INVALID;
+    int W = oracle->words;
+    word *set = malloc((size_t)W * sizeof *set);
+    if (!set) return CHORDAL_NO_MEMORY;
+    if (!set_from_list(set, given, size, oracle->nodes) || set_has(set, x, W) || set_has(set, y, W)) {
+        free(set);
+        return CHORDAL_INVALID;
+    }
+    *out = set;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y, const int *given,
+                                  int size, int *independent) {
+    if (!independent) return CHORDAL_INVALID;
+    word *set;
+    session *asking;
+    TRY(chordal_question_set(oracle, x, y, given, size, &set));
+    chordal_status status = chordal_session_borrow(oracle, &asking);
+    if (!status) {
+        int answer = asking->independent(asking, x, y, set);
+        chordal_session_return(oracle, asking);
+        if (answer < 0) status = (chordal_status)-answer;
+        else *independent = answer;
+    }
+    free(set);
+    return status;
+}

@@ -1,0 +1,58 @@
+/* The one interface between sources of answers and learners.
+ *
+ * An oracle never changes once made. Whoever asks questions borrows a session from it, which holds
+ * the function pointers and whatever is remembered between questions. */
+#ifndef CHORDAL_ORACLE_H
+#define CHORDAL_ORACLE_H
+
+#include <stdatomic.h>
+
+#include "../base/bits.h"
+
+typedef struct session session;
+
+/* The first member of each oracle's own session type. */
+struct session {
+    /* 1 for independent, 0 for dependent, or minus a status. x and y are not in `given`. */
+    int (*independent)(session *self, int x, int y, const word *given);
+
+    /* Two optional shortcuts for a series of questions that cannot fail. Learners count each
+     * question of the series, and ask one by one where these are NULL. */
+
+    /* Keeps in `ys` those that are independent of x. Returns how many. */
+    int (*keep_independent)(session *self, int x, word *ys, const word *given);
+    /* The first z in `endings` that makes x and y independent when added to `prefix`, or -1. */
+    int (*first_separating)(session *self, int x, int y, const word *prefix, const word *endings);
+
+    arena memory; /* holds the session itself */
+};
+
+typedef struct oracle_kind {
+    /* Takes a session from `memory`, and may return NULL once that has failed. */
+    session *(*open)(const chordal_oracle *oracle, arena *memory);
+} oracle_kind;
+
+/* The first member of each oracle's own type. */
+struct chordal_oracle {
+    const oracle_kind *kind;
+    int nodes, words;
+    double question_cost; /* a bound in word operations, which sets how often the clock is read */
+    arena memory;         /* holds the oracle itself */
+    _Atomic(session *) spare;
+};
+
+/* A zeroed oracle of `size` bytes. Its maker takes what else it needs from oracle->memory. */
+INTERNAL chordal_status chordal_oracle_begin(const oracle_kind *kind, size_t size, int nodes,
+                                             chordal_oracle **out);
+
+/* Passes `status` on, after freeing the oracle if that or one of its allocations is a failure. */
+INTERNAL chordal_status chordal_oracle_finish(chordal_oracle **oracle, chordal_status status);
+
+INTERNAL chordal_status chordal_session_borrow(const chordal_oracle *oracle, session **out);
+INTERNAL void chordal_session_return(const chordal_oracle *oracle, session *borrowed);
+
+/* Checks a caller's question and makes its set, which the caller frees. */
+INTERNAL chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y,
+                                             const int *given, int size, word **out);
+
+#endif
