@@ -1,0 +1,120 @@
+METHODS = {
+    "recovery": lib.CHORDAL_RECOVERY,
+    "minimal-imap": lib.CHORDAL_MINIMAL_IMAP,
+    "splitting-paper": lib.CHORDAL_SPLITTING_PAPER,
+}
+
+REASONS = {
+    lib.CHORDAL_REASON_SEPARATED: "separated",
+    lib.CHORDAL_REASON_DEPENDENT: "dependent",
+    lib.CHORDAL_REASON_FIXED: "fixed",
+    lib.CHORDAL_REASON_UNDECIDED: "undecided",
+}
+
+
+@cython.final
+cdef class LearnerHandle:
+    cdef lib.chordal_learner *learner
+
+    def __cinit__(self, method, max_order=None, max_tests=None, timeout=None):
+        check(lib.chordal_learner_new(METHODS[method], &self.learner))
+        if max_order is not None:
+            check(lib.chordal_learner_set_max_order(self.learner, min(max_order, MAX_NODES)))
+        if max_tests is not None:
+            check(lib.chordal_learner_set_max_tests(self.learner, min(max_tests, 1 << 63)))
+        if timeout is not None:
+            check(lib.chordal_learner_set_timeout(self.learner, timeout))
+
+    def __dealloc__(self):
+        lib.chordal_learner_free(self.learner)
+
+    def run(self, OracleHandle oracle not None, progress):
+        cdef Outcome outcome = Outcome()
+        cdef lib.chordal_monitor monitor = monitor_for(progress)
+        outcome.labels = oracle.labels
+        if oracle.calls_python:
+            # Taking the GIL back for every question could cost 5 ms each.
+            status = lib.chordal_run(self.learner, oracle.oracle, &monitor, &outcome.result)
+        else:
+            with nogil:
+                status = lib.chordal_run(self.learner, oracle.oracle, &monitor, &outcome.result)
+        check(status)
+        return outcome
+
+
+@cython.final
+cdef class Outcome:
+    """A C result."""
+    cdef lib.chordal_result *result
+    cdef readonly Labels labels
+
+    def __dealloc__(self):
+        lib.chordal_result_free(self.result)
+
+    def graph(self):
+        cdef Rows rows = Rows()
+        rows.lender = self
+        rows.graph = <lib.chordal_graph *>lib.chordal_result_graph(self.result)
+        return graph_of(rows, self.labels)
+
+    def finished(self):
+        return lib.chordal_result_finished(self.result) != 0
+
+    def tests_by_order(self):
+        counts = [lib.chordal_result_tests_of_order(self.result, order)
+                  for order in range(len(self.labels))]
+        return {order: count for order, count in enumerate(counts) if count}
+
+    def explain(self, u, v):
+        """The reason's name, and its set as a list of labels."""
+        cdef int a = self.labels.position(u), b = self.labels.position(v), size
+        if a == b:
+            raise InputError(f"explain needs two different nodes, and got {u!r} twice")
+        cdef Ints members = Ints(len(self.labels))
+        cdef lib.chordal_reason reason
+        check(lib.chordal_result_explain(self.result, a, b, &reason, members.items, &size))
+        return REASONS[reason], self.labels.at(members.items, size)
+
+    def state(self):
+        """Plain values from which restored_outcome makes this again. Pickles hold them."""
+        cdef result_layout *result = <result_layout *>self.result
+        cdef ledger *book = &result.ledger
+        return {
+            "method": result.method,
+            "nodes": self.labels.nodes,
+            "graph": stored_rows(result.graph),
+            "finished": self.finished(),
+            "tests_by_order": self.tests_by_order(),
+            "sets": [list_from(book.sets + book.starts[i] + 1, book.sets[book.starts[i]])
+                     for i in range(book.start_count)],
+            "planes": {i: words_of(book.planes[i], result.graph).tobytes()
+                       for i in range(LEDGER_PLANES) if book.planes[i] != NULL},
+        }
+
+
+def restored_outcome(state):
+    cdef Outcome outcome = Outcome()
+    outcome.labels = Labels(state["nodes"])
+    cdef int nodes = len(outcome.labels)
+    check(chordal_result_new(state["method"], nodes, &outcome.result))
+    cdef result_layout *result = <result_layout *>outcome.result
+    cdef Rows rows = restored_rows(nodes, state["graph"][0], state["graph"][1])
+    result.graph, rows.graph = rows.graph, result.graph
+    result.finished = state["finished"]
+    for order, count in state["tests_by_order"].items():
+        result.tests_by_order[<int>whole_number("a stored order", order, most=nodes)] = count
+        result.tests += count
+
+    cdef uint64_t[::1] members = np.zeros(lib.chordal_graph_words(result.graph), np.uint64)
+    cdef Ints listed
+    cdef int plane
+    for stored in state["sets"]:
+        listed = ints_from(stored)
+        if not set_from_list(&members[0], listed.items, listed.count, nodes):
+            raise InputError("the pickled result is damaged: a separator has an unknown node")
+        check(chordal_ledger_append(&result.ledger, &members[0]))
+    for number, words in state["planes"].items():
+        plane = whole_number("a stored plane", number, most=LEDGER_PLANES - 1)
+        check(chordal_ledger_need_plane(&result.ledger, plane))
+        load_words(result.ledger.planes[plane], result.graph, words)
+    return outcome

@@ -1,0 +1,52 @@
+@cython.no_gc_clear
+cdef class OracleHandle:
+    """A C oracle, its labels, and whatever it needs kept alive."""
+    cdef lib.chordal_oracle *oracle
+    cdef readonly Labels labels
+    cdef object function
+    cdef bint calls_python
+
+    def __dealloc__(self):
+        lib.chordal_oracle_free(self.oracle)
+
+    def independent(self, x, y, given):
+        (a,), (b,), positions = self.labels.disjoint((x,), (y,), given)
+        cdef Ints z = ints_from(positions)
+        cdef int independent
+        check(lib.chordal_oracle_ask(self.oracle, a, b, z.items, z.count, &independent))
+        return independent != 0
+
+
+def separation_oracle(Graph graph not None):
+    cdef OracleHandle handle = OracleHandle()
+    handle.labels = graph.labels
+    check(lib.chordal_oracle_from_graph(graph.rows.graph, &handle.oracle))
+    return handle
+
+
+cdef int call_python(void *context, int x, int y, const int *given, int size) except -1 with gil:
+    cdef OracleHandle handle = <OracleHandle>context
+    cdef list labels = handle.labels.listed
+    try:
+        answer = handle.function(labels[x], labels[y], frozenset(handle.labels.at(given, size)))
+    except StopRun:
+        return lib.CHORDAL_STOP
+    if answer is True or answer is False:
+        return answer is True
+    # A p-value or a forgotten return would otherwise pass for an answer.
+    if isinstance(answer, (int, np.integer, np.bool_)) and answer in (0, 1):
+        return int(answer)
+    raise InputError(
+        f"an oracle must return True or False, but for {labels[x]!r} and {labels[y]!r} "
+        f"it returned {answer!r}"
+    )
+
+
+def function_oracle(function, nodes):
+    cdef OracleHandle handle = OracleHandle()
+    handle.labels = Labels(nodes)
+    handle.function = function
+    handle.calls_python = True
+    check(lib.chordal_oracle_from_function(
+        len(handle.labels), <lib.chordal_oracle_fn>call_python, <void *>handle, &handle.oracle))
+    return handle

@@ -1,0 +1,42 @@
+# What the binding uses of the library beyond chordal.h.
+
+cdef extern from "graph/graph.h" nogil:
+    ctypedef struct graph_layout "chordal_graph":
+        int nodes
+        int words
+        uint64_t *adjacent
+        uint64_t *permanent
+
+    int set_to_list(const uint64_t *members, int *listed, int words)
+    int set_size(const uint64_t *members, int words)
+    bint set_from_list(uint64_t *members, const int *listed, int count, int nodes)
+    size_t matrix_bytes(const lib.chordal_graph *graph)
+    lib.chordal_status chordal_graph_allow_marks(lib.chordal_graph *graph)
+
+
+cdef extern from "learn/result.h" nogil:
+    enum:
+        LEDGER_PLANES
+
+    ctypedef struct ledger:
+        int *sets
+        size_t *starts
+        size_t start_count
+        uint64_t *planes[16]
+
+    ctypedef struct result_layout "chordal_result":
+        lib.chordal_method method
+        lib.chordal_graph *graph
+        bint finished
+        uint64_t tests
+        uint64_t *tests_by_order
+        ledger ledger
+
+    lib.chordal_status chordal_result_new(
+        lib.chordal_method method, int nodes, lib.chordal_result **out)
+    lib.chordal_status chordal_ledger_append(ledger *book, const uint64_t *members)
+    lib.chordal_status chordal_ledger_need_plane(ledger *book, int plane)
+
+
+cdef extern from "Python.h":
+    Py_ssize_t reference_count "Py_REFCNT"(PyObject *item)

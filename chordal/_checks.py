@@ -1,0 +1,57 @@
+"""Checks on arguments, with errors that name the argument."""
+
+import importlib
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+from chordal._errors import InputError, MissingExtraError
+
+
+def whole_number(name: str, value: object, least: int = 0, most: int | None = None) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    bounds = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
+
+
+def real_number(name: str, value: object, most: float = math.inf) -> float:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value)
+        if 0 <= number <= most:
+            return number
+    bounds = "of at least 0" if most == math.inf else f"from 0 to {most:g}"
+    raise InputError(f"{name} must be a number {bounds}, not {value!r}")
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def stored_version(what: str, found: object, newest: int = 1) -> None:
+    """Refuse something stored in a format that this release does not know."""
+    if type(found) is not int or found < 1:
+        raise InputError(f"{what} is damaged: its format version is {found!r}")
+    if found > newest:
+        raise InputError(
+            f"{what} has format version {found}, and this release reads up to {newest}: "
+            "upgrade chordal"
+        )
+
+
+def optional_module(name: str, purpose: str) -> Any:
+    """Import a library that one of the extras installs."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        package = name.partition(".")[0]
+        raise MissingExtraError(
+            f"{purpose} needs {package}: install it with `pip install {package}`"
+        ) from error

@@ -1,0 +1,1 @@
+"""The `chordal` command, one module to a subcommand."""

@@ -1,0 +1,57 @@
+"""Options that several subcommands share."""
+
+import argparse
+import sys
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path
+
+from chordal._checks import one_of
+from chordal._errors import InputError
+from chordal._formats.files import extension
+from chordal._formats.graphs import READ_FORMATS, format_named
+from chordal._learning.learners import Learner, MinimalIMap, Recovery, Splitting
+
+LEARNERS: dict[str, Callable[[], Learner]] = {
+    "recovery": Recovery,
+    "minimal-imap": MinimalIMap,
+    "splitting": Splitting,
+    "splitting-paper": partial(Splitting, "paper"),
+}
+
+
+def add_graph_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="edge list, .gr, .col, .g6, .s6 or .bif, gzipped or not")
+    parser.add_argument("--format", choices=READ_FORMATS, help="when the extension does not say")
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--max-order", type=int, metavar="K", help="give at most K nodes in a test")
+    parser.add_argument("--max-tests", type=int, metavar="N", help="stop after N tests")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS")
+
+
+def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:
+    def checked(path: str) -> str:
+        """A bad name is refused before the work, and not after it."""
+        try:
+            one_of(f"the extension of {path}", format_named(extension(path)), formats)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        if not Path(path).parent.is_dir():
+            raise argparse.ArgumentTypeError(f"the folder of {path} does not exist")
+        return path
+
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=checked,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"write this file too, by extension: {', '.join(formats)}; may be repeated",
+    )
+
+
+def show_progress() -> bool:
+    return sys.stderr.isatty()

@@ -1,0 +1,88 @@
+"""Printing and writing graphs and results."""
+
+import json
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+from chordal._core import Graph
+from chordal._formats.files import extension, write_atomically
+from chordal._formats.graphs import WRITE_FORMATS, write_graph
+from chordal._learning.result import Result
+from chordal._support import counted, printable
+
+GRAPH_OUTPUTS = (*WRITE_FORMATS, "json")
+LINES_SHOWN = 40
+
+
+def as_json(fields: dict[str, Any]) -> str:
+    return json.dumps(fields, default=str, allow_nan=False)
+
+
+def listing(title: str, lines: Sequence[str]) -> list[str]:
+    shown = [f"  {line}" for line in lines[:LINES_SHOWN]]
+    if len(lines) > LINES_SHOWN:
+        shown.append(f"  ... and {len(lines) - LINES_SHOWN:,} more; --json lists them all")
+    return [f"{title}:", *shown] if lines else []
+
+
+def joined(nodes: Iterable[Hashable], separator: str = ", ") -> str:
+    return separator.join(map(printable, nodes))
+
+
+def graph_fields(graph: Graph) -> dict[str, Any]:
+    cycle = graph.chordless_cycle()
+    tree = None if cycle else graph.junction_tree()
+    return {
+        "nodes": graph.nodes,
+        "edges": graph.edges,
+        "is_chordal": cycle is None,
+        "cycle": cycle,
+        "cliques": None if tree is None else tree._ordered_cliques(),
+        "junction_tree": None if tree is None else tree.edges,
+        "width": None if tree is None else tree.width,
+    }
+
+
+def result_fields(result: Result) -> dict[str, Any]:
+    return {
+        "method": result.method,
+        **graph_fields(result.graph),
+        "tests": result.tests,
+        "tests_by_order": result.tests_by_order,
+        "max_order": result.max_order,
+        "finished": result.finished,
+    }
+
+
+def fill_edges(original: Graph, filled: Graph) -> list[tuple[Hashable, Hashable]]:
+    return [edge for edge in filled.edges if not original.has_edge(*edge)]
+
+
+def describe(fields: dict[str, Any]) -> str:
+    """The summary for people, from the fields that --json prints."""
+    size = f"{counted(len(fields['nodes']), 'node')}, {counted(len(fields['edges']), 'edge')}"
+    if "fill" in fields:
+        size += f" ({len(fields['fill']):,} of them fill)"
+    lines = [f"method: {fields['method']}", f"graph: {size}"]
+    if fields["is_chordal"]:
+        lines.append(
+            f"chordal: width {fields['width']}, {counted(len(fields['cliques']), 'clique')}"
+        )
+    else:
+        lines.append(f"not chordal: the cycle {joined(fields['cycle'], ' - ')} has no chord")
+    if "tests" in fields:
+        lines.append(f"tests: {fields['tests']:,}, up to order {fields['max_order']}")
+    if not fields.get("finished", True):
+        lines.append("unfinished: a limit ended the run early")
+    lines += listing("fill", [joined(edge, " - ") for edge in fields.get("fill", [])])
+    lines += listing("cliques", ["{" + joined(clique) + "}" for clique in fields["cliques"] or []])
+    return "\n".join(lines)
+
+
+def deliver(graph: Graph, fields: dict[str, Any], paths: Iterable[str], json_wanted: bool) -> None:
+    for path in paths:
+        if extension(path) == "json":
+            write_atomically(path, as_json(fields) + "\n")
+        else:
+            write_graph(graph, path)
+    print(as_json(fields) if json_wanted else describe(fields))

@@ -1,0 +1,28 @@
+# cython: language_level=3, auto_pickle=False
+"""The binding to the C library. Only `Graph` is public; the rest serves the Python classes."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy
+
+from chordal cimport libchordal as lib
+
+import numpy as np
+
+from chordal._checks import optional_module, stored_version, whole_number
+from chordal._errors import ChordalError, InputError, NotChordalError, StopRun
+from chordal._junction_tree import JunctionTree
+from chordal._matrices import labelled_square, require_symmetric
+from chordal._support import brief, counted
+
+include "_bindings/private.pxi"
+include "_bindings/calls.pxi"
+include "_bindings/labels.pxi"
+include "_bindings/rows.pxi"
+include "_bindings/graph.pxi"
+include "_bindings/oracles.pxi"
+include "_bindings/learners.pxi"

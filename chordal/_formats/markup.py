@@ -1,0 +1,36 @@
+"""Graphs for other programs to draw: DOT and GraphML."""
+
+from collections.abc import Hashable
+from xml.sax.saxutils import quoteattr
+
+from chordal._core import Graph
+from chordal._formats.names import distinct_names, xml_safe
+
+
+def _dot_string(label: Hashable) -> str:
+    text = xml_safe(label).replace("\\", "\\\\").replace('"', '\\"')
+    # Graphviz reads entities such as &lt; even in a plain string.
+    text = text.replace("&", "&amp;").replace("\n", "\\n").replace("\r", "\\r")
+    return f'"{text}"'
+
+
+def write_dot(graph: Graph) -> str:
+    names = distinct_names(graph.nodes, _dot_string)
+    lines = [f"  {name} [label={name}];" for name in names.values()]
+    lines += [f"  {names[u]} -- {names[v]};" for u, v in graph.edges]
+    return "\n".join(["graph {", *lines, "}\n"])
+
+
+def write_graphml(graph: Graph) -> str:
+    names = distinct_names(graph.nodes, lambda node: quoteattr(xml_safe(node)))
+    return "\n".join(
+        [
+            '<?xml version="1.0" encoding="UTF-8"?>',
+            '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+            '  <graph edgedefault="undirected">',
+            *(f"    <node id={name}/>" for name in names.values()),
+            *(f"    <edge source={names[u]} target={names[v]}/>" for u, v in graph.edges),
+            "  </graph>",
+            "</graphml>\n",
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Oracles, learners and their results."""

@@ -1,0 +1,102 @@
+"""Sources of answers to "is x independent of y given these nodes?"."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+from chordal import _core
+from chordal._checks import stored_version
+from chordal._core import Graph
+from chordal._errors import InputError
+from chordal._support import counted, public
+
+
+@public
+class Oracle:
+    """What learners question. They also take any object with these two members."""
+
+    _handle: _core.OracleHandle
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        return self._handle.labels.nodes
+
+    def independent(self, x: Hashable, y: Hashable, given: Iterable[Hashable] = ()) -> bool:
+        """Whether x is independent of y given a collection of other nodes."""
+        return self._handle.independent(x, y, given)
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "_handle"):
+            return super().__repr__()
+        return f"<{type(self).__name__} on {counted(len(self.nodes), 'node')}>"
+
+
+@public
+class SeparationOracle(Oracle):
+    """Independence is separation in an undirected graph, as it was when the oracle was made.
+
+    >>> SeparationOracle(Graph([("a", "b"), ("b", "c")])).independent("a", "c", given=["b"])
+    True
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = as_graph(graph).copy()
+        self._handle = _core.separation_oracle(self._graph)
+
+    @property
+    def graph(self) -> Graph:
+        return self._graph.copy()
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return 1, self._graph
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        stored_version("the pickled oracle", state[0])
+        SeparationOracle.__init__(self, state[1])
+
+
+@public
+class FunctionOracle(Oracle):
+    """Asks `function(x, y, given)`, where `given` is a frozenset, for True or False.
+
+    The function's exceptions come through unchanged, except `StopRun`, which ends the run.
+
+    >>> chain = FunctionOracle(lambda x, y, given: any(x < z < y for z in given), range(4))
+    >>> MinimalIMap().run(chain).graph.edges
+    [(0, 1), (1, 2), (2, 3)]
+    """
+
+    def __init__(
+        self, function: Callable[[Any, Any, frozenset[Any]], object], nodes: Iterable[Hashable]
+    ) -> None:
+        if not callable(function):
+            raise InputError(f"the oracle's function must be callable, and {function!r} is not")
+        self._function = function
+        self._handle = _core.function_oracle(function, nodes)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return 1, self._function, self.nodes
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        stored_version("the pickled oracle", state[0])
+        FunctionOracle.__init__(self, *state[1:])
+
+
+def as_graph(graph: object) -> Graph:
+    if isinstance(graph, Graph):
+        return graph
+    if hasattr(graph, "is_directed"):
+        return Graph.from_networkx(graph)
+    raise InputError(f"expected a Graph or a networkx graph, not {type(graph).__name__}")
+
+
+def as_oracle(oracle: Any) -> Oracle:
+    """An oracle whose C side gives the answers that `oracle.independent` would."""
+    if getattr(getattr(oracle, "independent", None), "__func__", None) is Oracle.independent:
+        assert isinstance(oracle, Oracle)
+        return oracle
+    if hasattr(oracle, "independent") and hasattr(oracle, "nodes"):
+        return FunctionOracle(oracle.independent, oracle.nodes)
+    raise InputError(
+        f"expected an oracle, not {type(oracle).__name__}: wrap a graph in SeparationOracle, "
+        "a function in FunctionOracle, or a table in DiscreteTest or GaussianTest"
+    )

@@ -1,0 +1,57 @@
+"""Reporting on a run while it lasts."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from chordal._errors import InputError, StopRun
+from chordal._support import public
+
+
+@public
+@dataclass(frozen=True)
+class Progress:
+    """What a learner's progress callback is given."""
+
+    tests: int
+    order: int
+    """The order of the latest test."""
+    seconds: float
+
+
+ProgressOption = bool | Callable[[Progress], object] | None
+
+
+def check_progress(progress: object) -> None:
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InputError(f"progress must be True, False or a function, not {progress!r}")
+
+
+@contextlib.contextmanager
+def reporter(progress: ProgressOption) -> Iterator[Callable[[int, int], object] | None]:
+    """A function of the tests so far and the latest order, or None if nobody is watching."""
+    if callable(progress):
+        start = time.monotonic()
+        yield lambda tests, order: progress(Progress(tests, order, time.monotonic() - start))
+    elif progress:
+        from tqdm.auto import tqdm
+
+        with tqdm(unit=" tests", unit_scale=True, leave=False) as bar:
+
+            def show(tests: int, order: int) -> None:
+                bar.set_description_str(f"order {order}", refresh=False)
+                bar.update(tests - bar.n)
+
+            yield show
+    else:
+        yield None
+
+
+def report_last(
+    report: Callable[[int, int], object] | None, tests_by_order: dict[int, int]
+) -> None:
+    """So that even the shortest run is reported once, with its totals."""
+    if report is not None:
+        with contextlib.suppress(StopRun):
+            report(sum(tests_by_order.values()), max(tests_by_order, default=0))

@@ -1,0 +1,28 @@
+"""Small helpers that depend on nothing else in the package."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def public(cls: _Class) -> _Class:
+    """Make pickles and tracebacks name `chordal.X`, so that private modules are free to move."""
+    cls.__module__ = "chordal"
+    return cls
+
+
+def brief(items: Iterable[object], separator: str = ", ", most: int = 8) -> str:
+    """The items' reprs, cut short if there are many."""
+    listed = list(items)
+    shown = separator.join(repr(item) for item in listed[:most])
+    return shown if len(listed) <= most else f"{shown}{separator}... ({len(listed) - most:,} more)"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(label: object) -> str:
+    """A label on one line, with nothing in it that a terminal would act on."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))

@@ -1,0 +1,120 @@
+# The declarations of chordal.h, which documents them.
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "chordal.h" nogil:
+    enum:
+        CHORDAL_MAX_NODES
+        CHORDAL_CONTINUE
+        CHORDAL_DEPENDENT
+        CHORDAL_INDEPENDENT
+        CHORDAL_FAIL
+        CHORDAL_STOP
+
+    ctypedef enum chordal_status:
+        CHORDAL_OK
+        CHORDAL_NO_MEMORY
+        CHORDAL_INVALID
+        CHORDAL_TOO_LARGE
+        CHORDAL_NOT_CHORDAL
+        CHORDAL_STOPPED
+        CHORDAL_CALLBACK_FAILED
+        CHORDAL_MALFORMED
+        CHORDAL_TRUNCATED
+        CHORDAL_SINGULAR
+        CHORDAL_TOO_FEW_ROWS
+        CHORDAL_UNSATISFIED
+        CHORDAL_DIRECTED_CYCLE
+
+    const char *chordal_version()
+    const char *chordal_status_message(chordal_status status)
+    const char *chordal_cpu_path()
+
+    ctypedef int (*chordal_poll_fn)(void *context, uint64_t done, int order) noexcept
+
+    ctypedef struct chordal_monitor:
+        chordal_poll_fn poll
+        void *context
+
+    ctypedef struct chordal_graph
+    chordal_status chordal_graph_new(int nodes, chordal_graph **out)
+    chordal_status chordal_graph_new_complete(int nodes, chordal_graph **out)
+    chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **out)
+    void chordal_graph_free(chordal_graph *graph)
+    chordal_status chordal_graph_add_node(chordal_graph *graph)
+    chordal_status chordal_graph_add_edge(chordal_graph *graph, int u, int v)
+    chordal_status chordal_graph_remove_edge(chordal_graph *graph, int u, int v)
+    chordal_status chordal_graph_mark_permanent(chordal_graph *graph, int u, int v)
+    int chordal_graph_has_edge(const chordal_graph *graph, int u, int v)
+    int chordal_graph_is_permanent(const chordal_graph *graph, int u, int v)
+    int chordal_graph_nodes(const chordal_graph *graph)
+    uint64_t chordal_graph_edges(const chordal_graph *graph)
+    const uint64_t *chordal_graph_rows(const chordal_graph *graph)
+    int chordal_graph_words(const chordal_graph *graph)
+    chordal_status chordal_graph_is_complete(
+        const chordal_graph *graph, const int *nodes, int count, int *complete)
+    chordal_status chordal_graph_separated(
+        const chordal_graph *graph, const int *xs, int x_count, const int *ys, int y_count,
+        const int *given, int given_count, int *separated)
+    chordal_status chordal_graph_chordless_cycle(
+        const chordal_graph *graph, const chordal_monitor *monitor, int *cycle, int *length)
+    chordal_status chordal_graph_from_graph6(const char *text, size_t length, chordal_graph **out)
+    size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t capacity)
+    size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text, size_t capacity)
+
+    ctypedef struct chordal_subsets
+    chordal_status chordal_subsets_new(
+        const chordal_graph *graph, int size, const int *within, int count, chordal_subsets **out)
+    chordal_status chordal_subsets_next(
+        chordal_subsets *subsets, const chordal_monitor *monitor, const int **nodes)
+    void chordal_subsets_free(chordal_subsets *subsets)
+
+    ctypedef struct chordal_tree
+    chordal_status chordal_tree_new(
+        const chordal_graph *graph, const chordal_monitor *monitor, chordal_tree **out)
+    void chordal_tree_free(chordal_tree *tree)
+    int chordal_tree_cliques(const chordal_tree *tree)
+    int chordal_tree_width(const chordal_tree *tree)
+    const int *chordal_tree_clique(const chordal_tree *tree, int clique, int *size)
+    int chordal_tree_parent(const chordal_tree *tree, int clique)
+
+    ctypedef struct chordal_oracle
+    ctypedef int (*chordal_oracle_fn)(
+        void *context, int x, int y, const int *given, int size) noexcept
+    chordal_status chordal_oracle_from_function(
+        int nodes, chordal_oracle_fn function, void *context, chordal_oracle **out)
+    chordal_status chordal_oracle_from_graph(const chordal_graph *graph, chordal_oracle **out)
+    void chordal_oracle_free(chordal_oracle *oracle)
+    int chordal_oracle_nodes(const chordal_oracle *oracle)
+    chordal_status chordal_oracle_ask(
+        const chordal_oracle *oracle, int x, int y, const int *given, int size, int *independent)
+
+    ctypedef enum chordal_method:
+        CHORDAL_RECOVERY
+        CHORDAL_MINIMAL_IMAP
+        CHORDAL_SPLITTING_PAPER
+
+    ctypedef struct chordal_learner
+    chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
+    void chordal_learner_free(chordal_learner *learner)
+    chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order)
+    chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests)
+    chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds)
+
+    ctypedef enum chordal_reason:
+        CHORDAL_REASON_SEPARATED
+        CHORDAL_REASON_DEPENDENT
+        CHORDAL_REASON_FIXED
+        CHORDAL_REASON_UNDECIDED
+
+    ctypedef struct chordal_result
+    chordal_status chordal_run(
+        const chordal_learner *learner, const chordal_oracle *oracle,
+        const chordal_monitor *monitor, chordal_result **out)
+    void chordal_result_free(chordal_result *result)
+    const chordal_graph *chordal_result_graph(const chordal_result *result)
+    int chordal_result_finished(const chordal_result *result)
+    uint64_t chordal_result_tests(const chordal_result *result)
+    uint64_t chordal_result_tests_of_order(const chordal_result *result, int order)
+    chordal_status chordal_result_explain(
+        const chordal_result *result, int u, int v, chordal_reason *reason, int *set, int *size)
