@@ -1,0 +1,67 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+C_SOURCES := $(sort $(wildcard csrc/*/*.c))
+C_HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
+CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
+
+.PHONY: demo build test lint test-c bench clean
+
+demo: build
+	$(BIN)/chordal demo
+
+build: $(VENV)/.built
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.built: pyproject.toml setup.py $(C_SOURCES) $(C_HEADERS) $(CYTHON_SOURCES) | $(BIN)/python
+	$(PIP) --editable .
+	touch $@
+
+# Installs an extra's libraries without building the extension again.
+$(VENV)/.extra-%: pyproject.toml | $(VENV)/.built
+	$(BIN)/python tests/requirements.py $* > $@.txt
+	$(PIP) --requirement $@.txt
+	touch $@
+
+# The compiled kernels are tested again on each lower instruction set.
+test: build $(VENV)/.extra-test
+	$(BIN)/pytest
+	CHORDAL_CPU=avx2 $(BIN)/pytest -m kernels
+	CHORDAL_CPU=portable $(BIN)/pytest -m kernels
+
+lint: build $(VENV)/.extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(BIN):$$PATH" cython-lint $(CYTHON_SOURCES)
+	$(BIN)/mypy
+
+bench: build $(VENV)/.extra-bench
+	for script in bench/bench_*.py; do $(BIN)/python $$script || exit 1; done
+
+# The C tests replace the allocator, to fail each allocation in turn.
+C_TESTS := $(sort $(wildcard tests/c/*.c))
+C_FLAGS := -std=c11 -O1 -g -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread
+C_LINK := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -lm
+address_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all
+
+define sanitized
+build/$(1)/%.o: %.c $(C_HEADERS) tests/c/check.h
+	@mkdir -p $$(@D)
+	@$(CC) $(C_FLAGS) $($(1)_FLAGS) -c $$< -o $$@
+
+build/$(1)/c-tests: $(patsubst %.c,build/$(1)/%.o,$(C_SOURCES) $(C_TESTS))
+	@$(CC) $(C_FLAGS) $($(1)_FLAGS) $$^ $(C_LINK) -o $$@
+endef
+$(eval $(call sanitized,address))
+
+test-c: build/address/c-tests
+	build/address/c-tests
+	CHORDAL_CPU=avx2 build/address/c-tests
+	CHORDAL_CPU=portable build/address/c-tests
+
+clean:
+	rm -rf build dist *.egg-info chordal/*.so $(VENV)/.built

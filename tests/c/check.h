@@ -1,0 +1,39 @@
+/* A scenario uses the public interface and frees all that it made, also when a call fails. The
+ * runner plays each one as it is, and then once for every allocation in it, failing that one. */
+#ifndef CHECK_H
+#define CHECK_H
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "chordal.h"
+
+#define CHECK(condition)                                                                           \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition);                \
+            exit(1);                                                                               \
+        }                                                                                          \
+    } while (0)
+
+/* Expects a status, unless memory has run out, which ends the scenario at its `done` label. */
+#define EXPECT(expected, call)                                                                     \
+    do {                                                                                           \
+        status = (call);                                                                           \
+        if (status == CHORDAL_NO_MEMORY) goto done;                                                \
+        CHECK(status == (expected));                                                               \
+        status = CHORDAL_OK;                                                                       \
+    } while (0)
+
+#define OK(call) EXPECT(CHORDAL_OK, call)
+
+typedef chordal_status scenario(int parameter);
+
+scenario graph_editing, graph_structure, graph_text, graph_refusals;
+scenario learning, learning_cut_short, learning_from_function;
+
+/* A ring of `ring` nodes, with the other nodes in a path that hangs from it. */
+chordal_status make_ring(int nodes, int ring, chordal_graph **out);
+
+#endif

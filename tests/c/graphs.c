@@ -1,0 +1,106 @@
+#include "check.h"
+
+chordal_status make_ring(int nodes, int ring, chordal_graph **out) {
+    chordal_status status = chordal_graph_new(nodes, out);
+    for (int v = 1; v < nodes && !status; v++) status = chordal_graph_add_edge(*out, v - 1, v);
+    return status ? status : chordal_graph_add_edge(*out, 0, ring - 1);
+}
+
+chordal_status graph_editing(int nodes) {
+    chordal_status status;
+    chordal_graph *graph = NULL, *copy = NULL;
+    OK(chordal_graph_new_complete(2, &graph));
+    OK(chordal_graph_mark_permanent(graph, 0, 1));
+    for (int v = 2; v < nodes; v++) {
+        OK(chordal_graph_add_node(graph));
+        OK(chordal_graph_add_edge(graph, v, v / 2));
+        OK(chordal_graph_add_edge(graph, v, v));
+    }
+    OK(chordal_graph_copy(graph, &copy));
+    OK(chordal_graph_remove_edge(graph, 1, 0));
+    CHECK(chordal_graph_edges(copy) == (uint64_t)nodes - 1);
+    CHECK(chordal_graph_is_permanent(copy, 1, 0) && !chordal_graph_is_permanent(graph, 1, 0));
+    CHECK(chordal_graph_rows(copy)[64 * chordal_graph_words(copy) + 2] == 3);
+done:
+    chordal_graph_free(graph);
+    chordal_graph_free(copy);
+    return status;
+}
+
+chordal_status graph_structure(int nodes) {
+    chordal_status status;
+    chordal_graph *graph = NULL;
+    chordal_tree *tree = NULL;
+    chordal_subsets *subsets = NULL;
+    int cycle[129], answer, triangles = 0;
+    const int *subset;
+    OK(make_ring(nodes, nodes, &graph));
+    OK(chordal_graph_chordless_cycle(graph, NULL, cycle, &answer));
+    CHECK(answer == nodes && cycle[1] == 1);
+    OK(chordal_graph_separated(graph, (int[]){0}, 1, (int[]){2}, 1, (int[]){1, 3}, 2, &answer));
+    CHECK(answer);
+    EXPECT(CHORDAL_NOT_CHORDAL, chordal_tree_new(graph, NULL, &tree));
+    for (int v = 2; v < nodes; v++) OK(chordal_graph_add_edge(graph, 0, v));
+    OK(chordal_tree_new(graph, NULL, &tree));
+    CHECK(chordal_tree_cliques(tree) == nodes - 2 && chordal_tree_width(tree) == 2);
+    CHECK(chordal_tree_parent(tree, 0) == -1 && !chordal_tree_clique(tree, nodes, &answer));
+    subset = chordal_tree_clique(tree, 1, &answer);
+    OK(chordal_graph_is_complete(graph, subset, answer, &answer));
+    CHECK(answer);
+    OK(chordal_subsets_new(graph, 3, NULL, -1, &subsets));
+    do OK(chordal_subsets_next(subsets, NULL, &subset));
+    while (subset && ++triangles);
+    CHECK(triangles == nodes - 2);
+done:
+    chordal_subsets_free(subsets);
+    chordal_tree_free(tree);
+    chordal_graph_free(graph);
+    return status;
+}
+
+/* Both formats round-trip, and no change of one byte or cut makes the reader go astray. */
+chordal_status graph_text(int nodes) {
+    chordal_status status;
+    chordal_graph *graph = NULL, *read = NULL;
+    char text[400];
+    OK(make_ring(nodes, 4, &graph));
+    for (int sparse = 0; sparse < 2; sparse++) {
+        size_t length = (sparse ? chordal_graph_to_sparse6 : chordal_graph_to_graph6)(graph, text, 400);
+        OK(chordal_graph_from_graph6(text, length, &read));
+        CHECK(chordal_graph_edges(read) == (uint64_t)nodes && chordal_graph_has_edge(read, 0, 3));
+        for (size_t at = 0; at < length && at < 16; at++) {
+            chordal_graph_free(read);
+            text[length - 1 - at] = (char)(63 + 37 * at % 64);
+            status = chordal_graph_from_graph6(text, length - at / 2, &read);
+            if (status == CHORDAL_NO_MEMORY) goto done;
+            CHECK(!status == !!read);
+        }
+        chordal_graph_free(read);
+        read = NULL;
+    }
+    status = CHORDAL_OK;
+done:
+    chordal_graph_free(read);
+    chordal_graph_free(graph);
+    return status;
+}
+
+chordal_status graph_refusals(int nodes) {
+    chordal_status status;
+    chordal_graph *graph = NULL;
+    chordal_tree *tree = NULL;
+    int answer;
+    EXPECT(CHORDAL_TOO_LARGE, chordal_graph_new(CHORDAL_MAX_NODES + 1, &graph));
+    EXPECT(CHORDAL_INVALID, chordal_graph_new(-1, &graph));
+    EXPECT(CHORDAL_INVALID, chordal_graph_copy(NULL, &graph));
+    EXPECT(CHORDAL_TRUNCATED, chordal_graph_from_graph6("~?", 2, &graph));
+    OK(chordal_graph_new(nodes, &graph));
+    EXPECT(CHORDAL_INVALID, chordal_graph_add_edge(graph, 0, nodes));
+    EXPECT(CHORDAL_INVALID, chordal_graph_is_complete(graph, &nodes, 1, &answer));
+    OK(chordal_tree_new(graph, NULL, &tree));
+    CHECK(chordal_tree_width(tree) == -1);
+done:
+    chordal_tree_free(tree);
+    chordal_graph_free(graph);
+    return status;
+}

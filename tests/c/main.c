@@ -1,0 +1,59 @@
+#include <stdatomic.h>
+
+#include "check.h"
+
+static atomic_long allocations, failing = -1;
+
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *block, size_t size);
+
+static int fails(void) { return allocations++ == failing; }
+
+void *__wrap_malloc(size_t size) { return fails() ? NULL : __real_malloc(size); }
+void *__wrap_calloc(size_t count, size_t size) { return fails() ? NULL : __real_calloc(count, size); }
+void *__wrap_realloc(void *block, size_t size) { return fails() ? NULL : __real_realloc(block, size); }
+
+#define CASE(play, parameter) {#play "(" #parameter ")", play, parameter}
+
+static const struct {
+    const char *name;
+    scenario *play;
+    int parameter;
+} CASES[] = {
+    CASE(graph_editing, 130),
+    CASE(graph_structure, 7),
+    CASE(graph_structure, 64),
+    CASE(graph_structure, 129),
+    CASE(graph_text, 5),
+    CASE(graph_text, 65),
+    CASE(graph_refusals, 0),
+    CASE(learning, CHORDAL_MINIMAL_IMAP),
+    CASE(learning, CHORDAL_SPLITTING_PAPER),
+    CASE(learning_cut_short, CHORDAL_MINIMAL_IMAP),
+    CASE(learning_cut_short, CHORDAL_SPLITTING_PAPER),
+    CASE(learning_from_function, CHORDAL_RECOVERY),
+};
+
+int main(void) {
+    int count = (int)(sizeof CASES / sizeof *CASES), failed = 0;
+    long injected = 0;
+    for (int i = 0; i < count; i++) {
+        for (failing = 0;; failing++) {
+            allocations = 0;
+            chordal_status status = CASES[i].play(CASES[i].parameter);
+            int reached = allocations > failing;
+            if (status != (reached ? CHORDAL_NO_MEMORY : CHORDAL_OK)) {
+                printf("%s, failing allocation %ld: %s\n", CASES[i].name, (long)failing,
+                       chordal_status_message(status));
+                failed++;
+                break;
+            }
+            if (!reached) break;
+            injected++;
+        }
+    }
+    printf("%s path, %ld allocations failed in turn\n", chordal_cpu_path(), injected);
+    printf("%d passed, %d failed\n", count - failed, failed);
+    return failed != 0;
+}

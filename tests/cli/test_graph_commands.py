@@ -1,0 +1,57 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from samples import cycle
+
+from chordal import read_graph, write_graph
+
+
+@pytest.fixture
+def pentagon(tmp_path):
+    write_graph(cycle(5), tmp_path / "pentagon.edges")
+    return tmp_path / "pentagon.edges"
+
+
+def test_demo_runs_as_a_module():
+    done = subprocess.run([sys.executable, "-m", "chordal", "demo"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "{rain, sprinkler, wet soil}" in done.stdout
+
+
+def test_importing_loads_only_numpy():
+    script = (
+        "import sys, chordal; print(*{'pandas', 'tqdm', 'networkx', 'scipy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
+
+
+def test_imap_of_alarm(command, data):
+    fields = command.json("imap", data / "networks" / "alarm.bif.gz", "--method", "minimal-imap")
+    assert (fields["tests"], len(fields["fill"]), fields["width"]) == (18434, 5, 4)
+
+
+def test_outputs(command, pentagon, tmp_path):
+    fields = command.json("imap", pentagon, "-o", tmp_path / "a.g6", "-o", tmp_path / "a.json")
+    assert [list(edge) for edge in read_graph(tmp_path / "a.g6").edges] == fields["edges"]
+    assert json.loads((tmp_path / "a.json").read_text()) == fields
+    assert len(fields["cliques"]) == 3
+
+
+def test_unfinished_and_non_chordal_outcomes_are_said(command, pentagon, tmp_path):
+    assert "unfinished" in command("imap", pentagon, "--max-tests", 3)[1]
+    path = tmp_path / "seven.gr"
+    path.write_text("p tw 7 7\n1 5\n1 7\n2 3\n2 7\n3 6\n4 5\n4 6\n")
+    assert "not chordal: the cycle" in command("imap", path, "--method", "recovery")[1]
+    assert command.json("imap", path, "--method", "recovery")["cliques"] is None
+
+
+def test_bad_input_is_one_line_and_status_2(command, pentagon, tmp_path):
+    assert "no such file" in command.refusal("imap", tmp_path / "absent.gr")
+    assert "cannot be read" in command.refusal("imap", tmp_path)
+    assert "invalid choice" in command.refusal("imap", pentagon, "--method", "magic")
+    assert "max_order" in command.refusal("imap", pentagon, "--max-order", -1)
+    assert "extension" in command.refusal("imap", pentagon, "-o", tmp_path / "a.xyz")
+    assert "does not exist" in command.refusal("imap", pentagon, "-o", tmp_path / "no" / "a.gr")
+    assert "required" in command.refusal()
