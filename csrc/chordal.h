@@ -122,7 +122,8 @@ CHORDAL_API int chordal_graph_nodes(const chordal_graph *graph);
 /* The number of edges. O(nw). */
 CHORDAL_API uint64_t chordal_graph_edges(const chordal_graph *graph);
 
-/* The adjacency matrix itself: u-v is an edge when bit v % 64 of rows[u * words + v / 64] is set. */
+/* The adjacency matrix itself: u-v is an edge when bit v % 64 of rows[u * words + v / 64] is set.
+ */
 CHORDAL_API const uint64_t *chordal_graph_rows(const chordal_graph *graph);
 CHORDAL_API int chordal_graph_words(const chordal_graph *graph);
 
@@ -189,6 +190,17 @@ CHORDAL_API const int *chordal_tree_clique(const chordal_tree *tree, int clique,
 /* A clique's parent: -1 for the root or out of range. */
 CHORDAL_API int chordal_tree_parent(const chordal_tree *tree, int clique);
 
+/* ---- Triangulation --------------------------------------------------------------------------- */
+
+/* A minimal triangulation: a chordal supergraph from which no added edge can be dropped. It is the
+ * best of a few greedy eliminations, and of `restarts` more that `seed` decides. Best is narrowest,
+ * or, given each node's number of `states` (at least 1; NULL for none), least in total table size.
+ * Restarts end early once no better width is possible. One elimination costs
+ * O((n + m + fill) * (w + width * log n)), and memory is two bit matrices. */
+CHORDAL_API chordal_status chordal_triangulate(const chordal_graph *graph, const double *states,
+                                               int restarts, uint64_t seed,
+                                               const chordal_monitor *monitor, chordal_graph **out);
+
 /* ---- Oracles --------------------------------------------------------------------------------- */
 
 /* A source of answers to "is x independent of y given these nodes?". Each run gets working memory
@@ -216,13 +228,74 @@ CHORDAL_API int chordal_oracle_nodes(const chordal_oracle *oracle);
 CHORDAL_API chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y,
                                               const int *given, int size, int *independent);
 
+/* ---- Tests on data --------------------------------------------------------------------------- */
+
+/* These are oracles too, for which independent means a p-value above `alpha`. They copy what they
+ * need. Tables are column-major: row r of column c is at [c * rows + r]. `weights` is NULL or a
+ * finite count of at least 0 for each row, and the total must be positive. Beyond these limits they
+ * give CHORDAL_TOO_LARGE: */
+#define CHORDAL_MAX_COLUMNS 20000
+#define CHORDAL_MAX_ROWS 1000000000
+#define CHORDAL_MAX_WEIGHT 1e15
+
+typedef enum chordal_statistic { CHORDAL_G2 = 0, CHORDAL_X2 = 1 } chordal_statistic;
+
+typedef enum chordal_df_rule {
+    CHORDAL_DF_OBSERVED = 0, /* summed over strata, from the levels of x and y seen in each */
+    CHORDAL_DF_FULL = 1      /* (levels of x - 1)(levels of y - 1) times those of the given nodes */
+} chordal_df_rule;
+
+/* A column's levels are the distinct codes in its rows of positive weight. A test costs
+ * O(rows * nodes involved) and O(rows) memory. A search caches marginal likelihoods in at most
+ * `cache_bytes`. O(rows * columns) to make. */
+CHORDAL_API chordal_status chordal_oracle_from_codes(int columns, size_t rows,
+                                                     const uint16_t *codes, const double *weights,
+                                                     chordal_statistic statistic,
+                                                     chordal_df_rule df_rule, double alpha,
+                                                     size_t cache_bytes, chordal_oracle **out);
+
+/* The t test of partial correlation, on finite values. A test costs O(nodes involved ^ 3), and may
+ * give CHORDAL_SINGULAR or CHORDAL_TOO_FEW_ROWS. O(rows * columns^2) to make. */
+CHORDAL_API chordal_status chordal_oracle_from_values(int columns, size_t rows,
+                                                      const double *values, const double *weights,
+                                                      double alpha, const chordal_monitor *monitor,
+                                                      chordal_oracle **out);
+
+/* The same from the covariance matrix of `rows` observations, of which the lower triangle is read.
+ * Likelihoods take it to have been divided by `rows`. O(columns^2) to make. */
+CHORDAL_API chordal_status chordal_oracle_from_covariance(int columns, const double *covariance,
+                                                          double rows, double alpha,
+                                                          chordal_oracle **out);
+
+typedef struct chordal_test {
+    double statistic; /* G2, X2 or the partial correlation */
+    double df, p_value;
+} chordal_test;
+
+/* Like chordal_oracle_ask, with the figures. CHORDAL_INVALID if the oracle is not a test on data.
+ */
+CHORDAL_API chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y,
+                                               const int *given, int size, chordal_test *test);
+
+/* Lists the columns behind the oracle's latest CHORDAL_SINGULAR or CHORDAL_TOO_FEW_ROWS, on any
+ * thread, and returns how many there are. `columns` has room for n. O(n). */
+CHORDAL_API int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns);
+
+/* The maximised log-likelihood of a chordal graph's model on the oracle's data, and its number of
+ * free parameters. CHORDAL_NOT_CHORDAL, or a test's errors. Costs about two tests a clique. */
+CHORDAL_API chordal_status chordal_oracle_fit(const chordal_oracle *oracle,
+                                              const chordal_graph *graph,
+                                              const chordal_monitor *monitor,
+                                              double *log_likelihood, double *parameters);
+
 /* ---- Learners -------------------------------------------------------------------------------- */
 
 /* The figures are those of de Campos and Huete (UAI 1997). */
 typedef enum chordal_method {
-    CHORDAL_RECOVERY = 0,       /* Figure 1: the graph of a decomposable model */
-    CHORDAL_MINIMAL_IMAP = 1,   /* Figures 1 and 2: a minimal chordal I-map */
-    CHORDAL_SPLITTING_PAPER = 2 /* Figures 3 and 4: the same, and chordal whatever the answers */
+    CHORDAL_RECOVERY = 0,        /* Figure 1: the graph of a decomposable model */
+    CHORDAL_MINIMAL_IMAP = 1,    /* Figures 1 and 2: a minimal chordal I-map */
+    CHORDAL_SPLITTING_PAPER = 2, /* Figures 3 and 4: the same, and chordal whatever the answers */
+    CHORDAL_STEPWISE = 3         /* search by penalised likelihood; needs a test on data */
 } chordal_method;
 
 /* A method and its options. */
@@ -236,6 +309,35 @@ CHORDAL_API void chordal_learner_free(chordal_learner *learner);
 CHORDAL_API chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order);
 CHORDAL_API chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests);
 CHORDAL_API chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds);
+
+/* The options below are CHORDAL_STEPWISE's, and CHORDAL_INVALID for other methods. */
+
+#define CHORDAL_MAX_WORKERS 1024
+
+typedef enum chordal_criterion {
+    CHORDAL_FWER = 0,   /* `value` is the chance of any false edge; the default, with 0.05 */
+    CHORDAL_AIC = 1,    /* `value` is ignored */
+    CHORDAL_BIC = 2,    /* `value` is ignored */
+    CHORDAL_PENALTY = 3 /* `value` is added to -2 log L for each parameter */
+} chordal_criterion;
+
+CHORDAL_API chordal_status chordal_learner_set_criterion(chordal_learner *learner,
+                                                         chordal_criterion criterion, double value);
+
+/* Copies graphs, on the oracle's nodes, of edges to keep and to avoid; either may be NULL. O(nw).
+ */
+CHORDAL_API chordal_status chordal_learner_set_constraints(chordal_learner *learner,
+                                                           const chordal_graph *required,
+                                                           const chordal_graph *forbidden);
+
+/* A run gives CHORDAL_UNSATISFIED if it finds no start within this and the constraints. */
+CHORDAL_API chordal_status chordal_learner_set_max_width(chordal_learner *learner, int width);
+
+/* Scales the work spent on leaving local optima: 1 by default, and 0 for plain greedy search. */
+CHORDAL_API chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort);
+
+/* Threads, the caller's included: 1 by default. The result does not depend on it. */
+CHORDAL_API chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers);
 
 typedef struct chordal_result chordal_result;
 
@@ -259,11 +361,13 @@ typedef enum chordal_reason {
     CHORDAL_REASON_SEPARATED = 0, /* no edge: the set separated the pair */
     CHORDAL_REASON_DEPENDENT = 1, /* an edge: nothing that was tried separated the pair */
     CHORDAL_REASON_FIXED = 2,     /* an edge: it lies in the set, which separated another pair */
-    CHORDAL_REASON_UNDECIDED = 3  /* an edge: the run ended first */
+    CHORDAL_REASON_UNDECIDED = 3, /* an edge: the run ended first */
+    CHORDAL_REASON_CHOSEN = 4,    /* an edge of a search; the set is its ends' common neighbours */
+    CHORDAL_REASON_REJECTED = 5   /* no edge after a search; the set separates them in the graph */
 } chordal_reason;
 
 /* Why two distinct nodes are, or are not, adjacent. Writes the set concerned, ascending, to `set`,
- * which has room for n. O(n). */
+ * which has room for n. O(nw). */
 CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                                   chordal_reason *reason, int *set, int *size);
 

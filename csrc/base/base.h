@@ -8,7 +8,8 @@
 
 #include "../chordal.h"
 
-/* Fused multiply-adds would round differently on different CPU paths. For gcc, -std=c11 does this. */
+/* Fused multiply-adds would round differently on different CPU paths. For gcc, -std=c11 does this.
+ */
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
 #endif
@@ -46,7 +47,8 @@ typedef struct arena {
 INTERNAL void *chordal_arena_take(arena *memory, size_t count, size_t size);
 INTERNAL void chordal_arena_free(arena *memory);
 
-#define TAKE(memory, type, count) ((type *)chordal_arena_take(memory, (size_t)(count), sizeof(type)))
+#define TAKE(memory, type, count)                                                                  \
+    ((type *)chordal_arena_take(memory, (size_t)(count), sizeof(type)))
 
 static inline chordal_status arena_status(const arena *memory) {
     return memory->failed ? CHORDAL_NO_MEMORY : CHORDAL_OK;

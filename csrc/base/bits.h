@@ -30,37 +30,41 @@ KERNEL word *take_sets(arena *memory, size_t count, int W) {
 KERNEL bool set_has(const word *set, int v, int W) { return set[word_of(v, W)] >> (v & 63) & 1; }
 KERNEL void set_add(word *set, int v, int W) { set[word_of(v, W)] |= bit_of(v); }
 KERNEL void set_drop(word *set, int v, int W) { set[word_of(v, W)] &= ~bit_of(v); }
-KERNEL void set_clear(word *set, int W) { EACH_WORD(i, W) set[i] = 0; }
-KERNEL void set_copy(word *to, const word *from, int W) { EACH_WORD(i, W) to[i] = from[i]; }
+KERNEL void set_clear(word *set, int W) {
+    EACH_WORD (i, W) set[i] = 0;
+}
+KERNEL void set_copy(word *to, const word *from, int W) {
+    EACH_WORD (i, W) to[i] = from[i];
+}
 
 KERNEL void set_or(word *to, const word *a, const word *b, int W) {
-    EACH_WORD(i, W) to[i] = a[i] | b[i];
+    EACH_WORD (i, W) to[i] = a[i] | b[i];
 }
 
 KERNEL void set_and(word *to, const word *a, const word *b, int W) {
-    EACH_WORD(i, W) to[i] = a[i] & b[i];
+    EACH_WORD (i, W) to[i] = a[i] & b[i];
 }
 
 KERNEL void set_minus(word *to, const word *a, const word *b, int W) {
-    EACH_WORD(i, W) to[i] = a[i] & ~b[i];
+    EACH_WORD (i, W) to[i] = a[i] & ~b[i];
 }
 
 /* Makes the set {0, ..., count - 1}. */
 KERNEL void set_fill(word *set, int count, int W) {
-    EACH_WORD(i, W) {
+    EACH_WORD (i, W) {
         int left = count - 64 * i;
         set[i] = left >= 64 ? ~(word)0 : left > 0 ? bit_of(left) - 1 : 0;
     }
 }
 
 KERNEL void set_keep_above(word *set, int v, int W) {
-    EACH_WORD(i, word_of(v, W)) set[i] = 0;
+    EACH_WORD (i, word_of(v, W)) set[i] = 0;
     set[word_of(v, W)] &= ~(word)1 << (v & 63);
 }
 
 KERNEL int set_size(const word *set, int W) {
     int size = 0;
-    EACH_WORD(i, W) size += count_bits(set[i]);
+    EACH_WORD (i, W) size += count_bits(set[i]);
     return size;
 }
 
@@ -72,13 +76,14 @@ KERNEL int set_rank(const word *set, int v, int W) {
 
 /* The smallest member, or -1. */
 KERNEL int set_first(const word *set, int W) {
-    EACH_WORD(i, W) if (set[i]) return 64 * i + lowest_bit(set[i]);
+    EACH_WORD (i, W)
+        if (set[i]) return 64 * i + lowest_bit(set[i]);
     return -1;
 }
 
 /* Removes and returns the smallest member, or -1. */
 KERNEL int set_pop(word *set, int W) {
-    EACH_WORD(i, W) {
+    EACH_WORD (i, W) {
         word bits = set[i];
         if (!bits) continue;
         set[i] = bits & (bits - 1);
@@ -90,17 +95,20 @@ KERNEL int set_pop(word *set, int W) {
 KERNEL bool set_is_empty(const word *set, int W) { return set_first(set, W) < 0; }
 
 KERNEL bool set_equal(const word *a, const word *b, int W) {
-    EACH_WORD(i, W) if (a[i] != b[i]) return false;
+    EACH_WORD (i, W)
+        if (a[i] != b[i]) return false;
     return true;
 }
 
 KERNEL bool set_meets(const word *a, const word *b, int W) {
-    EACH_WORD(i, W) if (a[i] & b[i]) return true;
+    EACH_WORD (i, W)
+        if (a[i] & b[i]) return true;
     return false;
 }
 
 KERNEL bool set_within(const word *part, const word *whole, int W) {
-    EACH_WORD(i, W) if (part[i] & ~whole[i]) return false;
+    EACH_WORD (i, W)
+        if (part[i] & ~whole[i]) return false;
     return true;
 }
 
@@ -128,7 +136,7 @@ KERNEL int set_advance(set_cursor *cursor, int W) {
 
 KERNEL int set_to_list(const word *set, int *list, int W) {
     int size = 0;
-    FOR_EACH(v, set, W) list[size++] = v;
+    FOR_EACH (v, set, W) list[size++] = v;
     return size;
 }
 

@@ -13,13 +13,21 @@ typedef struct watch {
 } watch;
 
 /* `step_cost` bounds the word operations in one step; `timeout` may be INFINITY. */
-INTERNAL watch chordal_watch_start(const chordal_monitor *monitor, double timeout, double step_cost);
+INTERNAL watch chordal_watch_start(const chordal_monitor *monitor, double timeout,
+                                   double step_cost);
 
 /* Looks at the clock now, and polls the monitor if that is due. */
 INTERNAL chordal_status chordal_watch_look(watch *clock);
 
 KERNEL chordal_status watch_step(watch *clock) {
     return UNLIKELY(--clock->countdown <= 0) ? chordal_watch_look(clock) : CHORDAL_OK;
+}
+
+/* For loops whose steps differ in size: a step here is `operations` word operations, on a watch
+ * that was started with a step cost of 1000. */
+KERNEL chordal_status watch_work(watch *clock, double operations) {
+    clock->countdown -= (int)MIN(operations / 1000, 1e6);
+    return watch_step(clock);
 }
 
 /* The status for what a callback returned in place of an answer. */

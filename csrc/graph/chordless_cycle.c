@@ -20,7 +20,8 @@ static chordal_status find_cycle(const chordal_graph *graph, const ordering *ord
         neighbours_among(adjacent, component, neighbours, touching, W);
         /* In a perfect order, a set is complete if its last node is adjacent to the rest. */
         int a = -1;
-        FOR_EACH(u, touching, W) if (a < 0 || order->position[u] > order->position[a]) a = u;
+        FOR_EACH (u, touching, W)
+            if (a < 0 || order->position[u] > order->position[a]) a = u;
         int b = a < 0 ? -1 : first_stranger(adjacent, a, touching, W);
         if (b < 0) continue;
         cycle[(*length)++] = v;

@@ -34,7 +34,7 @@ KERNEL void unlink_pair(word *matrix, int u, int v, int W) {
 }
 
 KERNEL void link_all(word *matrix, const word *set, int W) {
-    FOR_EACH(v, set, W) {
+    FOR_EACH (v, set, W) {
         set_or(ROW(matrix, v, W), ROW(matrix, v, W), set, W);
         set_drop(ROW(matrix, v, W), v, W);
     }
@@ -49,7 +49,7 @@ KERNEL void make_complete(word *matrix, int nodes, int W) {
 
 /* The first member of `set`, other than v, that is not adjacent to v; or -1. */
 KERNEL int first_stranger(const word *matrix, int v, const word *set, int W) {
-    EACH_WORD(i, W) {
+    EACH_WORD (i, W) {
         word missing = set[i] & ~ROW(matrix, v, W)[i];
         if (i == word_of(v, W)) missing &= ~bit_of(v);
         if (missing) return 64 * i + lowest_bit(missing);
@@ -58,7 +58,8 @@ KERNEL int first_stranger(const word *matrix, int v, const word *set, int W) {
 }
 
 KERNEL bool is_complete(const word *matrix, const word *set, int W) {
-    FOR_EACH(v, set, W) if (first_stranger(matrix, v, set, W) >= 0) return false;
+    FOR_EACH (v, set, W)
+        if (first_stranger(matrix, v, set, W) >= 0) return false;
     return true;
 }
 
@@ -68,7 +69,7 @@ KERNEL void flood(const word *matrix, word *restrict reached, word *restrict ope
                   word *restrict frontier, int W) {
     set_copy(frontier, reached, W);
     for (int v; (v = set_pop(frontier, W)) >= 0;) {
-        EACH_WORD(i, W) {
+        EACH_WORD (i, W) {
             word fresh = ROW(matrix, v, W)[i] & open[i];
             open[i] ^= fresh;
             reached[i] |= fresh;
@@ -90,7 +91,19 @@ KERNEL void take_component(const word *matrix, int start, word *component, word 
 KERNEL void neighbours_among(const word *matrix, const word *set, const word *among,
                              word *restrict out, int W) {
     set_clear(out, W);
-    FOR_EACH(v, set, W) EACH_WORD(i, W) out[i] |= ROW(matrix, v, W)[i] & among[i];
+    FOR_EACH (v, set, W)
+        EACH_WORD (i, W) out[i] |= ROW(matrix, v, W)[i] & among[i];
+}
+
+/* For v not adjacent to u: `side` is what v reaches without touching u's neighbours, and
+ * `separator` those of them that border on it. `open` is scratch. */
+KERNEL void separator_towards(const word *matrix, int u, int v, word *separator, word *side,
+                              word *open, int W) {
+    EACH_WORD (i, W) open[i] = ~ROW(matrix, u, W)[i];
+    take_component(matrix, v, side, open, separator, W);
+    set_clear(separator, W);
+    FOR_EACH (w, ROW(matrix, u, W), W)
+        if (set_meets(ROW(matrix, w, W), side, W)) set_add(separator, w, W);
 }
 
 /* Breadth-first search from x for y, not adjacent, through `open`, which it uses up. Returns the
@@ -101,7 +114,7 @@ KERNEL int search_path(const word *matrix, int x, int y, word *open, int *queue,
     queue[tail++] = x;
     for (int head = 0; head < tail; head++) {
         int u = queue[head];
-        EACH_WORD(i, W) {
+        EACH_WORD (i, W) {
             word fresh = ROW(matrix, u, W)[i] & open[i];
             word arrivals = fresh & ROW(matrix, y, W)[i];
             if (arrivals) {

@@ -118,7 +118,7 @@ size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text, size_t c
     put_character(&out, ':');
     put_size(&out, n);
     for (int v = 1; v < n; v++) {
-        FOR_EACH(u, ROW(graph->adjacent, v, W), W) {
+        FOR_EACH (u, ROW(graph->adjacent, v, W), W) {
             if (u > v) break;
             if (v > current + 1) put_bits(&out, 1 << bits | v, bits + 1);
             put_bits(&out, (v == current + 1) << bits | u, bits + 1);

@@ -55,7 +55,8 @@ chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monito
     tree->memory = memory;
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
-    if (!status) status = order.flaw < 0 ? build(tree, graph, &order, &scratch) : CHORDAL_NOT_CHORDAL;
+    if (!status)
+        status = order.flaw < 0 ? build(tree, graph, &order, &scratch) : CHORDAL_NOT_CHORDAL;
     chordal_arena_free(&scratch);
     if (status) chordal_tree_free(tree);
     else *out = tree;

@@ -38,7 +38,7 @@ KERNEL chordal_status visit_all(search *s, int W) {
             order->flaw = at;
         set_add(s->visited, u, W);
         set_minus(s->others, ROW(adjacent, u, W), s->visited, W);
-        FOR_EACH(v, s->others, W) {
+        FOR_EACH (v, s->others, W) {
             order->parent[v] = u;
             promote(s, v, at + 1);
         }
@@ -59,27 +59,27 @@ chordal_status chordal_order_nodes(const chordal_graph *graph, const chordal_mon
         order->node_at[v] = order->position[v] = v;
         order->parent[v] = -1;
     }
-    search s = {graph, order, lists + 4 * n, sets, sets + W,
-                chordal_watch_start(monitor, INFINITY, 8.0 * n)};
+    search s = {graph, order,    lists + 4 * n,
+                sets,  sets + W, chordal_watch_start(monitor, INFINITY, 8.0 * n)};
     return visit[variant_for(W)](&s);
 }
 
 /* Eliminates from the last node back. Handing a node's earlier neighbours to the last of them is
  * enough, because that one hands them on in turn. */
-static void eliminate_backwards(chordal_graph *graph, const ordering *order, word *left,
-                                word *earlier) {
+void chordal_fill_for_order(chordal_graph *graph, const ordering *order, word *scratch) {
     int W = graph->words;
+    word *left = scratch, *earlier = scratch + W;
     set_fill(left, graph->nodes, W);
     for (int at = graph->nodes - 1; at > 0; at--) {
         int u = order->node_at[at], last = -1;
         set_drop(left, u, W);
         set_and(earlier, ROW(graph->adjacent, u, W), left, W);
-        FOR_EACH(v, earlier, W) last = MAX(last, order->position[v]);
+        FOR_EACH (v, earlier, W) last = MAX(last, order->position[v]);
         if (last < 0) continue;
         int heir = order->node_at[last];
         set_drop(earlier, heir, W);
         set_minus(earlier, earlier, ROW(graph->adjacent, heir, W), W);
-        FOR_EACH(v, earlier, W) link_pair(graph->adjacent, heir, v, W);
+        FOR_EACH (v, earlier, W) link_pair(graph->adjacent, heir, v, W);
     }
 }
 
@@ -88,7 +88,7 @@ chordal_status chordal_fill_quickly(chordal_graph *graph, const chordal_monitor 
     ordering order;
     word *sets = take_sets(&memory, 2, graph->words);
     chordal_status status = chordal_order_nodes(graph, monitor, &memory, &order);
-    if (!status && order.flaw >= 0) eliminate_backwards(graph, &order, sets, sets + graph->words);
+    if (!status && order.flaw >= 0) chordal_fill_for_order(graph, &order, sets);
     chordal_arena_free(&memory);
     return status;
 }

@@ -18,6 +18,9 @@ INTERNAL chordal_status chordal_order_nodes(const chordal_graph *graph,
                                             const chordal_monitor *monitor, arena *memory,
                                             ordering *order);
 
+/* Adds the edges that make an order perfect. Reads node_at and position; `scratch` is two rows. */
+INTERNAL void chordal_fill_for_order(chordal_graph *graph, const ordering *order, word *scratch);
+
 /* Adds edges until the graph is chordal: none if it is, but otherwise not a minimal set. */
 INTERNAL chordal_status chordal_fill_quickly(chordal_graph *graph, const chordal_monitor *monitor);
 

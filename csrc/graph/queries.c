@@ -24,7 +24,7 @@ chordal_status chordal_graph_separated(const chordal_graph *graph, const int *xs
                  set_from_list(blocked, given, given_count, n) && !set_meets(reached, targets, W) &&
                  !set_meets(reached, blocked, W) && !set_meets(targets, blocked, W);
     if (valid) {
-        EACH_WORD(i, W) open[i] = ~(blocked[i] | reached[i]);
+        EACH_WORD (i, W) open[i] = ~(blocked[i] | reached[i]);
         flood(graph->adjacent, reached, open, blocked, W);
         *separated = !set_meets(reached, targets, W);
     }

@@ -31,18 +31,18 @@ KERNEL word *walk_endings(const subset_walk *walk, int W) {
 /* Advances until there are endings. False at the end, or when the clock sets *status. */
 KERNEL bool walk_advance(subset_walk *walk, watch *clock, chordal_status *status, int W) {
     for (;;) {
-        word *pool = ROW(walk->pools, walk->depth, W);
+        word *choices = ROW(walk->pools, walk->depth, W);
         int wanted = walk->size - walk->depth;
-        if (set_size(pool, W) < wanted) {
+        if (set_size(choices, W) < wanted) {
             if (walk->depth == 0) return false;
             set_drop(walk->prefix, walk->chosen[--walk->depth], W);
         } else if (wanted == 1) {
             return true;
         } else {
             if ((*status = watch_step(clock))) return false;
-            int v = walk->chosen[walk->depth++] = set_pop(pool, W);
+            int v = walk->chosen[walk->depth++] = set_pop(choices, W);
             set_add(walk->prefix, v, W);
-            set_and(pool + W, pool, ROW(walk->adjacent, v, W), W);
+            set_and(choices + W, choices, ROW(walk->adjacent, v, W), W);
         }
     }
 }

@@ -19,7 +19,8 @@ typedef struct inquiry {
 
 KERNEL bool may_ask(inquiry *q, int order) {
     if (UNLIKELY(q->status)) return false;
-    if (UNLIKELY(order > q->max_order || q->clock.done >= q->max_tests)) q->status = CHORDAL_STOPPED;
+    if (UNLIKELY(order > q->max_order || q->clock.done >= q->max_tests))
+        q->status = CHORDAL_STOPPED;
     else q->status = watch_step(&q->clock);
     return !q->status;
 }
@@ -31,7 +32,9 @@ KERNEL void count_tests(inquiry *q, int order, int tests) {
 }
 
 /* A series has fewer questions than there are nodes. Near the limit they go one by one. */
-KERNEL bool series_fits(const inquiry *q) { return q->max_tests - q->clock.done >= (uint64_t)q->nodes; }
+KERNEL bool series_fits(const inquiry *q) {
+    return q->max_tests - q->clock.done >= (uint64_t)q->nodes;
+}
 
 /* `order` is the size of `given`. */
 KERNEL bool ask(inquiry *q, int x, int y, const word *given, int order) {
@@ -50,7 +53,8 @@ KERNEL int ask_each(inquiry *q, int x, word *ys, const word *given, int order, i
         count_tests(q, order, count);
         return q->oracle->keep_independent(q->oracle, x, ys, given);
     }
-    FOR_EACH(y, ys, W) if (!ask(q, x, y, given, order)) set_drop(ys, y, W);
+    FOR_EACH (y, ys, W)
+        if (!ask(q, x, y, given, order)) set_drop(ys, y, W);
     return set_size(ys, W);
 }
 
@@ -65,7 +69,7 @@ KERNEL bool ask_endings(inquiry *q, int x, int y, word *prefix, const word *endi
         if (z >= 0) set_add(prefix, z, W);
         return z >= 0;
     }
-    FOR_EACH(z, endings, W) {
+    FOR_EACH (z, endings, W) {
         set_add(prefix, z, W);
         if (ask(q, x, y, prefix, order)) return true;
         set_drop(prefix, z, W);

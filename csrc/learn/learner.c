@@ -6,14 +6,26 @@
 
 chordal_status chordal_learner_new(chordal_method method, chordal_learner **out) {
     CLEAR_OUT(out);
-    if ((unsigned)method > CHORDAL_SPLITTING_PAPER) return CHORDAL_INVALID;
+    if ((unsigned)method > CHORDAL_STEPWISE) return CHORDAL_INVALID;
     if (!(*out = malloc(sizeof **out))) return CHORDAL_NO_MEMORY;
-    **out = (chordal_learner){
-        .method = method, .max_order = INT_MAX, .max_tests = UINT64_MAX, .timeout = INFINITY};
+    **out = (chordal_learner){.method = method,
+                              .max_order = INT_MAX,
+                              .max_tests = UINT64_MAX,
+                              .timeout = INFINITY,
+                              .criterion = CHORDAL_FWER,
+                              .criterion_value = 0.05,
+                              .effort = 1,
+                              .max_width = CHORDAL_MAX_NODES,
+                              .workers = 1};
     return CHORDAL_OK;
 }
 
-void chordal_learner_free(chordal_learner *learner) { free(learner); }
+void chordal_learner_free(chordal_learner *learner) {
+    if (!learner) return;
+    chordal_graph_free(learner->required);
+    chordal_graph_free(learner->forbidden);
+    free(learner);
+}
 
 chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order) {
     if (!learner || order < 0) return CHORDAL_INVALID;
@@ -30,5 +42,55 @@ chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t 
 chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds) {
     if (!learner || !(seconds >= 0)) return CHORDAL_INVALID;
     learner->timeout = seconds;
+    return CHORDAL_OK;
+}
+
+static bool is_stepwise(const chordal_learner *learner) {
+    return learner && learner->method == CHORDAL_STEPWISE;
+}
+
+chordal_status chordal_learner_set_criterion(chordal_learner *learner, chordal_criterion criterion,
+                                             double value) {
+    if (!is_stepwise(learner) || (unsigned)criterion > CHORDAL_PENALTY) return CHORDAL_INVALID;
+    if (criterion == CHORDAL_FWER && !(value > 0 && value < 1)) return CHORDAL_INVALID;
+    if (criterion == CHORDAL_PENALTY && !(value >= 0 && isfinite(value))) return CHORDAL_INVALID;
+    learner->criterion = criterion;
+    learner->criterion_value = value;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_learner_set_constraints(chordal_learner *learner,
+                                               const chordal_graph *required,
+                                               const chordal_graph *forbidden) {
+    if (!is_stepwise(learner)) return CHORDAL_INVALID;
+    chordal_graph *kept = NULL, *avoided = NULL;
+    if (required) TRY(chordal_graph_copy(required, &kept));
+    if (forbidden && chordal_graph_copy(forbidden, &avoided)) {
+        chordal_graph_free(kept);
+        return CHORDAL_NO_MEMORY;
+    }
+    chordal_graph_free(learner->required);
+    chordal_graph_free(learner->forbidden);
+    learner->required = kept;
+    learner->forbidden = avoided;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_learner_set_max_width(chordal_learner *learner, int width) {
+    if (!is_stepwise(learner) || width < 0) return CHORDAL_INVALID;
+    learner->max_width = MIN(width, CHORDAL_MAX_NODES);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort) {
+    if (!is_stepwise(learner) || !(effort >= 0 && isfinite(effort))) return CHORDAL_INVALID;
+    learner->effort = effort;
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers) {
+    if (!is_stepwise(learner) || workers < 1 || workers > CHORDAL_MAX_WORKERS)
+        return CHORDAL_INVALID;
+    learner->workers = workers;
     return CHORDAL_OK;
 }

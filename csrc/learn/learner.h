@@ -8,6 +8,12 @@ struct chordal_learner {
     int max_order;
     uint64_t max_tests;
     double timeout;
+
+    /* For stepwise search. */
+    chordal_criterion criterion;
+    double criterion_value, effort;
+    int max_width, workers;
+    chordal_graph *required, *forbidden; /* owned; NULL for none */
 };
 
 /* Sets up `r` to learn into `graph`. Its oracle, counts and clock are left to the caller. */
@@ -16,5 +22,10 @@ INTERNAL chordal_status chordal_run_prepare(run *r, const chordal_learner *learn
 
 /* Learns once. CHORDAL_STOPPED means that the graph is valid but unfinished. */
 INTERNAL chordal_status chordal_run_learn(run *r, chordal_method method);
+
+INTERNAL chordal_status chordal_learn_stepwise(const chordal_learner *learner,
+                                               const chordal_oracle *oracle,
+                                               const chordal_monitor *monitor,
+                                               chordal_result *result);
 
 #endif

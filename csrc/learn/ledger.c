@@ -35,7 +35,7 @@ chordal_status chordal_ledger_number(ledger *book, const word *set, uint32_t *nu
     if (!book->recent && !(book->recent = calloc(slots, sizeof *book->recent)))
         return CHORDAL_NO_MEMORY;
     uint64_t hash = 0;
-    FOR_EACH(v, set, W) hash = scramble(hash + (uint64_t)v + 1);
+    FOR_EACH (v, set, W) hash = scramble(hash + (uint64_t)v + 1);
     uint32_t *slot = book->recent + hash % slots;
     if (!*slot || !holds(book, *slot, set, size)) {
         TRY(chordal_ledger_append(book, set));
@@ -47,7 +47,8 @@ chordal_status chordal_ledger_number(ledger *book, const word *set, uint32_t *nu
 
 chordal_status chordal_ledger_need_plane(ledger *book, int plane) {
     if (!book->planes[plane])
-        book->planes[plane] = calloc((size_t)book->nodes * words_for(book->nodes) + 1, sizeof(word));
+        book->planes[plane] =
+            calloc((size_t)book->nodes * words_for(book->nodes) + 1, sizeof(word));
     return book->planes[plane] ? CHORDAL_OK : CHORDAL_NO_MEMORY;
 }
 
@@ -68,7 +69,8 @@ int chordal_ledger_read(const ledger *book, int u, int v, int *set) {
     for (int plane = 0; plane < LEDGER_PLANES; plane++) {
         const word *bits = book->planes[plane];
         if (!bits) continue;
-        number |= (uint32_t)(linked(bits, low, high, W) | linked(bits, high, low, W) << 1) << 2 * plane;
+        number |= (uint32_t)(linked(bits, low, high, W) | linked(bits, high, low, W) << 1)
+                  << 2 * plane;
     }
     if (number == 0 || number > (size_t)book->nodes + book->start_count) return 0;
     if (number <= (uint32_t)book->nodes) {

@@ -42,7 +42,7 @@ KERNEL void divide_piece(run *r, int index, const word *separator, int W) {
     set_clear(later, W);
     for (int p = r->part_count - 1; p >= 0; p--) {
         const word *part = ROW(r->parts, p, W);
-        FOR_EACH(v, part, W) {
+        FOR_EACH (v, part, W) {
             remove_edges(r, v, later, separator, W);
             /* A stop has to wait, since half a division is not chordal. */
             if (!r->inquiry.status) r->inquiry.status = watch_step(&r->inquiry.clock);

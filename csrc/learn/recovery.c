@@ -30,7 +30,7 @@ KERNEL void try_single_nodes(run *r, int W) {
     LOCAL_SET(partners, SCRATCH(PARTNERS), W);
     for (int x = 0; x < n - 1 && n > 2; x++) {
         open_edges_above(r, x, partners, W);
-        FOR_EACH(y, partners, W) {
+        FOR_EACH (y, partners, W) {
             set_clear(separator, W);
             set_fill(others, n, W);
             set_drop(others, x, W);

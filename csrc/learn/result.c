@@ -29,11 +29,30 @@ uint64_t chordal_result_tests_of_order(const chordal_result *result, int order) 
     return is_node(result->graph, order) ? result->tests_by_order[order] : 0;
 }
 
+/* For an edge, the common neighbours. For any other pair, the minimal separator next to u. */
+static chordal_status set_from_graph(const chordal_graph *graph, int u, int v, int *set,
+                                     int *size) {
+    int W = graph->words;
+    word *found = calloc((size_t)3 * W, sizeof *found);
+    if (!found) return CHORDAL_NO_MEMORY;
+    if (linked(graph->adjacent, u, v, W))
+        set_and(found, ROW(graph->adjacent, u, W), ROW(graph->adjacent, v, W), W);
+    else separator_towards(graph->adjacent, u, v, found, found + W, found + 2 * W, W);
+    *size = set_to_list(found, set, W);
+    free(found);
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                       chordal_reason *reason, int *set, int *size) {
     if (!result || !reason || !set || !size) return CHORDAL_INVALID;
     const chordal_graph *graph = result->graph;
     if (u == v || !is_node(graph, u) || !is_node(graph, v)) return CHORDAL_INVALID;
+    if (result->method == CHORDAL_STEPWISE) {
+        *reason =
+            chordal_graph_has_edge(graph, u, v) ? CHORDAL_REASON_CHOSEN : CHORDAL_REASON_REJECTED;
+        return set_from_graph(graph, MIN(u, v), MAX(u, v), set, size);
+    }
     *size = chordal_ledger_read(&result->ledger, u, v, set);
     if (!chordal_graph_has_edge(graph, u, v)) {
         *reason = CHORDAL_REASON_SEPARATED;

@@ -31,7 +31,9 @@ void chordal_run_note(run *r, int x, const word *ys, const word *set) {
     uint32_t number = 0;
     if (set_is_empty(ys, W)) return;
     chordal_status status = chordal_ledger_number(r->ledger, set, &number);
-    if (number) FOR_EACH(y, ys, W) if (!status) status = chordal_ledger_write(r->ledger, x, y, number);
+    if (number)
+        FOR_EACH (y, ys, W)
+            if (!status) status = chordal_ledger_write(r->ledger, x, y, number);
     if (status) r->inquiry.status = status;
 }
 
@@ -53,6 +55,7 @@ chordal_status chordal_run_learn(run *r, chordal_method method) {
         return status == CHORDAL_STOPPED ? restore_chordality(r) : status;
     }
     case CHORDAL_SPLITTING_PAPER: return chordal_learn_splitting(r);
+    case CHORDAL_STEPWISE: break;
     }
     return CHORDAL_INVALID;
 }
@@ -81,7 +84,9 @@ chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle 
     if (!learner || !oracle) return CHORDAL_INVALID;
     chordal_result *result;
     TRY(chordal_result_new(learner->method, oracle->nodes, &result));
-    chordal_status status = question_oracle(learner, oracle, monitor, result);
+    chordal_status status = learner->method == CHORDAL_STEPWISE
+                                ? chordal_learn_stepwise(learner, oracle, monitor, result)
+                                : question_oracle(learner, oracle, monitor, result);
     if (status && status != CHORDAL_STOPPED) {
         chordal_result_free(result);
         return status;

@@ -42,14 +42,14 @@ KERNEL void open_edges_above(const run *r, int x, word *out, int W) {
 INTERNAL void chordal_run_note(run *r, int x, const word *ys, const word *set);
 
 KERNEL void remove_edges(run *r, int x, const word *ys, const word *separator, int W) {
-    FOR_EACH(y, ys, W) unlink_pair(r->graph->adjacent, x, y, W);
+    FOR_EACH (y, ys, W) unlink_pair(r->graph->adjacent, x, y, W);
     if (r->ledger) chordal_run_note(r, x, ys, separator);
 }
 
 /* `fresh` is scratch. */
 KERNEL void fix_separator(run *r, const word *separator, word *fresh, int W) {
     if (r->ledger) {
-        FOR_EACH(x, separator, W) {
+        FOR_EACH (x, separator, W) {
             open_edges_above(r, x, fresh, W);
             set_and(fresh, fresh, separator, W);
             chordal_run_note(r, x, fresh, separator);

@@ -40,10 +40,10 @@ KERNEL bool find_separator(run *r, const word *piece, int x, int y, int order, i
 KERNEL bool try_to_divide(run *r, int index, int order, int W) {
     const word *piece = ROW(r->pieces, index, W);
     LOCAL_SET(partners, ROW(r->scratch, FIRST_FREE_SET, W), W);
-    FOR_EACH(x, piece, W) {
+    FOR_EACH (x, piece, W) {
         open_edges_above(r, x, partners, W);
         set_and(partners, partners, piece, W);
-        FOR_EACH(y, partners, W) {
+        FOR_EACH (y, partners, W) {
             if (find_separator(r, piece, x, y, order, W) &&
                 find_parts(r, piece, x, y, r->walk.prefix, order, W)) {
                 divide_piece(r, index, r->walk.prefix, W);

@@ -64,7 +64,8 @@ chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y, 
     int W = oracle->words;
     word *set = malloc((size_t)W * sizeof *set);
     if (!set) return CHORDAL_NO_MEMORY;
-    if (!set_from_list(set, given, size, oracle->nodes) || set_has(set, x, W) || set_has(set, y, W)) {
+    if (!set_from_list(set, given, size, oracle->nodes) || set_has(set, x, W) ||
+        set_has(set, y, W)) {
         free(set);
         return CHORDAL_INVALID;
     }

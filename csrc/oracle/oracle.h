@@ -30,6 +30,7 @@ struct session {
 typedef struct oracle_kind {
     /* Takes a session from `memory`, and may return NULL once that has failed. */
     session *(*open)(const chordal_oracle *oracle, arena *memory);
+    bool on_data; /* then the oracle is a data_oracle, and its sessions are data_sessions */
 } oracle_kind;
 
 /* The first member of each oracle's own type. */

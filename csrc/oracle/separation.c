@@ -30,7 +30,7 @@ typedef struct separation_session {
 
 KERNEL void forget_components(separation_session *s, const word *given, int W) {
     set_copy(s->given, given, W);
-    EACH_WORD(i, W) s->unplaced[i] = ~given[i];
+    EACH_WORD (i, W) s->unplaced[i] = ~given[i];
     s->component_count = 0;
 }
 
@@ -40,7 +40,7 @@ KERNEL const word *component(separation_session *s, int x, const word *given, in
         word *found = ROW(s->components, s->component_count, W);
         LOCAL_SET(frontier, s->scratch[0], W);
         take_component(s->adjacent, x, found, s->unplaced, frontier, W);
-        FOR_EACH(v, found, W) s->component_of[v] = s->component_count;
+        FOR_EACH (v, found, W) s->component_of[v] = s->component_count;
         s->component_count++;
     }
     return ROW(s->components, s->component_of[x], W);
@@ -59,9 +59,10 @@ KERNEL int answer_many(separation_session *s, int x, word *ys, const word *given
 }
 
 /* Finds and remembers a path that avoids `prefix` and z. NULL if there is none. */
-KERNEL const word *find_path(separation_session *s, int x, int y, const word *prefix, int z, int W) {
+KERNEL const word *find_path(separation_session *s, int x, int y, const word *prefix, int z,
+                             int W) {
     LOCAL_SET(open, s->scratch[0], W);
-    EACH_WORD(i, W) open[i] = ~prefix[i];
+    EACH_WORD (i, W) open[i] = ~prefix[i];
     set_drop(open, x, W);
     set_drop(open, z, W);
     int last = search_path(s->adjacent, x, y, open, s->queue, s->previous, W);
@@ -79,10 +80,11 @@ KERNEL int answer_endings(separation_session *s, int x, int y, const word *prefi
     if (linked(s->adjacent, x, y, W)) return -1;
     /* An ending has to lie on every path that the prefix leaves, the paths of two edges first. */
     LOCAL_SET(hopeful, s->scratch[1], W);
-    EACH_WORD(i, W) hopeful[i] = ROW(s->adjacent, x, W)[i] & ROW(s->adjacent, y, W)[i] & ~prefix[i];
+    EACH_WORD (i, W)
+        hopeful[i] = ROW(s->adjacent, x, W)[i] & ROW(s->adjacent, y, W)[i] & ~prefix[i];
     int short_paths = set_size(hopeful, W);
     if (short_paths > 1) return -1;
-    EACH_WORD(i, W) hopeful[i] = endings[i] & (short_paths ? hopeful[i] : ~(word)0);
+    EACH_WORD (i, W) hopeful[i] = endings[i] & (short_paths ? hopeful[i] : ~(word)0);
 
     if (s->path_x != x || s->path_y != y) s->paths_found = 0;
     s->path_x = x;

@@ -1,0 +1,93 @@
+/* From the caller's codes to a coded_table. */
+#include "counting.h"
+
+enum { ALL_CODES = 65536, MOST_LEVELS_WITH_BITSETS = 33 };
+
+typedef struct level {
+    double total;
+    uint32_t appearance;
+    uint16_t code;
+} level;
+
+/* Ties go by first appearance, so that what the levels are called makes no difference. */
+static int heavier_first(const void *left, const void *right) {
+    const level *a = left, *b = right;
+    if (a->total != b->total) return a->total > b->total ? -1 : 1;
+    return a->appearance < b->appearance ? -1 : 1;
+}
+
+typedef struct coder {
+    size_t rows;
+    const double *weights;
+    level *levels;
+    uint32_t *place; /* by code: 1 + its index in `levels`, or 0; all 0 between columns */
+} coder;
+
+static uint32_t rank_levels(coder *c, const uint16_t *codes) {
+    uint32_t count = 0;
+    for (size_t r = 0; r < c->rows; r++) {
+        double weight = c->weights ? c->weights[r] : 1;
+        if (weight == 0) continue;
+        if (!c->place[codes[r]]) {
+            c->levels[count] = (level){0, count, codes[r]};
+            c->place[codes[r]] = ++count;
+        }
+        c->levels[c->place[codes[r]] - 1].total += weight;
+    }
+    qsort(c->levels, count, sizeof *c->levels, heavier_first);
+    for (uint32_t i = 0; i < count; i++) c->place[c->levels[i].code] = i + 1;
+    return count;
+}
+
+static void fill_bitsets(word *bitsets, const uint16_t *codes, uint32_t levels,
+                         const coded_table *table) {
+    for (size_t start = 0; start < table->rows; start += 64) {
+        word bits[MOST_LEVELS_WITH_BITSETS];
+        memset(bits, 0, levels * sizeof *bits);
+        for (size_t r = start; r < MIN(start + 64, table->rows); r++)
+            bits[codes[r]] |= bit_of((int)(r & 63));
+        for (uint32_t l = 1; l < levels; l++)
+            bitsets[(l - 1) * table->row_words + start / 64] = bits[l];
+    }
+}
+
+static chordal_status code_column(coder *c, const uint16_t *given, const coded_table *table,
+                                  arena *memory, coded_column *column) {
+    uint32_t levels = rank_levels(c, given);
+    bool with_bitsets = !table->weights && levels <= MOST_LEVELS_WITH_BITSETS;
+    uint16_t *codes = TAKE(memory, uint16_t, table->rows);
+    double *totals = TAKE(memory, double, levels);
+    word *bitsets = with_bitsets ? TAKE(memory, word, (levels - 1) * table->row_words) : NULL;
+    TRY(arena_status(memory));
+    for (size_t r = 0, kept = 0; r < c->rows; r++)
+        if (!c->weights || c->weights[r] > 0) codes[kept++] = (uint16_t)(c->place[given[r]] - 1);
+    for (uint32_t l = 0; l < levels; l++) {
+        totals[l] = c->levels[l].total;
+        c->place[c->levels[l].code] = 0;
+    }
+    if (bitsets) fill_bitsets(bitsets, codes, levels, table);
+    *column = (coded_column){levels, codes, bitsets, totals};
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
+                                  const uint16_t *codes, const double *weights, arena *memory) {
+    double *kept = weights ? TAKE(memory, double, rows) : NULL;
+    *table =
+        (coded_table){.rows = weights ? 0 : rows, .columns = TAKE(memory, coded_column, columns)};
+    TRY(arena_status(memory));
+    for (size_t r = 0; weights && r < rows; r++) {
+        if (weights[r] > 0) kept[table->rows++] = weights[r];
+        if (weights[r] > 0 && weights[r] != 1) table->weights = kept;
+    }
+    table->row_words = (table->rows + 64 * VECTOR_WORDS - 1) / (64 * VECTOR_WORDS) * VECTOR_WORDS;
+
+    arena scratch = {0};
+    coder c = {rows, weights, TAKE(&scratch, level, MIN(rows, ALL_CODES)), NULL};
+    c.place = TAKE(&scratch, uint32_t, ALL_CODES);
+    chordal_status status = arena_status(&scratch);
+    for (int v = 0; v < columns && !status; v++)
+        status = code_column(&c, codes + (size_t)v * rows, table, memory, &table->columns[v]);
+    chordal_arena_free(&scratch);
+    return status;
+}
