@@ -13,19 +13,27 @@ from chordal._core import version as _version
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._formats.graphs import read_graph, write_graph
 from chordal._junction_tree import JunctionTree
+from chordal._learning.data_tests import DiscreteTest, GaussianTest, Significance
 from chordal._learning.explanation import Explanation
+from chordal._learning.learn import learn
 from chordal._learning.learners import Learner, MinimalIMap, Recovery, Splitting
 from chordal._learning.oracles import FunctionOracle, Oracle, SeparationOracle
 from chordal._learning.progress import Progress
 from chordal._learning.result import Result
+from chordal._learning.stepwise import Stepwise
+from chordal._tables.column import Column
+from chordal._tables.reading import read_table
 
 __version__ = _version()
 
 __all__ = [
     "ChordalError",
     "ChordalWarning",
+    "Column",
+    "DiscreteTest",
     "Explanation",
     "FunctionOracle",
+    "GaussianTest",
     "Graph",
     "InputError",
     "JunctionTree",
@@ -37,9 +45,13 @@ __all__ = [
     "Recovery",
     "Result",
     "SeparationOracle",
+    "Significance",
     "Splitting",
+    "Stepwise",
     "StopRun",
     "cpu_path",
+    "learn",
     "read_graph",
+    "read_table",
     "write_graph",
 ]

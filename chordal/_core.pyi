@@ -9,11 +9,15 @@ from chordal._junction_tree import JunctionTree
 _Report = Callable[[int, int], object] | None
 
 MAX_NODES: int
+MAX_COLUMNS: int
+MAX_ROWS: int
+MAX_WEIGHT: float
+MAX_WORKERS: int
 
 def version() -> str: ...
 def cpu_path() -> str: ...
 
-class SingularError(InputError): ...
+class UnsatisfiedError(InputError): ...
 
 class Labels:
     def __init__(self, nodes: Iterable[Hashable] = (), allow_repeats: bool = False) -> None: ...
@@ -80,6 +84,28 @@ class OracleHandle:
 def separation_oracle(graph: Graph) -> OracleHandle: ...
 def function_oracle(function: Callable[..., object], nodes: Iterable[Hashable]) -> OracleHandle: ...
 
+class DataHandle(OracleHandle):
+    def test(
+        self, x: Hashable, y: Hashable, given: Iterable[Hashable]
+    ) -> tuple[float, float, float]: ...
+    def fit(self, graph: Graph) -> tuple[float, float]: ...
+
+def discrete_oracle(
+    nodes: Iterable[Hashable],
+    codes: NDArray[Any],
+    weights: NDArray[Any] | None,
+    pearson: bool,
+    full_df: bool,
+    alpha: float,
+    cache_bytes: int,
+) -> DataHandle: ...
+def gaussian_oracle(
+    nodes: Iterable[Hashable], values: NDArray[Any], weights: NDArray[Any] | None, alpha: float
+) -> DataHandle: ...
+def covariance_oracle(
+    nodes: Iterable[Hashable], covariance: NDArray[Any], rows: float, alpha: float
+) -> DataHandle: ...
+
 class LearnerHandle:
     def __init__(
         self,
@@ -88,6 +114,10 @@ class LearnerHandle:
         max_tests: int | None = None,
         timeout: float | None = None,
     ) -> None: ...
+    def set_search(
+        self, criterion: str, value: float, max_width: int, effort: float, workers: int
+    ) -> None: ...
+    def set_constraints(self, required: Graph | None, forbidden: Graph | None) -> None: ...
     def run(self, oracle: OracleHandle, progress: _Report) -> Outcome: ...
 
 class Outcome:

@@ -6,7 +6,7 @@ from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.ref cimport PyObject
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint16_t, uint64_t
 from libc.string cimport memcpy
 
 from chordal cimport libchordal as lib
@@ -25,4 +25,5 @@ include "_bindings/labels.pxi"
 include "_bindings/rows.pxi"
 include "_bindings/graph.pxi"
 include "_bindings/oracles.pxi"
+include "_bindings/data.pxi"
 include "_bindings/learners.pxi"

@@ -1,5 +1,7 @@
 """The package's exceptions."""
 
+import inspect
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -18,6 +20,10 @@ class InputError(ChordalError, ValueError):
 
 class MissingFileError(InputError, FileNotFoundError):
     """Caught by those who expect either of its bases."""
+
+
+class NoDataError(ChordalError, AttributeError):
+    """An attribute needs a table, and there was none."""
 
 
 class MissingExtraError(ChordalError, ImportError):
@@ -47,3 +53,12 @@ class StopRun(Exception):
 @public
 class ChordalWarning(UserWarning):
     """The call goes on, but its result may not be what was meant."""
+
+
+def warn(notices: Iterable[str]) -> None:
+    """Issue each as a ChordalWarning, from the line where the user's code called the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "chordal":
+        level, frame = level + 1, frame.f_back
+    for notice in notices:
+        warnings.warn(notice, ChordalWarning, stacklevel=level)

@@ -1,5 +1,6 @@
 """Small helpers that depend on nothing else in the package."""
 
+import shlex
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -26,3 +27,12 @@ def counted(count: int, noun: str) -> str:
 def printable(label: object) -> str:
     """A label on one line, with nothing in it that a terminal would act on."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
+
+
+def option(name: str, value: object) -> str:
+    """An option as it is given in Python and on the command line, for messages that advise it."""
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return f"{name}={value} (--{'' if value else 'no-'}{flag})"
+    typed = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return f"{name}={value!r} (--{flag} {shlex.quote(typed)})"

@@ -1,15 +1,20 @@
 # The declarations of chordal.h, which documents them.
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint16_t, uint64_t
 
 
 cdef extern from "chordal.h" nogil:
     enum:
         CHORDAL_MAX_NODES
+        CHORDAL_MAX_COLUMNS
+        CHORDAL_MAX_ROWS
+        CHORDAL_MAX_WORKERS
         CHORDAL_CONTINUE
         CHORDAL_DEPENDENT
         CHORDAL_INDEPENDENT
         CHORDAL_FAIL
         CHORDAL_STOP
+
+    const double CHORDAL_MAX_WEIGHT
 
     ctypedef enum chordal_status:
         CHORDAL_OK
@@ -78,6 +83,10 @@ cdef extern from "chordal.h" nogil:
     const int *chordal_tree_clique(const chordal_tree *tree, int clique, int *size)
     int chordal_tree_parent(const chordal_tree *tree, int clique)
 
+    chordal_status chordal_triangulate(
+        const chordal_graph *graph, const double *states, int restarts, uint64_t seed,
+        const chordal_monitor *monitor, chordal_graph **out)
+
     ctypedef struct chordal_oracle
     ctypedef int (*chordal_oracle_fn)(
         void *context, int x, int y, const int *given, int size) noexcept
@@ -89,10 +98,46 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_oracle_ask(
         const chordal_oracle *oracle, int x, int y, const int *given, int size, int *independent)
 
+    ctypedef enum chordal_statistic:
+        CHORDAL_G2
+        CHORDAL_X2
+
+    ctypedef enum chordal_df_rule:
+        CHORDAL_DF_OBSERVED
+        CHORDAL_DF_FULL
+
+    ctypedef struct chordal_test:
+        double statistic
+        double df
+        double p_value
+
+    chordal_status chordal_oracle_from_codes(
+        int columns, size_t rows, const uint16_t *codes, const double *weights,
+        chordal_statistic statistic, chordal_df_rule df_rule, double alpha, size_t cache_bytes,
+        chordal_oracle **out)
+    chordal_status chordal_oracle_from_values(
+        int columns, size_t rows, const double *values, const double *weights, double alpha,
+        const chordal_monitor *monitor, chordal_oracle **out)
+    chordal_status chordal_oracle_from_covariance(
+        int columns, const double *covariance, double rows, double alpha, chordal_oracle **out)
+    chordal_status chordal_oracle_test(
+        const chordal_oracle *oracle, int x, int y, const int *given, int size, chordal_test *test)
+    int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns)
+    chordal_status chordal_oracle_fit(
+        const chordal_oracle *oracle, const chordal_graph *graph, const chordal_monitor *monitor,
+        double *log_likelihood, double *parameters)
+
+    ctypedef enum chordal_criterion:
+        CHORDAL_FWER
+        CHORDAL_AIC
+        CHORDAL_BIC
+        CHORDAL_PENALTY
+
     ctypedef enum chordal_method:
         CHORDAL_RECOVERY
         CHORDAL_MINIMAL_IMAP
         CHORDAL_SPLITTING_PAPER
+        CHORDAL_STEPWISE
 
     ctypedef struct chordal_learner
     chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
@@ -100,12 +145,21 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order)
     chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests)
     chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds)
+    chordal_status chordal_learner_set_criterion(
+        chordal_learner *learner, chordal_criterion criterion, double value)
+    chordal_status chordal_learner_set_constraints(
+        chordal_learner *learner, const chordal_graph *required, const chordal_graph *forbidden)
+    chordal_status chordal_learner_set_max_width(chordal_learner *learner, int width)
+    chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort)
+    chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers)
 
     ctypedef enum chordal_reason:
         CHORDAL_REASON_SEPARATED
         CHORDAL_REASON_DEPENDENT
         CHORDAL_REASON_FIXED
         CHORDAL_REASON_UNDECIDED
+        CHORDAL_REASON_CHOSEN
+        CHORDAL_REASON_REJECTED
 
     ctypedef struct chordal_result
     chordal_status chordal_run(

@@ -4,6 +4,10 @@
 # library then returns at once, on the same thread, and check() lets the exception go on.
 
 MAX_NODES = lib.CHORDAL_MAX_NODES
+MAX_COLUMNS = lib.CHORDAL_MAX_COLUMNS
+MAX_ROWS = lib.CHORDAL_MAX_ROWS
+MAX_WEIGHT = lib.CHORDAL_MAX_WEIGHT
+MAX_WORKERS = lib.CHORDAL_MAX_WORKERS
 
 
 def version():
@@ -15,8 +19,8 @@ def cpu_path():
     return lib.chordal_cpu_path().decode()
 
 
-class SingularError(InputError):
-    """For the caller to restate, with the names of the columns."""
+class UnsatisfiedError(InputError):
+    """For the caller to restate, with the constraints concerned."""
 
 
 cdef int check(lib.chordal_status status) except -1:
@@ -31,8 +35,8 @@ cdef int check(lib.chordal_status status) except -1:
         raise StopRun(message)
     if status == lib.CHORDAL_CALLBACK_FAILED:
         raise ChordalError(message)
-    if status == lib.CHORDAL_SINGULAR:
-        raise SingularError(message)
+    if status == lib.CHORDAL_UNSATISFIED:
+        raise UnsatisfiedError(message)
     raise InputError(message)
 
 

@@ -2,6 +2,14 @@ METHODS = {
     "recovery": lib.CHORDAL_RECOVERY,
     "minimal-imap": lib.CHORDAL_MINIMAL_IMAP,
     "splitting-paper": lib.CHORDAL_SPLITTING_PAPER,
+    "stepwise": lib.CHORDAL_STEPWISE,
+}
+
+CRITERIA = {
+    "fwer": lib.CHORDAL_FWER,
+    "aic": lib.CHORDAL_AIC,
+    "bic": lib.CHORDAL_BIC,
+    "penalty": lib.CHORDAL_PENALTY,
 }
 
 REASONS = {
@@ -9,6 +17,8 @@ REASONS = {
     lib.CHORDAL_REASON_DEPENDENT: "dependent",
     lib.CHORDAL_REASON_FIXED: "fixed",
     lib.CHORDAL_REASON_UNDECIDED: "undecided",
+    lib.CHORDAL_REASON_CHOSEN: "chosen",
+    lib.CHORDAL_REASON_REJECTED: "rejected",
 }
 
 
@@ -28,6 +38,18 @@ cdef class LearnerHandle:
     def __dealloc__(self):
         lib.chordal_learner_free(self.learner)
 
+    def set_search(self, criterion, double value, int max_width, double effort, int workers):
+        check(lib.chordal_learner_set_criterion(self.learner, CRITERIA[criterion], value))
+        check(lib.chordal_learner_set_max_width(self.learner, max_width))
+        check(lib.chordal_learner_set_effort(self.learner, effort))
+        check(lib.chordal_learner_set_workers(self.learner, workers))
+
+    def set_constraints(self, Graph required, Graph forbidden):
+        check(lib.chordal_learner_set_constraints(
+            self.learner,
+            NULL if required is None else required.rows.graph,
+            NULL if forbidden is None else forbidden.rows.graph))
+
     def run(self, OracleHandle oracle not None, progress):
         cdef Outcome outcome = Outcome()
         cdef lib.chordal_monitor monitor = monitor_for(progress)
@@ -38,7 +60,7 @@ cdef class LearnerHandle:
         else:
             with nogil:
                 status = lib.chordal_run(self.learner, oracle.oracle, &monitor, &outcome.result)
-        check(status)
+        oracle.check(status)
         return outcome
 
 

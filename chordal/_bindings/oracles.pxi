@@ -9,11 +9,26 @@ cdef class OracleHandle:
     def __dealloc__(self):
         lib.chordal_oracle_free(self.oracle)
 
+    cdef int check(self, lib.chordal_status status) except -1:
+        """Like check(), and names the columns behind a test on data that failed."""
+        if status != lib.CHORDAL_SINGULAR and status != lib.CHORDAL_TOO_FEW_ROWS:
+            return check(status)
+        cdef Ints found = Ints(len(self.labels))
+        positions = list_from(found.items, lib.chordal_oracle_culprits(self.oracle, found.items))
+        names = brief([self.labels.listed[v] for v in sorted(positions)], most=20)
+        if status == lib.CHORDAL_TOO_FEW_ROWS:
+            raise InputError(f"there are too few rows for the columns {names}: "
+                             f"a Gaussian test on them needs at least {len(positions) + 1}")
+        if len(positions) == 1:
+            raise InputError(f"the column {names} is constant, so it has no correlations")
+        raise InputError(f"the data is singular: the columns {names} are linearly dependent; "
+                         "leave one of them out")
+
     def independent(self, x, y, given):
         (a,), (b,), positions = self.labels.disjoint((x,), (y,), given)
         cdef Ints z = ints_from(positions)
         cdef int independent
-        check(lib.chordal_oracle_ask(self.oracle, a, b, z.items, z.count, &independent))
+        self.check(lib.chordal_oracle_ask(self.oracle, a, b, z.items, z.count, &independent))
         return independent != 0
 
 

@@ -16,13 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(given: argparse.Namespace) -> int:
     graph = read_graph(given.file, given.format)
-    result = options.LEARNERS[given.method]().run(
-        SeparationOracle(graph),
-        max_order=given.max_order,
-        max_tests=given.max_tests,
-        timeout=given.timeout,
-        progress=options.show_progress(),
-    )
+    result = options.LEARNERS[given.method]().run(SeparationOracle(graph), **options.limits(given))
     fields = output.result_fields(result) | {"fill": output.fill_edges(graph, result.graph)}
-    output.deliver(result.graph, fields, given.output, given.json)
+    output.deliver(result, fields, given.output, given.json)
     return 0

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from chordal import __version__
-from chordal._cli import demo, imap
-from chordal._errors import ChordalError, InputError
+from chordal._cli import demo, imap, learn
+from chordal._errors import ChordalError, ChordalWarning, InputError
 from chordal._support import printable
 
 BAD_INPUT = 2
@@ -27,7 +27,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="chordal", description="Learn chordal graphs (decomposable models).")
     parser.add_argument("--version", action="version", version=f"chordal {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, imap):
+    for module in (demo, learn, imap):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
@@ -46,11 +46,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("note", message)
+        # Notes are held back, so that a refusal is one line.
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", ChordalWarning)
             options = _parser().parse_args(arguments)
             status: int = options.run(options)
         sys.stdout.flush()
+        for note in notes:
+            _say("note", note.message)
     except (ChordalError, MemoryError) as error:
         _say("error", str(error) or "out of memory")
         return BAD_INPUT

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from chordal._checks import one_of
 from chordal._errors import InputError
@@ -25,7 +26,7 @@ def add_graph_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=READ_FORMATS, help="when the extension does not say")
 
 
-def add_limits(parser: argparse.ArgumentParser) -> None:
+def add_limits(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--max-order", type=int, metavar="K", help="give at most K nodes in a test")
     parser.add_argument("--max-tests", type=int, metavar="N", help="stop after N tests")
     parser.add_argument("--timeout", type=float, metavar="SECONDS")
@@ -53,5 +54,7 @@ def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> Non
     )
 
 
-def show_progress() -> bool:
-    return sys.stderr.isatty()
+def limits(given: argparse.Namespace) -> dict[str, Any]:
+    """The arguments for a learner's `run`."""
+    chosen = {name: getattr(given, name) for name in ("max_order", "max_tests", "timeout")}
+    return chosen | {"progress": sys.stderr.isatty()}

@@ -1,13 +1,14 @@
 """Printing and writing graphs and results."""
 
 import json
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from chordal._core import Graph
 from chordal._formats.files import extension, write_atomically
 from chordal._formats.graphs import WRITE_FORMATS, write_graph
-from chordal._learning.result import Result
+from chordal._learning.result import EDGE_COLUMNS, Result
 from chordal._support import counted, printable
 
 GRAPH_OUTPUTS = (*WRITE_FORMATS, "json")
@@ -58,6 +59,14 @@ def fill_edges(original: Graph, filled: Graph) -> list[tuple[Hashable, Hashable]
     return [edge for edge in filled.edges if not original.has_edge(*edge)]
 
 
+def _clique_lines(fields: dict[str, Any]) -> list[str]:
+    parents = {child: parent for parent, child in fields["junction_tree"] or []}
+    return [
+        f"{at + 1}. {{{joined(clique)}}}" + (f" under {parents[at] + 1}" if at in parents else "")
+        for at, clique in enumerate(fields["cliques"] or [])
+    ]
+
+
 def describe(fields: dict[str, Any]) -> str:
     """The summary for people, from the fields that --json prints."""
     size = f"{counted(len(fields['nodes']), 'node')}, {counted(len(fields['edges']), 'edge')}"
@@ -72,17 +81,36 @@ def describe(fields: dict[str, Any]) -> str:
         lines.append(f"not chordal: the cycle {joined(fields['cycle'], ' - ')} has no chord")
     if "tests" in fields:
         lines.append(f"tests: {fields['tests']:,}, up to order {fields['max_order']}")
+    if "aic" in fields:
+        lines.append(
+            f"fit: log-likelihood {fields['log_likelihood']:.3f}, "
+            f"AIC {fields['aic']:.3f}, BIC {fields['bic']:.3f}"
+        )
     if not fields.get("finished", True):
         lines.append("unfinished: a limit ended the run early")
     lines += listing("fill", [joined(edge, " - ") for edge in fields.get("fill", [])])
-    lines += listing("cliques", ["{" + joined(clique) + "}" for clique in fields["cliques"] or []])
+    lines += listing("cliques and junction tree", _clique_lines(fields))
+    lines += listing(
+        "columns", [f"{printable(c['name'])}: {c['reading']}" for c in fields.get("columns", [])]
+    )
     return "\n".join(lines)
 
 
-def deliver(graph: Graph, fields: dict[str, Any], paths: Iterable[str], json_wanted: bool) -> None:
+def edge_fields(result: Result) -> list[dict[str, Any]]:
+    def finite(cell: object) -> object:
+        return None if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+    return [dict(zip(EDGE_COLUMNS, map(finite, row), strict=True)) for row in result._edge_rows()]
+
+
+def deliver(
+    result: Result | Graph, fields: dict[str, Any], paths: Iterable[str], json_wanted: bool
+) -> None:
     for path in paths:
         if extension(path) == "json":
             write_atomically(path, as_json(fields) + "\n")
+        elif isinstance(result, Result):
+            result.write(path)
         else:
-            write_graph(graph, path)
+            write_graph(result, path)
     print(as_json(fields) if json_wanted else describe(fields))

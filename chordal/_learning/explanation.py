@@ -10,6 +10,10 @@ _SENTENCES = {
     "dependent": "{u} - {v} stays: the pair was dependent throughout",
     "fixed": "{u} - {v} stays: it was fixed as part of the separator {nodes}",
     "undecided": "{u} - {v} stays: the run ended before it was decided",
+    "chosen": "{u} - {v} is in the model",
+    "rejected": "{u} - {v} is not in the model",
+    "required": "{u} - {v} was required",
+    "forbidden": "{u} - {v} was forbidden",
 }
 
 
@@ -22,19 +26,36 @@ class Explanation:
     v: Hashable
     adjacent: bool
     reason: str
-    """"separated" if not adjacent; otherwise "dependent", "fixed" or "undecided"."""
-    _nodes: tuple[Hashable, ...] | None = field(repr=False)
+    """From an oracle: "separated", "dependent", "fixed" or "undecided". From a search: "chosen",
+    "rejected", "required" or "forbidden"."""
+    _nodes: tuple[Hashable, ...] = field(repr=False)
+    statistic: float | None = None
+    """On data, this and the next two are the test of u against v given `given`."""
+    df: float | None = None
+    p_value: float | None = None
 
     @property
     def separator(self) -> frozenset[Hashable] | None:
-        """The set that separated the pair, or that its edge was fixed as part of."""
-        if self._nodes is None or self.reason not in ("separated", "fixed"):
-            return None
-        return frozenset(self._nodes)
+        """The set that separates the pair, or that its edge was fixed as part of."""
+        return frozenset(self._nodes) if self.reason == "fixed" or not self.adjacent else None
+
+    @property
+    def given(self) -> frozenset[Hashable] | None:
+        """The conditioning set of the one test that speaks for the pair, if there is one."""
+        tested = self.reason in ("chosen", "required") or not self.adjacent
+        return frozenset(self._nodes) if tested else None
 
     def __str__(self) -> str:
-        nodes = "{" + ", ".join(map(printable, self._nodes or ())) + "}"
-        return _SENTENCES[self.reason].format(u=printable(self.u), v=printable(self.v), nodes=nodes)
+        nodes = "{" + ", ".join(map(printable, self._nodes)) + "}"
+        said = _SENTENCES[self.reason].format(u=printable(self.u), v=printable(self.v), nodes=nodes)
+        if self.statistic is None:
+            return said
+        figures = f"statistic {self.statistic:.5g}, df {self.df:g}, p = {self.p_value:.3g}"
+        return (
+            f"{said}: {figures}"
+            if self.reason == "separated"
+            else f"{said}: given {nodes}, {figures}"
+        )
 
     def __repr__(self) -> str:
         return f"<Explanation: {self}>"

@@ -1,17 +1,29 @@
 """What a learner returns."""
 
+import math
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from chordal import _core
 from chordal._checks import stored_version
 from chordal._core import Graph
-from chordal._errors import NotChordalError
+from chordal._errors import InputError, NoDataError, NotChordalError
+from chordal._formats.files import FilePath, extension, write_atomically
+from chordal._formats.graphs import write_graph
+from chordal._formats.spreadsheet import write_csv
 from chordal._junction_tree import JunctionTree
+from chordal._learning.data_tests import DataTest, Significance
 from chordal._learning.explanation import Explanation
 from chordal._learning.oracles import Oracle
 from chordal._support import counted, public
+from chordal._tables.column import Column
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EDGE_COLUMNS = ["u", "v", "reason", "given", *Significance._fields]
 
 
 @public
@@ -22,9 +34,21 @@ class Result:
     method          the name of the method that learned it
     finished        false if a limit or a stop ended the run early
     tests_by_order  questions asked, by the number of nodes given
+    columns         for a table: how each column was read, as a `Column` by name
+    notices         for a table: what was assumed or set aside, as it was also warned
     """
 
-    def __init__(self, outcome: _core.Outcome, method: str, oracle: Oracle | None) -> None:
+    def __init__(
+        self,
+        outcome: _core.Outcome,
+        method: str,
+        oracle: Oracle | None,
+        constraints: dict[frozenset[Hashable], str] | None = None,
+    ) -> None:
+        self._test = oracle if isinstance(oracle, DataTest) else None
+        self._constraints = constraints or {}
+        self.columns: dict[Hashable, Column] = dict(self._test.columns) if self._test else {}
+        self.notices: list[str] = list(self._test.notices) if self._test else []
         self._outcome = outcome
         self._graph = outcome.graph()
         self.graph: Graph = outcome.graph()
@@ -63,11 +87,80 @@ class Result:
         return self.junction_tree.width
 
     def explain(self, u: Hashable, v: Hashable) -> Explanation:
-        """Which set separated the pair, or why its edge stays."""
+        """Which set separated the pair, or why its edge stays; on data, with the test."""
         reason, nodes = self._outcome.explain(u, v)
-        return Explanation(u, v, self._graph.has_edge(u, v), reason, tuple(nodes))
+        reason = self._constraints.get(frozenset((u, v)), reason)
+        plain = Explanation(u, v, self._graph.has_edge(u, v), reason, tuple(nodes))
+        if self._test is None or plain.given is None:
+            return plain
+        try:
+            return replace(plain, **self._test.test(u, v, nodes)._asdict())
+        except InputError:  # a constant Gaussian column, or more neighbours than rows
+            return plain
+
+    def edge_table(self) -> "pd.DataFrame":
+        """A row for each edge: u, v, reason, and on data given, statistic, df and p_value."""
+        import pandas as pd
+
+        return pd.DataFrame(self._edge_rows(), columns=EDGE_COLUMNS).astype(
+            dict.fromkeys(Significance._fields, float)
+        )
+
+    def write(self, path: FilePath) -> None:
+        """Write the edge table to .csv, or the graph in any format of `write_graph`."""
+        if extension(path) == "csv":
+            write_atomically(path, write_csv(EDGE_COLUMNS, self._edge_rows()))
+        else:
+            write_graph(self.junction_tree if extension(path) == "td" else self._graph, path)
+
+    def _edge_rows(self) -> list[tuple[Any, ...]]:
+        whys = (self.explain(*edge) for edge in self._graph.edges)
+        return [
+            (
+                e.u,
+                e.v,
+                e.reason,
+                None if e.given is None else e._nodes,
+                e.statistic,
+                e.df,
+                e.p_value,
+            )
+            for e in whys
+        ]
+
+    def _data(self) -> DataTest:
+        if self._test is None:
+            raise NoDataError("this result was not learned from data, so it has no likelihood")
+        return self._test
+
+    @cached_property
+    def _fit(self) -> tuple[float, float]:
+        test = self._data()
+        if cycle := self._graph.chordless_cycle():
+            raise NotChordalError(cycle, self._advice())
+        return test._handle.fit(self._graph)
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of the graph's maximum-likelihood model, on the table that it was learned from."""
+        return self._fit[0]
+
+    @property
+    def n_parameters(self) -> float:
+        """The model's free parameters; for Gaussian data, the means too."""
+        return int(self._fit[1]) if math.isfinite(self._fit[1]) else math.inf
+
+    @property
+    def aic(self) -> float:
+        return -2 * self.log_likelihood + 2 * self.n_parameters
+
+    @property
+    def bic(self) -> float:
+        return -2 * self.log_likelihood + math.log(self._data().n) * self.n_parameters
 
     def _advice(self) -> str:
+        if self._test is not None:
+            return "Tests on a sample err, which this method cannot allow for; use Stepwise."
         if self.method == "recovery":
             return (
                 "Recovery needs a decomposable model and a finished run; MinimalIMap and "
@@ -90,8 +183,20 @@ class Result:
         return f"<Result of {self.method}: {', '.join(facts)}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": 1, "method": self.method, "outcome": self._outcome.state()}
+        return {
+            "version": 1,
+            "method": self.method,
+            "outcome": self._outcome.state(),
+            "test": self._test,
+            "constraints": self._constraints,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         stored_version("the pickled result", state.get("version"))
-        Result.__init__(self, _core.restored_outcome(state["outcome"]), state["method"], None)
+        Result.__init__(
+            self,
+            _core.restored_outcome(state["outcome"]),
+            state["method"],
+            state["test"],
+            state["constraints"],
+        )

@@ -1,0 +1,137 @@
+"""Learn a chordal graph from a table."""
+
+import argparse
+import math
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from chordal._cli import options, output
+from chordal._errors import InputError, warn
+from chordal._learning.data_tests import prepared, suited_test
+from chordal._learning.result import Result
+from chordal._learning.stepwise import Stepwise
+from chordal._tables.reading import FILE_OPTIONS, read_with_notices
+from chordal._tables.table import Table
+
+
+def _criterion(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _line_numbers(text: str) -> list[int]:
+    spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
+    if any(span[-1] - span[0] > 10**7 for span in spans):
+        raise argparse.ArgumentTypeError("a range may cover ten million lines at most")
+    return [line for span in spans for line in range(span[0], span[-1] + 1)]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="CSV, TSV, Excel or Parquet, gzipped or not")
+    options.add_output(parser, [*output.GRAPH_OUTPUTS, "csv"])
+    many: dict[str, Any] = {"action": "append", "default": []}
+    search = parser.add_argument_group("search")
+    search.add_argument(
+        "--criterion",
+        type=_criterion,
+        default="fwer",
+        help="fwer (default), aic, bic, or a penalty for each parameter",
+    )
+    search.add_argument(
+        "--alpha", type=float, default=0.05, help="for fwer: the chance of any false edge"
+    )
+    search.add_argument("--required", nargs=2, metavar=("U", "V"), help="keep this edge", **many)
+    search.add_argument("--forbidden", nargs=2, metavar=("U", "V"), help="avoid this edge", **many)
+    search.add_argument("--max-width", type=int, metavar="K")
+    search.add_argument("--effort", type=float, default=1, help="0 for plain greedy search")
+    search.add_argument("--workers", type=int, default=1, metavar="N")
+    options.add_limits(search)
+    columns = parser.add_argument_group("columns")
+    columns.add_argument("--weights", metavar="NAME", help="the column that counts each row")
+    columns.add_argument("--discrete", metavar="NAME,...", help="read as categories", **many)
+    columns.add_argument("--continuous", metavar="NAME,...", help="read as numbers", **many)
+    columns.add_argument("--ignore", metavar="NAME,...", help="leave out", **many)
+    columns.add_argument(
+        "--bins", type=int, metavar="N", help="for continuous columns of a mixed table"
+    )
+    columns.add_argument(
+        "--missing", choices=["keep", "drop"], default="keep", help="rows with missing cells"
+    )
+    columns.add_argument("--missing-values", metavar="TEXT,...", help="also mean missing", **many)
+    file = parser.add_argument_group("file (each is detected unless given)")
+    file.add_argument("--sep", metavar="CHARACTER", help="between fields; 'tab' for a tab")
+    file.add_argument("--decimal", metavar="MARK", help="'.' or ','")
+    file.add_argument("--encoding", metavar="NAME")
+    file.add_argument("--header", action=argparse.BooleanOptionalAction)
+    file.add_argument("--skip-lines", type=_line_numbers, default=(), metavar="1-3,9")
+    file.add_argument("--sheet", metavar="NAME")
+
+
+def _column(text: str, names: Collection[Hashable]) -> Hashable:
+    """Columns without a header are numbers, and an unknown name is refused later."""
+    return text if text in names else next((name for name in names if str(name) == text), text)
+
+
+def _columns(texts: list[str], names: Collection[Hashable]) -> list[Hashable]:
+    parts = (part for text in texts for part in ([text] if text in names else text.split(",")))
+    return [_column(part, names) for part in parts]
+
+
+def _read(given: argparse.Namespace) -> Table:
+    frame, notices = read_with_notices(
+        given.file, **{name: getattr(given, name) for name in FILE_OPTIONS}
+    )
+    warn(notices)
+    names = frame.columns.tolist()
+    try:
+        table = prepared(
+            frame,
+            None,
+            weights=None if given.weights is None else _column(given.weights, names),
+            discrete=_columns(given.discrete, names),
+            continuous=_columns(given.continuous, names),
+            ignore=_columns(given.ignore, names),
+            bins=given.bins,
+            missing=given.missing,
+            missing_values=[
+                part for text in given.missing_values for part in [text, *text.split(",")]
+            ],
+        )
+    except InputError as error:
+        raise InputError(f"{given.file}: {error}") from None
+    table.notices[:0] = notices
+    return table
+
+
+def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
+    fields = output.result_fields(result) | {"criterion": criterion, "n": result._data().n}
+    if math.isfinite(result.aic):
+        fields |= {
+            name: getattr(result, name) for name in ("log_likelihood", "n_parameters", "aic", "bic")
+        }
+    fields["columns"] = [{**vars(c), "reading": str(c)} for c in result.columns.values()]
+    return fields | {"notices": result.notices}
+
+
+def run(given: argparse.Namespace) -> int:
+    table = _read(given)
+    required, forbidden = (
+        [(_column(u, table.columns), _column(v, table.columns)) for u, v in pairs]
+        for pairs in (given.required, given.forbidden)
+    )
+    result = Stepwise(
+        given.criterion,
+        alpha=given.alpha,
+        required=required,
+        forbidden=forbidden,
+        max_width=given.max_width,
+        workers=given.workers,
+        effort=given.effort,
+    ).run(suited_test(table), **options.limits(given))
+    fields = _fields(result, given.criterion)
+    if given.json:
+        fields["edge_table"] = output.edge_fields(result)
+    output.deliver(result, fields, given.output, given.json)
+    return 0

@@ -1,0 +1,44 @@
+"""Cutting a continuous column into bins of about equal weight."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def default_bins(observations: float) -> int:
+    return 3 if observations < 1_000 else 4 if observations < 10_000 else 5
+
+
+def find_cuts(numbers: Floats, weights: Floats | None, bins: int) -> tuple[float, ...]:
+    seen = ~np.isnan(numbers) if weights is None else ~np.isnan(numbers) & (weights > 0)
+    if weights is None:
+        distinct, totals = np.unique(numbers[seen], return_counts=True)
+    else:
+        distinct, places = np.unique(numbers[seen], return_inverse=True)
+        totals = np.bincount(places, weights[seen])
+    below = np.cumsum(totals)
+    cuts: list[float] = []
+    start, used = 0, 0.0
+    # Each bin takes its share of what is left, so that one very common value costs only one bin.
+    while len(cuts) < bins - 1 and start < len(distinct) - 1:
+        wanted = used + (below[-1] - used) / (bins - len(cuts))
+        last = start + int(np.abs(below[start:-1] - wanted).argmin())
+        cuts.append(float(distinct[last]))
+        start, used = last + 1, below[last]
+    return tuple(cuts)
+
+
+def bin_names(cuts: tuple[float, ...]) -> tuple[str, ...]:
+    ends = [f"{cut:.6g}" for cut in cuts]
+    if len(set(ends)) < len(ends):
+        ends = [repr(cut) for cut in cuts]
+    return tuple(f"({low}, {high}]" for low, high in itertools.pairwise(["-inf", *ends, "inf"]))
+
+
+def bin_codes(numbers: Floats, cuts: tuple[float, ...]) -> NDArray[Any]:
+    """A missing cell gets the code after the last bin's."""
+    return np.where(np.isnan(numbers), len(cuts) + 1, np.searchsorted(cuts, numbers))

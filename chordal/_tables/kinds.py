@@ -1,0 +1,76 @@
+"""Guessing what a column is."""
+
+import datetime
+import re
+from collections.abc import Hashable
+
+import numpy as np
+
+from chordal._tables.values import Values
+
+FEW_LEVELS = 10
+MOST_CODES = 32
+"""Whole numbers that count up from 0 or 1 are taken for codes up to this many."""
+
+_IDENTIFIER_NAME = re.compile(
+    r"(?i:(?:^|[\W_])(?:id|uuid|key|index|idx|no|nr|number|row)$|^id[\W_]|^unnamed|^column 1$)"
+    r"|[a-z]I[Dd]$"
+)
+_COUNT_NAME = re.compile(r"(?i)freq\.?|frequency|frequencies|counts?")
+_WEIGHT_NAME = re.compile(r"(?i)n|w|wt|weights?|cases|total")
+
+
+def _is_identifier(values: Values, numbers: list[float]) -> bool:
+    """For whole numbers that all differ."""
+    if len(numbers) >= 5 and _IDENTIFIER_NAME.search(str(values.name)):
+        return True
+    return len(numbers) > FEW_LEVELS and max(numbers) - min(numbers) + 1 == len(numbers)
+
+
+def guess_kind(values: Values, observations: float) -> str:
+    """One of "discrete", "continuous" and "identifier". Weights count towards `observations`."""
+    if values.has_many_fractions(MOST_CODES):
+        return "continuous"
+    count = len(values.levels)
+    numbers = [number for number in values.level_numbers if number is not None]
+    if count <= 2 and not np.isinf(numbers).any():
+        return "discrete"
+    if values.is_categorical and count < observations:
+        return "discrete"
+    if isinstance(values.levels[0], datetime.date):
+        return "discrete" if count <= min(MOST_CODES, observations / 2) else "identifier"
+    # Many numbers with a few words among them are measurements with slips, to be refused later.
+    if len(numbers) < count and not (len(numbers) > FEW_LEVELS and len(numbers) >= 0.8 * count):
+        nearly_unique = count > 20 and count > observations / 2
+        return "identifier" if nearly_unique or count == observations >= 5 else "discrete"
+    if np.isinf(numbers).any():
+        return "continuous"
+    whole = all(number.is_integer() for number in numbers)
+    if whole and count == observations and _is_identifier(values, numbers):
+        return "identifier"
+    if count <= FEW_LEVELS and count <= observations / (2 if whole else 5):
+        return "discrete"
+    codes = whole and min(numbers) in (0, 1) and max(numbers) - min(numbers) < 1.2 * count
+    return "discrete" if codes and count <= min(MOST_CODES, observations / 5) else "continuous"
+
+
+def count_column(columns: dict[Hashable, Values]) -> Hashable | None:
+    """The name of a column that seems to count how often each row was seen."""
+    for name, values in columns.items():
+        plainly = _COUNT_NAME.fullmatch(str(name))
+        if not (plainly or _WEIGHT_NAME.fullmatch(str(name))) or values.has_many_fractions(1):
+            continue
+        if not all(n is not None and n >= 0 and n.is_integer() for n in values.level_numbers):
+            continue
+        if plainly:
+            return name
+        # Otherwise the rest must look like the cells of a contingency table.
+        others = [other for other in columns.values() if other is not values]
+        if 0 < len(others) <= 20 and all(
+            not other.has_many_fractions(1) and len(other.levels) <= len(other) / 2
+            for other in others
+        ):
+            cells = np.stack([other.codes for other in others], axis=1)
+            if len(np.unique(cells, axis=0)) == len(cells):
+                return name
+    return None

@@ -1,0 +1,162 @@
+"""One column's cells, of any dtype, as levels or as numbers."""
+
+import contextlib
+import datetime
+import decimal
+import numbers
+from collections.abc import Collection, Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chordal._errors import InputError
+from chordal._support import option
+from chordal._tables.cells import MISSING_TEXTS, as_number, tidy
+
+_SMALL_RANGE = 256
+
+
+def _plain(level: Any) -> Any:
+    """A level as the Python value that a user would type."""
+    if isinstance(level, np.generic) and level.dtype.kind not in "mM":
+        level = level.item()
+    if isinstance(level, bytes):
+        level = level.decode(errors="backslashreplace")
+    if isinstance(level, float) and level.is_integer() and abs(level) < 2**53:
+        return int(level)
+    return tidy(level) if isinstance(level, str) else level
+
+
+def _number_of(level: Any) -> float | None:
+    if isinstance(level, str):
+        return as_number(level)
+    if isinstance(level, datetime.timedelta):
+        return level.total_seconds()
+    if isinstance(level, datetime.date):
+        return pd.Timestamp(level).timestamp()
+    if isinstance(level, numbers.Real | decimal.Decimal):
+        with contextlib.suppress(OverflowError):
+            return float(level)
+    return None
+
+
+def _in_order(levels: Collection[Any]) -> list[Any]:
+    try:
+        return sorted(levels)
+    except TypeError:
+        return sorted(levels, key=lambda level: (type(level).__name__, str(level)))
+
+
+class Values:
+    """`missing_values` adds to what counts as a missing cell."""
+
+    def __init__(self, name: Hashable, cells: Any, missing_values: Collection[Any] = ()) -> None:
+        self.name = name
+        self.is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
+        self._missing_texts = MISSING_TEXTS | {str(value) for value in missing_values}
+        self._missing_numbers = [n for n in map(_number_of, missing_values) if n is not None]
+        if isinstance(cells, pd.Series) and isinstance(cells.dtype, np.dtype):
+            cells = cells.to_numpy()
+        self._cells = cells
+        self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def _factorize(self) -> tuple[NDArray[Any], list[Any]]:
+        cells = self._cells
+        if self.is_categorical:
+            return cells.array.codes, cells.array.categories.tolist()
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "biu" and len(cells):
+            low, high = int(cells.min()), int(cells.max())
+            if high - low < _SMALL_RANGE:
+                # Wrapping around is harmless, as the true differences fit a byte.
+                codes = cells.astype(np.uint8) - np.uint8(low % _SMALL_RANGE)
+                present = np.bincount(codes) if high - low > 1 else np.ones(high - low + 1)
+                kind = bool if cells.dtype.kind == "b" else int
+                return codes, [kind(low + at) if n else None for at, n in enumerate(present)]
+        if isinstance(cells, np.ndarray):
+            native = cells.dtype.newbyteorder("=")
+            cells = pd.Series(
+                cells.astype(float if cells.dtype.kind == "f" else native, copy=False)
+            )
+        try:
+            found, distinct = pd.factorize(cells)
+        except (TypeError, NotImplementedError):
+            raise InputError(
+                f"the column {self.name!r} holds lists or other things that cannot be levels: "
+                f"leave it out with {option('ignore', [self.name])}"
+            ) from None
+        return found, distinct.tolist()
+
+    def _is_missing(self, level: Any) -> bool:
+        if level is None or (isinstance(level, str) and level in self._missing_texts):
+            return True
+        return bool(self._missing_numbers) and _number_of(level) in self._missing_numbers
+
+    @cached_property
+    def _coded(self) -> tuple[NDArray[Any], tuple[Any, ...]]:
+        codes, distinct = self._factorize()
+        distinct = [_plain(level) for level in distinct]
+        present = dict.fromkeys(level for level in distinct if not self._is_missing(level))
+        levels = list(present) if self.is_categorical else _in_order(present)
+        if levels == distinct and (codes.dtype.kind == "u" or codes.min(initial=0) >= 0):
+            return codes, tuple(levels)
+        places = {level: place for place, level in enumerate(levels)}
+        # The last entry is for pandas' code -1.
+        recoding = [*(places.get(level, len(levels)) for level in distinct), len(levels)]
+        return np.array(recoding, np.min_scalar_type(len(levels)))[codes], tuple(levels)
+
+    @property
+    def codes(self) -> NDArray[Any]:
+        """Each cell's place among `levels`; one past them where it is missing."""
+        return self._coded[0]
+
+    @property
+    def levels(self) -> tuple[Any, ...]:
+        """In sorted order, or a categorical's own, which may have levels that no cell has."""
+        return self._coded[1]
+
+    @cached_property
+    def level_numbers(self) -> list[float | None]:
+        return [_number_of(level) for level in self.levels]
+
+    def first_non_number(self) -> tuple[int, Any] | None:
+        """A row, counted from 1, and its cell."""
+        if self.is_numeric:
+            return None
+        odd = np.array([number is None for number in self.level_numbers] + [False])[self.codes]
+        return (int(odd.argmax()) + 1, self.levels[self.codes[odd.argmax()]]) if odd.any() else None
+
+    def numbers(self) -> NDArray[np.float64]:
+        """Finite, or NaN where missing. It may be the user's own array."""
+        if odd := self.first_non_number():
+            raise InputError(
+                f"the column {self.name!r} has {odd[1]!r} in row {odd[0]}, which is not a number. "
+                f"Treat that as missing with {option('missing_values', [odd[1]])}, the column as "
+                f"categories with {option('discrete', [self.name])}, or leave it out with "
+                f"{option('ignore', [self.name])}"
+            )
+        if self.is_numeric:
+            found: NDArray[np.float64] = self._cells.astype(float, copy=False)
+            if self._missing_numbers:
+                found = np.where(np.isin(found, self._missing_numbers), np.nan, found)
+        else:
+            found = np.array([*self.level_numbers, None], float)[self.codes]
+        if np.isinf(found).any():
+            raise InputError(
+                f"the column {self.name!r} has an infinite value in row "
+                f"{np.isinf(found).argmax() + 1}: correct it, or treat it as missing with "
+                f"{option('missing_values', ['inf', '-inf'])}"
+            )
+        return found
+
+    def has_many_fractions(self, many: int) -> bool:
+        """A quick look that spares a column of measurements from being sorted into levels."""
+        if not (self.is_numeric and self._cells.dtype.kind == "f"):
+            return False
+        head = self._cells[: 8 * many]
+        return len(np.unique(head[np.isfinite(head) & (head != np.floor(head))])) > many
