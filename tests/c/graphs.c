@@ -65,7 +65,8 @@ chordal_status graph_text(int nodes) {
     char text[400];
     OK(make_ring(nodes, 4, &graph));
     for (int sparse = 0; sparse < 2; sparse++) {
-        size_t length = (sparse ? chordal_graph_to_sparse6 : chordal_graph_to_graph6)(graph, text, 400);
+        size_t length =
+            (sparse ? chordal_graph_to_sparse6 : chordal_graph_to_graph6)(graph, text, 400);
         OK(chordal_graph_from_graph6(text, length, &read));
         CHECK(chordal_graph_edges(read) == (uint64_t)nodes && chordal_graph_has_edge(read, 0, 3));
         for (size_t at = 0; at < length && at < 16; at++) {

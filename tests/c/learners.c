@@ -38,7 +38,8 @@ chordal_status learning(int method) { return learn_ring(method, UINT64_MAX); }
 
 chordal_status learning_cut_short(int method) {
     chordal_status status = CHORDAL_OK;
-    for (uint64_t tests = 0; tests < 600 && !status; tests += 199) status = learn_ring(method, tests);
+    for (uint64_t tests = 0; tests < 600 && !status; tests += 199)
+        status = learn_ring(method, tests);
     return status;
 }
 

@@ -11,8 +11,12 @@ void *__real_realloc(void *block, size_t size);
 static int fails(void) { return allocations++ == failing; }
 
 void *__wrap_malloc(size_t size) { return fails() ? NULL : __real_malloc(size); }
-void *__wrap_calloc(size_t count, size_t size) { return fails() ? NULL : __real_calloc(count, size); }
-void *__wrap_realloc(void *block, size_t size) { return fails() ? NULL : __real_realloc(block, size); }
+void *__wrap_calloc(size_t count, size_t size) {
+    return fails() ? NULL : __real_calloc(count, size);
+}
+void *__wrap_realloc(void *block, size_t size) {
+    return fails() ? NULL : __real_realloc(block, size);
+}
 
 #define CASE(play, parameter) {#play "(" #parameter ")", play, parameter}
 
@@ -33,6 +37,12 @@ static const struct {
     CASE(learning_cut_short, CHORDAL_MINIMAL_IMAP),
     CASE(learning_cut_short, CHORDAL_SPLITTING_PAPER),
     CASE(learning_from_function, CHORDAL_RECOVERY),
+    CASE(discrete_tests, 2),
+    CASE(discrete_tests, 300),
+    CASE(discrete_search, 5),
+    CASE(discrete_search, 14),
+    CASE(gaussian_search, 4),
+    CASE(gaussian_search, 19),
 };
 
 int main(void) {

@@ -1,0 +1,160 @@
+"""Learning from tables: recovery, fit beside the peers, and scale."""
+
+import logging
+import multiprocessing
+import resource
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+from harness import data_file, duration, run_sections, table, timed
+
+# isort: split
+import numpy as np
+import pandas as pd
+from sample_tables import edge_f1, gaussian_table, logistic_table
+
+import chordal
+
+NETWORKS = ["child", "alarm", "hepar2", "insurance"]
+SEEDS = range(5)
+warnings.simplefilter("ignore")
+
+
+def recovery() -> None:
+    def rows() -> Iterator[list[object]]:
+        for count in 5_000, 50_000:
+            models = [logistic_table(40, count, seed) for seed in range(100)]
+            scores = (
+                np.mean([edge_f1(g, chordal.learn(x, effort=effort).graph) for g, x in models])
+                for effort in (1, 0)
+            )
+            yield [count, *(f"{score:.4f}" for score in scores)]
+
+    table("Mean edge F1 on 100 models of 40 nodes", ["rows", "default", "greedy alone"], rows())
+
+    def false_alarms() -> Iterator[list[object]]:
+        rng = np.random.default_rng(0)
+        draws: dict[str, Callable[[], object]] = {
+            "binary": lambda: rng.integers(0, 2, (2000, 100)),
+            "2 to 6 levels": lambda: rng.integers(0, np.arange(100) % 5 + 2, (2000, 100)),
+            "Gaussian": lambda: rng.standard_normal((200, 100)),
+        }
+        for name, draw in draws.items():
+            yield [name, sum(bool(chordal.learn(draw()).graph.edges) for _ in range(1000))]
+
+    table("100 independent columns", ["columns", "tables in 1,000 with any edge"], false_alarms())
+
+
+def hill_climbing() -> None:
+    import networks
+
+    def rows() -> Iterator[list[object]]:
+        for name in NETWORKS:
+            network, figures = networks.read_network(name), []
+            for seed in SEEDS:
+                train = networks.sample(network, 10_000, seed)
+                test = networks.sample(network, 20_000, 100 + seed)
+                ours, result = timed(partial(chordal.learn, train, criterion="aic"), 3)
+                theirs, graph = timed(partial(networks.agrum_hill_climbing, train), 3)
+                greedy = chordal.learn(train, criterion="aic", effort=0).graph
+                fits = [networks.held_out(g, train, test) for g in (result.graph, greedy, graph)]
+                figures.append([*fits, ours, theirs])
+            *fits, ours, theirs = np.mean(figures, axis=0)
+            worst = min(row[0] - row[2] for row in figures)
+            times = [duration(ours), duration(theirs), f"{theirs / ours:.1f}"]
+            yield [name, *(f"{fit:.3f}" for fit in fits), f"{worst:+.3f}", *times]
+
+    header = [
+        "network",
+        "chordal",
+        "greedy alone",
+        "pyAgrum",
+        "worst seed",
+        "time",
+        "pyAgrum's",
+        "ratio",
+    ]
+    table("Held-out log-likelihood under AIC, mean of 5 samples", header, rows())
+
+
+def _moral_triangulation(marks: np.ndarray, names: list[str]) -> chordal.Graph:
+    """Of a pattern in which marks[u, v] alone is an arc from u to v, and both ways an edge."""
+    arcs = (marks & ~marks.T).astype(int)
+    return chordal.triangulate(
+        chordal.Graph.from_numpy(marks | marks.T | (arcs @ arcs.T > 0), names)
+    )
+
+
+def _causal_learn(train: pd.DataFrame) -> chordal.Graph:
+    from causallearn.search.ConstraintBased.PC import pc
+
+    codes = np.column_stack([train[name].cat.codes for name in train]).astype(int)
+    ends = pc(codes, 0.01, "gsq", show_progress=False).G.graph
+    return _moral_triangulation(ends == -1, list(train))
+
+
+def _pgmpy(train: pd.DataFrame) -> chordal.Graph:
+    from pgmpy.estimators import PC
+
+    logging.disable(logging.WARNING)
+    found = PC(train).estimate(
+        ci_test="g_sq", significance_level=0.01, n_jobs=1, show_progress=False
+    )
+    marks = np.array([[found.has_edge(u, v) for v in train] for u in train])
+    return _moral_triangulation(marks, list(train))
+
+
+def pc() -> None:
+    import networks
+
+    def rows() -> Iterator[list[object]]:
+        for name in NETWORKS:
+            network = networks.read_network(name)
+            train, test = networks.sample(network, 10_000, 0), networks.sample(network, 20_000, 100)
+            row: list[object] = [name]
+            for learner in lambda t: chordal.learn(t, criterion="aic").graph, _causal_learn, _pgmpy:
+                seconds, graph = timed(partial(learner, train), 1)
+                row.append(f"{networks.held_out(graph, train, test):.3f} in {duration(seconds)}")
+            yield row
+
+    table("Beside PC, on one sample", ["network", "chordal", "causal-learn", "pgmpy"], rows())
+
+
+def wide() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in "bbc", "cr52":
+            path = data_file(f"density/{name}.train.data.gz")
+            frame = chordal.read_table(path)
+            seconds, result = timed(partial(chordal.learn, frame), 3)
+            whole, _ = timed(partial(chordal.learn, path), 3)
+            yield [name, *frame.shape, len(result.graph.edges), duration(seconds), duration(whole)]
+
+    table(
+        "Wide tables", ["table", "rows", "columns", "edges", "in memory", "from the file"], rows()
+    )
+
+
+def _measure_scale(gaussian: bool, rows: int, columns: int) -> list[object]:
+    truth, cells = (gaussian_table if gaussian else logistic_table)(columns, rows, seed=0)
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds, result = timed(partial(chordal.learn, cells), 1)
+    added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+    figures = [duration(seconds), f"{added // 1024:,} MB", f"{edge_f1(truth, result.graph):.3f}"]
+    return ["Gaussian" if gaussian else "binary", rows, columns, *figures]
+
+
+def scale() -> None:
+    def rows() -> Iterator[list[object]]:
+        for gaussian in False, True:
+            for size in (100_000, 100), (1_000_000, 100), (500, 5_000), (5_000, 5_000):
+                # A process each, so that the peak of memory is its own.
+                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+                    yield fresh.submit(_measure_scale, gaussian, *size).result()
+
+    table("Scale", ["data", "rows", "columns", "time", "added memory", "edge F1"], rows())
+
+
+if __name__ == "__main__":
+    run_sections(recovery, hill_climbing, wide, scale, pc)

@@ -1,0 +1,64 @@
+"""Samples from the public Bayesian networks, and what the peers learn from them."""
+
+import gzip
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from harness import data_file
+
+# isort: split
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pyagrum
+from pgmpy.readwrite import BIFReader
+
+import chordal
+
+pyagrum.setNumberOfThreads(1)
+
+
+def read_network(name: str) -> Any:
+    text = gzip.decompress(data_file(f"networks/{name}.bif.gz").read_bytes()).decode()
+    return BIFReader(string=text).get_model()
+
+
+def sample(network: Any, rows: int, seed: int) -> pd.DataFrame:
+    """Levels are named s0, s1, ..., which every peer accepts."""
+    rng, codes = np.random.default_rng(seed), {}
+    for node in nx.topological_sort(network):
+        table = network.get_cpds(node)
+        chances = np.moveaxis(table.values, 0, -1)[tuple(codes[v] for v in table.variables[1:])]
+        codes[node] = (rng.random((rows, 1)) > np.cumsum(chances, -1)[..., :-1]).sum(axis=1)
+    levels = {v: [f"s{i}" for i in range(network.get_cardinality(v))] for v in network.nodes}
+    return pd.DataFrame({v: pd.Categorical.from_codes(codes[v], levels[v]) for v in network.nodes})
+
+
+def agrum_hill_climbing(frame: pd.DataFrame) -> chordal.Graph:
+    """With its default score, then triangulated by pyAgrum itself."""
+    learner = pyagrum.BNLearner(frame)
+    learner.setNumberOfThreads(1)
+    learner.useGreedyHillClimbing()
+    tree = pyagrum.JunctionTreeGenerator().junctionTree(learner.learnDAG().moralGraph())
+    cliques = [[learner.nameFromId(v) for v in tree.clique(index)] for index in tree.nodes()]
+    return chordal.Graph([(u, v) for c in cliques for u in c for v in c], frame.columns)
+
+
+def held_out(
+    graph: chordal.Graph, train: pd.DataFrame, test: pd.DataFrame, prior: float = 1
+) -> float:
+    """The mean log-likelihood of a row, with one row's worth of uniform prior, by numpy alone."""
+
+    def marginal(nodes: Iterable[Hashable]) -> float:
+        shape = [len(train[v].cat.categories) for v in nodes]
+        if not shape:
+            return 0.0
+        seen, wanted = (
+            np.ravel_multi_index([t[v].cat.codes for v in nodes], shape) for t in (train, test)
+        )
+        seen.sort()
+        counts = np.searchsorted(seen, wanted, "right") - np.searchsorted(seen, wanted)
+        return float(np.log((counts + prior / np.prod(shape)) / (len(train) + prior)).mean())
+
+    tree = graph.junction_tree()
+    return sum(map(marginal, tree.cliques)) - sum(map(marginal, tree.separators))
