@@ -41,7 +41,7 @@ SAVINGS = {
     "bom": text().encode("utf-8-sig"),
     "utf-16": text(sep="\t").encode("utf-16"),
     "utf-16 unmarked": text().encode("utf-16-le"),
-    "gzip": gzip.compress(text().encode()),
+    "gzip": gzip.compress(text().encode(), mtime=0),
     "crlf": text(lineterminator="\r\n"),
     "cr": text(lineterminator="\r"),
     "semicolons": text(sep=";"),
