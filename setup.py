@@ -1,9 +1,28 @@
 """Builds the extension; everything else is in pyproject.toml."""
 
+import contextlib
+import platform
+import tempfile
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
+
+# Works around an erratum that slows branchy loops on Intel's Skylake family. Other CPUs ignore it.
+ALIGN_BRANCHES = "-Wa,-mbranches-within-32B-boundaries"
+
+
+class Build(build_ext):  # type: ignore[misc]
+    def build_extensions(self) -> None:
+        with tempfile.TemporaryDirectory() as folder, contextlib.suppress(CompileError):
+            if platform.machine() == "x86_64":
+                self.compiler.compile(
+                    ["csrc/base/status.c"], folder, extra_postargs=[ALIGN_BRANCHES]
+                )
+                self.extensions[0].extra_compile_args.append(ALIGN_BRANCHES)
+        super().build_extensions()
 
 
 def files(folder: str, pattern: str) -> list[str]:
@@ -22,4 +41,7 @@ core = Extension(
     libraries=["m"],
 )
 
-setup(ext_modules=cythonize([core], build_dir="build/cython", language_level=3))
+setup(
+    cmdclass={"build_ext": Build},
+    ext_modules=cythonize([core], build_dir="build/cython", language_level=3),
+)

@@ -371,6 +371,112 @@ typedef enum chordal_reason {
 CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                                   chordal_reason *reason, int *set, int *size);
 
+/* ---- Verification ---------------------------------------------------------------------------- */
+
+/* Numbered graphs. Graph i depends only on the family's arguments and i, in every release. */
+typedef struct chordal_family chordal_family;
+
+/* All graphs on some nodes: bit k of i is the k-th pair of 0-1, 0-2, 1-2, 0-3, ...
+ * CHORDAL_TOO_LARGE above 11 nodes, where they cannot be counted in 64 bits. */
+CHORDAL_API chordal_status chordal_family_labelled(int nodes, chordal_family **out);
+
+/* Graphs in which each edge is there with chance p. */
+CHORDAL_API chordal_status chordal_family_random(int nodes, double p, uint64_t count, uint64_t seed,
+                                                 chordal_family **out);
+
+/* Chordal graphs with shuffled labels, of the given width or of nodes - 1 if that is less. */
+CHORDAL_API chordal_status chordal_family_random_chordal(int nodes, int width, uint64_t count,
+                                                         uint64_t seed, chordal_family **out);
+
+/* A copy of some lines of graph6 or sparse6; blank ones are skipped. With `relabellings` above 0,
+ * each stands for that many randomly relabelled graphs. If this is a part of a longer text,
+ * `graphs_before` makes those the same as for the whole. A bad line gives the errors of
+ * chordal_graph_from_graph6, and its number, from 1, in *bad_line unless that is NULL. O(length).
+ */
+CHORDAL_API chordal_status chordal_family_from_graph6(const char *text, size_t length,
+                                                      int relabellings, uint64_t seed,
+                                                      uint64_t graphs_before, size_t *bad_line,
+                                                      chordal_family **out);
+
+CHORDAL_API void chordal_family_free(chordal_family *family);
+CHORDAL_API uint64_t chordal_family_size(const chordal_family *family);
+
+/* Makes one of the graphs. O(n^2). */
+CHORDAL_API chordal_status chordal_family_graph(const chordal_family *family, uint64_t index,
+                                                chordal_graph **out);
+
+/* An algorithm to verify. It adds its edges to `learned`, which starts with none and must keep its
+ * nodes, and returns CHORDAL_CONTINUE, CHORDAL_STOP or CHORDAL_FAIL. Both handles are lent for the
+ * call. With several workers it is called on several threads at once. */
+typedef int (*chordal_learner_fn)(void *context, const chordal_oracle *oracle,
+                                  chordal_graph *learned);
+
+/* A learner for chordal_verify alone, which ignores its limits. `context` must outlive it. */
+CHORDAL_API chordal_status chordal_learner_from_function(chordal_learner_fn function, void *context,
+                                                         chordal_learner **out);
+
+typedef enum chordal_claim {
+    CHORDAL_CLAIM_RECOVERY = 0,     /* a chordal graph comes back as it is; others are not run */
+    CHORDAL_CLAIM_MINIMAL_IMAP = 1, /* the output is a minimal triangulation */
+    CHORDAL_CLAIM_IMAP = 2,         /* the output has every edge of the graph */
+    CHORDAL_CLAIM_CHORDAL = 3       /* the output is chordal */
+} chordal_claim;
+
+typedef struct chordal_report chordal_report;
+
+/* Learns `count` graphs from number `first`, each through its separation oracle, and checks a
+ * claim. The first `keep` that fail are shrunk and kept. The learner's limits on order and tests
+ * hold for each graph; one with a timeout, or CHORDAL_STEPWISE, is CHORDAL_INVALID. The report does
+ * not depend on `workers`, nor memory on `count`. Costs a run for each graph. */
+CHORDAL_API chordal_status chordal_verify(const chordal_learner *learner,
+                                          const chordal_family *family, chordal_claim claim,
+                                          uint64_t first, uint64_t count, int keep, int workers,
+                                          const chordal_monitor *monitor, chordal_report **out);
+
+CHORDAL_API void chordal_report_free(chordal_report *report);
+
+CHORDAL_API uint64_t chordal_report_graphs(const chordal_report *report);
+CHORDAL_API uint64_t chordal_report_chordal(const chordal_report *report);
+CHORDAL_API uint64_t chordal_report_failures(const chordal_report *report);
+CHORDAL_API uint64_t chordal_report_tests(const chordal_report *report);
+CHORDAL_API uint64_t chordal_report_tests_of_order(const chordal_report *report, int order);
+
+typedef enum chordal_fault {
+    CHORDAL_FAULT_NONE = 0,
+    CHORDAL_FAULT_MISSING_EDGE = 1, /* the output lacks u-v */
+    CHORDAL_FAULT_EXTRA_EDGE = 2,   /* the output has u-v, and the graph does not */
+    CHORDAL_FAULT_NOT_CHORDAL = 3,
+    CHORDAL_FAULT_NEEDLESS_FILL = 4 /* the output would be chordal without u-v */
+} chordal_fault;
+
+typedef struct chordal_counterexample {
+    uint64_t index;             /* of the graph that it was shrunk from */
+    const chordal_graph *graph; /* fails, and does not without any one node or edge */
+    chordal_fault fault;
+    int u, v;
+} chordal_counterexample;
+
+/* Counterexample number `which`, in the family's order, or NULL past the last. */
+CHORDAL_API const chordal_counterexample *
+chordal_report_counterexample(const chordal_report *report, int which);
+
+#define CHORDAL_MAX_AXIOM_NODES 10
+
+/* Answers as a chordal_oracle_fn does, for disjoint sets as bit masks. xs and ys are not empty. */
+typedef int (*chordal_model_fn)(void *context, unsigned xs, unsigned ys, unsigned given);
+
+/* Where an axiom fails, as bit masks in the order of its statement: X, Y, Z for C1; X, Y, Z, W for
+ * C2 to C4; X, Y, Z, gamma for C5; alpha, beta, Z, gamma, delta for C6; alpha, beta for C8. */
+typedef struct chordal_witness {
+    int fails;
+    unsigned sets[5];
+} chordal_witness;
+
+/* Checks C1 to C6 and C8 of the paper, in that order. Asks each of under 4^n questions once, and
+ * takes O(5^n). CHORDAL_TOO_LARGE above CHORDAL_MAX_AXIOM_NODES. */
+CHORDAL_API chordal_status chordal_check_axioms(int nodes, chordal_model_fn model, void *context,
+                                                chordal_witness witnesses[7]);
+
 #ifdef __cplusplus
 }
 #endif

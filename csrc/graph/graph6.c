@@ -42,7 +42,11 @@ static int bit_at(const graph6_line *line, uint64_t at) {
     return (line->body[at / 6] - OFFSET) >> (5 - at % 6) & 1;
 }
 
-static void decode_sparse(const graph6_line *line, word *matrix, int W) {
+KERNEL void add_edge(word *matrix, const int *label, int u, int v, int W) {
+    link_pair(matrix, label ? label[u] : u, label ? label[v] : v, W);
+}
+
+static void decode_sparse(const graph6_line *line, const int *label, word *matrix, int W) {
     int bits = node_bits(line->nodes), v = 0;
     for (uint64_t at = 0; at + 1 + (uint64_t)bits <= 6 * (uint64_t)line->length;) {
         int u = 0;
@@ -50,20 +54,20 @@ static void decode_sparse(const graph6_line *line, word *matrix, int W) {
         for (int i = 0; i < bits; i++) u = u << 1 | bit_at(line, at++);
         if (v >= line->nodes) return; /* padding */
         if (u > v) v = u;
-        else if (u < v) link_pair(matrix, u, v, W);
+        else if (u < v) add_edge(matrix, label, u, v, W);
     }
 }
 
-void chordal_graph6_decode(const graph6_line *line, word *matrix) {
+void chordal_graph6_decode(const graph6_line *line, const int *label, word *matrix) {
     int W = words_for(line->nodes);
     if (line->sparse) {
-        decode_sparse(line, matrix, W);
+        decode_sparse(line, label, matrix, W);
         return;
     }
     uint64_t at = 0;
     for (int v = 1; v < line->nodes; v++) {
         for (int u = 0; u < v; u++)
-            if (bit_at(line, at++)) link_pair(matrix, u, v, W);
+            if (bit_at(line, at++)) add_edge(matrix, label, u, v, W);
     }
 }
 
@@ -73,7 +77,7 @@ chordal_status chordal_graph_from_graph6(const char *text, size_t length, chorda
     graph6_line line;
     TRY(chordal_graph6_scan(text, length, &line));
     TRY(chordal_graph_new(line.nodes, out));
-    chordal_graph6_decode(&line, (*out)->adjacent);
+    chordal_graph6_decode(&line, NULL, (*out)->adjacent);
     return CHORDAL_OK;
 }
 

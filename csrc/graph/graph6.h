@@ -14,7 +14,8 @@ typedef struct graph6_line {
 /* Checks the whole line. */
 INTERNAL chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line *line);
 
-/* Adds the line's edges to a matrix of line->nodes rows. */
-INTERNAL void chordal_graph6_decode(const graph6_line *line, word *matrix);
+/* Adds the line's edges to a matrix of line->nodes rows, with node v as label[v] unless
+ * that is NULL. */
+INTERNAL void chordal_graph6_decode(const graph6_line *line, const int *label, word *matrix);
 
 #endif

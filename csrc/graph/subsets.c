@@ -36,7 +36,7 @@ chordal_status chordal_subsets_new(const chordal_graph *graph, int size, const i
 }
 
 INSTANTIATE(bool, advance, (chordal_subsets * subsets, watch *clock, chordal_status *status),
-            subsets->words, walk_advance(&subsets->walk, clock, status, W));
+            subsets->words, walk_advance(&subsets->walk, 1, clock, status, W));
 
 chordal_status chordal_subsets_next(chordal_subsets *subsets, const chordal_monitor *monitor,
                                     const int **nodes) {
@@ -51,7 +51,7 @@ chordal_status chordal_subsets_next(chordal_subsets *subsets, const chordal_moni
     chordal_status status = CHORDAL_OK;
     watch clock = chordal_watch_start(monitor, INFINITY, W);
     if (advance[variant_for(W)](subsets, &clock, &status)) {
-        walk->chosen[walk->depth] = set_pop(walk_endings(walk, W), W);
+        walk->chosen[walk->depth] = set_pop(ROW(walk->pools, walk->depth, W), W);
         *nodes = walk->chosen;
     }
     return status;

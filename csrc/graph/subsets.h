@@ -1,7 +1,7 @@
 /* Resumable enumeration of the complete subsets of one size, in lexicographic order.
  *
- * Subsets come in batches: a complete `prefix` of size - 1 nodes, and the pool of nodes that can
- * end it. An oracle can answer for a whole batch at once. */
+ * Subsets come in batches: a complete `prefix` that lacks the last one or two nodes, and the pool
+ * that those can come from. The caller's own loop over a batch is then short and quick. */
 #ifndef CHORDAL_SUBSETS_H
 #define CHORDAL_SUBSETS_H
 
@@ -23,20 +23,16 @@ KERNEL void walk_start(subset_walk *walk, int size, int W) {
     set_clear(walk->prefix, W);
 }
 
-/* The endings of the current prefix. The caller empties it to move on. */
-KERNEL word *walk_endings(const subset_walk *walk, int W) {
-    return ROW(walk->pools, walk->size - 1, W);
-}
-
-/* Advances until there are endings. False at the end, or when the clock sets *status. */
-KERNEL bool walk_advance(subset_walk *walk, watch *clock, chordal_status *status, int W) {
+/* Advances until the prefix lacks just `last` nodes, and row `depth` of the pools has that many.
+ * The caller takes them from there. False at the end, or when the clock sets *status. */
+KERNEL bool walk_advance(subset_walk *walk, int last, watch *clock, chordal_status *status, int W) {
     for (;;) {
         word *choices = ROW(walk->pools, walk->depth, W);
         int wanted = walk->size - walk->depth;
         if (set_size(choices, W) < wanted) {
             if (walk->depth == 0) return false;
             set_drop(walk->prefix, walk->chosen[--walk->depth], W);
-        } else if (wanted == 1) {
+        } else if (wanted == last) {
             return true;
         } else {
             if ((*status = watch_step(clock))) return false;

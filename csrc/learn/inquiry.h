@@ -8,13 +8,17 @@
 #include "../graph/subsets.h"
 #include "../oracle/oracle.h"
 
+enum { ENDINGS, SEPARABLE, CHOICES, INQUIRY_SCRATCH_SETS };
+
 typedef struct inquiry {
     session *oracle;
     chordal_status status;
-    int nodes, max_order;
+    int max_order;
     uint64_t max_tests;
+    uint64_t longest_batch; /* of questions that are answered between looks at the limit */
     uint64_t *tests_by_order;
-    watch clock; /* its `done` is the number of tests */
+    word *scratch; /* INQUIRY_SCRATCH_SETS rows */
+    watch clock;   /* its `done` is the number of tests */
 } inquiry;
 
 KERNEL bool may_ask(inquiry *q, int order) {
@@ -25,15 +29,15 @@ KERNEL bool may_ask(inquiry *q, int order) {
     return !q->status;
 }
 
-KERNEL void count_tests(inquiry *q, int order, int tests) {
-    q->clock.done += (uint64_t)tests;
+KERNEL void count_tests(inquiry *q, int order, uint64_t tests) {
+    q->clock.done += tests;
     q->clock.order = order;
-    q->tests_by_order[order] += (uint64_t)tests;
+    q->tests_by_order[order] += tests;
 }
 
-/* A series has fewer questions than there are nodes. Near the limit they go one by one. */
-KERNEL bool series_fits(const inquiry *q) {
-    return q->max_tests - q->clock.done >= (uint64_t)q->nodes;
+/* Near the limit on tests, questions go one by one. */
+KERNEL bool has_room(const inquiry *q, uint64_t tests) {
+    return q->max_tests - q->clock.done >= tests;
 }
 
 /* `order` is the size of `given`. */
@@ -45,47 +49,93 @@ KERNEL bool ask(inquiry *q, int x, int y, const word *given, int order) {
     return answer > 0;
 }
 
-/* Asks about x and each of `ys`, and keeps those that are independent. Returns how many. */
-KERNEL int ask_each(inquiry *q, int x, word *ys, const word *given, int order, int W) {
-    int count = set_size(ys, W);
-    if (!count) return 0;
-    if (q->oracle->keep_independent && series_fits(q) && may_ask(q, order)) {
-        count_tests(q, order, count);
-        return q->oracle->keep_independent(q->oracle, x, ys, given);
-    }
-    FOR_EACH (y, ys, W)
-        if (!ask(q, x, y, given, order)) set_drop(ys, y, W);
-    return set_size(ys, W);
+KERNEL void step_clock(inquiry *q) {
+    if (UNLIKELY(--q->clock.countdown <= 0) && !q->status)
+        q->status = chordal_watch_look(&q->clock);
 }
 
-/* Asks about `prefix` with each of `endings` in turn, of which there is at least one, until x and y
- * are independent. Then that ending stays in `prefix`. */
-KERNEL bool ask_endings(inquiry *q, int x, int y, word *prefix, const word *endings, int order,
-                        int W) {
-    if (q->oracle->first_separating && series_fits(q)) {
-        if (!may_ask(q, order)) return false;
-        int z = q->oracle->first_separating(q->oracle, x, y, prefix, endings);
-        count_tests(q, order, z < 0 ? set_size(endings, W) : set_rank(endings, z, W));
-        if (z >= 0) set_add(prefix, z, W);
-        return z >= 0;
+KERNEL bool may_use_shortcuts(const inquiry *q, int order) {
+    return q->oracle->first_separating && order <= q->max_order && has_room(q, q->longest_batch);
+}
+
+/* Drops from `ys` nodes that the oracle finds dependent on x given any `order` nodes, and returns
+ * how many. The caller counts the questions that this has answered, or has ask_subsets do so. */
+KERNEL int drop_inseparable(inquiry *q, int x, word *ys, int order) {
+    return may_use_shortcuts(q, order) ? q->oracle->drop_inseparable(q->oracle, x, ys, order) : 0;
+}
+
+/* A series of questions about one pair, whose sets are all of one size. */
+typedef struct series {
+    int x, y, order;
+    bool answered; /* by drop_inseparable */
+    bool at_once;
+    uint64_t uncounted;
+} series;
+
+/* Asks about `prefix` with each of `endings` in turn, until the pair is independent. Then that
+ * ending stays in `prefix`. */
+KERNEL bool ask_endings(inquiry *q, series *s, word *prefix, const word *endings, int W) {
+    if (UNLIKELY(!s->at_once)) {
+        FOR_EACH (z, endings, W) {
+            set_add(prefix, z, W);
+            if (ask(q, s->x, s->y, prefix, s->order)) return true;
+            set_drop(prefix, z, W);
+        }
+        return false;
     }
-    FOR_EACH (z, endings, W) {
-        set_add(prefix, z, W);
-        if (ask(q, x, y, prefix, order)) return true;
-        set_drop(prefix, z, W);
+    int z = q->oracle->first_separating(q->oracle, s->x, s->y, prefix, endings);
+    if (!ONE_WORD(W)) step_clock(q);
+    s->uncounted += z < 0 ? set_size(endings, W) : set_rank(endings, z, W);
+    if (z >= 0) set_add(prefix, z, W);
+    return z >= 0;
+}
+
+/* The same for `prefix` with each edge among `choices`, which it uses up. */
+KERNEL bool ask_edges(inquiry *q, series *s, const word *adjacent, word *prefix, word *choices,
+                      int W) {
+    word *endings = ROW(q->scratch, ENDINGS, W);
+    if (s->answered && s->at_once) {
+        for (int v; (v = set_pop(choices, W)) >= 0;)
+            EACH_WORD (i, W) s->uncounted += count_bits(choices[i] & ROW(adjacent, v, W)[i]);
+        return false;
+    }
+    for (int v; !q->status && (v = set_pop(choices, W)) >= 0 && !set_is_empty(choices, W);) {
+        set_and(endings, choices, ROW(adjacent, v, W), W);
+        set_add(prefix, v, W);
+        if (ask_endings(q, s, prefix, endings, W)) return true;
+        set_drop(prefix, v, W);
     }
     return false;
 }
 
-/* Goes on through a walk's subsets until one separates x and y, and leaves it in walk->prefix.
- * Sets *asked if there was any subset to ask about. */
-KERNEL bool ask_subsets(inquiry *q, int x, int y, subset_walk *walk, bool *asked, int W) {
-    while (!q->status && walk_advance(walk, &q->clock, &q->status, W)) {
-        *asked = true;
-        if (ask_endings(q, x, y, walk->prefix, walk_endings(walk, W), walk->size, W)) return true;
-        set_clear(walk_endings(walk, W), W);
+/* Asks about the complete subsets of `choices` of size `order`, at least 1, until one separates x
+ * and y, and leaves it in walk->prefix. Uses up `choices`. */
+KERNEL bool ask_subsets(inquiry *q, int x, int y, int order, bool answered, word *choices,
+                        subset_walk *walk, int W) {
+    series s = {x, y, order, answered, may_use_shortcuts(q, order), 0};
+    bool found = false;
+    walk_start(walk, order, W);
+    if (order == 1) {
+        word *endings = ROW(q->scratch, ENDINGS, W);
+        set_copy(endings, choices, W);
+        found = ask_endings(q, &s, walk->prefix, endings, W);
+    } else if (order == 2) {
+        found = ask_edges(q, &s, walk->adjacent, walk->prefix, choices, W);
+    } else {
+        set_copy(walk->pools, choices, W);
+        while (!found && !q->status && walk_advance(walk, 2, &q->clock, &q->status, W)) {
+            set_copy(choices, ROW(walk->pools, walk->depth, W), W);
+            set_clear(ROW(walk->pools, walk->depth, W), W);
+            found = ask_edges(q, &s, walk->adjacent, walk->prefix, choices, W);
+            if (UNLIKELY(!has_room(q, s.uncounted + q->longest_batch))) {
+                count_tests(q, order, s.uncounted);
+                s.uncounted = s.at_once = false;
+            }
+        }
     }
-    return false;
+    count_tests(q, order, s.uncounted);
+    step_clock(q);
+    return found;
 }
 
 #endif

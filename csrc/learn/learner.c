@@ -20,6 +20,16 @@ chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
     return CHORDAL_OK;
 }
 
+chordal_status chordal_learner_from_function(chordal_learner_fn function, void *context,
+                                             chordal_learner **out) {
+    CLEAR_OUT(out);
+    if (!function) return CHORDAL_INVALID;
+    TRY(chordal_learner_new(CHORDAL_RECOVERY, out));
+    (*out)->function = function;
+    (*out)->context = context;
+    return CHORDAL_OK;
+}
+
 void chordal_learner_free(chordal_learner *learner) {
     if (!learner) return;
     chordal_graph_free(learner->required);

@@ -9,6 +9,10 @@ struct chordal_learner {
     uint64_t max_tests;
     double timeout;
 
+    /* For verification: if there is a function, it takes the place of the method. */
+    chordal_learner_fn function;
+    void *context;
+
     /* For stepwise search. */
     chordal_criterion criterion;
     double criterion_value, effort;

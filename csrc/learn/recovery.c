@@ -3,86 +3,126 @@
 #include "../base/cpu.h"
 #include "run.h"
 
-enum { PARTNERS, SWEPT, REMOVED };
+enum { PARTNERS, SWEPT, REMOVED, OUTSIDE };
 #define SCRATCH(row) ROW(r->scratch, row, W)
 
 KERNEL void remove_one(run *r, int x, int y, const word *separator, int W) {
+    unlink_pair(r->graph->adjacent, x, y, W);
+    if (!r->ledger) return;
     set_clear(SCRATCH(REMOVED), W);
     set_add(SCRATCH(REMOVED), y, W);
-    remove_edges(r, x, SCRATCH(REMOVED), separator, W);
+    chordal_run_note(r, x, SCRATCH(REMOVED), separator);
+}
+
+/* Each edge is met from both ends, so that every row changes in one go. */
+KERNEL void sweep_at_once(run *r, const word *separator, int order, int W) {
+    inquiry *q = &r->inquiry;
+    classes found = q->oracle->classify(q->oracle, separator);
+    LOCAL_SET(outside, SCRATCH(OUTSIDE), W);
+    uint64_t ends = 0;
+    set_fill(outside, r->graph->nodes, W);
+    set_minus(outside, outside, separator, W);
+    FOR_EACH (x, outside, W) {
+        word *row = ROW(r->graph->adjacent, x, W), *removed = SCRATCH(REMOVED);
+        EACH_WORD (i, W) {
+            word open = row[i] & ~ROW(r->graph->permanent, x, W)[i] & outside[i];
+            ends += (uint64_t)count_bits(open);
+            row[i] ^= removed[i] = open & ~ROW(found.members, found.of_node[x], W)[i];
+        }
+        if (r->ledger && order) {
+            set_keep_above(removed, x, W);
+            chordal_run_note(r, x, removed, separator);
+        }
+    }
+    count_tests(q, order, ends / 2);
+    step_clock(q);
 }
 
 /* Tries one set on every open edge outside it: lines 3 and 4 for the empty set, or Figure 2. */
 KERNEL void sweep(run *r, const word *separator, int order, int W) {
+    if (r->inquiry.status) return;
+    if (may_use_shortcuts(&r->inquiry, order)) {
+        sweep_at_once(r, separator, order, W);
+        return;
+    }
     word *ys = SCRATCH(SWEPT);
-    for (int x = 0; x < r->graph->nodes - 1 && !r->inquiry.status; x++) {
+    for (int x = 0; x < r->graph->nodes; x++) {
         if (set_has(separator, x, W)) continue;
         open_edges_above(r, x, ys, W);
         set_minus(ys, ys, separator, W);
-        if (ask_each(&r->inquiry, x, ys, separator, order, W)) remove_edges(r, x, ys, separator, W);
+        FOR_EACH (y, ys, W) {
+            if (ask(&r->inquiry, x, y, separator, order)) remove_one(r, x, y, separator, W);
+            if (r->inquiry.status) return;
+        }
     }
 }
 
 /* Lines 5 to 15. */
 KERNEL void try_single_nodes(run *r, int W) {
     int n = r->graph->nodes;
-    word *separator = r->walk.prefix, *others = r->walk.pools;
-    LOCAL_SET(partners, SCRATCH(PARTNERS), W);
+    inquiry *q = &r->inquiry;
+    subset_walk walk = r->walk;
+    LOCAL_SET(choices, ROW(q->scratch, CHOICES, W), W);
+    word *partners = SCRATCH(PARTNERS);
     for (int x = 0; x < n - 1 && n > 2; x++) {
         open_edges_above(r, x, partners, W);
+        count_tests(q, 1, (uint64_t)drop_inseparable(q, x, partners, 1) * (uint64_t)(n - 2));
+        step_clock(q);
         FOR_EACH (y, partners, W) {
-            set_clear(separator, W);
-            set_fill(others, n, W);
-            set_drop(others, x, W);
-            set_drop(others, y, W);
-            if (ask_endings(&r->inquiry, x, y, separator, others, 1, W))
-                remove_one(r, x, y, separator, W);
-            if (r->inquiry.status) return;
+            if (q->status) return;
+            set_fill(choices, n, W);
+            set_drop(choices, x, W);
+            set_drop(choices, y, W);
+            if (ask_subsets(q, x, y, 1, false, choices, &walk, W))
+                remove_one(r, x, y, walk.prefix, W);
         }
+        if (q->status) return;
     }
 }
 
-/* Lines 20 to 40. Returns whether there was a set to try. */
-KERNEL bool try_edge(run *r, int x, int y, int order, bool with_sweep, int W) {
-    const word *of_x = ROW(r->graph->adjacent, x, W), *of_y = ROW(r->graph->adjacent, y, W);
+/* Lines 19 to 40, for the edges from x to later nodes. */
+KERNEL void try_edges_at(run *r, int x, int order, bool with_sweep, int W) {
+    inquiry *q = &r->inquiry;
     subset_walk walk = r->walk;
-    set_copy(walk.pools, set_size(of_x, W) <= set_size(of_y, W) ? of_x : of_y, W);
-    set_drop(walk.pools, x, W);
-    set_drop(walk.pools, y, W);
-    walk_start(&walk, order, W);
-    bool asked = false;
-    if (ask_subsets(&r->inquiry, x, y, &walk, &asked, W)) {
-        remove_one(r, x, y, walk.prefix, W);
-        if (with_sweep) sweep(r, walk.prefix, order, W);
-        fix_separator(r, walk.prefix, SCRATCH(SWEPT), W);
-    } else if (!asked && !r->inquiry.status) {
-        link_pair(r->graph->permanent, x, y, W);
+    const word *of_x = ROW(walk.adjacent, x, W);
+    word *separable = ROW(q->scratch, SEPARABLE, W);
+    LOCAL_SET(partners, SCRATCH(PARTNERS), W);
+    LOCAL_SET(choices, ROW(q->scratch, CHOICES, W), W);
+    open_edges_above(r, x, partners, W);
+    if (set_is_empty(partners, W)) return;
+    set_copy(separable, partners, W);
+    drop_inseparable(q, x, separable, order);
+    for (int y; !q->status && (y = set_pop(partners, W)) >= 0;) {
+        const word *of_y = ROW(walk.adjacent, y, W);
+        word from_x = -(word)(set_size(of_x, W) <= set_size(of_y, W));
+        EACH_WORD (i, W) choices[i] = (of_x[i] & from_x) | (of_y[i] & ~from_x);
+        set_drop(choices, x, W);
+        set_drop(choices, y, W);
+        uint64_t tests_before = q->clock.done;
+        if (set_size(choices, W) >= order &&
+            ask_subsets(q, x, y, order, !set_has(separable, y, W), choices, &walk, W)) {
+            remove_one(r, x, y, walk.prefix, W);
+            if (with_sweep) sweep(r, walk.prefix, order, W);
+            fix_separator(r, walk.prefix, SCRATCH(SWEPT), W);
+            set_and(partners, partners, of_x, W);
+        } else if (q->clock.done == tests_before && !q->status) {
+            link_pair(r->graph->permanent, x, y, W);
+        }
     }
-    return asked;
 }
 
 KERNEL chordal_status figure_1(run *r, bool with_sweep, int W) {
-    LOCAL_SET(partners, SCRATCH(PARTNERS), W);
     start_complete(r, W);
     set_clear(r->walk.prefix, W);
     sweep(r, r->walk.prefix, 0, W);
-    TRY(r->inquiry.status);
-    try_single_nodes(r, W);
-    TRY(r->inquiry.status);
-    bool edges_open = true;
-    for (int order = 2; edges_open; order++) {
-        edges_open = false;
-        for (int x = 0; x < r->graph->nodes - 1; x++) {
-            open_edges_above(r, x, partners, W);
-            for (int y; (y = set_pop(partners, W)) >= 0;) {
-                edges_open |= try_edge(r, x, y, order, with_sweep, W);
-                TRY(r->inquiry.status);
-                set_and(partners, partners, ROW(r->graph->adjacent, x, W), W);
-                set_minus(partners, partners, ROW(r->graph->permanent, x, W), W);
-            }
-        }
+    if (!r->inquiry.status) try_single_nodes(r, W);
+    /* An order at which nothing is asked has made every edge permanent. */
+    for (int order = 2; !r->inquiry.status; order++) {
+        uint64_t tests_before = r->inquiry.clock.done;
+        for (int x = 0; x < r->graph->nodes - 1; x++) try_edges_at(r, x, order, with_sweep, W);
+        if (r->inquiry.clock.done == tests_before) break;
     }
-    return CHORDAL_OK;
+    return r->inquiry.status;
 }
 
 INSTANTIATE(chordal_status, learn, (run * r, bool with_sweep), r->graph->words,

@@ -9,7 +9,7 @@ chordal_status chordal_run_prepare(run *r, const chordal_learner *learner, chord
     size_t n = (size_t)graph->nodes;
     int W = graph->words;
     TRY(chordal_graph_allow_marks(graph));
-    *r = (run){.inquiry = {.nodes = graph->nodes,
+    *r = (run){.inquiry = {.longest_batch = n * n,
                            .max_order = learner->max_order,
                            .max_tests = learner->max_tests},
                .graph = graph,
@@ -18,6 +18,7 @@ chordal_status chordal_run_prepare(run *r, const chordal_learner *learner, chord
     r->walk.chosen = TAKE(memory, int, n + 1);
     r->walk.prefix = take_sets(memory, 1, W);
     r->walk.pools = take_sets(memory, n + 1, W);
+    r->inquiry.scratch = take_sets(memory, INQUIRY_SCRATCH_SETS, W);
     r->scratch = take_sets(memory, RUN_SCRATCH_SETS, W);
     if (learner->method == CHORDAL_SPLITTING_PAPER) {
         r->pieces = take_sets(memory, n + 1, W);
@@ -72,6 +73,8 @@ static chordal_status question_oracle(const chordal_learner *learner, const chor
         r.inquiry.clock = chordal_watch_start(monitor, learner->timeout, oracle->question_cost);
         status = chordal_run_learn(&r, learner->method);
         result->tests = r.inquiry.clock.done;
+        for (int order = 0; oracle->asked && order < oracle->nodes; order++)
+            oracle->asked[order] += result->tests_by_order[order];
         chordal_session_return(oracle, r.inquiry.oracle);
     }
     chordal_arena_free(&memory);
@@ -81,7 +84,7 @@ static chordal_status question_oracle(const chordal_learner *learner, const chor
 chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle *oracle,
                            const chordal_monitor *monitor, chordal_result **out) {
     CLEAR_OUT(out);
-    if (!learner || !oracle) return CHORDAL_INVALID;
+    if (!learner || learner->function || !oracle) return CHORDAL_INVALID;
     chordal_result *result;
     TRY(chordal_result_new(learner->method, oracle->nodes, &result));
     chordal_status status = learner->method == CHORDAL_STEPWISE

@@ -26,25 +26,29 @@ KERNEL bool find_parts(run *r, const word *piece, int x, int y, const word *sepa
 }
 
 /* Lines 17 to 23 of Figure 3. Leaves what it finds in r->walk.prefix. */
-KERNEL bool find_separator(run *r, const word *piece, int x, int y, int order, int W) {
+KERNEL bool find_separator(run *r, const word *piece, int x, int y, int order, bool answered,
+                           int W) {
     subset_walk walk = r->walk;
-    walk_start(&walk, order, W);
+    LOCAL_SET(choices, ROW(r->inquiry.scratch, CHOICES, W), W);
+    set_clear(walk.prefix, W);
     if (order == 0) return ask(&r->inquiry, x, y, walk.prefix, 0);
-    set_copy(walk.pools, piece, W);
-    set_drop(walk.pools, x, W);
-    set_drop(walk.pools, y, W);
-    bool asked;
-    return ask_subsets(&r->inquiry, x, y, &walk, &asked, W);
+    set_copy(choices, piece, W);
+    set_drop(choices, x, W);
+    set_drop(choices, y, W);
+    return ask_subsets(&r->inquiry, x, y, order, answered, choices, &walk, W);
 }
 
 KERNEL bool try_to_divide(run *r, int index, int order, int W) {
     const word *piece = ROW(r->pieces, index, W);
+    word *separable = ROW(r->inquiry.scratch, SEPARABLE, W);
     LOCAL_SET(partners, ROW(r->scratch, FIRST_FREE_SET, W), W);
     FOR_EACH (x, piece, W) {
         open_edges_above(r, x, partners, W);
         set_and(partners, partners, piece, W);
+        set_copy(separable, partners, W);
+        if (order > 1) drop_inseparable(&r->inquiry, x, separable, order);
         FOR_EACH (y, partners, W) {
-            if (find_separator(r, piece, x, y, order, W) &&
+            if (find_separator(r, piece, x, y, order, !set_has(separable, y, W), W) &&
                 find_parts(r, piece, x, y, r->walk.prefix, order, W)) {
                 divide_piece(r, index, r->walk.prefix, W);
                 return true;

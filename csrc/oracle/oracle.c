@@ -49,8 +49,14 @@ void chordal_session_return(const chordal_oracle *oracle, session *borrowed) {
     if (surplus) chordal_arena_free(&surplus->memory);
 }
 
+chordal_oracle *chordal_oracle_share(const chordal_oracle *oracle) {
+    chordal_oracle *shared = (chordal_oracle *)oracle;
+    shared->extra_owners++;
+    return shared;
+}
+
 void chordal_oracle_free(chordal_oracle *oracle) {
-    if (!oracle) return;
+    if (!oracle || atomic_fetch_sub(&oracle->extra_owners, 1) > 0) return;
     chordal_session_return(oracle, NULL);
     chordal_arena_free(&oracle->memory);
 }
@@ -83,6 +89,7 @@ chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y, co
     if (!status) {
         int answer = asking->independent(asking, x, y, set);
         chordal_session_return(oracle, asking);
+        if (oracle->asked) oracle->asked[set_size(set, oracle->words)]++;
         if (answer < 0) status = (chordal_status)-answer;
         else *independent = answer;
     }

@@ -11,16 +11,25 @@
 
 typedef struct session session;
 
+/* Valid until the session's next question. */
+typedef struct classes {
+    const word *members; /* a row each */
+    const int *of_node;
+} classes;
+
 /* The first member of each oracle's own session type. */
 struct session {
     /* 1 for independent, 0 for dependent, or minus a status. x and y are not in `given`. */
     int (*independent)(session *self, int x, int y, const word *given);
 
-    /* Two optional shortcuts for a series of questions that cannot fail. Learners count each
-     * question of the series, and ask one by one where these are NULL. */
+    /* Shortcuts for series of questions that cannot fail; a session has all three or none. Learners
+     * count each question of a series, and without these ask one by one. */
 
-    /* Keeps in `ys` those that are independent of x. Returns how many. */
-    int (*keep_independent)(session *self, int x, word *ys, const word *given);
+    /* Answers for all pairs outside `given`, which are independent unless they are in one class. */
+    classes (*classify)(session *self, const word *given);
+    /* Answers "dependent" for x, some of `ys`, and every set of size `order`. Drops those from
+     * `ys`, and returns how many they were. */
+    int (*drop_inseparable)(session *self, int x, word *ys, int order);
     /* The first z in `endings` that makes x and y independent when added to `prefix`, or -1. */
     int (*first_separating)(session *self, int x, int y, const word *prefix, const word *endings);
 
@@ -40,6 +49,8 @@ struct chordal_oracle {
     double question_cost; /* a bound in word operations, which sets how often the clock is read */
     arena memory;         /* holds the oracle itself */
     _Atomic(session *) spare;
+    atomic_int extra_owners;
+    _Atomic uint64_t *asked; /* by order, if someone wants all who ask to be counted; or NULL */
 };
 
 /* A zeroed oracle of `size` bytes. Its maker takes what else it needs from oracle->memory. */
@@ -48,6 +59,9 @@ INTERNAL chordal_status chordal_oracle_begin(const oracle_kind *kind, size_t siz
 
 /* Passes `status` on, after freeing the oracle if that or one of its allocations is a failure. */
 INTERNAL chordal_status chordal_oracle_finish(chordal_oracle **oracle, chordal_status status);
+
+/* Lets a lent oracle be kept: it then takes one more chordal_oracle_free. */
+INTERNAL chordal_oracle *chordal_oracle_share(const chordal_oracle *oracle);
 
 INTERNAL chordal_status chordal_session_borrow(const chordal_oracle *oracle, session **out);
 INTERNAL void chordal_session_return(const chordal_oracle *oracle, session *borrowed);

@@ -10,6 +10,9 @@
 
 enum { PATHS_KEPT = 8 };
 
+/* In one word, trying this many sets outright is quicker than tracing a path. */
+enum { FEW_ENDINGS = 5 };
+
 typedef struct separation_session {
     session base;
     const word *adjacent;
@@ -30,32 +33,33 @@ typedef struct separation_session {
 
 KERNEL void forget_components(separation_session *s, const word *given, int W) {
     set_copy(s->given, given, W);
-    EACH_WORD (i, W) s->unplaced[i] = ~given[i];
+    set_fill(s->unplaced, s->nodes, W);
+    set_minus(s->unplaced, s->unplaced, given, W);
     s->component_count = 0;
 }
 
-KERNEL const word *component(separation_session *s, int x, const word *given, int W) {
-    if (!set_equal(s->given, given, W)) forget_components(s, given, W);
-    if (set_has(s->unplaced, x, W)) {
-        word *found = ROW(s->components, s->component_count, W);
-        LOCAL_SET(frontier, s->scratch[0], W);
-        take_component(s->adjacent, x, found, s->unplaced, frontier, W);
-        FOR_EACH (v, found, W) s->component_of[v] = s->component_count;
-        s->component_count++;
-    }
-    return ROW(s->components, s->component_of[x], W);
+KERNEL void place(separation_session *s, int x, int W) {
+    LOCAL_SET(frontier, s->scratch[0], W);
+    LOCAL_SET(open, s->unplaced, W);
+    int number = s->component_count++;
+    word *found = ROW(s->components, number, W);
+    set_copy(open, s->unplaced, W);
+    take_component(s->adjacent, x, found, open, frontier, W);
+    set_copy(s->unplaced, open, W);
+    FOR_EACH (v, found, W) s->component_of[v] = number;
 }
 
 KERNEL int answer_one(separation_session *s, int x, int y, const word *given, int W) {
     if (linked(s->adjacent, x, y, W)) return 0;
-    return !set_has(component(s, x, given, W), y, W);
+    if (!set_equal(s->given, given, W)) forget_components(s, given, W);
+    if (set_has(s->unplaced, x, W)) place(s, x, W);
+    return !set_has(ROW(s->components, s->component_of[x], W), y, W);
 }
 
-KERNEL int answer_many(separation_session *s, int x, word *ys, const word *given, int W) {
-    set_minus(ys, ys, ROW(s->adjacent, x, W), W);
-    if (set_is_empty(ys, W)) return 0;
-    set_minus(ys, ys, component(s, x, given, W), W);
-    return set_size(ys, W);
+KERNEL classes answer_all(separation_session *s, const word *given, int W) {
+    forget_components(s, given, W);
+    for (int x; (x = set_first(s->unplaced, W)) >= 0;) place(s, x, W);
+    return (classes){s->components, s->component_of};
 }
 
 /* Finds and remembers a path that avoids `prefix` and z. NULL if there is none. */
@@ -75,17 +79,48 @@ KERNEL const word *find_path(separation_session *s, int x, int y, const word *pr
     return path;
 }
 
+/* A separator holds all the common neighbours of its pair. */
+KERNEL int answer_by_size(const separation_session *s, int x, word *ys, int order, int W) {
+    const word *of_x = ROW(s->adjacent, x, W);
+    LOCAL_SET(kept, s->scratch[0], W);
+    int before = set_size(ys, W);
+    set_minus(kept, ys, of_x, W);
+    FOR_EACH (y, kept, W) {
+        int common = 0;
+        EACH_WORD (i, W) common += count_bits(of_x[i] & ROW(s->adjacent, y, W)[i]);
+        kept[word_of(y, W)] ^= (word)(common > order) << (y & 63);
+    }
+    set_copy(ys, kept, W);
+    return before - set_size(kept, W);
+}
+
+KERNEL bool separates(const separation_session *s, int x, int y, word given) {
+    word reached = given | bit_of(x);
+    for (word frontier = s->adjacent[x] & ~reached; frontier; frontier &= ~reached) {
+        if (frontier & s->adjacent[y]) return false;
+        reached |= frontier;
+        for (word layer = frontier; layer; layer &= layer - 1)
+            frontier |= s->adjacent[lowest_bit(layer)];
+    }
+    return true;
+}
+
+/* An ending has to lie on every path that the prefix leaves, those of two edges first. */
 KERNEL int answer_endings(separation_session *s, int x, int y, const word *prefix,
                           const word *endings, int W) {
-    if (linked(s->adjacent, x, y, W)) return -1;
-    /* An ending has to lie on every path that the prefix leaves, the paths of two edges first. */
     LOCAL_SET(hopeful, s->scratch[1], W);
     EACH_WORD (i, W)
         hopeful[i] = ROW(s->adjacent, x, W)[i] & ROW(s->adjacent, y, W)[i] & ~prefix[i];
     int short_paths = set_size(hopeful, W);
-    if (short_paths > 1) return -1;
-    EACH_WORD (i, W) hopeful[i] = endings[i] & (short_paths ? hopeful[i] : ~(word)0);
-
+    word any = -(word)(short_paths == 0),
+         some = -(word)(short_paths <= 1 && !linked(s->adjacent, x, y, W));
+    EACH_WORD (i, W) hopeful[i] = (hopeful[i] | any) & some & endings[i];
+    if (set_is_empty(hopeful, W)) return -1;
+    if (ONE_WORD(W) && set_size(hopeful, W) <= FEW_ENDINGS) {
+        FOR_EACH (z, hopeful, W)
+            if (separates(s, x, y, *prefix | bit_of(z))) return z;
+        return -1;
+    }
     if (s->path_x != x || s->path_y != y) s->paths_found = 0;
     s->path_x = x;
     s->path_y = y;
@@ -104,8 +139,10 @@ KERNEL int answer_endings(separation_session *s, int x, int y, const word *prefi
 #define SELF ((separation_session *)s)
 INSTANTIATE(int, independent, (session * s, int x, int y, const word *given), SELF->words,
             answer_one(SELF, x, y, given, W));
-INSTANTIATE(int, keep_independent, (session * s, int x, word *ys, const word *given), SELF->words,
-            answer_many(SELF, x, ys, given, W));
+INSTANTIATE(classes, classify, (session * s, const word *given), SELF->words,
+            answer_all(SELF, given, W));
+INSTANTIATE(int, drop_inseparable, (session * s, int x, word *ys, int order), SELF->words,
+            answer_by_size(SELF, x, ys, order, W));
 INSTANTIATE(int, first_separating,
             (session * s, int x, int y, const word *prefix, const word *endings), SELF->words,
             answer_endings(SELF, x, y, prefix, endings, W));
@@ -122,7 +159,8 @@ session *chordal_separation_open(const word *adjacent, int nodes, arena *memory)
     int *lists = TAKE(memory, int, 3 * nodes);
     if (memory->failed) return NULL;
     *s = (separation_session){.base = {.independent = independent[variant],
-                                       .keep_independent = keep_independent[variant],
+                                       .classify = classify[variant],
+                                       .drop_inseparable = drop_inseparable[variant],
                                        .first_separating = first_separating[variant]},
                               .adjacent = adjacent,
                               .nodes = nodes,

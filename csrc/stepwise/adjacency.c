@@ -44,7 +44,8 @@ chordal_status chordal_list_edges(search *s) {
 int chordal_common_neighbours(const search *s, int u, int v, int *common) {
     bool swap = s->neighbours[v].count < s->neighbours[u].count;
     int size = 0;
-    FOR_NEIGHBOURS(w, s, swap ? v : u) if (is_edge(s, swap ? u : v, w)) common[size++] = w;
+    FOR_NEIGHBOURS (w, s, swap ? v : u)
+        if (is_edge(s, swap ? u : v, w)) common[size++] = w;
     return size;
 }
 
@@ -52,7 +53,7 @@ int chordal_common_neighbours(const search *s, int u, int v, int *common) {
 static int expand(search *s, side *near, const side *far, const int *given, int size) {
     int from = near->nodes[near->expanded++];
     s->work += (double)s->neighbours[from].count + 2;
-    FOR_NEIGHBOURS(w, s, from) {
+    FOR_NEIGHBOURS (w, s, from) {
         if (s->mark[w] == far->mark) return w;
         if (s->mark[w] == near->mark || !is_adjacent_to_all(s, w, given, size)) continue;
         s->mark[w] = near->mark;

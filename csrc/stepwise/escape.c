@@ -28,7 +28,7 @@ static bool strip(search *s, int u, int target) {
         if (target >= 0 && chordal_may_move(s, u, target)) return force(s, u, target), true;
         move best = {-INFINITY, u, -1};
         bool best_is_near = false;
-        FOR_NEIGHBOURS(v, s, u) {
+        FOR_NEIGHBOURS (v, s, u) {
             bool near = target >= 0 && is_edge(s, v, target);
             if (near < best_is_near || !chordal_may_move(s, u, v)) continue;
             double gain = chordal_gain_of(s, u, v);
@@ -112,7 +112,7 @@ static void kick_node(escape *e, int u) {
         if (!is_edge(s, u, v)) conclude(e, strip(s, u, -1) && reach(s, u, v), u, v);
     }
     int degree = 0;
-    FOR_NEIGHBOURS(v, s, u) s->listed[degree++] = v;
+    FOR_NEIGHBOURS (v, s, u) s->listed[degree++] = v;
     for (int i = 0; i < degree && goes_on(e); i++) {
         int v = s->listed[i];
         /* An edge that can simply go makes the same kick from either end. */

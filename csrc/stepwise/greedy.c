@@ -71,7 +71,7 @@ static int take_component_at(search *s, int u, int via, int start, uint64_t take
     s->mark[nodes[count++] = start] = taken;
     for (int head = 0; head < count; head++) {
         s->work += (double)s->neighbours[nodes[head]].count + 2;
-        FOR_NEIGHBOURS(w, s, nodes[head]) {
+        FOR_NEIGHBOURS (w, s, nodes[head]) {
             if (s->mark[w] == taken || s->mark[w] == bordering || !is_edge(s, via, w)) continue;
             bool borders = is_edge(s, u, w);
             s->mark[w] = borders ? bordering : taken;
@@ -86,7 +86,7 @@ static int take_component_at(search *s, int u, int via, int start, uint64_t take
  * those, the nodes adjacent to its whole border. A sweep wants each such pair once only. */
 static void consider_through(search *s, int u, int via, bool sweeping) {
     uint64_t taken = s->mark[u] = ++s->last_mark;
-    FOR_NEIGHBOURS(start, s, via) {
+    FOR_NEIGHBOURS (start, s, via) {
         if (s->mark[start] == taken || is_edge(s, u, start)) continue;
         int border_size, count = take_component_at(s, u, via, start, taken, &border_size);
         for (int i = 0; sweeping && i < border_size; i++)
@@ -227,7 +227,7 @@ void chordal_climb(search *s) {
         consider_joining_components(s);
         for (int u = 0; u < s->nodes && !s->inquiry.status; u++) {
             double before = s->work;
-            FOR_NEIGHBOURS(v, s, u) {
+            FOR_NEIGHBOURS (v, s, u) {
                 if (v > u) consider(s, u, v);
                 consider_through(s, u, v, true);
             }
