@@ -8,6 +8,7 @@ if _util.find_spec("chordal._core") is None:
         "`pip install -e .`; to use an installed copy, start Python in another folder."
     )
 
+from chordal import families
 from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
@@ -23,6 +24,10 @@ from chordal._learning.result import Result
 from chordal._learning.stepwise import Stepwise
 from chordal._tables.column import Column
 from chordal._tables.reading import read_table
+from chordal._verification.axioms import check_axioms
+from chordal._verification.progress import VerifyProgress
+from chordal._verification.report import Counterexample, Report
+from chordal._verification.running import verify
 
 __version__ = _version()
 
@@ -30,6 +35,7 @@ __all__ = [
     "ChordalError",
     "ChordalWarning",
     "Column",
+    "Counterexample",
     "DiscreteTest",
     "Explanation",
     "FunctionOracle",
@@ -43,15 +49,20 @@ __all__ = [
     "Oracle",
     "Progress",
     "Recovery",
+    "Report",
     "Result",
     "SeparationOracle",
     "Significance",
     "Splitting",
     "Stepwise",
     "StopRun",
+    "VerifyProgress",
+    "check_axioms",
     "cpu_path",
+    "families",
     "learn",
     "read_graph",
     "read_table",
+    "verify",
     "write_graph",
 ]

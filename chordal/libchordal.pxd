@@ -8,6 +8,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_MAX_COLUMNS
         CHORDAL_MAX_ROWS
         CHORDAL_MAX_WORKERS
+        CHORDAL_MAX_AXIOM_NODES
         CHORDAL_CONTINUE
         CHORDAL_DEPENDENT
         CHORDAL_INDEPENDENT
@@ -172,3 +173,66 @@ cdef extern from "chordal.h" nogil:
     uint64_t chordal_result_tests_of_order(const chordal_result *result, int order)
     chordal_status chordal_result_explain(
         const chordal_result *result, int u, int v, chordal_reason *reason, int *set, int *size)
+
+    ctypedef struct chordal_family
+    chordal_status chordal_family_labelled(int nodes, chordal_family **out)
+    chordal_status chordal_family_random(
+        int nodes, double p, uint64_t count, uint64_t seed, chordal_family **out)
+    chordal_status chordal_family_random_chordal(
+        int nodes, int width, uint64_t count, uint64_t seed, chordal_family **out)
+    chordal_status chordal_family_from_graph6(
+        const char *text, size_t length, int relabellings, uint64_t seed, uint64_t graphs_before,
+        size_t *bad_line, chordal_family **out)
+    void chordal_family_free(chordal_family *family)
+    uint64_t chordal_family_size(const chordal_family *family)
+    chordal_status chordal_family_graph(
+        const chordal_family *family, uint64_t index, chordal_graph **out)
+
+    ctypedef int (*chordal_learner_fn)(
+        void *context, const chordal_oracle *oracle, chordal_graph *learned) noexcept
+    chordal_status chordal_learner_from_function(
+        chordal_learner_fn function, void *context, chordal_learner **out)
+
+    ctypedef enum chordal_claim:
+        CHORDAL_CLAIM_RECOVERY
+        CHORDAL_CLAIM_MINIMAL_IMAP
+        CHORDAL_CLAIM_IMAP
+        CHORDAL_CLAIM_CHORDAL
+
+    ctypedef enum chordal_fault:
+        CHORDAL_FAULT_NONE
+        CHORDAL_FAULT_MISSING_EDGE
+        CHORDAL_FAULT_EXTRA_EDGE
+        CHORDAL_FAULT_NOT_CHORDAL
+        CHORDAL_FAULT_NEEDLESS_FILL
+
+    ctypedef struct chordal_counterexample:
+        uint64_t index
+        const chordal_graph *graph
+        chordal_fault fault
+        int u
+        int v
+
+    ctypedef struct chordal_report
+    chordal_status chordal_verify(
+        const chordal_learner *learner, const chordal_family *family, chordal_claim claim,
+        uint64_t first, uint64_t count, int keep, int workers, const chordal_monitor *monitor,
+        chordal_report **out)
+    void chordal_report_free(chordal_report *report)
+    uint64_t chordal_report_graphs(const chordal_report *report)
+    uint64_t chordal_report_chordal(const chordal_report *report)
+    uint64_t chordal_report_failures(const chordal_report *report)
+    uint64_t chordal_report_tests(const chordal_report *report)
+    uint64_t chordal_report_tests_of_order(const chordal_report *report, int order)
+    const chordal_counterexample *chordal_report_counterexample(
+        const chordal_report *report, int which)
+
+    ctypedef int (*chordal_model_fn)(
+        void *context, unsigned xs, unsigned ys, unsigned given) noexcept
+
+    ctypedef struct chordal_witness:
+        int fails
+        unsigned sets[5]
+
+    chordal_status chordal_check_axioms(
+        int nodes, chordal_model_fn model, void *context, chordal_witness *witnesses)

@@ -25,8 +25,9 @@ REASONS = {
 @cython.final
 cdef class LearnerHandle:
     cdef lib.chordal_learner *learner
+    cdef object function  # for verification, in place of a method
 
-    def __cinit__(self, method, max_order=None, max_tests=None, timeout=None):
+    def __init__(self, method, max_order=None, max_tests=None, timeout=None):
         check(lib.chordal_learner_new(METHODS[method], &self.learner))
         if max_order is not None:
             check(lib.chordal_learner_set_max_order(self.learner, min(max_order, MAX_NODES)))

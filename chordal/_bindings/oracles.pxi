@@ -39,6 +39,17 @@ def separation_oracle(Graph graph not None):
     return handle
 
 
+cdef int yes_or_no(object answer, object x, object y) except -1:
+    if answer is True or answer is False:
+        return answer is True
+    # A p-value or a forgotten return would otherwise pass for an answer.
+    if isinstance(answer, (int, np.integer, np.bool_)) and answer in (0, 1):
+        return int(answer)
+    raise InputError(
+        f"an oracle must return True or False, but for {x!r} and {y!r} it returned {answer!r}"
+    )
+
+
 cdef int call_python(void *context, int x, int y, const int *given, int size) except -1 with gil:
     cdef OracleHandle handle = <OracleHandle>context
     cdef list labels = handle.labels.listed
@@ -46,15 +57,7 @@ cdef int call_python(void *context, int x, int y, const int *given, int size) ex
         answer = handle.function(labels[x], labels[y], frozenset(handle.labels.at(given, size)))
     except StopRun:
         return lib.CHORDAL_STOP
-    if answer is True or answer is False:
-        return answer is True
-    # A p-value or a forgotten return would otherwise pass for an answer.
-    if isinstance(answer, (int, np.integer, np.bool_)) and answer in (0, 1):
-        return int(answer)
-    raise InputError(
-        f"an oracle must return True or False, but for {labels[x]!r} and {labels[y]!r} "
-        f"it returned {answer!r}"
-    )
+    return yes_or_no(answer, labels[x], labels[y])
 
 
 def function_oracle(function, nodes):

@@ -38,5 +38,9 @@ cdef extern from "learn/result.h" nogil:
     lib.chordal_status chordal_ledger_need_plane(ledger *book, int plane)
 
 
+cdef extern from "oracle/oracle.h" nogil:
+    lib.chordal_oracle *chordal_oracle_share(const lib.chordal_oracle *oracle)
+
+
 cdef extern from "Python.h":
     Py_ssize_t reference_count "Py_REFCNT"(PyObject *item)

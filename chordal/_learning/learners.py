@@ -37,6 +37,7 @@ class Learner:
     """
 
     _method: str
+    _claim = "minimal-imap"
 
     def __init__(
         self,
@@ -112,7 +113,7 @@ class Recovery(Learner):
     For any other model the result need not be chordal.
     """
 
-    _method = "recovery"
+    _method = _claim = "recovery"
 
 
 @public

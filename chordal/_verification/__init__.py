@@ -1,0 +1,1 @@
+"""Checking a learner's claim on many graphs."""
