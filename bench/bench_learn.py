@@ -2,7 +2,6 @@
 
 import logging
 import multiprocessing
-import resource
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -13,6 +12,7 @@ from harness import data_file, duration, run_sections, table, timed
 # isort: split
 import numpy as np
 import pandas as pd
+from memory import peak_growth_mb
 from sample_tables import edge_f1, gaussian_table, logistic_table
 
 import chordal
@@ -138,10 +138,9 @@ def wide() -> None:
 
 def _measure_scale(gaussian: bool, rows: int, columns: int) -> list[object]:
     truth, cells = (gaussian_table if gaussian else logistic_table)(columns, rows, seed=0)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    seconds, result = timed(partial(chordal.learn, cells), 1)
-    added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-    figures = [duration(seconds), f"{added // 1024:,} MB", f"{edge_f1(truth, result.graph):.3f}"]
+    chordal.learn(cells[:50, :3])  # loads pandas
+    added, (seconds, result) = peak_growth_mb(lambda: timed(partial(chordal.learn, cells), 1))
+    figures = [duration(seconds), f"{added:,.0f} MB", f"{edge_f1(truth, result.graph):.3f}"]
     return ["Gaussian" if gaussian else "binary", rows, columns, *figures]
 
 

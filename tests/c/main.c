@@ -43,6 +43,11 @@ static const struct {
     CASE(discrete_search, 14),
     CASE(gaussian_search, 4),
     CASE(gaussian_search, 19),
+    CASE(verifying, CHORDAL_MINIMAL_IMAP),
+    CASE(verifying, CHORDAL_SPLITTING_PAPER),
+    CASE(verifying_text, 2),
+    CASE(verifying_function, 3),
+    CASE(checking_axioms, 4),
 };
 
 int main(void) {

@@ -2,8 +2,6 @@
 
 import csv
 import pickle
-import subprocess
-import sys
 from itertools import product
 
 import numpy as np
@@ -11,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from memory import growth_in_new_process_mb
 from sample_tables import chain_table, gaussian_table
 from samples import seeds
 from scipy import stats
@@ -173,14 +172,12 @@ def test_strata_that_were_not_seen_add_no_degrees_of_freedom():
 
 @pytest.mark.parametrize("copies", [8, 40])
 def test_memory_follows_the_rows_and_not_the_levels(copies):
-    script = f"""
-import resource, chordal, pandas
-table = pandas.DataFrame([(r % 2, r // 2 % 2, *[r // 8] * {copies}) for r in range(240)])
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-assert chordal.DiscreteTest(table).test(0, 1, range(2, 2 + {copies})) == (0, 30, 1)
-assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before < 8000
+    setup = f"""
+table = [(r % 2, r // 2 % 2, *[r // 8] * {copies}) for r in range(240)]
+chordal.DiscreteTest([(0, 1), (1, 0)])  # loads pandas
 """
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+    run = f"chordal.DiscreteTest(table).test(0, 1, range(2, 2 + {copies})) == (0, 30, 1)"
+    assert growth_in_new_process_mb(setup, run) < 4
 
 
 def test_gaussian_faults_name_just_the_columns_concerned():

@@ -3,8 +3,6 @@
 import os
 import pickle
 import signal
-import subprocess
-import sys
 import threading
 from itertools import combinations
 
@@ -12,6 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from memory import growth_in_new_process_mb
 from reference import adjacency, is_chordal_imap
 from samples import cycle, grid, narrow_graph, small_graphs
 
@@ -207,15 +206,12 @@ def test_pickles(learner):
         assert restored.explain(*pair) == result.explain(*pair)
 
 
-def test_memory_does_not_follow_the_number_of_tests():
-    script = """
-import resource, chordal, samples
-oracle = chordal.SeparationOracle(samples.grid(14, 14))
-def peak(tests):
-    assert chordal.MinimalIMap().run(oracle, max_tests=tests).tests == tests
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-before = peak(10**6)
-assert peak(10**8) - before < 2000
-"""
-    tests_folder = os.path.dirname(os.path.dirname(__file__))
-    assert subprocess.run([sys.executable, "-c", script], cwd=tests_folder).returncode == 0
+def test_the_measure_of_memory_sees_growth():
+    assert growth_in_new_process_mb("", "bytearray(b'x') * 50_000_000") > 40
+
+
+@pytest.mark.parametrize("learner", ["MinimalIMap()", "Splitting('paper')"])
+def test_memory_does_not_follow_the_number_of_tests(learner):
+    setup = "oracle = chordal.SeparationOracle(samples.grid(14, 14))"
+    run = f"chordal.{learner}.run(oracle, max_tests=10**8).tests == 10**8"
+    assert growth_in_new_process_mb(setup, run) < 2

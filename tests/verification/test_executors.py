@@ -1,0 +1,81 @@
+import multiprocessing
+import os
+import pickle
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import broken_learners as broken
+import pytest
+from distributed import Client, LocalCluster
+
+from chordal import InputError, Recovery, families, verify
+
+JOB = {
+    "learner": Recovery(),
+    "graphs": families.random_graphs(7, 0.4, 1_000_000),
+    "claim": "minimal-imap",
+}
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return verify(**JOB, workers=2)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+        ) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_a_pool_of_processes(expected):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert verify(**JOB, executor=pool) == expected
+        small = families.labelled(4)
+        assert verify(broken.no_fill, small, executor=pool) == verify(broken.no_fill, small)
+
+
+def test_shards_of_a_file_are_ranges_too(tmp_path):
+    sizes = []
+
+    class Measuring(ThreadPoolExecutor):
+        def submit(self, *call):
+            sizes.append(len(pickle.dumps(call)))
+            return super().submit(*call)
+
+    path = tmp_path / "a.g6"
+    path.write_text("\ufeff" + "".join(graph.to_graph6() + "\n" for graph in families.labelled(6)))
+    with Measuring(2) as pool:
+        for family in families.labelled(6), families.graph6(path):
+            assert verify(Recovery(), family, executor=pool) == verify(Recovery(), family)
+        path.write_text(path.read_text() + "oops\n")
+        with pytest.raises(InputError, match="line 32769"):
+            verify(Recovery(), families.graph6(path), executor=pool)
+    assert max(sizes) < 1500
+
+
+def test_the_command_on_a_dask_cluster(cluster, command):
+    fields = command.json("verify", "--all", 6, "--scheduler", cluster.scheduler.address)
+    assert (fields["graphs"], fields["chordal"], fields["tests"]) == (32768, 18154, 2798619)
+
+
+def test_a_dask_worker_killed_in_mid_run(cluster, expected):
+    victims = list(cluster.run(os.getpid).values())[:1]
+    killed_at = []
+
+    def kill_one(progress):
+        if victims and progress.graphs > 1000:
+            os.kill(victims.pop(), signal.SIGKILL)
+            killed_at.append(progress.graphs)
+
+    assert verify(**JOB, executor=cluster, progress=kill_one) == expected
+    assert killed_at[0] < expected.graphs / 2
