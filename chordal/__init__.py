@@ -11,6 +11,7 @@ if _util.find_spec("chordal._core") is None:
 from chordal import families
 from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
+from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._formats.graphs import read_graph, write_graph
 from chordal._junction_tree import JunctionTree
@@ -18,6 +19,7 @@ from chordal._learning.data_tests import DiscreteTest, GaussianTest, Significanc
 from chordal._learning.explanation import Explanation
 from chordal._learning.learn import learn
 from chordal._learning.learners import Learner, MinimalIMap, Recovery, Splitting
+from chordal._learning.native import NativeOracle
 from chordal._learning.oracles import FunctionOracle, Oracle, SeparationOracle
 from chordal._learning.progress import Progress
 from chordal._learning.result import Result
@@ -45,6 +47,7 @@ __all__ = [
     "JunctionTree",
     "Learner",
     "MinimalIMap",
+    "NativeOracle",
     "NotChordalError",
     "Oracle",
     "Progress",
@@ -60,6 +63,8 @@ __all__ = [
     "check_axioms",
     "cpu_path",
     "families",
+    "get_include",
+    "get_sources",
     "learn",
     "read_graph",
     "read_table",

@@ -5,8 +5,9 @@ cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.ref cimport PyObject
-from libc.stdint cimport uint16_t, uint64_t
+from libc.stdint cimport uint16_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
 from chordal cimport libchordal as lib
@@ -28,3 +29,4 @@ include "_bindings/oracles.pxi"
 include "_bindings/data.pxi"
 include "_bindings/learners.pxi"
 include "_bindings/verification.pxi"
+include "_bindings/exports.pxi"

@@ -1,4 +1,5 @@
-# The declarations of chordal.h, which documents them.
+# The declarations of chordal.h, which documents them. The functions link only into an extension
+# that compiles chordal.get_sources() itself; to call into the installed package, see capi.pxd.
 from libc.stdint cimport uint16_t, uint64_t
 
 
@@ -91,6 +92,16 @@ cdef extern from "chordal.h" nogil:
     ctypedef struct chordal_oracle
     ctypedef int (*chordal_oracle_fn)(
         void *context, int x, int y, const int *given, int size) noexcept
+
+    const char *CHORDAL_CAPSULE_NAME
+    enum:
+        CHORDAL_CAPSULE_VERSION
+
+    ctypedef struct chordal_capsule:
+        int version
+        chordal_oracle_fn function
+        void *context
+
     chordal_status chordal_oracle_from_function(
         int nodes, chordal_oracle_fn function, void *context, chordal_oracle **out)
     chordal_status chordal_oracle_from_graph(const chordal_graph *graph, chordal_oracle **out)

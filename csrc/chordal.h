@@ -216,6 +216,17 @@ typedef int (*chordal_oracle_fn)(void *context, int x, int y, const int *given, 
 CHORDAL_API chordal_status chordal_oracle_from_function(int nodes, chordal_oracle_fn function,
                                                         void *context, chordal_oracle **out);
 
+/* To hand such a function to Python, put a pointer to this in a PyCapsule of this name, whose
+ * destructor releases the context. Python holds the capsule while the oracle is in use. */
+#define CHORDAL_CAPSULE_NAME "chordal.oracle"
+#define CHORDAL_CAPSULE_VERSION 1
+
+typedef struct chordal_capsule {
+    int version; /* CHORDAL_CAPSULE_VERSION */
+    chordal_oracle_fn function;
+    void *context;
+} chordal_capsule;
+
 /* Separation in a copy of `graph`. O(nw) to make, and at most that for a question. */
 CHORDAL_API chordal_status chordal_oracle_from_graph(const chordal_graph *graph,
                                                      chordal_oracle **out);

@@ -68,3 +68,29 @@ def function_oracle(function, nodes):
     check(lib.chordal_oracle_from_function(
         len(handle.labels), <lib.chordal_oracle_fn>call_python, <void *>handle, &handle.oracle))
     return handle
+
+
+def open_capsule(capsule):
+    """The addresses of the function and the context."""
+    cdef const char *name = PyCapsule_GetName(capsule)
+    if not PyCapsule_IsValid(capsule, lib.CHORDAL_CAPSULE_NAME):
+        found = None if name == NULL else name.decode("utf-8", "replace")
+        raise InputError(
+            f"the capsule must be named {lib.CHORDAL_CAPSULE_NAME.decode()!r}, not {found!r}"
+        )
+    cdef lib.chordal_capsule *held = <lib.chordal_capsule *>PyCapsule_GetPointer(capsule, name)
+    if held.version != lib.CHORDAL_CAPSULE_VERSION:
+        raise InputError(
+            f"the capsule has version {held.version}, and this release of chordal takes version "
+            f"{lib.CHORDAL_CAPSULE_VERSION}"
+        )
+    return <uintptr_t>held.function, <uintptr_t>held.context
+
+
+def native_oracle(uintptr_t function, uintptr_t context, nodes, owners):
+    cdef OracleHandle handle = OracleHandle()
+    handle.labels = Labels(nodes)
+    handle.function = owners
+    check(lib.chordal_oracle_from_function(
+        len(handle.labels), <lib.chordal_oracle_fn>function, <void *>context, &handle.oracle))
+    return handle

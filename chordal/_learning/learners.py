@@ -81,8 +81,11 @@ class Learner:
             self.timeout if timeout is None else timeout,
         )
 
+    def _handle_for(self, oracle: Oracle | None, limits: Limits) -> _core.LearnerHandle:
+        return _core.LearnerHandle(self._method, **limits)
+
     def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:
-        handle = _core.LearnerHandle(self._method, **limits)
+        handle = self._handle_for(oracle, limits)
         return Result(self._outcome(handle, oracle, progress), self._method, oracle)
 
     @staticmethod

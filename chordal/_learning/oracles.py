@@ -9,6 +9,8 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._support import counted, public
 
+_NATIVE_TYPES = ("PyCapsule", "CFunc", "_CDataBase", "__CDataOwnGC")
+
 
 @public
 class Oracle:
@@ -68,6 +70,8 @@ class FunctionOracle(Oracle):
     def __init__(
         self, function: Callable[[Any, Any, frozenset[Any]], object], nodes: Iterable[Hashable]
     ) -> None:
+        if hasattr(function, "argtypes") or type(function).__name__ in _NATIVE_TYPES:
+            raise InputError("this is a compiled function: hand it to NativeOracle")
         if not callable(function):
             raise InputError(f"the oracle's function must be callable, and {function!r} is not")
         self._function = function

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 
 from chordal import _core
 from chordal._checks import real_number, whole_number
+from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._learning import constraints
 from chordal._learning.data_tests import DataTest, GaussianTest
@@ -85,7 +86,7 @@ class Stepwise(Learner):
             bounds.append((width, f"the width of {width} that {test.n:g} Gaussian rows allow"))
         return min(bounds, key=lambda bound: bound[0])
 
-    def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:
+    def _handle_for(self, oracle: Oracle | None, limits: Limits) -> _core.LearnerHandle:
         if not isinstance(oracle, DataTest):
             raise InputError(
                 "Stepwise needs a DiscreteTest or a GaussianTest; for an oracle, use Splitting"
@@ -99,7 +100,7 @@ class Stepwise(Learner):
         if self.criterion == "fwer" and not 0 < alpha < 1:
             raise InputError(f"alpha must be above 0 and below 1, not {alpha}")
         required = constraints.as_graph_on(oracle, "required", self.required)
-        width, limit = self._width_limit(oracle, limits["max_order"])
+        width, _ = self._width_limit(oracle, limits["max_order"])
         handle = _core.LearnerHandle(self._method, **limits)
         name, value = (
             (self.criterion, alpha)
@@ -110,10 +111,16 @@ class Stepwise(Learner):
         handle.set_constraints(
             required, constraints.as_graph_on(oracle, "forbidden", self.forbidden)
         )
+        return handle
+
+    def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:
+        handle = self._handle_for(oracle, limits)
         try:
             outcome = self._outcome(handle, oracle, progress)
         except _core.UnsatisfiedError:
-            assert required is not None
+            assert isinstance(oracle, DataTest)
+            required = Graph(self.required, oracle.nodes)
+            width, limit = self._width_limit(oracle, limits["max_order"])
             raise constraints.conflict(required, self.forbidden, limit, width) from None
         roles = {
             frozenset(pair): role

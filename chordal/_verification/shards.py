@@ -81,7 +81,7 @@ Algorithm = Learner | Callable[[Oracle], Any]
 
 def _handle_for(algorithm: Algorithm) -> _core.LearnerHandle:
     if isinstance(algorithm, Learner):
-        return _core.LearnerHandle(algorithm._method, **algorithm._limits())
+        return algorithm._handle_for(None, algorithm._limits())
 
     def call(handle: _core.OracleHandle) -> Graph:
         oracle = Oracle()

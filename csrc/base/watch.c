@@ -13,7 +13,11 @@ static const double OPERATIONS_BETWEEN_LOOKS = 4e6;
 
 static double seconds_now(void) {
     struct timespec now;
+#ifdef CLOCK_MONOTONIC_COARSE /* ticks every few milliseconds, and is far quicker to read */
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+#else
     clock_gettime(CLOCK_MONOTONIC, &now);
+#endif
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 

@@ -49,13 +49,27 @@ KERNEL bool ask(inquiry *q, int x, int y, const word *given, int order) {
     return answer > 0;
 }
 
+/* The same, for a set that is also at hand as a list. */
+KERNEL bool ask_listed(inquiry *q, int x, int y, const word *given, const int *list, int order) {
+    if (!q->oracle->listed) return ask(q, x, y, given, order);
+    if (!may_ask(q, order)) return false;
+    int answer = q->oracle->listed(q->oracle->context, x, y, list, order);
+    count_tests(q, order, 1);
+    if (UNLIKELY((unsigned)answer > CHORDAL_INDEPENDENT)) q->status = status_of_refusal(answer);
+    return answer == CHORDAL_INDEPENDENT;
+}
+
 KERNEL void step_clock(inquiry *q) {
     if (UNLIKELY(--q->clock.countdown <= 0) && !q->status)
         q->status = chordal_watch_look(&q->clock);
 }
 
+KERNEL bool is_clear_of_limits(const inquiry *q, int order) {
+    return order <= q->max_order && has_room(q, q->longest_batch);
+}
+
 KERNEL bool may_use_shortcuts(const inquiry *q, int order) {
-    return q->oracle->first_separating && order <= q->max_order && has_room(q, q->longest_batch);
+    return q->oracle->classify && is_clear_of_limits(q, order);
 }
 
 /* Drops from `ys` nodes that the oracle finds dependent on x given any `order` nodes, and returns
@@ -67,14 +81,46 @@ KERNEL int drop_inseparable(inquiry *q, int x, word *ys, int order) {
 /* A series of questions about one pair, whose sets are all of one size. */
 typedef struct series {
     int x, y, order;
-    bool answered; /* by drop_inseparable */
-    bool at_once;
+    bool answered;        /* by drop_inseparable */
+    bool at_once, listed; /* how the oracle is asked; neither, near a limit */
     uint64_t uncounted;
 } series;
 
-/* Asks about `prefix` with each of `endings` in turn, until the pair is independent. Then that
- * ending stays in `prefix`. */
-KERNEL bool ask_endings(inquiry *q, series *s, word *prefix, const word *endings, int W) {
+KERNEL void settle_count(inquiry *q, series *s) {
+    count_tests(q, s->order, s->uncounted);
+    s->uncounted = 0;
+}
+
+/* Asks one by one, about `list` with each of `endings` in its last place. Returns the first that
+ * makes the pair independent, or -1. */
+KERNEL int ask_listed_endings(inquiry *q, series *s, int *list, const word *endings, int W) {
+    chordal_oracle_fn function = q->oracle->listed;
+    void *context = q->oracle->context;
+    FOR_EACH (z, endings, W) {
+        list[s->order - 1] = z;
+        int answer = function(context, s->x, s->y, list, s->order);
+        s->uncounted++;
+        if (UNLIKELY(answer)) {
+            if (answer != CHORDAL_INDEPENDENT) q->status = status_of_refusal(answer);
+            return q->status ? -1 : z;
+        }
+        if (UNLIKELY(--q->clock.countdown <= 0)) {
+            settle_count(q, s);
+            if ((q->status = chordal_watch_look(&q->clock))) break;
+        }
+    }
+    return -1;
+}
+
+/* Asks about the walk's prefix with each of `endings` in turn, until the pair is independent. Then
+ * that ending stays in the prefix. */
+KERNEL bool ask_endings(inquiry *q, series *s, subset_walk *walk, const word *endings, int W) {
+    word *prefix = walk->prefix;
+    if (!s->at_once && s->listed) {
+        int z = ask_listed_endings(q, s, walk->chosen, endings, W);
+        if (z >= 0) set_add(prefix, z, W);
+        return z >= 0;
+    }
     if (UNLIKELY(!s->at_once)) {
         FOR_EACH (z, endings, W) {
             set_add(prefix, z, W);
@@ -90,9 +136,9 @@ KERNEL bool ask_endings(inquiry *q, series *s, word *prefix, const word *endings
     return z >= 0;
 }
 
-/* The same for `prefix` with each edge among `choices`, which it uses up. */
-KERNEL bool ask_edges(inquiry *q, series *s, const word *adjacent, word *prefix, word *choices,
-                      int W) {
+/* The same for the prefix with each edge among `choices`, which it uses up. */
+KERNEL bool ask_edges(inquiry *q, series *s, subset_walk *walk, word *choices, int W) {
+    const word *adjacent = walk->adjacent;
     word *endings = ROW(q->scratch, ENDINGS, W);
     if (s->answered && s->at_once) {
         for (int v; (v = set_pop(choices, W)) >= 0;)
@@ -101,9 +147,9 @@ KERNEL bool ask_edges(inquiry *q, series *s, const word *adjacent, word *prefix,
     }
     for (int v; !q->status && (v = set_pop(choices, W)) >= 0 && !set_is_empty(choices, W);) {
         set_and(endings, choices, ROW(adjacent, v, W), W);
-        set_add(prefix, v, W);
-        if (ask_endings(q, s, prefix, endings, W)) return true;
-        set_drop(prefix, v, W);
+        set_add(walk->prefix, walk->chosen[s->order - 2] = v, W);
+        if (ask_endings(q, s, walk, endings, W)) return true;
+        set_drop(walk->prefix, v, W);
     }
     return false;
 }
@@ -112,28 +158,29 @@ KERNEL bool ask_edges(inquiry *q, series *s, const word *adjacent, word *prefix,
  * and y, and leaves it in walk->prefix. Uses up `choices`. */
 KERNEL bool ask_subsets(inquiry *q, int x, int y, int order, bool answered, word *choices,
                         subset_walk *walk, int W) {
-    series s = {x, y, order, answered, may_use_shortcuts(q, order), 0};
+    bool clear = is_clear_of_limits(q, order);
+    series s = {x, y, order, answered, clear && q->oracle->classify, clear && q->oracle->listed, 0};
     bool found = false;
     walk_start(walk, order, W);
     if (order == 1) {
         word *endings = ROW(q->scratch, ENDINGS, W);
         set_copy(endings, choices, W);
-        found = ask_endings(q, &s, walk->prefix, endings, W);
+        found = ask_endings(q, &s, walk, endings, W);
     } else if (order == 2) {
-        found = ask_edges(q, &s, walk->adjacent, walk->prefix, choices, W);
+        found = ask_edges(q, &s, walk, choices, W);
     } else {
         set_copy(walk->pools, choices, W);
         while (!found && !q->status && walk_advance(walk, 2, &q->clock, &q->status, W)) {
             set_copy(choices, ROW(walk->pools, walk->depth, W), W);
             set_clear(ROW(walk->pools, walk->depth, W), W);
-            found = ask_edges(q, &s, walk->adjacent, walk->prefix, choices, W);
+            found = ask_edges(q, &s, walk, choices, W);
             if (UNLIKELY(!has_room(q, s.uncounted + q->longest_batch))) {
-                count_tests(q, order, s.uncounted);
-                s.uncounted = s.at_once = false;
+                settle_count(q, &s);
+                s.at_once = s.listed = false;
             }
         }
     }
-    count_tests(q, order, s.uncounted);
+    settle_count(q, &s);
     step_clock(q);
     return found;
 }

@@ -46,12 +46,15 @@ KERNEL void sweep(run *r, const word *separator, int order, int W) {
         return;
     }
     word *ys = SCRATCH(SWEPT);
+    int *list = r->walk.chosen;
+    set_to_list(separator, list, W);
     for (int x = 0; x < r->graph->nodes; x++) {
         if (set_has(separator, x, W)) continue;
         open_edges_above(r, x, ys, W);
         set_minus(ys, ys, separator, W);
         FOR_EACH (y, ys, W) {
-            if (ask(&r->inquiry, x, y, separator, order)) remove_one(r, x, y, separator, W);
+            if (ask_listed(&r->inquiry, x, y, separator, list, order))
+                remove_one(r, x, y, separator, W);
             if (r->inquiry.status) return;
         }
     }

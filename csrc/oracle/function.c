@@ -14,13 +14,11 @@ typedef struct function_oracle {
 
 typedef struct function_session {
     session base;
-    chordal_oracle_fn function;
-    void *context;
     int words, *given;
 } function_session;
 
 KERNEL int call(function_session *s, int x, int y, const word *given, int W) {
-    int answer = s->function(s->context, x, y, s->given, set_to_list(given, s->given, W));
+    int answer = s->base.listed(s->base.context, x, y, s->given, set_to_list(given, s->given, W));
     if (UNLIKELY(answer != CHORDAL_DEPENDENT && answer != CHORDAL_INDEPENDENT))
         return -(int)status_of_refusal(answer);
     return answer;
@@ -33,11 +31,11 @@ static session *open_session(const chordal_oracle *oracle, arena *memory) {
     const function_oracle *source = (const function_oracle *)oracle;
     function_session *s = TAKE(memory, function_session, 1);
     if (!s) return NULL;
-    *s = (function_session){{.independent = independent[variant_for(oracle->words)]},
-                            source->function,
-                            source->context,
-                            oracle->words,
-                            TAKE(memory, int, oracle->nodes)};
+    s->base = (session){.independent = independent[variant_for(oracle->words)],
+                        .listed = source->function,
+                        .context = source->context};
+    s->words = oracle->words;
+    s->given = TAKE(memory, int, oracle->nodes);
     return &s->base;
 }
 

@@ -22,6 +22,10 @@ struct session {
     /* 1 for independent, 0 for dependent, or minus a status. x and y are not in `given`. */
     int (*independent)(session *self, int x, int y, const word *given);
 
+    /* If not NULL, the same question may be put to this, by those who have the set as a list. */
+    chordal_oracle_fn listed;
+    void *context;
+
     /* Shortcuts for series of questions that cannot fail; a session has all three or none. Learners
      * count each question of a series, and without these ask one by one. */
 
