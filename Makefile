@@ -2,12 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 C_SOURCES := $(sort $(wildcard csrc/*/*.c))
 C_HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
 CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
 
-.PHONY: demo build test lint test-c bench clean
+.PHONY: demo build test lint test-c test-package test-lowest bench clean
 
 demo: build
 	$(BIN)/chordal demo
@@ -29,14 +30,14 @@ $(VENV)/.extra-%: pyproject.toml | $(VENV)/.built
 
 # The compiled kernels are tested again on each lower instruction set.
 test: build $(VENV)/.extra-test
-	$(BIN)/pytest
-	CHORDAL_CPU=avx2 $(BIN)/pytest -m kernels
-	CHORDAL_CPU=portable $(BIN)/pytest -m kernels
+	$(PYTEST)
+	CHORDAL_CPU=avx2 $(PYTEST) -m kernels
+	CHORDAL_CPU=portable $(PYTEST) -m kernels
 
 lint: build $(VENV)/.extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint $(CYTHON_SOURCES)
+	PATH="$(BIN):$$PATH" cython-lint $(CYTHON_SOURCES) tests/embedding/examples/*/*.pyx
 	$(BIN)/mypy
 
 bench: build $(VENV)/.extra-bench
@@ -47,6 +48,7 @@ C_TESTS := $(sort $(wildcard tests/c/*.c))
 C_FLAGS := -std=c11 -O1 -g -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread
 C_LINK := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -lm
 address_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all
+thread_FLAGS := -fsanitize=thread
 
 define sanitized
 build/$(1)/%.o: %.c $(C_HEADERS) tests/c/check.h
@@ -57,11 +59,19 @@ build/$(1)/c-tests: $(patsubst %.c,build/$(1)/%.o,$(C_SOURCES) $(C_TESTS))
 	@$(CC) $(C_FLAGS) $($(1)_FLAGS) $$^ $(C_LINK) -o $$@
 endef
 $(eval $(call sanitized,address))
+$(eval $(call sanitized,thread))
 
-test-c: build/address/c-tests
+test-c: build/address/c-tests build/thread/c-tests
 	build/address/c-tests
-	CHORDAL_CPU=avx2 build/address/c-tests
-	CHORDAL_CPU=portable build/address/c-tests
+	CHORDAL_CPU=avx2 build/address/c-tests --plain
+	CHORDAL_CPU=portable build/address/c-tests --plain
+	build/thread/c-tests --plain
+
+test-package:
+	PYTHON=$(PYTHON) bash tests/packaging.sh
+
+test-lowest:
+	PYTHON=$(PYTHON) bash tests/lowest_versions.sh
 
 clean:
 	rm -rf build dist *.egg-info chordal/*.so $(VENV)/.built

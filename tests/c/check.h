@@ -34,6 +34,7 @@ scenario graph_editing, graph_structure, graph_text, graph_refusals;
 scenario learning, learning_cut_short, learning_from_function;
 scenario discrete_tests, discrete_search, gaussian_search;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
+scenario sharing_between_threads;
 
 /* A ring of `ring` nodes, with the other nodes in a path that hangs from it. */
 chordal_status make_ring(int nodes, int ring, chordal_graph **out);

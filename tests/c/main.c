@@ -1,3 +1,4 @@
+#include <limits.h>
 #include <stdatomic.h>
 
 #include "check.h"
@@ -48,13 +49,17 @@ static const struct {
     CASE(verifying_text, 2),
     CASE(verifying_function, 3),
     CASE(checking_axioms, 4),
+    CASE(sharing_between_threads, CHORDAL_MINIMAL_IMAP),
+    CASE(sharing_between_threads, CHORDAL_STEPWISE),
 };
 
-int main(void) {
+/* With an argument, no allocation is failed. */
+int main(int arguments, char **unused) {
+    (void)unused;
     int count = (int)(sizeof CASES / sizeof *CASES), failed = 0;
     long injected = 0;
     for (int i = 0; i < count; i++) {
-        for (failing = 0;; failing++) {
+        for (failing = arguments > 1 ? LONG_MAX : 0;; failing++) {
             allocations = 0;
             chordal_status status = CASES[i].play(CASES[i].parameter);
             int reached = allocations > failing;

@@ -1,0 +1,59 @@
+/* Several of the caller's threads share one oracle and one learner, which has workers of its own.
+ */
+#include <pthread.h>
+
+#include "check.h"
+
+enum { THREADS = 3, COLUMNS = 12, ROWS = 40000 };
+
+typedef struct shared_run {
+    const chordal_learner *learner;
+    const chordal_oracle *oracle;
+    chordal_result *result;
+    chordal_status status;
+} shared_run;
+
+static void *run(void *argument) {
+    shared_run *own = argument;
+    own->status = chordal_run(own->learner, own->oracle, NULL, &own->result);
+    return NULL;
+}
+
+/* A star, with enough rows that a search hands its counting to its workers. */
+static chordal_status make_star(chordal_oracle **out) {
+    static uint16_t codes[COLUMNS * ROWS];
+    uint64_t state = 1;
+    for (int i = 0; i < COLUMNS * ROWS; i++) {
+        state = state * 6364136223846793005u + 1;
+        codes[i] = i >= ROWS && state >> 63 ? codes[i % ROWS] : state >> 62 & 1;
+    }
+    return chordal_oracle_from_codes(COLUMNS, ROWS, codes, NULL, CHORDAL_G2, CHORDAL_DF_FULL, 1e-6,
+                                     1 << 16, out);
+}
+
+chordal_status sharing_between_threads(int method) {
+    static chordal_oracle *oracle;
+    chordal_status status;
+    chordal_learner *learner = NULL;
+    shared_run runs[THREADS] = {{0}};
+    pthread_t threads[THREADS];
+    if (!oracle) OK(make_star(&oracle));
+    OK(chordal_learner_new((chordal_method)method, &learner));
+    if (method == CHORDAL_STEPWISE) {
+        OK(chordal_learner_set_workers(learner, 2));
+        OK(chordal_learner_set_effort(learner, 0));
+    }
+    for (int i = 0; i < THREADS; i++) {
+        runs[i] = (shared_run){.learner = learner, .oracle = oracle};
+        CHECK(!pthread_create(&threads[i], NULL, run, &runs[i]));
+    }
+    for (int i = 0; i < THREADS; i++) pthread_join(threads[i], NULL);
+    for (int i = 0; i < THREADS; i++) {
+        OK(runs[i].status);
+        CHECK(chordal_graph_rows(chordal_result_graph(runs[i].result))[0] == (1 << COLUMNS) - 2);
+    }
+done:
+    for (int i = 0; i < THREADS; i++) chordal_result_free(runs[i].result);
+    chordal_learner_free(learner);
+    return status;
+}

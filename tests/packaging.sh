@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Builds the sdist and from it the wheel, installs that outside the checkout, and uses it there.
+# Then does the same straight from git, which sees only what is committed.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1
+
+for name in tools from-wheel from-git; do "${PYTHON:-python3}" -m venv "$name"; done
+from-git/bin/pip install "git+file://$root" &
+from_git=$!
+
+tools/bin/pip install build twine
+tools/bin/python -m build --outdir dist "$root" >build.log 2>&1 || { cat build.log; exit 1; }
+tools/bin/twine check --strict dist/*
+from-wheel/bin/pip install dist/*.whl
+wait $from_git
+
+{
+    echo "rain,wet,coin"
+    for row in $(seq 200); do echo "$((row % 2)),$((row % 2)),$((row / 2 % 2))"; done
+} >table.csv
+for name in from-wheel from-git; do
+    [[ $($name/bin/chordal demo) == *"{rain, sprinkler, wet soil}"* ]]
+    [[ $($name/bin/chordal learn table.csv) == *"{rain, wet}"* ]]
+done
+
+from-wheel/bin/pip install cmake Cython pytest pytest-xdist setuptools
+cp -r "$root/tests/embedding" .
+from-wheel/bin/pytest -q --numprocesses 2 embedding
