@@ -231,6 +231,12 @@ typedef struct chordal_capsule {
 CHORDAL_API chordal_status chordal_oracle_from_graph(const chordal_graph *graph,
                                                      chordal_oracle **out);
 
+/* d-separation in a directed graph, whose arc i runs from arcs[2i] to arcs[2i + 1]. On
+ * CHORDAL_DIRECTED_CYCLE, writes one of *length nodes to `cycle`, which has room for n, unless
+ * either is NULL. O(nw + count) to make, and O(nw) at most for a question. */
+CHORDAL_API chordal_status chordal_oracle_from_arcs(int nodes, const int *arcs, size_t count,
+                                                    int *cycle, int *length, chordal_oracle **out);
+
 CHORDAL_API void chordal_oracle_free(chordal_oracle *oracle);
 
 CHORDAL_API int chordal_oracle_nodes(const chordal_oracle *oracle);
@@ -303,10 +309,12 @@ CHORDAL_API chordal_status chordal_oracle_fit(const chordal_oracle *oracle,
 
 /* The figures are those of de Campos and Huete (UAI 1997). */
 typedef enum chordal_method {
-    CHORDAL_RECOVERY = 0,        /* Figure 1: the graph of a decomposable model */
-    CHORDAL_MINIMAL_IMAP = 1,    /* Figures 1 and 2: a minimal chordal I-map */
-    CHORDAL_SPLITTING_PAPER = 2, /* Figures 3 and 4: the same, and chordal whatever the answers */
-    CHORDAL_STEPWISE = 3         /* search by penalised likelihood; needs a test on data */
+    CHORDAL_RECOVERY = 0,         /* Figure 1: the graph of a decomposable model */
+    CHORDAL_MINIMAL_IMAP = 1,     /* Figures 1 and 2: a minimal chordal I-map */
+    CHORDAL_SPLITTING_PAPER = 2,  /* Figures 3 and 4: the same, and chordal whatever the answers */
+    CHORDAL_STEPWISE = 3,         /* search by penalised likelihood; needs a test on data */
+    CHORDAL_SPLITTING_FRUGAL = 4, /* as the paper's, in far fewer tests, none above the width */
+    CHORDAL_FULL_ORDER = 5 /* each pair given the rest, then a triangulation; fits DAGs too */
 } chordal_method;
 
 /* A method and its options. */
@@ -374,7 +382,8 @@ typedef enum chordal_reason {
     CHORDAL_REASON_FIXED = 2,     /* an edge: it lies in the set, which separated another pair */
     CHORDAL_REASON_UNDECIDED = 3, /* an edge: the run ended first */
     CHORDAL_REASON_CHOSEN = 4,    /* an edge of a search; the set is its ends' common neighbours */
-    CHORDAL_REASON_REJECTED = 5   /* no edge after a search; the set separates them in the graph */
+    CHORDAL_REASON_REJECTED = 5,  /* no edge after a search; the set separates them in the graph */
+    CHORDAL_REASON_FILL = 6       /* an edge: the pair is independent, but chordality needs it */
 } chordal_reason;
 
 /* Why two distinct nodes are, or are not, adjacent. Writes the set concerned, ascending, to `set`,

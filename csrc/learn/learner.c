@@ -6,7 +6,7 @@
 
 chordal_status chordal_learner_new(chordal_method method, chordal_learner **out) {
     CLEAR_OUT(out);
-    if ((unsigned)method > CHORDAL_STEPWISE) return CHORDAL_INVALID;
+    if ((unsigned)method > CHORDAL_FULL_ORDER) return CHORDAL_INVALID;
     if (!(*out = malloc(sizeof **out))) return CHORDAL_NO_MEMORY;
     **out = (chordal_learner){.method = method,
                               .max_order = INT_MAX,

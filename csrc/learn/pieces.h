@@ -35,6 +35,17 @@ KERNEL word *take_unit(run *r, int v, int W) {
     return unit;
 }
 
+/* Removes the edges between two sets. A stop has to wait, since half of this is not chordal. */
+KERNEL void part_ways(run *r, const word *side, const word *others, const word *separator, int W) {
+    inquiry *q = &r->inquiry;
+    FOR_EACH (x, side, W) {
+        if (q->status && q->status != CHORDAL_STOPPED) return;
+        FOR_EACH (y, others, W) unlink_pair(r->graph->adjacent, x, y, W);
+        if (r->ledger) chordal_run_note(r, x, others, separator);
+        step_clock(q);
+    }
+}
+
 /* Replaces a piece by its parts, each joined with the separator. The first keeps its place. */
 KERNEL void divide_piece(run *r, int index, const word *separator, int W) {
     word *later = ROW(r->scratch, UNPLACED, W);
@@ -42,12 +53,7 @@ KERNEL void divide_piece(run *r, int index, const word *separator, int W) {
     set_clear(later, W);
     for (int p = r->part_count - 1; p >= 0; p--) {
         const word *part = ROW(r->parts, p, W);
-        FOR_EACH (v, part, W) {
-            remove_edges(r, v, later, separator, W);
-            /* A stop has to wait, since half a division is not chordal. */
-            if (!r->inquiry.status) r->inquiry.status = watch_step(&r->inquiry.clock);
-            if (r->inquiry.status && r->inquiry.status != CHORDAL_STOPPED) return;
-        }
+        part_ways(r, part, later, separator, W);
         set_or(later, later, part, W);
         set_or(ROW(r->pieces, p ? r->piece_count++ : index, W), part, separator, W);
     }

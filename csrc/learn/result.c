@@ -54,10 +54,15 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
         return set_from_graph(graph, MIN(u, v), MAX(u, v), set, size);
     }
     *size = chordal_ledger_read(&result->ledger, u, v, set);
+    bool full_order = result->method == CHORDAL_FULL_ORDER;
+    for (int w = 0; full_order && !chordal_graph_is_permanent(graph, u, v) && w < graph->nodes; w++)
+        if (w != u && w != v) set[(*size)++] = w;
     if (!chordal_graph_has_edge(graph, u, v)) {
         *reason = CHORDAL_REASON_SEPARATED;
     } else if (chordal_graph_is_permanent(graph, u, v)) {
         *reason = *size ? CHORDAL_REASON_FIXED : CHORDAL_REASON_DEPENDENT;
+    } else if (full_order && result->finished) {
+        *reason = CHORDAL_REASON_FILL;
     } else {
         *reason = CHORDAL_REASON_UNDECIDED;
         *size = 0;

@@ -20,10 +20,11 @@ chordal_status chordal_run_prepare(run *r, const chordal_learner *learner, chord
     r->walk.pools = take_sets(memory, n + 1, W);
     r->inquiry.scratch = take_sets(memory, INQUIRY_SCRATCH_SETS, W);
     r->scratch = take_sets(memory, RUN_SCRATCH_SETS, W);
-    if (learner->method == CHORDAL_SPLITTING_PAPER) {
+    if (learner->method == CHORDAL_SPLITTING_PAPER || learner->method == CHORDAL_SPLITTING_FRUGAL) {
         r->pieces = take_sets(memory, n + 1, W);
         r->parts = take_sets(memory, n + 1, W);
     }
+    if (learner->method == CHORDAL_SPLITTING_FRUGAL) chordal_prepare_frugal(r, memory);
     return arena_status(memory);
 }
 
@@ -38,24 +39,36 @@ void chordal_run_note(run *r, int x, const word *ys, const word *set) {
     if (status) r->inquiry.status = status;
 }
 
+static int poll_run(void *context, uint64_t done, int order) {
+    run *r = context;
+    (void)done, (void)order;
+    r->inquiry.clock.poll_at = 0;
+    chordal_status status = chordal_watch_look(&r->inquiry.clock);
+    /* Once the run is stopping, only a failure may interrupt what it still has to do. */
+    if (status == CHORDAL_STOPPED) return r->inquiry.status ? CHORDAL_CONTINUE : CHORDAL_STOP;
+    return status ? CHORDAL_FAIL : CHORDAL_CONTINUE;
+}
+
+chordal_monitor chordal_run_monitor(run *r) { return (chordal_monitor){poll_run, r}; }
+
 /* A run that stops in mid-pass has removed only edges that it should, but may leave chordless
  * cycles. Any chordal graph that contains what it has is still an I-map. */
-static chordal_status restore_chordality(run *r) {
-    /* The run is stopping already, so only a failure may interrupt this. */
-    chordal_status status = chordal_fill_quickly(r->graph, &r->inquiry.clock.monitor);
-    if (status == CHORDAL_STOPPED) status = chordal_fill_quickly(r->graph, NULL);
-    return status ? status : CHORDAL_STOPPED;
+static chordal_status fill_if_stopped(run *r, chordal_status status) {
+    if (status != CHORDAL_STOPPED) return status;
+    r->inquiry.status = status;
+    chordal_monitor monitor = chordal_run_monitor(r);
+    TRY(chordal_fill_quickly(r->graph, &monitor));
+    return status;
 }
 
 chordal_status chordal_run_learn(run *r, chordal_method method) {
     r->inquiry.status = CHORDAL_OK;
     switch (method) {
     case CHORDAL_RECOVERY: return chordal_learn_recovery(r);
-    case CHORDAL_MINIMAL_IMAP: {
-        chordal_status status = chordal_learn_minimal_imap(r);
-        return status == CHORDAL_STOPPED ? restore_chordality(r) : status;
-    }
+    case CHORDAL_MINIMAL_IMAP: return fill_if_stopped(r, chordal_learn_minimal_imap(r));
+    case CHORDAL_FULL_ORDER: return fill_if_stopped(r, chordal_learn_full_order(r));
     case CHORDAL_SPLITTING_PAPER: return chordal_learn_splitting(r);
+    case CHORDAL_SPLITTING_FRUGAL: return chordal_learn_frugally(r);
     case CHORDAL_STEPWISE: break;
     }
     return CHORDAL_INVALID;

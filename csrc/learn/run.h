@@ -19,12 +19,21 @@ typedef struct run {
     /* For splitting: the graph's cliques so far, and the parts that one of them is falling into. */
     word *pieces, *parts;
     int piece_count, part_count;
+    struct frugal *frugal;
 } run;
 
 /* The learners. Each starts from the complete graph and returns the inquiry's status. */
 INTERNAL chordal_status chordal_learn_recovery(run *r);
 INTERNAL chordal_status chordal_learn_minimal_imap(run *r);
 INTERNAL chordal_status chordal_learn_splitting(run *r);
+INTERNAL chordal_status chordal_learn_frugally(run *r);
+INTERNAL chordal_status chordal_learn_full_order(run *r);
+
+/* Sets r->frugal, unless `memory` fails. */
+INTERNAL void chordal_prepare_frugal(run *r, arena *memory);
+
+/* Lets a step that has a clock of its own be watched by the run's. */
+INTERNAL chordal_monitor chordal_run_monitor(run *r);
 
 KERNEL void start_complete(run *r, int W) {
     chordal_graph *graph = r->graph;
@@ -40,11 +49,6 @@ KERNEL void open_edges_above(const run *r, int x, word *out, int W) {
 
 /* Writes `set` in the ledger for x and each of `ys`. A failure goes to the inquiry's status. */
 INTERNAL void chordal_run_note(run *r, int x, const word *ys, const word *set);
-
-KERNEL void remove_edges(run *r, int x, const word *ys, const word *separator, int W) {
-    FOR_EACH (y, ys, W) unlink_pair(r->graph->adjacent, x, y, W);
-    if (r->ledger) chordal_run_note(r, x, ys, separator);
-}
 
 /* `fresh` is scratch. */
 KERNEL void fix_separator(run *r, const word *separator, word *fresh, int W) {

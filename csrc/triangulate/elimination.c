@@ -13,7 +13,6 @@ void chordal_elimination_open(elimination *e, const chordal_graph *graph, arena 
     e->adjacent = take_sets(memory, n, graph->words);
     e->scratch = take_sets(memory, SCRATCH_SETS, graph->words);
     e->sequence = TAKE(memory, int, n);
-    e->clique_bits = TAKE(memory, double, n);
     e->degree = TAKE(memory, int, n);
     e->heap = TAKE(memory, int, n);
     e->heap_place = TAKE(memory, int, n);
@@ -24,7 +23,7 @@ void chordal_elimination_open(elimination *e, const chordal_graph *graph, arena 
 }
 
 KERNEL bool goes_before(const elimination *e, int u, int v) {
-    return e->key[u] != e->key[v] ? e->key[u] < e->key[v] : u < v;
+    return (e->key[u] < e->key[v]) | ((e->key[u] == e->key[v]) & (u < v));
 }
 
 KERNEL void put(elimination *e, int place, int v) {
@@ -38,17 +37,22 @@ static void set_key(elimination *e, int v, double key) {
     for (; place && goes_before(e, v, e->heap[(place - 1) / 2]); place = (place - 1) / 2)
         put(e, place, e->heap[(place - 1) / 2]);
     for (int child; (child = 2 * place + 1) < e->left; place = child) {
-        if (child + 1 < e->left && goes_before(e, e->heap[child + 1], e->heap[child])) child++;
+        if (child + 1 < e->left) child += goes_before(e, e->heap[child + 1], e->heap[child]);
         if (!goes_before(e, e->heap[child], v)) break;
         put(e, place, e->heap[child]);
     }
     put(e, place, v);
 }
 
-KERNEL void refresh(elimination *e, int v) {
+KERNEL double key_of(const elimination *e, int v) {
     double key =
         e->rule.per_fill * (double)e->fill[v] + e->rule.per_size * e->size[v] + e->rule.bias[v];
-    set_key(e, v, e->degree[v] > e->max_width ? INFINITY : e->fill[v] ? key : -INFINITY);
+    return e->degree[v] > e->max_width ? INFINITY : e->fill[v] ? key : -INFINITY;
+}
+
+KERNEL void refresh(elimination *e, int v) {
+    double key = key_of(e, v);
+    if (key != e->key[v]) set_key(e, v, key);
 }
 
 KERNEL chordal_status spend(elimination *e, double operations) {
@@ -61,7 +65,7 @@ KERNEL chordal_status start(elimination *e, int W) {
     memcpy(e->adjacent, e->graph->adjacent, matrix_bytes(e->graph));
     e->width = -1;
     e->fill_edges = 0;
-    e->table_bits = -INFINITY;
+    e->table_bits = e->tables = 0;
     e->left = 0;
     for (int v = 0; v < n; v++) {
         const word *row = ROW(e->adjacent, v, W);
@@ -76,7 +80,7 @@ KERNEL chordal_status start(elimination *e, int W) {
         e->fill[v] = (degree * (degree - 1) - linked_twice) / 2;
         e->absorbed[v] = false;
         e->heap_place[v] = e->left++;
-        refresh(e, v);
+        set_key(e, v, key_of(e, v));
         TRY(spend(e, (double)(degree + 1) * (W + 8)));
     }
     return CHORDAL_OK;
@@ -102,8 +106,11 @@ KERNEL bool needs_forbidden_edge(const elimination *e, int v, int W) {
     return false;
 }
 
-static double log2_of_sum(double a, double b) {
-    return MAX(a, b) + log2(1 + exp2(MIN(a, b) - MAX(a, b)));
+/* The sum is kept as a multiple of the largest table so far, so that it cannot overflow. */
+KERNEL void add_table(elimination *e, double bits) {
+    double ratio = exp2(-fabs(bits - e->table_bits));
+    e->tables = bits > e->table_bits ? e->tables * ratio + 1 : e->tables + ratio;
+    e->table_bits = MAX(e->table_bits, bits);
 }
 
 KERNEL chordal_status remove_node(elimination *e, int v, int W) {
@@ -125,8 +132,7 @@ KERNEL chordal_status remove_node(elimination *e, int v, int W) {
         e->size[a] -= e->bits[v];
     }
     e->width = MAX(e->width, e->degree[v]);
-    e->clique_bits[v] = e->size[v] + e->bits[v];
-    if (!e->absorbed[v]) e->table_bits = log2_of_sum(e->table_bits, e->clique_bits[v]);
+    if (!e->absorbed[v]) add_table(e, e->size[v] + e->bits[v]);
 
     int last = e->heap[--e->left];
     e->heap_place[last] = 0;
@@ -148,6 +154,7 @@ KERNEL chordal_status eliminate_all(elimination *e, int W) {
         e->sequence[e->graph->nodes - e->left] = v;
         TRY(remove_node(e, v, W));
     }
+    e->table_bits += log2(MAX(e->tables, 1));
     return CHORDAL_OK;
 }
 

@@ -20,7 +20,6 @@ typedef struct elimination {
 
     /* The outcome. */
     int *sequence;
-    double *clique_bits; /* by node: log2 of the table of it and its neighbours as it went */
     int width;
     uint64_t fill_edges;
     double table_bits; /* log2 of the total size of the maximal cliques' tables */
@@ -31,7 +30,7 @@ typedef struct elimination {
     word *adjacent, *scratch;
     int *degree, *heap, *heap_place;
     int64_t *fill;
-    double *size, *key;
+    double *size, *key, tables;
     bool *absorbed; /* the node's clique is part of an earlier one */
 } elimination;
 
