@@ -105,6 +105,8 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_oracle_from_function(
         int nodes, chordal_oracle_fn function, void *context, chordal_oracle **out)
     chordal_status chordal_oracle_from_graph(const chordal_graph *graph, chordal_oracle **out)
+    chordal_status chordal_oracle_from_arcs(
+        int nodes, const int *arcs, size_t count, int *cycle, int *length, chordal_oracle **out)
     void chordal_oracle_free(chordal_oracle *oracle)
     int chordal_oracle_nodes(const chordal_oracle *oracle)
     chordal_status chordal_oracle_ask(
@@ -150,6 +152,8 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_MINIMAL_IMAP
         CHORDAL_SPLITTING_PAPER
         CHORDAL_STEPWISE
+        CHORDAL_SPLITTING_FRUGAL
+        CHORDAL_FULL_ORDER
 
     ctypedef struct chordal_learner
     chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
@@ -172,6 +176,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_REASON_UNDECIDED
         CHORDAL_REASON_CHOSEN
         CHORDAL_REASON_REJECTED
+        CHORDAL_REASON_FILL
 
     ctypedef struct chordal_result
     chordal_status chordal_run(

@@ -24,16 +24,7 @@ cdef class Graph:
 
     def __init__(self, edges=(), nodes=()):
         cdef Labels labels = Labels(nodes, allow_repeats=True)
-        cdef Ints ends = Ints()
-        if not hasattr(edges, "__iter__"):
-            raise InputError(f"edges must be a collection of pairs, not {edges!r}")
-        for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
-            try:
-                u, v = edge
-            except (TypeError, ValueError):
-                raise InputError(f"an edge must be a pair of nodes, not {edge!r}") from None
-            ends.append(labels.add(u))
-            ends.append(labels.add(v))
+        cdef Ints ends = labels.add_pairs(edges)
         cdef Rows rows = empty_rows(len(labels))
         cdef Py_ssize_t i
         for i in range(0, ends.count, 2):
@@ -320,3 +311,15 @@ cdef Graph graph_of(Rows rows, Labels labels):
 
 cdef Graph numbered_graph(Rows rows):
     return graph_of(rows, Labels(range(lib.chordal_graph_nodes(rows.graph))))
+
+
+def triangulated(Graph graph not None, const double[::1] states, int restarts, uint64_t seed):
+    cdef Graph fixed = graph.copy()
+    cdef const double *numbers = optional_doubles(states, len(fixed))
+    cdef lib.chordal_monitor monitor = monitor_for(None)
+    cdef Rows rows = Rows()
+    with nogil:
+        status = lib.chordal_triangulate(
+            fixed.rows.graph, numbers, restarts, seed, &monitor, &rows.graph)
+    check(status)
+    return graph_of(rows, fixed.labels)

@@ -39,6 +39,20 @@ cdef class Labels:
         self.frozen = None
         return position
 
+    cdef Ints add_pairs(self, object edges):
+        """The positions of the ends, one edge after another."""
+        cdef Ints ends = Ints()
+        if not hasattr(edges, "__iter__"):
+            raise InputError(f"edges must be a collection of pairs, not {edges!r}")
+        for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
+            try:
+                u, v = edge
+            except (TypeError, ValueError):
+                raise InputError(f"an edge must be a pair of nodes, not {edge!r}") from None
+            ends.append(self.add(u))
+            ends.append(self.add(v))
+        return ends
+
     cdef Labels copy(self):
         cdef Labels twin = Labels()
         twin.listed = self.listed.copy()

@@ -2,6 +2,8 @@ METHODS = {
     "recovery": lib.CHORDAL_RECOVERY,
     "minimal-imap": lib.CHORDAL_MINIMAL_IMAP,
     "splitting-paper": lib.CHORDAL_SPLITTING_PAPER,
+    "splitting-frugal": lib.CHORDAL_SPLITTING_FRUGAL,
+    "full-order": lib.CHORDAL_FULL_ORDER,
     "stepwise": lib.CHORDAL_STEPWISE,
 }
 
@@ -19,6 +21,7 @@ REASONS = {
     lib.CHORDAL_REASON_UNDECIDED: "undecided",
     lib.CHORDAL_REASON_CHOSEN: "chosen",
     lib.CHORDAL_REASON_REJECTED: "rejected",
+    lib.CHORDAL_REASON_FILL: "fill",
 }
 
 

@@ -39,6 +39,21 @@ def separation_oracle(Graph graph not None):
     return handle
 
 
+def d_separation_oracle(arcs, nodes):
+    cdef OracleHandle handle = OracleHandle()
+    handle.labels = Labels(nodes, allow_repeats=True)
+    cdef Ints ends = handle.labels.add_pairs(arcs)
+    cdef Ints cycle = Ints(len(handle.labels))
+    cdef int length
+    status = lib.chordal_oracle_from_arcs(
+        len(handle.labels), ends.items, ends.count // 2, cycle.items, &length, &handle.oracle)
+    if status == lib.CHORDAL_DIRECTED_CYCLE:
+        found = handle.labels.at(cycle.items, length)
+        raise InputError(f"the arcs form a directed cycle: {brief(found + found[:1], ' -> ', 20)}")
+    check(status)
+    return handle
+
+
 cdef int yes_or_no(object answer, object x, object y) except -1:
     if answer is True or answer is False:
         return answer is True

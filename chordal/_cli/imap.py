@@ -1,22 +1,56 @@
 """Learn a minimal chordal I-map of a graph, through a separation oracle."""
 
 import argparse
+from typing import Any
 
 from chordal._cli import options, output
+from chordal._formats.bif import load_network
 from chordal._formats.graphs import read_graph
-from chordal._learning.oracles import SeparationOracle
+from chordal._learning.d_separation import DSeparationOracle
+from chordal._learning.learners import FullOrder, Splitting
+from chordal._learning.oracles import Oracle, SeparationOracle
+from chordal._learning.result import Result
+
+_PROMPT_TESTS = 200_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_graph_file(parser)
-    parser.add_argument("--method", choices=options.LEARNERS, default="minimal-imap")
+    parser.add_argument(
+        "--method",
+        choices=options.LEARNERS,
+        help=f"default: splitting-frugal, or full-order if it needs over {_PROMPT_TESTS:,} tests",
+    )
+    parser.add_argument(
+        "--dag", action="store_true", help="for BIF: ask by d-separation, not in the moral graph"
+    )
     options.add_limits(parser)
     options.add_output(parser, output.GRAPH_OUTPUTS)
 
 
+def _learn_promptly(oracle: Oracle, limits: dict[str, Any]) -> Result:
+    if isinstance(oracle, DSeparationOracle):
+        return FullOrder().run(oracle, **limits)
+    tight = limits["max_tests"] is not None and limits["max_tests"] <= _PROMPT_TESTS
+    if tight or limits["max_order"] is not None:
+        return Splitting().run(oracle, **limits)
+    budgeted: dict[str, Any] = limits | {"max_tests": _PROMPT_TESTS}
+    result = Splitting().run(oracle, **budgeted)
+    return result if result.tests < _PROMPT_TESTS else FullOrder().run(oracle, **limits)
+
+
 def run(given: argparse.Namespace) -> int:
-    graph = read_graph(given.file, given.format)
-    result = options.LEARNERS[given.method]().run(SeparationOracle(graph), **options.limits(given))
+    oracle: Oracle
+    if given.dag:
+        network = load_network(given.file)
+        graph, oracle = network.moral_graph(), DSeparationOracle(network.arcs, network.states)
+    else:
+        graph = read_graph(given.file, given.format)
+        oracle = SeparationOracle(graph)
+    if given.method:
+        result = options.LEARNERS[given.method]().run(oracle, **options.limits(given))
+    else:
+        result = _learn_promptly(oracle, options.limits(given))
     fields = output.result_fields(result) | {"fill": output.fill_edges(graph, result.graph)}
     output.deliver(result, fields, given.output, given.json)
     return 0

@@ -11,13 +11,15 @@ from chordal._checks import one_of
 from chordal._errors import InputError
 from chordal._formats.files import extension
 from chordal._formats.graphs import READ_FORMATS, format_named
-from chordal._learning.learners import Learner, MinimalIMap, Recovery, Splitting
+from chordal._learning.learners import FullOrder, Learner, MinimalIMap, Recovery, Splitting
 
 LEARNERS: dict[str, Callable[[], Learner]] = {
     "recovery": Recovery,
     "minimal-imap": MinimalIMap,
     "splitting": Splitting,
+    "splitting-frugal": Splitting,
     "splitting-paper": partial(Splitting, "paper"),
+    "full-order": FullOrder,
 }
 
 

@@ -81,6 +81,8 @@ def describe(fields: dict[str, Any]) -> str:
         lines.append(f"not chordal: the cycle {joined(fields['cycle'], ' - ')} has no chord")
     if "tests" in fields:
         lines.append(f"tests: {fields['tests']:,}, up to order {fields['max_order']}")
+    if "table_size" in fields:
+        lines.append(f"total table size: {fields['table_size']:,}")
     if "aic" in fields:
         lines.append(
             f"fit: log-likelihood {fields['log_likelihood']:.3f}, "

@@ -4,9 +4,9 @@ import itertools
 import re
 from dataclasses import dataclass, field
 
-from chordal._core import MAX_NODES, Graph
+from chordal._core import MAX_NODES, Graph, d_separation_oracle
 from chordal._errors import InputError
-from chordal._formats.files import fault_at
+from chordal._formats.files import FilePath, decode, fault_at, read_bytes, reading
 
 _TOKEN = re.compile(
     r"""//[^\n]*|/\*.*?(?:\*/|\Z)
@@ -22,6 +22,10 @@ class Network:
 
     states: dict[str, int] = field(default_factory=dict)
     parents: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def arcs(self) -> list[tuple[str, str]]:
+        return [(parent, child) for child, parents in self.parents.items() for parent in parents]
 
     def moral_graph(self) -> Graph:
         families = ([child, *parents] for child, parents in self.parents.items())
@@ -128,4 +132,10 @@ def read_network(text: str) -> Network:
         if name not in families:
             raise tokens.fault(f"the file is truncated: {name!r} has no probability block")
         network.parents[name] = families[name][0]
+    d_separation_oracle(network.arcs, network.states)  # refuses a directed cycle
     return network
+
+
+def load_network(path: FilePath) -> Network:
+    with reading(path):
+        return read_network(decode(read_bytes(path)))

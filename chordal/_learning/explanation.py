@@ -10,6 +10,7 @@ _SENTENCES = {
     "dependent": "{u} - {v} stays: the pair was dependent throughout",
     "fixed": "{u} - {v} stays: it was fixed as part of the separator {nodes}",
     "undecided": "{u} - {v} stays: the run ended before it was decided",
+    "fill": "{u} - {v} is fill: the pair is independent given the rest, but chordality needs it",
     "chosen": "{u} - {v} is in the model",
     "rejected": "{u} - {v} is not in the model",
     "required": "{u} - {v} was required",
@@ -26,8 +27,8 @@ class Explanation:
     v: Hashable
     adjacent: bool
     reason: str
-    """From an oracle: "separated", "dependent", "fixed" or "undecided". From a search: "chosen",
-    "rejected", "required" or "forbidden"."""
+    """From an oracle: "separated", "dependent", "fixed", "fill" or "undecided". From a search:
+    "chosen", "rejected", "required" or "forbidden"."""
     _nodes: tuple[Hashable, ...] = field(repr=False)
     statistic: float | None = None
     """On data, this and the next two are the test of u against v given `given`."""
@@ -42,11 +43,12 @@ class Explanation:
     @property
     def given(self) -> frozenset[Hashable] | None:
         """The conditioning set of the one test that speaks for the pair, if there is one."""
-        tested = self.reason in ("chosen", "required") or not self.adjacent
+        tested = self.reason in ("chosen", "required", "fill") or not self.adjacent
         return frozenset(self._nodes) if tested else None
 
     def __str__(self) -> str:
-        nodes = "{" + ", ".join(map(printable, self._nodes)) + "}"
+        more = f", and {len(self._nodes) - 20:,} more" if len(self._nodes) > 20 else ""
+        nodes = "{" + ", ".join(map(printable, self._nodes[:20])) + more + "}"
         said = _SENTENCES[self.reason].format(u=printable(self.u), v=printable(self.v), nodes=nodes)
         if self.statistic is None:
             return said

@@ -4,6 +4,8 @@ from typing import Any, TypedDict
 
 from chordal import _core
 from chordal._checks import one_of, real_number, stored_version, whole_number
+from chordal._errors import warn
+from chordal._learning.d_separation import DSeparationOracle
 from chordal._learning.oracles import Oracle, as_oracle
 from chordal._learning.progress import ProgressOption, check_progress, report_last, reporter
 from chordal._learning.result import Result
@@ -38,6 +40,7 @@ class Learner:
 
     _method: str
     _claim = "minimal-imap"
+    _covers_dags = False
 
     def __init__(
         self,
@@ -67,6 +70,13 @@ class Learner:
         limits = self._limits(max_order, max_tests, timeout)
         progress = self.progress if progress is None else progress
         check_progress(progress)
+        if isinstance(oracle, DSeparationOracle) and not self._covers_dags:
+            warn(
+                [
+                    f"{type(self).__name__} assumes an undirected graph's model, and for a DAG its "
+                    "result may be no I-map; FullOrder covers DAGs"
+                ]
+            )
         return self._run(as_oracle(oracle), limits, progress)
 
     def _limits(
@@ -136,21 +146,22 @@ class MinimalIMap(Learner):
 
 @public
 class Splitting(Learner):
-    """Figures 3 and 4: a minimal chordal I-map, found by splitting cliques at their separators.
+    """A minimal chordal I-map of an undirected graph's model, by splitting cliques at separators.
 
-    The result is chordal whatever the oracle answers.
+    The result is chordal whatever the oracle answers, and no test has a higher order than its
+    width. The strategy "paper" is Figures 3 and 4; "frugal" asks about a tenth as many questions.
     """
 
     def __init__(
         self,
-        strategy: str = "paper",
+        strategy: str = "frugal",
         *,
         max_order: int | None = None,
         max_tests: int | None = None,
         timeout: float | None = None,
         progress: ProgressOption = None,
     ) -> None:
-        self.strategy = one_of("strategy", strategy, ["paper"])
+        self.strategy = one_of("strategy", strategy, ["frugal", "paper"])
         super().__init__(
             max_order=max_order, max_tests=max_tests, timeout=timeout, progress=progress
         )
@@ -158,3 +169,18 @@ class Splitting(Learner):
     @property
     def _method(self) -> str:  # type: ignore[override]
         return f"splitting-{self.strategy}"
+
+
+@public
+class FullOrder(Learner):
+    """One question for each pair, given all other nodes, and then `triangulate`.
+
+    It gives a minimal chordal I-map of an undirected graph's model or a DAG's, in polynomial time.
+    It is for exact oracles, where a high order costs nothing.
+
+    >>> FullOrder().run(DSeparationOracle([("a", "c"), ("b", "c")])).graph.edges
+    [('a', 'c'), ('a', 'b'), ('c', 'b')]
+    """
+
+    _method = "full-order"
+    _covers_dags = True

@@ -1,0 +1,39 @@
+"""Add a minimal set of edges that makes a graph chordal."""
+
+import argparse
+import math
+from collections.abc import Hashable
+
+from chordal._cli import options, output
+from chordal._formats.bif import load_network
+from chordal._formats.graphs import read_graph
+from chordal._learning.triangulation import triangulate
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_graph_file(parser)
+    parser.add_argument("--restarts", type=int, default=0, metavar="N", help="try N more orders")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--weighted",
+        action="store_true",
+        help="for BIF: keep the total table size small, not the width",
+    )
+    options.add_output(parser, output.GRAPH_OUTPUTS)
+
+
+def run(given: argparse.Namespace) -> int:
+    states: dict[Hashable, int] = {}
+    if given.weighted:
+        network = load_network(given.file)
+        graph = network.moral_graph()
+        states.update(network.states.items())
+    else:
+        graph = read_graph(given.file, given.format)
+    filled = triangulate(graph, weights=states or None, restarts=given.restarts, seed=given.seed)
+    fields = {"method": "triangulate", **output.graph_fields(filled)}
+    fields["fill"] = output.fill_edges(graph, filled)
+    if states:
+        fields["table_size"] = sum(math.prod(states[v] for v in c) for c in fields["cliques"])
+    output.deliver(filled, fields, given.output, given.json)
+    return 0
