@@ -105,3 +105,19 @@ done:
     chordal_graph_free(graph);
     return status;
 }
+
+chordal_status triangulating(int nodes) {
+    chordal_status status;
+    chordal_graph *graph = NULL, *filled = NULL;
+    double states[70] = {0};
+    OK(make_ring(nodes, nodes, &graph));
+    EXPECT(CHORDAL_INVALID, chordal_triangulate(graph, states, 0, 0, NULL, &filled));
+    for (int v = 0; v < nodes; v++) states[v] = v ? 50 : 1;
+    OK(chordal_triangulate(graph, states, 10, 1, NULL, &filled));
+    CHECK(chordal_graph_edges(filled) == 2 * (uint64_t)nodes - 3);
+    CHECK(chordal_graph_has_edge(filled, 0, 2));
+done:
+    chordal_graph_free(filled);
+    chordal_graph_free(graph);
+    return status;
+}

@@ -38,7 +38,7 @@ chordal_status learning(int method) { return learn_ring(method, UINT64_MAX); }
 
 chordal_status learning_cut_short(int method) {
     chordal_status status = CHORDAL_OK;
-    for (uint64_t tests = 0; tests < 600 && !status; tests += 199)
+    for (uint64_t tests = 0; tests < 300 && !status; tests += 99)
         status = learn_ring(method, tests);
     return status;
 }
@@ -71,6 +71,53 @@ chordal_status learning_from_function(int method) {
     CHECK(chordal_result_tests_of_order(result, 0) == 36);
 done:
     chordal_result_free(stopped);
+    chordal_result_free(result);
+    chordal_learner_free(learner);
+    chordal_oracle_free(oracle);
+    return status;
+}
+
+static int noise(void *context, int x, int y, const int *given, int size) {
+    uint64_t *state = context;
+    (void)x, (void)y, (void)given;
+    *state = *state * 6364136223846793005u + 1;
+    return (int)(*state >> 58) < 2 * size;
+}
+
+chordal_status learning_from_noise(int method) {
+    chordal_status status;
+    chordal_oracle *oracle = NULL;
+    chordal_learner *learner = NULL;
+    chordal_result *result = NULL;
+    uint64_t state = 1;
+    int cycle[NODES], length;
+    OK(chordal_oracle_from_function(NODES, noise, &state, &oracle));
+    OK(chordal_learner_new((chordal_method)method, &learner));
+    OK(chordal_run(learner, oracle, NULL, &result));
+    OK(chordal_graph_chordless_cycle(chordal_result_graph(result), NULL, cycle, &length));
+    CHECK(length == 0 && chordal_result_finished(result));
+done:
+    chordal_result_free(result);
+    chordal_learner_free(learner);
+    chordal_oracle_free(oracle);
+    return status;
+}
+
+chordal_status learning_from_arcs(int unused) {
+    static const int ARCS[] = {0, 2, 1, 2, 2, 3, 3, 1};
+    chordal_status status;
+    chordal_oracle *oracle = NULL;
+    chordal_learner *learner = NULL;
+    chordal_result *result = NULL;
+    int cycle[4], length = unused;
+    EXPECT(CHORDAL_DIRECTED_CYCLE, chordal_oracle_from_arcs(4, ARCS, 4, cycle, &length, &oracle));
+    CHECK(length == 3 && cycle[0] == 2 && cycle[2] == 1);
+    OK(chordal_oracle_from_arcs(4, ARCS, 3, NULL, NULL, &oracle));
+    OK(chordal_learner_new(CHORDAL_FULL_ORDER, &learner));
+    OK(chordal_run(learner, oracle, NULL, &result));
+    CHECK(chordal_graph_has_edge(chordal_result_graph(result), 0, 1));
+    CHECK(chordal_result_tests(result) == 6);
+done:
     chordal_result_free(result);
     chordal_learner_free(learner);
     chordal_oracle_free(oracle);

@@ -55,3 +55,22 @@ def test_bad_input_is_one_line_and_status_2(command, pentagon, tmp_path):
     assert "extension" in command.refusal("imap", pentagon, "-o", tmp_path / "a.xyz")
     assert "does not exist" in command.refusal("imap", pentagon, "-o", tmp_path / "no" / "a.gr")
     assert "required" in command.refusal()
+
+
+def test_imap_picks_a_method_that_finishes_on_every_public_graph(command, data):
+    files = [*data.glob("networks/*.gz"), *data.glob("graphs/*.gr"), *data.glob("graphs/*.col")]
+    found = [command.json("imap", file) for file in files]
+    assert all(fields["finished"] and fields["is_chordal"] for fields in found)
+    assert {fields["method"] for fields in found} == {"splitting-frugal", "full-order"}
+
+
+def test_triangulate_and_imap_of_a_dag(command, data):
+    network = data / "networks" / "insurance.bif.gz"
+    assert command.json("triangulate", network, "--restarts", 50, "--seed", 1)["width"] <= 7
+    assert "total table size" in command("triangulate", network, "--weighted")[1]
+    learned = command.json("imap", network, "--dag")
+    assert (learned["method"], learned["edges"]) == (
+        "full-order",
+        command.json("triangulate", network)["edges"],
+    )
+    assert "FullOrder" in command("imap", network, "--dag", "--method", "recovery")[2]

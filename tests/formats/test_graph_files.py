@@ -153,6 +153,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         ("a.bif", BIF[: BIF.rindex("probability")], "line 7: .* 'c' has no probability"),
         ("a.bif", BIF.replace("| a", "| z"), "line 8: .* 'z' is not declared"),
         ("a.bif", BIF.replace("variable c", "variable a"), "line 5: .* declared twice"),
+        ("a.bif", BIF.replace("( a )", "( a | c )"), "directed cycle: 'a' -> 'c' -> 'a'"),
         ("a.gr.gz", gzip.compress(b"p tw 3 0\n", mtime=0)[:-6], "gzip data is truncated"),
         ("a.dot", "graph { a -- b }", "written but not read"),
     ],
