@@ -10,7 +10,7 @@ CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
 
 .PHONY: demo build test lint test-c test-package test-lowest bench clean
 
-demo: build
+demo: build $(VENV)/.extra-plot
 	$(BIN)/chordal demo
 
 build: $(VENV)/.built

@@ -26,6 +26,9 @@ from chordal._learning.progress import Progress
 from chordal._learning.result import Result
 from chordal._learning.stepwise import Stepwise
 from chordal._learning.triangulation import triangulate
+from chordal._models.answers import Distribution, Normal
+from chordal._models.model import DecomposableModel
+from chordal._pictures.drawing import plot
 from chordal._tables.column import Column
 from chordal._tables.reading import read_table
 from chordal._verification.axioms import check_axioms
@@ -41,7 +44,9 @@ __all__ = [
     "Column",
     "Counterexample",
     "DSeparationOracle",
+    "DecomposableModel",
     "DiscreteTest",
+    "Distribution",
     "Explanation",
     "FullOrder",
     "FunctionOracle",
@@ -52,6 +57,7 @@ __all__ = [
     "Learner",
     "MinimalIMap",
     "NativeOracle",
+    "Normal",
     "NotChordalError",
     "Oracle",
     "Progress",
@@ -70,6 +76,7 @@ __all__ = [
     "get_include",
     "get_sources",
     "learn",
+    "plot",
     "read_graph",
     "read_table",
     "triangulate",

@@ -168,3 +168,14 @@ def verify_range(
 def axiom_witnesses(
     subsets: list[frozenset[Hashable]], independent: Callable[..., object]
 ) -> list[list[int] | None]: ...
+
+MAX_TABLE_CELLS: int
+
+class Network:
+    def __init__(
+        self, levels: list[int], families: list[list[int]], log_tables: list[NDArray[Any]]
+    ) -> None: ...
+    def log_likelihoods(self, rows: NDArray[Any]) -> NDArray[Any]: ...
+    def posterior(
+        self, query: list[int], evidence: dict[int, int]
+    ) -> tuple[NDArray[Any], float]: ...

@@ -7,7 +7,8 @@ from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.ref cimport PyObject
-from libc.stdint cimport uint16_t, uint64_t, uintptr_t
+from libc.math cimport INFINITY, exp, log
+from libc.stdint cimport int64_t, uint16_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
 from chordal cimport libchordal as lib
@@ -29,4 +30,5 @@ include "_bindings/oracles.pxi"
 include "_bindings/data.pxi"
 include "_bindings/learners.pxi"
 include "_bindings/verification.pxi"
+include "_bindings/network.pxi"
 include "_bindings/exports.pxi"

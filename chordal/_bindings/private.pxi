@@ -42,5 +42,22 @@ cdef extern from "oracle/oracle.h" nogil:
     lib.chordal_oracle *chordal_oracle_share(const lib.chordal_oracle *oracle)
 
 
+cdef extern from "model/propagation.h" nogil:
+    enum:
+        MOST_TABLE_CELLS
+
+    ctypedef struct network:
+        int nodes
+        const int *levels
+        const int *family_start
+        const int *families
+        const int64_t *table_start
+        const double *log_tables
+
+    lib.chordal_status chordal_propagate(
+        const network *model, const int *evidence, size_t rows, const int *query, int query_size,
+        const lib.chordal_monitor *monitor, double *out)
+
+
 cdef extern from "Python.h":
     Py_ssize_t reference_count "Py_REFCNT"(PyObject *item)

@@ -52,5 +52,5 @@ def run(given: argparse.Namespace) -> int:
     else:
         result = _learn_promptly(oracle, options.limits(given))
     fields = output.result_fields(result) | {"fill": output.fill_edges(graph, result.graph)}
-    output.deliver(result, fields, given.output, given.json)
+    output.deliver(fields, given, result.write)
     return 0

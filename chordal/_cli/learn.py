@@ -1,17 +1,22 @@
 """Learn a chordal graph from a table."""
 
 import argparse
+import functools
 import math
 from collections.abc import Collection, Hashable
 from typing import Any
 
 from chordal._cli import options, output
 from chordal._errors import InputError, warn
+from chordal._formats.files import extension
 from chordal._learning.data_tests import prepared, suited_test
 from chordal._learning.result import Result
 from chordal._learning.stepwise import Stepwise
+from chordal._models.model import DecomposableModel
 from chordal._tables.reading import FILE_OPTIONS, read_with_notices
 from chordal._tables.table import Table
+
+_MODEL_EXPORTS = ("bif", "uai")
 
 
 def _criterion(text: str) -> str | float:
@@ -30,7 +35,13 @@ def _line_numbers(text: str) -> list[int]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="CSV, TSV, Excel or Parquet, gzipped or not")
-    options.add_output(parser, [*output.GRAPH_OUTPUTS, "csv"])
+    options.add_output(parser, [*output.GRAPH_OUTPUTS, "csv", *_MODEL_EXPORTS])
+    parser.add_argument(
+        "--smoothing",
+        type=float,
+        metavar="ROWS",
+        help="of the model in .json, .bif or .uai output; 0 for maximum likelihood",
+    )
     many: dict[str, Any] = {"action": "append", "default": []}
     search = parser.add_argument_group("search")
     search.add_argument(
@@ -79,6 +90,12 @@ def _columns(texts: list[str], names: Collection[Hashable]) -> list[Hashable]:
     return [_column(part, names) for part in parts]
 
 
+def _missing_values(given: argparse.Namespace) -> list[str]:
+    return [
+        part for text in given.missing_values for part in dict.fromkeys([text, *text.split(",")])
+    ]
+
+
 def _read(given: argparse.Namespace) -> Table:
     frame, notices = read_with_notices(
         given.file, **{name: getattr(given, name) for name in FILE_OPTIONS}
@@ -95,9 +112,7 @@ def _read(given: argparse.Namespace) -> Table:
             ignore=_columns(given.ignore, names),
             bins=given.bins,
             missing=given.missing,
-            missing_values=[
-                part for text in given.missing_values for part in [text, *text.split(",")]
-            ],
+            missing_values=_missing_values(given),
         )
     except InputError as error:
         raise InputError(f"{given.file}: {error}") from None
@@ -133,5 +148,24 @@ def run(given: argparse.Namespace) -> int:
     fields = _fields(result, given.criterion)
     if given.json:
         fields["edge_table"] = output.edge_fields(result)
-    output.deliver(result, fields, given.output, given.json)
+
+    @functools.cache
+    def model() -> DecomposableModel:
+        weights = (name for name, column in table.columns.items() if column.kind == "weights")
+        return DecomposableModel(
+            result.graph,
+            smoothing="auto" if given.smoothing is None else given.smoothing,
+            weights=next(weights, None),
+            missing_values=_missing_values(given) or None,
+        ).fit(table)
+
+    def write(path: str) -> None:
+        if extension(path) == "json":
+            model().save(path)
+        elif extension(path) in _MODEL_EXPORTS:
+            model().export(path)
+        else:
+            result.write(path)
+
+    output.deliver(fields, given, write, with_json=False)
     return 0

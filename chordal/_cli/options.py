@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from chordal._checks import one_of
+from chordal._checks import one_of, optional_module
 from chordal._errors import InputError
 from chordal._formats.files import extension
 from chordal._formats.graphs import READ_FORMATS, format_named
 from chordal._learning.learners import FullOrder, Learner, MinimalIMap, Recovery, Splitting
+from chordal._pictures.drawing import PICTURE_FORMATS
 
 LEARNERS: dict[str, Callable[[], Learner]] = {
     "recovery": Recovery,
@@ -41,6 +42,8 @@ def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> Non
             one_of(f"the extension of {path}", format_named(extension(path)), formats)
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
+        if extension(path) in PICTURE_FORMATS:
+            optional_module("matplotlib", "drawing")
         if not Path(path).parent.is_dir():
             raise argparse.ArgumentTypeError(f"the folder of {path} does not exist")
         return path

@@ -1,17 +1,19 @@
 """Printing and writing graphs and results."""
 
+import argparse
 import json
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from chordal._core import Graph
 from chordal._formats.files import extension, write_atomically
-from chordal._formats.graphs import WRITE_FORMATS, write_graph
+from chordal._formats.graphs import WRITE_FORMATS
 from chordal._learning.result import EDGE_COLUMNS, Result
+from chordal._pictures.drawing import PICTURE_FORMATS
 from chordal._support import counted, printable
 
-GRAPH_OUTPUTS = (*WRITE_FORMATS, "json")
+GRAPH_OUTPUTS = (*WRITE_FORMATS, *PICTURE_FORMATS, "json")
 LINES_SHOWN = 40
 
 
@@ -106,13 +108,15 @@ def edge_fields(result: Result) -> list[dict[str, Any]]:
 
 
 def deliver(
-    result: Result | Graph, fields: dict[str, Any], paths: Iterable[str], json_wanted: bool
+    fields: dict[str, Any],
+    given: argparse.Namespace,
+    write: Callable[[str], object],
+    with_json: bool = True,
 ) -> None:
-    for path in paths:
-        if extension(path) == "json":
+    """Writes the output files and prints. Unless `with_json` is false, .json gets the fields."""
+    for path in given.output:
+        if with_json and extension(path) == "json":
             write_atomically(path, as_json(fields) + "\n")
-        elif isinstance(result, Result):
-            result.write(path)
         else:
-            write_graph(result, path)
-    print(as_json(fields) if json_wanted else describe(fields))
+            write(path)
+    print(as_json(fields) if given.json else describe(fields))

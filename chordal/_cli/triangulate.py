@@ -6,8 +6,10 @@ from collections.abc import Hashable
 
 from chordal._cli import options, output
 from chordal._formats.bif import load_network
-from chordal._formats.graphs import read_graph
+from chordal._formats.files import extension
+from chordal._formats.graphs import read_graph, write_graph
 from chordal._learning.triangulation import triangulate
+from chordal._pictures.drawing import PICTURE_FORMATS, plot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,5 +37,12 @@ def run(given: argparse.Namespace) -> int:
     fields["fill"] = output.fill_edges(graph, filled)
     if states:
         fields["table_size"] = sum(math.prod(states[v] for v in c) for c in fields["cliques"])
-    output.deliver(filled, fields, given.output, given.json)
+
+    def write(path: str) -> None:
+        if extension(path) in PICTURE_FORMATS:
+            plot(filled, path, original=graph)
+        else:
+            write_graph(filled, path)
+
+    output.deliver(fields, given, write)
     return 0

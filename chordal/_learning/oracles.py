@@ -26,6 +26,10 @@ class Oracle:
         """Whether x is independent of y given a collection of other nodes."""
         return self._handle.independent(x, y, given)
 
+    def _known_graph(self) -> Graph | None:
+        """The undirected graph behind the answers, if there is one to see."""
+        return None
+
     def __repr__(self) -> str:
         if not hasattr(self, "_handle"):
             return super().__repr__()
@@ -47,6 +51,9 @@ class SeparationOracle(Oracle):
     @property
     def graph(self) -> Graph:
         return self._graph.copy()
+
+    def _known_graph(self) -> Graph | None:
+        return self._graph
 
     def __getstate__(self) -> tuple[Any, ...]:
         return 1, self._graph

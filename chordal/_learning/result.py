@@ -17,6 +17,8 @@ from chordal._junction_tree import JunctionTree
 from chordal._learning.data_tests import DataTest, Significance
 from chordal._learning.explanation import Explanation
 from chordal._learning.oracles import Oracle
+from chordal._pictures.drawing import PICTURE_FORMATS
+from chordal._pictures.results import plot_result, result_html
 from chordal._support import counted, public
 from chordal._tables.column import Column
 
@@ -46,6 +48,7 @@ class Result:
         constraints: dict[frozenset[Hashable], str] | None = None,
     ) -> None:
         self._test = oracle if isinstance(oracle, DataTest) else None
+        self._hidden = None if oracle is None else oracle._known_graph()
         self._constraints = constraints or {}
         self.columns: dict[Hashable, Column] = dict(self._test.columns) if self._test else {}
         self.notices: list[str] = list(self._test.notices) if self._test else []
@@ -86,6 +89,18 @@ class Result:
     def width(self) -> int:
         return self.junction_tree.width
 
+    @property
+    def fill(self) -> list[tuple[Hashable, Hashable]] | None:
+        """The edges that are there only to make the graph chordal, or None if that is not known.
+
+        It is known for a SeparationOracle, and after a finished FullOrder.
+        """
+        if self._hidden is not None:
+            return [edge for edge in self._graph.edges if not self._hidden.has_edge(*edge)]
+        if self.method == "full-order" and self.finished:
+            return [edge for edge in self._graph.edges if not self._graph.is_permanent(*edge)]
+        return None
+
     def explain(self, u: Hashable, v: Hashable) -> Explanation:
         """Which set separated the pair, or why its edge stays; on data, with the test."""
         reason, nodes = self._outcome.explain(u, v)
@@ -106,9 +121,19 @@ class Result:
             dict.fromkeys(Significance._fields, float)
         )
 
+    def plot(self, path: FilePath | None = None) -> Any:
+        """Draw the graph and its junction tree, and return the matplotlib figure.
+
+        From data, a stronger edge is thicker; in an I-map, fill is dashed. With a path, it is
+        written as .svg, .png or .pdf; without one, the figure is pyplot's.
+        """
+        return plot_result(self, path)
+
     def write(self, path: FilePath) -> None:
-        """Write the edge table to .csv, or the graph in any format of `write_graph`."""
-        if extension(path) == "csv":
+        """Write, by extension, a picture, the edge table as .csv, or what `write_graph` does."""
+        if extension(path) in PICTURE_FORMATS:
+            self.plot(path)
+        elif extension(path) == "csv":
             write_atomically(path, write_csv(EDGE_COLUMNS, self._edge_rows()))
         else:
             write_graph(self.junction_tree if extension(path) == "td" else self._graph, path)
@@ -182,6 +207,9 @@ class Result:
             facts.append("unfinished")
         return f"<Result of {self.method}: {', '.join(facts)}>"
 
+    def _repr_html_(self) -> str:
+        return result_html(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return {
             "version": 1,
@@ -189,6 +217,7 @@ class Result:
             "outcome": self._outcome.state(),
             "test": self._test,
             "constraints": self._constraints,
+            "hidden": self._hidden,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -200,3 +229,4 @@ class Result:
             state["test"],
             state["constraints"],
         )
+        self._hidden = state["hidden"]

@@ -59,13 +59,18 @@ def estimate_moments(table: Table) -> tuple[Floats, Floats, float]:
     centre, covariance = np.zeros(len(scale)), np.eye(len(scale))
     # With about as many columns as rows the covariances are singular, and predict too well.
     ridge = np.eye(len(scale)) * max(1e-9, min(1, len(scale) / table.observations) ** 2)
+    guessed = gaps & (scale > 0)
     for _ in range(_MOST_ROUNDS):
-        spread = _expect(filled, gaps & (scale > 0), shares, np.linalg.inv(covariance + ridge))
+        spread = (
+            _expect(filled, guessed, shares, np.linalg.inv(covariance + ridge))
+            if guessed.any()
+            else 0
+        )
         shift = shares @ filled
         filled -= shift
         centre += shift
         previous, covariance = covariance, (filled.T * shares) @ filled + spread
-        if not gaps.any() or np.abs(covariance - previous).max() < _SETTLED:
+        if not guessed.any() or np.abs(covariance - previous).max() < _SETTLED:
             break
     trusted = table.observations * float(np.sort(seen)[:2].prod())
     trusted = float(f"{trusted:.10g}")

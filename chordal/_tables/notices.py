@@ -7,7 +7,7 @@ from chordal._tables.cells import look_alikes
 from chordal._tables.table import Table
 
 
-def column_notices(table: Table, dropping: bool) -> Iterator[str]:
+def column_notices(table: Table, dropping: bool, for_model: bool) -> Iterator[str]:
     columns = table.columns.values()
     discrete = [column for column in columns if column.kind == "discrete"]
     if names := [c.name for c in columns if c.kind == "identifier"]:
@@ -29,13 +29,13 @@ def column_notices(table: Table, dropping: bool) -> Iterator[str]:
             yield f"{column.name!r} has levels that look alike, and were kept apart: {brief(alike)}"
     gapped = [c for c in columns if c.missing and (c.levels or c.kind == "continuous")]
     if gapped and not dropping:
-        how = (
-            "the covariances are estimated from all that is there (EM)"
-            if table.is_gaussian
-            else "missing counts as a level of its own"
-        )
+        how = "missing counts as a level of its own"
+        if table.is_gaussian:
+            how = "the covariances are estimated from all that is there (EM)"
+        elif for_model:
+            how = "each of the model's tables is fitted on the rows that have its columns"
+        remedy = "" if for_model else f"; {option('missing', 'drop')} drops those rows instead"
         yield (
             f"{counted(sum(c.missing for c in gapped), 'missing cell')} in "
-            f"{brief(c.name for c in gapped)}: every row is kept, and {how}; "
-            f"{option('missing', 'drop')} drops those rows instead"
+            f"{brief(c.name for c in gapped)}: every row is kept, and {how}{remedy}"
         )

@@ -1,6 +1,6 @@
 """From a user's table and options to a Table."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from chordal._tables.values import Values
 MAX_LEVELS = 65_535
 
 
-def _listed(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
@@ -35,7 +35,7 @@ def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
     return name
 
 
-def _weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
+def read_weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
     if isinstance(given, Hashable) and (given in columns or np.ndim(given) == 0):  # type: ignore[arg-type]
         name, cells = given, columns[_known(given, columns, "weights")]
     else:
@@ -60,7 +60,7 @@ def _weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
 def _stated_kinds(columns: Columns, **lists: Any) -> dict[Hashable, str]:
     stated: dict[Hashable, str] = {}
     for role, names in lists.items():
-        for name in [] if names is True else _listed(names):
+        for name in [] if names is True else as_list(names):
             if stated.setdefault(_known(name, columns, role), role) != role:
                 raise InputError(f"the column {name!r} is in both {stated[name]} and {role}")
     for role in (role for role, names in lists.items() if names is True):
@@ -148,9 +148,11 @@ def prepare(
     bins: int | None = None,
     missing: str = "keep",
     missing_values: Any = None,
+    only: Collection[Hashable] | None = None,
+    for_model: bool = False,
     **file_options: Any,
 ) -> Table:
-    """`family` is "discrete", "gaussian", or None to go by the columns."""
+    """`family` is "discrete", "gaussian", or None to go by the columns. `only` lists nodes."""
     if isinstance(table, Table):
         return table
     if unknown := [name for name in file_options if name not in FILE_OPTIONS]:
@@ -167,12 +169,21 @@ def prepare(
         )
 
     chosen = _stated_kinds(loaded, discrete=discrete, continuous=continuous, ignore=ignore)
-    counts = None if weights is None else _weights(weights, loaded, rows)
+    counts = None if weights is None else read_weights(weights, loaded, rows)
     if isinstance(weights, Hashable) and weights is not None and weights in loaded:
         chosen[weights] = "weights"
+    if only is not None:
+        wanted = {_known(node, loaded, "the graph") for node in only}
+        if others := [name for name in loaded if name not in wanted and name not in chosen]:
+            notices.append(f"left out, as they are not nodes of the graph: {brief(others)}")
+        chosen |= {
+            name: "ignored"
+            for name in loaded
+            if name not in wanted and chosen.get(name) != "weights"
+        }
     observations = rows if counts is None else max(rows, counts.sum())
     values = {
-        name: Values(name, cells, _listed(missing_values))
+        name: Values(name, cells, as_list(missing_values))
         for name, cells in loaded.items()
         if chosen.get(name) not in ("ignored", "weights")
     }
@@ -185,6 +196,11 @@ def prepare(
         name: chosen.get(name) or _default_kind(values[name], family, observations)
         for name in loaded
     }
+    for name in (node for node in only or () if chosen[node] not in ("discrete", "continuous")):
+        raise InputError(
+            f"the graph's node {name!r} is {Column(name, chosen[name])}; to use it, name it in "
+            "discrete or continuous alone"
+        )
     nodes = [name for name, kind in chosen.items() if kind in ("discrete", "continuous")]
     if not nodes:
         raise InputError(
@@ -202,5 +218,5 @@ def prepare(
             cut_into = bins or binning.default_bins(observations)
             columns[name] = _as_codes(values.pop(name), chosen[name], out, counts, cut_into)
     prepared = Table(columns, cells, counts, notices)
-    notices += column_notices(prepared, dropping)
+    notices += column_notices(prepared, dropping, for_model)
     return _without_incomplete_rows(prepared) if dropping else prepared

@@ -1,0 +1,1 @@
+"""Fitted decomposable models: estimating, querying, storing and exporting them."""

@@ -1,0 +1,112 @@
+"""A discrete model for other programs: BIF and UAI."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from chordal._models.discrete import DiscreteModel
+from chordal._support import brief
+
+_KEYWORDS = {
+    "network",
+    "variable",
+    "probability",
+    "property",
+    "type",
+    "discrete",
+    "default",
+    "table",
+}
+
+Renamed = dict[Hashable, tuple[str, dict[Hashable, str]]]
+"""For each column that could not be written as it is: its name, and those levels' names."""
+
+
+def _is_plain(text: str, is_level: bool) -> bool:
+    if is_level and re.fullmatch(r"0|[1-9][0-9]{0,8}", text):
+        return True
+    return bool(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", text)) and text not in _KEYWORDS
+
+
+def _plain_names(labels: Sequence[Hashable], is_level: bool) -> list[str]:
+    """Names that every reader of BIF accepts. One that is such a name already keeps it."""
+    texts = [str(label) for label in labels]
+    reserved = {text for text in texts if _is_plain(text, is_level)}
+    names: dict[str, None] = {}
+    for text in texts:
+        name = text
+        if text not in reserved or text in names:
+            letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+            stem = re.sub(r"\W+", "_", letters).strip("_")
+            stem = stem if _is_plain(stem, False) else ("s_" if is_level else "v_") + stem
+            tried = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+            name = next(name for name in tried if name not in reserved and name not in names)
+        names[name] = None
+    return list(names)
+
+
+def _with_spare(states: list[str]) -> list[str]:
+    """pyAgrum refuses a variable of one state, so that gets a second, of probability 0."""
+    return states if len(states) > 1 else [*states, f"not_{states[0]}"]
+
+
+def _numbers(row: Iterable[float], separator: str) -> str:
+    """Without exponents, which not every reader knows."""
+    return separator.join(np.format_float_positional(chance, trim="0") for chance in row)
+
+
+def write_bif(model: DiscreteModel) -> tuple[str, Renamed]:
+    names = _plain_names(model.structure.nodes, is_level=False)
+    states = [_plain_names(column.levels, is_level=True) for column in model.columns]
+    lines = ["network chordal {", "}"]
+    renamed: Renamed = {}
+    for column, name, plain in zip(model.columns, names, states, strict=True):
+        own = _with_spare(plain)
+        lines += [
+            f"variable {name} {{",
+            f"  type discrete [ {len(own)} ] {{ {', '.join(own)} }};",
+            "}",
+        ]
+        changed = {
+            old: new for old, new in zip(column.levels, plain, strict=True) if str(old) != new
+        }
+        if changed or name != str(column.name):
+            renamed[column.name] = name, changed
+    for (*parents, v), table in zip(model.structure.families, model.tables, strict=True):
+        given = f" | {', '.join(names[u] for u in parents)}" if parents else ""
+        lines.append(f"probability ( {names[v]}{given} ) {{")
+        rows = np.pad(table, [(0, 0), (0, int(model.levels[v] == 1))])
+        for case, row in zip(itertools.product(*(states[u] for u in parents)), rows, strict=True):
+            spellings = (
+                [at] if model.levels[u] > 1 else _with_spare([at])
+                for u, at in zip(parents, case, strict=True)
+            )
+            for spelled in itertools.product(*spellings):
+                start = f"({', '.join(spelled)})" if parents else "table"
+                lines.append(f"  {start} {_numbers(row, ', ')};")
+        lines.append("}")
+    return "\n".join(lines) + "\n", renamed
+
+
+def write_uai(model: DiscreteModel) -> str:
+    """As a Markov network whose factors multiply to one. Nodes and levels go by position."""
+    families = model.structure.families
+    lines = ["MARKOV", str(len(model.levels)), " ".join(map(str, model.levels)), str(len(families))]
+    lines += [" ".join(map(str, [len(family), *family])) for family in families]
+    for table in model.tables:
+        lines += ["", str(table.size), *(_numbers(row, " ") for row in table)]
+    return "\n".join(lines) + "\n"
+
+
+def bif_notices(model: DiscreteModel, renamed: Renamed) -> Iterator[str]:
+    changes = []
+    for column, (name, levels) in renamed.items():
+        changes += [f"{column!r} as {name}"] * (name != str(column))
+        changes += [f"{level!r} of {column!r} as {new}" for level, new in levels.items()]
+    if changes:
+        yield f"BIF cannot hold some names, so it has {'; '.join(changes)}"
+    if constant := [column.name for column in model.columns if len(column.levels) == 1]:
+        yield f"in BIF, {brief(constant)} got a second state, of probability 0"

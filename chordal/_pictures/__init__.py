@@ -1,0 +1,1 @@
+"""Drawing graphs and junction trees. Only `drawing` needs matplotlib."""
