@@ -59,6 +59,7 @@ static const struct {
     CASE(verifying_text, 2),
     CASE(verifying_function, 3),
     CASE(checking_axioms, 4),
+    CASE(propagating, 40),
     CASE(sharing_between_threads, CHORDAL_MINIMAL_IMAP),
     CASE(sharing_between_threads, CHORDAL_STEPWISE),
 };
