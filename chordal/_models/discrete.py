@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from chordal import _core
 from chordal._errors import InputError
 from chordal._models.answers import Distribution, Floats
+from chordal._models.counting import count_family, expected_counts
 from chordal._models.smoothing import backoff_chain, conditional_table
 from chordal._models.structure import Structure
 from chordal._support import brief
@@ -18,10 +19,6 @@ from chordal._tables.table import Table
 
 _MOST_CELLS_IN_ALL = 2**27
 _CELLS_AT_ONCE = 2**22
-
-
-def _levels(table: Table) -> list[int]:
-    return [len(table.columns[node].levels) for node in table.nodes]
 
 
 def _check_sizes(structure: Structure, levels: list[int]) -> None:
@@ -37,17 +34,6 @@ def _check_sizes(structure: Structure, levels: list[int]) -> None:
             f"the tables would have {sum(sizes):,} cells in all, and the limit is "
             f"{_MOST_CELLS_IN_ALL:,}; the largest clique is {brief(largest, most=30)}"
         )
-
-
-def _count(table: Table, family: list[int], levels: list[int]) -> Floats:
-    """Over the rows that have all of the family. Nodes of one level, but the last, get no axis."""
-    cells, whole = np.zeros(table.cells.shape[1], np.int64), np.ones(table.cells.shape[1], bool)
-    for v in family:
-        cells = cells * levels[v] + table.cells[v]
-        whole &= table.cells[v] < levels[v]
-    shape = [*(levels[v] for v in family[:-1] if levels[v] > 1), levels[family[-1]]]
-    weights = None if table.weights is None else table.weights[whole]
-    return np.bincount(cells[whole], weights, math.prod(shape)).astype(float).reshape(shape)
 
 
 class DiscreteModel:
@@ -67,10 +53,12 @@ class DiscreteModel:
             )
 
     @staticmethod
-    def fit(table: Table, structure: Structure, smoothing: float) -> "DiscreteModel":
-        levels = _levels(table)
+    def fit(table: Table, structure: Structure, smoothing: float, seed: int) -> "DiscreteModel":
+        levels = [len(table.columns[node].levels) for node in table.nodes]
         _check_sizes(structure, levels)
-        chains = (backoff_chain(_count(table, family, levels)) for family in structure.families)
+        chains = map(
+            backoff_chain, expected_counts(table, structure.families, levels, smoothing, seed)
+        )
         tables = [conditional_table(c, smoothing).reshape(-1, c[0].shape[-1]) for c in chains]
         return DiscreteModel(structure, [table.columns[node] for node in table.nodes], tables)
 
@@ -78,13 +66,14 @@ class DiscreteModel:
     def held_out(
         train: Table, test: Table, structure: Structure, smoothings: Sequence[float]
     ) -> Floats:
-        """The log-likelihood of `test` under each smoothing."""
-        levels, sums = _levels(train), np.zeros(len(smoothings))
+        """The log-likelihood of `test` under each smoothing. As in a search, missing is a level."""
+        levels = [len(c.levels) + bool(c.missing) for c in train.columns.values() if c.is_node]
+        sums = np.zeros(len(smoothings))
         _check_sizes(structure, levels)
         for family in structure.families:
             chain, wanted = (
-                backoff_chain(_count(train, family, levels)),
-                _count(test, family, levels),
+                backoff_chain(count_family(train, family, levels)),
+                count_family(test, family, levels),
             )
             seen = np.nonzero(wanted)
             for at, smoothing in enumerate(smoothings):

@@ -49,7 +49,7 @@ class DecomposableModel(Estimator):
     smoothing     imagined rows that draw each table towards one with fewer parents, or
                   correlations towards 0; 0 for maximum likelihood; or "auto"
     weights       the name of a column of counts
-    random_state  the seed that decides which training rows are held out
+    random_state  the seed that decides which training rows are held out, and draws missing cells
 
     The others are those of `learn`. `fit` sets graph_, junction_tree_, columns_, criterion_,
     smoothing_, n_parameters_, and for the training rows log_likelihood_, aic_ and bic_. A Gaussian
@@ -130,8 +130,12 @@ class DecomposableModel(Estimator):
             if given is None
             else Graph(given.edges, table.nodes)
         )
-        fit = GaussianModel.fit if table.is_gaussian else DiscreteModel.fit
-        model = fit(table, Structure.of(graph), chosen)
+        structure = Structure.of(graph)
+        model = (
+            GaussianModel.fit(table, structure, chosen)
+            if table.is_gaussian
+            else DiscreteModel.fit(table, structure, chosen, seed)
+        )
         each = model.log_likelihoods(table.cells)
         total = each.sum() if table.weights is None else _weighted_sum(each, table.weights)
         return storage.Fit(

@@ -142,7 +142,7 @@ def test_counts_and_gaps_in_training():
     model = DecomposableModel(CHAIN, smoothing=0).fit(gapped)
     assert (model.columns_["B"].levels, model.query("B", {"A": 0})[0]) == (
         (0, 1),
-        pytest.approx(0.75),
+        pytest.approx(0.75, abs=0.005),
     )
 
 
@@ -202,3 +202,18 @@ def test_limits_and_non_chordal_graphs():
         DecomposableModel(Graph.complete(range(30))).fit(rows)
     with pytest.raises(InputError, match="query on 0, 1, .*16,777,216"):
         DecomposableModel(Graph(nodes=range(30))).fit(rows).query(range(30))
+
+
+def test_gaps_that_depend_on_other_cells_bias_nothing():
+    frame = pd.concat([chain_table()] * 10, ignore_index=True)
+    lost = (frame.C == 1) & (frame.index // 320 < 7)
+    model = DecomposableModel(CHAIN, smoothing=0).fit(frame.assign(B=frame.B.mask(lost)))
+    whole = DecomposableModel(CHAIN, smoothing=0).fit(frame)
+    assert model.query(list("ABC")).probabilities == pytest.approx(
+        whole.query(list("ABC")).probabilities, abs=0.005
+    )
+
+
+def test_mushroom_whose_gaps_are_far_from_random(data):
+    path = data / "tables" / "mushroom.csv"
+    assert DecomposableModel(criterion="aic", smoothing=1).fit(path).score(path) > -10
