@@ -9,7 +9,7 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer, PyCapsul
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int64_t, uint16_t, uint64_t, uintptr_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from chordal cimport libchordal as lib
 

@@ -128,7 +128,7 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_oracle_from_codes(
         int columns, size_t rows, const uint16_t *codes, const double *weights,
         chordal_statistic statistic, chordal_df_rule df_rule, double alpha, size_t cache_bytes,
-        chordal_oracle **out)
+        const chordal_monitor *monitor, chordal_oracle **out)
     chordal_status chordal_oracle_from_values(
         int columns, size_t rows, const double *values, const double *weights, double alpha,
         const chordal_monitor *monitor, chordal_oracle **out)

@@ -265,11 +265,10 @@ typedef enum chordal_df_rule {
 /* A column's levels are the distinct codes in its rows of positive weight. A test costs
  * O(rows * nodes involved) and O(rows) memory. A search caches marginal likelihoods in at most
  * `cache_bytes`. O(rows * columns) to make. */
-CHORDAL_API chordal_status chordal_oracle_from_codes(int columns, size_t rows,
-                                                     const uint16_t *codes, const double *weights,
-                                                     chordal_statistic statistic,
-                                                     chordal_df_rule df_rule, double alpha,
-                                                     size_t cache_bytes, chordal_oracle **out);
+CHORDAL_API chordal_status
+chordal_oracle_from_codes(int columns, size_t rows, const uint16_t *codes, const double *weights,
+                          chordal_statistic statistic, chordal_df_rule df_rule, double alpha,
+                          size_t cache_bytes, const chordal_monitor *monitor, chordal_oracle **out);
 
 /* The t test of partial correlation, on finite values. A test costs O(nodes involved ^ 3), and may
  * give CHORDAL_SINGULAR or CHORDAL_TOO_FEW_ROWS. O(rows * columns^2) to make. */

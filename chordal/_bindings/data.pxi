@@ -45,12 +45,13 @@ def discrete_oracle(nodes, const uint16_t[:, ::1] codes not None, const double[:
                     bint pearson, bint full_df, double alpha, size_t cache_bytes):
     cdef DataHandle handle = data_handle(nodes, codes.shape[0])
     cdef const double *counts = optional_doubles(weights, codes.shape[1])
+    cdef lib.chordal_monitor monitor = monitor_for(None)
     with nogil:
         status = lib.chordal_oracle_from_codes(
             codes.shape[0], codes.shape[1], &codes[0, 0], counts,
             lib.CHORDAL_X2 if pearson else lib.CHORDAL_G2,
             lib.CHORDAL_DF_FULL if full_df else lib.CHORDAL_DF_OBSERVED,
-            alpha, cache_bytes, &handle.oracle)
+            alpha, cache_bytes, &monitor, &handle.oracle)
     check(status)
     return handle
 

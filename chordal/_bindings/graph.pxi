@@ -23,6 +23,9 @@ cdef class Graph:
         self.labels = NO_LABELS
 
     def __init__(self, edges=(), nodes=()):
+        if isinstance(edges, Graph) or hasattr(edges, "is_directed"):
+            source = edges if isinstance(edges, Graph) else Graph.from_networkx(edges)
+            edges, nodes = source.edges, [*nodes, *source.nodes]
         cdef Labels labels = Labels(nodes, allow_repeats=True)
         cdef Ints ends = labels.add_pairs(edges)
         cdef Rows rows = empty_rows(len(labels))
@@ -277,6 +280,9 @@ cdef class Graph:
         if not isinstance(other, Graph):
             return NotImplemented
         cdef Graph a = self.copy(), b = other.copy()
+        if a.nodes == b.nodes:
+            return memcmp(lib.chordal_graph_rows(a.rows.graph),
+                          lib.chordal_graph_rows(b.rows.graph), matrix_bytes(a.rows.graph)) == 0
         if len(a) != len(b) or a.number_of_edges() != b.number_of_edges():
             return False
         cdef Ints in_b = ints_from([b.labels.find(node) for node in a.labels.listed])

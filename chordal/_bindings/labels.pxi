@@ -42,8 +42,8 @@ cdef class Labels:
     cdef Ints add_pairs(self, object edges):
         """The positions of the ends, one edge after another."""
         cdef Ints ends = Ints()
-        if not hasattr(edges, "__iter__"):
-            raise InputError(f"edges must be a collection of pairs, not {edges!r}")
+        if isinstance(edges, (str, dict)) or not hasattr(edges, "__iter__"):
+            raise InputError(f"edges must be a collection of pairs, not {type(edges).__name__}")
         for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
             try:
                 u, v = edge

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -18,7 +17,10 @@ LINES_SHOWN = 40
 
 
 def as_json(fields: dict[str, Any]) -> str:
-    return json.dumps(fields, default=str, allow_nan=False)
+    try:
+        return json.dumps(fields, default=str, allow_nan=False)
+    except ValueError:  # JSON has no infinity, so that becomes text
+        return json.dumps(json.loads(json.dumps(fields, default=str), parse_constant=str))
 
 
 def listing(title: str, lines: Sequence[str]) -> list[str]:
@@ -101,10 +103,7 @@ def describe(fields: dict[str, Any]) -> str:
 
 
 def edge_fields(result: Result) -> list[dict[str, Any]]:
-    def finite(cell: object) -> object:
-        return None if isinstance(cell, float) and not math.isfinite(cell) else cell
-
-    return [dict(zip(EDGE_COLUMNS, map(finite, row), strict=True)) for row in result._edge_rows()]
+    return [dict(zip(EDGE_COLUMNS, row, strict=True)) for row in result._edge_rows()]
 
 
 def deliver(

@@ -1,7 +1,7 @@
 """Graphs for other programs to draw: DOT and GraphML."""
 
 from collections.abc import Hashable
-from xml.sax.saxutils import quoteattr
+from html import escape
 
 from chordal._core import Graph
 from chordal._formats.names import distinct_names, xml_safe
@@ -21,8 +21,13 @@ def write_dot(graph: Graph) -> str:
     return "\n".join(["graph {", *lines, "}\n"])
 
 
+def _xml_attribute(label: Hashable) -> str:
+    # A reader turns literal tabs and line ends in an attribute into spaces.
+    return '"' + escape(xml_safe(label)).translate({c: f"&#{c};" for c in b"\t\n\r"}) + '"'
+
+
 def write_graphml(graph: Graph) -> str:
-    names = distinct_names(graph.nodes, lambda node: quoteattr(xml_safe(node)))
+    names = distinct_names(graph.nodes, _xml_attribute)
     return "\n".join(
         [
             '<?xml version="1.0" encoding="UTF-8"?>',

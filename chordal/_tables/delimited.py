@@ -14,7 +14,7 @@ import pandas as pd
 from chordal._errors import InputError
 from chordal._formats.files import fault_at
 from chordal._support import option
-from chordal._tables.cells import MISSING_TEXTS, as_number, tidy
+from chordal._tables.cells import MISSING_TEXTS, as_number, is_number, tidy
 from chordal._tables.layout import Record, find_header, usual_length
 from chordal._tables.sources import check_size
 
@@ -100,7 +100,9 @@ def _check_lengths(body: list[_Line], sep: str, width: int) -> None:
 
 def _check_strays(body: list[_Line], header: str | None, sep: str) -> None:
     """Refuses the lines that would pass for data: a repeated header, and a closing total."""
-    strays = [(number, "repeats the header") for number, text in body if text == header]
+    # Where the names are numbers, a row may equal them by chance.
+    names = None if header is None or all(map(is_number, _split(header, sep))) else header
+    strays = [(number, "repeats the header") for number, text in body if text == names]
     totals = [number for number, text in body if _TOTAL.match(text)]
     if len(body) > 2 and totals == [body[-1][0]] and _split(body[-1][1], sep)[1:]:
         strays.append((totals[0], "looks like a total of those above it"))

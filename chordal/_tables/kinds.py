@@ -34,7 +34,8 @@ def guess_kind(values: Values, observations: float) -> str:
     count = len(values.levels)
     numbers = [number for number in values.level_numbers if number is not None]
     if count <= 2 and not np.isinf(numbers).any():
-        return "discrete"
+        measured = count == observations == len(numbers) == 2 and any(n % 1 for n in numbers)
+        return "continuous" if measured else "discrete"
     if values.is_categorical and count < observations:
         return "discrete"
     if isinstance(values.levels[0], datetime.date):

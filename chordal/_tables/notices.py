@@ -33,9 +33,17 @@ def column_notices(table: Table, dropping: bool, for_model: bool) -> Iterator[st
         if table.is_gaussian:
             how = "the covariances are estimated from all that is there (EM)"
         elif for_model:
-            how = "each of the model's tables is fitted on the rows that have its columns"
+            how = "the model's tables are estimated from all that is there (EM)"
         remedy = "" if for_model else f"; {option('missing', 'drop')} drops those rows instead"
         yield (
             f"{counted(sum(c.missing for c in gapped), 'missing cell')} in "
             f"{brief(c.name for c in gapped)}: every row is kept, and {how}{remedy}"
+        )
+
+
+def search_notices(table: Table) -> Iterator[str]:
+    if table.is_gaussian and len(table.nodes) >= max(2, table.observations):
+        yield (
+            f"{table.observations:g} rows are too few to relate all of {brief(table.nodes)} at "
+            "once, so only small sets of them can be tested"
         )

@@ -14,7 +14,7 @@ from chordal._errors import InputError
 from chordal._support import brief, counted, option
 from chordal._tables import binning, kinds
 from chordal._tables.column import Column
-from chordal._tables.notices import column_notices
+from chordal._tables.notices import column_notices, search_notices
 from chordal._tables.reading import FILE_OPTIONS
 from chordal._tables.sources import Columns, load_columns
 from chordal._tables.table import Table
@@ -219,4 +219,6 @@ def prepare(
             columns[name] = _as_codes(values.pop(name), chosen[name], out, counts, cut_into)
     prepared = Table(columns, cells, counts, notices)
     notices += column_notices(prepared, dropping, for_model)
+    if family is None and not for_model:
+        notices += search_notices(prepared)
     return _without_incomplete_rows(prepared) if dropping else prepared

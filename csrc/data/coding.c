@@ -71,7 +71,8 @@ static chordal_status code_column(coder *c, const uint16_t *given, const coded_t
 }
 
 chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
-                                  const uint16_t *codes, const double *weights, arena *memory) {
+                                  const uint16_t *codes, const double *weights, watch *clock,
+                                  arena *memory) {
     double *kept = weights ? TAKE(memory, double, rows) : NULL;
     *table =
         (coded_table){.rows = weights ? 0 : rows, .columns = TAKE(memory, coded_column, columns)};
@@ -86,7 +87,7 @@ chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
     coder c = {rows, weights, TAKE(&scratch, level, MIN(rows, ALL_CODES)), NULL};
     c.place = TAKE(&scratch, uint32_t, ALL_CODES);
     chordal_status status = arena_status(&scratch);
-    for (int v = 0; v < columns && !status; v++)
+    for (int v = 0; v < columns && !status && !(status = watch_step(clock)); v++)
         status = code_column(&c, codes + (size_t)v * rows, table, memory, &table->columns[v]);
     chordal_arena_free(&scratch);
     return status;

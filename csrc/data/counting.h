@@ -2,6 +2,7 @@
 #ifndef CHORDAL_COUNTING_H
 #define CHORDAL_COUNTING_H
 
+#include "../base/watch.h"
 #include "popcount.h"
 
 /* Levels are numbered by falling weight. A column of few levels in an unweighted table also has a
@@ -21,7 +22,7 @@ typedef struct coded_table {
 
 INTERNAL chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
                                            const uint16_t *codes, const double *weights,
-                                           arena *memory);
+                                           watch *clock, arena *memory);
 
 /* One thread's working memory. */
 typedef struct counter {

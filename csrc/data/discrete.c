@@ -162,7 +162,7 @@ static uint64_t hash_of_codes(const uint16_t *codes, size_t rows) {
     return hash;
 }
 
-static chordal_status summarise(discrete_oracle *oracle) {
+static chordal_status summarise(discrete_oracle *oracle, watch *clock) {
     data_oracle *data = &oracle->base;
     const coded_table *table = &oracle->table;
     bool whole_counts = true;
@@ -182,6 +182,7 @@ static chordal_status summarise(discrete_oracle *oracle) {
 
     for (int v = 0; v < data->base.nodes; v++) {
         const coded_column *column = &table->columns[v];
+        TRY(watch_step(clock));
         data->levels[v] = column->levels;
         data->keys[v] = (column_key){fit_of_cells(oracle, column->totals, column->levels),
                                      hash_of_codes(column->codes, table->rows), v};
@@ -195,7 +196,7 @@ static chordal_status summarise(discrete_oracle *oracle) {
 chordal_status chordal_oracle_from_codes(int columns, size_t rows, const uint16_t *codes,
                                          const double *weights, chordal_statistic statistic,
                                          chordal_df_rule df_rule, double alpha, size_t cache_bytes,
-                                         chordal_oracle **out) {
+                                         const chordal_monitor *monitor, chordal_oracle **out) {
     CLEAR_OUT(out);
     if ((!codes && columns) || (unsigned)statistic > CHORDAL_X2 ||
         (unsigned)df_rule > CHORDAL_DF_FULL)
@@ -205,7 +206,8 @@ chordal_status chordal_oracle_from_codes(int columns, size_t rows, const uint16_
     oracle->statistic = statistic;
     oracle->df_rule = df_rule;
     oracle->base.cache_bytes = cache_bytes;
+    watch clock = chordal_watch_start(monitor, INFINITY, 10.0 * (double)rows);
     chordal_status status =
-        chordal_code_table(&oracle->table, columns, rows, codes, weights, &(*out)->memory);
-    return chordal_oracle_finish(out, status ? status : summarise(oracle));
+        chordal_code_table(&oracle->table, columns, rows, codes, weights, &clock, &(*out)->memory);
+    return chordal_oracle_finish(out, status ? status : summarise(oracle, &clock));
 }

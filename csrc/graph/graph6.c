@@ -84,7 +84,8 @@ chordal_status chordal_graph_from_graph6(const char *text, size_t length, chorda
 typedef struct writer {
     char *text;
     size_t capacity, length;
-    int pending, pending_bits;
+    unsigned pending;
+    int pending_bits;
 } writer;
 
 static void put_character(writer *out, int character) {
@@ -92,13 +93,18 @@ static void put_character(writer *out, int character) {
     out->length++;
 }
 
-static void put_bits(writer *out, int value, int bits) {
-    while (bits--) {
-        out->pending = out->pending << 1 | (value >> bits & 1);
-        if (++out->pending_bits < 6) continue;
-        put_character(out, out->pending + OFFSET);
-        out->pending = out->pending_bits = 0;
-    }
+/* At most 24 bits, the highest first. */
+static void put_bits(writer *out, unsigned value, int bits) {
+    out->pending = out->pending << bits | (value & ((1u << bits) - 1));
+    for (out->pending_bits += bits; out->pending_bits >= 6;)
+        put_character(out, (int)(out->pending >> (out->pending_bits -= 6) & 63) + OFFSET);
+}
+
+static unsigned reverse_16_bits(unsigned bits) {
+    bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
+    bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
+    bits = (bits & 0x0f0f) << 4 | (bits >> 4 & 0x0f0f);
+    return (bits & 0x00ff) << 8 | bits >> 8;
 }
 
 static void put_size(writer *out, int nodes) {
@@ -110,8 +116,11 @@ size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t ca
     writer out = {.text = text, .capacity = capacity};
     put_size(&out, graph->nodes);
     if (!capacity) return out.length + (size_t)((pair_count(graph->nodes) + 5) / 6);
-    for (int v = 1; v < graph->nodes; v++)
-        for (int u = 0; u < v; u++) put_bits(&out, linked(graph->adjacent, v, u, graph->words), 1);
+    for (int v = 1; v < graph->nodes; v++) {
+        const word *row = ROW(graph->adjacent, v, graph->words);
+        for (int u = 0, bits; (bits = MIN(16, v - u)) > 0; u += 16)
+            put_bits(&out, reverse_16_bits((unsigned)(row[u / 64] >> u % 64)) >> (16 - bits), bits);
+    }
     put_bits(&out, 0, (6 - out.pending_bits) % 6);
     return out.length;
 }

@@ -30,10 +30,11 @@ chordal_status discrete_tests(int levels) {
         codes[r] = r & 1, codes[ROWS + r] = r >> 1 & 1, values[r] = 2.5;
         codes[2 * ROWS + r] = codes[3 * ROWS + r] = (uint16_t)(7 * (r / 4 % levels));
     }
-    EXPECT(CHORDAL_TOO_FEW_ROWS, chordal_oracle_from_codes(4, 0, codes, NULL, CHORDAL_G2,
-                                                           CHORDAL_DF_FULL, 0.05, 0, &oracle));
+    EXPECT(CHORDAL_TOO_FEW_ROWS,
+           chordal_oracle_from_codes(4, 0, codes, NULL, CHORDAL_G2, CHORDAL_DF_FULL, 0.05, 0, NULL,
+                                     &oracle));
     OK(chordal_oracle_from_codes(4, ROWS, codes, values, CHORDAL_X2, CHORDAL_DF_OBSERVED, 0.05, 0,
-                                 &oracle));
+                                 NULL, &oracle));
     OK(chordal_oracle_test(oracle, 0, 1, (int[]){2, 3}, 2, &test));
     CHECK(test.statistic == 0 && test.df == levels && test.p_value == 1);
     OK(chordal_oracle_test(oracle, 2, 3, NULL, 0, &test));
@@ -83,7 +84,7 @@ chordal_status discrete_search(int columns) {
     chordal_oracle *oracle = NULL;
     make_chain(columns);
     OK(chordal_oracle_from_codes(columns, ROWS, codes, NULL, CHORDAL_G2, CHORDAL_DF_FULL, 0.05,
-                                 1 << 16, &oracle));
+                                 1 << 16, NULL, &oracle));
     OK(search_chain(oracle));
 done:
     chordal_oracle_free(oracle);

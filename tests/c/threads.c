@@ -28,7 +28,7 @@ static chordal_status make_star(chordal_oracle **out) {
         codes[i] = i >= ROWS && state >> 63 ? codes[i % ROWS] : state >> 62 & 1;
     }
     return chordal_oracle_from_codes(COLUMNS, ROWS, codes, NULL, CHORDAL_G2, CHORDAL_DF_FULL, 1e-6,
-                                     1 << 16, out);
+                                     1 << 16, NULL, out);
 }
 
 chordal_status sharing_between_threads(int method) {

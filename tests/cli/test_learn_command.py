@@ -46,3 +46,13 @@ def test_bad_input(command, chain):
     )
     assert "encoding" in command.refusal("learn", chain, "--encoding", "klingon")
     assert "--skip-lines" in command.refusal("learn", chain, "--skip-lines", "x")
+
+
+def test_an_infinite_level_is_text_in_json(command, tmp_path):
+    (tmp_path / "a.csv").write_text("a,b\n" + "1,x\ninf,y\n" * 20)
+    fields = command.json("learn", tmp_path / "a.csv", "--discrete", "a", "-o", tmp_path / "m.json")
+    assert fields["columns"][0]["levels"] == [1, "Infinity"]
+    assert (
+        command.json("query", tmp_path / "m.json", "b", "--given", "a=inf")["probabilities"][1]
+        > 0.9
+    )

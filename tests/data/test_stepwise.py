@@ -310,5 +310,6 @@ def test_singular_and_short_gaussian_tables_name_their_columns(nodes):
     with pytest.raises(InputError, match="columns 1, 2, 'sum' are linearly dependent"):
         learn(frame.assign(sum=frame[1] + frame[2]), workers=2)
     with pytest.raises(InputError, match="too few rows for the columns 0, 1, 2"):
-        learn(frame[:2], continuous=True)
+        learn(frame[:2])
+    assert "4 rows are too few to relate all of 0, 1, 2" in learn(frame[:4]).notices[0]
     assert learn(frame[:8], criterion="aic").width <= 3

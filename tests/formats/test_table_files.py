@@ -193,3 +193,7 @@ def test_fuzz_gives_a_result_or_an_input_error(tmp_path):
         except InputError:
             refused += 1
     assert 0 < refused < 400
+
+
+def test_a_row_may_equal_a_header_of_numbers(tmp_path):
+    assert len(read_table(saved(tmp_path, "0,1,2\n" + "0,1,2\n2,1,0\n" * 10))) == 20

@@ -55,7 +55,7 @@ def test_a_mark_goes_with_its_edge():
     assert not graph.is_permanent(0, 1)
 
 
-@pytest.mark.parametrize("duplicate", [Graph.copy, copy.copy, copy.deepcopy])
+@pytest.mark.parametrize("duplicate", [Graph, Graph.copy, copy.copy, copy.deepcopy])
 def test_copies_are_independent(duplicate):
     graph = cycle(4)
     twin = duplicate(graph)
@@ -90,7 +90,7 @@ def test_enumeration_is_lazy_and_outlives_changes():
 
 def check_conversions(graph):
     peer = graph.to_networkx()
-    assert Graph.from_networkx(peer) == graph
+    assert Graph.from_networkx(peer) == Graph(peer) == graph
     assert np.array_equal(graph.to_numpy(), nx.to_numpy_array(peer))
     assert Graph.from_numpy(graph.to_numpy(float)) == graph
     assert graph.to_graph6() == nx.to_graph6_bytes(peer, header=False).decode().strip()
@@ -138,6 +138,7 @@ def test_sparse6_padding_is_not_read_as_a_loop(n):
         (lambda g: g.complete_subsets(-1), "size"),
         (lambda g: g.complete_subsets(2, [7]), "unknown node 7"),
         (lambda g: Graph([(1, 2, 3)]), "pair"),
+        (lambda g: Graph({"ab": ["cd"]}), "pairs, not dict"),
         (lambda g: Graph(5), "collection of pairs"),
         (lambda g: Graph(nodes=range(10**12)), "65,536"),
         (lambda g: Graph.complete(range(65537)), "65,536"),

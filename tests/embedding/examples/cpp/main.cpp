@@ -28,7 +28,7 @@ int main() {
                                 0, 0, 1, 1, 0, 1, 0, 1, 0, 1, 0, 1};
     const double counts[] = {90, 30, 10, 30, 30, 10, 30, 90};
     auto test = make(chordal_oracle_free, chordal_oracle_from_codes, 3, 8u, columns, counts,
-                     CHORDAL_G2, CHORDAL_DF_FULL, 0.05, 1u << 20);
+                     CHORDAL_G2, CHORDAL_DF_FULL, 0.05, 1u << 20, nullptr);
     auto search = make(chordal_learner_free, chordal_learner_new, CHORDAL_STEPWISE);
     check(chordal_learner_set_criterion(search.get(), CHORDAL_BIC, 0));
     auto result = make(chordal_result_free, chordal_run, search.get(), test.get(), nullptr);
