@@ -15,22 +15,22 @@ from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._formats.graphs import read_graph, write_graph
 from chordal._junction_tree import JunctionTree
-from chordal._learning.d_separation import DSeparationOracle
-from chordal._learning.data_tests import DiscreteTest, GaussianTest, Significance
 from chordal._learning.explanation import Explanation
 from chordal._learning.learn import learn
 from chordal._learning.learners import FullOrder, Learner, MinimalIMap, Recovery, Splitting
-from chordal._learning.native import NativeOracle
-from chordal._learning.oracles import FunctionOracle, Oracle, SeparationOracle
 from chordal._learning.progress import Progress
 from chordal._learning.result import Result
 from chordal._learning.stepwise import Stepwise
 from chordal._learning.triangulation import triangulate
 from chordal._models.answers import Distribution, Normal
 from chordal._models.model import DecomposableModel
+from chordal._oracles.basic import FunctionOracle, Oracle, SeparationOracle
+from chordal._oracles.d_separation import DSeparationOracle
+from chordal._oracles.data_tests import DiscreteTest, GaussianTest, Significance
+from chordal._oracles.native import NativeOracle
 from chordal._pictures.drawing import plot
+from chordal._table_files.reading import read_table
 from chordal._tables.column import Column
-from chordal._tables.reading import read_table
 from chordal._verification.axioms import check_axioms
 from chordal._verification.progress import VerifyProgress
 from chordal._verification.report import Counterexample, Report

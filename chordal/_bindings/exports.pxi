@@ -18,7 +18,7 @@ cdef object borrow_graph(object graph, GraphView *view):
 
 
 cdef object borrow_oracle(object oracle, const lib.chordal_oracle **out):
-    from chordal._learning.oracles import as_oracle
+    from chordal._oracles.basic import as_oracle
     cdef OracleHandle handle = as_oracle(oracle)._handle
     out[0] = handle.oracle
     return handle

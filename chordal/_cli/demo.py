@@ -5,7 +5,7 @@ import argparse
 from chordal._cli import output
 from chordal._core import Graph
 from chordal._learning.learners import MinimalIMap
-from chordal._learning.oracles import SeparationOracle
+from chordal._oracles.basic import SeparationOracle
 
 _GARDEN = [
     ("season", "rain"),

@@ -6,10 +6,10 @@ from typing import Any
 from chordal._cli import options, output
 from chordal._formats.bif import load_network
 from chordal._formats.graphs import read_graph
-from chordal._learning.d_separation import DSeparationOracle
 from chordal._learning.learners import FullOrder, Splitting
-from chordal._learning.oracles import Oracle, SeparationOracle
 from chordal._learning.result import Result
+from chordal._oracles.basic import Oracle, SeparationOracle
+from chordal._oracles.d_separation import DSeparationOracle
 
 _PROMPT_TESTS = 200_000
 

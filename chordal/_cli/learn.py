@@ -9,11 +9,11 @@ from typing import Any
 from chordal._cli import options, output
 from chordal._errors import InputError, warn
 from chordal._formats.files import extension
-from chordal._learning.data_tests import prepared, suited_test
 from chordal._learning.result import Result
 from chordal._learning.stepwise import Stepwise
 from chordal._models.model import DecomposableModel
-from chordal._tables.reading import FILE_OPTIONS, read_with_notices
+from chordal._oracles.data_tests import prepared, suited_test
+from chordal._table_files.reading import FILE_OPTIONS, read_with_notices
 from chordal._tables.table import Table
 
 _MODEL_EXPORTS = ("bif", "uai")

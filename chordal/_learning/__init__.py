@@ -1,1 +1,1 @@
-"""Oracles, learners and their results."""
+"""Learners and their results."""

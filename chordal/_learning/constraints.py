@@ -5,7 +5,7 @@ from typing import Any
 
 from chordal._core import Graph
 from chordal._errors import InputError
-from chordal._learning.data_tests import DataTest
+from chordal._oracles.data_tests import DataTest
 from chordal._support import brief
 
 Pairs = list[tuple[Hashable, Hashable]]

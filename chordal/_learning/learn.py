@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from chordal._learning.data_tests import prepared, suited_test
 from chordal._learning.progress import ProgressOption
 from chordal._learning.result import Result
 from chordal._learning.stepwise import Edges, Stepwise
+from chordal._oracles.data_tests import prepared, suited_test
 
 
 def learn(

@@ -5,10 +5,10 @@ from typing import Any, TypedDict
 from chordal import _core
 from chordal._checks import one_of, real_number, stored_version, whole_number
 from chordal._errors import warn
-from chordal._learning.d_separation import DSeparationOracle
-from chordal._learning.oracles import Oracle, as_oracle
 from chordal._learning.progress import ProgressOption, check_progress, report_last, reporter
 from chordal._learning.result import Result
+from chordal._oracles.basic import Oracle, as_oracle
+from chordal._oracles.d_separation import DSeparationOracle
 from chordal._support import public
 
 

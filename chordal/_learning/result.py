@@ -14,9 +14,9 @@ from chordal._formats.files import FilePath, extension, write_atomically
 from chordal._formats.graphs import write_graph
 from chordal._formats.spreadsheet import write_csv
 from chordal._junction_tree import JunctionTree
-from chordal._learning.data_tests import DataTest, Significance
 from chordal._learning.explanation import Explanation
-from chordal._learning.oracles import Oracle
+from chordal._oracles.basic import Oracle
+from chordal._oracles.data_tests import DataTest, Significance
 from chordal._pictures.drawing import PICTURE_FORMATS
 from chordal._pictures.results import plot_result, result_html
 from chordal._support import counted, public

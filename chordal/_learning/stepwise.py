@@ -8,11 +8,11 @@ from chordal._checks import real_number, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._learning import constraints
-from chordal._learning.data_tests import DataTest, GaussianTest
 from chordal._learning.learners import Learner, Limits
-from chordal._learning.oracles import Oracle
 from chordal._learning.progress import ProgressOption
 from chordal._learning.result import Result
+from chordal._oracles.basic import Oracle
+from chordal._oracles.data_tests import DataTest, GaussianTest
 from chordal._support import brief, public
 
 Edges = Iterable[tuple[Hashable, Hashable]]

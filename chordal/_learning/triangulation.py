@@ -11,7 +11,7 @@ from chordal import _core
 from chordal._checks import whole_number
 from chordal._core import Graph
 from chordal._errors import InputError
-from chordal._learning.oracles import as_graph
+from chordal._oracles.basic import as_graph
 
 
 def _states(graph: Graph, weights: Any) -> list[Any]:

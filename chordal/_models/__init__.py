@@ -1,1 +1,1 @@
-"""Fitted decomposable models: estimating, querying, storing and exporting them."""
+"""Fitted decomposable models: estimating and querying them."""

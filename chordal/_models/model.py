@@ -11,17 +11,18 @@ from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, warn
 from chordal._formats.files import FilePath, extension, reading, write_atomically
 from chordal._formats.graphs import WRITE_FORMATS, format_named, write_graph
-from chordal._learning.data_tests import DataTest, suited_test
-from chordal._learning.oracles import as_graph
 from chordal._learning.result import Result
 from chordal._learning.stepwise import Edges, Stepwise
-from chordal._models import export, selection, storage
+from chordal._model_files import export, storage
+from chordal._models import selection
 from chordal._models.answers import Distribution, Floats, Normal
 from chordal._models.cells import Coder
 from chordal._models.discrete import DiscreteModel
 from chordal._models.estimator import Estimator, NotFittedError
 from chordal._models.gaussian import GaussianModel
 from chordal._models.structure import Structure
+from chordal._oracles.basic import as_graph
+from chordal._oracles.data_tests import DataTest, suited_test
 from chordal._support import brief, public
 from chordal._tables.table import Table
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from chordal._core import Graph
-from chordal._learning.data_tests import DataTest, suited_test
 from chordal._models.answers import Floats
 from chordal._models.discrete import DiscreteModel
 from chordal._models.gaussian import GaussianModel
 from chordal._models.structure import Structure
+from chordal._oracles.data_tests import DataTest, suited_test
 from chordal._tables.table import Table
 
 PENALTIES = (0.25, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 23.0)

@@ -9,7 +9,7 @@ from chordal._checks import one_of, optional_module
 from chordal._core import Graph
 from chordal._errors import warn
 from chordal._formats.files import FilePath, extension, write_atomically
-from chordal._learning.oracles import as_graph
+from chordal._oracles.basic import as_graph
 from chordal._pictures.scene import FONT_POINTS, Edge, Link, Panel, graph_panel, tree_panel
 
 PICTURE_FORMATS = ("svg", "png", "pdf")

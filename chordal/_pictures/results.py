@@ -4,8 +4,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from chordal._formats.files import FilePath
-from chordal._learning.data_tests import DataTest, GaussianTest
 from chordal._learning.explanation import Explanation
+from chordal._oracles.data_tests import DataTest, GaussianTest
 from chordal._pictures import drawing, summary
 from chordal._pictures.scene import Link
 

@@ -12,10 +12,10 @@ from chordal._checks import one_of, whole_number
 from chordal._core import MAX_WEIGHT
 from chordal._errors import InputError
 from chordal._support import brief, counted, option
+from chordal._table_files.reading import FILE_OPTIONS
 from chordal._tables import binning, kinds
 from chordal._tables.column import Column
 from chordal._tables.notices import column_notices, search_notices
-from chordal._tables.reading import FILE_OPTIONS
 from chordal._tables.sources import Columns, load_columns
 from chordal._tables.table import Table
 from chordal._tables.values import Values

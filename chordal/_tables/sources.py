@@ -12,7 +12,7 @@ from chordal._checks import optional_module
 from chordal._core import MAX_COLUMNS, MAX_ROWS
 from chordal._errors import InputError
 from chordal._support import brief
-from chordal._tables.reading import read_with_notices
+from chordal._table_files.reading import read_with_notices
 
 MAX_CELLS = 2_000_000_000
 _TRANSPOSED_AT_ONCE = 2**18

@@ -12,8 +12,8 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._formats.files import reading
 from chordal._learning.learners import Learner
-from chordal._learning.oracles import Oracle, as_graph
 from chordal._learning.result import Result
+from chordal._oracles.basic import Oracle, as_graph
 from chordal._verification.report import Counterexample, Report
 
 GENERATORS: dict[str, Callable[..., _core.FamilyHandle]] = {

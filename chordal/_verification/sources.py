@@ -15,7 +15,7 @@ from typing import Any
 from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._formats.files import GZIP_MAGIC, marked_encoding, reading
-from chordal._learning.oracles import as_graph
+from chordal._oracles.basic import as_graph
 from chordal._verification.shards import GENERATORS, ByteRange, RangeShard, Shard, TextShard
 
 _LARGEST_BLOCK = 2**22

@@ -12,7 +12,7 @@
 #ifndef CHORDAL_FRUGAL_H
 #define CHORDAL_FRUGAL_H
 
-#include "../learn/pieces.h"
+#include "../methods/pieces.h"
 #include "memo.h"
 
 enum { GIVEN = FIRST_FREE_SET, CORE, LOOSE, SIDE, SEPARATOR, REST };

@@ -9,7 +9,7 @@ from chordal._checks import stored_version
 from chordal._errors import InputError
 from chordal._formats.bif import load_network
 from chordal._formats.files import FilePath, as_path
-from chordal._learning.oracles import Oracle
+from chordal._oracles.basic import Oracle
 from chordal._support import public
 
 

@@ -5,7 +5,7 @@
 #ifndef CHORDAL_PIECES_H
 #define CHORDAL_PIECES_H
 
-#include "run.h"
+#include "../learn/run.h"
 
 /* The rows of r->scratch that this file uses, and the first that it leaves alone. */
 enum { UNPLACED, FRONTIER, FIRST_FREE_SET };

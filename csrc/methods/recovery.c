@@ -1,7 +1,7 @@
 /* Figure 1, alone or with Figure 2. Pairs and sets go in lexicographic order, and exactly the
  * figures' questions are asked, repeats included. Line numbers are those of Figure 1. */
 #include "../base/cpu.h"
-#include "run.h"
+#include "../learn/run.h"
 
 enum { PARTNERS, SWEPT, REMOVED, OUTSIDE };
 #define SCRATCH(row) ROW(r->scratch, row, W)

@@ -1,4 +1,4 @@
-"""Sources of answers to "is x independent of y given these nodes?"."""
+"""The base of the oracles, separation in a graph, and Python functions."""
 
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any

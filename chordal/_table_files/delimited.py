@@ -14,8 +14,8 @@ import pandas as pd
 from chordal._errors import InputError
 from chordal._formats.files import fault_at
 from chordal._support import option
+from chordal._table_files.layout import Record, find_header, usual_length
 from chordal._tables.cells import MISSING_TEXTS, as_number, is_number, tidy
-from chordal._tables.layout import Record, find_header, usual_length
 from chordal._tables.sources import check_size
 
 # In order of preference, since a comma may be a decimal mark and a space part of a name.

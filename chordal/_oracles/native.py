@@ -9,7 +9,7 @@ import numpy as np
 
 from chordal import _core
 from chordal._errors import InputError
-from chordal._learning.oracles import Oracle
+from chordal._oracles.basic import Oracle
 from chordal._support import public
 
 _SIGNATURE = "int (*)(void *context, int x, int y, const int *given, int size)"

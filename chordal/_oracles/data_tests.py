@@ -8,8 +8,8 @@ import numpy as np
 from chordal import _core
 from chordal._checks import one_of, real_number, stored_version
 from chordal._errors import InputError, warn
-from chordal._learning.oracles import Oracle
 from chordal._matrices import labelled_square, require_symmetric
+from chordal._oracles.basic import Oracle
 from chordal._support import brief, public
 from chordal._tables.column import Column
 from chordal._tables.moments import estimate_moments

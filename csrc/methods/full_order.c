@@ -2,8 +2,8 @@
  * nodes (Pearl and Paz 1985). For a DAG that is its moral graph. Such edges are marked permanent,
  * which tells them from the fill. */
 #include "../base/cpu.h"
+#include "../learn/run.h"
 #include "../triangulate/triangulate.h"
-#include "run.h"
 
 KERNEL chordal_status ask_each_pair(run *r, int W) {
     int n = r->graph->nodes;

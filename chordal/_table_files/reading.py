@@ -50,7 +50,8 @@ def read_table(
 
 
 def read_with_notices(path: FilePath, **options: Any) -> "tuple[pd.DataFrame, list[str]]":
-    from chordal._tables import binary, delimited, sources
+    from chordal._table_files import binary, delimited
+    from chordal._tables import sources
 
     sep, decimal, encoding, header, skip_lines, sheet = map(options.get, FILE_OPTIONS)
     sep = "\t" if sep in ("\\t", "tab") else sep

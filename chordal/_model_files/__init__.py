@@ -1,0 +1,1 @@
+"""Storing a fitted model, and exporting it for other programs."""

@@ -1,0 +1,1 @@
+"""Sources of answers to "is x independent of y given these nodes?"."""
