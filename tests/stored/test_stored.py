@@ -1,0 +1,73 @@
+"""What released versions stored. These files never change: a new format version adds its own."""
+
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+from sample_tables import chain_table
+from samples import cycle
+
+from chordal import DecomposableModel, FullOrder, MinimalIMap, Recovery, families, verify
+
+HERE = Path(__file__).parent
+
+
+def check_models(discrete, gaussian):
+    assert discrete.query("B", {"A": "yes", "C": True, "size": 3.3})[1] == pytest.approx(0.9)
+    assert (discrete.n_parameters_, discrete.columns_["id"].kind) == (7, "ignored")
+    assert discrete.get_params()["graph"] == discrete.graph_
+    answer = gaussian.query("y", {"x": 11})
+    assert (*answer.mean, *answer.std) == pytest.approx((12, 1))
+
+
+def test_models_of_version_1():
+    check_models(
+        *(
+            DecomposableModel.load(HERE / f"model-1-{kind}.json")
+            for kind in ("discrete", "gaussian")
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "learner", "graphs"),
+    [
+        ("range", Recovery(), families.labelled(6)),
+        ("text", MinimalIMap(), list(families.labelled(5))),
+    ],
+)
+def test_checkpoints_of_version_1(tmp_path, name, learner, graphs):
+    path, seen = shutil.copy(HERE / f"checkpoint-1-{name}.json", tmp_path), []
+    resumed = verify(learner, graphs, claim="minimal-imap", checkpoint=path, progress=seen.append)
+    assert resumed == verify(learner, graphs, claim="minimal-imap")
+    assert seen[0].graphs > 50
+
+
+def test_pickles_of_version_1():
+    stored = pickle.loads((HERE / "objects-1.pickle").read_bytes())
+    assert stored["graph"] == stored["oracle"].graph == cycle(5)
+    assert stored["graph"].is_permanent(0, 1)
+    assert len(FullOrder().run(stored["dag"]).graph.edges) == 3
+    assert [learner.run(stored["oracle"]).width for learner in stored["learners"]] == [2] * 5
+
+    result, fresh = stored["result"], MinimalIMap().run(stored["oracle"])
+    assert (result.graph, result.tests, result.fill) == (fresh.graph, fresh.tests, fresh.fill)
+    assert result.explain(0, 2) == stored["explanation"] == fresh.explain(0, 2)
+    assert set(stored["tree"].cliques) == set(fresh.cliques)
+
+    learned = stored["learned"]
+    assert (learned.explain("A", "B").reason, learned.columns["A"]) == (
+        "required",
+        stored["column"],
+    )
+    assert learned.explain("B", "C").statistic == pytest.approx(83.7197, abs=5e-5)
+    assert stored["stepwise"].run(stored["discrete"]).graph == learned.graph
+    assert (stored["discrete"].n, stored["significance"]) == (len(chain_table()), (0, 2, 1))
+    assert stored["gaussian"].test("x", "y").statistic == pytest.approx(0.8**0.5)
+    assert stored["covariance"].test(0, 1).statistic == pytest.approx(0.5)
+
+    check_models(*stored["models"])
+    assert (stored["answers"][0][0], *stored["answers"][1].mean) == pytest.approx((0.75, 12))
+    assert stored["report"] == verify(Recovery(), families.labelled(6), claim="minimal-imap")
+    assert stored["family"][3] == families.random_chordal(9, 3, 10, 1)[3]
