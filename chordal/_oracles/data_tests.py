@@ -124,7 +124,7 @@ class GaussianTest(DataTest):
         ready = prepared(table, "gaussian", weights=weights, **table_options)
         self.columns, self.notices, self.n = ready.columns, ready.notices, ready.observations
         self._source: tuple[str, Any] = "rows", ready.state()
-        if np.isnan(ready.cells).any():
+        if any(column.missing for column in ready.columns.values()) and np.isnan(ready.cells).any():
             _, covariance, self.n = estimate_moments(ready)
             self._handle = _core.covariance_oracle(ready.nodes, covariance, self.n, self._alpha)
         else:

@@ -88,7 +88,7 @@ def _suits_gaussian(values: dict[Hashable, Values], chosen: dict[Hashable, str])
     return (
         bool(continuous)
         and all(len(values[name].levels) <= 1 for name in chosen if chosen[name] == "discrete")
-        and all(np.isnan(values[name].numbers()).mean() <= 0.5 for name in continuous)
+        and all(2 * values[name].gap_count <= len(values[name]) for name in continuous)
     )
 
 
@@ -100,7 +100,7 @@ def _as_numbers(values: Values, kind: str, out: NDArray[Any]) -> Column:
         out[:] = number or 0
         return Column(values.name, kind, values.levels)
     out[:] = values.numbers()
-    return Column(values.name, kind, missing=int(np.isnan(out).sum()))
+    return Column(values.name, kind, missing=values.gap_count)
 
 
 def _as_codes(

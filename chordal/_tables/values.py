@@ -131,8 +131,25 @@ class Values:
         odd = np.array([number is None for number in self.level_numbers] + [False])[self.codes]
         return (int(odd.argmax()) + 1, self.levels[self.codes[odd.argmax()]]) if odd.any() else None
 
+    @cached_property
+    def gap_count(self) -> int:
+        """How many of `numbers()` are missing. Refuses infinities."""
+        found = self._floats()
+        finite = np.count_nonzero(np.isfinite(found))
+        if finite < len(found) and np.isinf(found).any():
+            raise InputError(
+                f"the column {self.name!r} has an infinite value in row "
+                f"{np.isinf(found).argmax() + 1}: correct it, or treat it as missing with "
+                f"{option('missing_values', ['inf', '-inf'])}"
+            )
+        return len(found) - int(finite)
+
     def numbers(self) -> NDArray[np.float64]:
         """Finite, or NaN where missing. It may be the user's own array."""
+        _ = self.gap_count
+        return self._floats()
+
+    def _floats(self) -> NDArray[np.float64]:
         if odd := self.first_non_number():
             raise InputError(
                 f"the column {self.name!r} has {odd[1]!r} in row {odd[0]}, which is not a number. "
@@ -146,12 +163,6 @@ class Values:
                 found = np.where(np.isin(found, self._missing_numbers), np.nan, found)
         else:
             found = np.array([*self.level_numbers, None], float)[self.codes]
-        if np.isinf(found).any():
-            raise InputError(
-                f"the column {self.name!r} has an infinite value in row "
-                f"{np.isinf(found).argmax() + 1}: correct it, or treat it as missing with "
-                f"{option('missing_values', ['inf', '-inf'])}"
-            )
         return found
 
     def has_many_fractions(self, many: int) -> bool:
