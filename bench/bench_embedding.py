@@ -66,11 +66,11 @@ def threads() -> None:
 
     def runs_on(count: int) -> None:
         with ThreadPoolExecutor(count) as pool:
-            list(pool.map(lambda _: run(), range(40)))
+            list(pool.map(lambda _: run(), range(400)))
 
     one, two = (timed(partial(runs_on, count))[0] for count in (1, 2))
     table(
-        "40 runs in Python threads",
+        "400 runs in Python threads",
         ["one", "two", "ratio"],
         [[duration(one), duration(two), f"{one / two:.2f}"]],
     )

@@ -2,6 +2,7 @@
 
 import logging
 import multiprocessing
+import signal
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +19,7 @@ from sample_tables import edge_f1, gaussian_table, logistic_table
 import chordal
 
 NETWORKS = ["child", "alarm", "hepar2", "insurance"]
+PC_SECONDS = 60
 SEEDS = range(5)
 warnings.simplefilter("ignore")
 
@@ -99,8 +101,10 @@ def _pgmpy(train: pd.DataFrame) -> chordal.Graph:
     from pgmpy.estimators import PC
 
     logging.disable(logging.WARNING)
+    # It fails on levels that no row has, and beyond order 2 takes many minutes.
+    train = train.apply(lambda column: column.cat.remove_unused_categories())
     found = PC(train).estimate(
-        ci_test="g_sq", significance_level=0.01, n_jobs=1, show_progress=False
+        ci_test="g_sq", significance_level=0.01, max_cond_vars=2, n_jobs=1, show_progress=False
     )
     marks = np.array([[found.has_edge(u, v) for v in train] for u in train])
     return _moral_triangulation(marks, list(train))
@@ -109,14 +113,25 @@ def _pgmpy(train: pd.DataFrame) -> chordal.Graph:
 def pc() -> None:
     import networks
 
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+
     def rows() -> Iterator[list[object]]:
         for name in NETWORKS:
             network = networks.read_network(name)
             train, test = networks.sample(network, 10_000, 0), networks.sample(network, 20_000, 100)
             row: list[object] = [name]
             for learner in lambda t: chordal.learn(t, criterion="aic").graph, _causal_learn, _pgmpy:
-                seconds, graph = timed(partial(learner, train), 1)
-                row.append(f"{networks.held_out(graph, train, test):.3f} in {duration(seconds)}")
+                try:
+                    signal.alarm(PC_SECONDS)
+                    seconds, graph = timed(partial(learner, train), 1)
+                    signal.alarm(0)
+                    row.append(
+                        f"{networks.held_out(graph, train, test):.3f} in {duration(seconds)}"
+                    )
+                except KeyboardInterrupt:
+                    if signal.alarm(0):
+                        raise
+                    row.append(f"over {PC_SECONDS} s")
             yield row
 
     table("Beside PC, on one sample", ["network", "chordal", "causal-learn", "pgmpy"], rows())
@@ -140,6 +155,7 @@ def _measure_scale(gaussian: bool, rows: int, columns: int) -> list[object]:
     truth, cells = (gaussian_table if gaussian else logistic_table)(columns, rows, seed=0)
     chordal.learn(cells[:50, :3])  # loads pandas
     added, (seconds, result) = peak_growth_mb(lambda: timed(partial(chordal.learn, cells), 1))
+    seconds = min(seconds, timed(partial(chordal.learn, cells), 1)[0])
     figures = [duration(seconds), f"{added:,.0f} MB", f"{edge_f1(truth, result.graph):.3f}"]
     return ["Gaussian" if gaussian else "binary", rows, columns, *figures]
 

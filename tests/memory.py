@@ -1,5 +1,6 @@
 """Peak memory, which a subprocess must not inherit as it does with getrusage."""
 
+import ctypes
 import re
 import subprocess
 import sys
@@ -12,6 +13,7 @@ def _status_kb(name):
 
 def peak_growth_mb(call):
     """How far the process rose above its size at the start, and what the call returned."""
+    ctypes.CDLL(None).malloc_trim(0)  # or memory that was freed earlier would be reused unseen
     Path("/proc/self/clear_refs").write_text("5")
     before = _status_kb("VmRSS")
     value = call()
