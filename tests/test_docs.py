@@ -1,0 +1,76 @@
+"""The examples in the README, the manual and the docstrings run, and their links lead somewhere."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import chordal
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = {name: getattr(chordal, name) for name in chordal.__all__}
+# These set up the environment that the tests run in, and CI runs them itself.
+SET_UP = ("make ", "source .venv/", "pip install ")
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def run_examples(text, name, names):
+    test = doctest.DocTestParser().get_doctest(text, dict(names), name, None, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
+    assert not failed
+    return tried
+
+
+@each_page
+def test_examples(page, tmp_path, monkeypatch):
+    for folder in "docs", "csrc", "tests":
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    assert set(re.findall(r"^```(\w+)", page.read_text(), re.MULTILINE)) <= {"pycon", "sh", "c"}
+    assert run_examples("\n".join(blocks(page, "pycon")), page.name, {}) == page.read_text().count(
+        "\n>>> "
+    )
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if "nauty" in line and subprocess.run(["bash", "-c", "type nauty-geng"]).returncode:
+            pytest.skip("the rest needs nauty")
+        if not line.startswith(SET_UP):
+            done = subprocess.run(
+                ["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True
+            )
+            assert done.returncode == 0, f"{line}\n{done.stderr}"
+
+
+def test_docstrings():
+    owners = [
+        *PUBLIC.values(),
+        *(getattr(chordal.families, name) for name in chordal.families.__all__),
+    ]
+    members = [
+        getattr(owner, name)
+        for owner in owners
+        if isinstance(owner, type)
+        for name in vars(owner)
+        if name[0] != "_"
+    ]
+    assert (
+        sum(run_examples(item.__doc__ or "", repr(item), PUBLIC) for item in owners + members) > 25
+    )
+
+
+@each_page
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
