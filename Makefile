@@ -28,10 +28,10 @@ $(VENV)/.extra-%: pyproject.toml | $(VENV)/.built
 	$(PIP) --requirement $@.txt
 	touch $@
 
-# The compiled kernels are tested again on each lower instruction set.
+# The kernels are tested again on each lower instruction set. Only those on data use AVX-512.
 test: build $(VENV)/.extra-test
 	$(PYTEST)
-	CHORDAL_CPU=avx2 $(PYTEST) -m kernels
+	CHORDAL_CPU=avx2 $(PYTEST) -m kernels tests/data
 	CHORDAL_CPU=portable $(PYTEST) -m kernels
 
 lint: build $(VENV)/.extra-lint

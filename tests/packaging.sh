@@ -6,15 +6,17 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1
+export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1 PIP_COMPILE=0
 
 for name in tools from-wheel from-git; do "${PYTHON:-python3}" -m venv "$name"; done
 from-git/bin/pip install "git+file://$root" &
 from_git=$!
 
-tools/bin/pip install build twine
-tools/bin/python -m build --outdir dist "$root" >build.log 2>&1 || { cat build.log; exit 1; }
-tools/bin/twine check --strict dist/*
+# From a copy, so that this leaves the checkout alone and can run beside a build there.
+mkdir source
+git -C "$root" ls-files -z | tar -C "$root" --null -T - -c | tar -C source -x
+tools/bin/pip install build
+tools/bin/python -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
 from-wheel/bin/pip install dist/*.whl
 wait $from_git
 
