@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
@@ -14,6 +15,7 @@ from chordal._errors import ChordalError, ChordalWarning, InputError
 from chordal._support import printable
 
 BAD_INPUT = 2
+UNEXPECTED = 3
 INTERRUPTED = 130
 BROKEN_PIPE = 141
 
@@ -64,4 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Or Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
+    except Exception:
+        # Python's own status for this is 1, which here means a counterexample.
+        traceback.print_exc()
+        return UNEXPECTED
     return status

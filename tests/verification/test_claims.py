@@ -179,3 +179,8 @@ def test_the_command(command):
     assert command.json("verify", "--random-chordal", 30, 3, 10)["chordal"] == 10
     assert "too large to count" in command.refusal("verify", "--all", 12)
     assert "cannot load" in command.refusal("verify", "--all", 3, "--method", "absent:thing")
+
+
+def test_a_crash_is_not_mistaken_for_a_counterexample(command):
+    status, _, err = command("verify", "--all", 3, "--method", "math:sqrt")
+    assert (status, "TypeError" in err) == (3, True)
