@@ -9,7 +9,10 @@ cd "$scratch"
 export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_QUIET=1 PIP_COMPILE=0
 
 for name in tools from-wheel from-git; do "${PYTHON:-python3}" -m venv "$name"; done
-from-git/bin/pip install "git+file://$root" &
+# The wheel is the optimised build; this one need only install and run.
+printf '#!/bin/sh\nexec cc "$@" -O0\n' >quick-cc
+chmod +x quick-cc
+CC=$scratch/quick-cc from-git/bin/pip install "git+file://$root" &
 from_git=$!
 
 # From a copy, so that this leaves the checkout alone and can run beside a build there.
