@@ -101,10 +101,10 @@ def _pgmpy(train: pd.DataFrame) -> chordal.Graph:
     from pgmpy.estimators import PC
 
     logging.disable(logging.WARNING)
-    # It fails on levels that no row has, and beyond order 2 takes many minutes.
+    # It fails on levels that no row has.
     train = train.apply(lambda column: column.cat.remove_unused_categories())
     found = PC(train).estimate(
-        ci_test="g_sq", significance_level=0.01, max_cond_vars=2, n_jobs=1, show_progress=False
+        ci_test="g_sq", significance_level=0.01, n_jobs=1, show_progress=False
     )
     marks = np.array([[found.has_edge(u, v) for v in train] for u in train])
     return _moral_triangulation(marks, list(train))
