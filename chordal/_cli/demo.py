@@ -5,6 +5,7 @@ import argparse
 from chordal._cli import output
 from chordal._core import Graph
 from chordal._learning.learners import MinimalIMap
+from chordal._learning.triangulation import fill_edges
 from chordal._oracles.basic import SeparationOracle
 
 _GARDEN = [
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(given: argparse.Namespace) -> int:
     hidden = Graph(_GARDEN)
     result = MinimalIMap().run(SeparationOracle(hidden))
-    fill = output.fill_edges(hidden, result.graph)
+    fill = fill_edges(hidden, result.graph)
     fields = output.result_fields(result) | {"fill": fill}
     if given.json:
         print(output.as_json(fields))

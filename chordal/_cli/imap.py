@@ -8,6 +8,7 @@ from chordal._formats.bif import load_network
 from chordal._formats.graphs import read_graph
 from chordal._learning.learners import FullOrder, Splitting
 from chordal._learning.result import Result
+from chordal._learning.triangulation import fill_edges
 from chordal._oracles.basic import Oracle, SeparationOracle
 from chordal._oracles.d_separation import DSeparationOracle
 
@@ -51,6 +52,6 @@ def run(given: argparse.Namespace) -> int:
         result = options.LEARNERS[given.method]().run(oracle, **options.limits(given))
     else:
         result = _learn_promptly(oracle, options.limits(given))
-    fields = output.result_fields(result) | {"fill": output.fill_edges(graph, result.graph)}
+    fields = output.result_fields(result) | {"fill": fill_edges(graph, result.graph)}
     output.deliver(fields, given, result.write)
     return 0

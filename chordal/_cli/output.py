@@ -59,10 +59,6 @@ def result_fields(result: Result) -> dict[str, Any]:
     }
 
 
-def fill_edges(original: Graph, filled: Graph) -> list[tuple[Hashable, Hashable]]:
-    return [edge for edge in filled.edges if not original.has_edge(*edge)]
-
-
 def _clique_lines(fields: dict[str, Any]) -> list[str]:
     parents = {child: parent for parent, child in fields["junction_tree"] or []}
     return [

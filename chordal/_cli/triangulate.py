@@ -8,7 +8,7 @@ from chordal._cli import options, output
 from chordal._formats.bif import load_network
 from chordal._formats.files import extension
 from chordal._formats.graphs import read_graph, write_graph
-from chordal._learning.triangulation import triangulate
+from chordal._learning.triangulation import fill_edges, triangulate
 from chordal._pictures.drawing import PICTURE_FORMATS, plot
 
 
@@ -34,7 +34,7 @@ def run(given: argparse.Namespace) -> int:
         graph = read_graph(given.file, given.format)
     filled = triangulate(graph, weights=states or None, restarts=given.restarts, seed=given.seed)
     fields = {"method": "triangulate", **output.graph_fields(filled)}
-    fields["fill"] = output.fill_edges(graph, filled)
+    fields["fill"] = fill_edges(graph, filled)
     if states:
         fields["table_size"] = sum(math.prod(states[v] for v in c) for c in fields["cliques"])
 

@@ -15,6 +15,7 @@ from chordal._formats.graphs import write_graph
 from chordal._formats.spreadsheet import write_csv
 from chordal._junction_tree import JunctionTree
 from chordal._learning.explanation import Explanation
+from chordal._learning.triangulation import fill_edges
 from chordal._oracles.basic import Oracle
 from chordal._oracles.data_tests import DataTest, Significance
 from chordal._pictures.drawing import PICTURE_FORMATS
@@ -96,7 +97,7 @@ class Result:
         It is known for a SeparationOracle, and after a finished FullOrder.
         """
         if self._hidden is not None:
-            return [edge for edge in self._graph.edges if not self._hidden.has_edge(*edge)]
+            return fill_edges(self._hidden, self._graph)
         if self.method == "full-order" and self.finished:
             return [edge for edge in self._graph.edges if not self._graph.is_permanent(*edge)]
         return None

@@ -57,3 +57,7 @@ def triangulate(
         whole_number("restarts", restarts, most=2**31 - 1),
         whole_number("seed", seed, most=2**64 - 1),
     )
+
+
+def fill_edges(original: Graph, filled: Graph) -> list[tuple[Hashable, Hashable]]:
+    return [edge for edge in filled.edges if not original.has_edge(*edge)]

@@ -118,19 +118,17 @@ class DecomposableModel(Estimator):
         return self
 
     def _estimate(self, table: Table, given: Graph | None, smoothing: str | float) -> storage.Fit:
+        fixed = None if given is None else Graph(given.edges, table.nodes)
+
         def search(test: DataTest, criterion: str | float) -> Graph:
-            if given is not None:
-                return Graph(given.edges, table.nodes)
+            if fixed is not None:
+                return fixed
             return Stepwise(criterion, **self._options(_SEARCH_OPTIONS)).run(test).graph
 
         seed = whole_number("random_state", self.random_state or 0)
         wanted = self.criterion if given is None else "given"
         criterion, chosen = selection.choose(table, search, wanted, smoothing, seed)
-        graph = (
-            search(suited_test(table), criterion)
-            if given is None
-            else Graph(given.edges, table.nodes)
-        )
+        graph = search(suited_test(table), criterion) if fixed is None else fixed
         structure = Structure.of(graph)
         model = (
             GaussianModel.fit(table, structure, chosen)

@@ -9,6 +9,7 @@ from chordal._checks import one_of, optional_module
 from chordal._core import Graph
 from chordal._errors import warn
 from chordal._formats.files import FilePath, extension, write_atomically
+from chordal._learning.triangulation import fill_edges
 from chordal._oracles.basic import as_graph
 from chordal._pictures.scene import FONT_POINTS, Edge, Link, Panel, graph_panel, tree_panel
 
@@ -142,5 +143,5 @@ def plot(graph: Graph, path: FilePath | None = None, *, original: Graph | None =
     """
     graph = as_graph(graph)
     known = graph if original is None else as_graph(original)
-    fill = [edge for edge in graph.edges if not known.has_edge(*edge)]
+    fill = fill_edges(known, graph)
     return picture(graph, path, {}, fill, fill_legend("fill") if fill else {})
