@@ -39,6 +39,7 @@ lint: build $(VENV)/.extra-lint
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(CYTHON_SOURCES) tests/embedding/examples/*/*.pyx
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: build $(VENV)/.extra-bench
 	for script in bench/bench_*.py; do $(BIN)/python $$script || exit 1; done

@@ -13,6 +13,13 @@ from samples import narrow_graph
 import chordal
 
 
+def without_shortcuts(graph: chordal.Graph) -> chordal.Oracle:
+    """The oracle that `verify(shortcuts=False)` uses."""
+    oracle = chordal.Oracle()
+    oracle._handle = chordal._core.separation_oracle(graph, shortcuts=False)
+    return oracle
+
+
 def figures() -> None:
     def rows() -> Iterator[list[object]]:
         for name in ["alarm", "insurance", "hepar2"]:
@@ -22,10 +29,21 @@ def figures() -> None:
             ours, result = timed(
                 lambda g=graph: chordal.MinimalIMap().run(chordal.SeparationOracle(g))
             )
-            assert result.tests == tests
-            yield [name, tests, duration(ours), duration(plain), f"{plain / ours:.0f}"]
+            asked, again = timed(lambda g=graph: chordal.MinimalIMap().run(without_shortcuts(g)))
+            assert result.tests == again.tests == tests
+            ratios = [f"{plain / asked:.0f}", duration(ours), f"{plain / ours:.0f}"]
+            yield [name, tests, duration(plain), duration(asked), *ratios]
 
-    table("MinimalIMap", ["network", "tests", "chordal", "plain Python", "ratio"], rows())
+    header = [
+        "network",
+        "tests",
+        "plain Python",
+        "each question asked",
+        "ratio",
+        "with shortcuts",
+        "ratio",
+    ]
+    table("MinimalIMap", header, rows())
 
 
 def chordality() -> None:

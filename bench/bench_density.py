@@ -1,4 +1,4 @@
-"""Test log-likelihood with default settings, beside published single models."""
+"""Test log-likelihood with default settings, beside published models."""
 
 import csv
 import warnings
@@ -21,7 +21,7 @@ def density() -> None:
         published = {
             (r["dataset"], r["learner"]): float(r["mean_test_loglik"]) for r in csv.DictReader(file)
         }
-    wins = []
+    wins, outright = [], []
 
     def rows() -> Iterator[list[object]]:
         for name in dict.fromkeys(name for name, _ in published):
@@ -32,22 +32,23 @@ def density() -> None:
             seconds, model = timed(partial(chordal.DecomposableModel().fit, train), 1)
             score, theirs = model.score(test), [published[name, peer] for peer in PEERS]
             wins.append(score > max(theirs))
-            choices = [model.criterion_, model.smoothing_, model.junction_tree_.width]
+            best, by = max((fit, peer) for (own, peer), fit in published.items() if own == name)
+            outright.append(score > best)
             yield [
                 name,
                 f"{score:.3f}",
                 *theirs,
-                "yes" if wins[-1] else "no",
-                *choices,
+                f"{best} ({by})",
+                model.junction_tree_.width,
                 duration(seconds),
             ]
 
     table(
         "Density estimation",
-        ["set", "chordal", *PEERS, "beats both", "penalty", "smoothing", "width", "fit"],
+        ["set", "chordal", *PEERS, "best of the nine", "width", "fit"],
         rows(),
     )
-    print(f"\nBeats both on {sum(wins)} of {len(wins)}.")
+    print(f"\nOf {len(wins)} sets, above both on {sum(wins)} and all nine on {sum(outright)}.")
 
 
 if __name__ == "__main__":

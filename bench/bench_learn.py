@@ -59,24 +59,21 @@ def hill_climbing() -> None:
                 train = networks.sample(network, 10_000, seed)
                 test = networks.sample(network, 20_000, 100 + seed)
                 ours, result = timed(partial(chordal.learn, train, criterion="aic"), 3)
-                theirs, graph = timed(partial(networks.agrum_hill_climbing, train), 3)
-                greedy = chordal.learn(train, criterion="aic", effort=0).graph
-                fits = [networks.held_out(g, train, test) for g in (result.graph, greedy, graph)]
-                figures.append([*fits, ours, theirs])
-            *fits, ours, theirs = np.mean(figures, axis=0)
-            worst = min(row[0] - row[2] for row in figures)
-            times = [duration(ours), duration(theirs), f"{theirs / ours:.1f}"]
-            yield [name, *(f"{fit:.3f}" for fit in fits), f"{worst:+.3f}", *times]
+                whole, (search, dag, graph) = timed(partial(networks.agrum_hill_climbing, train), 3)
+                fits = [networks.held_out(g, train, test) for g in (result.graph, dag, graph)]
+                figures.append([*fits, ours, search, whole])
+            *fits, ours, search, whole = np.mean(figures, axis=0)
+            times = [duration(ours), *(f"{duration(t)} ({t / ours:.1f})" for t in (search, whole))]
+            yield [name, *(f"{fit:.3f}" for fit in fits), *times]
 
     header = [
         "network",
         "chordal",
-        "greedy alone",
-        "pyAgrum",
-        "worst seed",
+        "pyAgrum's DAG",
+        "triangulated",
         "time",
-        "pyAgrum's",
-        "ratio",
+        "pyAgrum's search (ratio)",
+        "with loading (ratio)",
     ]
     table("Held-out log-likelihood under AIC, mean of 5 samples", header, rows())
 

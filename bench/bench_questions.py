@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from statistics import geometric_mean
 
 from harness import ROOT, data_file, run_sections, table
@@ -44,18 +44,29 @@ def pc_tests(graph: chordal.Graph) -> int | None:
     return None
 
 
+def distinct_questions(learner: chordal.Learner, graph: chordal.Graph) -> int:
+    oracle, asked = chordal.SeparationOracle(graph), set()
+
+    def independent(x: Hashable, y: Hashable, given: frozenset[Hashable]) -> bool:
+        asked.add((frozenset((x, y)), given))
+        return oracle.independent(x, y, given)
+
+    learner.run(chordal.FunctionOracle(independent, graph.nodes))
+    return len(asked)
+
+
 def networks() -> None:
     ratios = []
 
     def rows() -> Iterator[list[object]]:
         for name in NETWORKS:
             graph = chordal.read_graph(data_file(f"networks/{name}.bif.gz"))
-            counts = [one.run(chordal.SeparationOracle(graph)).tests for one in LEARNERS.values()]
+            counts = [distinct_questions(learner, graph) for learner in LEARNERS.values()]
             ratios.append(counts[1] / counts[0])
             pc = pc_tests(graph) or f"over {PC_LIMIT:,}"
             yield [name, len(graph), *counts, pc, f"{ratios[-1]:.1f}"]
 
-    table("Questions", ["network", "nodes", *LEARNERS, "PC", "paper / frugal"], rows())
+    table("Distinct questions", ["network", "nodes", *LEARNERS, "PC", "paper / frugal"], rows())
     print(f"\nGeometric mean: {geometric_mean(ratios):.1f}")
 
 
@@ -77,7 +88,7 @@ def growth() -> None:
     axes = figure.subplots()
     for (name, counts), marker in zip(means.items(), "os^x", strict=True):
         axes.loglog(sizes, counts, marker=marker, label=name)
-    axes.set(xlabel="nodes", ylabel="tests", title="Random partial 4-trees")
+    axes.set(xlabel="nodes", ylabel="tests, repeats included", title="Random partial 4-trees")
     axes.set_xticks(sizes, map(str, sizes))
     axes.set_xticks([], minor=True)
     axes.legend()

@@ -22,12 +22,13 @@ def yardstick() -> None:
             "yardstick": partial(subprocess.check_output, [program, "7", "2097152"]),
             "one thread": verify,
             "two threads": partial(verify, workers=2),
+            "one thread, no shortcuts": partial(verify, shortcuts=False),
         }
         # In turns, so that a slow spell of the machine falls on all alike.
         rounds = [[timed(call, 1) for call in calls.values()] for _ in range(5)]
     assert all(
-        b"tests 402898669" in plain and one.tests == two.tests == 402898669
-        for (_, plain), (_, one), (_, two) in rounds
+        b"tests 402898669" in plain and one.tests == two.tests == asked.tests == 402898669
+        for (_, plain), (_, one), (_, two), (_, asked) in rounds
     )
     best = [min(seconds for seconds, _ in column) for column in zip(*rounds, strict=True)]
     rows = (

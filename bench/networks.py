@@ -4,7 +4,7 @@ import gzip
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from harness import data_file
+from harness import data_file, timed
 
 # isort: split
 import networkx as nx
@@ -16,6 +16,9 @@ from pgmpy.readwrite import BIFReader
 import chordal
 
 pyagrum.setNumberOfThreads(1)
+
+Families = list[list[str]]
+"""A DAG, as each node after its parents."""
 
 
 def read_network(name: str) -> Any:
@@ -34,18 +37,23 @@ def sample(network: Any, rows: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame({v: pd.Categorical.from_codes(codes[v], levels[v]) for v in network.nodes})
 
 
-def agrum_hill_climbing(frame: pd.DataFrame) -> chordal.Graph:
-    """With its default score, then triangulated by pyAgrum itself."""
+def agrum_hill_climbing(frame: pd.DataFrame) -> tuple[float, Families, chordal.Graph]:
+    """With its default score: the seconds after loading the table, its DAG, and that triangulated
+    by pyAgrum itself."""
     learner = pyagrum.BNLearner(frame)
     learner.setNumberOfThreads(1)
     learner.useGreedyHillClimbing()
-    tree = pyagrum.JunctionTreeGenerator().junctionTree(learner.learnDAG().moralGraph())
-    cliques = [[learner.nameFromId(v) for v in tree.clique(index)] for index in tree.nodes()]
-    return chordal.Graph([(u, v) for c in cliques for u in c for v in c], frame.columns)
+    seconds, dag = timed(learner.learnDAG, 1)
+    name = learner.nameFromId
+    families = [[*map(name, dag.parents(v)), name(v)] for v in dag.nodes()]
+    tree = pyagrum.JunctionTreeGenerator().junctionTree(dag.moralGraph())
+    cliques = [[name(v) for v in tree.clique(index)] for index in tree.nodes()]
+    edges = [(u, v) for clique in cliques for u in clique for v in clique]
+    return seconds, families, chordal.Graph(edges, frame.columns)
 
 
 def held_out(
-    graph: chordal.Graph, train: pd.DataFrame, test: pd.DataFrame, prior: float = 1
+    graph: chordal.Graph | Families, train: pd.DataFrame, test: pd.DataFrame, prior: float = 1
 ) -> float:
     """The mean log-likelihood of a row, with one row's worth of uniform prior, by numpy alone."""
 
@@ -60,5 +68,7 @@ def held_out(
         counts = np.searchsorted(seen, wanted, "right") - np.searchsorted(seen, wanted)
         return float(np.log((counts + prior / np.prod(shape)) / (len(train) + prior)).mean())
 
+    if isinstance(graph, list):
+        return sum(marginal(family) - marginal(family[:-1]) for family in graph)
     tree = graph.junction_tree()
     return sum(map(marginal, tree.cliques)) - sum(map(marginal, tree.separators))

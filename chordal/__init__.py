@@ -13,28 +13,32 @@ from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
 from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
-from chordal._formats.graphs import read_graph, write_graph
+from chordal._families.discrete import DiscreteTest
+from chordal._families.gaussian import GaussianTest
+from chordal._families.interface import Significance
+from chordal._graphs.formats.by_extension import read_graph, write_graph
+from chordal._graphs.triangulation import triangulate
 from chordal._junction_tree import JunctionTree
-from chordal._learning.explanation import Explanation
-from chordal._learning.learn import learn
-from chordal._learning.learners import FullOrder, Learner, MinimalIMap, Recovery, Splitting
-from chordal._learning.progress import Progress
-from chordal._learning.result import Result
-from chordal._learning.stepwise import Stepwise
-from chordal._learning.triangulation import triangulate
+from chordal._learners.explanation import Explanation
+from chordal._learners.full_order import FullOrder
+from chordal._learners.learn import learn
+from chordal._learners.learner import Learner
+from chordal._learners.paper import MinimalIMap, Recovery, Splitting
+from chordal._learners.progress import Progress
+from chordal._learners.result import Result
+from chordal._learners.stepwise import Stepwise
 from chordal._models.answers import Distribution, Normal
 from chordal._models.model import DecomposableModel
 from chordal._oracles.basic import FunctionOracle, Oracle, SeparationOracle
 from chordal._oracles.d_separation import DSeparationOracle
-from chordal._oracles.data_tests import DiscreteTest, GaussianTest, Significance
 from chordal._oracles.native import NativeOracle
-from chordal._pictures.drawing import plot
-from chordal._table_files.reading import read_table
+from chordal._plot.drawing import plot
 from chordal._tables.column import Column
-from chordal._verification.axioms import check_axioms
-from chordal._verification.progress import VerifyProgress
-from chordal._verification.report import Counterexample, Report
-from chordal._verification.running import verify
+from chordal._tables.formats.reading import read_table
+from chordal._verify.axioms import check_axioms
+from chordal._verify.progress import VerifyProgress
+from chordal._verify.report import Counterexample, Report
+from chordal._verify.running import verify
 
 __version__ = _version()
 

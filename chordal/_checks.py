@@ -6,6 +6,8 @@ import numbers
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from chordal._errors import InputError, MissingExtraError
 
 
@@ -27,6 +29,12 @@ def real_number(name: str, value: object, most: float = math.inf) -> float:
             return number
     bounds = "of at least 0" if most == math.inf else f"from 0 to {most:g}"
     raise InputError(f"{name} must be a number {bounds}, not {value!r}")
+
+
+def true_or_false(name: str, value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, not {value!r}")
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

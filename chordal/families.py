@@ -4,10 +4,10 @@ from chordal._checks import real_number as _real_number
 from chordal._checks import whole_number as _whole_number
 from chordal._core import MAX_NODES as _MAX_NODES
 from chordal._errors import InputError as _InputError
-from chordal._formats.files import FilePath as _FilePath
-from chordal._formats.files import as_path as _as_path
-from chordal._verification import sources as _sources
-from chordal._verification.sources import Family
+from chordal._files.io import FilePath as _FilePath
+from chordal._files.io import as_path as _as_path
+from chordal._verify import sources as _sources
+from chordal._verify.sources import Family
 
 __all__ = ["Family", "graph6", "labelled", "random_chordal", "random_graphs"]
 
@@ -39,13 +39,13 @@ def labelled(n: int) -> _sources.Generated:
             f"the family is too large to count: there are 2^{n * (n - 1) // 2} labelled graphs on "
             f"{n} nodes, and the limit is {_MOST_LABELLED_NODES} nodes"
         )
-    return _sources.Generated("labelled", int(n))
+    return _sources.Generated(labelled, int(n))
 
 
 def random_graphs(n: int, p: float, count: int, seed: int = 0) -> _sources.Generated:
     """Graphs on n nodes in which each edge is there with chance p."""
     chance = _real_number("p", p, most=1)
-    return _sources.Generated("random_graphs", _nodes(n), chance, _count(count), _seed(seed))
+    return _sources.Generated(random_graphs, _nodes(n), chance, _count(count), _seed(seed))
 
 
 def random_chordal(n: int, width: int, count: int, seed: int = 0) -> _sources.Generated:
@@ -54,7 +54,7 @@ def random_chordal(n: int, width: int, count: int, seed: int = 0) -> _sources.Ge
     Every such graph can come up, disconnected ones too, though not all equally often.
     """
     width = min(_whole_number("width", width), _MAX_NODES)
-    return _sources.Generated("random_chordal", _nodes(n), width, _count(count), _seed(seed))
+    return _sources.Generated(random_chordal, _nodes(n), width, _count(count), _seed(seed))
 
 
 def graph6(path: _FilePath, relabellings: int = 0, seed: int = 0) -> Family:
@@ -63,4 +63,4 @@ def graph6(path: _FilePath, relabellings: int = 0, seed: int = 0) -> Family:
     With `relabellings`, each line stands for that many randomly relabelled copies of its graph.
     """
     copies = _whole_number("relabellings", relabellings, most=2**31 - 1)
-    return _sources.Graph6(None if path == "-" else _as_path(path), copies, _seed(seed))
+    return _sources.Graph6(graph6, None if path == "-" else _as_path(path), copies, _seed(seed))

@@ -209,6 +209,8 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_learner_from_function(
         chordal_learner_fn function, void *context, chordal_learner **out)
 
+    chordal_status chordal_learner_set_shortcuts(chordal_learner *learner, int allowed)
+
     ctypedef enum chordal_claim:
         CHORDAL_CLAIM_RECOVERY
         CHORDAL_CLAIM_MINIMAL_IMAP

@@ -371,7 +371,8 @@ CHORDAL_API void chordal_result_free(chordal_result *result);
 CHORDAL_API const chordal_graph *chordal_result_graph(const chordal_result *result);
 CHORDAL_API int chordal_result_finished(const chordal_result *result);
 
-/* The questions that reached the oracle: all of them, and those with `order` nodes given. */
+/* The questions asked: all of them, and those with `order` nodes given. The oracle of a graph
+ * answers some series of questions at once, and each of those counts. */
 CHORDAL_API uint64_t chordal_result_tests(const chordal_result *result);
 CHORDAL_API uint64_t chordal_result_tests_of_order(const chordal_result *result, int order);
 
@@ -433,6 +434,11 @@ typedef int (*chordal_learner_fn)(void *context, const chordal_oracle *oracle,
 /* A learner for chordal_verify alone, which ignores its limits. `context` must outlive it. */
 CHORDAL_API chordal_status chordal_learner_from_function(chordal_learner_fn function, void *context,
                                                          chordal_learner **out);
+
+/* By default the oracle in chordal_verify answers whole series of questions at once, from its
+ * graph, and each of them is counted. With 0 every question is put to it singly, as to any other
+ * oracle. The report should be the same. chordal_run ignores this. */
+CHORDAL_API chordal_status chordal_learner_set_shortcuts(chordal_learner *learner, int allowed);
 
 typedef enum chordal_claim {
     CHORDAL_CLAIM_RECOVERY = 0,     /* a chordal graph comes back as it is; others are not run */

@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data():
-    """The public data sets, which are kept beside the checkout and not in it."""
+    """The public data sets, which are kept beside the checkout or where CHORDAL_DATA says."""
+    if named := os.environ.get("CHORDAL_DATA"):
+        assert Path(named).is_dir(), f"CHORDAL_DATA names {named}, which is not a folder"
+        return Path(named).resolve()
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     if not folder.is_dir():
         pytest.skip("the public data is not beside the checkout")

@@ -18,8 +18,8 @@ cdef object borrow_graph(object graph, GraphView *view):
 
 
 cdef object borrow_oracle(object oracle, const lib.chordal_oracle **out):
-    from chordal._oracles.basic import as_oracle
-    cdef OracleHandle handle = as_oracle(oracle)._handle
+    cdef OracleHandle handle = oracle._handle if asks_its_handle(oracle) else function_oracle(
+        oracle.independent, oracle.nodes)
     out[0] = handle.oracle
     return handle
 

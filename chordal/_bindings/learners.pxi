@@ -54,6 +54,14 @@ cdef class LearnerHandle:
             NULL if required is None else required.rows.graph,
             NULL if forbidden is None else forbidden.rows.graph))
 
+    def set_shortcuts(self, bint allowed):
+        check(lib.chordal_learner_set_shortcuts(self.learner, allowed))
+
+    def width_cap(self, OracleHandle oracle not None):
+        """The greatest width that a run may reach, and the name of what sets it."""
+        cdef width_cap cap = chordal_width_cap(self.learner, oracle.oracle)
+        return cap.width, ("nodes", "max_width", "max_order", "rows")[cap.limit]
+
     def run(self, OracleHandle oracle not None, progress):
         cdef Outcome outcome = Outcome()
         cdef lib.chordal_monitor monitor = monitor_for(progress)

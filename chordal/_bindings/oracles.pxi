@@ -32,10 +32,10 @@ cdef class OracleHandle:
         return independent != 0
 
 
-def separation_oracle(Graph graph not None):
+def separation_oracle(Graph graph not None, bint shortcuts=True):
     cdef OracleHandle handle = OracleHandle()
     handle.labels = graph.labels
-    check(lib.chordal_oracle_from_graph(graph.rows.graph, &handle.oracle))
+    check(chordal_separation_oracle(graph.rows.graph, shortcuts, &handle.oracle))
     return handle
 
 
@@ -83,6 +83,19 @@ def function_oracle(function, nodes):
     check(lib.chordal_oracle_from_function(
         len(handle.labels), <lib.chordal_oracle_fn>call_python, <void *>handle, &handle.oracle))
     return handle
+
+
+def asks_its_handle(oracle):
+    """Whether an oracle's C side may answer for it. Refuses what is no oracle at all."""
+    if not (hasattr(oracle, "independent") and hasattr(oracle, "nodes")):
+        raise InputError(
+            f"expected an oracle, not {type(oracle).__name__}: wrap a graph in SeparationOracle, "
+            "a function in FunctionOracle, or a table in DiscreteTest or GaussianTest"
+        )
+    # A wrapper made with functools.wraps inherits the mark, and may give other answers.
+    method = oracle.independent
+    return hasattr(method, "asks_handle") and not hasattr(method, "__wrapped__") and (
+        getattr(method, "__self__", None) is oracle)
 
 
 def open_capsule(capsule):

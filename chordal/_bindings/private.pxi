@@ -14,7 +14,7 @@ cdef extern from "graph/graph.h" nogil:
     lib.chordal_status chordal_graph_allow_marks(lib.chordal_graph *graph)
 
 
-cdef extern from "learn/result.h" nogil:
+cdef extern from "run/result.h" nogil:
     enum:
         LEDGER_PLANES
 
@@ -40,6 +40,38 @@ cdef extern from "learn/result.h" nogil:
 
 cdef extern from "oracle/oracle.h" nogil:
     lib.chordal_oracle *chordal_oracle_share(const lib.chordal_oracle *oracle)
+
+
+cdef extern from "oracle/separation.h" nogil:
+    lib.chordal_status chordal_separation_oracle(
+        const lib.chordal_graph *graph, bint shortcuts, lib.chordal_oracle **out)
+
+
+cdef extern from "run/learner.h" nogil:
+    ctypedef struct width_cap:
+        int width
+        int limit
+
+    width_cap chordal_width_cap(
+        const lib.chordal_learner *learner, const lib.chordal_oracle *oracle)
+
+
+cdef extern from "model/estimates.h" nogil:
+    ctypedef struct code_table:
+        int columns
+        size_t rows
+        const uint16_t **codes
+        const int *levels
+        const double *weights
+
+    lib.chordal_status chordal_count_sets(
+        const code_table *table, int sets, const int *starts, const int *members, double **tables,
+        const lib.chordal_monitor *monitor)
+    lib.chordal_status chordal_covariances(
+        int count, size_t rows, const double **columns, const double *weights,
+        const lib.chordal_monitor *monitor, double *mean, double *covariance)
+    lib.chordal_status chordal_regress(
+        int count, const double *covariance, double kept, double *out)
 
 
 cdef extern from "model/propagation.h" nogil:

@@ -4,8 +4,8 @@ import argparse
 
 from chordal._cli import output
 from chordal._core import Graph
-from chordal._learning.learners import MinimalIMap
-from chordal._learning.triangulation import fill_edges
+from chordal._graphs.triangulation import fill_edges
+from chordal._learners.paper import MinimalIMap
 from chordal._oracles.basic import SeparationOracle
 
 _GARDEN = [

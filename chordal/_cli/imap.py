@@ -4,11 +4,12 @@ import argparse
 from typing import Any
 
 from chordal._cli import options, output
-from chordal._formats.bif import load_network
-from chordal._formats.graphs import read_graph
-from chordal._learning.learners import FullOrder, Splitting
-from chordal._learning.result import Result
-from chordal._learning.triangulation import fill_edges
+from chordal._graphs.formats.bif import load_network
+from chordal._graphs.formats.by_extension import read_graph
+from chordal._graphs.triangulation import fill_edges
+from chordal._learners.full_order import FullOrder
+from chordal._learners.paper import Splitting
+from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle, SeparationOracle
 from chordal._oracles.d_separation import DSeparationOracle
 

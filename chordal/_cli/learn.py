@@ -8,12 +8,13 @@ from typing import Any
 
 from chordal._cli import options, output
 from chordal._errors import InputError, warn
-from chordal._formats.files import extension
-from chordal._learning.result import Result
-from chordal._learning.stepwise import Stepwise
+from chordal._families.choice import FAMILIES, search_test
+from chordal._families.preparing import prepared
+from chordal._files.io import extension
+from chordal._learners.result import Result
+from chordal._learners.stepwise import Stepwise
 from chordal._models.model import DecomposableModel
-from chordal._oracles.data_tests import prepared, suited_test
-from chordal._table_files.reading import FILE_OPTIONS, read_with_notices
+from chordal._tables.formats.reading import FILE_OPTIONS, read_with_notices
 from chordal._tables.table import Table
 
 _MODEL_EXPORTS = ("bif", "uai")
@@ -105,7 +106,7 @@ def _read(given: argparse.Namespace) -> Table:
     try:
         table = prepared(
             frame,
-            None,
+            FAMILIES,
             weights=None if given.weights is None else _column(given.weights, names),
             discrete=_columns(given.discrete, names),
             continuous=_columns(given.continuous, names),
@@ -144,7 +145,7 @@ def run(given: argparse.Namespace) -> int:
         max_width=given.max_width,
         workers=given.workers,
         effort=given.effort,
-    ).run(suited_test(table), **options.limits(given))
+    ).run(search_test(table), **options.limits(given))
     fields = _fields(result, given.criterion)
     if given.json:
         fields["edge_table"] = output.edge_fields(result)

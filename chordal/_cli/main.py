@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from chordal import __version__
 from chordal._cli import demo, imap, learn, query, triangulate, verify
+from chordal._core import version
 from chordal._errors import ChordalError, ChordalWarning, InputError
 from chordal._support import printable
 
@@ -27,7 +27,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="chordal", description="Learn chordal graphs (decomposable models).")
-    parser.add_argument("--version", action="version", version=f"chordal {__version__}")
+    parser.add_argument("--version", action="version", version=f"chordal {version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (demo, learn, query, imap, triangulate, verify):
         name = module.__name__.rpartition(".")[2]

@@ -9,10 +9,12 @@ from typing import Any
 
 from chordal._checks import one_of, optional_module
 from chordal._errors import InputError
-from chordal._formats.files import extension
-from chordal._formats.graphs import READ_FORMATS, format_named
-from chordal._learning.learners import FullOrder, Learner, MinimalIMap, Recovery, Splitting
-from chordal._pictures.drawing import PICTURE_FORMATS
+from chordal._files.io import extension
+from chordal._graphs.formats.by_extension import READ_FORMATS, format_named
+from chordal._learners.full_order import FullOrder
+from chordal._learners.learner import Learner
+from chordal._learners.paper import MinimalIMap, Recovery, Splitting
+from chordal._plot.drawing import PICTURE_FORMATS
 
 LEARNERS: dict[str, Callable[[], Learner]] = {
     "recovery": Recovery,

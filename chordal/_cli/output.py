@@ -6,10 +6,10 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from chordal._core import Graph
-from chordal._formats.files import extension, write_atomically
-from chordal._formats.graphs import WRITE_FORMATS
-from chordal._learning.result import EDGE_COLUMNS, Result
-from chordal._pictures.drawing import PICTURE_FORMATS
+from chordal._files.io import extension, write_atomically
+from chordal._graphs.formats.by_extension import WRITE_FORMATS
+from chordal._learners.result import EDGE_COLUMNS, Result
+from chordal._plot.drawing import PICTURE_FORMATS
 from chordal._support import counted, printable
 
 GRAPH_OUTPUTS = (*WRITE_FORMATS, *PICTURE_FORMATS, "json")

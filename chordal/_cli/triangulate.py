@@ -5,11 +5,11 @@ import math
 from collections.abc import Hashable
 
 from chordal._cli import options, output
-from chordal._formats.bif import load_network
-from chordal._formats.files import extension
-from chordal._formats.graphs import read_graph, write_graph
-from chordal._learning.triangulation import fill_edges, triangulate
-from chordal._pictures.drawing import PICTURE_FORMATS, plot
+from chordal._files.io import extension
+from chordal._graphs.formats.bif import load_network
+from chordal._graphs.formats.by_extension import read_graph, write_graph
+from chordal._graphs.triangulation import fill_edges, triangulate
+from chordal._plot.drawing import PICTURE_FORMATS, plot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from chordal._checks import optional_module
 from chordal._cli import options, output
 from chordal._core import CLAIMS, Graph
 from chordal._errors import InputError
-from chordal._verification.running import verify
+from chordal._verify.running import verify
 
 _CONNECT_SECONDS = 10
 
@@ -41,6 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(options.LEARNERS)}, or module:function (default: %(default)s)",
     )
     parser.add_argument("--claim", choices=CLAIMS, help="by default the learner's own")
+    parser.add_argument(
+        "--shortcuts",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="let the oracle answer series of questions at once; without, each is really asked",
+    )
     parser.add_argument("--workers", type=int, default=1, metavar="N", help="threads")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
     parser.add_argument("--checkpoint", metavar="FILE", help="kept up to date, and resumed from")
@@ -100,6 +106,7 @@ def run(given: argparse.Namespace) -> int:
             workers=given.workers,
             executor=executor,
             checkpoint=given.checkpoint,
+            shortcuts=given.shortcuts,
             progress=sys.stderr.isatty(),
         )
     if not report.graphs and given.file is not None:

@@ -1,11 +1,11 @@
 """Each family's counts, also where cells are missing."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal import _core
 from chordal._models.answers import Floats
 from chordal._models.smoothing import backoff_chain, conditional_table
 from chordal._tables.table import Table
@@ -15,13 +15,13 @@ _SETTLING_SWEEPS, _AVERAGED_SWEEPS = 15, 10
 _ROWS_DRAWN = 2000
 
 
-def count_family(table: Table, family: list[int], levels: list[int]) -> Floats:
+def count_families(table: Table, families: list[list[int]], levels: list[int]) -> list[Floats]:
     """Every code must be below `levels`. Nodes of one level, but the last, get no axis."""
-    cells = np.zeros(table.cells.shape[1], np.int64)
-    for v in family:
-        cells = cells * levels[v] + table.cells[v]
-    shape = [*(levels[v] for v in family[:-1] if levels[v] > 1), levels[family[-1]]]
-    return np.bincount(cells, table.weights, math.prod(shape)).astype(float).reshape(shape)
+    flat = _core.count_sets(table.codes, levels, table.weights, families)
+    return [
+        counts.reshape([*(levels[v] for v in parents if levels[v] > 1), levels[last]])
+        for counts, (*parents, last) in zip(flat, families, strict=True)
+    ]
 
 
 def _redraw(
@@ -37,10 +37,10 @@ def _redraw(
     for family, log_table in factors:
         cell, stride = np.zeros(len(rows), np.int64), 0
         for u in family:
-            cell = cell * levels[u] + (0 if u == v else drawn.cells[u, rows])
+            cell = cell * levels[u] + (0 if u == v else drawn.codes[u, rows])
             stride = stride * levels[u] + (u == v)
         scores += log_table.ravel()[cell[:, None] + stride * np.arange(levels[v])]
-    drawn.cells[v, rows] = scores.argmax(axis=1)
+    drawn.codes[v, rows] = scores.argmax(axis=1)
 
 
 def expected_counts(
@@ -51,9 +51,9 @@ def expected_counts(
     Counting only the rows that have all of a family would be simpler, but where gaps are not purely
     random it makes the other cells of their rows all but impossible.
     """
-    incomplete = (table.cells == np.array(levels)[:, None]).any(axis=0)
+    incomplete = table.incomplete_rows()
     complete = table.rows(~incomplete) if incomplete.any() else table
-    certain = [count_family(complete, family, levels) for family in families]
+    certain = count_families(complete, families, levels)
     if not incomplete.any():
         return certain
 
@@ -61,22 +61,22 @@ def expected_counts(
     drawn = table.rows(np.tile(np.flatnonzero(incomplete), copies))
     drawn = replace(
         drawn,
-        weights=(np.ones(drawn.cells.shape[1]) if drawn.weights is None else drawn.weights)
-        / copies,
+        weights=(np.ones(drawn.length) if drawn.weights is None else drawn.weights) / copies,
     )
     gaps = {
         v: rows
-        for v, cells in enumerate(drawn.cells)
+        for v, cells in enumerate(drawn.codes)
         if len(rows := np.flatnonzero(cells == levels[v]))
     }
     for v, rows in gaps.items():
-        drawn.cells[v, rows] = rng.choice(table.cells[v][table.cells[v] < levels[v]], len(rows))
+        drawn.codes[v, rows] = rng.choice(table.codes[v][table.codes[v] < levels[v]], len(rows))
 
     sums = [np.zeros_like(counts) for counts in certain]
     for sweep in range(_SETTLING_SWEEPS + _AVERAGED_SWEEPS):
         factors: dict[int, list[tuple[list[int], Floats]]] = {v: [] for v in gaps}
-        for family, counts, total in zip(families, certain, sums, strict=True):
-            counts = counts + count_family(drawn, family, levels)
+        filled = count_families(drawn, families, levels)
+        for family, counts, known, total in zip(families, filled, certain, sums, strict=True):
+            counts += known
             total += counts * (sweep >= _SETTLING_SWEEPS)
             if touched := gaps.keys() & family:
                 # Some smoothing keeps the draws from being trapped by empty cells.

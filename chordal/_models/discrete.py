@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from chordal import _core
 from chordal._errors import InputError
 from chordal._models.answers import Distribution, Floats
-from chordal._models.counting import count_family, expected_counts
+from chordal._models.counting import count_families, expected_counts
+from chordal._models.interface import Model, require
 from chordal._models.smoothing import backoff_chain, conditional_table
 from chordal._models.structure import Structure
 from chordal._support import brief
@@ -36,7 +38,7 @@ def _check_sizes(structure: Structure, levels: list[int]) -> None:
         )
 
 
-class DiscreteModel:
+class DiscreteModel(Model):
     """`tables` has P(last | the others) for each family, a row for each case of the others."""
 
     kind = "discrete"
@@ -53,6 +55,36 @@ class DiscreteModel:
             )
 
     @staticmethod
+    def has_distribution(column: Column, cells: NDArray[Any]) -> bool:
+        return bool(column.levels)
+
+    @staticmethod
+    def for_smoothing(table: Table) -> Table:
+        """A rare event may well be absent from the training rows, and still turn up later."""
+        columns, cells = dict(table.columns), table.codes
+        for at, node in enumerate(table.nodes):
+            if columns[node].kind == "discrete" and columns[node].levels in [(0,), (1,)]:
+                (level,) = columns[node].levels
+                both = (False, True) if isinstance(level, bool) else (0, 1)
+                columns[node] = replace(columns[node], levels=both)
+                cells = cells.copy() if cells is table.codes else cells
+                cells[at] = np.where(cells[at] == 0, both.index(bool(level)), 2)
+        return replace(table, columns=columns, codes=cells)
+
+    @staticmethod
+    def restored(
+        structure: Structure, columns: list[Column], tables: list[Floats], mean: Any
+    ) -> "DiscreteModel":
+        tables = [
+            t.reshape(-1, len(columns[v].levels))
+            for t, v in zip(tables, structure.order, strict=True)
+        ]
+        for table in tables:
+            sums_to_one = np.allclose(table.sum(axis=1), 1)
+            require((table >= 0).all() and sums_to_one, "probabilities do not sum to one")
+        return DiscreteModel(structure, columns, tables)
+
+    @staticmethod
     def fit(table: Table, structure: Structure, smoothing: float, seed: int) -> "DiscreteModel":
         levels = [len(table.columns[node].levels) for node in table.nodes]
         _check_sizes(structure, levels)
@@ -66,15 +98,13 @@ class DiscreteModel:
     def held_out(
         train: Table, test: Table, structure: Structure, smoothings: Sequence[float]
     ) -> Floats:
-        """The log-likelihood of `test` under each smoothing. As in a search, missing is a level."""
+        """As in a model's search, missing is a level."""
         levels = [len(c.levels) + bool(c.missing) for c in train.columns.values() if c.is_node]
         sums = np.zeros(len(smoothings))
         _check_sizes(structure, levels)
-        for family in structure.families:
-            chain, wanted = (
-                backoff_chain(count_family(train, family, levels)),
-                count_family(test, family, levels),
-            )
+        counted = (count_families(rows, structure.families, levels) for rows in (train, test))
+        for counts, wanted in zip(*counted, strict=True):
+            chain = backoff_chain(counts)
             seen = np.nonzero(wanted)
             for at, smoothing in enumerate(smoothings):
                 # With no smoothing, one row that cannot happen would leave nothing to compare.
@@ -88,7 +118,6 @@ class DiscreteModel:
         return sum(table.size - len(table) for table in self.tables)
 
     def log_likelihoods(self, cells: NDArray[Any]) -> Floats:
-        """`cells` is as in a Table."""
         order, step = self.structure.order, 1 + _CELLS_AT_ONCE // len(cells)
         levels, found = np.array(self.levels)[order], [np.zeros(0)]
         for start in range(0, cells.shape[1], step):

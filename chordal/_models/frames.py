@@ -12,7 +12,7 @@ from chordal._models.cells import Coder
 from chordal._support import brief
 from chordal._tables.binning import bin_codes
 from chordal._tables.column import Column
-from chordal._tables.preparing import as_list
+from chordal._tables.roles import as_list
 from chordal._tables.sources import Columns, load_columns
 from chordal._tables.values import Values
 

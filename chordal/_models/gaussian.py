@@ -10,31 +10,29 @@ from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._errors import InputError
+from chordal._families.moments import estimate_moments
 from chordal._models.answers import Floats, Normal
+from chordal._models.interface import Model, require
 from chordal._models.structure import Structure
 from chordal._support import brief
 from chordal._tables.column import Column
-from chordal._tables.moments import estimate_moments
 from chordal._tables.table import Table
 
 _LOG_TWO_PI = math.log(2 * math.pi)
-_LEAST_RESIDUAL = 1e-11
 
 _Sparse = dict[int, dict[int, float]]
 
 
-def _regress(covariance: Floats, family: list[int], kept: float) -> Floats:
-    """The last node's coefficients on the others, then its residual variance, with each
-    correlation multiplied by `kept`. The variance is 0 if the family is singular."""
-    block = covariance[np.ix_(family, family)]
-    scale = np.sqrt(block.diagonal())
-    if not scale.all():
-        return np.zeros(len(family))
-    block = kept * block / np.outer(scale, scale) + (1 - kept) * np.eye(len(family))
-    slopes = np.linalg.lstsq(block[:-1, :-1], block[:-1, -1], rcond=None)[0]
-    residual = 1 - slopes @ block[:-1, -1]
-    variance = residual * scale[-1] ** 2 if residual > _LEAST_RESIDUAL else 0
-    return np.append(slopes * scale[-1] / scale[:-1], variance)
+def _moments(table: Table, families: list[list[int]]) -> tuple[Floats, list[Floats]]:
+    """The means, and each family's covariances. Only gaps make it take those of all pairs."""
+    if table.incomplete_rows().any():
+        mean, covariance, _ = estimate_moments(table)
+        return mean, [covariance[np.ix_(family, family)] for family in families]
+    mean, blocks = np.zeros(len(table.numbers)), []
+    for family in families:
+        mean[family], block = _core.covariances(table.numbers, table.weights, family)
+        blocks.append(block)
+    return mean, blocks
 
 
 def _residuals(deviations: Floats, family: list[int], table: Floats) -> Floats:
@@ -46,11 +44,12 @@ def _log_density(residuals: Floats, variance: float) -> Floats:
     return -(_LOG_TWO_PI + math.log(variance) + residuals**2 / variance) / 2
 
 
-class GaussianModel:
+class GaussianModel(Model):
     """`tables` has for each family the last node's coefficients, and then its variance, given the
     others. Coefficients act on deviations from `mean`."""
 
     kind = "gaussian"
+    mean: Floats
 
     def __init__(
         self, structure: Structure, columns: list[Column], tables: list[Floats], mean: Floats
@@ -58,11 +57,26 @@ class GaussianModel:
         self.structure, self.columns, self.tables, self.mean = structure, columns, tables, mean
 
     @staticmethod
-    def fit(table: Table, structure: Structure, smoothing: float) -> "GaussianModel":
-        """Smoothing adds that many imagined rows in which the columns are uncorrelated."""
-        mean, covariance, _ = estimate_moments(table)
+    def has_distribution(column: Column, cells: NDArray[Any]) -> bool:
+        seen = cells[~np.isnan(cells)]
+        return bool(len(seen)) and seen.min() < seen.max()
+
+    @staticmethod
+    def restored(
+        structure: Structure, columns: list[Column], tables: list[Floats], mean: Any
+    ) -> "GaussianModel":
+        for family, table in zip(structure.families, tables, strict=True):
+            require(table.shape == (len(family),) and table[-1] > 0, "a regression is wrong")
+        return GaussianModel(
+            structure, columns, tables, np.array(mean, float).reshape(len(columns))
+        )
+
+    @staticmethod
+    def fit(table: Table, structure: Structure, smoothing: float, seed: int) -> "GaussianModel":
+        """Smoothing adds that many pseudo-observations in which the columns are uncorrelated."""
+        mean, blocks = _moments(table, structure.families)
         kept = table.observations / (table.observations + smoothing)
-        tables = [_regress(covariance, family, kept) for family in structure.families]
+        tables = [_core.regress(block, kept) for block in blocks]
         for family, found in zip(structure.families, tables, strict=True):
             if not found[-1] > 0:
                 names = brief(structure.names(family), most=20)
@@ -76,17 +90,16 @@ class GaussianModel:
     def held_out(
         train: Table, test: Table, structure: Structure, smoothings: Sequence[float]
     ) -> Floats:
-        """The log-likelihood of `test` under each smoothing."""
-        mean, covariance, _ = estimate_moments(train)
-        deviations, sums = test.cells - mean[:, None], np.zeros(len(smoothings))
+        mean, blocks = _moments(train, structure.families)
+        deviations, sums = test.numbers - mean[:, None], np.zeros(len(smoothings))
         weights = 1 if test.weights is None else test.weights
         # A column that varies only in the held-out rows has no say.
-        varying = [f for f in structure.families if covariance.diagonal()[f].all()]
+        varying = [
+            (f, b) for f, b in zip(structure.families, blocks, strict=True) if b.diagonal().all()
+        ]
         for at, smoothing in enumerate(smoothings):
-            for family in varying:
-                table = _regress(
-                    covariance, family, train.observations / (train.observations + smoothing)
-                )
+            for family, block in varying:
+                table = _core.regress(block, train.observations / (train.observations + smoothing))
                 residuals = _residuals(deviations, family, table)
                 sums[at] += (
                     np.nansum(weights * _log_density(residuals, table[-1]))
@@ -143,7 +156,6 @@ class GaussianModel:
         return added, precision, potential
 
     def log_likelihoods(self, cells: NDArray[Any]) -> Floats:
-        """`cells` is as in a Table."""
         gaps = np.isnan(cells)
         deviations = np.where(gaps, 0, cells - self.mean[:, None])
         found = np.zeros(cells.shape[1])

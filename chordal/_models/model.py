@@ -9,20 +9,23 @@ import numpy as np
 from chordal._checks import one_of, real_number, stored_version, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, warn
-from chordal._formats.files import FilePath, extension, reading, write_atomically
-from chordal._formats.graphs import WRITE_FORMATS, format_named, write_graph
-from chordal._learning.result import Result
-from chordal._learning.stepwise import Edges, Stepwise
-from chordal._model_files import export, storage
+from chordal._families.choice import search_test
+from chordal._families.interface import DataTest
+from chordal._files.io import FilePath, extension, reading, write_atomically
+from chordal._graphs.conversion import as_graph
+from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, write_graph
+from chordal._learners.result import Result
+from chordal._learners.stepwise import Edges, Stepwise
 from chordal._models import selection
 from chordal._models.answers import Distribution, Floats, Normal
 from chordal._models.cells import Coder
+from chordal._models.choice import MODELS
 from chordal._models.discrete import DiscreteModel
 from chordal._models.estimator import Estimator, NotFittedError
+from chordal._models.formats import export, storage
 from chordal._models.gaussian import GaussianModel
+from chordal._models.interface import Model
 from chordal._models.structure import Structure
-from chordal._oracles.basic import as_graph
-from chordal._oracles.data_tests import DataTest, suited_test
 from chordal._support import brief, public
 from chordal._tables.table import Table
 
@@ -47,7 +50,7 @@ class DecomposableModel(Estimator):
 
     graph         a chordal Graph on some or all columns, or None to learn one
     criterion     as for `Stepwise`, or "auto" for the penalty that best predicts held-out rows
-    smoothing     imagined rows that draw each table towards one with fewer parents, or
+    smoothing     pseudo-counts that draw each table towards one with fewer parents, or
                   correlations towards 0; 0 for maximum likelihood; or "auto"
     weights       the name of a column of counts
     random_state  the seed that decides which training rows are held out, and draws missing cells
@@ -121,21 +124,17 @@ class DecomposableModel(Estimator):
         fixed = None if given is None else Graph(given.edges, table.nodes)
 
         def search(test: DataTest, criterion: str | float) -> Graph:
-            if fixed is not None:
-                return fixed
             return Stepwise(criterion, **self._options(_SEARCH_OPTIONS)).run(test).graph
 
         seed = whole_number("random_state", self.random_state or 0)
         wanted = self.criterion if given is None else "given"
-        criterion, chosen = selection.choose(table, search, wanted, smoothing, seed)
-        graph = search(suited_test(table), criterion) if fixed is None else fixed
-        structure = Structure.of(graph)
-        model = (
-            GaussianModel.fit(table, structure, chosen)
-            if table.is_gaussian
-            else DiscreteModel.fit(table, structure, chosen, seed)
+        criterion, chosen = selection.choose(
+            table, search if fixed is None else fixed, wanted, smoothing, seed
         )
-        each = model.log_likelihoods(table.cells)
+        graph = search(search_test(table), criterion) if fixed is None else fixed
+        structure = Structure.of(graph)
+        model = MODELS[table.family].fit(table, structure, chosen, seed)
+        each = model.log_likelihoods(table.block)
         total = each.sum() if table.weights is None else _weighted_sum(each, table.weights)
         return storage.Fit(
             model,
@@ -165,7 +164,7 @@ class DecomposableModel(Estimator):
         return self._fit
 
     @property
-    def _model(self) -> DiscreteModel | GaussianModel:
+    def _model(self) -> Model:
         return self._fitted.model
 
     @property
@@ -185,7 +184,7 @@ class DecomposableModel(Estimator):
 
     def _scores(self, X: Any, weights: Any) -> tuple[Floats, Floats | None]:
         from chordal._models import frames
-        from chordal._tables.preparing import read_weights
+        from chordal._tables.roles import read_weights
 
         model = self._model
         loaded = frames.load_like(X, self._fit.columns)

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from chordal._core import Graph
+from chordal._families.choice import search_test
+from chordal._families.interface import DataTest
 from chordal._models.answers import Floats
-from chordal._models.discrete import DiscreteModel
-from chordal._models.gaussian import GaussianModel
+from chordal._models.choice import MODELS
 from chordal._models.structure import Structure
-from chordal._oracles.data_tests import DataTest, suited_test
 from chordal._tables.table import Table
 
 PENALTIES = (0.25, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 23.0)
@@ -23,7 +23,8 @@ _LEAST_ROWS = 10
 _SMOOTHING_FOR_FEW_ROWS = 2.0
 
 Criterion = str | float
-Search = Callable[[DataTest, Criterion], Graph]
+Search = Callable[[DataTest, Criterion], Graph] | Graph
+"""A way to find a graph, or the graph that was given."""
 
 
 def _folds(table: Table, seed: int) -> Iterator[tuple[Table, Table]]:
@@ -34,13 +35,15 @@ def _folds(table: Table, seed: int) -> Iterator[tuple[Table, Table]]:
     )
     if weights is not None and np.array_equal(weights, np.floor(weights)):
         # A row that counts many observations is itself split.
-        shares = rng.multinomial(weights.astype(np.int64), [1 / _FOLDS] * _FOLDS).T.astype(float)
+        shares = rng.multinomial(weights.astype(np.int64), [1 / _FOLDS] * _FOLDS).T.astype(
+            float, "C"
+        )
         yield from (
             (replace(table, weights=weights - held), replace(table, weights=held))
             for held in shares[:wanted]
         )
     else:
-        fold_of = rng.permutation(table.cells.shape[1]) % _FOLDS
+        fold_of = rng.permutation(table.length) % _FOLDS
         yield from (
             (table.rows(fold_of != fold), table.rows(fold_of == fold)) for fold in range(wanted)
         )
@@ -60,9 +63,7 @@ def _climb(options: Sequence[float], start: float, score: Callable[[float], floa
 
 
 def _is_usable(train: Table) -> bool:
-    return train.observations >= 3 and not (
-        train.is_gaussian and np.isnan(train.cells).all(axis=1).any()
-    )
+    return train.observations >= 3 and not np.isnan(train.numbers).all(axis=1).any()
 
 
 def choose(
@@ -78,13 +79,16 @@ def choose(
             _FIRST_PENALTY if criterion == "auto" else criterion,
             _SMOOTHING_FOR_FEW_ROWS if isinstance(smoothing, str) else smoothing,
         )
-    held_out = GaussianModel.held_out if table.is_gaussian else DiscreteModel.held_out
-    tests = [suited_test(train) for train, _ in folds]
+    held_out = MODELS[table.family].held_out
+    tests = [] if isinstance(search, Graph) else [search_test(train) for train, _ in folds]
     known: dict[Criterion, Floats] = {}
 
     def scores(tried: Criterion) -> Floats:
         if tried not in known:
-            structures = (Structure.of(search(test, tried)) for test in tests)
+            if isinstance(search, Graph):
+                structures = [Structure.of(search)] * len(folds)
+            else:
+                structures = [Structure.of(search(test, tried)) for test in tests]
             each = [
                 held_out(*fold, s, smoothings) for fold, s in zip(folds, structures, strict=True)
             ]

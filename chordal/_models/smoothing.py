@@ -1,8 +1,8 @@
 """From a family's counts to its conditional table.
 
-A row of the table is its counts plus `strength` imagined rows, spread as the table for one parent
-fewer would spread them. Parents are dropped from the least telling on, down to none, and that last
-table is drawn towards the uniform one by one imagined row.
+A row of the table is its counts plus `strength` pseudo-counts, spread as the table for one parent
+fewer would spread them. The parent to go is the one whose loss lowers the likelihood least, and so
+on down to none. That last table is drawn towards the uniform one by one pseudo-count.
 """
 
 import numpy as np
@@ -29,8 +29,8 @@ def conditional_table(chain: list[Floats], strength: float) -> Floats:
     """With a strength of 0 it is the maximum-likelihood table, and backs off only in empty rows."""
     table: Floats = np.full(chain[0].shape, 1 / chain[0].shape[-1])
     for counts in chain:
-        imagined = min(strength, 1) if counts is chain[0] else strength
+        pseudo_counts = min(strength, 1) if counts is chain[0] else strength
         totals = counts.sum(axis=-1, keepdims=True)
-        mixed = counts + np.where(totals > 0, imagined, 1) * table
+        mixed = counts + np.where(totals > 0, pseudo_counts, 1) * table
         table = mixed / mixed.sum(axis=-1, keepdims=True)
     return table

@@ -7,6 +7,7 @@ from chordal import _core
 from chordal._checks import stored_version
 from chordal._core import Graph
 from chordal._errors import InputError
+from chordal._graphs.conversion import as_graph
 from chordal._support import counted, public
 
 _NATIVE_TYPES = ("PyCapsule", "CFunc", "_CDataBase", "__CDataOwnGC")
@@ -25,6 +26,8 @@ class Oracle:
     def independent(self, x: Hashable, y: Hashable, given: Iterable[Hashable] = ()) -> bool:
         """Whether x is independent of y given a collection of other nodes."""
         return self._handle.independent(x, y, given)
+
+    independent.asks_handle = True  # type: ignore[attr-defined]
 
     def _known_graph(self) -> Graph | None:
         """The undirected graph behind the answers, if there is one to see."""
@@ -92,22 +95,9 @@ class FunctionOracle(Oracle):
         FunctionOracle.__init__(self, *state[1:])
 
 
-def as_graph(graph: object) -> Graph:
-    if isinstance(graph, Graph):
-        return graph
-    if hasattr(graph, "is_directed"):
-        return Graph.from_networkx(graph)
-    raise InputError(f"expected a Graph or a networkx graph, not {type(graph).__name__}")
-
-
 def as_oracle(oracle: Any) -> Oracle:
     """An oracle whose C side gives the answers that `oracle.independent` would."""
-    if getattr(getattr(oracle, "independent", None), "__func__", None) is Oracle.independent:
+    if _core.asks_its_handle(oracle):
         assert isinstance(oracle, Oracle)
         return oracle
-    if hasattr(oracle, "independent") and hasattr(oracle, "nodes"):
-        return FunctionOracle(oracle.independent, oracle.nodes)
-    raise InputError(
-        f"expected an oracle, not {type(oracle).__name__}: wrap a graph in SeparationOracle, "
-        "a function in FunctionOracle, or a table in DiscreteTest or GaussianTest"
-    )
+    return FunctionOracle(oracle.independent, oracle.nodes)

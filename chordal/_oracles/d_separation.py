@@ -7,8 +7,8 @@ from typing import Any
 from chordal import _core
 from chordal._checks import stored_version
 from chordal._errors import InputError
-from chordal._formats.bif import load_network
-from chordal._formats.files import FilePath, as_path
+from chordal._files.io import FilePath, as_path
+from chordal._graphs.formats.bif import load_network
 from chordal._oracles.basic import Oracle
 from chordal._support import public
 

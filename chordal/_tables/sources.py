@@ -1,39 +1,21 @@
 """Tables of any library, as named one-dimensional columns."""
 
 import os
-from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from chordal._checks import optional_module
-from chordal._core import MAX_COLUMNS, MAX_ROWS
 from chordal._errors import InputError
-from chordal._support import brief
-from chordal._table_files.reading import read_with_notices
+from chordal._tables.formats.reading import read_with_notices
+from chordal._tables.limits import check_names, check_size
 
-MAX_CELLS = 2_000_000_000
 _TRANSPOSED_AT_ONCE = 2**18
 
 Columns = dict[Hashable, Any]
 """By name: numpy arrays or pandas Series, all of one length."""
-
-
-def check_size(rows: int, columns: int) -> None:
-    for size, what, limit in [
-        (columns, "columns", MAX_COLUMNS),
-        (rows, "rows", MAX_ROWS),
-        (rows * columns, "cells", MAX_CELLS),
-    ]:
-        if size > limit:
-            raise InputError(f"the table has more than {limit:,} {what}, which is the limit")
-
-
-def check_names(names: Sequence[Hashable]) -> None:
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"duplicate column names: {brief(repeated)}")
 
 
 def _from_array(array: Any) -> Columns:

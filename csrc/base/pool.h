@@ -18,8 +18,8 @@ INTERNAL void chordal_pool_free(pool *threads);
 INTERNAL chordal_status chordal_pool_run(pool *threads, pool_task *task, void *context,
                                          size_t count, watch *clock);
 
-/* For good, and from any thread. The first status is kept, except that a failure replaces a stop.
- */
+/* Any thread may cancel the pool, which then starts no more tasks, in this round or a later one.
+ * The first status is kept, except that a failure replaces a stop. */
 INTERNAL void chordal_pool_cancel(pool *threads, chordal_status why);
 INTERNAL chordal_status chordal_pool_status(const pool *threads);
 

@@ -1,4 +1,4 @@
-/* Timeouts and polling for long loops, at the price of one decrement a step. */
+/* Timeouts and polling for long loops, at the cost of one decrement a step. */
 #ifndef CHORDAL_WATCH_H
 #define CHORDAL_WATCH_H
 

@@ -152,16 +152,13 @@ void chordal_separation_forget(session *s) {
     SELF->paths_found = 0;
 }
 
-session *chordal_separation_open(const word *adjacent, int nodes, arena *memory) {
+session *chordal_separation_open(const word *adjacent, int nodes, bool shortcuts, arena *memory) {
     int W = words_for(nodes), variant = variant_for(W);
     separation_session *s = TAKE(memory, separation_session, 1);
     word *sets = take_sets(memory, 4 + PATHS_KEPT + (size_t)nodes, W);
     int *lists = TAKE(memory, int, 3 * nodes);
     if (memory->failed) return NULL;
-    *s = (separation_session){.base = {.independent = independent[variant],
-                                       .classify = classify[variant],
-                                       .drop_inseparable = drop_inseparable[variant],
-                                       .first_separating = first_separating[variant]},
+    *s = (separation_session){.base = {.independent = independent[variant]},
                               .adjacent = adjacent,
                               .nodes = nodes,
                               .words = W,
@@ -173,6 +170,11 @@ session *chordal_separation_open(const word *adjacent, int nodes, arena *memory)
                               .component_of = lists,
                               .queue = lists + nodes,
                               .previous = lists + 2 * nodes};
+    if (shortcuts) {
+        s->base.classify = classify[variant];
+        s->base.drop_inseparable = drop_inseparable[variant];
+        s->base.first_separating = first_separating[variant];
+    }
     chordal_separation_forget(&s->base);
     return &s->base;
 }
@@ -180,22 +182,29 @@ session *chordal_separation_open(const word *adjacent, int nodes, arena *memory)
 typedef struct separation_oracle {
     chordal_oracle base;
     word *adjacent;
+    bool shortcuts;
 } separation_oracle;
 
 static session *open_session(const chordal_oracle *oracle, arena *memory) {
-    return chordal_separation_open(((const separation_oracle *)oracle)->adjacent, oracle->nodes,
-                                   memory);
+    const separation_oracle *source = (const separation_oracle *)oracle;
+    return chordal_separation_open(source->adjacent, oracle->nodes, source->shortcuts, memory);
 }
 
 static const oracle_kind KIND = {.open = open_session};
 
-chordal_status chordal_oracle_from_graph(const chordal_graph *graph, chordal_oracle **out) {
+chordal_status chordal_separation_oracle(const chordal_graph *graph, bool shortcuts,
+                                         chordal_oracle **out) {
     CLEAR_OUT(out);
     if (!graph) return CHORDAL_INVALID;
     TRY(chordal_oracle_begin(&KIND, sizeof(separation_oracle), graph->nodes, out));
     separation_oracle *oracle = (separation_oracle *)*out;
     oracle->base.question_cost = (double)graph->nodes * graph->words;
+    oracle->shortcuts = shortcuts;
     oracle->adjacent = take_sets(&oracle->base.memory, graph->nodes, graph->words);
     if (oracle->adjacent) memcpy(oracle->adjacent, graph->adjacent, matrix_bytes(graph));
     return chordal_oracle_finish(out, CHORDAL_OK);
+}
+
+chordal_status chordal_oracle_from_graph(const chordal_graph *graph, chordal_oracle **out) {
+    return chordal_separation_oracle(graph, true, out);
 }

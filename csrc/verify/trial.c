@@ -22,7 +22,8 @@ chordal_status chordal_trial_resize(trial *t, int nodes) {
     t->scratch = TAKE(&t->memory, int, 3 * nodes);
     t->checker =
         (checker){nodes, W, variant_for(W), take_sets(&t->memory, CHECKER_SCRATCH_SETS, W)};
-    session *oracle = chordal_separation_open(t->hidden.adjacent, nodes, &t->memory);
+    session *oracle =
+        chordal_separation_open(t->hidden.adjacent, nodes, t->learner->shortcuts, &t->memory);
     chordal_status status = chordal_graph_new(nodes, &t->learned);
     if (!status) status = chordal_run_prepare(&t->run, t->learner, t->learned, &t->memory);
     if (status) chordal_trial_free(t);
@@ -36,7 +37,7 @@ chordal_status chordal_trial_resize(trial *t, int nodes) {
 static chordal_status call_function(trial *t) {
     int nodes = t->hidden.nodes;
     chordal_oracle *oracle;
-    TRY(chordal_oracle_from_graph(&t->hidden, &oracle));
+    TRY(chordal_separation_oracle(&t->hidden, t->learner->shortcuts, &oracle));
     oracle->asked = chordal_arena_take(&oracle->memory, (size_t)nodes, sizeof *oracle->asked);
     TRY(chordal_oracle_finish(&oracle, CHORDAL_OK));
     memset(t->learned->adjacent, 0, matrix_bytes(t->learned));
@@ -51,7 +52,7 @@ static chordal_status call_function(trial *t) {
 static chordal_status run_method(trial *t) {
     chordal_separation_forget(t->run.inquiry.oracle);
     t->run.inquiry.clock.done = 0;
-    chordal_status status = chordal_run_learn(&t->run, t->learner->method);
+    chordal_status status = chordal_run_learn(&t->run);
     return status == CHORDAL_STOPPED ? CHORDAL_OK : status;
 }
 

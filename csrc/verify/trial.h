@@ -2,7 +2,7 @@
 #ifndef CHORDAL_TRIAL_H
 #define CHORDAL_TRIAL_H
 
-#include "../learn/learner.h"
+#include "../api/methods.h"
 #include "checker.h"
 
 typedef struct trial {

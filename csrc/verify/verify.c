@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "../base/pool.h"
-#include "family.h"
+#include "graph_family.h"
 #include "report.h"
 #include "trial.h"
 
@@ -133,8 +133,8 @@ chordal_status chordal_verify(const chordal_learner *learner, const chordal_fami
                               chordal_claim claim, uint64_t first, uint64_t count, int keep,
                               int workers, const chordal_monitor *monitor, chordal_report **out) {
     CLEAR_OUT(out);
-    if (!learner || learner->method == CHORDAL_STEPWISE || isfinite(learner->timeout) || !family ||
-        (unsigned)claim > CHORDAL_CLAIM_CHORDAL || first > family->size ||
+    if (!learner || chordal_method_of(learner->method)->needs_data || isfinite(learner->timeout) ||
+        !family || (unsigned)claim > CHORDAL_CLAIM_CHORDAL || first > family->size ||
         count > family->size - first || keep < 0 || workers < 1 || workers > CHORDAL_MAX_WORKERS)
         return CHORDAL_INVALID;
     arena memory = {0};

@@ -19,7 +19,8 @@ void *__wrap_realloc(void *block, size_t size) {
     return fails() ? NULL : __real_realloc(block, size);
 }
 
-#define CASE(play, parameter) {#play "(" #parameter ")", play, parameter}
+#define CASE(play, parameter)                                                                      \
+    { #play "(" #parameter ")", play, parameter }
 
 static const struct {
     const char *name;

@@ -1,13 +1,22 @@
+import ctypes
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
+import numpy as np
 from sample_tables import logistic_table
 from samples import grid
 
-from chordal import DiscreteTest, MinimalIMap, SeparationOracle, Splitting, Stepwise, StopRun
+from chordal import (
+    DiscreteTest,
+    MinimalIMap,
+    NativeOracle,
+    SeparationOracle,
+    Splitting,
+    Stepwise,
+)
 
 
 def test_threads_share_oracles_and_learners():
@@ -18,19 +27,30 @@ def test_threads_share_oracles_and_learners():
         assert list(pool.map(lambda job: job[0].run(job[1]).graph, jobs * 8)) == expected * 8
 
 
+def meeting_oracle(side):
+    usleep = ctypes.CDLL(None).usleep
+    usleep.argtypes, usleep.restype = [ctypes.c_uint], ctypes.c_int
+
+    @numba.cfunc("intc(voidptr, intc, intc, CPointer(intc), intc)")
+    def wait_for_the_other(context, x, y, given, size):
+        arrived = numba.carray(context, 2, np.intc)
+        arrived[side] = 1
+        for _ in range(20_000):
+            if arrived[1 - side]:
+                return 1
+            usleep(1000)
+        return -2
+
+    return wait_for_the_other
+
+
 def test_runs_in_two_threads_overlap():
-    together = threading.Barrier(2, timeout=30)
-
-    def meet(progress):
-        together.wait()
-        raise StopRun
-
+    """Each run's first question waits, in C, for the other's. Python gets no turn meanwhile, so a
+    run that held the GIL would wait in vain."""
+    arrived = np.zeros(2, np.intc)
     with ThreadPoolExecutor(2) as pool:
-        runs = [
-            pool.submit(MinimalIMap().run, SeparationOracle(grid(14, 14)), progress=meet)
-            for _ in range(2)
-        ]
-        assert not any(run.result().finished for run in runs)
+        oracles = [NativeOracle(meeting_oracle(side), range(2), arrived) for side in (0, 1)]
+        assert all(result.finished for result in pool.map(MinimalIMap().run, oracles))
 
 
 def test_a_process_forked_after_threaded_runs_still_works():

@@ -1,6 +1,5 @@
 import random
 from itertools import combinations
-from statistics import geometric_mean
 
 import pytest
 import reference
@@ -76,11 +75,9 @@ def test_larger_graphs_of_small_width(learner, n):
         assert (report.graphs, report.failures) == (len(family), 0)
 
 
-def test_ten_times_fewer_questions_than_the_paper(data):
-    ratios = []
-    for name in "child", "alarm", "insurance", "hailfinder", "hepar2":
-        oracle = SeparationOracle(read_graph(data / "networks" / f"{name}.bif.gz"))
-        frugal, paper = Splitting("frugal").run(oracle), Splitting("paper").run(oracle)
-        assert frugal.max_order <= frugal.width <= paper.width
-        ratios.append(paper.tests / frugal.tests)
-    assert geometric_mean(ratios) >= 10
+@pytest.mark.parametrize("name", ["child", "alarm", "insurance", "hailfinder", "hepar2"])
+def test_public_networks(data, name):
+    graph = read_graph(data / "networks" / f"{name}.bif.gz")
+    result = Splitting().run(SeparationOracle(graph))
+    assert is_minimal_imap(adjacency(graph), adjacency(result.graph))
+    assert result.max_order <= result.width

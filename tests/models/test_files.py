@@ -14,7 +14,7 @@ from pgmpy.readwrite import BIFReader, UAIReader
 from sample_tables import chain_table, gaussian_table, logistic_table
 
 from chordal import ChordalWarning, DecomposableModel, Graph, InputError, read_graph
-from chordal._formats.documents import write_document
+from chordal._files.documents import write_document
 
 pytestmark = pytest.mark.filterwarnings("ignore::chordal.ChordalWarning", "ignore::FutureWarning")
 

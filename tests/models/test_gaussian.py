@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from memory import growth_in_new_process_mb
 from sample_tables import gaussian_table
 from samples import seeds
 from scipy.stats import multivariate_normal
@@ -77,3 +78,14 @@ def test_gaps_constants_and_singular_cliques():
     assert np.isfinite(
         DecomposableModel(Graph.complete("abc"), smoothing=1).fit(frame).score(frame)
     )
+
+
+def test_a_sparse_graph_is_fitted_without_the_covariances_of_all_pairs():
+    setup = """
+import numpy
+table = numpy.random.default_rng(0).standard_normal((200, 3000))
+model = chordal.DecomposableModel(chordal.Graph([(v, v + 1) for v in range(2999)]), smoothing=0)
+chordal.learn(table[:, :2])  # loads pandas
+"""
+    # One matrix of all pairs takes 72 MB.
+    assert growth_in_new_process_mb(setup, "model.fit(table)") < 50

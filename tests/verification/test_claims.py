@@ -37,6 +37,22 @@ def test_every_learner_on_every_graph_of_seven_nodes(command, method):
     assert method != "minimal-imap" or fields["tests"] == 402_898_669
 
 
+@pytest.mark.parametrize("method", sorted(set(LEARNERS) - {"splitting"}))
+def test_every_learner_on_six_nodes_with_every_question_really_asked(command, method):
+    arguments = "verify", "--all", 6, "--method", method
+    fields = command.json(*arguments, "--no-shortcuts")
+    assert (fields["graphs"], fields["failures"]) == (32_768, 0)
+    assert fields == command.json(*arguments)
+
+
+def test_a_checkpoint_made_with_shortcuts_does_not_vouch_for_a_run_without(tmp_path):
+    verify(MinimalIMap(), families.labelled(4), checkpoint=tmp_path / "run.json")
+    with pytest.raises(InputError, match="without shortcuts"):
+        verify(
+            MinimalIMap(), families.labelled(4), checkpoint=tmp_path / "run.json", shortcuts=False
+        )
+
+
 @pytest.mark.kernels
 def test_published_totals():
     assert verify(MinimalIMap(), families.labelled(6)).tests == 2_798_619

@@ -1,0 +1,66 @@
+# Counts, covariances and regressions for the models. A table has one row for each of its columns.
+
+@cython.boundscheck(False)
+def count_sets(const uint16_t[:, ::1] codes not None, levels, const double[::1] weights, list sets):
+    """The flat contingency table of each set of columns. Every code must be below `levels`."""
+    cdef Ints sizes = ints_from(levels), starts = ints_from([0]), members = Ints()
+    if sizes.count != codes.shape[0] or (
+            codes.shape[1] and (np.max(codes, axis=1) >= np.array(levels)).any()):
+        raise InputError("the codes do not fit their levels")
+    cdef uintptr_t[::1] columns = np.zeros(codes.shape[0] + 1, np.uintp)
+    cdef uintptr_t[::1] outputs = np.zeros(len(sets) + 1, np.uintp)
+    cdef double[::1] view
+    cdef Py_ssize_t i
+    for i in range(codes.shape[0]):
+        columns[i] = <uintptr_t>&codes[i, 0]
+    tables = []
+    for i, chosen in enumerate(sets):
+        cells = 1
+        for v in chosen:
+            cells *= levels[v]
+            members.append(v)
+        starts.append(members.count)
+        tables.append(np.zeros(cells))
+        view = tables[i]
+        outputs[i] = <uintptr_t>&view[0]
+    cdef code_table table = code_table(
+        codes.shape[0], codes.shape[1], <const uint16_t **>&columns[0], sizes.items,
+        optional_doubles(weights, codes.shape[1]))
+    cdef lib.chordal_monitor monitor = monitor_for(None)
+    with nogil:
+        status = chordal_count_sets(
+            &table, starts.count - 1, starts.items, members.items, <double **>&outputs[0], &monitor)
+    check(status)
+    return tables
+
+
+def covariances(const double[:, ::1] values not None, const double[::1] weights, chosen):
+    """The means and the covariance matrix of some columns."""
+    cdef int i, count = len(chosen)
+    cdef uintptr_t[::1] columns = np.zeros(count, np.uintp)
+    for i in range(count):
+        columns[i] = <uintptr_t>&values[<Py_ssize_t>chosen[i], 0]
+    mean, covariance = np.empty(count), np.empty((count, count))
+    cdef double[::1] means = mean
+    cdef double[:, ::1] matrix = covariance
+    cdef const double *counts = optional_doubles(weights, values.shape[1])
+    cdef lib.chordal_monitor monitor = monitor_for(None)
+    cdef const double **starts = <const double **>&columns[0]
+    cdef double *first_mean = &means[0]
+    cdef double *first_entry = &matrix[0, 0]
+    with nogil:
+        status = chordal_covariances(
+            count, values.shape[1], starts, counts, &monitor, first_mean, first_entry)
+    check(status)
+    return mean, covariance
+
+
+def regress(const double[:, ::1] covariance not None, double kept):
+    """The last variable's coefficients on the others, then its residual variance or, if it is
+    singular, 0. Each correlation is first multiplied by `kept`."""
+    if covariance.shape[0] != covariance.shape[1]:
+        raise InputError("the covariance matrix must be square")
+    table = np.empty(covariance.shape[0])
+    cdef double[::1] out = table
+    check(chordal_regress(covariance.shape[0], &covariance[0, 0], kept, &out[0]))
+    return table

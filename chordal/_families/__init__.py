@@ -1,0 +1,1 @@
+"""The kinds of data, each with its test of conditional independence."""

@@ -1,0 +1,98 @@
+"""Tables of categories."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chordal import _core
+from chordal._checks import one_of, real_number, stored_version
+from chordal._families.interface import DataTest, Family
+from chordal._families.preparing import prepared
+from chordal._support import public
+from chordal._tables.table import Table
+
+if TYPE_CHECKING:
+    from chordal._tables.roles import ReadColumns
+    from chordal._tables.values import Values
+
+
+class DiscreteFamily(Family):
+    name = "discrete"
+    gap_treatment = "missing counts as a level of its own"
+
+    def suits(self, read: "ReadColumns") -> bool:
+        return True
+
+    def default_kind(self, values: "Values", observations: float) -> str:
+        """It sets nothing aside, and bins only fractions with many values."""
+        from chordal._tables import kinds
+
+        if kinds.guess_kind(values, observations) == "continuous" and not values.first_non_number():
+            numbers = values.numbers()
+            if len(np.unique(numbers)) > kinds.FEW_LEVELS and (numbers > np.floor(numbers)).any():
+                return "continuous"
+        return "discrete"
+
+    def is_numeric(self, kind: str) -> bool:
+        return False
+
+    def search_test(self, table: Table) -> DataTest:
+        """Its degrees of freedom are those that a search counts."""
+        return DiscreteTest(table, df="full")
+
+
+DISCRETE = DiscreteFamily()
+
+
+@public
+class DiscreteTest(DataTest):
+    """The G² or X² test on a table of categories.
+
+    statistic  "g2", the likelihood ratio, or "x2", Pearson's. Neither has Yates' correction.
+    df         "observed" sums over strata, from the levels seen in each; "full" counts all cells
+    weights    the name of a column of counts, or a count for each row
+    cache_mb   the cap on the marginal likelihoods that searches remember
+
+    It also takes the options of `learn` that say how to read a table.
+
+    >>> cells = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "n": [30, 10, 10, 30]}
+    >>> round(DiscreteTest(cells, weights="n").test("a", "b").statistic, 2)
+    20.93
+    """
+
+    def __init__(
+        self,
+        table: Any,
+        alpha: float = 0.05,
+        statistic: str = "g2",
+        df: str = "observed",
+        weights: Any = None,
+        *,
+        cache_mb: float = 64,
+        **table_options: Any,
+    ) -> None:
+        self._alpha = real_number("alpha", alpha, most=1)
+        self._statistic = one_of("statistic", statistic, ["g2", "x2"])
+        self._df = one_of("df", df, ["observed", "full"])
+        self._cache_mb = real_number("cache_mb", cache_mb, most=2**20)
+        self._table = ready = prepared(table, DISCRETE, weights=weights, **table_options)
+        self._adopt(ready)
+        self._handle = _core.discrete_oracle(
+            ready.nodes,
+            ready.codes,
+            ready.weights,
+            statistic == "x2",
+            df == "full",
+            self._alpha,
+            int(self._cache_mb * 2**20),
+        )
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return 1, self._table.state(), self._alpha, self._statistic, self._df, self._cache_mb
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        stored_version("the pickled test", state[0])
+        _, table, alpha, statistic, df, cache_mb = state
+        DiscreteTest.__init__(
+            self, Table.restored(DISCRETE.name, table), alpha, statistic, df, cache_mb=cache_mb
+        )

@@ -1,0 +1,135 @@
+"""Tables of jointly normal numbers."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chordal import _core
+from chordal._checks import real_number, stored_version
+from chordal._errors import InputError
+from chordal._families.interface import DataTest, Family
+from chordal._families.moments import estimate_moments
+from chordal._families.preparing import prepared
+from chordal._matrices import labelled_square, require_symmetric
+from chordal._support import brief, public
+from chordal._tables.column import Column
+from chordal._tables.table import Table
+
+if TYPE_CHECKING:
+    from chordal._tables.roles import ReadColumns
+    from chordal._tables.values import Values
+
+
+class GaussianFamily(Family):
+    name = "gaussian"
+    gap_treatment = "the covariances are estimated from all that is there (EM)"
+
+    def suits(self, read: "ReadColumns") -> bool:
+        """Constant columns go either way. One that is mostly missing is better binned."""
+        numbers = [v for name, v in read.values.items() if read.kinds[name] == "continuous"]
+        others = (v for name, v in read.values.items() if read.kinds[name] == "discrete")
+        return (
+            bool(numbers)
+            and all(len(values.levels) <= 1 for values in others)
+            and all(2 * values.gap_count <= len(values) for values in numbers)
+        )
+
+    def default_kind(self, values: "Values", observations: float) -> str:
+        return "continuous"
+
+    def is_numeric(self, kind: str) -> bool:
+        return True
+
+    def search_test(self, table: Table) -> DataTest:
+        return GaussianTest(table)
+
+    def search_notices(self, table: Table) -> Iterator[str]:
+        if len(table.nodes) >= max(2, table.observations):
+            yield (
+                f"{table.observations:g} rows are too few to relate all of {brief(table.nodes)} at "
+                "once, so only small sets of them can be tested"
+            )
+
+
+GAUSSIAN = GaussianFamily()
+
+
+@public
+class GaussianTest(DataTest):
+    """The t test of partial correlation, on n - 2 - len(given) degrees of freedom.
+
+    The statistic is the partial correlation. It also takes the options of `learn` that say how to
+    read a table. `GaussianTest.from_covariance` needs no rows.
+    """
+
+    def __init__(
+        self, table: Any, alpha: float = 0.05, weights: Any = None, **table_options: Any
+    ) -> None:
+        self._alpha = real_number("alpha", alpha, most=1)
+        ready = prepared(table, GAUSSIAN, weights=weights, **table_options)
+        self._adopt(ready)
+        self._source: tuple[str, Any] = "rows", ready.state()
+        if (
+            any(column.missing for column in ready.columns.values())
+            and np.isnan(ready.numbers).any()
+        ):
+            _, covariance, self.n = estimate_moments(ready)
+            self._handle = _core.covariance_oracle(ready.nodes, covariance, self.n, self._alpha)
+        else:
+            self._handle = _core.gaussian_oracle(
+                ready.nodes, ready.numbers, ready.weights, self._alpha
+            )
+
+    @classmethod
+    def from_covariance(
+        cls, covariance: Any, n: float, nodes: Iterable[Hashable] | None = None, alpha: float = 0.05
+    ) -> "GaussianTest":
+        """From the covariance or correlation matrix of n observations.
+
+        >>> chain = [[1, 0.5, 0.25], [0.5, 1, 0.5], [0.25, 0.5, 1]]
+        >>> GaussianTest.from_covariance(chain, 100, "abc").test("a", "c", ["b"])
+        Significance(statistic=0.0, df=97, p_value=1.0)
+        """
+        test = cls.__new__(cls)
+        test._use_covariance(covariance, n, nodes, alpha)
+        return test
+
+    def _use_covariance(self, covariance: Any, n: float, nodes: Any, alpha: float) -> None:
+        self._alpha = real_number("alpha", alpha, most=1)
+        self.n = real_number("n", n, most=_core.MAX_WEIGHT)
+        given, labels = labelled_square(covariance, nodes, _core.MAX_COLUMNS)
+        matrix = np.array(given, float, order="C")
+        if negative := [
+            v for v, variance in zip(labels, matrix.diagonal(), strict=True) if variance < 0
+        ]:
+            raise InputError(f"the variance of {brief(negative)} is negative")
+        bound = np.outer(*[np.sqrt(matrix.diagonal())] * 2)
+        require_symmetric(matrix, labels, np.abs(matrix - matrix.T) <= 1e-6 * bound)
+        for u, v in np.argwhere(np.abs(matrix) > bound * (1 + 5e-7)):
+            raise InputError(f"the correlation of {labels[u]!r} and {labels[v]!r} is beyond 1")
+        self.columns, self.notices = {v: Column(v, "continuous") for v in labels}, []
+        self._source = "covariance", (matrix, self.n, labels)
+        self._handle = _core.covariance_oracle(labels, matrix, self.n, self._alpha)
+
+    def _strength(self, u: Hashable, v: Hashable, statistic: float) -> float:
+        return abs(statistic)
+
+    def _check_searchable(self) -> None:
+        if self.n < 3 and len(self.nodes) > 1:
+            raise InputError(
+                f"there are too few rows for the columns {brief(self.nodes)}: "
+                f"a Gaussian test needs at least 3"
+            )
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return 1, *self._source, self._alpha
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        stored_version("the pickled test", state[0])
+        _, kind, source, alpha = state
+        if kind == "rows":
+            GaussianTest.__init__(self, Table.restored(GAUSSIAN.name, source), alpha)
+        else:
+            matrix, n, labels = source
+            self._use_covariance(matrix, n, labels, alpha)

@@ -1,0 +1,1 @@
+"""Bytes, text and versioned documents. Each file format lives with what it holds."""

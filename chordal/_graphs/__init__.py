@@ -1,0 +1,1 @@
+"""What is done with a known graph: converting, triangulating, reading and writing it."""

@@ -1,0 +1,141 @@
+"""The structure of a Bayesian network in BIF. Its probabilities are skipped."""
+
+import itertools
+import re
+from dataclasses import dataclass, field
+
+from chordal._core import MAX_NODES, Graph, d_separation_oracle
+from chordal._errors import InputError
+from chordal._files.io import FilePath, decode, fault_at, read_bytes, reading
+
+_TOKEN = re.compile(
+    r"""//[^\n]*|/\*.*?(?:\*/|\Z)
+    |("[^"]*"|[{}()\[\]|,;"]|(?:[^\s{}()\[\]|,;"/]|/(?![/*]))+)""",
+    re.DOTALL | re.VERBOSE,
+)
+_PUNCTUATION = frozenset('{}()[]|,;"')
+
+
+@dataclass
+class Network:
+    """Both mappings are in the order that the file declares its variables."""
+
+    states: dict[str, int] = field(default_factory=dict)
+    parents: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def arcs(self) -> list[tuple[str, str]]:
+        return [(parent, child) for child, parents in self.parents.items() for parent in parents]
+
+    def moral_graph(self) -> Graph:
+        families = ([child, *parents] for child, parents in self.parents.items())
+        edges = (pair for family in families for pair in itertools.combinations(family, 2))
+        return Graph(edges, self.states)
+
+
+class _Tokens:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._matches = (match for match in _TOKEN.finditer(text) if match[1])
+        self.offset = 0
+
+    def fault(self, cause: str, offset: int | None = None) -> InputError:
+        line = self._text.count("\n", 0, self.offset if offset is None else offset) + 1
+        return fault_at(line, cause)
+
+    def next_or_none(self) -> str | None:
+        match = next(self._matches, None)
+        if match is None:
+            return None
+        self.offset = match.start()
+        return match[1]
+
+    def next(self) -> str:
+        token = self.next_or_none()
+        if token is None:
+            raise self.fault("the file is truncated: it ends inside a block")
+        return token
+
+    def expect(self, wanted: str) -> None:
+        if (token := self.next()) != wanted:
+            raise self.fault(f"expected {wanted!r}, found {token[:40]!r}")
+
+    def name(self, token: str) -> str:
+        if token in _PUNCTUATION:
+            raise self.fault(f"expected a name, found {token!r}")
+        return token.strip('"')
+
+    def block(self) -> list[str]:
+        """The tokens from here, just after a "{", to the "}" that matches it."""
+        inside: list[str] = []
+        depth = 1
+        while True:
+            token = self.next()
+            depth += (token == "{") - (token == "}")
+            if not depth:
+                return inside
+            inside.append(token)
+
+
+def _read_variable(tokens: _Tokens, network: Network) -> None:
+    name = tokens.name(tokens.next())
+    if name in network.states:
+        raise tokens.fault(f"the variable {name!r} is declared twice")
+    if len(network.states) == MAX_NODES:
+        raise tokens.fault(f"there are more than {MAX_NODES:,} variables, which is the limit")
+    tokens.expect("{")
+    declared = re.search(r"\bdiscrete \[ ([1-9][0-9]{0,8}) \]", " ".join(tokens.block()))
+    if not declared:
+        raise tokens.fault(f"the variable {name!r} lacks 'type discrete [ STATES ]'")
+    network.states[name] = int(declared[1])
+
+
+def _read_family(tokens: _Tokens) -> list[str]:
+    tokens.expect("(")
+    family = [tokens.name(tokens.next())]
+    while (token := tokens.next()) != ")":
+        if token not in "|,":
+            family.append(tokens.name(token))
+    if len(set(family)) < len(family):
+        raise tokens.fault(f"the probability block of {family[0]!r} names a variable twice")
+    tokens.expect("{")
+    if "{" in tokens.block():
+        raise tokens.fault(f"the probability block of {family[0]!r} is not closed")
+    return family
+
+
+def read_network(text: str) -> Network:
+    tokens, network = _Tokens(text), Network()
+    families: dict[str, tuple[list[str], int]] = {}
+    while (keyword := tokens.next_or_none()) is not None:
+        offset = tokens.offset
+        if keyword == "network":
+            while tokens.next() != "{":
+                pass
+            tokens.block()
+        elif keyword == "variable":
+            _read_variable(tokens, network)
+        elif keyword == "probability":
+            child, *parents = _read_family(tokens)
+            if child in families:
+                raise tokens.fault(f"{child!r} has two probability blocks", offset)
+            families[child] = parents, offset
+        else:
+            raise tokens.fault(f"expected 'variable' or 'probability', found {keyword[:40]!r}")
+    for child, (parents, offset) in families.items():
+        for name in (child, *parents):
+            if name not in network.states:
+                raise tokens.fault(f"the variable {name!r} is not declared", offset)
+    if not network.states:
+        raise tokens.fault("the file declares no variables")
+    for name in network.states:
+        if name not in families:
+            raise tokens.fault(f"the file is truncated: {name!r} has no probability block")
+        network.parents[name] = families[name][0]
+    d_separation_oracle(network.arcs, network.states)  # refuses a directed cycle
+    return network
+
+
+def load_network(path: FilePath) -> Network:
+    with reading(path):
+        return read_network(decode(read_bytes(path)))

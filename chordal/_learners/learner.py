@@ -1,0 +1,119 @@
+"""What all learners share."""
+
+from typing import Any, TypedDict
+
+from chordal import _core
+from chordal._checks import real_number, stored_version, whole_number
+from chordal._errors import warn
+from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
+from chordal._learners.result import Result
+from chordal._oracles.basic import Oracle, as_oracle
+from chordal._oracles.d_separation import DSeparationOracle
+from chordal._support import public
+
+
+class Limits(TypedDict):
+    max_order: int | None
+    max_tests: int | None
+    timeout: float | None
+
+
+def _checked_limits(max_order: object, max_tests: object, timeout: object) -> Limits:
+    return {
+        "max_order": None if max_order is None else whole_number("max_order", max_order),
+        "max_tests": None if max_tests is None else whole_number("max_tests", max_tests),
+        "timeout": None if timeout is None else real_number("timeout", timeout),
+    }
+
+
+@public
+class Learner:
+    """The base of the learners. Its options can be given here or, overriding these, to `run`.
+
+    max_order  ask nothing with more nodes given than this
+    max_tests  ask no more questions than this
+    timeout    seconds
+    progress   True for a bar, or a function that is handed a `Progress` about 20 times a second
+
+    A run that meets a limit returns what it has, with `finished` false.
+    """
+
+    _method: str
+    _claim = "minimal-imap"
+    _covers_dags = False
+
+    def __init__(
+        self,
+        *,
+        max_order: int | None = None,
+        max_tests: int | None = None,
+        timeout: float | None = None,
+        progress: ProgressOption = None,
+    ) -> None:
+        limits = _checked_limits(max_order, max_tests, timeout)
+        check_progress(progress)
+        self.max_order = limits["max_order"]
+        self.max_tests = limits["max_tests"]
+        self.timeout = limits["timeout"]
+        self.progress = progress
+
+    def run(
+        self,
+        oracle: Oracle,
+        *,
+        max_order: int | None = None,
+        max_tests: int | None = None,
+        timeout: float | None = None,
+        progress: ProgressOption = None,
+    ) -> Result:
+        """Learn a graph. The GIL is released unless the oracle is Python, and Ctrl-C works."""
+        limits = self._limits(max_order, max_tests, timeout)
+        progress = self.progress if progress is None else progress
+        check_progress(progress)
+        if isinstance(oracle, DSeparationOracle) and not self._covers_dags:
+            warn(
+                [
+                    f"{type(self).__name__} assumes an undirected graph's model, and for a DAG its "
+                    "result may be no I-map; FullOrder covers DAGs"
+                ]
+            )
+        return self._run(as_oracle(oracle), limits, progress)
+
+    def _limits(
+        self,
+        max_order: int | None = None,
+        max_tests: int | None = None,
+        timeout: float | None = None,
+    ) -> Limits:
+        return _checked_limits(
+            self.max_order if max_order is None else max_order,
+            self.max_tests if max_tests is None else max_tests,
+            self.timeout if timeout is None else timeout,
+        )
+
+    def _handle_for(self, oracle: Oracle | None, limits: Limits) -> _core.LearnerHandle:
+        return _core.LearnerHandle(self._method, **limits)
+
+    def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:
+        handle = self._handle_for(oracle, limits)
+        return Result(self._outcome(handle, oracle, progress), self._method, oracle)
+
+    @staticmethod
+    def _outcome(
+        handle: _core.LearnerHandle, oracle: Oracle, progress: ProgressOption
+    ) -> _core.Outcome:
+        with reporter(progress) as report:
+            outcome = handle.run(oracle._handle, report)
+            report_last(report, outcome.tests_by_order())
+        return outcome
+
+    def __repr__(self) -> str:
+        options = (f"{name}={value!r}" for name, value in vars(self).items() if value is not None)
+        return f"{type(self).__name__}({', '.join(options)})"
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return 1, vars(self)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        stored_version("the pickled learner", state[0])
+        vars(self).update(state[1])

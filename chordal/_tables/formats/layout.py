@@ -1,0 +1,110 @@
+"""Finding the header among a file's first records."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from chordal._files.io import fault_at
+from chordal._support import option
+from chordal._tables.cells import MISSING_TEXTS, is_number, tidy
+
+MOST_PREAMBLE = 20
+_COLUMNS_SAMPLED = 60
+
+
+@dataclass(frozen=True)
+class Record:
+    line: int
+    cells: list[str]
+
+
+def usual_length(records: Sequence[Sequence[str]]) -> int:
+    """The commonest number of fields, and of those that tie, the latest."""
+    return Counter(map(len, reversed(records))).most_common(1)[0][0]
+
+
+class _Profile:
+    """What one column's cells are like, to judge whether a cell above them is one of them."""
+
+    def __init__(self, cells: list[str]) -> None:
+        self.seen = Counter(cell for cell in map(tidy, cells) if cell not in MISSING_TEXTS)
+        total = sum(self.seen.values())
+        numbers = sum(count for cell, count in self.seen.items() if is_number(cell))
+        self.numeric = numbers > 0.7 * total
+        self.rare = 1 + (total >= 30)  # a header may recur
+        # With few values seen just once, a new one would be a surprise (Good and Turing).
+        lone = sum(count == 1 for count in self.seen.values())
+        self.closed = total >= 4 and lone <= max(0.1 * total, 3 if total > 12 else 1)
+
+    def strangeness(self, cell: str) -> float:
+        """Positive if the cell seems a name, negative if it seems data, 0 if there is no saying."""
+        cell = tidy(cell)
+        if cell in MISSING_TEXTS:
+            return 0
+        if self.numeric and not is_number(cell):
+            return 0 if self.seen[cell] > self.rare else _COLUMNS_SAMPLED
+        if self.seen[cell] > self.rare:
+            return -1
+        return 1 if self.closed else -1 if self.numeric else 0
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    """The header that pandas writes for columns without names."""
+    return len(cells) > 2 and list(map(tidy, cells)) == [
+        str(number) for number in range(len(cells))
+    ]
+
+
+def _filled(record: Record) -> int:
+    return sum(map(bool, map(str.strip, record.cells)))
+
+
+def _title_length(records: list[Record], width: int, is_strange: list[bool]) -> int:
+    """How many records at the top are too sparse to be a header, or stand apart from one."""
+    fullest = max(map(_filled, records[: 2 * MOST_PREAMBLE]))
+    skipped = 0
+    for at, record in enumerate(records[: min(MOST_PREAMBLE, len(records) - 1)]):
+        short = len(record.cells) not in (width, width - 1)
+        sparse = _filled(record) < fullest and _filled(record) <= max(1, fullest // 2)
+        header_follows = is_strange[at + 1] and _filled(records[at + 1]) > _filled(record)
+        apart = is_strange[at + 1] and records[at + 1].line > record.line + 1
+        if short or header_follows or apart or (sparse and is_strange[at] and is_strange[at + 1]):
+            skipped = at + 1
+        if not (short or sparse or is_strange[at]):
+            break
+    return skipped
+
+
+def find_header(records: list[Record]) -> tuple[int, bool]:
+    """The number of records above the table, and whether the next is its header."""
+    width = usual_length([record.cells for record in records])
+    body = [record.cells for record in records if len(record.cells) == width]
+    profiles = [
+        _Profile([cells[at] for cells in body]) for at in range(min(width, _COLUMNS_SAMPLED))
+    ]
+    scores = [
+        sum(p.strangeness(cell) for p, cell in zip(profiles, record.cells, strict=False))
+        for record in records[: MOST_PREAMBLE + 2]
+    ]
+    wholly_strange = [
+        score > 0
+        and all(p.strangeness(c) >= 0 for p, c in zip(profiles, record.cells, strict=False))
+        for score, record in zip(scores, records, strict=False)
+    ]
+    top = _title_length(records, width, wholly_strange)
+    first = records[top]
+    if len(first.cells) != width or _is_numbering(first.cells):
+        return top, True
+    if scores[top] < 0:
+        return top, False
+    if len(records) > top + 8 and wholly_strange[top + 1]:
+        second = records[top + 1]
+        strange = sum(p.strangeness(c) > 0 for p, c in zip(profiles, second.cells, strict=False))
+        if strange > max(1, len(profiles) / 2):
+            raise fault_at(
+                second.line,
+                f"{second.cells[:4]} looks like a second header or a row of units. Leave out the "
+                f"line that is not the header with {option('skip_lines', [second.line])}, or if "
+                f"this one is data, pass {option('header', True)}",
+            )
+    return top, True

@@ -1,0 +1,140 @@
+"""Deciding what each column of a user's table is: a node of some kind, the weights, or neither."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chordal._core import MAX_WEIGHT
+from chordal._errors import InputError
+from chordal._support import brief, option
+from chordal._tables import kinds
+from chordal._tables.column import Column
+from chordal._tables.formats.reading import FILE_OPTIONS
+from chordal._tables.sources import Columns, load_columns
+from chordal._tables.values import Values
+
+
+@dataclass(frozen=True)
+class ReadColumns:
+    kinds: dict[Hashable, str]
+    """Of every column."""
+    values: dict[Hashable, Values]
+    """Of the nodes, which are "discrete" or "continuous"."""
+    rows: int
+    weights: NDArray[np.float64] | None
+    observations: float
+    notices: list[str]
+
+
+def as_list(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
+    if not isinstance(name, Hashable) or name not in columns:
+        raise InputError(f"{role} names {name!r}, but the columns are {brief(columns)}")
+    return name
+
+
+def read_weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
+    if isinstance(given, Hashable) and (given in columns or np.ndim(given) == 0):  # type: ignore[arg-type]
+        name, cells = given, columns[_known(given, columns, "weights")]
+    else:
+        name, cells = "weights", given if isinstance(given, pd.Series) else np.asarray(given)
+        if cells.shape != (rows,):
+            raise InputError(f"weights must have one number for each of the {rows:,} rows")
+    values = Values(name, cells)
+    if odd := values.first_non_number():
+        raise InputError(f"the weight in row {odd[0]} of {name!r} is {odd[1]!r}, not a number")
+    weights = np.array(values.numbers())
+    for bad, fault in [(np.isnan(weights), "missing"), (weights < 0, "negative")]:
+        if bad.any():
+            raise InputError(f"the weight in row {bad.argmax() + 1} of {name!r} is {fault}")
+    if not 0 < weights.sum() <= MAX_WEIGHT:
+        raise InputError(
+            f"the weights in {name!r} add up to {weights.sum():g}, which must be above 0 and at "
+            f"most {MAX_WEIGHT:g}"
+        )
+    return weights
+
+
+def _stated_kinds(columns: Columns, **lists: Any) -> dict[Hashable, str]:
+    stated: dict[Hashable, str] = {}
+    for role, names in lists.items():
+        for name in [] if names is True else as_list(names):
+            if stated.setdefault(_known(name, columns, role), role) != role:
+                raise InputError(f"the column {name!r} is in both {stated[name]} and {role}")
+    for role in (role for role, names in lists.items() if names is True):
+        stated = dict.fromkeys(columns, role) | stated
+    return {name: "ignored" if role == "ignore" else role for name, role in stated.items()}
+
+
+def read_columns(
+    table: Any,
+    default_kind: Callable[[Values, float], str],
+    *,
+    weights: Any = None,
+    discrete: Any = None,
+    continuous: Any = None,
+    ignore: Any = None,
+    missing_values: Any = None,
+    only: Collection[Hashable] | None = None,
+    **file_options: Any,
+) -> ReadColumns:
+    """`default_kind` is for columns that the options do not name. `only` lists the nodes."""
+    if unknown := [name for name in file_options if name not in FILE_OPTIONS]:
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    loaded, notices = load_columns(table, **file_options)
+    rows = len(next(iter(loaded.values()), ()))
+    if not rows:
+        raise InputError(
+            f"the table has no rows in {brief(loaded)}"
+            if loaded
+            else "the table has no columns and no rows"
+        )
+
+    chosen = _stated_kinds(loaded, discrete=discrete, continuous=continuous, ignore=ignore)
+    counts = None if weights is None else read_weights(weights, loaded, rows)
+    if isinstance(weights, Hashable) and weights is not None and weights in loaded:
+        chosen[weights] = "weights"
+    if only is not None:
+        wanted = {_known(node, loaded, "the graph") for node in only}
+        if others := [name for name in loaded if name not in wanted and name not in chosen]:
+            notices.append(f"left out, as they are not nodes of the graph: {brief(others)}")
+        chosen |= {
+            name: "ignored"
+            for name in loaded
+            if name not in wanted and chosen.get(name) != "weights"
+        }
+    observations = rows if counts is None else max(rows, counts.sum())
+    values = {
+        name: Values(name, cells, as_list(missing_values))
+        for name, cells in loaded.items()
+        if chosen.get(name) not in ("ignored", "weights")
+    }
+    if counts is None and (name := kinds.count_column(values)) is not None and name not in chosen:
+        notices.append(
+            f"{name!r} looks like a count of each row, but was read as a variable: to use it as "
+            f"one, pass {option('weights', name)}"
+        )
+    chosen = {name: chosen.get(name) or default_kind(values[name], observations) for name in loaded}
+    for name in (node for node in only or () if chosen[node] not in ("discrete", "continuous")):
+        raise InputError(
+            f"the graph's node {name!r} is {Column(name, chosen[name])}; to use it, name it in "
+            "discrete or continuous alone"
+        )
+    nodes = [name for name, kind in chosen.items() if kind in ("discrete", "continuous")]
+    if not nodes:
+        raise InputError(
+            f"no column is left to learn from, as {brief(chosen)} are identifiers, weights or "
+            "ignored; to keep one, name it in discrete (--discrete) or continuous (--continuous)"
+        )
+    return ReadColumns(
+        chosen, {name: values[name] for name in nodes}, rows, counts, observations, notices
+    )

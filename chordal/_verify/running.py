@@ -1,0 +1,185 @@
+"""Taking a family shard by shard, here or on an executor.
+
+Reports are merged in the family's order, so what is done is always a first stretch of it. That is
+what makes the outcome independent of the workers, and a checkpoint exact.
+"""
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Executor, Future, wait
+from dataclasses import replace
+from typing import Any
+
+from chordal import _core
+from chordal._checks import one_of, true_or_false, whole_number
+from chordal._core import Graph
+from chordal._errors import InputError, StopRun
+from chordal._files.io import FilePath
+from chordal._learners.learner import Learner
+from chordal._learners.progress import check_progress
+from chordal._learners.stepwise import Stepwise
+from chordal._verify.checkpoint import Checkpoint, learner_identity
+from chordal._verify.progress import ProgressOption, reporter
+from chordal._verify.report import Report, followed_by
+from chordal._verify.shards import Algorithm, Shard, verify_shard
+from chordal._verify.sources import Cursor, Position, as_family
+
+_SECONDS_A_SHARD = 0.25
+_SECONDS_A_REMOTE_SHARD = 1.0
+_LEAST_IN_FLIGHT = 16
+_POLL_SECONDS = 0.05
+
+_Step = tuple[Report, Position]
+
+
+class _Run:
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        keep: int,
+        workers: int,
+        shortcuts: bool,
+        cursor: Cursor,
+        done: _Step,
+        tell: Callable[[int], object],
+    ) -> None:
+        self.algorithm, self.keep, self.workers = algorithm, keep, workers
+        self.shortcuts, self.cursor, self.tell = shortcuts, cursor, tell
+        self.done = done  # one value, so that Ctrl-C cannot part a report from its position
+        self.shard_size = workers
+
+    def _arguments(self, shard: Shard) -> tuple[Algorithm, str, Shard, int, int, bool]:
+        report = self.done[0]
+        keep = self.keep - len(report.details)
+        return self.algorithm, report.claim, shard, keep, self.workers, self.shortcuts
+
+    def _record(self, outcome: tuple[Report, float], position: Position, wanted: float) -> None:
+        report, seconds = outcome
+        self.done = followed_by(self.done[0], report, self.keep), position
+        if report.graphs:
+            # Growth is capped because a family's first graphs may be its easiest.
+            self.shard_size = max(
+                self.workers, int(report.graphs * min(8, wanted / (seconds + 1e-9)))
+            )
+        self.tell(self.done[0].graphs)
+
+    def here(self) -> Generator[None, None, None]:
+        while shard := self.cursor.take(self.shard_size):
+            outcome = verify_shard(
+                *self._arguments(shard), lambda graphs, _: self.tell(self.done[0].graphs + graphs)
+            )
+            self._record(outcome, self.cursor.position, _SECONDS_A_SHARD)
+            yield
+
+    def on(self, executor: Executor) -> Generator[None, None, None]:
+        flying: deque[tuple[Future[tuple[Report, float]], Position]] = deque()
+        start, worked = time.perf_counter(), 0.0
+        try:
+            while True:
+                # The executor's size is unknown, so stay ahead of what it has shown that it can do.
+                room = max(_LEAST_IN_FLIGHT, 4 * worked / (time.perf_counter() - start + 1e-9))
+                while len(flying) < room and (shard := self.cursor.take(self._remote_size(room))):
+                    flying.append(
+                        (
+                            executor.submit(verify_shard, *self._arguments(shard)),
+                            self.cursor.position,
+                        )
+                    )
+                if not flying:
+                    return
+                future, position = flying[0]
+                while not wait([future], _POLL_SECONDS).done:
+                    self.tell(self.done[0].graphs)
+                worked += flying.popleft()[0].result()[1]
+                self._record(future.result(), position, _SECONDS_A_REMOTE_SHARD)
+                yield
+        finally:
+            for future, _ in flying:
+                future.cancel()
+
+    def _remote_size(self, room: float) -> int:
+        """Smaller in a small family, so that every worker gets some."""
+        return min(self.shard_size, 1 + int((self.cursor.total or 2**63) / room))
+
+
+def _algorithm_and_claim(learner: Any, claim: str | None) -> tuple[Algorithm, str]:
+    if isinstance(learner, type) and issubclass(learner, Learner):
+        learner = learner()
+    if isinstance(learner, Stepwise):
+        raise InputError("Stepwise learns from data, so it cannot be verified on an exact oracle")
+    claim = one_of(
+        "claim",
+        getattr(learner, "_claim", "minimal-imap") if claim is None else claim,
+        _core.CLAIMS,
+    )
+    if isinstance(learner, Learner) and type(learner).run is Learner.run:
+        if learner.timeout is not None:
+            raise InputError("a timeout would make the report depend on the machine; use max_tests")
+        return learner, claim
+    function = getattr(learner, "run", learner)
+    if not callable(function):
+        raise InputError(f"expected a learner, or a function from oracle to Graph, not {learner!r}")
+    return function, claim
+
+
+def verify(
+    learner: Algorithm,
+    graphs: Iterable[Graph],
+    *,
+    claim: str | None = None,
+    workers: int = 1,
+    executor: Executor | None = None,
+    checkpoint: FilePath | None = None,
+    progress: ProgressOption = None,
+    max_counterexamples: int = 5,
+    shortcuts: bool = True,
+) -> Report:
+    """Learn each graph through its separation oracle, and check a claim about the output.
+
+    learner     one of the package's, or a function from an oracle to a Graph
+    graphs      one of `chordal.families`, or any iterable of Graph
+    claim       "recovery": a chordal graph comes back as it is, and others are not run;
+                "minimal-imap"; "imap": no edge is lost; or "chordal". By default the learner's
+                own, and "minimal-imap" for a function.
+    workers     threads, for each shard; a Python function runs on one
+    executor    any `concurrent.futures` executor, to run the shards
+    checkpoint  a file that is kept up to date, and resumed from if it is there
+    progress    True for a bar, or a function that is handed a `VerifyProgress`
+    shortcuts   whether the oracle may answer whole series of questions at once, from its graph.
+                With False every question is put to it singly, as to an oracle of your own.
+
+    >>> report = verify(MinimalIMap(), families.labelled(5))
+    >>> report.graphs, report.chordal, report.failures, report.tests
+    (1024, 822, 0, 37899)
+    """
+    algorithm, claim = _algorithm_and_claim(learner, claim)
+    family = as_family(graphs)
+    workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
+    keep = whole_number("max_counterexamples", max_counterexamples, most=10**6)
+    shortcuts = true_or_false("shortcuts", shortcuts)
+    check_progress(progress)
+    if not (executor is None or hasattr(executor, "submit")):
+        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are of another kind
+        executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
+    job = {"family": family._identity(), "claim": claim, "max_counterexamples": keep}
+    identity = checkpoint and learner_identity(algorithm) + ["without shortcuts"] * (not shortcuts)
+    saver = Checkpoint(checkpoint, job | {"learner": identity})
+
+    with family._open(remote=executor is not None) as cursor:
+        done = saver.resume(cursor), cursor.position
+        with reporter(progress, cursor) as tell:
+            run = _Run(algorithm, keep, workers, shortcuts, cursor, done, tell)
+            try:
+                with contextlib.closing(
+                    run.here() if executor is None else run.on(executor)
+                ) as steps:
+                    for _ in steps:
+                        saver.save_if_due(*run.done)
+            except StopRun:
+                return replace(run.done[0], finished=False)
+            finally:
+                saver.save(*run.done)
+    return run.done[0]

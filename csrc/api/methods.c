@@ -1,0 +1,80 @@
+#include "methods.h"
+
+#include "../learn_frugal/frugal.h"
+#include "../learn_full_order/full_order.h"
+#include "../learn_paper/paper.h"
+#include "../learn_stepwise/stepwise.h"
+#include "../run/result.h"
+
+static const method METHODS[] = {
+    [CHORDAL_RECOVERY] = {.prepare = chordal_prepare_removals, .learn = chordal_learn_recovery},
+    [CHORDAL_MINIMAL_IMAP] = {.prepare = chordal_prepare_removals,
+                              .learn = chordal_learn_minimal_imap},
+    [CHORDAL_SPLITTING_PAPER] = {.prepare = chordal_prepare_splitting,
+                                 .learn = chordal_learn_splitting},
+    [CHORDAL_SPLITTING_FRUGAL] = {.prepare = chordal_prepare_frugal,
+                                  .learn = chordal_learn_frugally},
+    [CHORDAL_FULL_ORDER] = {.prepare = chordal_prepare_removals, .learn = chordal_learn_full_order},
+    [CHORDAL_STEPWISE] = {.learn = chordal_learn_stepwise, .needs_data = true, .adds_edges = true},
+};
+
+const method *chordal_method_of(chordal_method number) {
+    return (size_t)number < sizeof METHODS / sizeof *METHODS ? &METHODS[number] : NULL;
+}
+
+chordal_status chordal_run_prepare(run *r, const chordal_learner *learner, chordal_graph *graph,
+                                   arena *memory) {
+    const method *chosen = &METHODS[learner->method];
+    chordal_run_open(r, learner, graph, memory);
+    TRY(arena_status(memory));
+    return chosen->prepare ? chosen->prepare(r, memory) : CHORDAL_OK;
+}
+
+chordal_status chordal_run_learn(run *r) {
+    const chordal_graph *required = r->options->required, *forbidden = r->options->forbidden;
+    if ((required && required->nodes != r->graph->nodes) ||
+        (forbidden && forbidden->nodes != r->graph->nodes))
+        return CHORDAL_INVALID;
+    r->inquiry.status = CHORDAL_OK;
+    return METHODS[r->options->method].learn(r);
+}
+
+static chordal_status learn_into(chordal_result *result, const chordal_learner *learner,
+                                 const chordal_oracle *oracle, const chordal_monitor *monitor) {
+    arena memory = {0};
+    run r;
+    chordal_status status = chordal_run_prepare(&r, learner, result->graph, &memory);
+    if (!status && !METHODS[learner->method].needs_data)
+        status = chordal_session_borrow(oracle, &r.inquiry.oracle);
+    if (!status) {
+        r.oracle = oracle;
+        r.ledger = &result->ledger;
+        r.inquiry.tests_by_order = result->tests_by_order;
+        r.inquiry.clock = chordal_watch_start(monitor, learner->timeout, oracle->question_cost);
+        status = chordal_run_learn(&r);
+        result->tests = r.inquiry.clock.done;
+        for (int order = 0; oracle->asked && order < oracle->nodes; order++)
+            oracle->asked[order] += result->tests_by_order[order];
+        if (r.inquiry.oracle) chordal_session_return(oracle, r.inquiry.oracle);
+    }
+    chordal_arena_free(&memory);
+    return status;
+}
+
+chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle *oracle,
+                           const chordal_monitor *monitor, chordal_result **out) {
+    CLEAR_OUT(out);
+    if (!learner || learner->function || !oracle ||
+        (METHODS[learner->method].needs_data && !oracle->kind->on_data))
+        return CHORDAL_INVALID;
+    chordal_result *result;
+    TRY(chordal_result_new(learner->method, oracle->nodes, &result));
+    chordal_status status = learn_into(result, learner, oracle, monitor);
+    if (status && status != CHORDAL_STOPPED) {
+        chordal_result_free(result);
+        return status;
+    }
+    result->finished = !status;
+    *out = result;
+    return CHORDAL_OK;
+}

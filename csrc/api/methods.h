@@ -1,0 +1,24 @@
+/* The one place that knows all the learners. */
+#ifndef CHORDAL_METHODS_H
+#define CHORDAL_METHODS_H
+
+#include "../run/run.h"
+
+typedef struct method {
+    /* Takes what any number of runs on as many nodes will need. May be NULL. */
+    chordal_status (*prepare)(run *r, arena *memory);
+    /* Learns once. CHORDAL_STOPPED means that the graph is valid but unfinished. */
+    chordal_status (*learn)(run *r);
+    bool needs_data; /* it borrows its own sessions, from an oracle on data */
+    bool adds_edges; /* it takes constraints, a width and workers */
+} method;
+
+/* NULL for a number that names none. */
+INTERNAL const method *chordal_method_of(chordal_method number);
+
+/* Sets up `r` to learn into `graph`. Its oracle, counts and clock are left to the caller. */
+INTERNAL chordal_status chordal_run_prepare(run *r, const chordal_learner *learner,
+                                            chordal_graph *graph, arena *memory);
+INTERNAL chordal_status chordal_run_learn(run *r);
+
+#endif

@@ -1,0 +1,87 @@
+/* The one interface to a kind of data. A family gives the test of a pair, and the fit and the
+ * parameter count of a set of columns. Searches know nothing else about the data. */
+#ifndef CHORDAL_FAMILY_H
+#define CHORDAL_FAMILY_H
+
+#include "../base/fingerprint.h"
+#include "../oracle/oracle.h"
+
+typedef struct data_oracle data_oracle;
+typedef struct data_session data_session;
+
+/* Where a function concerns a pair, `columns` lists the given ones and then the pair. */
+typedef struct data_family {
+    oracle_kind kind;
+
+    chordal_status (*test)(data_session *self, const int *columns, int count, chordal_test *out);
+
+    /* Twice the log-likelihood of the saturated model on some columns; 0 on none. The same list
+     * gives the same bits on every CPU path. */
+    chordal_status (*fit)(data_session *self, const int *columns, int count, double *out);
+
+    /* The free parameters of that model, which may be INFINITY. */
+    double (*parameters)(const data_oracle *self, const int *columns, int count);
+
+    /* How many of those an edge between the pair adds; at most MOST_DF. */
+    double (*edge_df)(const data_oracle *self, const int *columns, int count);
+
+    /* Sets a penalty of *per_df for each degree of freedom, plus per_edge[number of given columns],
+     * under which independent columns get any edge with a chance of about `alpha`. */
+    void (*familywise_penalty)(const data_oracle *self, double alpha, double *per_df,
+                               double *per_edge);
+} data_family;
+
+#define MOST_DF 1e100
+
+/* Sorting columns by this, a summary of their contents, undoes the order that they came in. */
+typedef struct column_key {
+    double first;
+    uint64_t second;
+    int column;
+} column_key;
+
+/* The first member of each family's oracle. */
+struct data_oracle {
+    chordal_oracle base;
+    const data_family *family;
+    double alpha;
+    double weight;      /* of all rows together */
+    int largest_set;    /* that a search may fit, so as to stay clear of too few rows */
+    double column_cost; /* word operations for each column in a fit, at most */
+    size_t cache_bytes;
+    column_key *keys;
+
+    /* The columns behind the latest error. They are the one part that changes, under this lock. */
+    atomic_bool culprits_locked;
+    int culprit_count, *culprits;
+};
+
+typedef struct cached_fit {
+    fingerprint set;
+    double fit;
+} cached_fit;
+
+/* The first member of each family's session. */
+struct data_session {
+    session base;
+    const data_oracle *oracle;
+    int *columns;       /* room for all */
+    cached_fit *cache;  /* for searches: pairs of slots, the newer first */
+    size_t cache_pairs; /* a power of two, or 0 */
+};
+
+/* Checks sizes and weights, and starts an oracle as chordal_oracle_begin does. */
+INTERNAL chordal_status chordal_data_begin(const data_family *family, size_t size, int columns,
+                                           size_t rows, const double *weights, double alpha,
+                                           chordal_oracle **out);
+
+INTERNAL void chordal_data_open(data_session *opened, const chordal_oracle *oracle, arena *memory);
+
+/* Records the columns behind an error, and returns the error. */
+INTERNAL chordal_status chordal_data_error(const data_oracle *oracle, const int *columns, int count,
+                                           chordal_status error);
+
+/* Lists the columns in the order of their keys. Returns NULL if `memory` has failed. */
+INTERNAL int *chordal_order_columns(const data_oracle *oracle, arena *memory);
+
+#endif

@@ -1,0 +1,203 @@
+/* Partial correlations and Gaussian likelihoods, from Cholesky factors of the correlations. */
+#include <math.h>
+
+#include "correlation.h"
+#include "family.h"
+#include "tails.h"
+
+static const double LEAST_COEFFICIENT = 1e-5;
+enum { CACHE_BYTES = 32 << 20 };
+
+typedef struct gaussian_oracle {
+    data_oracle base;
+    correlations matrix;
+} gaussian_oracle;
+
+typedef struct gaussian_session {
+    data_session base;
+    const correlations *matrix;
+    double *factor; /* a lower triangle */
+    int *culprits;
+} gaussian_session;
+
+static double correlation(const correlations *matrix, int u, int v) {
+    return u == v ? 1 : matrix->triangle[triangle_start(MAX(u, v)) + MIN(u, v)];
+}
+
+/* Names a determined column, and those that have a part in determining it. */
+static chordal_status report_dependence(gaussian_session *s, const int *columns, int last) {
+    double *coefficients = s->factor + triangle_start(last);
+    int count = 0;
+    s->culprits[count++] = columns[last];
+    cholesky_coefficients(s->factor, last, coefficients);
+    for (int j = last - 1; j >= 0; j--)
+        if (!(fabs(coefficients[j]) < LEAST_COEFFICIENT)) s->culprits[count++] = columns[j];
+    return chordal_data_error(s->base.oracle, s->culprits, count, CHORDAL_SINGULAR);
+}
+
+static chordal_status factorise(gaussian_session *s, const int *columns, int count) {
+    if (count && s->base.oracle->weight < count + 1)
+        return chordal_data_error(s->base.oracle, columns, count, CHORDAL_TOO_FEW_ROWS);
+    for (int i = 0; i < count; i++) {
+        double *row = s->factor + triangle_start(i);
+        for (int j = 0; j <= i; j++) row[j] = correlation(s->matrix, columns[i], columns[j]);
+        if (!(cholesky_row(s->factor, i, LEAST_RESIDUAL) > LEAST_RESIDUAL))
+            return report_dependence(s, columns, i);
+    }
+    return CHORDAL_OK;
+}
+
+/* A constant column adds nothing, which leaves it isolated in a search. */
+static chordal_status fit(data_session *self, const int *columns, int count, double *out) {
+    gaussian_session *s = (gaussian_session *)self;
+    TRY(factorise(s, columns, count));
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        double log_variance = s->matrix->log_variance[columns[i]];
+        if (isinf(log_variance)) continue;
+        sum += log(TWO_PI) + 1 + log_variance + 2 * log(s->factor[triangle_start(i) + i]);
+    }
+    *out = -self->oracle->weight * sum;
+    return CHORDAL_OK;
+}
+
+static chordal_status test(data_session *self, const int *columns, int count, chordal_test *out) {
+    gaussian_session *s = (gaussian_session *)self;
+    TRY(factorise(s, columns, count));
+    for (int i = 0; i < count; i++)
+        if (isinf(s->matrix->log_variance[columns[i]]))
+            return chordal_data_error(self->oracle, columns + i, 1, CHORDAL_SINGULAR);
+    /* Given the rest, y splits into a part along x and a part across it. */
+    const double *last = s->factor + triangle_start(count) - 2;
+    double along = last[0] * last[0], across = last[1] * last[1], whole = along + across;
+    out->statistic = last[0] / sqrt(whole);
+    out->df = self->oracle->weight - count;
+    out->p_value = chordal_correlation_tail(along / whole, across / whole, out->df);
+    return CHORDAL_OK;
+}
+
+static session *open_session(const chordal_oracle *source, arena *memory) {
+    const gaussian_oracle *oracle = (const gaussian_oracle *)source;
+    gaussian_session *s = TAKE(memory, gaussian_session, 1);
+    if (!s) return NULL;
+    chordal_data_open(&s->base, source, memory);
+    s->matrix = &oracle->matrix;
+    s->factor = TAKE(memory, double, triangle_start((int)MIN(source->nodes, oracle->base.weight)));
+    s->culprits = TAKE(memory, int, source->nodes);
+    return &s->base.base;
+}
+
+static double parameters(const data_oracle *self, const int *columns, int count) {
+    const double *log_variance = ((const gaussian_oracle *)self)->matrix.log_variance;
+    double varying = 0;
+    for (int i = 0; i < count; i++) varying += isfinite(log_variance[columns[i]]) != 0;
+    return varying * (varying + 3) / 2;
+}
+
+static double edge_df(const data_oracle *self, const int *columns, int count) {
+    (void)self, (void)columns, (void)count;
+    return 1;
+}
+
+typedef struct null_distribution {
+    double rows, df;
+} null_distribution;
+
+static double likelihood_ratio_tail(double statistic, const void *context) {
+    const null_distribution *null = context;
+    double log_unexplained = -statistic / null->rows;
+    return chordal_correlation_tail(-expm1(log_unexplained), exp(log_unexplained), null->df);
+}
+
+/* An edge's penalty is the exact critical value at Bonferroni's level. */
+static void familywise_penalty(const data_oracle *self, double alpha, double *per_df,
+                               double *per_edge) {
+    int n = self->base.nodes;
+    double chance = alpha / MAX(1, n * (n - 1.0) / 2), critical = 0;
+    *per_df = 0;
+    for (int size = 0; size < n; size++) {
+        /* It creeps up with the size, so beyond small sizes it is found in steps. */
+        null_distribution null = {self->weight, MAX(1, self->weight - 2 - size)};
+        if (size < 32 || size % 32 == 0)
+            critical = chordal_critical_value(likelihood_ratio_tail, &null, chance);
+        per_edge[size] = critical;
+    }
+}
+
+static const data_family GAUSSIAN = {.kind = {.open = open_session, .on_data = true},
+                                     .test = test,
+                                     .fit = fit,
+                                     .parameters = parameters,
+                                     .edge_df = edge_df,
+                                     .familywise_penalty = familywise_penalty};
+
+static chordal_status begin(int columns, size_t rows, const double *weights, double alpha,
+                            chordal_oracle **out) {
+    TRY(chordal_data_begin(&GAUSSIAN, sizeof(gaussian_oracle), columns, rows, weights, alpha, out));
+    correlations *matrix = &((gaussian_oracle *)*out)->matrix;
+    matrix->columns = columns;
+    matrix->triangle = TAKE(&(*out)->memory, double, triangle_start(columns));
+    matrix->log_variance = TAKE(&(*out)->memory, double, columns);
+    return chordal_oracle_finish(out, CHORDAL_OK);
+}
+
+static chordal_status finish(chordal_oracle **out, chordal_status status) {
+    gaussian_oracle *oracle = (gaussian_oracle *)*out;
+    data_oracle *data = &oracle->base;
+    int n = data->base.nodes;
+    /* Rounded down, the sums are exact, and so the same in any order. */
+    for (int u = 0; u < n && !status; u++) {
+        data->keys[u].column = u;
+        for (int v = 0; v < u; v++) {
+            double strength = floor(0x1p32 * fabs(correlation(&oracle->matrix, u, v)));
+            data->keys[u].first -= strength;
+            data->keys[v].first -= strength;
+        }
+    }
+    /* Near as many columns as rows, anything fits well by chance. */
+    data->largest_set = (int)MIN(n, MAX(2, data->weight / 2));
+    data->column_cost = 50;
+    data->cache_bytes = CACHE_BYTES;
+    data->base.question_cost = (double)n * n * n;
+    return chordal_oracle_finish(out, status);
+}
+
+chordal_status chordal_oracle_from_values(int columns, size_t rows, const double *values,
+                                          const double *weights, double alpha,
+                                          const chordal_monitor *monitor, chordal_oracle **out) {
+    CLEAR_OUT(out);
+    if (!values && columns) return CHORDAL_INVALID;
+    TRY(begin(columns, rows, weights, alpha, out));
+    gaussian_oracle *oracle = (gaussian_oracle *)*out;
+    const double **starts = malloc(((size_t)columns + 1) * sizeof *starts);
+    if (!starts) return finish(out, CHORDAL_NO_MEMORY);
+    for (int v = 0; v < columns; v++) starts[v] = values + (size_t)v * rows;
+    chordal_status status =
+        chordal_correlate(&oracle->matrix, rows, starts, weights, oracle->base.weight, monitor);
+    free(starts);
+    return finish(out, status);
+}
+
+static chordal_status standardise(correlations *matrix, const double *covariance) {
+    size_t n = (size_t)matrix->columns;
+    for (size_t u = 0; u < n; u++) {
+        double variance = covariance[u * n + u];
+        if (!(variance >= 0 && isfinite(variance))) return CHORDAL_INVALID;
+        matrix->log_variance[u] = variance > 0 ? log(variance) : -INFINITY;
+        for (size_t v = 0; v < u; v++) {
+            double scale = sqrt(variance) * sqrt(covariance[v * n + v]),
+                   entry = covariance[u * n + v];
+            if (!(fabs(entry) <= scale * (1 + 1e-6))) return CHORDAL_INVALID;
+            matrix->triangle[triangle_start((int)u) + v] = scale > 0 ? entry / scale : 0;
+        }
+    }
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_oracle_from_covariance(int columns, const double *covariance, double rows,
+                                              double alpha, chordal_oracle **out) {
+    CLEAR_OUT(out);
+    if (!covariance && columns) return CHORDAL_INVALID;
+    TRY(begin(columns, 1, &rows, alpha, out));
+    return finish(out, standardise(&((gaussian_oracle *)*out)->matrix, covariance));
+}

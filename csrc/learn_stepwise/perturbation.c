@@ -1,0 +1,139 @@
+/* Leaving local optima. A perturbation forces a few moves that lose, greedy search then repairs
+ * what it can, and the whole is kept only if it gained. Nodes are perturbed in turn, and again
+ * whenever their edges have changed, until all are at rest or the budget is spent. */
+#include <math.h>
+
+#include "search.h"
+
+enum { MOST_REMOVALS = 12, MOST_ADDITIONS = 8, JOINS_PER_EFFORT = 4, MOST_JOINS = 64 };
+
+/* In a graph this small, any node is tried as a partner, and not only the best given nothing. */
+enum { FEW_NODES = 128 };
+
+static const double BASE_BUDGET = 4e7, BUDGET_PER_NODE = 6e4;
+
+typedef struct perturber {
+    search *s;
+    bool *unsettled;
+    int joins;
+    double limit;
+} perturber;
+
+static void force(search *s, int u, int v) {
+    chordal_make_move(s, u, v, chordal_move_gain(s, u, v));
+}
+
+/* Removes u's edges, the cheapest first, until that to `target` has gone, or all if that is -1. */
+static bool remove_edges(search *s, int u, int target) {
+    if (target < 0 && s->graph.neighbours[u].count >= MOST_REMOVALS) return false;
+    for (int step = 0; step < MOST_REMOVALS && !s->inquiry.status; step++) {
+        if (target >= 0 && chordal_may_move(s, u, target)) return force(s, u, target), true;
+        move best = {-INFINITY, u, -1};
+        bool best_is_near = false;
+        FOR_NEIGHBOURS (v, &s->graph, u) {
+            bool near = target >= 0 && is_edge(&s->graph, v, target);
+            if (near < best_is_near || !chordal_may_move(s, u, v)) continue;
+            double gain = chordal_move_gain(s, u, v);
+            if (near > best_is_near || gain > best.gain)
+                best = (move){gain, u, v}, best_is_near = near;
+        }
+        if (best.v < 0) return target < 0;
+        chordal_make_move(s, u, best.v, best.gain);
+    }
+    return false;
+}
+
+/* Adds u-target, after the edges from u that close the gap clique by clique. */
+static bool join(search *s, int u, int target) {
+    for (int step = 0, size; step < MOST_ADDITIONS && !s->inquiry.status; step++) {
+        int next = chordal_next_towards(&s->graph, u, target, s->common, &size);
+        if (size >= s->graph.max_width || is_marked(&s->graph, s->graph.forbidden, u, next))
+            return false;
+        force(s, u, next);
+        if (next == target) return true;
+    }
+    return false;
+}
+
+/* Repairs a perturbation, at first without touching the pair u, v, and keeps or undoes it. */
+static void repair(perturber *p, bool perturbed, int u, int v) {
+    search *s = p->s;
+    if (perturbed) {
+        s->frozen = (move){0, MIN(u, v), MAX(u, v)};
+        chordal_settle(s);
+        s->frozen = (move){0};
+        if (u != v) failed(s, append_move(&s->pending, 0, u, v));
+        chordal_settle(s);
+    }
+    double gain = 0, rounding = 0;
+    for (size_t i = 0; i < s->journal.count; i++) {
+        gain += s->journal.items[i].gain;
+        rounding += s->penalty.tolerance + 1e-12 * fabs(s->journal.items[i].gain);
+    }
+    if (!perturbed || s->inquiry.status || gain <= rounding) chordal_undo_moves(s);
+    for (; s->journal.count; s->journal.count--) {
+        move made = s->journal.items[s->journal.count - 1];
+        p->unsettled[made.u] = p->unsettled[made.v] = true;
+    }
+}
+
+/* The distant nodes that u depends on most, given what separates them from it. */
+static void find_wanted_edges(perturber *p, int u, move *wanted) {
+    search *s = p->s;
+    bool few = s->graph.nodes <= FEW_NODES;
+    for (int i = 0; i < (few ? s->graph.nodes : PARTNERS_KEPT) && !s->inquiry.status; i++) {
+        if (!few && partners_of(s, u)[i].gain <= 0) break;
+        int v = few ? i : partners_of(s, u)[i].v, size;
+        if (v == u || is_edge(&s->graph, u, v) || is_marked(&s->graph, s->graph.forbidden, u, v))
+            continue;
+        chordal_next_towards(&s->graph, u, v, s->common, &size);
+        if (size < s->graph.max_width)
+            keep_best(wanted, p->joins, (move){chordal_edge_gain(s, u, v, s->common, size), u, v});
+    }
+}
+
+static bool goes_on(const perturber *p) {
+    return !p->s->inquiry.status && p->s->graph.work < p->limit;
+}
+
+static void perturb_node(perturber *p, int u) {
+    search *s = p->s;
+    move wanted[MOST_JOINS] = {{0}};
+    find_wanted_edges(p, u, wanted);
+    for (int i = 0; i < p->joins && wanted[i].gain > s->penalty.tolerance && goes_on(p); i++) {
+        int v = wanted[i].v;
+        if (!is_edge(&s->graph, u, v)) repair(p, join(s, u, v), u, v);
+        if (!is_edge(&s->graph, u, v)) repair(p, join(s, v, u), u, v);
+        if (!is_edge(&s->graph, u, v)) repair(p, remove_edges(s, u, -1) && join(s, u, v), u, v);
+    }
+    int degree = 0;
+    FOR_NEIGHBOURS (v, &s->graph, u) s->listed[degree++] = v;
+    for (int i = 0; i < degree && goes_on(p); i++) {
+        int v = s->listed[i];
+        /* An edge that can simply go makes the same perturbation from either end. */
+        if (!is_edge(&s->graph, u, v) || is_marked(&s->graph, s->graph.required, u, v) ||
+            (v < u && chordal_may_move(s, u, v)))
+            continue;
+        repair(p, remove_edges(s, u, v), u, v);
+    }
+    repair(p, remove_edges(s, u, -1), u, u);
+}
+
+void chordal_leave_local_optima(search *s, double effort) {
+    perturber p = {s, malloc((size_t)s->graph.nodes * sizeof(bool)),
+                   (int)MIN(MOST_JOINS, ceil(JOINS_PER_EFFORT * effort)),
+                   s->graph.work + effort * (BASE_BUDGET + BUDGET_PER_NODE * s->graph.nodes)};
+    if (!p.unsettled) {
+        failed(s, CHORDAL_NO_MEMORY);
+        return;
+    }
+    for (int u = 0; u < s->graph.nodes; u++) p.unsettled[u] = true;
+    for (int u = 0, resting = 0; resting < s->graph.nodes && goes_on(&p);
+         u = (u + 1) % s->graph.nodes) {
+        resting = p.unsettled[u] ? 0 : resting + 1;
+        if (!p.unsettled[u]) continue;
+        p.unsettled[u] = false;
+        perturb_node(&p, u);
+    }
+    free(p.unsettled);
+}

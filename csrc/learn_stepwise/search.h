@@ -1,0 +1,73 @@
+/* Stepwise search over chordal graphs.
+ *
+ * Adding the edge u-v raises the score by its gain: the likelihood-ratio statistic of u against v
+ * given their common neighbours, less a penalty. Removing it lowers the score by as much.
+ *
+ * The search numbers its nodes by the contents of their columns, and is deterministic from there.
+ */
+#ifndef CHORDAL_SEARCH_H
+#define CHORDAL_SEARCH_H
+
+#include "../search/moves.h"
+#include "../search/penalty.h"
+#include "../search/scores.h"
+
+enum { PARTNERS_KEPT = 12, MOST_EXACT_NODES = 10 };
+
+typedef struct search {
+    inquiry inquiry; /* its status ends the search, as for the other learners */
+    move_graph graph;
+    set_scores scores;
+    penalty penalty;
+
+    word *promising; /* pairs whose edge gains given nothing */
+    move *partners; /* PARTNERS_KEPT a node: its best such pairs, as u and partner v; then gain 0 */
+
+    move_list heap;    /* moves that gain, some of them stale */
+    move_list pending; /* pairs to be looked at */
+    move_list journal; /* moves made since it was last cleared */
+    move frozen;       /* a pair that is not to change, or u = v */
+
+    int *common, *touched, *listed; /* scratch, each with room for all nodes */
+} search;
+
+static inline bool failed(search *s, chordal_status status) {
+    return has_ended(&s->inquiry, status);
+}
+
+static inline move *partners_of(const search *s, int v) {
+    return s->partners + (size_t)v * PARTNERS_KEPT;
+}
+
+/* Keeps the `most` best in a list that starts with all gains 0. */
+static inline void keep_best(move *best, int most, move offered) {
+    int at = most;
+    for (; at && offered.gain > best[at - 1].gain; at--)
+        if (at < most) best[at] = best[at - 1];
+    if (at < most) best[at] = offered;
+}
+
+/* gains.c */
+
+/* Of the edge u-v, were `given` the common neighbours. It counts as a test. */
+INTERNAL double chordal_edge_gain(search *s, int u, int v, const int *given, int size);
+/* Of adding the edge if it is absent, and of removing it if it is there. */
+INTERNAL double chordal_move_gain(search *s, int u, int v);
+INTERNAL void chordal_prefetch_pending(search *s);
+/* Fills s->promising and s->partners. */
+INTERNAL void chordal_find_partners(search *s);
+
+/* greedy.c */
+INTERNAL bool chordal_may_move(search *s, int u, int v);
+INTERNAL void chordal_make_move(search *s, int u, int v, double gain);
+INTERNAL void chordal_undo_moves(search *s);
+INTERNAL void chordal_settle(search *s);
+INTERNAL void chordal_climb(search *s);
+
+/* perturbation.c */
+INTERNAL void chordal_leave_local_optima(search *s, double effort);
+
+/* exact.c; CHORDAL_UNSATISFIED leaves the graph as it was */
+INTERNAL void chordal_search_exactly(search *s);
+
+#endif

@@ -1,0 +1,76 @@
+/* Setting a search up, running its stages, and handing back its graph. */
+#include "stepwise.h"
+
+#include "search.h"
+
+/* Node v of `from` becomes node new_number[v] of `to`. */
+static word *renumber(const move_graph *g, const word *from, const int *new_number, word *to) {
+    int W = g->words;
+    for (int u = 0; u < g->nodes; u++)
+        FOR_EACH (v, ROW(from, u, W), W) set_add(ROW(to, new_number[u], W), new_number[v], W);
+    return to;
+}
+
+static chordal_status open_search(search *s, const run *r, arena *memory) {
+    const chordal_learner *options = r->options;
+    const data_oracle *data = (const data_oracle *)r->oracle;
+    move_graph *g = &s->graph;
+    int n = r->graph->nodes, W = r->graph->words;
+    chordal_moves_open(g, n, memory);
+    int *column = chordal_order_columns(data, memory);
+    s->common = TAKE(memory, int, n);
+    s->touched = TAKE(memory, int, n);
+    s->listed = TAKE(memory, int, n);
+    s->partners = TAKE(memory, move, (size_t)n * PARTNERS_KEPT);
+    s->promising = take_sets(memory, n, W);
+    word *required = options->required ? take_sets(memory, n, W) : NULL;
+    word *forbidden = options->forbidden ? take_sets(memory, n, W) : NULL;
+    TRY(arena_status(memory));
+
+    int *node_of = s->listed;
+    for (int v = 0; v < n; v++) node_of[column[v]] = v;
+    if (required) g->required = renumber(g, options->required->adjacent, node_of, required);
+    if (forbidden) g->forbidden = renumber(g, options->forbidden->adjacent, node_of, forbidden);
+    g->max_width = chordal_width_cap(options, r->oracle).width;
+    TRY(chordal_penalty_open(&s->penalty, data, column, options->criterion,
+                             options->criterion_value, memory));
+    return chordal_scores_open(&s->scores, data, column, options->workers, &s->inquiry, memory);
+}
+
+static chordal_status run_stages(search *s, double effort) {
+    int n = s->graph.nodes;
+    bool exact = effort > 0 && n <= MOST_EXACT_NODES;
+    /* There is no graph to give before the start is found, so a stop has to wait for that. */
+    chordal_monitor monitor = chordal_monitor_deferring_stops(&s->inquiry);
+    chordal_status started = chordal_start_from_required(&s->graph, &monitor);
+    if (started && !(exact && started == CHORDAL_UNSATISFIED)) return started;
+    if (!started && s->graph.max_width > 0 && n > 1) {
+        chordal_find_partners(s);
+        chordal_climb(s);
+        if (!exact && effort > 0) {
+            chordal_leave_local_optima(s, effort);
+            chordal_climb(s);
+        }
+    }
+    if (exact && n > 1) chordal_search_exactly(s);
+    return started && s->inquiry.status == CHORDAL_STOPPED ? started : s->inquiry.status;
+}
+
+chordal_status chordal_learn_stepwise(run *r) {
+    search s = {.inquiry = r->inquiry};
+    /* The search steps the clock by the work done, and keeps to max_order through the width. */
+    s.inquiry.clock = chordal_watch_start(&r->inquiry.clock.monitor, r->options->timeout, 1000);
+    arena memory = {0};
+    chordal_status status = open_search(&s, r, &memory);
+    if (!status) status = run_stages(&s, r->options->effort);
+    if (!status || status == CHORDAL_STOPPED)
+        renumber(&s.graph, s.graph.adjacent, s.scores.column, r->graph->adjacent);
+    r->inquiry = s.inquiry;
+    chordal_scores_close(&s.scores);
+    chordal_moves_close(&s.graph);
+    free(s.heap.items);
+    free(s.pending.items);
+    free(s.journal.items);
+    chordal_arena_free(&memory);
+    return status;
+}

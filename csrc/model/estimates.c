@@ -1,0 +1,88 @@
+#include "estimates.h"
+
+#include "../family/correlation.h"
+#include "../family/counting.h"
+
+static void count_set(counter *c, const int *members, int size, double *table) {
+    size_t cells = chordal_count_dense(c, members, size);
+    if (cells) {
+        memcpy(table, c->cells, cells * sizeof *table);
+        return;
+    }
+    chordal_group_rows(c, NULL, 1, members, size, c->tallies, c->cells);
+    /* Groups are numbered by first row, so a row opens a group when it has the next number. */
+    for (size_t r = 0, next = 0; r < c->table->rows; r++) {
+        if (c->tallies[r] != next) continue;
+        size_t cell = 0;
+        for (int i = 0; i < size; i++) {
+            const coded_column *column = &c->table->columns[members[i]];
+            cell = cell * column->levels + column->codes[r];
+        }
+        table[cell] = c->cells[next++];
+    }
+}
+
+chordal_status chordal_count_sets(const code_table *table, int sets, const int *starts,
+                                  const int *members, double *const *tables,
+                                  const chordal_monitor *monitor) {
+    arena memory = {0};
+    coded_table coded = {.rows = table->rows,
+                         .weights = table->weights,
+                         .columns = TAKE(&memory, coded_column, table->columns)};
+    counter c;
+    chordal_counter_open(&c, &coded, &memory);
+    chordal_status status = arena_status(&memory);
+    for (int v = 0; v < table->columns && !status; v++)
+        coded.columns[v] =
+            (coded_column){.levels = (uint32_t)table->levels[v], .codes = table->codes[v]};
+    watch clock = chordal_watch_start(monitor, INFINITY, 10.0 * (double)table->rows);
+    for (int i = 0; i < sets && !status && !(status = watch_step(&clock)); i++)
+        count_set(&c, members + starts[i], starts[i + 1] - starts[i], tables[i]);
+    chordal_arena_free(&memory);
+    return status;
+}
+
+chordal_status chordal_covariances(int count, size_t rows, const double *const *columns,
+                                   const double *weights, const chordal_monitor *monitor,
+                                   double *mean, double *covariance) {
+    arena memory = {0};
+    correlations found = {
+        .columns = count, .triangle = TAKE(&memory, double, triangle_start(count)), .mean = mean};
+    double *scale = found.log_variance = TAKE(&memory, double, count);
+    double weight = weights ? 0 : (double)rows;
+    for (size_t r = 0; weights && r < rows; r++) weight += weights[r];
+    chordal_status status = arena_status(&memory);
+    if (!status) status = chordal_correlate(&found, rows, columns, weights, weight, monitor);
+    for (size_t u = 0, n = (size_t)count; u < n && !status; u++) {
+        scale[u] = exp(found.log_variance[u] / 2);
+        for (size_t v = 0; v <= u; v++)
+            covariance[u * n + v] = covariance[v * n + u] =
+                scale[u] * scale[v] * (u == v ? 1 : found.triangle[triangle_start((int)u) + v]);
+    }
+    chordal_arena_free(&memory);
+    return status;
+}
+
+chordal_status chordal_regress(int count, const double *covariance, double kept, double *out) {
+    if (count < 1) return CHORDAL_INVALID;
+    size_t n = (size_t)count, last = n - 1;
+    double *factor = malloc((triangle_start(count) + n) * sizeof *factor);
+    if (!factor) return CHORDAL_NO_MEMORY;
+    double *scale = factor + triangle_start(count), *row = factor, residual = 0;
+    bool constant = false;
+    for (size_t i = 0; i < n; i++) constant |= !((scale[i] = sqrt(covariance[i * n + i])) > 0);
+    memset(out, 0, n * sizeof *out);
+    for (size_t i = 0; i < n && !constant; i++) {
+        row = factor + triangle_start((int)i);
+        for (size_t j = 0; j <= i; j++)
+            row[j] = i == j ? 1 : kept * covariance[i * n + j] / (scale[i] * scale[j]);
+        residual = cholesky_row(factor, (int)i, LEAST_RESIDUAL);
+    }
+    if (!constant) {
+        cholesky_coefficients(factor, count - 1, row);
+        for (size_t j = 0; j < last; j++) out[j] = row[j] * scale[last] / scale[j];
+        out[last] = residual > LEAST_RESIDUAL ? residual * scale[last] * scale[last] : 0;
+    }
+    free(factor);
+    return CHORDAL_OK;
+}

@@ -1,0 +1,33 @@
+/* What fitting a model needs of the data, from the same code as the tests use. This serves the
+ * Python package, and is no part of the interface. Tables are column-major. */
+#ifndef CHORDAL_ESTIMATES_H
+#define CHORDAL_ESTIMATES_H
+
+#include "../base/base.h"
+
+typedef struct code_table {
+    int columns;
+    size_t rows;
+    const uint16_t *const *codes; /* by column; each code is below the column's levels */
+    const int *levels;
+    const double *weights; /* or NULL */
+} code_table;
+
+/* Set i is members[starts[i]] up to members[starts[i + 1]]. Writes the contingency table of each,
+ * the last member fastest, to the zeroed tables[i]. */
+INTERNAL chordal_status chordal_count_sets(const code_table *table, int sets, const int *starts,
+                                           const int *members, double *const *tables,
+                                           const chordal_monitor *monitor);
+
+/* Writes the means, and the square matrix of covariances, divided by the total weight. */
+INTERNAL chordal_status chordal_covariances(int count, size_t rows, const double *const *columns,
+                                            const double *weights, const chordal_monitor *monitor,
+                                            double *mean, double *covariance);
+
+/* Writes the last variable's coefficients on the others, and then its residual variance, with each
+ * correlation multiplied by `kept`. The variance is 0 if the last is determined or any is constant.
+ */
+INTERNAL chordal_status chordal_regress(int count, const double *covariance, double kept,
+                                        double *out);
+
+#endif

@@ -1,0 +1,22 @@
+#include "inquiry.h"
+
+static int poll_inquiry(void *context, uint64_t done, int order) {
+    inquiry *q = context;
+    (void)done, (void)order;
+    q->clock.poll_at = 0;
+    chordal_status status = chordal_watch_look(&q->clock);
+    return status == CHORDAL_STOPPED ? CHORDAL_STOP : status ? CHORDAL_FAIL : CHORDAL_CONTINUE;
+}
+
+static int poll_deferring_stops(void *context, uint64_t done, int order) {
+    int returned = poll_inquiry(context, done, order);
+    if (returned != CHORDAL_STOP) return returned;
+    has_ended(context, CHORDAL_STOPPED);
+    return CHORDAL_CONTINUE;
+}
+
+chordal_monitor chordal_monitor_of(inquiry *q) { return (chordal_monitor){poll_inquiry, q}; }
+
+chordal_monitor chordal_monitor_deferring_stops(inquiry *q) {
+    return (chordal_monitor){poll_deferring_stops, q};
+}

@@ -1,0 +1,53 @@
+/* Fits of sets of columns, cached, and the likelihood ratios that follow from them.
+ *
+ * Lists of nodes are ascending. Workers only fill the cache ahead of the caller, so their number
+ * changes nothing. Errors go to the inquiry's status, after which all figures are 0. */
+#ifndef CHORDAL_SCORES_H
+#define CHORDAL_SCORES_H
+
+#include "../base/pool.h"
+#include "../family/family.h"
+#include "../run/inquiry.h"
+
+typedef struct set_scores {
+    const data_oracle *data;
+    const int *column;   /* by node */
+    fingerprint *prints; /* by node */
+    inquiry *inquiry;
+
+    pool *threads;
+    int workers;
+    data_session **sessions; /* by worker */
+
+    /* Sets to be fitted ahead, and their members. */
+    struct wanted_fit *wanted;
+    size_t wanted_count, wanted_capacity;
+    int *members;
+    size_t member_count, member_capacity;
+} set_scores;
+
+/* It must be closed even if this fails. */
+INTERNAL chordal_status chordal_scores_open(set_scores *c, const data_oracle *data,
+                                            const int *column, int workers, inquiry *q,
+                                            arena *memory);
+INTERNAL void chordal_scores_close(set_scores *c);
+
+/* Twice the log-likelihood of the saturated model. */
+INTERNAL double chordal_fit_of(set_scores *c, const int *nodes, int size);
+
+/* The likelihood-ratio statistic of u against v given some nodes. */
+INTERNAL double chordal_likelihood_ratio(set_scores *c, int u, int v, const int *given, int size);
+
+/* To have the workers compute some ratios ahead: if chordal_prefetch_pays, name each until
+ * chordal_want_ratio is false, and call chordal_prefetch. */
+INTERNAL bool chordal_prefetch_pays(const set_scores *c, size_t ratios);
+INTERNAL bool chordal_want_ratio(set_scores *c, int u, int v, const int *given, int size);
+INTERNAL void chordal_prefetch(set_scores *c);
+
+/* Hands `visit` the ratio of each pair u < v given nothing, but for those in the matrix `skipped`,
+ * which may be NULL. These would only crowd the cache, so they are kept out of it. */
+typedef void pair_visitor(void *context, int u, int v, double ratio);
+INTERNAL void chordal_visit_pairs(set_scores *c, const word *skipped, pair_visitor *visit,
+                                  void *context);
+
+#endif
