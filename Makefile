@@ -10,21 +10,23 @@ CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
 
 .PHONY: demo build test lint test-c test-package test-lowest bench clean
 
-demo: build $(VENV)/.extra-plot
+# The libraries are installed while the extension compiles.
+demo:
+	$(MAKE) --jobs 2 $(VENV)/.built $(VENV)/.extra-plot
 	$(BIN)/chordal demo
 
-build: $(VENV)/.built
+build: $(VENV)/.built $(VENV)/.extra-dependencies
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.built: pyproject.toml setup.py $(C_SOURCES) $(C_HEADERS) $(CYTHON_SOURCES) | $(BIN)/python
-	$(PIP) --editable .
+	PIP_COMPILE=0 $(PIP) --no-deps --editable .
 	touch $@
 
-# Installs an extra's libraries without building the extension again.
-$(VENV)/.extra-%: pyproject.toml | $(VENV)/.built
-	$(BIN)/python tests/requirements.py $* > $@.txt
+# Installs the package's own libraries and an extra's, without building the extension again.
+$(VENV)/.extra-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python tests/requirements.py dependencies $* > $@.txt
 	$(PIP) --requirement $@.txt
 	touch $@
 
