@@ -1,10 +1,12 @@
 """Timing and tables for the benchmarks. Import this first: it keeps every library to one thread."""
 
+import importlib
 import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import TypeVar
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -57,3 +59,11 @@ def run_sections(*sections: Callable[[], None]) -> None:
         sys.exit(f"unknown section {unknown.pop()}: choose from {', '.join(known)}")
     for name in sys.argv[1:] or known:
         known[name]()
+
+
+def scenarios() -> ModuleType:
+    """The tables with a known graph, whose generator is kept with the public data."""
+    if not (SHARED / "scenarios.py").exists():
+        sys.exit(f"{SHARED / 'scenarios.py'} is missing")
+    sys.path.append(str(SHARED))
+    return importlib.import_module("scenarios")

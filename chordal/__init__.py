@@ -15,7 +15,6 @@ from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._families.discrete import DiscreteTest
 from chordal._families.gaussian import GaussianTest
-from chordal._families.interface import Significance
 from chordal._graphs.formats.by_extension import read_graph, write_graph
 from chordal._graphs.triangulation import triangulate
 from chordal._junction_tree import JunctionTree
@@ -26,12 +25,15 @@ from chordal._learners.learner import Learner
 from chordal._learners.paper import MinimalIMap, Recovery, Splitting
 from chordal._learners.progress import Progress
 from chordal._learners.result import Result
+from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
 from chordal._models.answers import Distribution, Normal
 from chordal._models.model import DecomposableModel
 from chordal._oracles.basic import FunctionOracle, Oracle, SeparationOracle
 from chordal._oracles.d_separation import DSeparationOracle
-from chordal._oracles.native import NativeOracle
+from chordal._oracles.function_test import FunctionTest
+from chordal._oracles.native import NativeOracle, NativeTest
+from chordal._oracles.statistical import Significance
 from chordal._plot.drawing import plot
 from chordal._tables.column import Column
 from chordal._tables.formats.reading import read_table
@@ -54,6 +56,7 @@ __all__ = [
     "Explanation",
     "FullOrder",
     "FunctionOracle",
+    "FunctionTest",
     "GaussianTest",
     "Graph",
     "InputError",
@@ -61,6 +64,7 @@ __all__ = [
     "Learner",
     "MinimalIMap",
     "NativeOracle",
+    "NativeTest",
     "Normal",
     "NotChordalError",
     "Oracle",
@@ -68,6 +72,7 @@ __all__ = [
     "Recovery",
     "Report",
     "Result",
+    "Robust",
     "SeparationOracle",
     "Significance",
     "Splitting",

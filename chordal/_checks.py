@@ -63,3 +63,11 @@ def optional_module(name: str, purpose: str) -> Any:
         raise MissingExtraError(
             f"{purpose} needs {package}: install it with `pip install {package}`"
         ) from error
+
+
+def as_executor(executor: Any) -> Any:
+    """A `concurrent.futures` executor, or None."""
+    if not (executor is None or hasattr(executor, "submit")):
+        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    # A Dask client's own futures are of another kind.
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor

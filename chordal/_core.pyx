@@ -19,7 +19,7 @@ from chordal._checks import optional_module, stored_version, whole_number
 from chordal._errors import ChordalError, InputError, NotChordalError, StopRun
 from chordal._junction_tree import JunctionTree
 from chordal._matrices import labelled_square, require_symmetric
-from chordal._support import brief, counted
+from chordal._support import brief, counted, question_in_words
 
 include "_bindings/private.pxi"
 include "_bindings/calls.pxi"
@@ -27,7 +27,9 @@ include "_bindings/labels.pxi"
 include "_bindings/rows.pxi"
 include "_bindings/graph.pxi"
 include "_bindings/oracles.pxi"
+include "_bindings/tests.pxi"
 include "_bindings/data.pxi"
+include "_bindings/decisions.pxi"
 include "_bindings/learners.pxi"
 include "_bindings/verification.pxi"
 include "_bindings/estimates.pxi"

@@ -36,3 +36,7 @@ def option(name: str, value: object) -> str:
         return f"{name}={value} (--{'' if value else 'no-'}{flag})"
     typed = ",".join(map(str, value)) if isinstance(value, list) else str(value)
     return f"{name}={value!r} (--{flag} {shlex.quote(typed)})"
+
+
+def question_in_words(x: object, y: object, given: Iterable[object]) -> str:
+    return f"{x!r} and {y!r} given {brief(given, most=20) or 'nothing'}"

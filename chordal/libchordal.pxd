@@ -32,6 +32,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_TOO_FEW_ROWS
         CHORDAL_UNSATISFIED
         CHORDAL_DIRECTED_CYCLE
+        CHORDAL_BAD_P_VALUE
 
     const char *chordal_version()
     const char *chordal_status_message(chordal_status status)
@@ -125,6 +126,10 @@ cdef extern from "chordal.h" nogil:
         double df
         double p_value
 
+    ctypedef int (*chordal_test_fn)(
+        void *context, int x, int y, const int *given, int size, chordal_test *test) noexcept
+    chordal_status chordal_oracle_from_test(
+        int nodes, chordal_test_fn function, void *context, double alpha, chordal_oracle **out)
     chordal_status chordal_oracle_from_codes(
         int columns, size_t rows, const uint16_t *codes, const double *weights,
         chordal_statistic statistic, chordal_df_rule df_rule, double alpha, size_t cache_bytes,
@@ -154,6 +159,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_STEPWISE
         CHORDAL_SPLITTING_FRUGAL
         CHORDAL_FULL_ORDER
+        CHORDAL_ROBUST
 
     ctypedef struct chordal_learner
     chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
@@ -177,6 +183,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_REASON_CHOSEN
         CHORDAL_REASON_REJECTED
         CHORDAL_REASON_FILL
+        CHORDAL_REASON_EXCLUDED
 
     ctypedef struct chordal_result
     chordal_status chordal_run(
@@ -189,6 +196,7 @@ cdef extern from "chordal.h" nogil:
     uint64_t chordal_result_tests_of_order(const chordal_result *result, int order)
     chordal_status chordal_result_explain(
         const chordal_result *result, int u, int v, chordal_reason *reason, int *set, int *size)
+    int chordal_result_answer(const chordal_result *result, int u, int v, chordal_test *test)
 
     ctypedef struct chordal_family
     chordal_status chordal_family_labelled(int nodes, chordal_family **out)

@@ -53,7 +53,8 @@ typedef enum chordal_status {
     CHORDAL_SINGULAR = 9,
     CHORDAL_TOO_FEW_ROWS = 10,
     CHORDAL_UNSATISFIED = 11,
-    CHORDAL_DIRECTED_CYCLE = 12
+    CHORDAL_DIRECTED_CYCLE = 12,
+    CHORDAL_BAD_P_VALUE = 13
 } chordal_status;
 
 /* The version of the library that is linked, as a static string. */
@@ -245,6 +246,36 @@ CHORDAL_API int chordal_oracle_nodes(const chordal_oracle *oracle);
 CHORDAL_API chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y,
                                               const int *given, int size, int *independent);
 
+/* ---- Oracles with p-values ------------------------------------------------------------------- */
+
+typedef struct chordal_test {
+    double statistic; /* of a test on data: G2, X2 or the partial correlation */
+    double df, p_value;
+} chordal_test;
+
+/* Sets test->p_value, and the other two if it has them; all three start as NaN. Returns
+ * CHORDAL_CONTINUE, CHORDAL_STOP or CHORDAL_FAIL. x < y, and the rest is as for chordal_oracle_fn.
+ */
+typedef int (*chordal_test_fn)(void *context, int x, int y, const int *given, int size,
+                               chordal_test *test);
+
+/* An oracle that calls `function`, as chordal_oracle_from_function does. Independent means a
+ * p-value above `alpha`, and one that is not from 0 to 1 gives CHORDAL_BAD_P_VALUE. The oracle
+ * keeps every answer, in under 100 bytes and its given nodes, so a later run asks only what is new.
+ */
+CHORDAL_API chordal_status chordal_oracle_from_test(int nodes, chordal_test_fn function,
+                                                    void *context, double alpha,
+                                                    chordal_oracle **out);
+
+/* Like chordal_oracle_ask, with the figures. CHORDAL_INVALID if the oracle has no p-values. */
+CHORDAL_API chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y,
+                                               const int *given, int size, chordal_test *test);
+
+/* Lists the columns behind the oracle's latest CHORDAL_SINGULAR or CHORDAL_TOO_FEW_ROWS, on any
+ * thread, and returns how many there are. After CHORDAL_BAD_P_VALUE they are the question's given
+ * nodes and then its pair. `columns` has room for n. O(n). */
+CHORDAL_API int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns);
+
 /* ---- Tests on data --------------------------------------------------------------------------- */
 
 /* These are oracles too, for which independent means a p-value above `alpha`. They copy what they
@@ -283,20 +314,6 @@ CHORDAL_API chordal_status chordal_oracle_from_covariance(int columns, const dou
                                                           double rows, double alpha,
                                                           chordal_oracle **out);
 
-typedef struct chordal_test {
-    double statistic; /* G2, X2 or the partial correlation */
-    double df, p_value;
-} chordal_test;
-
-/* Like chordal_oracle_ask, with the figures. CHORDAL_INVALID if the oracle is not a test on data.
- */
-CHORDAL_API chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y,
-                                               const int *given, int size, chordal_test *test);
-
-/* Lists the columns behind the oracle's latest CHORDAL_SINGULAR or CHORDAL_TOO_FEW_ROWS, on any
- * thread, and returns how many there are. `columns` has room for n. O(n). */
-CHORDAL_API int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns);
-
 /* The maximised log-likelihood of a chordal graph's model on the oracle's data, and its number of
  * free parameters. CHORDAL_NOT_CHORDAL, or a test's errors. Costs about two tests a clique. */
 CHORDAL_API chordal_status chordal_oracle_fit(const chordal_oracle *oracle,
@@ -306,14 +323,16 @@ CHORDAL_API chordal_status chordal_oracle_fit(const chordal_oracle *oracle,
 
 /* ---- Learners -------------------------------------------------------------------------------- */
 
-/* The figures are those of de Campos and Huete (UAI 1997). */
+/* The figures are those of de Campos and Huete (UAI 1997). All but CHORDAL_STEPWISE and
+ * CHORDAL_ROBUST assume that every answer is exact. */
 typedef enum chordal_method {
     CHORDAL_RECOVERY = 0,         /* Figure 1: the graph of a decomposable model */
     CHORDAL_MINIMAL_IMAP = 1,     /* Figures 1 and 2: a minimal chordal I-map */
     CHORDAL_SPLITTING_PAPER = 2,  /* Figures 3 and 4: the same, and chordal whatever the answers */
     CHORDAL_STEPWISE = 3,         /* search by penalised likelihood; needs a test on data */
     CHORDAL_SPLITTING_FRUGAL = 4, /* as the paper's, in far fewer tests, none above the width */
-    CHORDAL_FULL_ORDER = 5 /* each pair given the rest, then a triangulation; fits DAGs too */
+    CHORDAL_FULL_ORDER = 5, /* each pair given the rest, then a triangulation; fits DAGs too */
+    CHORDAL_ROBUST = 6 /* for answers that may be wrong; O(n^2) questions and memory as a rule */
 } chordal_method;
 
 /* A method and its options. */
@@ -323,12 +342,14 @@ CHORDAL_API chordal_status chordal_learner_new(chordal_method method, chordal_le
 CHORDAL_API void chordal_learner_free(chordal_learner *learner);
 
 /* Limits on a run, of which a new learner has none. None may be negative. A run ends, unfinished,
- * just before the question that would break one. */
+ * just before the question that would break one. For max_order, CHORDAL_ROBUST first asks all that
+ * it still may. */
 CHORDAL_API chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order);
 CHORDAL_API chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests);
 CHORDAL_API chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds);
 
-/* The options below are CHORDAL_STEPWISE's, and CHORDAL_INVALID for other methods. */
+/* The options below are CHORDAL_STEPWISE's. CHORDAL_ROBUST takes them too, but for the effort and
+ * criteria other than CHORDAL_FWER. They are CHORDAL_INVALID for other methods. */
 
 #define CHORDAL_MAX_WORKERS 1024
 
@@ -354,7 +375,8 @@ CHORDAL_API chordal_status chordal_learner_set_max_width(chordal_learner *learne
 /* Scales the work spent on leaving local optima: 1 by default, and 0 for plain greedy search. */
 CHORDAL_API chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort);
 
-/* Threads, the caller's included: 1 by default. The result does not depend on it. */
+/* Threads, the caller's included: 1 by default. The result does not depend on it. With
+ * CHORDAL_ROBUST an oracle's function is called on all of them at once. */
 CHORDAL_API chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers);
 
 typedef struct chordal_result chordal_result;
@@ -383,13 +405,20 @@ typedef enum chordal_reason {
     CHORDAL_REASON_UNDECIDED = 3, /* an edge: the run ended first */
     CHORDAL_REASON_CHOSEN = 4,    /* an edge of a search; the set is its ends' common neighbours */
     CHORDAL_REASON_REJECTED = 5,  /* no edge after a search; the set separates them in the graph */
-    CHORDAL_REASON_FILL = 6       /* an edge: the pair is independent, but chordality needs it */
+    CHORDAL_REASON_FILL = 6,      /* an edge: the pair is independent, but chordality needs it */
+    CHORDAL_REASON_EXCLUDED = 7 /* no edge: a constraint or other answers overruled a dependence */
 } chordal_reason;
 
 /* Why two distinct nodes are, or are not, adjacent. Writes the set concerned, ascending, to `set`,
  * which has room for n. O(nw). */
 CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                                   chordal_reason *reason, int *set, int *size);
+
+/* After CHORDAL_ROBUST, the answer that decided the pair, whose given nodes are the set above.
+ * Returns 0 if there is none: then CHORDAL_REASON_UNDECIDED may also be for an absent edge. Figures
+ * that the oracle did not give are NaN. */
+CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v,
+                                      chordal_test *test);
 
 /* ---- Verification ---------------------------------------------------------------------------- */
 

@@ -44,4 +44,15 @@ def narrow_graph(n, width, seed, keep=1.0):
     return Graph(edges, range(n))
 
 
+def random_dag(n, seed):
+    import networkx as nx  # the tests of memory import this module, and should not load that
+
+    rng = random.Random(seed)
+    dag, density = nx.empty_graph(n, nx.DiGraph), rng.uniform(1, 4) / (n + 1)
+    dag.add_edges_from(
+        pair for pair in combinations(rng.sample(range(n), n), 2) if rng.random() < density
+    )
+    return dag
+
+
 small_graphs = st.builds(random_graph, st.integers(0, 10), st.floats(0.1, 0.9), seeds)

@@ -1,17 +1,7 @@
 # Tests on data. A table comes as an array with one row for each of its columns.
 
 @cython.final
-cdef class DataHandle(OracleHandle):
-    def test(self, x, y, given):
-        (a,), (b,), positions = self.labels.disjoint((x,), (y,), given)
-        cdef Ints z = ints_from(positions)
-        cdef int first = a, second = b
-        cdef lib.chordal_test test
-        with nogil:
-            status = lib.chordal_oracle_test(self.oracle, first, second, z.items, z.count, &test)
-        self.check(status)
-        return test.statistic, test.df, test.p_value
-
+cdef class DataHandle(TestHandle):
     def fit(self, Graph graph not None):
         """The log-likelihood and number of parameters. The graph's nodes are in the same order."""
         cdef Rows rows = graph.rows

@@ -5,6 +5,7 @@ METHODS = {
     "splitting-frugal": lib.CHORDAL_SPLITTING_FRUGAL,
     "full-order": lib.CHORDAL_FULL_ORDER,
     "stepwise": lib.CHORDAL_STEPWISE,
+    "robust": lib.CHORDAL_ROBUST,
 }
 
 CRITERIA = {
@@ -22,13 +23,40 @@ REASONS = {
     lib.CHORDAL_REASON_CHOSEN: "chosen",
     lib.CHORDAL_REASON_REJECTED: "rejected",
     lib.CHORDAL_REASON_FILL: "fill",
+    lib.CHORDAL_REASON_EXCLUDED: "excluded",
 }
+
+
+cdef int call_prefetch(void *function, const answer_table *table, size_t first, size_t count,
+                       const lib.chordal_monitor *monitor) except -1 with gil:
+    cdef const stored_answer *a
+    questions = []
+    for i in range(count):
+        a = &table.items[first + i]
+        questions.append((a.x, a.y, tuple(list_from(given_in(table, a), a.size))))
+    steps = (<object>function)(questions)
+    try:
+        for answered in steps:
+            check_poll(monitor.poll(monitor.context, answered, 0))
+    except StopRun:
+        return lib.CHORDAL_STOP
+    finally:
+        steps.close()
+    return lib.CHORDAL_CONTINUE
+
+
+cdef int check_poll(int returned) except -1:
+    if returned == lib.CHORDAL_CONTINUE:
+        return 0
+    stopped = returned == lib.CHORDAL_STOP
+    return check(lib.CHORDAL_STOPPED if stopped else lib.CHORDAL_CALLBACK_FAILED)
 
 
 @cython.final
 cdef class LearnerHandle:
     cdef lib.chordal_learner *learner
     cdef object function  # for verification, in place of a method
+    cdef object prefetch
 
     def __init__(self, method, max_order=None, max_tests=None, timeout=None):
         check(lib.chordal_learner_new(METHODS[method], &self.learner))
@@ -42,11 +70,20 @@ cdef class LearnerHandle:
     def __dealloc__(self):
         lib.chordal_learner_free(self.learner)
 
-    def set_search(self, criterion, double value, int max_width, double effort, int workers):
+    def set_search(self, criterion, double value, int max_width, int workers):
         check(lib.chordal_learner_set_criterion(self.learner, CRITERIA[criterion], value))
         check(lib.chordal_learner_set_max_width(self.learner, max_width))
-        check(lib.chordal_learner_set_effort(self.learner, effort))
         check(lib.chordal_learner_set_workers(self.learner, workers))
+
+    def set_effort(self, double effort):
+        check(lib.chordal_learner_set_effort(self.learner, effort))
+
+    def set_prefetch(self, function):
+        """A generator function. It is handed each batch of questions just before they are asked,
+        and yields how many are answered whenever the run may look at its clock."""
+        self.prefetch = function
+        (<learner_layout *>self.learner).prefetch = <prefetch_fn>call_prefetch
+        (<learner_layout *>self.learner).prefetch_context = <void *>function
 
     def set_constraints(self, Graph required, Graph forbidden):
         check(lib.chordal_learner_set_constraints(
@@ -109,11 +146,17 @@ cdef class Outcome:
         check(lib.chordal_result_explain(self.result, a, b, &reason, members.items, &size))
         return REASONS[reason], self.labels.at(members.items, size)
 
+    def answer(self, u, v):
+        """The figures of the answer that decided a pair, or None if none is on record."""
+        cdef int a = self.labels.position(u), b = self.labels.position(v)
+        cdef lib.chordal_test test
+        return figures_of(test) if lib.chordal_result_answer(self.result, a, b, &test) else None
+
     def state(self):
         """Plain values from which restored_outcome makes this again. Pickles hold them."""
         cdef result_layout *result = <result_layout *>self.result
         cdef ledger *book = &result.ledger
-        return {
+        state = {
             "method": result.method,
             "nodes": self.labels.nodes,
             "graph": stored_rows(result.graph),
@@ -124,6 +167,9 @@ cdef class Outcome:
             "planes": {i: words_of(book.planes[i], result.graph).tobytes()
                        for i in range(LEDGER_PLANES) if book.planes[i] != NULL},
         }
+        if result.decisions.of_pair != NULL:
+            state["decisions"] = stored_decisions(&result.decisions, len(self.labels))
+        return state
 
 
 def restored_outcome(state):
@@ -151,4 +197,6 @@ def restored_outcome(state):
         plane = whole_number("a stored plane", number, most=LEDGER_PLANES - 1)
         check(chordal_ledger_need_plane(&result.ledger, plane))
         load_words(result.ledger.planes[plane], result.graph, words)
+    if "decisions" in state:
+        restore_decisions(&result.decisions, nodes, state["decisions"])
     return outcome

@@ -4,17 +4,21 @@ cdef class OracleHandle:
     cdef lib.chordal_oracle *oracle
     cdef readonly Labels labels
     cdef object function
-    cdef bint calls_python
+    cdef readonly bint calls_python
 
     def __dealloc__(self):
         lib.chordal_oracle_free(self.oracle)
 
     cdef int check(self, lib.chordal_status status) except -1:
-        """Like check(), and names the columns behind a test on data that failed."""
-        if status != lib.CHORDAL_SINGULAR and status != lib.CHORDAL_TOO_FEW_ROWS:
+        """Like check(), and names the nodes behind a test that failed."""
+        if status not in (lib.CHORDAL_SINGULAR, lib.CHORDAL_TOO_FEW_ROWS, lib.CHORDAL_BAD_P_VALUE):
             return check(status)
         cdef Ints found = Ints(len(self.labels))
         positions = list_from(found.items, lib.chordal_oracle_culprits(self.oracle, found.items))
+        if status == lib.CHORDAL_BAD_P_VALUE:
+            *given, x, y = [self.labels.listed[v] for v in positions]
+            raise InputError(f"for {question_in_words(x, y, given)} the test gave a p-value that "
+                             "is not from 0 to 1")
         names = brief([self.labels.listed[v] for v in sorted(positions)], most=20)
         if status == lib.CHORDAL_TOO_FEW_ROWS:
             raise InputError(f"there are too few rows for the columns {names}: "
@@ -54,7 +58,7 @@ def d_separation_oracle(arcs, nodes):
     return handle
 
 
-cdef int yes_or_no(object answer, object x, object y) except -1:
+cpdef int yes_or_no(object answer, object x, object y) except -1:
     if answer is True or answer is False:
         return answer is True
     # A p-value or a forgotten return would otherwise pass for an answer.
@@ -62,6 +66,7 @@ cdef int yes_or_no(object answer, object x, object y) except -1:
         return int(answer)
     raise InputError(
         f"an oracle must return True or False, but for {x!r} and {y!r} it returned {answer!r}"
+        + "; for p-values there is FunctionTest" * isinstance(answer, float)
     )
 
 
@@ -90,7 +95,8 @@ def asks_its_handle(oracle):
     if not (hasattr(oracle, "independent") and hasattr(oracle, "nodes")):
         raise InputError(
             f"expected an oracle, not {type(oracle).__name__}: wrap a graph in SeparationOracle, "
-            "a function in FunctionOracle, or a table in DiscreteTest or GaussianTest"
+            "a function in FunctionTest or FunctionOracle, or a table in DiscreteTest or "
+            "GaussianTest"
         )
     # A wrapper made with functools.wraps inherits the mark, and may give other answers.
     method = oracle.independent

@@ -24,6 +24,22 @@ cdef extern from "run/result.h" nogil:
         size_t start_count
         uint64_t *planes[16]
 
+    ctypedef struct decision:
+        lib.chordal_test test
+        size_t start
+        int size
+        lib.chordal_reason reason
+
+    ctypedef struct decisions:
+        decision *of_pair
+        int *members
+        size_t member_count
+
+    size_t pair_count(int nodes)
+    lib.chordal_status decisions_open(decisions *table, int nodes)
+    lib.chordal_status decisions_record(decisions *table, size_t pair, lib.chordal_reason reason,
+                                        lib.chordal_test test, const int *given, int size)
+
     ctypedef struct result_layout "chordal_result":
         lib.chordal_method method
         lib.chordal_graph *graph
@@ -31,6 +47,7 @@ cdef extern from "run/result.h" nogil:
         uint64_t tests
         uint64_t *tests_by_order
         ledger ledger
+        decisions decisions
 
     lib.chordal_status chordal_result_new(
         lib.chordal_method method, int nodes, lib.chordal_result **out)
@@ -47,7 +64,33 @@ cdef extern from "oracle/separation.h" nogil:
         const lib.chordal_graph *graph, bint shortcuts, lib.chordal_oracle **out)
 
 
+cdef extern from "oracle/function_test.h" nogil:
+    ctypedef struct stored_answer "answer":
+        lib.chordal_test test
+        int x
+        int y
+        int size
+
+    ctypedef struct answer_table:
+        stored_answer *items
+
+    const int *given_in(const answer_table *table, const stored_answer *answer)
+    bint chordal_test_recall(const lib.chordal_oracle *oracle, int x, int y, const int *given,
+                             int size, lib.chordal_test *out)
+    lib.chordal_status chordal_test_remember(const lib.chordal_oracle *oracle, int x, int y,
+                                             const int *given, int size, lib.chordal_test test)
+    bint chordal_test_answer(
+        const lib.chordal_oracle *oracle, size_t number, stored_answer *out, int *given)
+
+
 cdef extern from "run/learner.h" nogil:
+    ctypedef int (*prefetch_fn)(void *context, const answer_table *table, size_t first,
+                                size_t count, const lib.chordal_monitor *monitor) noexcept
+
+    ctypedef struct learner_layout "chordal_learner":
+        prefetch_fn prefetch
+        void *prefetch_context
+
     ctypedef struct width_cap:
         int width
         int limit

@@ -14,6 +14,7 @@ from chordal._graphs.formats.by_extension import READ_FORMATS, format_named
 from chordal._learners.full_order import FullOrder
 from chordal._learners.learner import Learner
 from chordal._learners.paper import MinimalIMap, Recovery, Splitting
+from chordal._learners.robust import Robust
 from chordal._plot.drawing import PICTURE_FORMATS
 
 LEARNERS: dict[str, Callable[[], Learner]] = {
@@ -23,6 +24,7 @@ LEARNERS: dict[str, Callable[[], Learner]] = {
     "splitting-frugal": Splitting,
     "splitting-paper": partial(Splitting, "paper"),
     "full-order": FullOrder,
+    "robust": Robust,
 }
 
 

@@ -3,11 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from chordal import _core
-from chordal._oracles.basic import Oracle
-from chordal._support import public
+from chordal._oracles.statistical import StatisticalTest
 from chordal._tables.column import Column
 from chordal._tables.table import Table
 
@@ -16,15 +15,8 @@ if TYPE_CHECKING:
     from chordal._tables.values import Values
 
 
-@public
-class Significance(NamedTuple):
-    statistic: float
-    df: float
-    p_value: float
-
-
-class DataTest(Oracle):
-    """An oracle for which independent means a p-value above `alpha`.
+class DataTest(StatisticalTest):
+    """A built-in test on a table.
 
     columns  how each column was read, as a `Column` by name
     notices  what was assumed or set aside, as it was also warned
@@ -32,19 +24,9 @@ class DataTest(Oracle):
     """
 
     _handle: _core.DataHandle
-    _alpha: float
     columns: dict[Hashable, Column]
     notices: list[str]
     n: float
-
-    @property
-    def alpha(self) -> float:
-        return self._alpha
-
-    def test(self, x: Hashable, y: Hashable, given: Iterable[Hashable] = ()) -> Significance:
-        """The statistic, degrees of freedom and p-value for x against y given some columns."""
-        statistic, df, p_value = self._handle.test(x, y, given)
-        return Significance(statistic, int(df) if df.is_integer() else df, p_value)
 
     def _adopt(self, table: Table) -> None:
         self.columns, self.notices, self.n = table.columns, table.notices, table.observations

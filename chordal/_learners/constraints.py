@@ -5,7 +5,7 @@ from typing import Any
 
 from chordal._core import Graph
 from chordal._errors import InputError
-from chordal._families.interface import DataTest
+from chordal._oracles.basic import Oracle
 from chordal._support import brief
 
 Pairs = list[tuple[Hashable, Hashable]]
@@ -24,14 +24,15 @@ def as_pairs(role: str, edges: Any) -> Pairs:
     return pairs
 
 
-def as_graph_on(test: DataTest, role: str, pairs: Pairs) -> Graph | None:
+def as_graph_on(oracle: Oracle, role: str, pairs: Pairs) -> Graph | None:
     for pair in pairs:
         for end in pair:
-            if end not in test._handle.labels:
-                known = isinstance(end, Hashable) and end in test.columns
-                why = f"is {test.columns[end]}" if known else f"is not among {brief(test.nodes)}"
+            if end not in oracle._handle.labels:
+                columns = getattr(oracle, "columns", {})
+                known = isinstance(end, Hashable) and end in columns
+                why = f"is {columns[end]}" if known else f"is not among {brief(oracle.nodes)}"
                 raise InputError(f"the {role} edge {pair!r} names {end!r}, which {why}")
-    return Graph(pairs, test.nodes) if pairs else None
+    return Graph(pairs, oracle.nodes) if pairs else None
 
 
 def _core_of(graph: Graph, least_degree: int) -> Graph:

@@ -16,6 +16,12 @@ _SENTENCES = {
     "required": "{u} - {v} was required",
     "forbidden": "{u} - {v} was forbidden",
 }
+_WEIGHED_SENTENCES = {
+    "dependent": "{u} - {v} is in the model: the pair is dependent given {nodes}",
+    "fill": "{u} - {v} is fill, which chordality needs",
+    "excluded": "{u} - {v} was kept out by a constraint, or by other answers",
+    "undecided": "{u} - {v} was not decided before the run ended",
+}
 
 
 @public
@@ -28,36 +34,51 @@ class Explanation:
     adjacent: bool
     reason: str
     """From an oracle: "separated", "dependent", "fixed", "fill" or "undecided". From a search:
-    "chosen", "rejected", "required" or "forbidden"."""
+    "chosen" or "rejected". From `Robust` also "excluded", where a constraint or other answers
+    overruled a dependence. With constraints: "required" or "forbidden"."""
     _nodes: tuple[Hashable, ...] = field(repr=False)
     statistic: float | None = None
-    """On data, this and the next two are the test of u against v given `given`."""
+    """This and the next two are the test of u against v given `given`, as far as there is one."""
     df: float | None = None
     p_value: float | None = None
+    _answered: bool | None = field(default=None, repr=False)
+    """From a learner that records its answers: whether one decided the pair."""
 
     @property
     def separator(self) -> frozenset[Hashable] | None:
         """The set that separates the pair, or that its edge was fixed as part of."""
+        if self._answered is not None:
+            return self.given if self.reason == "separated" else None
         return frozenset(self._nodes) if self.reason == "fixed" or not self.adjacent else None
 
     @property
     def given(self) -> frozenset[Hashable] | None:
         """The conditioning set of the one test that speaks for the pair, if there is one."""
         tested = self.reason in ("chosen", "required", "fill") or not self.adjacent
-        return frozenset(self._nodes) if tested else None
+        return (
+            frozenset(self._nodes)
+            if (tested if self._answered is None else self._answered)
+            else None
+        )
 
     def __str__(self) -> str:
         more = f", and {len(self._nodes) - 20:,} more" if len(self._nodes) > 20 else ""
         nodes = "{" + ", ".join(map(printable, self._nodes[:20])) + more + "}"
-        said = _SENTENCES[self.reason].format(u=printable(self.u), v=printable(self.v), nodes=nodes)
-        if self.statistic is None:
+        sentence = _SENTENCES.get(self.reason, "")
+        if self._answered is not None:
+            sentence = _WEIGHED_SENTENCES.get(self.reason, sentence)
+        said = sentence.format(u=printable(self.u), v=printable(self.v), nodes=nodes)
+        shown = [
+            ("statistic {:.5g}", self.statistic),
+            ("df {:g}", self.df),
+            ("p = {:.3g}", self.p_value),
+        ]
+        figures = ", ".join(form.format(figure) for form, figure in shown if figure is not None)
+        if not figures:
             return said
-        figures = f"statistic {self.statistic:.5g}, df {self.df:g}, p = {self.p_value:.3g}"
-        return (
-            f"{said}: {figures}"
-            if self.reason == "separated"
-            else f"{said}: given {nodes}, {figures}"
-        )
+        if "{nodes}" not in sentence:
+            return f"{said}: given {nodes}, {figures}"
+        return f"{said}{',' if ':' in sentence else ':'} {figures}"
 
     def __repr__(self) -> str:
         return f"<Explanation: {self}>"

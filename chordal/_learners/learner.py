@@ -1,5 +1,6 @@
 """What all learners share."""
 
+from collections.abc import Iterator
 from typing import Any, TypedDict
 
 from chordal import _core
@@ -9,6 +10,7 @@ from chordal._learners.progress import ProgressOption, check_progress, report_la
 from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle, as_oracle
 from chordal._oracles.d_separation import DSeparationOracle
+from chordal._oracles.statistical import StatisticalTest
 from chordal._support import public
 
 
@@ -41,6 +43,7 @@ class Learner:
     _method: str
     _claim = "minimal-imap"
     _covers_dags = False
+    _assumes_exact_answers = True
 
     def __init__(
         self,
@@ -70,14 +73,21 @@ class Learner:
         limits = self._limits(max_order, max_tests, timeout)
         progress = self.progress if progress is None else progress
         check_progress(progress)
-        if isinstance(oracle, DSeparationOracle) and not self._covers_dags:
-            warn(
-                [
-                    f"{type(self).__name__} assumes an undirected graph's model, and for a DAG its "
-                    "result may be no I-map; FullOrder covers DAGs"
-                ]
-            )
+        warn(self._unmet_assumptions(oracle))
         return self._run(as_oracle(oracle), limits, progress)
+
+    def _unmet_assumptions(self, oracle: Oracle) -> Iterator[str]:
+        name = type(self).__name__
+        if isinstance(oracle, DSeparationOracle) and not self._covers_dags:
+            yield (
+                f"{name} assumes an undirected graph's model, and for a DAG its result may be no "
+                "I-map; FullOrder and Robust cover DAGs"
+            )
+        if isinstance(oracle, StatisticalTest) and self._assumes_exact_answers:
+            yield (
+                f"{name} assumes exact answers, but a test on data errs, and one wrong answer can "
+                "cost many edges; learn(test) uses a learner that allows for that"
+            )
 
     def _limits(
         self,
@@ -96,14 +106,14 @@ class Learner:
 
     def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:
         handle = self._handle_for(oracle, limits)
-        return Result(self._outcome(handle, oracle, progress), self._method, oracle)
+        return Result(self._outcome(handle, oracle._handle, progress), self._method, oracle)
 
     @staticmethod
     def _outcome(
-        handle: _core.LearnerHandle, oracle: Oracle, progress: ProgressOption
+        handle: _core.LearnerHandle, oracle: _core.OracleHandle, progress: ProgressOption
     ) -> _core.Outcome:
         with reporter(progress) as report:
-            outcome = handle.run(oracle._handle, report)
+            outcome = handle.run(oracle, report)
             report_last(report, outcome.tests_by_order())
         return outcome
 

@@ -10,7 +10,7 @@ from chordal import _core
 from chordal._checks import stored_version
 from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, NotChordalError
-from chordal._families.interface import DataTest, Significance
+from chordal._families.interface import DataTest
 from chordal._files.io import FilePath, extension, write_atomically
 from chordal._files.spreadsheet import write_csv
 from chordal._graphs.formats.by_extension import write_graph
@@ -19,6 +19,7 @@ from chordal._junction_tree import JunctionTree
 from chordal._learners import display
 from chordal._learners.explanation import Explanation
 from chordal._oracles.basic import Oracle
+from chordal._oracles.statistical import Significance, as_significance
 from chordal._plot.drawing import PICTURE_FORMATS
 from chordal._support import counted, public
 from chordal._tables.column import Column
@@ -107,6 +108,8 @@ class Result:
         reason, nodes = self._outcome.explain(u, v)
         reason = self._constraints.get(frozenset((u, v)), reason)
         plain = Explanation(u, v, self._graph.has_edge(u, v), reason, tuple(nodes))
+        if self.method == "robust":
+            return self._with_recorded_answer(plain)
         if self._test is None or plain.given is None:
             return plain
         try:
@@ -114,8 +117,15 @@ class Result:
         except InputError:  # a constant Gaussian column, or more neighbours than rows
             return plain
 
+    def _with_recorded_answer(self, plain: Explanation) -> Explanation:
+        if (figures := self._outcome.answer(plain.u, plain.v)) is None:
+            return replace(plain, _answered=False)
+        named = as_significance(figures)._asdict()
+        known: dict[str, Any] = {name: x for name, x in named.items() if not math.isnan(x)}
+        return replace(plain, _answered=True, **known)
+
     def edge_table(self) -> "pd.DataFrame":
-        """A row for each edge: u, v, reason, and on data given, statistic, df and p_value."""
+        """A row for each edge: u, v, reason, and from a test given, statistic, df and p_value."""
         import pandas as pd
 
         return pd.DataFrame(self._edge_rows(), columns=EDGE_COLUMNS).astype(
@@ -129,9 +139,12 @@ class Result:
         written as .svg, .png or .pdf; without one, the figure is pyplot's.
         """
         edges = (self.explain(*edge) for edge in self._graph.edges)
-        if self._test is not None and self.method == "stepwise":
+        if self._test is not None and self.method in ("stepwise", "robust"):
             return display.plot_strengths(self._graph, path, edges, self._test._strength)
         if (fill := self.fill) is not None:
+            return display.plot_fill(self._graph, path, fill, "fill")
+        if self.method == "robust":
+            fill = [(why.u, why.v) for why in edges if why.reason == "fill"]
             return display.plot_fill(self._graph, path, fill, "fill")
         fixed = [(why.u, why.v) for why in edges if why.reason == "fixed"]
         return display.plot_fill(self._graph, path, fixed, "fixed in a separator")
@@ -192,15 +205,15 @@ class Result:
 
     def _advice(self) -> str:
         if self._test is not None:
-            return "Tests on a sample err, which this method cannot allow for; use Stepwise."
+            return "Tests on a sample err, which this method cannot allow for; use Robust."
         if self.method == "recovery":
             return (
                 "Recovery needs a decomposable model and a finished run; MinimalIMap and "
                 "Splitting find a chordal I-map of any undirected one."
             )
         return (
-            "The answers are not those of an undirected graph; Splitting is chordal whatever "
-            "the answers."
+            "The answers are not those of an undirected graph; Robust allows for wrong answers, "
+            "and is chordal whatever they are."
         )
 
     def __repr__(self) -> str:
@@ -216,21 +229,23 @@ class Result:
 
     def _repr_html_(self) -> str:
         cliques = self.junction_tree._ordered_cliques() if self.is_chordal else []
-        edges = self._edge_rows() if self.method == "stepwise" else []
+        edges = self._edge_rows() if self.method in ("stepwise", "robust") else []
         return display.result_html(repr(self)[1:-1], self.notices, cliques, edges)
 
     def __getstate__(self) -> dict[str, Any]:
         return {
-            "version": 1,
+            # Version 2 adds the recorded answers and the notices.
+            "version": 2,
             "method": self.method,
             "outcome": self._outcome.state(),
             "test": self._test,
             "constraints": self._constraints,
             "hidden": self._hidden,
+            "notices": self.notices,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        stored_version("the pickled result", state.get("version"))
+        stored_version("the pickled result", state.get("version"), newest=2)
         Result.__init__(
             self,
             _core.restored_outcome(state["outcome"]),
@@ -239,3 +254,4 @@ class Result:
             state["constraints"],
         )
         self._hidden = state["hidden"]
+        self.notices = state.get("notices", self.notices)

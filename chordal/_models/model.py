@@ -14,8 +14,9 @@ from chordal._families.interface import DataTest
 from chordal._files.io import FilePath, extension, reading, write_atomically
 from chordal._graphs.conversion import as_graph
 from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, write_graph
+from chordal._learners.constrained import Edges
 from chordal._learners.result import Result
-from chordal._learners.stepwise import Edges, Stepwise
+from chordal._learners.stepwise import Stepwise
 from chordal._models import selection
 from chordal._models.answers import Distribution, Floats, Normal
 from chordal._models.cells import Coder

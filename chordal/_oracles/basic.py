@@ -13,6 +13,13 @@ from chordal._support import counted, public
 _NATIVE_TYPES = ("PyCapsule", "CFunc", "_CDataBase", "__CDataOwnGC")
 
 
+def check_python_function(function: object, native_class: str) -> None:
+    if hasattr(function, "argtypes") or type(function).__name__ in _NATIVE_TYPES:
+        raise InputError(f"this is a compiled function: hand it to {native_class}")
+    if not callable(function):
+        raise InputError(f"the oracle's function must be callable, and {function!r} is not")
+
+
 @public
 class Oracle:
     """What learners question. They also take any object with these two members."""
@@ -80,10 +87,7 @@ class FunctionOracle(Oracle):
     def __init__(
         self, function: Callable[[Any, Any, frozenset[Any]], object], nodes: Iterable[Hashable]
     ) -> None:
-        if hasattr(function, "argtypes") or type(function).__name__ in _NATIVE_TYPES:
-            raise InputError("this is a compiled function: hand it to NativeOracle")
-        if not callable(function):
-            raise InputError(f"the oracle's function must be callable, and {function!r} is not")
+        check_python_function(function, "NativeOracle")
         self._function = function
         self._handle = _core.function_oracle(function, nodes)
 

@@ -18,7 +18,7 @@ class DSeparationOracle(Oracle):
     """Independence is d-separation in the DAG with these (parent, child) arcs.
 
     A networkx DiGraph, or the path of a BIF file, will also do. Nodes are ordered as in a Graph.
-    Of the learners, only `FullOrder` is right for such a model.
+    Of the learners, only `FullOrder` and `Robust` are right for such a model.
 
     >>> collider = DSeparationOracle([("a", "c"), ("b", "c")])
     >>> collider.independent("a", "b"), collider.independent("a", "b", ["c"])

@@ -3,23 +3,43 @@
 import ctypes
 import sys
 from collections.abc import Hashable, Iterable
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from chordal import _core
+from chordal._checks import real_number
 from chordal._errors import InputError
 from chordal._oracles.basic import Oracle
+from chordal._oracles.statistical import StatisticalTest
 from chordal._support import public
 
-_SIGNATURE = "int (*)(void *context, int x, int y, const int *given, int size)"
-_CTYPE = ctypes.CFUNCTYPE(
-    ctypes.c_int,
+_QUESTION = (
     ctypes.c_void_p,
     ctypes.c_int,
     ctypes.c_int,
     ctypes.POINTER(ctypes.c_int),
     ctypes.c_int,
+)
+
+
+class _Signature(NamedTuple):
+    """One function type, as messages, ctypes and cffi spell it."""
+
+    text: str
+    ctype: Any
+    cffi: str
+
+
+_ORACLE = _Signature(
+    "int (*)(void *context, int x, int y, const int *given, int size)",
+    ctypes.CFUNCTYPE(ctypes.c_int, *_QUESTION),
+    "int(*)(void*,int,int,int*,int)",
+)
+_TEST = _Signature(
+    "int (*)(void *context, int x, int y, const int *given, int size, double *test)",
+    ctypes.CFUNCTYPE(ctypes.c_int, *_QUESTION, ctypes.POINTER(ctypes.c_double)),
+    "int(*)(void*,int,int,int*,int,double*)",
 )
 
 
@@ -29,40 +49,41 @@ def _ffi_for(value: object) -> Any:
     return backend.FFI() if backend and isinstance(value, backend.FFI.CData) else None
 
 
-def _wrong_signature(found: str) -> InputError:
+def _wrong_signature(wanted: _Signature, found: str) -> InputError:
     return InputError(
-        f"a native oracle's signature must be {_SIGNATURE}, but this one's is {found}"
+        f"a native oracle's signature must be {wanted.text}, but this one's is {found}"
     )
 
 
-def _ctypes_address(function: Any) -> int:
+def _ctypes_address(function: Any, wanted: _Signature) -> int:
     if function.argtypes is None:
-        raise _wrong_signature("not declared: set its argtypes and restype")
+        raise _wrong_signature(wanted, "not declared: set its argtypes and restype")
     declared = [function.restype, *function.argtypes]
-    if declared != [_CTYPE._restype_, *_CTYPE._argtypes_]:
+    if declared != [wanted.ctype._restype_, *wanted.ctype._argtypes_]:
         returned, *taken = (getattr(kind, "__name__", "void") for kind in declared)
-        raise _wrong_signature(f"{returned} (*)({', '.join(taken)})")
+        raise _wrong_signature(wanted, f"{returned} (*)({', '.join(taken)})")
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-def _cffi_address(ffi: Any, function: Any) -> int:
+def _cffi_address(ffi: Any, function: Any, wanted: _Signature) -> int:
     name = ffi.typeof(function).cname
-    if name.replace("int32_t", "int").replace(" ", "") != "int(*)(void*,int,int,int*,int)":
-        raise _wrong_signature(name)
+    if name.replace("int32_t", "int").replace(" ", "") != wanted.cffi:
+        raise _wrong_signature(wanted, name)
     return int(ffi.cast("uintptr_t", function))
 
 
-def _function_address(function: Any) -> int:
+def _function_address(function: Any, wanted: _Signature) -> int:
     if hasattr(function, "argtypes"):
-        return _ctypes_address(function)
+        return _ctypes_address(function, wanted)
     if hasattr(function, "address") and hasattr(function, "ctypes"):  # numba's cfunc
-        return _ctypes_address(function.ctypes)
+        return _ctypes_address(function.ctypes, wanted)
     if ffi := _ffi_for(function):
-        return _cffi_address(ffi, function)
+        return _cffi_address(ffi, function, wanted)
     raise InputError(
-        f"expected a capsule or a ctypes, cffi or numba function pointer, not "
-        f"{type(function).__name__}. For a Python function use FunctionOracle, and for one in a "
-        "compiled cffi module, ffi.addressof(lib, name)"
+        f"expected {'a capsule or ' * (wanted is _ORACLE)}a ctypes, cffi or numba function "
+        "pointer, not "
+        f"{type(function).__name__}. For a Python function use FunctionOracle or FunctionTest, "
+        "and for one in a compiled cffi module, ffi.addressof(lib, name)"
     )
 
 
@@ -99,11 +120,11 @@ class NativeOracle(Oracle):
     prototype.
     """
 
-    ctype = _CTYPE
+    ctype = _ORACLE.ctype
 
     def __init__(self, function: Any, nodes: Iterable[Hashable], context: Any = None) -> None:
         if type(function).__name__ != "PyCapsule":
-            addresses = _function_address(function), _context_address(context)
+            addresses = _function_address(function, _ORACLE), _context_address(context)
         elif context is None:
             addresses = _core.open_capsule(function)
         else:
@@ -114,3 +135,50 @@ class NativeOracle(Oracle):
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a NativeOracle holds addresses in this process, so it cannot be pickled")
+
+
+@public
+class NativeTest(StatisticalTest):
+    """A compiled test of conditional independence, asked with no Python and no GIL.
+
+    Like `FunctionTest`, it remembers every answer. With several `workers`, `Robust` calls the
+    function on several threads at once.
+
+    Parameters
+    ----------
+    function : ctypes, cffi or numba function pointer
+        ``int f(void *context, int x, int y, const int *given, int size, double *test)``, on
+        positions in `nodes`. It sets ``test[2]`` to the p-value, and may set ``test[0]`` to the
+        statistic and ``test[1]`` to its degrees of freedom. It returns 0, or -1 to fail, or -2 to
+        stop the run. ``NativeTest.ctype`` is the ctypes prototype.
+    nodes : iterable of hashable
+        The variables.
+    alpha : float, default 0.05
+        `independent` is true for a p-value above this. `Robust` goes by its own `alpha`.
+    context : numpy array, ctypes or cffi data, optional
+        Handed to the function, and kept alive as it is.
+
+    Examples
+    --------
+    >>> @NativeTest.ctype
+    ... def on_a_path(context, x, y, given, size, test):
+    ...     test[2] = 0.5 if any(x < given[i] < y for i in range(size)) else 1e-9
+    ...     return 0
+    >>> learn(NativeTest(on_a_path, "abc")).graph.edges
+    [('a', 'b'), ('b', 'c')]
+    """
+
+    ctype = _TEST.ctype
+
+    def __init__(
+        self, function: Any, nodes: Iterable[Hashable], alpha: float = 0.05, context: Any = None
+    ) -> None:
+        self._alpha = real_number("alpha", alpha, most=1)
+        if not (address := _function_address(function, _TEST)):
+            raise InputError("the native test's function pointer is NULL")
+        self._handle = _core.native_test(
+            address, _context_address(context), nodes, self._alpha, (function, context)
+        )
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a NativeTest holds addresses in this process, so it cannot be pickled")

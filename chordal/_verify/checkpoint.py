@@ -25,7 +25,10 @@ def _steady_repr(value: object) -> str:
 def learner_identity(learner: Any) -> list[Any]:
     """For a function: its name, and a digest of its source and of the constants bound to it."""
     if isinstance(learner, Learner):
-        return [learner._method, learner.max_order, learner.max_tests]
+        width = getattr(learner, "max_width", None)
+        return [learner._method, learner.max_order, learner.max_tests] + [width] * (
+            width is not None
+        )
     if isinstance(learner, functools.partial):
         return [*learner_identity(learner.func), _steady_repr((learner.args, learner.keywords))]
     function = learner if hasattr(learner, "__qualname__") else type(learner)

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import Any
 
 from chordal import _core
-from chordal._checks import one_of, true_or_false, whole_number
+from chordal._checks import as_executor, one_of, true_or_false, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, StopRun
 from chordal._files.io import FilePath
@@ -114,7 +114,9 @@ def _algorithm_and_claim(learner: Any, claim: str | None) -> tuple[Algorithm, st
         getattr(learner, "_claim", "minimal-imap") if claim is None else claim,
         _core.CLAIMS,
     )
-    if isinstance(learner, Learner) and type(learner).run is Learner.run:
+    # Constraints name nodes, so a learner that has some is run as a function is.
+    constrained = getattr(learner, "required", None) or getattr(learner, "forbidden", None)
+    if isinstance(learner, Learner) and type(learner).run is Learner.run and not constrained:
         if learner.timeout is not None:
             raise InputError("a timeout would make the report depend on the machine; use max_tests")
         return learner, claim
@@ -160,10 +162,7 @@ def verify(
     keep = whole_number("max_counterexamples", max_counterexamples, most=10**6)
     shortcuts = true_or_false("shortcuts", shortcuts)
     check_progress(progress)
-    if not (executor is None or hasattr(executor, "submit")):
-        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
-    if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are of another kind
-        executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
+    executor = as_executor(executor)
     job = {"family": family._identity(), "claim": claim, "max_counterexamples": keep}
     identity = checkpoint and learner_identity(algorithm) + ["without shortcuts"] * (not shortcuts)
     saver = Checkpoint(checkpoint, job | {"learner": identity})

@@ -3,6 +3,7 @@
 #include "../learn_frugal/frugal.h"
 #include "../learn_full_order/full_order.h"
 #include "../learn_paper/paper.h"
+#include "../learn_robust/robust.h"
 #include "../learn_stepwise/stepwise.h"
 #include "../run/result.h"
 
@@ -16,6 +17,7 @@ static const method METHODS[] = {
                                   .learn = chordal_learn_frugally},
     [CHORDAL_FULL_ORDER] = {.prepare = chordal_prepare_removals, .learn = chordal_learn_full_order},
     [CHORDAL_STEPWISE] = {.learn = chordal_learn_stepwise, .needs_data = true, .adds_edges = true},
+    [CHORDAL_ROBUST] = {.learn = chordal_learn_robustly, .adds_edges = true},
 };
 
 const method *chordal_method_of(chordal_method number) {
@@ -48,6 +50,7 @@ static chordal_status learn_into(chordal_result *result, const chordal_learner *
         status = chordal_session_borrow(oracle, &r.inquiry.oracle);
     if (!status) {
         r.oracle = oracle;
+        r.decisions = &result->decisions;
         r.ledger = &result->ledger;
         r.inquiry.tests_by_order = result->tests_by_order;
         r.inquiry.clock = chordal_watch_start(monitor, learner->timeout, oracle->question_cost);

@@ -72,7 +72,8 @@ static bool is_stepwise(const chordal_learner *learner) {
 
 chordal_status chordal_learner_set_criterion(chordal_learner *learner, chordal_criterion criterion,
                                              double value) {
-    if (!is_stepwise(learner) || (unsigned)criterion > CHORDAL_PENALTY) return CHORDAL_INVALID;
+    if (!adds_edges(learner) || (unsigned)criterion > CHORDAL_PENALTY) return CHORDAL_INVALID;
+    if (criterion != CHORDAL_FWER && !is_stepwise(learner)) return CHORDAL_INVALID;
     if (criterion == CHORDAL_FWER && !(value > 0 && value < 1)) return CHORDAL_INVALID;
     if (criterion == CHORDAL_PENALTY && !(value >= 0 && isfinite(value))) return CHORDAL_INVALID;
     learner->criterion = criterion;

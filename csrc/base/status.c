@@ -17,6 +17,7 @@ const char *chordal_status_message(chordal_status status) {
     case CHORDAL_TOO_FEW_ROWS: return "there are too few rows for the test";
     case CHORDAL_UNSATISFIED: return "no chordal graph was found that meets the constraints";
     case CHORDAL_DIRECTED_CYCLE: return "the arcs form a directed cycle";
+    case CHORDAL_BAD_P_VALUE: return "a test gave a p-value that is not from 0 to 1";
     }
     return "unknown status";
 }

@@ -35,4 +35,9 @@ static inline chordal_status status_of_refusal(int returned) {
     return returned == CHORDAL_STOP ? CHORDAL_STOPPED : CHORDAL_CALLBACK_FAILED;
 }
 
+/* The reverse: what a callback returns to pass a status on. */
+static inline int reply_for_status(chordal_status status) {
+    return status == CHORDAL_STOPPED ? CHORDAL_STOP : status ? CHORDAL_FAIL : CHORDAL_CONTINUE;
+}
+
 #endif

@@ -117,7 +117,7 @@ static void test_by_groups(discrete_session *s, const int *columns, int given, c
     for (size_t z = 0; z < s->strata; z++) out->df += (xs_seen[z] - 1.0) * (ys_seen[z] - 1.0);
 }
 
-static chordal_status test(data_session *self, const int *columns, int count, chordal_test *out) {
+static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
     discrete_session *s = (discrete_session *)self;
     const double *levels = s->oracle->levels;
     size_t x_levels = (size_t)levels[columns[count - 2]],
@@ -151,7 +151,7 @@ static session *open_session(const chordal_oracle *source, arena *memory) {
     }
     s->stratified_by = TAKE(memory, int, source->nodes);
     s->stratified_count = -1;
-    return &s->base.base;
+    return &s->base.base.base;
 }
 
 static double parameters(const data_oracle *self, const int *columns, int count) {
@@ -172,8 +172,7 @@ static void familywise_penalty(const data_oracle *self, double alpha, double *pe
     chordal_linear_penalty(self, ((const discrete_oracle *)self)->levels, alpha, per_df, per_edge);
 }
 
-static const data_family DISCRETE = {.kind = {.open = open_session, .on_data = true},
-                                     .test = test,
+static const data_family DISCRETE = {.kind = {.open = open_session, .test = test, .on_data = true},
                                      .fit = fit,
                                      .parameters = parameters,
                                      .edge_df = edge_df,

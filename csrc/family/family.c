@@ -21,74 +21,18 @@ chordal_status chordal_data_begin(const data_family *family, size_t size, int co
     TRY(chordal_oracle_begin(&family->kind, size, columns, out));
     data_oracle *oracle = (data_oracle *)*out;
     oracle->family = family;
-    oracle->alpha = alpha;
+    oracle->base.alpha = alpha;
     oracle->weight = weight;
     oracle->keys = TAKE(&oracle->base.memory, column_key, columns);
-    oracle->culprits = TAKE(&oracle->base.memory, int, columns);
     return chordal_oracle_finish(out, CHORDAL_OK);
 }
 
-static chordal_status run_test(data_session *s, int x, int y, const word *given,
-                               chordal_test *out) {
-    int count = set_to_list(given, s->columns, s->oracle->base.words);
-    s->columns[count++] = MIN(x, y);
-    s->columns[count++] = MAX(x, y);
-    return s->oracle->family->test(s, s->columns, count, out);
-}
-
-static int independent(session *self, int x, int y, const word *given) {
-    data_session *s = (data_session *)self;
-    chordal_test test;
-    chordal_status status = run_test(s, x, y, given, &test);
-    return status ? -(int)status : test.p_value > s->oracle->alpha;
-}
-
 void chordal_data_open(data_session *opened, const chordal_oracle *oracle, arena *memory) {
-    opened->base.independent = independent;
+    chordal_test_session_open(&opened->base, oracle, memory);
     opened->oracle = (const data_oracle *)oracle;
-    opened->columns = TAKE(memory, int, oracle->nodes);
     size_t most = MIN(opened->oracle->cache_bytes / (2 * sizeof(cached_fit)),
                       (size_t)oracle->nodes * CACHE_PAIRS_PER_COLUMN);
     for (size_t pairs = 1; pairs <= most; pairs *= 2) opened->cache_pairs = pairs;
-}
-
-static data_oracle *lock_culprits(const void *oracle) {
-    data_oracle *locked = (data_oracle *)oracle;
-    while (atomic_exchange(&locked->culprits_locked, true)) continue;
-    return locked;
-}
-
-chordal_status chordal_data_error(const data_oracle *oracle, const int *columns, int count,
-                                  chordal_status error) {
-    data_oracle *locked = lock_culprits(oracle);
-    memcpy(locked->culprits, columns, (size_t)count * sizeof *columns);
-    locked->culprit_count = count;
-    atomic_store(&locked->culprits_locked, false);
-    return error;
-}
-
-int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns) {
-    if (!oracle->kind->on_data) return 0;
-    data_oracle *locked = lock_culprits(oracle);
-    int count = locked->culprit_count;
-    if (count) memcpy(columns, locked->culprits, (size_t)count * sizeof *columns);
-    atomic_store(&locked->culprits_locked, false);
-    return count;
-}
-
-chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y, const int *given,
-                                   int size, chordal_test *test) {
-    if (!oracle || !oracle->kind->on_data || !test) return CHORDAL_INVALID;
-    word *set;
-    session *s;
-    TRY(chordal_question_set(oracle, x, y, given, size, &set));
-    chordal_status status = chordal_session_borrow(oracle, &s);
-    if (!status) {
-        status = run_test((data_session *)s, x, y, set, test);
-        chordal_session_return(oracle, s);
-    }
-    free(set);
-    return status;
 }
 
 static int by_key(const void *left, const void *right) {
@@ -113,7 +57,7 @@ int *chordal_order_columns(const data_oracle *oracle, arena *memory) {
 static chordal_status sum_over_tree(data_session *s, const chordal_tree *tree, watch *clock,
                                     double *log_likelihood, double *parameters) {
     const data_family *family = s->oracle->family;
-    int *seen = s->columns;
+    int *seen = s->base.nodes;
     memset(seen, 0, (size_t)s->oracle->base.nodes * sizeof *seen);
     *log_likelihood = *parameters = 0;
     for (int c = 0; c < chordal_tree_cliques(tree); c++) {

@@ -11,9 +11,7 @@ typedef struct data_session data_session;
 
 /* Where a function concerns a pair, `columns` lists the given ones and then the pair. */
 typedef struct data_family {
-    oracle_kind kind;
-
-    chordal_status (*test)(data_session *self, const int *columns, int count, chordal_test *out);
+    oracle_kind kind; /* which has the test of a pair */
 
     /* Twice the log-likelihood of the saturated model on some columns; 0 on none. The same list
      * gives the same bits on every CPU path. */
@@ -44,16 +42,11 @@ typedef struct column_key {
 struct data_oracle {
     chordal_oracle base;
     const data_family *family;
-    double alpha;
     double weight;      /* of all rows together */
     int largest_set;    /* that a search may fit, so as to stay clear of too few rows */
     double column_cost; /* word operations for each column in a fit, at most */
     size_t cache_bytes;
     column_key *keys;
-
-    /* The columns behind the latest error. They are the one part that changes, under this lock. */
-    atomic_bool culprits_locked;
-    int culprit_count, *culprits;
 };
 
 typedef struct cached_fit {
@@ -63,9 +56,8 @@ typedef struct cached_fit {
 
 /* The first member of each family's session. */
 struct data_session {
-    session base;
+    test_session base;
     const data_oracle *oracle;
-    int *columns;       /* room for all */
     cached_fit *cache;  /* for searches: pairs of slots, the newer first */
     size_t cache_pairs; /* a power of two, or 0 */
 };
@@ -76,10 +68,6 @@ INTERNAL chordal_status chordal_data_begin(const data_family *family, size_t siz
                                            chordal_oracle **out);
 
 INTERNAL void chordal_data_open(data_session *opened, const chordal_oracle *oracle, arena *memory);
-
-/* Records the columns behind an error, and returns the error. */
-INTERNAL chordal_status chordal_data_error(const data_oracle *oracle, const int *columns, int count,
-                                           chordal_status error);
 
 /* Lists the columns in the order of their keys. Returns NULL if `memory` has failed. */
 INTERNAL int *chordal_order_columns(const data_oracle *oracle, arena *memory);

@@ -32,12 +32,12 @@ static chordal_status report_dependence(gaussian_session *s, const int *columns,
     cholesky_coefficients(s->factor, last, coefficients);
     for (int j = last - 1; j >= 0; j--)
         if (!(fabs(coefficients[j]) < LEAST_COEFFICIENT)) s->culprits[count++] = columns[j];
-    return chordal_data_error(s->base.oracle, s->culprits, count, CHORDAL_SINGULAR);
+    return chordal_oracle_error(&s->base.oracle->base, s->culprits, count, CHORDAL_SINGULAR);
 }
 
 static chordal_status factorise(gaussian_session *s, const int *columns, int count) {
     if (count && s->base.oracle->weight < count + 1)
-        return chordal_data_error(s->base.oracle, columns, count, CHORDAL_TOO_FEW_ROWS);
+        return chordal_oracle_error(&s->base.oracle->base, columns, count, CHORDAL_TOO_FEW_ROWS);
     for (int i = 0; i < count; i++) {
         double *row = s->factor + triangle_start(i);
         for (int j = 0; j <= i; j++) row[j] = correlation(s->matrix, columns[i], columns[j]);
@@ -61,17 +61,17 @@ static chordal_status fit(data_session *self, const int *columns, int count, dou
     return CHORDAL_OK;
 }
 
-static chordal_status test(data_session *self, const int *columns, int count, chordal_test *out) {
+static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
     gaussian_session *s = (gaussian_session *)self;
     TRY(factorise(s, columns, count));
     for (int i = 0; i < count; i++)
         if (isinf(s->matrix->log_variance[columns[i]]))
-            return chordal_data_error(self->oracle, columns + i, 1, CHORDAL_SINGULAR);
+            return chordal_oracle_error(self->oracle, columns + i, 1, CHORDAL_SINGULAR);
     /* Given the rest, y splits into a part along x and a part across it. */
     const double *last = s->factor + triangle_start(count) - 2;
     double along = last[0] * last[0], across = last[1] * last[1], whole = along + across;
     out->statistic = last[0] / sqrt(whole);
-    out->df = self->oracle->weight - count;
+    out->df = s->base.oracle->weight - count;
     out->p_value = chordal_correlation_tail(along / whole, across / whole, out->df);
     return CHORDAL_OK;
 }
@@ -84,7 +84,7 @@ static session *open_session(const chordal_oracle *source, arena *memory) {
     s->matrix = &oracle->matrix;
     s->factor = TAKE(memory, double, triangle_start((int)MIN(source->nodes, oracle->base.weight)));
     s->culprits = TAKE(memory, int, source->nodes);
-    return &s->base.base;
+    return &s->base.base.base;
 }
 
 static double parameters(const data_oracle *self, const int *columns, int count) {
@@ -124,8 +124,7 @@ static void familywise_penalty(const data_oracle *self, double alpha, double *pe
     }
 }
 
-static const data_family GAUSSIAN = {.kind = {.open = open_session, .on_data = true},
-                                     .test = test,
+static const data_family GAUSSIAN = {.kind = {.open = open_session, .test = test, .on_data = true},
                                      .fit = fit,
                                      .parameters = parameters,
                                      .edge_df = edge_df,

@@ -11,6 +11,7 @@ chordal_status chordal_oracle_begin(const oracle_kind *kind, size_t size, int no
     oracle->kind = kind;
     oracle->nodes = nodes;
     oracle->words = words_for(nodes);
+    if (kind->test) oracle->culprits = TAKE(&memory, int, nodes);
     oracle->memory = memory;
     atomic_init(&oracle->spare, NULL);
     *out = oracle;
@@ -58,6 +59,7 @@ chordal_oracle *chordal_oracle_share(const chordal_oracle *oracle) {
 void chordal_oracle_free(chordal_oracle *oracle) {
     if (!oracle || atomic_fetch_sub(&oracle->extra_owners, 1) > 0) return;
     chordal_session_return(oracle, NULL);
+    if (oracle->kind->release) oracle->kind->release(oracle);
     chordal_arena_free(&oracle->memory);
 }
 

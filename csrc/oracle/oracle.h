@@ -1,6 +1,6 @@
 /* The one interface between sources of answers and learners.
  *
- * An oracle never changes once made. Whoever asks questions borrows a session from it, which holds
+ * An oracle's answers never change. Whoever asks questions borrows a session from it, which holds
  * the function pointers and whatever is remembered between questions. */
 #ifndef CHORDAL_ORACLE_H
 #define CHORDAL_ORACLE_H
@@ -40,9 +40,20 @@ struct session {
     arena memory; /* holds the session itself */
 };
 
+/* The first member of the session of each oracle that has p-values. */
+typedef struct test_session {
+    session base;
+    const chordal_oracle *oracle;
+    int *nodes; /* room for all */
+} test_session;
+
 typedef struct oracle_kind {
     /* Takes a session from `memory`, and may return NULL once that has failed. */
     session *(*open)(const chordal_oracle *oracle, arena *memory);
+    /* NULL if it says only yes or no. `nodes` lists the given ones, ascending, then the pair. */
+    chordal_status (*test)(test_session *self, const int *nodes, int count, chordal_test *out);
+    /* Frees what is not in the oracle's arena. May be NULL. */
+    void (*release)(chordal_oracle *self);
     bool on_data; /* then the oracle is a data_oracle, and its sessions are data_sessions */
 } oracle_kind;
 
@@ -52,9 +63,14 @@ struct chordal_oracle {
     int nodes, words;
     double question_cost; /* a bound in word operations, which sets how often the clock is read */
     arena memory;         /* holds the oracle itself */
+    double alpha;         /* of a test: independent means a p-value above this */
     _Atomic(session *) spare;
     atomic_int extra_owners;
     _Atomic uint64_t *asked; /* by order, if someone wants all who ask to be counted; or NULL */
+
+    /* Of a test: the nodes behind its latest error, under this lock. */
+    atomic_bool culprits_locked;
+    int culprit_count, *culprits;
 };
 
 /* A zeroed oracle of `size` bytes. Its maker takes what else it needs from oracle->memory. */
@@ -69,6 +85,14 @@ INTERNAL chordal_oracle *chordal_oracle_share(const chordal_oracle *oracle);
 
 INTERNAL chordal_status chordal_session_borrow(const chordal_oracle *oracle, session **out);
 INTERNAL void chordal_session_return(const chordal_oracle *oracle, session *borrowed);
+
+/* Gives the session an `independent` that goes by the kind's test. */
+INTERNAL void chordal_test_session_open(test_session *opened, const chordal_oracle *oracle,
+                                        arena *memory);
+
+/* Records the nodes behind a test's error, and returns the error. */
+INTERNAL chordal_status chordal_oracle_error(const chordal_oracle *oracle, const int *nodes,
+                                             int count, chordal_status error);
 
 /* Checks a caller's question and makes its set, which the caller frees. */
 INTERNAL chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y,

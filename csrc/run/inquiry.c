@@ -4,8 +4,7 @@ static int poll_inquiry(void *context, uint64_t done, int order) {
     inquiry *q = context;
     (void)done, (void)order;
     q->clock.poll_at = 0;
-    chordal_status status = chordal_watch_look(&q->clock);
-    return status == CHORDAL_STOPPED ? CHORDAL_STOP : status ? CHORDAL_FAIL : CHORDAL_CONTINUE;
+    return reply_for_status(chordal_watch_look(&q->clock));
 }
 
 static int poll_deferring_stops(void *context, uint64_t done, int order) {

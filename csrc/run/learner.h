@@ -2,7 +2,12 @@
 #ifndef CHORDAL_LEARNER_H
 #define CHORDAL_LEARNER_H
 
-#include "../base/base.h"
+#include "../oracle/answers.h"
+
+/* Is told of questions just before they are asked, so that it can have them answered side by side.
+ * While it waits it polls `monitor` with how many are answered. It returns as that does. */
+typedef int (*prefetch_fn)(void *context, const answer_table *table, size_t first, size_t count,
+                           const chordal_monitor *monitor);
 
 struct chordal_learner {
     chordal_method method;
@@ -15,11 +20,13 @@ struct chordal_learner {
     void *context;
     bool shortcuts;
 
-    /* For stepwise search. */
+    /* For the learners that add edges. */
     chordal_criterion criterion;
     double criterion_value, effort;
     int max_width, workers;
     chordal_graph *required, *forbidden; /* owned; NULL for none */
+    prefetch_fn prefetch;                /* or NULL */
+    void *prefetch_context;
 };
 
 typedef enum width_limit { BY_NODES, BY_MAX_WIDTH, BY_MAX_ORDER, BY_ROWS } width_limit;

@@ -17,6 +17,8 @@ void chordal_result_free(chordal_result *result) {
     if (!result) return;
     chordal_graph_free(result->graph);
     chordal_ledger_free(&result->ledger);
+    free(result->decisions.of_pair);
+    free(result->decisions.members);
     free(result->tests_by_order);
     free(result);
 }
@@ -48,6 +50,13 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
     if (!result || !reason || !set || !size) return CHORDAL_INVALID;
     const chordal_graph *graph = result->graph;
     if (u == v || !is_node(graph, u) || !is_node(graph, v)) return CHORDAL_INVALID;
+    if (result->decisions.of_pair) {
+        const decision *made = &result->decisions.of_pair[pair_index(u, v)];
+        *reason = made->reason;
+        *size = MAX(made->size, 0);
+        memcpy(set, result->decisions.members + made->start, (size_t)*size * sizeof *set);
+        return CHORDAL_OK;
+    }
     if (result->method == CHORDAL_STEPWISE) {
         *reason =
             chordal_graph_has_edge(graph, u, v) ? CHORDAL_REASON_CHOSEN : CHORDAL_REASON_REJECTED;
@@ -68,4 +77,13 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
         *size = 0;
     }
     return CHORDAL_OK;
+}
+
+int chordal_result_answer(const chordal_result *result, int u, int v, chordal_test *test) {
+    if (!result->decisions.of_pair || u == v || !is_node(result->graph, u) ||
+        !is_node(result->graph, v))
+        return 0;
+    const decision *made = &result->decisions.of_pair[pair_index(u, v)];
+    if (test) *test = made->test;
+    return made->size >= 0;
 }

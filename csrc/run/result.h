@@ -2,6 +2,7 @@
 #define CHORDAL_RESULT_H
 
 #include "../graph/graph.h"
+#include "decisions.h"
 #include "ledger.h"
 
 struct chordal_result {
@@ -10,6 +11,7 @@ struct chordal_result {
     bool finished;
     uint64_t tests, *tests_by_order; /* one entry for each node, and one more */
     ledger ledger;
+    decisions decisions; /* in place of the ledger, for a learner that weighs answers */
 };
 
 /* An unfinished result with no edges and no tests. */

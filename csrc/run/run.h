@@ -3,6 +3,7 @@
 #ifndef CHORDAL_RUN_H
 #define CHORDAL_RUN_H
 
+#include "decisions.h"
 #include "inquiry.h"
 #include "learner.h"
 #include "ledger.h"
@@ -15,6 +16,7 @@ typedef struct run {
     const chordal_oracle *oracle; /* NULL if there is only the inquiry's session */
     chordal_graph *graph;         /* borrowed; the learner's output */
     ledger *ledger;               /* borrowed; NULL when nobody will ask for explanations */
+    decisions *decisions;         /* likewise */
     int variant;
     subset_walk walk;
     word *scratch; /* RUN_SCRATCH_SETS rows */

@@ -30,15 +30,15 @@ chordal_status chordal_scores_open(set_scores *c, const data_oracle *data, const
     }
     /* The cache stays with its session, for the next search on the same data. */
     data_session *own = c->sessions[0];
-    if (!own->cache) own->cache = TAKE(&own->base.memory, cached_fit, 2 * own->cache_pairs);
-    own->base.memory.failed = false;
+    if (!own->cache) own->cache = TAKE(&own->base.base.memory, cached_fit, 2 * own->cache_pairs);
+    own->base.base.memory.failed = false;
     return own->cache ? chordal_pool_new(workers, &c->threads) : CHORDAL_NO_MEMORY;
 }
 
 void chordal_scores_close(set_scores *c) {
     chordal_pool_free(c->threads);
     for (int w = c->workers - 1; c->sessions && w >= 0; w--)
-        if (c->sessions[w]) chordal_session_return(&c->data->base, &c->sessions[w]->base);
+        if (c->sessions[w]) chordal_session_return(&c->data->base, &c->sessions[w]->base.base);
     free(c->wanted);
     free(c->members);
 }
@@ -85,11 +85,11 @@ static int insert_in_order(int *nodes, int size, int v) {
 static chordal_status compute(const set_scores *c, int worker, const int *given, int size, int u,
                               int v, int with, double *fit) {
     data_session *own = c->sessions[worker];
-    for (int i = 0; i < size; i++) own->columns[i] = given[i];
-    if (with & WITH_U) size = insert_in_order(own->columns, size, u);
-    if (with & WITH_V) size = insert_in_order(own->columns, size, v);
-    for (int i = 0; i < size; i++) own->columns[i] = c->column[own->columns[i]];
-    return c->data->family->fit(own, own->columns, size, fit);
+    for (int i = 0; i < size; i++) own->base.nodes[i] = given[i];
+    if (with & WITH_U) size = insert_in_order(own->base.nodes, size, u);
+    if (with & WITH_V) size = insert_in_order(own->base.nodes, size, v);
+    for (int i = 0; i < size; i++) own->base.nodes[i] = c->column[own->base.nodes[i]];
+    return c->data->family->fit(own, own->base.nodes, size, fit);
 }
 
 static double fit_with(set_scores *c, fingerprint print, const int *given, int size, int u, int v,

@@ -1,3 +1,5 @@
+#include <stdatomic.h>
+
 #include "check.h"
 
 enum { NODES = 70, RING = 7 };
@@ -120,6 +122,47 @@ chordal_status learning_from_arcs(int unused) {
 done:
     chordal_result_free(result);
     chordal_learner_free(learner);
+    chordal_oracle_free(oracle);
+    return status;
+}
+
+/* The model of a ring of six nodes. The context counts the calls. */
+static int ring_test(void *context, int x, int y, const int *given, int size, chordal_test *test) {
+    int inside = 0;
+    for (int i = 0; i < size; i++) inside += x < given[i] && given[i] < y;
+    if (y < 6) test->p_value = inside && inside < size ? 0.5 : 1e-9;
+    atomic_fetch_add((atomic_int *)context, 1);
+    return CHORDAL_CONTINUE;
+}
+
+chordal_status learning_from_test(int workers) {
+    chordal_status status;
+    chordal_oracle *oracle = NULL, *faulty = NULL;
+    chordal_learner *learner = NULL;
+    chordal_result *result = NULL, *again = NULL;
+    chordal_reason reason;
+    chordal_test test;
+    atomic_int calls = 0;
+    int set[7], size;
+    OK(chordal_oracle_from_test(6, ring_test, &calls, 0.05, &oracle));
+    OK(chordal_learner_new(CHORDAL_ROBUST, &learner));
+    EXPECT(CHORDAL_INVALID, chordal_learner_set_criterion(learner, CHORDAL_AIC, 0));
+    OK(chordal_learner_set_workers(learner, workers));
+    OK(chordal_run(learner, oracle, NULL, &result));
+    OK(chordal_run(learner, oracle, NULL, &again));
+    CHECK(chordal_graph_edges(chordal_result_graph(result)) == 9);
+    CHECK(chordal_result_tests(again) == (uint64_t)calls);
+    OK(chordal_result_explain(result, 0, 1, &reason, set, &size));
+    CHECK(reason == CHORDAL_REASON_DEPENDENT);
+    CHECK(chordal_result_answer(result, 1, 0, &test) && test.p_value == 1e-9);
+    OK(chordal_oracle_from_test(7, ring_test, &calls, 0.05, &faulty));
+    EXPECT(CHORDAL_BAD_P_VALUE, chordal_oracle_test(faulty, 6, 2, (int[]){4}, 1, &test));
+    CHECK(chordal_oracle_culprits(faulty, set) == 3 && set[0] == 4 && set[2] == 6);
+done:
+    chordal_result_free(again);
+    chordal_result_free(result);
+    chordal_learner_free(learner);
+    chordal_oracle_free(faulty);
     chordal_oracle_free(oracle);
     return status;
 }

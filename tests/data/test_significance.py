@@ -154,7 +154,8 @@ def test_chain():
     assert test.test("A", "B").statistic == pytest.approx(83.7197, abs=5e-5)
     assert test.test("A", "C", ["B"]) == (0, 2, 1)
     for learner in Recovery(), MinimalIMap(), Splitting():
-        result = learner.run(test)
+        with pytest.warns(ChordalWarning, match="assumes exact answers"):
+            result = learner.run(test)
         assert result.graph.edges == [("A", "B"), ("B", "C")]
         assert result.explain("A", "C").p_value == 1
 
@@ -188,7 +189,7 @@ def test_gaussian_faults_name_just_the_columns_concerned():
     with pytest.raises(InputError, match="'flat' is constant"):
         test.independent("a", "flat")
     with pytest.raises(InputError, match="too few rows for the columns 'a', 'b', 'c'"):
-        MinimalIMap().run(GaussianTest(frame[:3], alpha=1))
+        GaussianTest(frame[:3]).test("a", "b", ["c"])
     with pytest.raises(InputError, match="'word' has 'x' in row 1"):
         GaussianTest(frame.assign(word="x"))
 

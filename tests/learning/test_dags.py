@@ -1,13 +1,12 @@
 import pickle
 import random
-from itertools import combinations
 
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import adjacency, is_chordal_imap, is_minimal_imap
-from samples import WORD_EDGES, cycle, seeds, small_graphs
+from samples import WORD_EDGES, cycle, random_dag, seeds, small_graphs
 
 from chordal import (
     ChordalWarning,
@@ -24,15 +23,6 @@ from chordal import (
 )
 
 pytestmark = pytest.mark.kernels
-
-
-def random_dag(n, seed):
-    rng = random.Random(seed)
-    dag, density = nx.empty_graph(n, nx.DiGraph), rng.uniform(1, 4) / (n + 1)
-    dag.add_edges_from(
-        pair for pair in combinations(rng.sample(range(n), n), 2) if rng.random() < density
-    )
-    return dag
 
 
 @pytest.mark.parametrize("n", [*WORD_EDGES, 5, 12])

@@ -71,3 +71,14 @@ def test_pickles_of_version_1():
     assert (stored["answers"][0][0], *stored["answers"][1].mean) == pytest.approx((0.75, 12))
     assert stored["report"] == verify(Recovery(), families.labelled(6), claim="minimal-imap")
     assert stored["family"][3] == families.random_chordal(9, 3, 10, 1)[3]
+
+
+def test_pickles_of_version_2():
+    stored = pickle.loads((HERE / "objects-2.pickle").read_bytes())
+    result, test = stored["result"], stored["test"]
+    assert result.graph.edges == [("A", "B"), ("B", "C")]
+    assert result.explain("A", "B").statistic == pytest.approx(83.7197, abs=5e-5)
+    assert result.explain("A", "C") == stored["explanation"]
+    assert (stored["explanation"].given, stored["explanation"].p_value) == ({"B"}, 1)
+    assert len(test._handle.answers()) == result.tests
+    assert (stored["learner"].run(test).graph, stored["learner"].alpha) == (result.graph, 0.01)

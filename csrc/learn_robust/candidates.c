@@ -1,0 +1,61 @@
+/* Moves that wait for their answers, and the order in which they are made. */
+#include <math.h>
+
+#include "../base/random.h"
+#include "state.h"
+
+void chordal_add_candidate(robust *b, int u, int v, answer_id id) {
+    if (!has_ended(b->inquiry,
+                   RESERVE(b->candidates, b->candidate_capacity, b->candidate_count + 1)))
+        b->candidates[b->candidate_count++] =
+            (candidate){.u = MIN(u, v), .v = MAX(u, v), .answer = id};
+}
+
+void chordal_keep_candidates(robust *b, bool dependent) {
+    size_t kept = 0;
+    for (size_t i = 0; i < b->candidate_count; i++)
+        if ((dependent ? is_dependent : is_independent)(b, b->candidates[i].answer))
+            b->candidates[kept++] = b->candidates[i];
+    b->candidate_count = kept;
+}
+
+/* Where p-values tie, as they do at 0, the statistic decides. Without one, neighbours tend to
+ * depend on the same other nodes. */
+void chordal_rank_by_strength(const robust *b, candidate *c, double group) {
+    chordal_test test = answer_of(b, c->answer)->test;
+    int W = b->graph.words, shared = 0;
+    EACH_WORD (i, W)
+        shared += count_bits(ROW(b->dependent, c->u, W)[i] & ROW(b->dependent, c->v, W)[i]);
+    c->rank[0] = group;
+    c->rank[1] = test.p_value;
+    c->rank[2] = isnan(test.statistic) ? 0 : -fabs(test.statistic);
+    c->rank[3] = -shared;
+}
+
+/* Full ties are scrambled, or the first node would be joined to all the others. */
+static int by_rank(const void *left, const void *right) {
+    const candidate *a = left, *b = right;
+    for (int i = 0; i < 4; i++)
+        if (a->rank[i] != b->rank[i]) return a->rank[i] < b->rank[i] ? -1 : 1;
+    uint64_t first = scramble(pair_index(a->u, a->v)), second = scramble(pair_index(b->u, b->v));
+    return (first > second) - (first < second);
+}
+
+void chordal_sort_candidates(robust *b) {
+    if (b->candidate_count > 1)
+        qsort(b->candidates, b->candidate_count, sizeof *b->candidates, by_rank);
+}
+
+bool chordal_try_move(robust *b, int u, int v, answer_id id) {
+    move_graph *g = &b->graph;
+    int size = chordal_check_move(g, u, v, b->common);
+    if (size < 0 || chordal_recall(b, u, v, b->common, size) != id) return false;
+    if (is_edge(g, u, v) == is_dependent(b, id) ||
+        has_ended(b->inquiry, chordal_flip_edge(g, u, v)))
+        return false;
+    pair_state *pair = pair_of(b, u, v);
+    if (is_edge(g, u, v)) pair->admitted = id;
+    else pair->removals++;
+    for (int i = 0; !is_edge(g, u, v) && i < size; i++) b->separations[b->common[i]]++;
+    return true;
+}

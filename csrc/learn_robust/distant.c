@@ -1,0 +1,84 @@
+/* Finding a witness for every absent pair, and joining those that have none. */
+#include "state.h"
+
+/* Leaves in b->common and b->other the minimal separators next to u and next to v. They are the
+ * same just when the edge can be added as it is. */
+static void find_separators(robust *b, int u, int v, int sizes[2]) {
+    bool legal = chordal_next_towards(&b->graph, u, v, b->common, &sizes[0]) == v;
+    if (!legal) chordal_next_towards(&b->graph, v, u, b->other, &sizes[1]);
+    else memcpy(b->other, b->common, (size_t)(sizes[1] = sizes[0]) * sizeof *b->other);
+}
+
+static answer_id queue_separator(robust *b, int u, int v, bool smaller) {
+    int sizes[2];
+    find_separators(b, u, v, sizes);
+    if (MIN(sizes[0], sizes[1]) >= b->max_width) return 0;
+    bool second = (sizes[1] < sizes[0]) == smaller;
+    return chordal_queue(b, u, v, second ? b->other : b->common, sizes[second]);
+}
+
+/* A distant edge brings fill with it, so one wrong answer must not be enough for it. The
+ * candidates that remain are dependent given both separators. */
+static bool find_violations(robust *b) {
+    move_graph *g = &b->graph;
+    b->candidate_count = 0;
+    for (int v = 1; v < g->nodes; v++) {
+        for (int u = 0; u < v && goes_on(b); u++) {
+            if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v) || pair_of(b, u, v)->excluded)
+                continue;
+            int size = chordal_common_neighbours(g, u, v, b->common);
+            if (!chordal_find_witness(b, u, v, b->common, size))
+                chordal_add_candidate(b, u, v, queue_separator(b, u, v, true));
+        }
+    }
+    if (!chordal_ask_queued(b)) return false;
+    chordal_keep_candidates(b, true);
+    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
+        candidate *c = &b->candidates[i];
+        c->answer = queue_separator(b, c->u, c->v, false);
+        if (c->answer && !answer_of(b, c->answer)->size && is_dependent(b, c->answer))
+            link_pair(b->dependent, c->u, c->v, g->words);
+    }
+    if (!chordal_ask_queued(b)) return false;
+    chordal_keep_candidates(b, true);
+    return true;
+}
+
+/* Adds u-target, after the edges from u that close the gap clique by clique. If a constraint is in
+ * the way, it changes nothing. */
+static bool join(robust *b, int u, int target, answer_id id) {
+    move_graph *g = &b->graph;
+    int *added = b->other, count = 0;
+    while (!is_edge(g, u, target)) {
+        int size, next = chordal_next_towards(g, u, target, b->common, &size);
+        if (size >= b->max_width || size > b->inquiry->max_order ||
+            is_marked(g, g->forbidden, u, next) ||
+            has_ended(b->inquiry, chordal_flip_edge(g, u, next)))
+            break;
+        pair_of(b, u, next)->admitted = next == target ? id : 0;
+        added[count++] = next;
+    }
+    if (is_edge(g, u, target)) return true;
+    while (count) chordal_flip_edge(g, u, added[--count]);
+    return false;
+}
+
+bool chordal_add_distant_edges(robust *b) {
+    if (!find_violations(b)) return false;
+    for (size_t i = 0; i < b->candidate_count; i++)
+        chordal_rank_by_strength(b, &b->candidates[i], 0);
+    chordal_sort_candidates(b);
+    bool changed = false;
+    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
+        const candidate *c = &b->candidates[i];
+        changed |= answer_of(b, c->answer)->size < b->max_width &&
+                   chordal_try_move(b, c->u, c->v, c->answer);
+    }
+    /* One join at a time, as it may explain all the other violations. */
+    for (size_t i = 0; i < b->candidate_count && !changed && goes_on(b); i++) {
+        const candidate *c = &b->candidates[i];
+        changed = join(b, c->u, c->v, c->answer) || join(b, c->v, c->u, c->answer);
+        pair_of(b, c->u, c->v)->excluded = !changed;
+    }
+    return changed;
+}

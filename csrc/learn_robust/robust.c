@@ -1,0 +1,101 @@
+/* The stages of a robust run, and the reasons that it leaves behind. */
+#include "robust.h"
+
+#include <limits.h>
+#include <math.h>
+
+#include "state.h"
+
+static chordal_status open_state(robust *b, arena *memory) {
+    const run *r = b->r;
+    chordal_learner options = *r->options;
+    int n = r->graph->nodes;
+    chordal_moves_open(&b->graph, n, memory);
+    b->pairs = TAKE(memory, pair_state, pair_count(n));
+    b->common = TAKE(memory, int, n);
+    b->other = TAKE(memory, int, n);
+    b->separations = TAKE(memory, int, n);
+    b->touched = TAKE(memory, bool, n);
+    b->dependent = take_sets(memory, n, b->graph.words);
+    b->has_p_values = r->oracle && r->oracle->kind->test;
+    b->level = options.criterion_value / (double)MAX(pair_count(n), 1);
+    if (options.required) b->graph.required = options.required->adjacent;
+    if (options.forbidden) b->graph.forbidden = options.forbidden->adjacent;
+    /* Questions beyond max_order are noticed, and so not kept away through the width. */
+    options.max_order = INT_MAX;
+    b->max_width = r->oracle ? chordal_width_cap(&options, r->oracle).width : options.max_width;
+    b->graph.max_width = b->max_width;
+    return chordal_open_askers(b, memory);
+}
+
+static chordal_status run_stages(robust *b) {
+    chordal_monitor monitor = chordal_monitor_deferring_stops(b->inquiry);
+    TRY(chordal_start_from_required(&b->graph, &monitor));
+    /* An exchange passes through a graph that is one wider. */
+    b->graph.max_width++;
+    while (chordal_remove_edges(b, MOST_REMOVALS) || chordal_add_near_edges(b) ||
+           chordal_add_distant_edges(b) || chordal_replace_chords(b))
+        continue;
+    while (chordal_remove_edges(b, INT_MAX)) continue;
+    return b->inquiry->status ? b->inquiry->status : b->withheld ? CHORDAL_STOPPED : CHORDAL_OK;
+}
+
+static answer_id latest_answered(const robust *b, int u, int v) {
+    answer_id id = pair_of(b, u, v)->newest;
+    while (id && isnan(answer_of(b, id)->test.p_value)) id = b->older[id - 1];
+    return id;
+}
+
+/* The question given the common neighbours speaks for a pair, wherever it agrees with the graph. */
+static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *id) {
+    int size = chordal_common_neighbours(&b->graph, u, v, b->common);
+    *id = chordal_recall(b, u, v, b->common, size);
+    if (is_edge(&b->graph, u, v)) {
+        if (is_independent(b, *id)) return CHORDAL_REASON_FILL;
+        if (!is_dependent(b, *id)) *id = pair_of(b, u, v)->admitted;
+        if (*id) return CHORDAL_REASON_DEPENDENT;
+        *id = chordal_find_witness(b, u, v, NULL, 0);
+        return CHORDAL_REASON_FILL;
+    }
+    if (!is_independent(b, *id)) *id = chordal_find_witness(b, u, v, b->common, size);
+    if (*id) return CHORDAL_REASON_SEPARATED;
+    *id = latest_answered(b, u, v);
+    if (!is_dependent(b, *id)) *id = 0;
+    return finished ? CHORDAL_REASON_EXCLUDED : CHORDAL_REASON_UNDECIDED;
+}
+
+static chordal_status record_decisions(robust *b, decisions *table, bool finished) {
+    TRY(decisions_open(table, b->graph.nodes));
+    for (int v = 1; v < b->graph.nodes; v++) {
+        for (int u = 0; u < v; u++) {
+            answer_id id;
+            chordal_reason reason = decide(b, u, v, finished, &id);
+            const answer *a = id ? answer_of(b, id) : NULL;
+            chordal_test test = a && b->has_p_values ? a->test : (chordal_test){NAN, NAN, NAN};
+            TRY(decisions_record(table, pair_index(u, v), reason, test,
+                                 a ? given_in(&b->answers, a) : NULL, a ? a->size : -1));
+        }
+    }
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_learn_robustly(run *r) {
+    arena memory = {0};
+    robust b = {.r = r, .inquiry = &r->inquiry};
+    chordal_status status = open_state(&b, &memory);
+    if (!status) status = run_stages(&b);
+    if (!status || status == CHORDAL_STOPPED) {
+        memcpy(r->graph->adjacent, b.graph.adjacent, matrix_bytes(r->graph));
+        chordal_status recorded =
+            r->decisions ? record_decisions(&b, r->decisions, !status) : CHORDAL_OK;
+        if (recorded) status = recorded;
+    }
+    chordal_close_askers(&b);
+    chordal_moves_close(&b.graph);
+    chordal_answers_free(&b.answers);
+    free(b.older);
+    free(b.candidates);
+    free(b.listed.items);
+    chordal_arena_free(&memory);
+    return status;
+}

@@ -1,0 +1,133 @@
+/* Learning from answers that may be wrong.
+ *
+ * The graph starts empty and changes only by moves that keep it chordal, each of which rests on the
+ * question of its pair given their common neighbours. No answer is final: when those neighbours
+ * change, the pair is asked about again. That is why a wrong answer stays local.
+ *
+ * It ends. A pair's edge is removed at most MOST_REMOVALS times, so additions run out too. A last
+ * stage only removes.
+ *
+ * It is right on exact answers. Additions go on until each absent pair has a witness: a set that
+ * holds all its common neighbours, and given which it is independent. Neighbours in an undirected
+ * graph or a DAG have no such set. Nor have two parents of a child, which is by then a common
+ * neighbour. So the graph is an I-map. Removals keep it one, and leave no edge that could go. */
+#ifndef CHORDAL_ROBUST_STATE_H
+#define CHORDAL_ROBUST_STATE_H
+
+#include "../base/pool.h"
+#include "../run/run.h"
+#include "../search/moves.h"
+
+enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
+
+/* 1 + an answer's number in the table, or 0 for none. */
+typedef uint32_t answer_id;
+
+typedef struct pair_state {
+    answer_id newest;   /* starts a chain through `older` */
+    answer_id admitted; /* the answer that last brought the edge in; 0 if it came as fill */
+    uint8_t removals;
+    bool excluded; /* a distant pair that is not to be joined again */
+} pair_state;
+
+/* A move, and what speaks for it. */
+typedef struct candidate {
+    int u, v;
+    answer_id answer;
+    double rank[4]; /* the lower goes first, entry by entry */
+} candidate;
+
+typedef struct robust {
+    run *r;
+    inquiry *inquiry;
+    move_graph graph;
+    int max_width;
+    unsigned steps;
+    double level;                /* dependent means a p-value of at most this */
+    bool has_p_values, withheld; /* the second: max_order kept a question back */
+
+    answer_table answers;
+    size_t answered; /* those from here on have yet to be asked */
+    answer_id *older;
+    size_t older_capacity;
+    pair_state *pairs;
+
+    pool *threads; /* NULL for one worker */
+    struct asker *askers;
+    int workers;
+
+    candidate *candidates;
+    size_t candidate_count, candidate_capacity;
+    move_list listed;
+    int *common, *other; /* scratch, each with room for all nodes */
+    bool *touched;
+    int *separations; /* by node: how many edges have been removed given it */
+    word *dependent;  /* the pairs that are, given nothing */
+} robust;
+
+static inline pair_state *pair_of(const robust *b, int u, int v) {
+    return &b->pairs[pair_index(u, v)];
+}
+
+static inline const answer *answer_of(const robust *b, answer_id id) {
+    return &b->answers.items[id - 1];
+}
+
+/* Both are false of a question that has not been answered. */
+static inline bool is_dependent(const robust *b, answer_id id) {
+    return id && answer_of(b, id)->test.p_value <= b->level;
+}
+
+static inline bool is_independent(const robust *b, answer_id id) {
+    return id && answer_of(b, id)->test.p_value > b->level;
+}
+
+/* For loops that ask nothing, but may be long. False once the run has ended. */
+static inline bool goes_on(robust *b) {
+    inquiry *q = b->inquiry;
+    if (!q->status && ++b->steps % STEPS_BETWEEN_LOOKS == 0)
+        q->status = chordal_watch_look(&q->clock);
+    return !q->status;
+}
+
+/* Writes an ascending list with one more node to `out`, which may be the list. Returns its size. */
+static inline int list_with(const int *list, int size, int v, int *out) {
+    int at = size;
+    for (; at && list[at - 1] > v; at--) out[at] = list[at - 1];
+    out[at] = v;
+    while (at--) out[at] = list[at];
+    return size + 1;
+}
+
+/* questions.c; `given` is ascending */
+INTERNAL chordal_status chordal_open_askers(robust *b, arena *memory);
+INTERNAL void chordal_close_askers(robust *b);
+
+/* Queues a question unless it is known, and returns it; or 0 if it may not be asked. */
+INTERNAL answer_id chordal_queue(robust *b, int u, int v, const int *given, int size);
+/* Asks all that is queued. False once the run has ended. */
+INTERNAL bool chordal_ask_queued(robust *b);
+INTERNAL answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
+/* The latest independent answer whose given nodes include all of `common`. */
+INTERNAL answer_id chordal_find_witness(const robust *b, int u, int v, const int *common, int size);
+
+/* candidates.c */
+INTERNAL void chordal_add_candidate(robust *b, int u, int v, answer_id id);
+/* Keeps those whose answer is as wanted. */
+INTERNAL void chordal_keep_candidates(robust *b, bool dependent);
+/* The strongest dependence first, within each `group`. */
+INTERNAL void chordal_rank_by_strength(const robust *b, candidate *c, double group);
+INTERNAL void chordal_sort_candidates(robust *b);
+/* Makes the move, if it is still legal and still rests on the same answer. */
+INTERNAL bool chordal_try_move(robust *b, int u, int v, answer_id id);
+
+/* removals.c */
+INTERNAL bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
+
+/* The stages, in removals.c, near.c and distant.c. Each returns whether it changed the graph. */
+INTERNAL bool chordal_remove_edges(robust *b, int most_removals);
+INTERNAL bool chordal_replace_chords(robust *b);
+INTERNAL bool chordal_add_near_edges(robust *b);
+INTERNAL bool chordal_add_distant_edges(robust *b);
+
+#endif

@@ -1,0 +1,61 @@
+/* What the oracles that have p-values share. */
+#include "oracle.h"
+
+static chordal_status run_test(test_session *s, int x, int y, const word *given,
+                               chordal_test *out) {
+    int count = set_to_list(given, s->nodes, s->oracle->words);
+    s->nodes[count++] = MIN(x, y);
+    s->nodes[count++] = MAX(x, y);
+    return s->oracle->kind->test(s, s->nodes, count, out);
+}
+
+static int independent(session *self, int x, int y, const word *given) {
+    test_session *s = (test_session *)self;
+    chordal_test test;
+    chordal_status status = run_test(s, x, y, given, &test);
+    return status ? -(int)status : test.p_value > s->oracle->alpha;
+}
+
+void chordal_test_session_open(test_session *opened, const chordal_oracle *oracle, arena *memory) {
+    opened->base.independent = independent;
+    opened->oracle = oracle;
+    opened->nodes = TAKE(memory, int, oracle->nodes);
+}
+
+static chordal_oracle *lock_culprits(const chordal_oracle *oracle) {
+    chordal_oracle *locked = (chordal_oracle *)oracle;
+    while (atomic_exchange(&locked->culprits_locked, true)) continue;
+    return locked;
+}
+
+chordal_status chordal_oracle_error(const chordal_oracle *oracle, const int *nodes, int count,
+                                    chordal_status error) {
+    chordal_oracle *locked = lock_culprits(oracle);
+    memcpy(locked->culprits, nodes, (size_t)count * sizeof *nodes);
+    locked->culprit_count = count;
+    atomic_store(&locked->culprits_locked, false);
+    return error;
+}
+
+int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns) {
+    chordal_oracle *locked = lock_culprits(oracle);
+    int count = locked->culprit_count;
+    if (count) memcpy(columns, locked->culprits, (size_t)count * sizeof *columns);
+    atomic_store(&locked->culprits_locked, false);
+    return count;
+}
+
+chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y, const int *given,
+                                   int size, chordal_test *test) {
+    if (!oracle || !oracle->kind->test || !test) return CHORDAL_INVALID;
+    word *set;
+    session *s;
+    TRY(chordal_question_set(oracle, x, y, given, size, &set));
+    chordal_status status = chordal_session_borrow(oracle, &s);
+    if (!status) {
+        status = run_test((test_session *)s, x, y, set, test);
+        chordal_session_return(oracle, s);
+    }
+    free(set);
+    return status;
+}
