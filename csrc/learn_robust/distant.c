@@ -63,8 +63,40 @@ static bool join(robust *b, int u, int target, answer_id id) {
     return false;
 }
 
+/* In the model of a graph or a DAG, if u depends on v and on its neighbour w given a set, then w
+ * depends on v given that set, or given it with u (weak transitivity). So where it does not, some
+ * answer is wrong. The set here is the separator next to v, and w is in the one next to u. */
+static bool is_contradicted(robust *b, int u, int v) {
+    int sizes[2];
+    find_separators(b, u, v, sizes);
+    int size = sizes[1], *given = b->other, w = -1;
+    for (int i = 0; i < sizes[0]; i++)
+        if (!is_edge(&b->graph, b->common[i], v)) w = b->common[i];
+    if (w < 0 || size >= b->inquiry->max_order) return false;
+    answer_id pair = chordal_queue(b, u, v, given, size),
+              link = chordal_queue(b, u, w, given, size);
+    answer_id without = chordal_queue(b, w, v, given, size);
+    answer_id with = chordal_queue(b, w, v, given, list_with(given, size, u, given));
+    return is_dependent(b, pair) && is_dependent(b, link) && is_independent(b, without) &&
+           is_independent(b, with);
+}
+
+/* A plain "dependent" may come from a test at a lax level, which errs on some of the many distant
+ * pairs. Exact answers never contradict each other, so nothing is lost on those. */
+static bool drop_contradicted(robust *b) {
+    for (int answered = 0; answered < 2 && chordal_ask_queued(b); answered++) {
+        for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
+            candidate *c = &b->candidates[i];
+            bool at_u = is_contradicted(b, c->u, c->v), at_v = is_contradicted(b, c->v, c->u);
+            if (at_u && at_v) c->answer = 0;
+        }
+    }
+    chordal_keep_candidates(b, true);
+    return !b->inquiry->status;
+}
+
 bool chordal_add_distant_edges(robust *b) {
-    if (!find_violations(b)) return false;
+    if (!find_violations(b) || (!b->has_p_values && !drop_contradicted(b))) return false;
     for (size_t i = 0; i < b->candidate_count; i++)
         chordal_rank_by_strength(b, &b->candidates[i], 0);
     chordal_sort_candidates(b);
