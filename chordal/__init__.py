@@ -15,6 +15,7 @@ from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._families.discrete import DiscreteTest
 from chordal._families.gaussian import GaussianTest
+from chordal._families.mixed import MixedTest
 from chordal._graphs.formats.by_extension import read_graph, write_graph
 from chordal._graphs.triangulation import triangulate
 from chordal._junction_tree import JunctionTree
@@ -63,6 +64,7 @@ __all__ = [
     "JunctionTree",
     "Learner",
     "MinimalIMap",
+    "MixedTest",
     "NativeOracle",
     "NativeTest",
     "Normal",

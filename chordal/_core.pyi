@@ -123,8 +123,8 @@ def discrete_oracle(
     nodes: Iterable[Hashable],
     codes: NDArray[Any],
     weights: NDArray[Any] | None,
-    pearson: bool,
-    full_df: bool,
+    statistic: str,
+    df: str,
     alpha: float,
     cache_bytes: int,
 ) -> DataHandle: ...
@@ -134,6 +134,30 @@ def gaussian_oracle(
 def covariance_oracle(
     nodes: Iterable[Hashable], covariance: NDArray[Any], rows: float, alpha: float
 ) -> DataHandle: ...
+
+MISSING_CODE: int
+STATISTICS: dict[str, int]
+DF_RULES: dict[str, int]
+
+def mixed_oracle(
+    nodes: Iterable[Hashable],
+    columns: list[NDArray[Any]],
+    ranked: Sequence[bool],
+    weights: NDArray[Any] | None,
+    alpha: float,
+    textbook: bool = False,
+    statistic: str = "g2",
+    df: str = "calibrated",
+) -> DataHandle: ...
+def shapes(values: NDArray[Any], weights: NDArray[Any] | None) -> NDArray[Any]: ...
+def normal_scores(values: NDArray[Any], weights: NDArray[Any] | None) -> NDArray[Any]: ...
+def order_fits(
+    codes: NDArray[Any],
+    levels: list[int],
+    weights: NDArray[Any] | None,
+    ordered: NDArray[Any],
+    chosen: list[int],
+) -> NDArray[Any]: ...
 
 class LearnerHandle:
     def __init__(

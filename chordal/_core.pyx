@@ -8,7 +8,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, exp, log
-from libc.stdint cimport int64_t, uint16_t, uint64_t, uintptr_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t, uintptr_t
 from libc.string cimport memcmp, memcpy
 
 from chordal cimport libchordal as lib
@@ -33,5 +33,6 @@ include "_bindings/decisions.pxi"
 include "_bindings/learners.pxi"
 include "_bindings/verification.pxi"
 include "_bindings/estimates.pxi"
+include "_bindings/screening.pxi"
 include "_bindings/network.pxi"
 include "_bindings/exports.pxi"

@@ -120,6 +120,7 @@ cdef extern from "chordal.h" nogil:
     ctypedef enum chordal_df_rule:
         CHORDAL_DF_OBSERVED
         CHORDAL_DF_FULL
+        CHORDAL_DF_CALIBRATED
 
     ctypedef struct chordal_test:
         double statistic
@@ -139,6 +140,23 @@ cdef extern from "chordal.h" nogil:
         const chordal_monitor *monitor, chordal_oracle **out)
     chordal_status chordal_oracle_from_covariance(
         int columns, const double *covariance, double rows, double alpha, chordal_oracle **out)
+
+    ctypedef enum chordal_column_kind:
+        CHORDAL_CATEGORIES
+        CHORDAL_NUMBERS
+        CHORDAL_RANKS
+
+    enum:
+        CHORDAL_MISSING_CODE
+
+    ctypedef struct chordal_column:
+        chordal_column_kind kind
+        const uint16_t *codes
+        const double *values
+
+    chordal_status chordal_oracle_from_columns(
+        int columns, size_t rows, const chordal_column *table, const double *weights, double alpha,
+        const chordal_monitor *monitor, chordal_oracle **out)
     chordal_status chordal_oracle_test(
         const chordal_oracle *oracle, int x, int y, const int *given, int size, chordal_test *test)
     int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns)

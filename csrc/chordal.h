@@ -290,7 +290,8 @@ typedef enum chordal_statistic { CHORDAL_G2 = 0, CHORDAL_X2 = 1 } chordal_statis
 
 typedef enum chordal_df_rule {
     CHORDAL_DF_OBSERVED = 0, /* summed over strata, from the levels of x and y seen in each */
-    CHORDAL_DF_FULL = 1      /* (levels of x - 1)(levels of y - 1) times those of the given nodes */
+    CHORDAL_DF_FULL = 1,     /* (levels of x - 1)(levels of y - 1) times those of the given nodes */
+    CHORDAL_DF_CALIBRATED = 2 /* observed, with a p-value that holds in sparse tables; G2 only */
 } chordal_df_rule;
 
 /* A column's levels are the distinct codes in its rows of positive weight. A test costs
@@ -313,6 +314,37 @@ CHORDAL_API chordal_status chordal_oracle_from_values(int columns, size_t rows,
 CHORDAL_API chordal_status chordal_oracle_from_covariance(int columns, const double *covariance,
                                                           double rows, double alpha,
                                                           chordal_oracle **out);
+
+typedef enum chordal_column_kind {
+    CHORDAL_CATEGORIES = 0, /* `codes`, with CHORDAL_MISSING_CODE for a missing cell */
+    CHORDAL_NUMBERS = 1,    /* `values`, with NaN for a missing cell, and no infinities */
+    CHORDAL_RANKS = 2 /* the same, of which only the order counts: they become normal scores */
+} chordal_column_kind;
+
+#define CHORDAL_MISSING_CODE 65535
+
+typedef struct chordal_column {
+    chordal_column_kind kind;
+    const uint16_t *codes;
+    const double *values;
+} chordal_column;
+
+/* The test for a table of categories and numbers, each time on the rows that have its columns.
+ *
+ * Two numbers get the t test of their partial correlation within the cells of the given categories.
+ * A number and a category get the F test of an analysis of covariance, whose likelihood ratio is
+ * the statistic. Two categories get G2, as under CHORDAL_DF_CALIBRATED, pooled over bins of any
+ * given numbers. A p-value below 0.05 is raised if given numbers explain the dependence by a curve,
+ * or through their ties. Where the rows leave nothing to test, it is 1.
+ *
+ * Fits are homogeneous conditional Gaussian. With missing cells, each clique's is the mean over its
+ * own rows times the weight of all, and a search is never exact. A test costs
+ * O(rows * numbers involved^2). O(rows * columns^2) to make. */
+CHORDAL_API chordal_status chordal_oracle_from_columns(int columns, size_t rows,
+                                                       const chordal_column *table,
+                                                       const double *weights, double alpha,
+                                                       const chordal_monitor *monitor,
+                                                       chordal_oracle **out);
 
 /* The maximised log-likelihood of a chordal graph's model on the oracle's data, and its number of
  * free parameters. CHORDAL_NOT_CHORDAL, or a test's errors. Costs about two tests a clique. */

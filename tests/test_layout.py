@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 C_ORDER = [
-    *("base", "graph", "triangulate", "oracle", "family", "run", "search"),
+    *("base", "graph", "triangulate", "oracle", "family", "family_mixed", "run", "search"),
     *("learn_paper", "learn_frugal", "learn_full_order", "learn_stepwise", "learn_robust"),
     *("api", "model", "verify"),
 ]

@@ -1,5 +1,14 @@
 # Tests on data. A table comes as an array with one row for each of its columns.
 
+STATISTICS = {"g2": lib.CHORDAL_G2, "x2": lib.CHORDAL_X2}
+DF_RULES = {
+    "observed": lib.CHORDAL_DF_OBSERVED,
+    "full": lib.CHORDAL_DF_FULL,
+    "calibrated": lib.CHORDAL_DF_CALIBRATED,
+}
+MISSING_CODE = lib.CHORDAL_MISSING_CODE
+
+
 @cython.final
 cdef class DataHandle(TestHandle):
     def fit(self, Graph graph not None):
@@ -32,15 +41,15 @@ cdef const double *optional_doubles(const double[::1] numbers, Py_ssize_t count)
 
 @cython.boundscheck(False)
 def discrete_oracle(nodes, const uint16_t[:, ::1] codes not None, const double[::1] weights,
-                    bint pearson, bint full_df, double alpha, size_t cache_bytes):
+                    statistic, df, double alpha, size_t cache_bytes):
     cdef DataHandle handle = data_handle(nodes, codes.shape[0])
     cdef const double *counts = optional_doubles(weights, codes.shape[1])
     cdef lib.chordal_monitor monitor = monitor_for(None)
+    cdef lib.chordal_statistic chosen = STATISTICS[statistic]
+    cdef lib.chordal_df_rule rule = DF_RULES[df]
     with nogil:
         status = lib.chordal_oracle_from_codes(
-            codes.shape[0], codes.shape[1], &codes[0, 0], counts,
-            lib.CHORDAL_X2 if pearson else lib.CHORDAL_G2,
-            lib.CHORDAL_DF_FULL if full_df else lib.CHORDAL_DF_OBSERVED,
+            codes.shape[0], codes.shape[1], &codes[0, 0], counts, chosen, rule,
             alpha, cache_bytes, &monitor, &handle.oracle)
     check(status)
     return handle
@@ -68,5 +77,35 @@ def covariance_oracle(nodes, const double[:, ::1] covariance not None, double ro
     with nogil:
         status = lib.chordal_oracle_from_covariance(
             covariance.shape[0], &covariance[0, 0], rows, alpha, &handle.oracle)
+    check(status)
+    return handle
+
+
+def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double alpha,
+                 bint textbook=False, statistic="g2", df="calibrated"):
+    """Each column is an array of uint16 codes or of floats. `ranked` says which become scores."""
+    cdef DataHandle handle = data_handle(nodes, len(columns))
+    cdef size_t rows = len(columns[0])
+    cdef uint8_t[::1] room = np.zeros(len(columns) * sizeof(lib.chordal_column), np.uint8)
+    cdef lib.chordal_column *table = <lib.chordal_column *>&room[0]
+    cdef const uint16_t[::1] codes
+    cdef const double[::1] values
+    cdef int v, count = len(columns)
+    for v in range(count):
+        if <size_t>len(columns[v]) != rows:
+            raise InputError("the columns differ in length")
+        if columns[v].dtype.kind == "f":
+            values = columns[v]
+            table[v].kind = lib.CHORDAL_RANKS if ranked[v] else lib.CHORDAL_NUMBERS
+            table[v].values = &values[0]
+        else:
+            codes = columns[v]
+            table[v].kind, table[v].codes = lib.CHORDAL_CATEGORIES, &codes[0]
+    cdef const double *counts = optional_doubles(weights, rows)
+    cdef mixed_options options = mixed_options(textbook, STATISTICS[statistic], DF_RULES[df])
+    cdef lib.chordal_monitor monitor = monitor_for(None)
+    with nogil:
+        status = chordal_mixed_oracle(
+            count, rows, table, counts, options, alpha, &monitor, &handle.oracle)
     check(status)
     return handle

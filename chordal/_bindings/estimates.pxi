@@ -1,18 +1,34 @@
 # Counts, covariances and regressions for the models. A table has one row for each of its columns.
 
+@cython.final
+cdef class CodeTable:
+    """Codes for C to count as they are."""
+    cdef code_table table
+    cdef tuple owners
+
+    @cython.boundscheck(False)
+    def __cinit__(self, const uint16_t[:, ::1] codes not None, levels, const double[::1] weights):
+        cdef Ints sizes = ints_from(levels)
+        if sizes.count != codes.shape[0] or (
+                codes.shape[1] and (np.max(codes, axis=1) >= np.array(levels)).any()):
+            raise InputError("the codes do not fit their levels")
+        cdef uintptr_t[::1] columns = np.zeros(codes.shape[0] + 1, np.uintp)
+        cdef Py_ssize_t i
+        for i in range(codes.shape[0]):
+            columns[i] = <uintptr_t>&codes[i, 0]
+        self.owners = codes, sizes, weights, columns
+        self.table = code_table(codes.shape[0], codes.shape[1], <const uint16_t **>&columns[0],
+                                sizes.items, optional_doubles(weights, codes.shape[1]))
+
+
 @cython.boundscheck(False)
-def count_sets(const uint16_t[:, ::1] codes not None, levels, const double[::1] weights, list sets):
+def count_sets(codes, levels, weights, list sets):
     """The flat contingency table of each set of columns. Every code must be below `levels`."""
-    cdef Ints sizes = ints_from(levels), starts = ints_from([0]), members = Ints()
-    if sizes.count != codes.shape[0] or (
-            codes.shape[1] and (np.max(codes, axis=1) >= np.array(levels)).any()):
-        raise InputError("the codes do not fit their levels")
-    cdef uintptr_t[::1] columns = np.zeros(codes.shape[0] + 1, np.uintp)
+    cdef CodeTable counted = CodeTable(codes, levels, weights)
+    cdef Ints starts = ints_from([0]), members = Ints()
     cdef uintptr_t[::1] outputs = np.zeros(len(sets) + 1, np.uintp)
     cdef double[::1] view
     cdef Py_ssize_t i
-    for i in range(codes.shape[0]):
-        columns[i] = <uintptr_t>&codes[i, 0]
     tables = []
     for i, chosen in enumerate(sets):
         cells = 1
@@ -23,13 +39,10 @@ def count_sets(const uint16_t[:, ::1] codes not None, levels, const double[::1] 
         tables.append(np.zeros(cells))
         view = tables[i]
         outputs[i] = <uintptr_t>&view[0]
-    cdef code_table table = code_table(
-        codes.shape[0], codes.shape[1], <const uint16_t **>&columns[0], sizes.items,
-        optional_doubles(weights, codes.shape[1]))
     cdef lib.chordal_monitor monitor = monitor_for(None)
     with nogil:
-        status = chordal_count_sets(
-            &table, starts.count - 1, starts.items, members.items, <double **>&outputs[0], &monitor)
+        status = chordal_count_sets(&counted.table, starts.count - 1, starts.items, members.items,
+                                    <double **>&outputs[0], &monitor)
     check(status)
     return tables
 

@@ -95,8 +95,7 @@ def asks_its_handle(oracle):
     if not (hasattr(oracle, "independent") and hasattr(oracle, "nodes")):
         raise InputError(
             f"expected an oracle, not {type(oracle).__name__}: wrap a graph in SeparationOracle, "
-            "a function in FunctionTest or FunctionOracle, or a table in DiscreteTest or "
-            "GaussianTest"
+            "a function in FunctionTest or FunctionOracle, or a table in MixedTest"
         )
     # A wrapper made with functools.wraps inherits the mark, and may give other answers.
     method = oracle.independent

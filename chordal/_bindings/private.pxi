@@ -117,6 +117,37 @@ cdef extern from "model/estimates.h" nogil:
         int count, const double *covariance, double kept, double *out)
 
 
+cdef extern from "family_mixed/mixed.h" nogil:
+    ctypedef struct mixed_options:
+        bint textbook
+        lib.chordal_statistic statistic
+        lib.chordal_df_rule df_rule
+
+    ctypedef struct column_shape:
+        double weight, skewness, kurtosis, farthest, scale
+
+    ctypedef struct latent_link:
+        pass
+
+    lib.chordal_status chordal_mixed_oracle(
+        int columns, size_t rows, const lib.chordal_column *table, const double *weights,
+        mixed_options options, double alpha, const lib.chordal_monitor *monitor,
+        lib.chordal_oracle **out)
+    lib.chordal_status chordal_measure_shape(
+        const double *values, size_t rows, const double *weights, column_shape *out)
+    lib.chordal_status chordal_normal_scores(
+        const double *values, size_t rows, const double *weights, double *scores, latent_link *link)
+
+
+cdef extern from "family_mixed/order_fit.h" nogil:
+    ctypedef struct order_fit:
+        pass
+
+    lib.chordal_status chordal_fit_orders(
+        const code_table *table, const uint8_t *ordered, const int *chosen, int count,
+        const lib.chordal_monitor *monitor, order_fit *out)
+
+
 cdef extern from "model/propagation.h" nogil:
     enum:
         MOST_TABLE_CELLS

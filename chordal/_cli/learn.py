@@ -9,13 +9,14 @@ from typing import Any
 from chordal._cli import options, output
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
-from chordal._families.preparing import prepared
+from chordal._families.preparing import prepare, prepared
 from chordal._files.io import extension
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
+from chordal._models.choice import MODEL_FAMILIES
+from chordal._models.discrete import TooManyCellsError
 from chordal._models.model import DecomposableModel
 from chordal._tables.formats.reading import FILE_OPTIONS, read_with_notices
-from chordal._tables.table import Table
 
 _MODEL_EXPORTS = ("bif", "uai")
 
@@ -64,12 +65,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     columns.add_argument("--weights", metavar="NAME", help="the column that counts each row")
     columns.add_argument("--discrete", metavar="NAME,...", help="read as categories", **many)
     columns.add_argument("--continuous", metavar="NAME,...", help="read as numbers", **many)
-    columns.add_argument("--ignore", metavar="NAME,...", help="leave out", **many)
     columns.add_argument(
-        "--bins", type=int, metavar="N", help="for continuous columns of a mixed table"
+        "--ordinal", metavar="NAME,...", help="read as scales; or NAME=LOW,...,HIGH", **many
+    )
+    columns.add_argument("--no-ordinal", action="store_true", help="find no scales by their fit")
+    columns.add_argument(
+        "--transform",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="replace numbers that are far from normal by normal scores",
     )
     columns.add_argument(
-        "--missing", choices=["keep", "drop"], default="keep", help="rows with missing cells"
+        "--outliers",
+        choices=["aside", "keep"],
+        default="aside",
+        help="set them aside, or keep them",
+    )
+    columns.add_argument("--ignore", metavar="NAME,...", help="leave out", **many)
+    columns.add_argument(
+        "--bins", type=int, metavar="N", help="cut the numbers of a mixed table into categories"
+    )
+    columns.add_argument(
+        "--missing",
+        choices=["keep", "drop", "level"],
+        default="keep",
+        help="keep or drop rows with missing cells, or make missing a level",
     )
     columns.add_argument("--missing-values", metavar="TEXT,...", help="also mean missing", **many)
     file = parser.add_argument_group("file (each is detected unless given)")
@@ -97,28 +117,50 @@ def _missing_values(given: argparse.Namespace) -> list[str]:
     ]
 
 
-def _read(given: argparse.Namespace) -> Table:
-    frame, notices = read_with_notices(
-        given.file, **{name: getattr(given, name) for name in FILE_OPTIONS}
+def _ordinal(given: argparse.Namespace, names: Collection[Hashable]) -> Any:
+    if given.no_ordinal and given.ordinal:
+        raise InputError("--no-ordinal cannot go with --ordinal")
+    orders: dict[Hashable, list[str] | None] = {}
+    for text in given.ordinal:
+        name, _, levels = (text, "", "") if text in names else text.partition("=")
+        orders |= dict.fromkeys(_columns([name], names), levels.split(",") if levels else None)
+    return False if given.no_ordinal else orders
+
+
+def _column_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
+    """Those that the graph and its model share."""
+    return {
+        "weights": None if given.weights is None else _column(given.weights, names),
+        "discrete": _columns(given.discrete, names),
+        "continuous": _columns(given.continuous, names),
+        "ignore": _columns(given.ignore, names),
+        "bins": given.bins,
+        "missing": given.missing,
+        "missing_values": _missing_values(given),
+    }
+
+
+def _model(
+    given: argparse.Namespace, frame: Any, result: Result, learner: Stepwise
+) -> DecomposableModel:
+    """A model is discrete or Gaussian, so it reads the table for itself."""
+    chosen = _column_options(given, list(frame))
+    chosen["discrete"] += _ordinal(given, list(frame)) or []
+    table = prepare(frame, MODEL_FAMILIES, for_model=True, **chosen)
+    warn(notice for notice in table.notices if notice not in result.notices)
+    model = DecomposableModel(
+        result.graph,
+        smoothing="auto" if given.smoothing is None else given.smoothing,
+        weights=chosen["weights"],
+        missing_values=chosen["missing_values"] or None,
     )
-    warn(notices)
-    names = frame.columns.tolist()
     try:
-        table = prepared(
-            frame,
-            FAMILIES,
-            weights=None if given.weights is None else _column(given.weights, names),
-            discrete=_columns(given.discrete, names),
-            continuous=_columns(given.continuous, names),
-            ignore=_columns(given.ignore, names),
-            bins=given.bins,
-            missing=given.missing,
-            missing_values=_missing_values(given),
-        )
-    except InputError as error:
-        raise InputError(f"{given.file}: {error}") from None
-    table.notices[:0] = notices
-    return table
+        return model.fit(table)
+    except TooManyCellsError:
+        if result._data().columns == table.columns:
+            raise
+    warn(["the graph is too wide for tables of bins, so the model has one learned from the bins"])
+    return model.set_params(graph=learner.run(search_test(table)).graph).fit(table)
 
 
 def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
@@ -132,12 +174,25 @@ def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
 
 
 def run(given: argparse.Namespace) -> int:
-    table = _read(given)
+    frame, notices = read_with_notices(
+        given.file, **{name: getattr(given, name) for name in FILE_OPTIONS}
+    )
+    warn(notices)
+    try:
+        screening = {
+            "ordinal": _ordinal(given, list(frame)),
+            "transform": given.transform,
+            "outliers": given.outliers,
+        }
+        table = prepared(frame, FAMILIES, **_column_options(given, list(frame)), **screening)
+    except InputError as error:
+        raise InputError(f"{given.file}: {error}") from None
+    table.notices[:0] = notices
     required, forbidden = (
         [(_column(u, table.columns), _column(v, table.columns)) for u, v in pairs]
         for pairs in (given.required, given.forbidden)
     )
-    result = Stepwise(
+    learner = Stepwise(
         given.criterion,
         alpha=given.alpha,
         required=required,
@@ -145,20 +200,14 @@ def run(given: argparse.Namespace) -> int:
         max_width=given.max_width,
         workers=given.workers,
         effort=given.effort,
-    ).run(search_test(table), **options.limits(given))
+        **options.limits(given),
+    )
+    result = learner.run(search_test(table))
     fields = _fields(result, given.criterion)
     if given.json:
         fields["edge_table"] = output.edge_fields(result)
 
-    @functools.cache
-    def model() -> DecomposableModel:
-        weights = (name for name, column in table.columns.items() if column.kind == "weights")
-        return DecomposableModel(
-            result.graph,
-            smoothing="auto" if given.smoothing is None else given.smoothing,
-            weights=next(weights, None),
-            missing_values=_missing_values(given) or None,
-        ).fit(table)
+    model = functools.cache(lambda: _model(given, frame, result, learner))
 
     def write(path: str) -> None:
         if extension(path) == "json":

@@ -3,10 +3,11 @@
 from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
 from chordal._families.interface import DataTest, Family
+from chordal._families.mixed import MIXED
 from chordal._tables.table import Table
 
-FAMILIES: list[Family] = [GAUSSIAN, DISCRETE]
-"""A table is of the first that suits it."""
+FAMILIES: list[Family] = [MIXED, DISCRETE, GAUSSIAN]
+"""A table is read as the first that suits it, which may then hand it on to another."""
 
 
 def search_test(table: Table) -> DataTest:

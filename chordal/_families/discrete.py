@@ -6,7 +6,8 @@ import numpy as np
 
 from chordal import _core
 from chordal._checks import one_of, real_number, stored_version
-from chordal._families.interface import DataTest, Family
+from chordal._errors import InputError
+from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.preparing import prepared
 from chordal._support import public
 from chordal._tables.table import Table
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 class DiscreteFamily(Family):
     name = "discrete"
-    gap_treatment = "missing counts as a level of its own"
+    gaps_for_model = "level"
 
     def suits(self, read: "ReadColumns") -> bool:
         return True
@@ -33,12 +34,11 @@ class DiscreteFamily(Family):
                 return "continuous"
         return "discrete"
 
-    def is_numeric(self, kind: str) -> bool:
-        return False
+    def numeric_kinds(self, read: "ReadColumns") -> set[str]:
+        return set()
 
     def search_test(self, table: Table) -> DataTest:
-        """Its degrees of freedom are those that a search counts."""
-        return DiscreteTest(table, df="full")
+        return DiscreteTest(table, df="calibrated")
 
 
 DISCRETE = DiscreteFamily()
@@ -49,11 +49,13 @@ class DiscreteTest(DataTest):
     """The G² or X² test on a table of categories.
 
     statistic  "g2", the likelihood ratio, or "x2", Pearson's. Neither has Yates' correction.
-    df         "observed" sums over strata, from the levels seen in each; "full" counts all cells
+    df         "observed" sums over strata, from the levels seen in each; "full" counts all cells;
+               "calibrated" is as "observed", with a p-value for G² that holds in sparse tables
     weights    the name of a column of counts, or a count for each row
     cache_mb   the cap on the marginal likelihoods that searches remember
 
-    It also takes the options of `learn` that say how to read a table.
+    It also takes the options of `learn` that say how to read a table. With missing cells, each
+    test uses the rows that have its columns.
 
     >>> cells = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "n": [30, 10, 10, 30]}
     >>> round(DiscreteTest(cells, weights="n").test("a", "b").statistic, 2)
@@ -72,27 +74,37 @@ class DiscreteTest(DataTest):
         **table_options: Any,
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        self._statistic = one_of("statistic", statistic, ["g2", "x2"])
-        self._df = one_of("df", df, ["observed", "full"])
+        self._statistic = one_of("statistic", statistic, _core.STATISTICS)
+        self._df = one_of("df", df, _core.DF_RULES)
+        if df == "calibrated" and statistic != "g2":
+            raise InputError("df='calibrated' is for statistic='g2'")
         self._cache_mb = real_number("cache_mb", cache_mb, most=2**20)
         self._table = ready = prepared(table, DISCRETE, weights=weights, **table_options)
         self._adopt(ready)
-        self._handle = _core.discrete_oracle(
-            ready.nodes,
-            ready.codes,
-            ready.weights,
-            statistic == "x2",
-            df == "full",
-            self._alpha,
-            int(self._cache_mb * 2**20),
-        )
+        if ready.skips_cells():
+            self._handle = own_rows_handle(ready, self._alpha, statistic=statistic, df=df)
+        else:
+            self._handle = _core.discrete_oracle(
+                ready.nodes,
+                ready.codes,
+                ready.weights,
+                statistic,
+                df,
+                self._alpha,
+                int(self._cache_mb * 2**20),
+            )
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return 1, self._table.state(), self._alpha, self._statistic, self._df, self._cache_mb
+        return 3, self._table.state(), self._alpha, self._statistic, self._df, self._cache_mb
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        stored_version("the pickled test", state[0])
-        _, table, alpha, statistic, df, cache_mb = state
+        stored_version("the pickled test", state[0], newest=3)
+        version, table, alpha, statistic, df, cache_mb = state
         DiscreteTest.__init__(
-            self, Table.restored(DISCRETE.name, table), alpha, statistic, df, cache_mb=cache_mb
+            self,
+            Table.restored(DISCRETE.name, table, version),
+            alpha,
+            statistic,
+            df,
+            cache_mb=cache_mb,
         )

@@ -1,6 +1,6 @@
 """Tables of jointly normal numbers."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from chordal import _core
 from chordal._checks import real_number, stored_version
 from chordal._errors import InputError
-from chordal._families.interface import DataTest, Family
+from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.moments import estimate_moments
 from chordal._families.preparing import prepared
 from chordal._matrices import labelled_square, require_symmetric
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 class GaussianFamily(Family):
     name = "gaussian"
-    gap_treatment = "the covariances are estimated from all that is there (EM)"
+    gaps_for_model = "em"
 
     def suits(self, read: "ReadColumns") -> bool:
         """Constant columns go either way. One that is mostly missing is better binned."""
@@ -38,18 +38,11 @@ class GaussianFamily(Family):
     def default_kind(self, values: "Values", observations: float) -> str:
         return "continuous"
 
-    def is_numeric(self, kind: str) -> bool:
-        return True
+    def numeric_kinds(self, read: "ReadColumns") -> set[str]:
+        return {"discrete", "continuous"}
 
     def search_test(self, table: Table) -> DataTest:
         return GaussianTest(table)
-
-    def search_notices(self, table: Table) -> Iterator[str]:
-        if len(table.nodes) >= max(2, table.observations):
-            yield (
-                f"{table.observations:g} rows are too few to relate all of {brief(table.nodes)} at "
-                "once, so only small sets of them can be tested"
-            )
 
 
 GAUSSIAN = GaussianFamily()
@@ -60,7 +53,8 @@ class GaussianTest(DataTest):
     """The t test of partial correlation, on n - 2 - len(given) degrees of freedom.
 
     The statistic is the partial correlation. It also takes the options of `learn` that say how to
-    read a table. `GaussianTest.from_covariance` needs no rows.
+    read a table. With missing cells, each test uses the rows that have its columns.
+    `GaussianTest.from_covariance` needs no rows.
     """
 
     def __init__(
@@ -70,12 +64,12 @@ class GaussianTest(DataTest):
         ready = prepared(table, GAUSSIAN, weights=weights, **table_options)
         self._adopt(ready)
         self._source: tuple[str, Any] = "rows", ready.state()
-        if (
-            any(column.missing for column in ready.columns.values())
-            and np.isnan(ready.numbers).any()
-        ):
+        has_gaps = ready.skips_cells()
+        if has_gaps and ready.gaps == "em":
             _, covariance, self.n = estimate_moments(ready)
             self._handle = _core.covariance_oracle(ready.nodes, covariance, self.n, self._alpha)
+        elif has_gaps:
+            self._handle = own_rows_handle(ready, self._alpha, textbook=True)
         else:
             self._handle = _core.gaussian_oracle(
                 ready.nodes, ready.numbers, ready.weights, self._alpha
@@ -123,13 +117,13 @@ class GaussianTest(DataTest):
             )
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return 1, *self._source, self._alpha
+        return 3, *self._source, self._alpha
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        stored_version("the pickled test", state[0])
-        _, kind, source, alpha = state
+        stored_version("the pickled test", state[0], newest=3)
+        version, kind, source, alpha = state
         if kind == "rows":
-            GaussianTest.__init__(self, Table.restored(GAUSSIAN.name, source), alpha)
+            GaussianTest.__init__(self, Table.restored(GAUSSIAN.name, source, version), alpha)
         else:
             matrix, n, labels = source
             self._use_covariance(matrix, n, labels, alpha)

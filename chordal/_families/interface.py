@@ -2,8 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from chordal import _core
 from chordal._oracles.statistical import StatisticalTest
@@ -44,8 +46,9 @@ class Family(ABC):
     """A kind of data: which tables are of it, how they are encoded, and their test."""
 
     name: str
-    gap_treatment: str
-    """Completes the sentence "every row is kept, and"."""
+    gaps_for_model: str
+    """How a model's own search treats missing cells, as in `Table.gaps`."""
+    screening_options: tuple[str, ...] = ()
 
     @abstractmethod
     def suits(self, read: "ReadColumns") -> bool:
@@ -56,12 +59,24 @@ class Family(ABC):
         """How the family's own test reads a column that the options do not name."""
 
     @abstractmethod
-    def is_numeric(self, kind: str) -> bool:
-        """Whether a "discrete" or "continuous" column is held as numbers, and not as codes."""
+    def numeric_kinds(self, read: "ReadColumns") -> set[str]:
+        """Which of "discrete" and "continuous" are held as numbers, and not as codes."""
 
     @abstractmethod
     def search_test(self, table: Table) -> DataTest:
         """The test that a search on the table uses."""
 
-    def search_notices(self, table: Table) -> Iterable[str]:
-        return ()
+    def screen(self, table: Table, read: "ReadColumns", row_numbers: Any, **options: Any) -> Table:
+        """Changes what would mislead the test, and adds notices that say so."""
+        return table
+
+
+def own_rows_handle(table: Table, alpha: float, **options: Any) -> _core.DataHandle:
+    """The test in C for any table, which answers from the rows that have a question's columns."""
+    columns, ranked = [], []
+    for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True):
+        if not numeric and column.missing and table.gaps == "skip":
+            cells = np.where(cells == len(column.levels), np.uint16(_core.MISSING_CODE), cells)
+        columns.append(cells)
+        ranked.append(column.ranked or column.kind == "ordinal")
+    return _core.mixed_oracle(table.nodes, columns, ranked, table.weights, alpha, **options)

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from chordal._checks import one_of, whole_number
-from chordal._errors import warn
+import numpy as np
+
+from chordal._checks import one_of
+from chordal._errors import InputError, warn
 from chordal._families.interface import Family
 from chordal._tables.notices import column_notices, gap_notices
 from chordal._tables.table import Table
@@ -14,10 +16,9 @@ def prepare(
     table: Any,
     families: Family | Sequence[Family],
     *,
-    bins: int | None = None,
     missing: str = "keep",
     for_model: bool = False,
-    **column_options: Any,
+    **options: Any,
 ) -> Table:
     """Of several families it takes the first that suits the columns."""
     # These load pandas.
@@ -25,23 +26,26 @@ def prepare(
 
     if isinstance(table, Table):
         return table
-    dropping = one_of("missing", missing, ["keep", "drop"]) == "drop"
-    bins = None if bins is None else whole_number("bins", bins, 2, 1000)
-    if isinstance(families, Family):
-        read, family = roles.read_columns(table, families.default_kind, **column_options), families
-    else:
-        read = roles.read_columns(table, kinds.guess_kind, **column_options)
-        family = next(family for family in families if family.suits(read))
-    ready = encoding.encode(read, family.name, family.is_numeric, bins)
-    ready.notices.extend(column_notices(ready))
-    if for_model:
-        treatment = "the model is estimated from all that is there (EM)"
-        ready.notices.extend(gap_notices(ready, treatment, advise_dropping=False))
-    elif not dropping:
-        ready.notices.extend(gap_notices(ready, family.gap_treatment, advise_dropping=True))
-    if family is not families and not for_model:
-        ready.notices.extend(family.search_notices(ready))
-    return encoding.without_incomplete_rows(ready) if dropping else ready
+    missing = one_of("missing", missing, ["keep", "drop", "level"])
+    offered = [families] if isinstance(families, Family) else families
+    screening = {
+        name: options.pop(name) for name in offered[0].screening_options if name in options
+    }
+    if "ordinal" in options:
+        raise TypeError("unexpected keyword argument 'ordinal'")
+    default_kind = families.default_kind if isinstance(families, Family) else kinds.guess_kind
+    read = roles.read_columns(table, default_kind, ordinal=screening.get("ordinal"), **options)
+    family = next(family for family in offered if family is offered[-1] or family.suits(read))
+    if "ordinal" in read.stated.values() and not family.screening_options:
+        raise InputError("bins makes every column a category, so it cannot go with ordinal")
+    gaps = family.gaps_for_model if for_model else "level" if missing == "level" else "skip"
+    ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps)
+    ready.notices.extend(column_notices(ready, for_model))
+    if missing != "drop":
+        ready.notices.extend(gap_notices(ready, for_model))
+        return family.screen(ready, read, None, **screening)
+    row_numbers = np.flatnonzero(~ready.incomplete_rows())
+    return family.screen(encoding.without_incomplete_rows(ready), read, row_numbers, **screening)
 
 
 def prepared(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:

@@ -44,21 +44,57 @@ def learn(
 ) -> Result:
     """Learn a chordal graph from a pandas, numpy, polars or Arrow table, a file, or a test.
 
-    Your own test or oracle gets `Robust`, with its options. A built-in test gets `Stepwise`.
+    The result's `columns` say how each column was read. Whatever was assumed, changed or set aside
+    is warned of, and kept in its `notices`.
 
-    A table of continuous columns gets the Gaussian test, and any other the discrete one.
-    `result.columns` says how each column was read, and whatever was assumed is warned of and kept
-    in `result.notices`. The search's options are those of `Stepwise`, and a file's those of
-    `read_table`. These say how to read the columns:
+    Parameters
+    ----------
+    table_or_path : table, path, test or oracle
+        A table or a built-in test gets `Stepwise`. Your own test or oracle gets `Robust`.
+    criterion, alpha, required, forbidden, max_width, workers, effort
+        As for `Stepwise`.
+    weights : hashable or array-like, optional
+        The name of a column of counts, or a count for each row.
+    executor : concurrent.futures.Executor, optional
+        As for `Robust`.
+    max_order, max_tests, timeout, progress
+        As for any learner.
+    **table_options
+        Those of `read_table`, and those below.
 
-    weights         the name of a column of counts, or a count for each row
-    discrete        names of columns to read as categories, or True for all
-    continuous      names of columns to read as numbers, or True for all
-    ignore          names of columns to leave out
-    bins            how many a continuous column gets in a mixed table
-    missing         "keep" rows with missing cells, or "drop" them
-    missing_values  values that stand for a missing cell, beyond the usual ones
+    Other Parameters
+    ----------------
+    discrete, continuous : names or True, optional
+        Columns to read as categories, and as numbers.
+    ordinal : names, dict or False, optional
+        Columns to read as ordered scales. A dict gives the levels of each, from low to high. By
+        default, ordered categoricals and codes are scales if their dependences follow their order.
+    ignore : names, optional
+        Columns to leave out.
+    transform : bool, default True
+        Whether numbers that are far from normal are replaced by the normal scores of their ranks.
+    outliers : {"aside", "keep"}, default "aside"
+        What to do with cells and rows that are far from all the rest.
+    bins : int, optional
+        Cuts the numbers of a mixed table into so many categories.
+    missing : {"keep", "drop", "level"}, default "keep"
+        With "keep" each test uses the rows that have its columns. "drop" drops every row with a
+        missing cell, and "level" makes missing a level of each category.
+    missing_values : iterable, optional
+        Values that stand for a missing cell, beyond the usual ones.
 
+    Returns
+    -------
+    Result
+        The graph, its cliques and junction tree, and the reason for each pair.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or an option does not suit it.
+
+    Examples
+    --------
     >>> rows = {"rain": [0, 0, 1, 1] * 50, "wet": [0, 0, 1, 1] * 50, "coin": [0, 1, 0, 1] * 50}
     >>> learn(rows).graph.edges
     [('rain', 'wet')]

@@ -26,10 +26,11 @@ def _checked_criterion(criterion: object) -> str | float:
 
 @public
 class Stepwise(ConstrainedLearner):
-    """A search over chordal graphs, for a `DiscreteTest` or a `GaussianTest`.
+    """A search over chordal graphs, for a `DiscreteTest`, `GaussianTest` or `MixedTest`.
 
-    It adds and removes edges greedily, and then forces its way out of local optima. On 10 columns
-    or fewer it finds the best graph of all.
+    It adds and removes edges greedily, and then forces its way out of local optima. On 10 complete
+    columns or fewer it finds the best score of all. Under "fwer", calibrated tests then review the
+    edges wherever the penalty is not exact.
 
     criterion  "fwer" holds the chance of any false edge near `alpha`. "aic", "bic" and a number
                minimise -2 log L plus 2, log n or that number for each parameter.
@@ -75,8 +76,8 @@ class Stepwise(ConstrainedLearner):
     def _handle_for(self, oracle: Oracle | None, limits: Limits) -> _core.LearnerHandle:
         if not isinstance(oracle, DataTest):
             raise InputError(
-                "Stepwise needs the likelihoods of a built-in test, such as DiscreteTest or "
-                "GaussianTest; for any other test or oracle, use Robust"
+                "Stepwise needs the likelihoods of a built-in test, DiscreteTest, "
+                "GaussianTest or MixedTest; for any other test or oracle, use Robust"
             )
         oracle._check_searchable()
         name, value = (

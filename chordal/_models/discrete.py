@@ -23,16 +23,20 @@ _MOST_CELLS_IN_ALL = 2**27
 _CELLS_AT_ONCE = 2**22
 
 
+class TooManyCellsError(InputError):
+    """A graph is too wide for the levels of its nodes."""
+
+
 def _check_sizes(structure: Structure, levels: list[int]) -> None:
     sizes = [math.prod(levels[v] for v in family) for family in structure.families]
     largest = structure.names(structure.families[sizes.index(max(sizes))])
     if max(sizes) > _core.MAX_TABLE_CELLS:
-        raise InputError(
+        raise TooManyCellsError(
             f"the table of the clique {brief(largest, most=30)} would have {max(sizes):,} cells, "
             f"and the limit is {_core.MAX_TABLE_CELLS:,}"
         )
     if sum(sizes) > _MOST_CELLS_IN_ALL:
-        raise InputError(
+        raise TooManyCellsError(
             f"the tables would have {sum(sizes):,} cells in all, and the limit is "
             f"{_MOST_CELLS_IN_ALL:,}; the largest clique is {brief(largest, most=30)}"
         )

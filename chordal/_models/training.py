@@ -4,9 +4,8 @@ from typing import Any
 
 from chordal._core import Graph
 from chordal._errors import InputError, warn
-from chordal._families.choice import FAMILIES
 from chordal._families.preparing import prepare
-from chordal._models.choice import MODELS
+from chordal._models.choice import MODEL_FAMILIES, MODELS
 from chordal._support import brief
 from chordal._tables.table import Table
 
@@ -14,7 +13,7 @@ from chordal._tables.table import Table
 def training_table(rows: Any, graph: Graph | None, smoothed: bool, **options: Any) -> Table:
     """With a graph, only its nodes are read."""
     table = prepare(
-        rows, FAMILIES, only=None if graph is None else graph.nodes, for_model=True, **options
+        rows, MODEL_FAMILIES, only=None if graph is None else graph.nodes, for_model=True, **options
     )
     notices = [] if table is rows else list(table.notices)
     model = MODELS[table.family]

@@ -1,6 +1,6 @@
 """From columns that have been read to a Table of codes and numbers."""
 
-from collections.abc import Callable
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -48,25 +48,22 @@ def _as_codes(
     return replace(column, missing=missing) if missing else column
 
 
-def encode(
-    read: ReadColumns, family: str, is_numeric: Callable[[str], bool], bins: int | None
-) -> Table:
-    """`is_numeric` says which kinds of column become numbers. It empties `read.values` as it goes,
-    so that a large table is not held twice."""
+def encode(read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps: str) -> Table:
+    """It empties `read.values` as it goes, so that a large table is not held twice."""
     nodes = list(read.values)
-    numeric = [is_numeric(read.kinds[name]) for name in nodes]
+    numeric = [read.kinds[name] in numeric_kinds for name in nodes]
     codes = np.empty((numeric.count(False), read.rows), np.uint16)
     numbers = np.empty((numeric.count(True), read.rows))
     code_rows, number_rows = iter(codes), iter(numbers)
     columns = {name: Column(name, kind) for name, kind in read.kinds.items()}
-    bins = bins or binning.default_bins(read.observations)
+    bins = read.bins or binning.default_bins(read.observations)
     for name, as_numbers in zip(nodes, numeric, strict=True):
         values, kind = read.values.pop(name), read.kinds[name]
         if as_numbers:
             columns[name] = _as_numbers(values, kind, next(number_rows))
         else:
             columns[name] = _as_codes(values, kind, next(code_rows), read.weights, bins)
-    return Table(family, columns, numeric, codes, numbers, read.weights, read.notices)
+    return Table(family, columns, numeric, codes, numbers, read.weights, read.notices, gaps)
 
 
 def without_incomplete_rows(table: Table) -> Table:

@@ -7,7 +7,7 @@ from chordal._tables.cells import look_alikes
 from chordal._tables.table import Table
 
 
-def column_notices(table: Table) -> Iterator[str]:
+def column_notices(table: Table, for_model: bool) -> Iterator[str]:
     columns = table.columns.values()
     discrete = [column for column in columns if column.kind == "discrete"]
     if names := [c.name for c in columns if c.kind == "identifier"]:
@@ -17,23 +17,31 @@ def column_notices(table: Table) -> Iterator[str]:
         )
     if names := [c.name for c in columns if c.kind == "binned"]:
         yield (
-            f"the test is discrete, so continuous columns were binned: {brief(names)}; "
-            "bins (--bins) sets how finely"
+            f"the {'model' if for_model else 'test'} is discrete, so continuous columns were "
+            f"binned: {brief(names)}; bins (--bins) sets how finely"
         )
     if names := [c.name for c in discrete if not c.levels]:
         yield f"every cell is missing, so these are joined to nothing: {brief(names)}"
-    if names := [c.name for c in discrete if len(c.levels) == 1 and not c.missing]:
+    if names := [
+        c.name for c in discrete if len(c.levels) == 1 and not (c.missing and table.gaps == "level")
+    ]:
         yield f"constant, and so joined to nothing: {brief(names)}"
     for column in discrete:
         if alike := look_alikes(column.levels):
             yield f"{column.name!r} has levels that look alike, and were kept apart: {brief(alike)}"
 
 
-def gap_notices(table: Table, treatment: str, advise_dropping: bool) -> Iterator[str]:
+def gap_notices(table: Table, for_model: bool) -> Iterator[str]:
     columns = table.columns.values()
     if gapped := [c for c in columns if c.missing and (c.levels or c.kind == "continuous")]:
-        remedy = f"; {option('missing', 'drop')} drops those rows instead" * advise_dropping
+        treatment = "each test uses the rows that have its columns"
+        if for_model:
+            treatment = "the model is estimated from all that is there (EM)"
+        elif table.gaps == "level" and any(c.levels for c in gapped):
+            treatment = "among categories missing counts as a level of its own"
+        elif any(c.levels for c in gapped):
+            treatment += f"; {option('missing', 'level')} makes missing a level instead"
         yield (
             f"{counted(sum(c.missing for c in gapped), 'missing cell')} in "
-            f"{brief(c.name for c in gapped)}: every row is kept, and {treatment}{remedy}"
+            f"{brief(c.name for c in gapped)}: every row is kept, and {treatment}"
         )

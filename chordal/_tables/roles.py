@@ -1,6 +1,6 @@
 """Deciding what each column of a user's table is: a node of some kind, the weights, or neither."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._checks import whole_number
 from chordal._core import MAX_WEIGHT
 from chordal._errors import InputError
 from chordal._support import brief, option
@@ -28,6 +29,12 @@ class ReadColumns:
     weights: NDArray[np.float64] | None
     observations: float
     notices: list[str]
+    bins: int | None
+    stated: dict[Hashable, str]
+    """The kinds that the user gave, among them "ordinal"."""
+    orders: dict[Hashable, str]
+    """Discrete nodes whose levels are in an order: "stated", "declared" by an ordered categorical,
+    or that of their numeric "codes"."""
 
 
 def as_list(given: Any) -> list[Any]:
@@ -75,6 +82,34 @@ def _stated_kinds(columns: Columns, **lists: Any) -> dict[Hashable, str]:
     return {name: "ignored" if role == "ignore" else role for name, role in stated.items()}
 
 
+def _order_of(values: Values, stated: str | None, ordinal: Any) -> str | None:
+    """Also puts the levels in that order."""
+    if isinstance(ordinal, Mapping) and ordinal.get(values.name) is not None:
+        values.put_in_order(as_list(ordinal[values.name]))
+        return "stated"
+    if stated != "ordinal" and (stated or ordinal is False or len(values.levels) < 3):
+        return None
+    if values.is_ordered or (stated and values.is_categorical):
+        return "stated" if stated else "declared"
+    numbers = values.level_numbers
+    if None not in numbers and not values.is_categorical:
+        if any(isinstance(level, str) for level in values.levels):
+            return _order_of_numerals(values) if stated else None
+        return "stated" if stated else "codes"
+    if stated and len(values.levels) > 2:
+        raise InputError(
+            f"the levels of {values.name!r} have no order of their own: list them from low to "
+            f"high, as in ordinal={{{values.name!r}: [...]}} (--ordinal {values.name}=LOW,...,HIGH)"
+        )
+    return "stated" if stated else None
+
+
+def _order_of_numerals(values: Values) -> str:
+    numbers = dict(zip(values.levels, values.level_numbers, strict=True))
+    values.put_in_order(sorted(numbers, key=lambda level: numbers[level] or 0))
+    return "stated"
+
+
 def read_columns(
     table: Any,
     default_kind: Callable[[Values, float], str],
@@ -82,7 +117,9 @@ def read_columns(
     weights: Any = None,
     discrete: Any = None,
     continuous: Any = None,
+    ordinal: Any = None,
     ignore: Any = None,
+    bins: int | None = None,
     missing_values: Any = None,
     only: Collection[Hashable] | None = None,
     **file_options: Any,
@@ -90,6 +127,7 @@ def read_columns(
     """`default_kind` is for columns that the options do not name. `only` lists the nodes."""
     if unknown := [name for name in file_options if name not in FILE_OPTIONS]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    bins = None if bins is None else whole_number("bins", bins, 2, 1000)
     loaded, notices = load_columns(table, **file_options)
     rows = len(next(iter(loaded.values()), ()))
     if not rows:
@@ -99,7 +137,11 @@ def read_columns(
             else "the table has no columns and no rows"
         )
 
-    chosen = _stated_kinds(loaded, discrete=discrete, continuous=continuous, ignore=ignore)
+    scales = None if ordinal is False else ordinal
+    stated = _stated_kinds(
+        loaded, discrete=discrete, continuous=continuous, ordinal=scales, ignore=ignore
+    )
+    chosen = {name: "discrete" if kind == "ordinal" else kind for name, kind in stated.items()}
     counts = None if weights is None else read_weights(weights, loaded, rows)
     if isinstance(weights, Hashable) and weights is not None and weights in loaded:
         chosen[weights] = "weights"
@@ -135,6 +177,11 @@ def read_columns(
             f"no column is left to learn from, as {brief(chosen)} are identifiers, weights or "
             "ignored; to keep one, name it in discrete (--discrete) or continuous (--continuous)"
         )
-    return ReadColumns(
-        chosen, {name: values[name] for name in nodes}, rows, counts, observations, notices
-    )
+    discrete_nodes = (name for name in nodes if chosen[name] == "discrete")
+    orders = {
+        name: order
+        for name in discrete_nodes
+        if (order := _order_of(values[name], stated.get(name), ordinal))
+    }
+    read = {name: values[name] for name in nodes}
+    return ReadColumns(chosen, read, rows, counts, observations, notices, bins, stated, orders)

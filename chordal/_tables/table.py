@@ -1,7 +1,7 @@
 """A table as the C library takes it."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,9 @@ class Table:
     """A missing cell is NaN."""
     weights: NDArray[np.float64] | None
     notices: list[str]
+    gaps: str
+    """How a test treats missing cells. "skip": it uses the rows that have its columns. "level": in
+    codes they are a level of their own. "em": the covariances of numbers are estimated by EM."""
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -50,6 +53,24 @@ class Table:
         blocks = iter(self.codes), iter(self.numbers)
         for node, numeric in zip(self.nodes, self.numeric, strict=True):
             yield self.columns[node], next(blocks[numeric])
+
+    def skips_cells(self) -> bool:
+        """Whether tests differ in their rows. A column with no values at all is merely constant."""
+        for (column, cells), numeric in zip(self.cells(), self.numeric, strict=True):
+            if numeric and (column.missing or column.outliers) and np.isnan(cells).any():
+                return True
+            if (
+                not numeric
+                and self.gaps == "skip"
+                and column.missing
+                and column.levels
+                and (cells == len(column.levels)).any()
+            ):
+                return True
+        return False
+
+    def with_columns(self, changed: Iterable[Column]) -> "Table":
+        return replace(self, columns=self.columns | {column.name: column for column in changed})
 
     def incomplete_rows(self) -> NDArray[np.bool_]:
         found = np.zeros(self.length, bool)
@@ -77,13 +98,26 @@ class Table:
         )
 
     def state(self) -> tuple[Any, ...]:
-        """Plain values, for pickles."""
-        return [astuple(c) for c in self.columns.values()], self.block, self.weights, self.notices
+        """Plain values, for pickles of version 3."""
+        columns = [tuple(vars(column).values()) for column in self.columns.values()]
+        return (
+            columns,
+            self.numeric,
+            self.codes,
+            self.numbers,
+            self.weights,
+            self.notices,
+            self.gaps,
+        )
 
     @staticmethod
-    def restored(family: str, state: tuple[Any, ...]) -> "Table":
-        fields, cells, weights, notices = state
+    def restored(family: str, state: tuple[Any, ...], version: int) -> "Table":
+        columns = {fields[0]: Column(*fields) for fields in state[0]}
+        if version >= 3:
+            return Table(family, columns, *state[1:])
+        # Until then a table had one block of cells, and no test skipped the missing ones.
+        _, cells, weights, notices = state
         numeric, none = cells.dtype.kind == "f", cells[:0]
         blocks = (none.astype(np.uint16), cells) if numeric else (cells, none.astype(float))
-        columns = {own[0]: Column(*own) for own in fields}
-        return Table(family, columns, [numeric] * len(cells), *blocks, weights, notices)
+        gaps = "em" if numeric else "level"
+        return Table(family, columns, [numeric] * len(cells), *blocks, weights, notices, gaps)

@@ -56,6 +56,7 @@ class Values:
     def __init__(self, name: Hashable, cells: Any, missing_values: Collection[Any] = ()) -> None:
         self.name = name
         self.is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
+        self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self._missing_texts = MISSING_TEXTS | {str(value) for value in missing_values}
         self._missing_numbers = [n for n in map(_number_of, missing_values) if n is not None]
         if isinstance(cells, pd.Series) and isinstance(cells.dtype, np.dtype):
@@ -123,6 +124,21 @@ class Values:
     @cached_property
     def level_numbers(self) -> list[float | None]:
         return [_number_of(level) for level in self.levels]
+
+    def put_in_order(self, order: list[Any]) -> None:
+        """Makes the levels those of `order`, in which they may be spelled as text."""
+        places = {str(_plain(level)): place for place, level in enumerate(order)}
+        used = np.bincount(self.codes, minlength=len(self.levels))
+        if len(places) < len(order):
+            raise InputError(f"the order of {self.name!r} names a level twice")
+        for level, count in zip(self.levels, used, strict=False):
+            if count and str(level) not in places:
+                raise InputError(f"the order of {self.name!r} lacks its level {level!r}")
+        own = {str(level): level for level in self.levels}
+        recoding = [*(places.get(text, len(order)) for text in own), len(order)]
+        levels = tuple(own.get(text, level) for text, level in zip(places, order, strict=True))
+        vars(self).pop("level_numbers", None)
+        vars(self)["_coded"] = np.array(recoding)[self.codes], levels
 
     def first_non_number(self) -> tuple[int, Any] | None:
         """A row, counted from 1, and its cell."""

@@ -19,6 +19,7 @@ static int heavier_first(const void *left, const void *right) {
 typedef struct coder {
     size_t rows;
     const double *weights;
+    bool gaps;
     level *levels;
     uint32_t *place; /* by code: 1 + its index in `levels`, or 0; all 0 between columns */
 } coder;
@@ -61,18 +62,19 @@ static chordal_status code_column(coder *c, const uint16_t *given, const coded_t
     TRY(arena_status(memory));
     for (size_t r = 0, kept = 0; r < c->rows; r++)
         if (!c->weights || c->weights[r] > 0) codes[kept++] = (uint16_t)(c->place[given[r]] - 1);
+    uint32_t gap = c->gaps ? c->place[CHORDAL_MISSING_CODE] : 0;
     for (uint32_t l = 0; l < levels; l++) {
         totals[l] = c->levels[l].total;
         c->place[c->levels[l].code] = 0;
     }
     if (bitsets) fill_bitsets(bitsets, codes, levels, table);
-    *column = (coded_column){levels, codes, bitsets, totals};
+    *column = (coded_column){levels, gap > 0, (uint16_t)(gap - 1), codes, bitsets, totals};
     return CHORDAL_OK;
 }
 
 chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
-                                  const uint16_t *codes, const double *weights, watch *clock,
-                                  arena *memory) {
+                                  const uint16_t *const *codes, const double *weights, bool gaps,
+                                  watch *clock, arena *memory) {
     double *kept = weights ? TAKE(memory, double, rows) : NULL;
     *table =
         (coded_table){.rows = weights ? 0 : rows, .columns = TAKE(memory, coded_column, columns)};
@@ -84,11 +86,21 @@ chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
     table->row_words = (table->rows + 64 * VECTOR_WORDS - 1) / (64 * VECTOR_WORDS) * VECTOR_WORDS;
 
     arena scratch = {0};
-    coder c = {rows, weights, TAKE(&scratch, level, MIN(rows, ALL_CODES)), NULL};
+    coder c = {rows, weights, gaps, TAKE(&scratch, level, MIN(rows, ALL_CODES)), NULL};
     c.place = TAKE(&scratch, uint32_t, ALL_CODES);
     chordal_status status = arena_status(&scratch);
     for (int v = 0; v < columns && !status && !(status = watch_step(clock)); v++)
-        status = code_column(&c, codes + (size_t)v * rows, table, memory, &table->columns[v]);
+        if (codes[v]) status = code_column(&c, codes[v], table, memory, &table->columns[v]);
     chordal_arena_free(&scratch);
     return status;
+}
+
+coded_table chordal_view_codes(const code_table *table, arena *memory) {
+    coded_table view = {.rows = table->rows,
+                        .weights = table->weights,
+                        .columns = TAKE(memory, coded_column, table->columns)};
+    for (int v = 0; v < table->columns && view.columns; v++)
+        view.columns[v] =
+            (coded_column){.levels = (uint32_t)table->levels[v], .codes = table->codes[v]};
+    return view;
 }

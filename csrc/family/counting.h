@@ -9,10 +9,16 @@
  * bitset of rows for each level but the first. */
 typedef struct coded_column {
     uint32_t levels;
+    bool has_gaps;
+    uint16_t gap; /* then the level that stands for a missing cell */
     const uint16_t *codes;
     const word *bitsets;  /* or NULL */
     const double *totals; /* by level */
 } coded_column;
+
+static inline double real_levels(const coded_column *column) {
+    return MAX(column->levels - column->has_gaps, 1);
+}
 
 typedef struct coded_table {
     size_t rows, row_words; /* rows of positive weight only */
@@ -20,9 +26,22 @@ typedef struct coded_table {
     coded_column *columns;
 } coded_table;
 
+/* With `gaps`, CHORDAL_MISSING_CODE is a missing cell. A column that is NULL is left empty. */
 INTERNAL chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
-                                           const uint16_t *codes, const double *weights,
-                                           watch *clock, arena *memory);
+                                           const uint16_t *const *codes, const double *weights,
+                                           bool gaps, watch *clock, arena *memory);
+
+/* Codes that are counted as they are. */
+typedef struct code_table {
+    int columns;
+    size_t rows;
+    const uint16_t *const *codes; /* by column; each code is below the column's levels */
+    const int *levels;
+    const double *weights; /* or NULL */
+} code_table;
+
+/* A coded_table without bitsets or totals, which borrows those codes. */
+INTERNAL coded_table chordal_view_codes(const code_table *table, arena *memory);
 
 /* One thread's working memory. */
 typedef struct counter {

@@ -27,7 +27,24 @@ typedef struct data_family {
      * under which independent columns get any edge with a chance of about `alpha`. */
     void (*familywise_penalty)(const data_oracle *self, double alpha, double *per_df,
                                double *per_edge);
+
+    /* A test whose p-value holds where that penalty does not. Only for an oracle with a `review`.
+     */
+    chordal_status (*calibrated_test)(data_session *self, const int *columns, int count,
+                                      chordal_test *out);
+
+    /* The pair's likelihood-ratio statistic on the rows that have all the columns, and their total
+     * weight. Only for an oracle that `has_gaps`. */
+    chordal_status (*ratio_on_own_rows)(data_session *self, const int *columns, int count,
+                                        double *ratio, double *weight);
 } data_family;
+
+/* How much of a search under the family-wise criterion is gone over again with calibrated tests. */
+typedef enum review {
+    REVIEW_NOTHING, /* the penalty is exact */
+    REVIEW_EDGES,   /* it may let in an edge that it should not */
+    REVIEW_MOVES    /* it may also keep one out */
+} review;
 
 #define MOST_DF 1e100
 
@@ -46,12 +63,14 @@ struct data_oracle {
     int largest_set;    /* that a search may fit, so as to stay clear of too few rows */
     double column_cost; /* word operations for each column in a fit, at most */
     size_t cache_bytes;
+    review review;
+    bool has_gaps; /* then sets are fitted on different rows, and their fits do not compare */
     column_key *keys;
 };
 
 typedef struct cached_fit {
-    fingerprint set;
-    double fit;
+    fingerprint key;
+    double value, weight; /* a fit; or of a pair, a figure and the weight of its rows */
 } cached_fit;
 
 /* The first member of each family's session. */

@@ -72,7 +72,7 @@ static chordal_status test(test_session *self, const int *columns, int count, ch
     double along = last[0] * last[0], across = last[1] * last[1], whole = along + across;
     out->statistic = last[0] / sqrt(whole);
     out->df = s->base.oracle->weight - count;
-    out->p_value = chordal_correlation_tail(along / whole, across / whole, out->df);
+    out->p_value = chordal_regression_tail(along / whole, across / whole, 1, out->df);
     return CHORDAL_OK;
 }
 
@@ -106,7 +106,7 @@ typedef struct null_distribution {
 static double likelihood_ratio_tail(double statistic, const void *context) {
     const null_distribution *null = context;
     double log_unexplained = -statistic / null->rows;
-    return chordal_correlation_tail(-expm1(log_unexplained), exp(log_unexplained), null->df);
+    return chordal_regression_tail(-expm1(log_unexplained), exp(log_unexplained), 1, null->df);
 }
 
 /* An edge's penalty is the exact critical value at Bonferroni's level. */

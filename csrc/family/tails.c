@@ -60,16 +60,22 @@ static double beta_fraction(double a, double b, double x) {
     return f.value / a;
 }
 
-double chordal_correlation_tail(double explained, double unexplained, double df) {
-    if (!(explained > 0)) return 1;
+double chordal_log_gamma(double a) {
+    return (a - 0.5) * log(a) - a + log(TWO_PI) / 2 + stirling_remainder(a);
+}
+
+double chordal_regression_tail(double explained, double unexplained, double terms, double df) {
+    if (!(explained > 0 && terms > 0 && df > 0)) return 1;
     if (!(unexplained > 0)) return 0;
-    double a = df / 2;
-    double log_gamma_ratio =
-        a * log1p(0.5 / a) - 0.5 + log(a) / 2 + stirling_remainder(a + 0.5) - stirling_remainder(a);
+    double a = df / 2, b = terms / 2;
+    /* log gamma(a + b) - log gamma(a), arranged so that nothing large cancels. */
+    double log_gamma_ratio = (a - 0.5) * log1p(b / a) + b * (log(a + b) - 1) +
+                             stirling_remainder(a + b) - stirling_remainder(a);
     double log_unexplained = explained < 0.5 ? log1p(-explained) : log(unexplained);
-    double front = exp(a * log_unexplained + log(2 * explained / TWO_PI) / 2 + log_gamma_ratio);
-    if (explained > 1.5 / (a + 2.5)) return front * beta_fraction(a, 0.5, unexplained);
-    return 1 - front * beta_fraction(0.5, a, explained);
+    double front =
+        exp(a * log_unexplained + b * log(explained) + log_gamma_ratio - chordal_log_gamma(b));
+    if (explained > (b + 1) / (a + b + 2)) return front * beta_fraction(a, b, unexplained);
+    return MAX(1 - front * beta_fraction(b, a, explained), 0);
 }
 
 double chordal_critical_value(tail_function *tail, const void *context, double chance) {

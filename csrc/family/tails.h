@@ -9,8 +9,13 @@
 /* P(chi-squared on df > statistic). It is 1 when df is 0. */
 INTERNAL double chordal_chi_squared_tail(double statistic, double df);
 
-/* The two-sided p-value of a correlation r, from r^2 and, separately, 1 - r^2. */
-INTERNAL double chordal_correlation_tail(double explained, double unexplained, double df);
+/* The p-value of the F test of `terms` regressors, from the share of variance that they explain
+ * and, separately, the rest, on `df` degrees of freedom. For one term the share is a squared
+ * correlation. It is 1 without terms or degrees of freedom. */
+INTERNAL double chordal_regression_tail(double explained, double unexplained, double terms,
+                                        double df);
+
+INTERNAL double chordal_log_gamma(double a);
 
 typedef double tail_function(double statistic, const void *context);
 

@@ -6,6 +6,9 @@
 enum { FEW_PAIRS = 64 };
 enum { BATCH = 4096 };
 
+/* Without a score, moves could go round in a circle. These bounds end that. */
+enum { MOST_FLIPS = 4, MOST_SWEEPS = 20 };
+
 static bool is_better(move a, move b) {
     return a.gain != b.gain ? a.gain > b.gain : a.u != b.u ? a.u < b.u : a.v < b.v;
 }
@@ -123,6 +126,14 @@ static void score_pending(search *s) {
     s->pending.count = 0;
 }
 
+static bool keeps_coming_back(const search *s, move pair) {
+    int flips = 0;
+    if (has_score(s) || is_edge(&s->graph, pair.u, pair.v)) return false;
+    for (const move *made = s->journal.items; made < s->journal.items + s->journal.count; made++)
+        flips += made->u == pair.u && made->v == pair.v;
+    return flips >= MOST_FLIPS;
+}
+
 void chordal_settle(search *s) {
     score_pending(s);
     while (s->heap.count && !failed(s, watch_work(&s->inquiry.clock, s->graph.nodes))) {
@@ -134,6 +145,7 @@ void chordal_settle(search *s) {
             push(s, gain, best.u, best.v);
             continue;
         }
+        if (keeps_coming_back(s, best)) continue;
         chordal_make_move(s, best.u, best.v, gain);
         score_pending(s);
     }
@@ -171,6 +183,7 @@ static void consider_joining_components(search *s) {
 
 /* Sweeps until no single move gains, whatever the shortcuts after each move have missed. */
 void chordal_climb(search *s) {
+    int sweeps = 0;
     do {
         s->journal.count = 0;
         consider_joining_components(s);
@@ -184,6 +197,6 @@ void chordal_climb(search *s) {
             if (s->pending.count > BATCH) score_pending(s);
         }
         chordal_settle(s);
-    } while (s->journal.count && !s->inquiry.status);
+    } while (s->journal.count && !s->inquiry.status && (has_score(s) || ++sweeps < MOST_SWEEPS));
     s->journal.count = 0;
 }

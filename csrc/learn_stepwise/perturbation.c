@@ -55,6 +55,15 @@ static bool join(search *s, int u, int target) {
     return false;
 }
 
+/* Whether the journal's moves undo each other, as far as a hash of their pairs tells. */
+static bool came_full_circle(const search *s) {
+    uint64_t changed = 0;
+    for (const move *made = s->journal.items; made < s->journal.items + s->journal.count; made++)
+        changed ^=
+            fingerprint_of((uint64_t)MIN(made->u, made->v) << 32 | MAX(made->u, made->v)).low;
+    return !changed;
+}
+
 /* Repairs a perturbation, at first without touching the pair u, v, and keeps or undoes it. */
 static void repair(perturber *p, bool perturbed, int u, int v) {
     search *s = p->s;
@@ -65,11 +74,14 @@ static void repair(perturber *p, bool perturbed, int u, int v) {
         if (u != v) failed(s, append_move(&s->pending, 0, u, v));
         chordal_settle(s);
     }
-    double gain = 0, rounding = 0;
+    double gain = 0, rounding = 0, size = 0;
     for (size_t i = 0; i < s->journal.count; i++) {
         gain += s->journal.items[i].gain;
+        size += fabs(s->journal.items[i].gain);
         rounding += s->penalty.tolerance + 1e-12 * fabs(s->journal.items[i].gain);
     }
+    /* Statistics from different rows differ by chance, by about the root of their size. */
+    if (!has_score(s)) rounding += came_full_circle(s) ? INFINITY : sqrt(size);
     if (!perturbed || s->inquiry.status || gain <= rounding) chordal_undo_moves(s);
     for (; s->journal.count; s->journal.count--) {
         move made = s->journal.items[s->journal.count - 1];
@@ -86,6 +98,8 @@ static void find_wanted_edges(perturber *p, int u, move *wanted) {
         int v = few ? i : partners_of(s, u)[i].v, size;
         if (v == u || is_edge(&s->graph, u, v) || is_marked(&s->graph, s->graph.forbidden, u, v))
             continue;
+        /* With gaps no two gains share any work, so only the likelier pairs are tried. */
+        if (s->scores.data->has_gaps && !linked(s->promising, u, v, s->graph.words)) continue;
         chordal_next_towards(&s->graph, u, v, s->common, &size);
         if (size < s->graph.max_width)
             keep_best(wanted, p->joins, (move){chordal_edge_gain(s, u, v, s->common, size), u, v});

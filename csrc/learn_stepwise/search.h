@@ -3,6 +3,10 @@
  * Adding the edge u-v raises the score by its gain: the likelihood-ratio statistic of u against v
  * given their common neighbours, less a penalty. Removing it lowers the score by as much.
  *
+ * With gaps each gain is from the rows that have its nodes, and under the family-wise criterion a
+ * review may follow in which calibrated tests decide. Gains then do not add up to a score, so the
+ * search takes care to end.
+ *
  * The search numbers its nodes by the contents of their columns, and is deterministic from there.
  */
 #ifndef CHORDAL_SEARCH_H
@@ -19,6 +23,8 @@ typedef struct search {
     move_graph graph;
     set_scores scores;
     penalty penalty;
+    review reviewing; /* REVIEW_NOTHING until the search by score is over */
+    double level;     /* of each test in a review */
 
     word *promising; /* pairs whose edge gains given nothing */
     move *partners; /* PARTNERS_KEPT a node: its best such pairs, as u and partner v; then gain 0 */
@@ -34,6 +40,9 @@ typedef struct search {
 static inline bool failed(search *s, chordal_status status) {
     return has_ended(&s->inquiry, status);
 }
+
+/* Whether the gains along any two ways to the same graph add up to the same. */
+static inline bool has_score(const search *s) { return !s->scores.data->has_gaps && !s->reviewing; }
 
 static inline move *partners_of(const search *s, int v) {
     return s->partners + (size_t)v * PARTNERS_KEPT;
@@ -54,8 +63,8 @@ INTERNAL double chordal_edge_gain(search *s, int u, int v, const int *given, int
 /* Of adding the edge if it is absent, and of removing it if it is there. */
 INTERNAL double chordal_move_gain(search *s, int u, int v);
 INTERNAL void chordal_prefetch_pending(search *s);
-/* Fills s->promising and s->partners. */
-INTERNAL void chordal_find_partners(search *s);
+/* Adds to s->promising and s->partners, from the pairs that are not in `skipped`. */
+INTERNAL void chordal_find_partners(search *s, const word *skipped);
 
 /* greedy.c */
 INTERNAL bool chordal_may_move(search *s, int u, int v);
@@ -66,6 +75,9 @@ INTERNAL void chordal_climb(search *s);
 
 /* perturbation.c */
 INTERNAL void chordal_leave_local_optima(search *s, double effort);
+
+/* review.c */
+INTERNAL void chordal_review(search *s, double alpha);
 
 /* exact.c; CHORDAL_UNSATISFIED leaves the graph as it was */
 INTERNAL void chordal_search_exactly(search *s);

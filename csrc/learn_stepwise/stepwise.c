@@ -37,15 +37,16 @@ static chordal_status open_search(search *s, const run *r, arena *memory) {
     return chordal_scores_open(&s->scores, data, column, options->workers, &s->inquiry, memory);
 }
 
-static chordal_status run_stages(search *s, double effort) {
+static chordal_status run_stages(search *s, const chordal_learner *options) {
+    double effort = options->effort;
     int n = s->graph.nodes;
-    bool exact = effort > 0 && n <= MOST_EXACT_NODES;
+    bool exact = effort > 0 && n <= MOST_EXACT_NODES && has_score(s);
     /* There is no graph to give before the start is found, so a stop has to wait for that. */
     chordal_monitor monitor = chordal_monitor_deferring_stops(&s->inquiry);
     chordal_status started = chordal_start_from_required(&s->graph, &monitor);
     if (started && !(exact && started == CHORDAL_UNSATISFIED)) return started;
     if (!started && s->graph.max_width > 0 && n > 1) {
-        chordal_find_partners(s);
+        chordal_find_partners(s, s->graph.forbidden);
         chordal_climb(s);
         if (!exact && effort > 0) {
             chordal_leave_local_optima(s, effort);
@@ -53,6 +54,8 @@ static chordal_status run_stages(search *s, double effort) {
         }
     }
     if (exact && n > 1) chordal_search_exactly(s);
+    if (options->criterion == CHORDAL_FWER && !s->inquiry.status && s->graph.max_width > 0 && n > 1)
+        chordal_review(s, options->criterion_value);
     return started && s->inquiry.status == CHORDAL_STOPPED ? started : s->inquiry.status;
 }
 
@@ -62,7 +65,7 @@ chordal_status chordal_learn_stepwise(run *r) {
     s.inquiry.clock = chordal_watch_start(&r->inquiry.clock.monitor, r->options->timeout, 1000);
     arena memory = {0};
     chordal_status status = open_search(&s, r, &memory);
-    if (!status) status = run_stages(&s, r->options->effort);
+    if (!status) status = run_stages(&s, r->options);
     if (!status || status == CHORDAL_STOPPED)
         renumber(&s.graph, s.graph.adjacent, s.scores.column, r->graph->adjacent);
     r->inquiry = s.inquiry;

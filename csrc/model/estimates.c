@@ -26,15 +26,10 @@ chordal_status chordal_count_sets(const code_table *table, int sets, const int *
                                   const int *members, double *const *tables,
                                   const chordal_monitor *monitor) {
     arena memory = {0};
-    coded_table coded = {.rows = table->rows,
-                         .weights = table->weights,
-                         .columns = TAKE(&memory, coded_column, table->columns)};
+    coded_table coded = chordal_view_codes(table, &memory);
     counter c;
     chordal_counter_open(&c, &coded, &memory);
     chordal_status status = arena_status(&memory);
-    for (int v = 0; v < table->columns && !status; v++)
-        coded.columns[v] =
-            (coded_column){.levels = (uint32_t)table->levels[v], .codes = table->codes[v]};
     watch clock = chordal_watch_start(monitor, INFINITY, 10.0 * (double)table->rows);
     for (int i = 0; i < sets && !status && !(status = watch_step(&clock)); i++)
         count_set(&c, members + starts[i], starts[i + 1] - starts[i], tables[i]);

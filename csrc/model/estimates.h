@@ -3,15 +3,7 @@
 #ifndef CHORDAL_ESTIMATES_H
 #define CHORDAL_ESTIMATES_H
 
-#include "../base/base.h"
-
-typedef struct code_table {
-    int columns;
-    size_t rows;
-    const uint16_t *const *codes; /* by column; each code is below the column's levels */
-    const int *levels;
-    const double *weights; /* or NULL */
-} code_table;
+#include "../family/counting.h"
 
 /* Set i is members[starts[i]] up to members[starts[i + 1]]. Writes the contingency table of each,
  * the last member fastest, to the zeroed tables[i]. */

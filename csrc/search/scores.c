@@ -6,14 +6,17 @@
 static const double LEAST_SHARED_WORK = 3e5;
 enum { STRIPE = 32, PAIRS_A_TASK = 256, MOST_WANTED = 16384 };
 
-/* A set is the given nodes with u, v, both or neither, by these bits. */
-enum { WITH_U = 1, WITH_V = 2, WITH_BOTH = 3 };
+/* What is computed from some given nodes and a pair: the fit of those with u, v, both or neither,
+ * by the first two bits; or a figure that does not come from fits. */
+enum { WITH_U = 1, WITH_V = 2, WITH_BOTH = 3, OWN_ROWS_RATIO, CALIBRATED_SURPRISE };
+
+static const double LEAST_P_VALUE = 1e-300;
 
 struct wanted_fit {
     fingerprint print;
     size_t given; /* where the given nodes start in `members` */
-    int size, u, v, with;
-    double fit; /* NAN after an error, which the caller then meets for itself */
+    int size, u, v, what;
+    evidence found; /* NAN after an error, which the caller then meets for itself */
 };
 
 chordal_status chordal_scores_open(set_scores *c, const data_oracle *data, const int *column,
@@ -48,18 +51,19 @@ static cached_fit *slots_for(const set_scores *c, fingerprint print) {
     return own->cache_pairs ? own->cache + 2 * (print.low & (own->cache_pairs - 1)) : NULL;
 }
 
-static bool look_up(const set_scores *c, fingerprint print, double *fit) {
+static bool look_up(const set_scores *c, fingerprint print, evidence *found) {
     const cached_fit *slots = slots_for(c, print);
     for (int i = 0; slots && i < 2; i++)
-        if (fingerprint_equal(slots[i].set, print)) return *fit = slots[i].fit, true;
+        if (fingerprint_equal(slots[i].key, print))
+            return *found = (evidence){slots[i].value, slots[i].weight}, true;
     return false;
 }
 
-static void remember(set_scores *c, fingerprint print, double fit) {
+static void remember(set_scores *c, fingerprint print, evidence found) {
     cached_fit *slots = slots_for(c, print);
     if (!slots) return;
-    if (!fingerprint_equal(slots[0].set, print)) slots[1] = slots[0];
-    slots[0] = (cached_fit){print, fit};
+    if (!fingerprint_equal(slots[0].key, print)) slots[1] = slots[0];
+    slots[0] = (cached_fit){print, found.value, found.weight};
 }
 
 static fingerprint print_of(const set_scores *c, const int *nodes, int size) {
@@ -68,9 +72,19 @@ static fingerprint print_of(const set_scores *c, const int *nodes, int size) {
     return print;
 }
 
-static fingerprint print_with(const set_scores *c, fingerprint given, int u, int v, int with) {
-    if (with & WITH_U) given = fingerprint_sum(given, c->prints[u]);
-    return with & WITH_V ? fingerprint_sum(given, c->prints[v]) : given;
+/* A pair's own figures take their fingerprints from numbers that no column has. */
+static fingerprint print_with(const set_scores *c, fingerprint given, int u, int v, int what) {
+    if (what > WITH_BOTH)
+        return fingerprint_sum(
+            given,
+            fingerprint_of((uint64_t)what << 32 | (uint64_t)MIN(u, v) << 16 | (uint64_t)MAX(u, v)));
+    if (what & WITH_U) given = fingerprint_sum(given, c->prints[u]);
+    return what & WITH_V ? fingerprint_sum(given, c->prints[v]) : given;
+}
+
+/* What a measure is computed as, if not from fits; else WITH_BOTH. */
+static int computed_as(const set_scores *c, measure of) {
+    return of == SURPRISE ? CALIBRATED_SURPRISE : c->data->has_gaps ? OWN_ROWS_RATIO : WITH_BOTH;
 }
 
 static int insert_in_order(int *nodes, int size, int v) {
@@ -80,42 +94,62 @@ static int insert_in_order(int *nodes, int size, int v) {
     return size + 1;
 }
 
-/* The columns go in node order, so that a set's fit is the same to the last bit however it was
+/* The columns go in node order, so that a figure is the same to the last bit however it was
  * reached. */
 static chordal_status compute(const set_scores *c, int worker, const int *given, int size, int u,
-                              int v, int with, double *fit) {
+                              int v, int what, evidence *out) {
+    const data_family *family = c->data->family;
     data_session *own = c->sessions[worker];
-    for (int i = 0; i < size; i++) own->base.nodes[i] = given[i];
-    if (with & WITH_U) size = insert_in_order(own->base.nodes, size, u);
-    if (with & WITH_V) size = insert_in_order(own->base.nodes, size, v);
-    for (int i = 0; i < size; i++) own->base.nodes[i] = c->column[own->base.nodes[i]];
-    return c->data->family->fit(own, own->base.nodes, size, fit);
+    int *columns = own->base.nodes;
+    for (int i = 0; i < size; i++) columns[i] = given[i];
+    if (what > WITH_BOTH) {
+        columns[size++] = MIN(u, v);
+        columns[size++] = MAX(u, v);
+    } else {
+        if (what & WITH_U) size = insert_in_order(columns, size, u);
+        if (what & WITH_V) size = insert_in_order(columns, size, v);
+    }
+    for (int i = 0; i < size; i++) columns[i] = c->column[columns[i]];
+    out->weight = c->data->weight;
+    if (what <= WITH_BOTH) return family->fit(own, columns, size, &out->value);
+    if (what == OWN_ROWS_RATIO)
+        return family->ratio_on_own_rows(own, columns, size, &out->value, &out->weight);
+    chordal_test test;
+    TRY(family->calibrated_test(own, columns, size, &test));
+    out->value = -2 * log(MAX(test.p_value, LEAST_P_VALUE)) +
+                 (test.p_value < LEAST_P_VALUE ? fabs(test.statistic) : 0);
+    return CHORDAL_OK;
 }
 
-static double fit_with(set_scores *c, fingerprint print, const int *given, int size, int u, int v,
-                       int with) {
-    double fit = 0;
-    if (look_up(c, print, &fit) || c->inquiry->status) return fit;
-    if (has_ended(c->inquiry, compute(c, 0, given, size, u, v, with, &fit))) return 0;
-    remember(c, print, fit);
+static evidence recall_or_compute(set_scores *c, fingerprint print, const int *given, int size,
+                                  int u, int v, int what) {
+    evidence found = {0, c->data->weight};
+    if (look_up(c, print, &found) || c->inquiry->status) return found;
+    if (has_ended(c->inquiry, compute(c, 0, given, size, u, v, what, &found)))
+        return (evidence){0, c->data->weight};
+    remember(c, print, found);
     has_ended(c->inquiry, watch_work(&c->inquiry->clock, c->data->column_cost * (size + 2)));
-    return fit;
+    return found;
 }
 
 double chordal_fit_of(set_scores *c, const int *nodes, int size) {
-    return fit_with(c, print_of(c, nodes, size), nodes, size, 0, 0, 0);
+    return recall_or_compute(c, print_of(c, nodes, size), nodes, size, 0, 0, 0).value;
 }
 
-double chordal_likelihood_ratio(set_scores *c, int u, int v, const int *given, int size) {
+evidence chordal_evidence(set_scores *c, measure of, int u, int v, const int *given, int size) {
     fingerprint base = print_of(c, given, size), prints[4];
+    int what = computed_as(c, of);
+    if (what > WITH_BOTH)
+        return recall_or_compute(c, print_with(c, base, u, v, what), given, size, u, v, what);
     double fits[4];
     for (int with = 0; with < 4; with++) {
         prints[with] = print_with(c, base, u, v, with);
         __builtin_prefetch(slots_for(c, prints[with]));
     }
     for (int with = 0; with < 4; with++)
-        fits[with] = fit_with(c, prints[with], given, size, u, v, with);
-    return c->inquiry->status ? 0 : (fits[WITH_BOTH] + fits[0]) - (fits[WITH_U] + fits[WITH_V]);
+        fits[with] = recall_or_compute(c, prints[with], given, size, u, v, with).value;
+    double ratio = (fits[WITH_BOTH] + fits[0]) - (fits[WITH_U] + fits[WITH_V]);
+    return (evidence){c->inquiry->status ? 0 : ratio, c->data->weight};
 }
 
 /* Steps the inquiry's clock for tasks whose cost varies. */
@@ -129,20 +163,20 @@ static chordal_status share_out(set_scores *c, pool_task *task, void *context, s
     return status;
 }
 
-bool chordal_prefetch_pays(const set_scores *c, size_t ratios) {
+bool chordal_prefetch_pays(const set_scores *c, size_t pairs) {
     return c->workers > 1 && c->sessions[0]->cache_pairs &&
-           (double)ratios * c->data->column_cost >= LEAST_SHARED_WORK;
+           (double)pairs * c->data->column_cost >= LEAST_SHARED_WORK;
 }
 
-bool chordal_want_ratio(set_scores *c, int u, int v, const int *given, int size) {
+bool chordal_want_evidence(set_scores *c, measure of, int u, int v, const int *given, int size) {
     size_t start = c->member_count, before = c->wanted_count;
     if (has_ended(c->inquiry, RESERVE(c->wanted, c->wanted_capacity, before + 4)) ||
         has_ended(c->inquiry, RESERVE(c->members, c->member_capacity, start + (size_t)size + 1)))
         return false;
     fingerprint base = print_of(c, given, size);
-    for (int with = 0; with < 4; with++) {
-        struct wanted_fit next = {print_with(c, base, u, v, with), start, size, u, v, with, 0};
-        if (!look_up(c, next.print, &next.fit)) c->wanted[c->wanted_count++] = next;
+    for (int last = computed_as(c, of), what = last > WITH_BOTH ? last : 0; what <= last; what++) {
+        struct wanted_fit next = {print_with(c, base, u, v, what), start, size, u, v, what, {0, 0}};
+        if (!look_up(c, next.print, &next.found)) c->wanted[c->wanted_count++] = next;
     }
     for (int i = 0; c->wanted_count > before && i < size; i++)
         c->members[c->member_count++] = given[i];
@@ -152,8 +186,8 @@ bool chordal_want_ratio(set_scores *c, int u, int v, const int *given, int size)
 static void compute_wanted(void *context, int worker, size_t index) {
     const set_scores *c = context;
     struct wanted_fit *w = &c->wanted[index];
-    if (compute(c, worker, c->members + w->given, w->size, w->u, w->v, w->with, &w->fit))
-        w->fit = NAN;
+    if (compute(c, worker, c->members + w->given, w->size, w->u, w->v, w->what, &w->found))
+        w->found.value = NAN;
 }
 
 static int by_print(const void *left, const void *right) {
@@ -171,25 +205,25 @@ void chordal_prefetch(set_scores *c) {
             c->wanted[distinct++] = c->wanted[i];
     if (has_ended(c->inquiry, share_out(c, compute_wanted, c, distinct))) return;
     for (size_t i = 0; i < distinct; i++)
-        if (!isnan(c->wanted[i].fit)) remember(c, c->wanted[i].print, c->wanted[i].fit);
+        if (!isnan(c->wanted[i].found.value)) remember(c, c->wanted[i].print, c->wanted[i].found);
 }
 
 /* The pairs of STRIPE nodes, each with every later node. */
 typedef struct stripe {
     set_scores *scores;
     const word *skipped;
-    int nodes, first, last, span;
-    double *alone;  /* the fit of each node */
-    double *ratios; /* by later node, then by place in the stripe; NAN after an error */
+    int what, nodes, first, last, span;
+    evidence *alone; /* the fit of each node, or 0 if the pairs' figures do not come from fits */
+    evidence *found; /* by later node, then by place in the stripe; NAN after an error */
 } stripe;
 
 static bool is_skipped(const stripe *job, int u, int v) {
     return job->skipped && linked(job->skipped, u, v, words_for(job->nodes));
 }
 
-static chordal_status compute_pair(const stripe *job, int worker, int u, int v, double *ratio) {
-    TRY(compute(job->scores, worker, NULL, 0, u, v, WITH_BOTH, ratio));
-    *ratio -= job->alone[u] + job->alone[v];
+static chordal_status compute_pair(const stripe *job, int worker, int u, int v, evidence *out) {
+    TRY(compute(job->scores, worker, NULL, 0, u, v, job->what, out));
+    out->value -= job->alone[u].value + job->alone[v].value;
     return CHORDAL_OK;
 }
 
@@ -199,7 +233,7 @@ static void compute_stripe(void *context, int worker, size_t index) {
     for (size_t at = index * job->span; at < end; at++) {
         int u = job->first + (int)(at % STRIPE), v = job->first + (int)(at / STRIPE);
         if (u >= v || u >= job->last || is_skipped(job, u, v)) continue;
-        if (compute_pair(job, worker, u, v, &job->ratios[at])) job->ratios[at] = NAN;
+        if (compute_pair(job, worker, u, v, &job->found[at])) job->found[at].value = NAN;
     }
 }
 
@@ -208,26 +242,27 @@ static void visit_stripe(const stripe *job, pair_visitor *visit, void *context) 
     for (int v = job->first + 1; v < job->nodes; v++) {
         for (int u = job->first; u < MIN(v, job->last) && !q->status; u++) {
             if (is_skipped(job, u, v)) continue;
-            double ratio = job->ratios[(v - job->first) * STRIPE + u - job->first];
-            if (isnan(ratio) && has_ended(q, compute_pair(job, 0, u, v, &ratio))) return;
-            visit(context, u, v, ratio);
+            evidence found = job->found[(v - job->first) * STRIPE + u - job->first];
+            if (isnan(found.value) && has_ended(q, compute_pair(job, 0, u, v, &found))) return;
+            visit(context, u, v, found);
         }
     }
 }
 
-void chordal_visit_pairs(set_scores *c, const word *skipped, pair_visitor *visit, void *context) {
+void chordal_visit_pairs(set_scores *c, measure of, const word *skipped, pair_visitor *visit,
+                         void *context) {
     inquiry *q = c->inquiry;
-    int n = c->data->base.nodes;
-    double *alone = calloc((size_t)n * (1 + STRIPE) + 1, sizeof *alone);
+    int n = c->data->base.nodes, what = computed_as(c, of);
+    evidence *alone = calloc((size_t)n * (1 + STRIPE) + 1, sizeof *alone);
     if (!alone) {
         has_ended(q, CHORDAL_NO_MEMORY);
         return;
     }
-    for (int v = 0; v < n && !q->status; v++)
+    for (int v = 0; v < n && what == WITH_BOTH && !q->status; v++)
         has_ended(q, compute(c, 0, NULL, 0, v, v, WITH_U, &alone[v]));
     int span = (int)MAX(1, MIN(PAIRS_A_TASK, 1e6 / c->data->column_cost));
-    for (stripe job = {c, skipped, n, 0, 0, span, alone, alone + n}; job.first < n && !q->status;
-         job.first = job.last) {
+    for (stripe job = {c, skipped, what, n, 0, 0, span, alone, alone + n};
+         job.first < n && !q->status; job.first = job.last) {
         job.last = MIN(job.first + STRIPE, n);
         size_t tasks = ((size_t)(n - job.first) * STRIPE + span - 1) / span;
         if (!has_ended(q, share_out(c, compute_stripe, &job, tasks)))

@@ -1,4 +1,4 @@
-/* Fits of sets of columns, cached, and the likelihood ratios that follow from them.
+/* Fits of sets of columns, cached, and the evidence on a pair.
  *
  * Lists of nodes are ascending. Workers only fill the cache ahead of the caller, so their number
  * changes nothing. Errors go to the inquiry's status, after which all figures are 0. */
@@ -35,19 +35,31 @@ INTERNAL void chordal_scores_close(set_scores *c);
 /* Twice the log-likelihood of the saturated model. */
 INTERNAL double chordal_fit_of(set_scores *c, const int *nodes, int size);
 
-/* The likelihood-ratio statistic of u against v given some nodes. */
-INTERNAL double chordal_likelihood_ratio(set_scores *c, int u, int v, const int *given, int size);
+/* What can be known of u against v given some nodes. */
+typedef enum measure {
+    LIKELIHOOD_RATIO, /* from four fits; or with gaps, on the rows that have all the nodes */
+    SURPRISE          /* -2 log p of the calibrated test; where p underflows, it goes on rising */
+} measure;
 
-/* To have the workers compute some ratios ahead: if chordal_prefetch_pays, name each until
- * chordal_want_ratio is false, and call chordal_prefetch. */
-INTERNAL bool chordal_prefetch_pays(const set_scores *c, size_t ratios);
-INTERNAL bool chordal_want_ratio(set_scores *c, int u, int v, const int *given, int size);
+typedef struct evidence {
+    double value;
+    double weight; /* of the rows that a likelihood ratio is from */
+} evidence;
+
+INTERNAL evidence chordal_evidence(set_scores *c, measure of, int u, int v, const int *given,
+                                   int size);
+
+/* To have the workers compute some of that ahead: if chordal_prefetch_pays, name each pair until
+ * chordal_want_evidence is false, and call chordal_prefetch. */
+INTERNAL bool chordal_prefetch_pays(const set_scores *c, size_t pairs);
+INTERNAL bool chordal_want_evidence(set_scores *c, measure of, int u, int v, const int *given,
+                                    int size);
 INTERNAL void chordal_prefetch(set_scores *c);
 
-/* Hands `visit` the ratio of each pair u < v given nothing, but for those in the matrix `skipped`,
- * which may be NULL. These would only crowd the cache, so they are kept out of it. */
-typedef void pair_visitor(void *context, int u, int v, double ratio);
-INTERNAL void chordal_visit_pairs(set_scores *c, const word *skipped, pair_visitor *visit,
-                                  void *context);
+/* Hands `visit` the evidence on each pair u < v given nothing, but for those in the matrix
+ * `skipped`, which may be NULL. These would only crowd the cache, so they are kept out of it. */
+typedef void pair_visitor(void *context, int u, int v, evidence found);
+INTERNAL void chordal_visit_pairs(set_scores *c, measure of, const word *skipped,
+                                  pair_visitor *visit, void *context);
 
 #endif

@@ -33,7 +33,7 @@ typedef chordal_status scenario(int parameter);
 scenario graph_editing, graph_structure, graph_text, graph_refusals;
 scenario learning, learning_cut_short, learning_from_function, learning_from_noise;
 scenario learning_from_arcs, learning_from_test, triangulating;
-scenario discrete_tests, discrete_search, gaussian_search;
+scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
 scenario sharing_between_threads, propagating;
 

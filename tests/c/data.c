@@ -108,3 +108,40 @@ done:
     chordal_oracle_free(oracle);
     return status;
 }
+
+/* A chain of numbers, whose ends are read as a rating and as a category. */
+chordal_status mixed_search(int gap_every) {
+    enum { COLUMNS = 11, CATEGORY = COLUMNS - 1, RATING = 0 };
+    chordal_status status;
+    chordal_oracle *oracle = NULL, *refused = NULL;
+    chordal_column table[COLUMNS];
+    chordal_test test;
+    make_chain(COLUMNS);
+    for (int i = 0; i < COLUMNS * ROWS; i++) {
+        codes[i] = values[i] > 1.6;
+        if (i / ROWS == RATING) values[i] = floor(5 * values[i]);
+        if (gap_every && i % gap_every == 0) codes[i] = CHORDAL_MISSING_CODE, values[i] = NAN;
+    }
+    for (int v = 0; v < COLUMNS; v++)
+        table[v] = (chordal_column){CHORDAL_NUMBERS, codes + v * ROWS, values + v * ROWS};
+    table[RATING].kind = table[5].kind = CHORDAL_RANKS;
+    table[CATEGORY].kind = CHORDAL_CATEGORIES;
+    OK(chordal_oracle_from_columns(COLUMNS, ROWS, table, NULL, 0.05, NULL, &oracle));
+    OK(search_chain(oracle));
+    OK(chordal_oracle_test(oracle, 1, 2, (int[]){RATING, CATEGORY, 4, 5, 6}, 5, &test));
+    CHECK(test.statistic > 0.3 && test.p_value < 1e-10);
+    chordal_oracle_free(oracle);
+    oracle = NULL;
+
+    table[CATEGORY - 1].kind = table[CATEGORY - 2].kind = CHORDAL_CATEGORIES;
+    OK(chordal_oracle_from_columns(COLUMNS, ROWS, table, NULL, 0.05, NULL, &oracle));
+    OK(chordal_oracle_test(oracle, CATEGORY, CATEGORY - 1, (int[]){3, CATEGORY - 2}, 2, &test));
+    CHECK(test.df == 2 && test.p_value < 1e-10);
+    values[ROWS + 1] = INFINITY;
+    EXPECT(CHORDAL_INVALID,
+           chordal_oracle_from_columns(COLUMNS, ROWS, table, NULL, 0.05, NULL, &refused));
+done:
+    chordal_oracle_free(refused);
+    chordal_oracle_free(oracle);
+    return status;
+}

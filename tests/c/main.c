@@ -56,6 +56,8 @@ static const struct {
     CASE(discrete_search, 14),
     CASE(gaussian_search, 4),
     CASE(gaussian_search, 19),
+    CASE(mixed_search, 0),
+    CASE(mixed_search, 13),
     CASE(verifying, CHORDAL_MINIMAL_IMAP),
     CASE(verifying, CHORDAL_SPLITTING_PAPER),
     CASE(verifying, CHORDAL_SPLITTING_FRUGAL),

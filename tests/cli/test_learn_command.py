@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
+from messy_tables import damaged_table
 from sample_tables import chain_table
 
-from chordal import read_graph
+from chordal import DecomposableModel, read_graph
 
 
 @pytest.fixture
@@ -56,3 +58,33 @@ def test_an_infinite_level_is_text_in_json(command, tmp_path):
         command.json("query", tmp_path / "m.json", "b", "--given", "a=inf")["probabilities"][1]
         > 0.9
     )
+
+
+@pytest.fixture
+def messy(tmp_path):
+    table = damaged_table("skew + gaps", 6, 800, seed=1, categories=0.4)[1].add_prefix("v")
+    table["height"] = np.where(np.arange(800) == 7, 1e4, np.random.default_rng(0).normal(size=800))
+    table["often"] = np.resize(["never", "daily", "weekly"], 800)
+    table.to_csv(tmp_path / "messy.csv", index=False)
+    return tmp_path / "messy.csv"
+
+
+def test_what_is_done_to_a_table_is_said_and_can_be_turned_off(command, messy):
+    said = command("learn", messy)[2]
+    assert all(flag in said for flag in ("--no-transform", "--outliers keep", "--missing level"))
+    said = command("learn", messy, "--no-transform", "--outliers", "keep", "--missing", "level")[2]
+    assert "a level of its own" in said
+    assert "normal scores" not in said
+    assert "outlying" not in said
+
+
+def test_an_order_is_given_by_its_levels(command, messy):
+    often = command.json("learn", messy, "--ordinal", "often=never,weekly,daily")["columns"][-1]
+    assert (often["kind"], often["levels"]) == ("ordinal", ["never", "weekly", "daily"])
+    assert "LOW,...,HIGH" in command.refusal("learn", messy, "--ordinal", "often")
+
+
+def test_the_model_of_a_mixed_table_has_its_graph(command, messy, tmp_path):
+    edges = command.json("learn", messy, "-o", tmp_path / "model.json")["edges"]
+    assert edges
+    assert DecomposableModel.load(tmp_path / "model.json").graph_.edges == list(map(tuple, edges))

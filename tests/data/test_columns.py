@@ -125,7 +125,7 @@ def test_missing_cells_keep_their_rows(gap, criterion):
 def test_gaps_in_gaussian_data_make_no_false_edges():
     truth, cells = gaussian_table(8, 20000, seed=2)
     cells[np.random.default_rng(0).random(cells.shape) < 0.25] = -999
-    assert noticed("(EM)", cells, missing_values=[-999]).graph == truth
+    assert noticed("every row is kept", cells, missing_values=[-999]).graph == truth
 
 
 def test_columns_are_read_by_what_they_hold():
@@ -143,9 +143,9 @@ def test_columns_are_read_by_what_they_hold():
     result = noticed("identifiers: 'serial', 'patient_id', 'name', 'day'", table)
     assert [column.kind for column in result.columns.values()] == ["discrete"] * 3 + [
         "identifier"
-    ] * 4 + ["discrete"] * 2 + ["binned"] * 2
+    ] * 4 + ["discrete"] * 2 + ["continuous"] * 2
     assert result.graph.edges == CHAIN
-    assert "binned: 'age', 'height'" in result.notices[1]
+    assert "binned: 'age', 'height'" in noticed("binned", table, bins=3).notices[1]
     chosen = noticed(
         "binned", table, discrete="age", continuous=["serial"], ignore=["code"], bins=5
     )
@@ -159,7 +159,7 @@ def test_columns_are_read_by_what_they_hold():
 
 def test_one_very_common_value_takes_only_one_bin():
     table = chain_table().assign(rain=np.maximum(0, np.arange(ROWS) - 259.5))
-    assert noticed("binned", table).columns["rain"].cuts == (0, 29.5)
+    assert noticed("binned", table, bins=3).columns["rain"].cuts == (0, 29.5)
 
 
 def test_tests_of_a_stated_family_set_nothing_aside():

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from messy_tables import damaged_table
 from sample_tables import (
     chain_table,
     edge_f1,
@@ -318,3 +319,17 @@ def test_singular_and_short_gaussian_tables_name_their_columns(nodes):
         learn(frame[:2])
     assert "4 rows are too few to relate all of 0, 1, 2" in learn(frame[:4]).notices[0]
     assert learn(frame[:8], criterion="aic").width <= 3
+
+
+@pytest.mark.parametrize("criterion", ["fwer", "bic"])
+def test_the_instruction_set_changes_nothing_in_a_messy_table(tmp_path, criterion):
+    table = damaged_table("zeros + gaps", 14, 1100, seed=4, categories=0.3)[1]
+    table.add_prefix("v").to_csv(tmp_path / "a.csv", index=False)
+    command = [sys.executable, "-m", "chordal", "learn", tmp_path / "a.csv", "--json"]
+    portable, widest = (
+        subprocess.check_output(
+            [*command, "--criterion", criterion], env=os.environ | {"CHORDAL_CPU": path}
+        )
+        for path in ("portable", "avx512")
+    )
+    assert portable == widest

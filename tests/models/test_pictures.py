@@ -62,7 +62,9 @@ def edge_lines(result, tmp_path):
 
 def test_stronger_edges_are_thicker(tmp_path):
     frame = chain_table().assign(D=lambda table: table.C)
-    first, second, copied = edge_lines(learn(frame), tmp_path).get_linewidths()
+    with pytest.warns(ChordalWarning, match="copies"):
+        result = learn(frame)
+    first, second, copied = edge_lines(result, tmp_path).get_linewidths()
     assert first == pytest.approx(second)
     assert copied > first
 

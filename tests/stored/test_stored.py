@@ -82,3 +82,28 @@ def test_pickles_of_version_2():
     assert (stored["explanation"].given, stored["explanation"].p_value) == ({"B"}, 1)
     assert len(test._handle.answers()) == result.tests
     assert (stored["learner"].run(test).graph, stored["learner"].alpha) == (result.graph, 0.01)
+
+
+def test_a_test_with_gaps_of_version_1_still_has_them_as_it_had():
+    level, em = pickle.loads((HERE / "gaps-1.pickle").read_bytes())
+    assert level.test("a", "b") == pytest.approx((52.713084, 4.0, 9.7849927e-11))
+    assert em.test("x", "y") == pytest.approx((0.95756658, 6.1, 0.00016213336))
+
+
+def test_pickles_of_version_3():
+    stored = pickle.loads((HERE / "objects-3.pickle").read_bytes())
+    result = stored["result"]
+    assert [str(column) for column in result.columns.values()] == [
+        "continuous, 1 outlier set aside",
+        "continuous, by its ranks, 3 missing",
+        "ordinal, 4 levels",
+        "discrete, 2 levels, 4 missing",
+    ]
+    assert (result.graph.edges, result.explain("size", "often")) == (
+        [("size", "cost"), ("size", "often"), ("cost", "kind")],
+        stored["explanation"],
+    )
+    assert stored["discrete"].test("kind", "often") == pytest.approx((2.9606544, 3.0, 0.40386827))
+    assert stored["gaussian"].test("size", "cost") == pytest.approx(
+        (-0.019014173, 115.0, 0.83875994)
+    )

@@ -20,6 +20,7 @@ from chordal._models.structure import Structure
 from chordal._tables.column import Column
 
 VERSION = 1
+_COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ def as_plain(fit: Fit) -> dict[str, Any]:
     model = fit.model
     return {
         "kind": model.kind,
-        "columns": [vars(column) for column in fit.columns.values()],
+        "columns": [
+            {name: getattr(c, name) for name in _COLUMN_FIELDS} for c in fit.columns.values()
+        ],
         "families": model.structure.families,
         "tables": [table.ravel() for table in model.tables],
         "mean": model.mean,

@@ -1,0 +1,1 @@
+"""Looking at a table before it is tested, for what would otherwise make false edges."""

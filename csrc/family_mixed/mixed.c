@@ -1,0 +1,240 @@
+/* Making a mixed oracle, and its place in the family interface. */
+#include "mixed.h"
+
+#include <math.h>
+
+#include "../family/correlation.h"
+#include "../family/linear_penalty.h"
+
+enum { CACHE_BYTES = 32 << 20 };
+
+/* Scores are taken for those of a latent variable if one value is this common. */
+static const double COMMON_VALUE = 0.1;
+
+static session *open_session(const chordal_oracle *source, arena *memory) {
+    const mixed_oracle *oracle = (const mixed_oracle *)source;
+    int n = source->nodes;
+    mixed_session *s = TAKE(memory, mixed_session, 1);
+    if (!s) return NULL;
+    s->oracle = oracle;
+    s->view = oracle->table;
+    s->view.columns = TAKE(memory, coded_column, n + 1);
+    s->bins = TAKE(memory, uint16_t, oracle->table.rows);
+    s->categories = TAKE(memory, int, n);
+    s->numbers = TAKE(memory, int, n);
+    s->masks = TAKE(memory, const word *, n);
+    if (memory->failed) return NULL;
+    memcpy(s->view.columns, oracle->table.columns, (size_t)n * sizeof *s->view.columns);
+    chordal_data_open(&s->base, source, memory);
+    chordal_cross_table_open(&s->cross, &s->view, n, memory);
+    chordal_totals_open(&s->totals, &s->view, n, memory);
+    return &s->base.base.base;
+}
+
+static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
+    mixed_session *s = (mixed_session *)self;
+    return chordal_mixed_test(s, columns, count, s->oracle->options, out);
+}
+
+static const mixed_options CALIBRATED = {false, CHORDAL_G2, CHORDAL_DF_CALIBRATED};
+
+static chordal_status calibrated_test(data_session *self, const int *columns, int count,
+                                      chordal_test *out) {
+    return chordal_mixed_test((mixed_session *)self, columns, count, CALIBRATED, out);
+}
+
+typedef struct dimensions {
+    double cells, numbers;
+} dimensions;
+
+static dimensions with_column(const mixed_oracle *oracle, dimensions d, int column) {
+    if (!oracle->columns[column].values) d.cells = MIN(d.cells * oracle->levels[column], MOST_DF);
+    else d.numbers += oracle->levels[column] - 1;
+    return d;
+}
+
+static dimensions dimensions_of(const mixed_oracle *oracle, const int *columns, int count) {
+    dimensions d = {1, 0};
+    for (int i = 0; i < count; i++) d = with_column(oracle, d, columns[i]);
+    return d;
+}
+
+static double parameters_of(dimensions d) {
+    return d.cells - 1 + d.cells * d.numbers + d.numbers * (d.numbers + 1) / 2;
+}
+
+static double parameters(const data_oracle *self, const int *columns, int count) {
+    dimensions d = dimensions_of((const mixed_oracle *)self, columns, count);
+    return d.cells < MOST_DF ? parameters_of(d) : INFINITY;
+}
+
+/* Near as many means as rows, anything fits well by chance. No gain can pay for this surcharge. */
+static double charged_parameters(const data_oracle *self, dimensions d) {
+    bool crowded = d.numbers > 0 && d.cells > 1 && d.cells + d.numbers > self->weight / 2;
+    return parameters_of(d) + (crowded ? 100 * self->weight * (d.cells - 1) * d.numbers : 0);
+}
+
+static double edge_df(const data_oracle *self, const int *columns, int count) {
+    const mixed_oracle *oracle = (const mixed_oracle *)self;
+    dimensions given = dimensions_of(oracle, columns, count - 2);
+    dimensions u = with_column(oracle, given, columns[count - 2]),
+               v = with_column(oracle, given, columns[count - 1]);
+    dimensions both = with_column(oracle, u, columns[count - 1]);
+    if (both.cells > 1e15) return MOST_DF;
+    return MAX(0, (charged_parameters(self, both) - charged_parameters(self, u)) -
+                      (charged_parameters(self, v) - charged_parameters(self, given)));
+}
+
+/* On few rows the likelihood ratio of numbers runs above chi-squared by Bartlett's factor. */
+static void familywise_penalty(const data_oracle *self, double alpha, double *per_df,
+                               double *per_edge) {
+    chordal_linear_penalty(self, ((const mixed_oracle *)self)->levels, alpha, per_df, per_edge);
+    for (int size = 0; size < self->base.nodes; size++) {
+        double factor = MAX(1, self->weight / MAX(self->weight - size - 2.5, 1));
+        per_edge[size] += (factor - 1) * (*per_df + per_edge[size]);
+    }
+}
+
+static const data_family MIXED = {.kind = {.open = open_session, .test = test, .on_data = true},
+                                  .fit = chordal_mixed_fit,
+                                  .parameters = parameters,
+                                  .edge_df = edge_df,
+                                  .familywise_penalty = familywise_penalty,
+                                  .calibrated_test = calibrated_test,
+                                  .ratio_on_own_rows = chordal_mixed_ratio};
+
+static size_t padded_rows(const mixed_oracle *oracle) { return 64 * oracle->table.row_words; }
+
+static chordal_status standardise(mixed_oracle *oracle, mixed_column *column,
+                                  const chordal_column *given, size_t rows, const double *weights) {
+    const coded_table *table = &oracle->table;
+    double *values = TAKE(&oracle->base.base.memory, double, padded_rows(oracle));
+    if (!values) return CHORDAL_NO_MEMORY;
+    for (size_t r = 0, kept = 0; r < rows; r++) {
+        if (isinf(given->values[r])) return CHORDAL_INVALID;
+        if (!weights || weights[r] > 0) values[kept++] = given->values[r];
+    }
+    column->link.hermite[0] = 1;
+    if (given->kind == CHORDAL_RANKS)
+        TRY(chordal_normal_scores(values, table->rows, table->weights, values, &column->link));
+    TRY(chordal_measure_shape(values, table->rows, table->weights, &column->shape));
+    column_shape by = column->shape;
+    column->tied = by.scale > 0 && column->link.commonest >= MAX(COMMON_VALUE, 2 / by.weight);
+    for (size_t r = 0; r < table->rows; r++)
+        values[r] = (values[r] * by.shrink - by.mean) * by.scale;
+    column->values = values;
+    return CHORDAL_OK;
+}
+
+static chordal_status mark_rows_off_atom(mixed_oracle *oracle, mixed_column *column) {
+    if (!column->tied || column->link.runner_up >= COMMON_VALUE / 2) return CHORDAL_OK;
+    word *off = TAKE(&oracle->base.base.memory, word, oracle->table.row_words);
+    if (!off) return CHORDAL_NO_MEMORY;
+    column_shape by = column->shape;
+    double atom = (column->link.commonest_score * by.shrink - by.mean) * by.scale;
+    for (size_t r = 0; r < oracle->table.rows; r++)
+        off[r / 64] |= (word)(!isnan(column->values[r]) && column->values[r] != atom) << r % 64;
+    column->off_atom = off;
+    return CHORDAL_OK;
+}
+
+/* Moves a column's gaps into a bitset. Its key is a sum of its cells under weights that look
+ * random, so it does not depend on the units or on what the levels are called. */
+static chordal_status finish_column(mixed_oracle *oracle, int v) {
+    mixed_column *column = &oracle->columns[v];
+    const coded_column *coded = &oracle->table.columns[v];
+    double *values = (double *)column->values, key = 0;
+    word *present = TAKE(&oracle->base.base.memory, word, oracle->table.row_words);
+    if (!present) return CHORDAL_NO_MEMORY;
+    bool has_gaps = false;
+    for (size_t r = 0; r < oracle->table.rows; r++) {
+        bool missing = values ? isnan(values[r]) : coded->has_gaps && coded->codes[r] == coded->gap;
+        if (values && missing) values[r] = 0;
+        present[r / 64] |= (word)!missing << r % 64;
+        has_gaps |= missing;
+        key += (values ? values[r] : coded->codes[r]) * (double)(int32_t)scramble(r);
+    }
+    if (has_gaps) column->present = present;
+    oracle->base.has_gaps |= has_gaps;
+    oracle->base.keys[v] = (column_key){(float)fabs(key), 0, v};
+    oracle->levels[v] = values ? 1 + (column->shape.scale > 0) : real_levels(coded);
+    return CHORDAL_OK;
+}
+
+/* With these, a set of complete columns needs a pass over the rows only for its cells' means. */
+static chordal_status correlate_complete(mixed_oracle *oracle, arena *scratch,
+                                         const chordal_monitor *monitor) {
+    int n = oracle->base.base.nodes;
+    const double **complete = TAKE(scratch, const double *, n);
+    correlations found = {.log_variance = TAKE(scratch, double, n)};
+    TRY(arena_status(scratch));
+    for (mixed_column *column = oracle->columns; column < oracle->columns + n; column++)
+        if (column->values && !column->present)
+            complete[column->place = found.columns++] = column->values;
+    oracle->triangle = found.triangle =
+        TAKE(&oracle->base.base.memory, double, triangle_start(found.columns));
+    if (!found.triangle) return CHORDAL_NO_MEMORY;
+    return chordal_correlate(&found, oracle->table.rows, complete, oracle->table.weights,
+                             oracle->base.weight, monitor);
+}
+
+static chordal_status read_table(mixed_oracle *oracle, size_t rows, const chordal_column *given,
+                                 const double *weights, arena *scratch,
+                                 const chordal_monitor *monitor) {
+    data_oracle *data = &oracle->base;
+    arena *memory = &data->base.memory;
+    int n = data->base.nodes;
+    const uint16_t **codes = TAKE(scratch, const uint16_t *, n);
+    TRY(arena_status(scratch));
+    bool has_numbers = false;
+    for (int v = 0; v < n; v++) {
+        if (given[v].kind == CHORDAL_CATEGORIES) codes[v] = given[v].codes;
+        else has_numbers = true;
+    }
+    watch clock = chordal_watch_start(monitor, INFINITY, 100.0 * (double)rows);
+    TRY(chordal_code_table(&oracle->table, n, rows, codes, weights, true, &clock, memory));
+    double *padded = TAKE(memory, double, padded_rows(oracle));
+    oracle->columns = TAKE(memory, mixed_column, n);
+    oracle->levels = TAKE(memory, double, n);
+    TRY(arena_status(memory));
+    for (size_t r = 0; r < oracle->table.rows; r++)
+        padded[r] = oracle->table.weights ? oracle->table.weights[r] : 1;
+    oracle->weights = padded;
+    for (int v = 0; v < n; v++) {
+        TRY(watch_step(&clock));
+        if (!codes[v]) TRY(standardise(oracle, &oracle->columns[v], &given[v], rows, weights));
+        TRY(mark_rows_off_atom(oracle, &oracle->columns[v]));
+        TRY(finish_column(oracle, v));
+    }
+    data->largest_set = has_numbers ? (int)MIN(n, MAX(2, data->weight / 2)) : n;
+    data->column_cost = 2.0 * (double)rows;
+    data->cache_bytes = CACHE_BYTES;
+    data->review = REVIEW_MOVES;
+    data->base.question_cost = 100.0 * (double)rows;
+    return correlate_complete(oracle, scratch, monitor);
+}
+
+chordal_status chordal_mixed_oracle(int columns, size_t rows, const chordal_column *table,
+                                    const double *weights, mixed_options options, double alpha,
+                                    const chordal_monitor *monitor, chordal_oracle **out) {
+    CLEAR_OUT(out);
+    if ((!table && columns) || !is_valid_test(options.statistic, options.df_rule))
+        return CHORDAL_INVALID;
+    TRY(chordal_data_begin(&MIXED, sizeof(mixed_oracle), columns, rows, weights, alpha, out));
+    for (const chordal_column *c = table; c < table + columns; c++)
+        if ((unsigned)c->kind > CHORDAL_RANKS ||
+            (c->kind == CHORDAL_CATEGORIES ? !c->codes : !c->values))
+            return chordal_oracle_finish(out, CHORDAL_INVALID);
+    mixed_oracle *oracle = (mixed_oracle *)*out;
+    oracle->options = options;
+    arena scratch = {0};
+    chordal_status status = read_table(oracle, rows, table, weights, &scratch, monitor);
+    chordal_arena_free(&scratch);
+    return chordal_oracle_finish(out, status);
+}
+
+chordal_status chordal_oracle_from_columns(int columns, size_t rows, const chordal_column *table,
+                                           const double *weights, double alpha,
+                                           const chordal_monitor *monitor, chordal_oracle **out) {
+    return chordal_mixed_oracle(columns, rows, table, weights, CALIBRATED, alpha, monitor, out);
+}
