@@ -15,7 +15,7 @@ from causallearn.utils.PCUtils.SkeletonDiscovery import skeleton_discovery
 import chordal
 
 LEVEL = 0.01  # of PC, and of the plain yes and no
-PC_LIMIT = 100_000
+PC_LIMIT = 300_000
 Edges = set[frozenset[int]]
 
 

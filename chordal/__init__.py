@@ -36,6 +36,7 @@ from chordal._oracles.function_test import FunctionTest
 from chordal._oracles.native import NativeOracle, NativeTest
 from chordal._oracles.statistical import Significance
 from chordal._plot.drawing import plot
+from chordal._support import _unpickle as _unpickle
 from chordal._tables.column import Column
 from chordal._tables.formats.reading import read_table
 from chordal._verify.axioms import check_axioms

@@ -3,7 +3,7 @@
 import importlib
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,21 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
+def read_once(given: Any) -> Any:
+    """What can be iterated only once becomes a list, as do such items within it."""
+    if isinstance(given, Iterator):
+        return [tuple(item) if isinstance(item, Iterator) else item for item in given]
+    return given
+
+
+def as_list(given: Any) -> list[Any]:
+    """Of an option that takes nothing, one value or several."""
+    if given is None:
+        return []
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    return list(given) if several else [given]
+
+
 def stored_version(what: str, found: object, newest: int = 1) -> None:
     """Refuse something stored in a format that this release does not know."""
     if type(found) is not int or found < 1:
@@ -63,11 +78,3 @@ def optional_module(name: str, purpose: str) -> Any:
         raise MissingExtraError(
             f"{purpose} needs {package}: install it with `pip install {package}`"
         ) from error
-
-
-def as_executor(executor: Any) -> Any:
-    """A `concurrent.futures` executor, or None."""
-    if not (executor is None or hasattr(executor, "submit")):
-        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
-    # A Dask client's own futures are of another kind.
-    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor

@@ -7,6 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal._errors import InputError
+from chordal._support import brief
+
+
+def _with_rows_as_columns(matrix: Any, array: NDArray[Any]) -> NDArray[Any]:
+    """A frame whose rows have its columns' labels may have them in another order."""
+    if not (hasattr(matrix, "columns") and hasattr(matrix, "index")):
+        return array
+    rows, columns = list(map(str, matrix.index)), list(map(str, matrix.columns))
+    unnamed = rows == list(map(str, range(len(rows))))
+    if unnamed or rows == columns or set(rows).isdisjoint(columns):
+        return array
+    places = {label: place for place, label in enumerate(rows)}
+    if len(places) == len(rows) and set(rows) == set(columns):
+        return array[[places[label] for label in columns]]
+    if any(place != places.get(label, place) for place, label in enumerate(columns)):
+        raise InputError(
+            f"the matrix's rows are {brief(rows)}, but its columns are {brief(columns)}"
+        )
+    return array
 
 
 def labelled_square(
@@ -29,6 +48,7 @@ def labelled_square(
     labels = list(getattr(matrix, "columns", range(len(array))) if nodes is None else nodes)
     if len(labels) != len(array):
         raise InputError(f"the matrix has {len(array)} rows, but there are {len(labels)} labels")
+    array = _with_rows_as_columns(matrix, array)
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         u, v = np.argwhere(~np.isfinite(array))[0]
         raise InputError(f"the matrix has {array[u, v]} at [{labels[u]!r}, {labels[v]!r}]")

@@ -1,15 +1,34 @@
 """Small helpers that depend on nothing else in the package."""
 
+import importlib
 import shlex
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 _Class = TypeVar("_Class", bound=type)
 
 
+def _unpickle(name: str, as_new: bool, *arguments: Any) -> Any:
+    cls = getattr(importlib.import_module("chordal"), name)
+    return cls.__new__(cls, *arguments) if as_new else cls(*arguments)
+
+
+_unpickle.__module__ = "chordal"
+
+
 def public(cls: _Class) -> _Class:
-    """Make pickles and tracebacks name `chordal.X`, so that private modules are free to move."""
-    cls.__module__ = "chordal"
+    """Make pickles of its instances name `chordal.X`, so that private modules are free to move."""
+
+    def __reduce_ex__(self: object, protocol: int) -> Any:
+        usual: Any = object.__reduce_ex__(self, 2)
+        maker, arguments, *rest = usual
+        if maker is cls:
+            return _unpickle, (cls.__name__, False, *arguments), *rest
+        if type(self) is cls and getattr(maker, "__name__", "") == "__newobj__":
+            return _unpickle, (cls.__name__, True, *arguments[1:]), *rest
+        return usual
+
+    cls.__reduce_ex__ = __reduce_ex__  # type: ignore[assignment, method-assign]
     return cls
 
 

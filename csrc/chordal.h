@@ -375,7 +375,8 @@ CHORDAL_API void chordal_learner_free(chordal_learner *learner);
 
 /* Limits on a run, of which a new learner has none. None may be negative. A run ends, unfinished,
  * just before the question that would break one. For max_order, CHORDAL_ROBUST first asks all that
- * it still may. */
+ * it still may. For CHORDAL_STEPWISE it is no limit but a cap of max_order + 1 on the width, and
+ * the search within that cap finishes. */
 CHORDAL_API chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order);
 CHORDAL_API chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests);
 CHORDAL_API chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds);

@@ -219,13 +219,19 @@ cdef class Graph:
 
     @staticmethod
     def from_networkx(graph):
-        """From an undirected networkx graph. Attributes are left behind."""
+        """From an undirected networkx or igraph graph. Attributes are left behind."""
         if not hasattr(graph, "is_directed"):
             raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
         if graph.is_directed():
             raise InputError(
                 "the graph is directed: pass its moral graph, or its undirected version"
             )
+        if hasattr(graph, "get_edgelist"):  # igraph's
+            named = "name" in graph.vs.attributes()
+            nodes = Labels(graph.vs["name"] if named else range(graph.vcount())).nodes
+            return Graph([(nodes[u], nodes[v]) for u, v in graph.get_edgelist()], nodes)
+        if not (hasattr(graph, "nodes") and callable(getattr(graph, "edges", None))):
+            raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
         return Graph(graph.edges(), graph.nodes)
 
     def to_networkx(self):

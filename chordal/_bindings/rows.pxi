@@ -28,12 +28,16 @@ cdef Rows decoded_rows(bytes text):
     cdef Rows rows = Rows()
     status = lib.chordal_graph_from_graph6(text, len(text), &rows.graph)
     if status != lib.CHORDAL_OK and status != lib.CHORDAL_NO_MEMORY:
-        raise InputError(graph6_fault(status))
+        raise InputError(graph6_fault(status, text))
     check(status)
     return rows
 
 
-cdef str graph6_fault(lib.chordal_status status):
+cdef str graph6_fault(lib.chordal_status status, bytes line):
+    if line.startswith((b"&", b">>digraph6<<")):
+        return "digraph6 is not read, as its graphs are directed; nauty's underlyingg converts it"
+    if line.startswith(b";"):
+        return "incremental sparse6 is not read; nauty's copyg -s converts it"
     if status == lib.CHORDAL_TOO_LARGE:
         return str(too_many_nodes())
     return f"malformed graph6 or sparse6: {lib.chordal_status_message(status).decode()}"

@@ -57,7 +57,8 @@ def graph6_family(bytes text, int relabellings, uint64_t seed, uint64_t graphs_b
     status = lib.chordal_family_from_graph6(
         text, len(text), relabellings, seed, graphs_before, &line, &handle.family)
     if line:
-        raise InputError(f"line {lines_before + line}: {graph6_fault(status)}")
+        cause = graph6_fault(status, text.splitlines()[line - 1].strip())
+        raise InputError(f"line {lines_before + line}: {cause}")
     check(status)
     return handle
 

@@ -28,13 +28,13 @@ def run(given: argparse.Namespace) -> int:
     fill = fill_edges(hidden, result.graph)
     fields = output.result_fields(result) | {"fill": fill}
     if given.json:
-        print(output.as_json(fields))
+        output.show(output.as_json(fields))
         return 0
     cycle = output.joined(hidden.chordless_cycle() or [], " - ")
-    print(f"A hidden graph has the chordless cycle {cycle}.")
-    print("The learner sees only the answers to independence questions.\n")
-    print(output.describe(fields))
-    print("why:")
+    output.show(f"A hidden graph has the chordless cycle {cycle}.")
+    output.show("The learner sees only the answers to independence questions.\n")
+    output.show(output.describe(fields))
+    output.show("why:")
     for u, v in [("season", "wet soil"), *fill, ("wet soil", "growth")]:
-        print(f"  {result.explain(u, v)}")
+        output.show(f"  {result.explain(u, v)}")
     return 0

@@ -5,7 +5,6 @@ from typing import Any
 
 from chordal._cli import options, output
 from chordal._graphs.formats.bif import load_network
-from chordal._graphs.formats.by_extension import read_graph
 from chordal._graphs.triangulation import fill_edges
 from chordal._learners.full_order import FullOrder
 from chordal._learners.paper import Splitting
@@ -47,7 +46,7 @@ def run(given: argparse.Namespace) -> int:
         network = load_network(given.file)
         graph, oracle = network.moral_graph(), DSeparationOracle(network.arcs, network.states)
     else:
-        graph = read_graph(given.file, given.format)
+        graph = options.graph_of(given)
         oracle = SeparationOracle(graph)
     if given.method:
         result = options.LEARNERS[given.method]().run(oracle, **options.limits(given))

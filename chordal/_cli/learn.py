@@ -6,17 +6,20 @@ import math
 from collections.abc import Collection, Hashable
 from typing import Any
 
+from chordal._checks import real_number
 from chordal._cli import options, output
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import prepare, prepared
-from chordal._files.io import extension
+from chordal._files.io import extension, name_of
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._models.choice import MODEL_FAMILIES
-from chordal._models.discrete import TooManyCellsError
+from chordal._models.discrete import DiscreteModel, TooManyCellsError
 from chordal._models.model import DecomposableModel
-from chordal._tables.formats.reading import FILE_OPTIONS, read_with_notices
+from chordal._tables.formats.options import FILE_OPTIONS
+from chordal._tables.formats.reading import read_with_notices
+from chordal._tables.table import Table
 
 _MODEL_EXPORTS = ("bif", "uai")
 
@@ -36,7 +39,9 @@ def _line_numbers(text: str) -> list[int]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="CSV, TSV, Excel or Parquet, gzipped or not")
+    parser.add_argument(
+        "file", help="CSV, Excel, Parquet, Feather, Stata or SPSS; - for standard input"
+    )
     options.add_output(parser, [*output.GRAPH_OUTPUTS, "csv", *_MODEL_EXPORTS])
     parser.add_argument(
         "--smoothing",
@@ -99,6 +104,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     file.add_argument("--header", action=argparse.BooleanOptionalAction)
     file.add_argument("--skip-lines", type=_line_numbers, default=(), metavar="1-3,9")
     file.add_argument("--sheet", metavar="NAME")
+    file.add_argument(
+        "--not-missing",
+        type=lambda text: text.split(","),
+        metavar="TEXT,...",
+        help="such as NA, if it is a level",
+    )
 
 
 def _column(text: str, names: Collection[Hashable]) -> Hashable:
@@ -111,10 +122,8 @@ def _columns(texts: list[str], names: Collection[Hashable]) -> list[Hashable]:
     return [_column(part, names) for part in parts]
 
 
-def _missing_values(given: argparse.Namespace) -> list[str]:
-    return [
-        part for text in given.missing_values for part in dict.fromkeys([text, *text.split(",")])
-    ]
+def _whole_and_split(texts: list[str]) -> list[str]:
+    return [part for text in texts for part in dict.fromkeys([text, *text.split(",")])]
 
 
 def _ordinal(given: argparse.Namespace, names: Collection[Hashable]) -> Any:
@@ -136,23 +145,38 @@ def _column_options(given: argparse.Namespace, names: Collection[Hashable]) -> d
         "ignore": _columns(given.ignore, names),
         "bins": given.bins,
         "missing": given.missing,
-        "missing_values": _missing_values(given),
+        "missing_values": _whole_and_split(given.missing_values),
     }
 
 
-def _model(
-    given: argparse.Namespace, frame: Any, result: Result, learner: Stepwise
-) -> DecomposableModel:
-    """A model is discrete or Gaussian, so it reads the table for itself."""
+def _model_table(given: argparse.Namespace, frame: Any, said: list[str]) -> Table | None:
+    """A model is discrete or Gaussian, so it reads the table for itself. None if none is wanted."""
+    paths = [path for path in given.output if extension(path) in ("json", *_MODEL_EXPORTS)]
+    if not paths:
+        return None
+    if given.smoothing is not None:
+        real_number("--smoothing", given.smoothing, most=1e15)
     chosen = _column_options(given, list(frame))
     chosen["discrete"] += _ordinal(given, list(frame)) or []
     table = prepare(frame, MODEL_FAMILIES, for_model=True, **chosen)
-    warn(notice for notice in table.notices if notice not in result.notices)
+    for path in paths:
+        if extension(path) in _MODEL_EXPORTS and table.family != DiscreteModel.kind:
+            raise InputError(
+                f"{path}: {extension(path).upper()} holds discrete models, and this one is Gaussian"
+            )
+    warn(notice for notice in table.notices if notice not in said)
+    return table
+
+
+def _model(
+    given: argparse.Namespace, table: Table, result: Result, learner: Stepwise
+) -> DecomposableModel:
+    weights = (name for name, column in table.columns.items() if column.kind == "weights")
     model = DecomposableModel(
         result.graph,
         smoothing="auto" if given.smoothing is None else given.smoothing,
-        weights=chosen["weights"],
-        missing_values=chosen["missing_values"] or None,
+        weights=next(weights, None),
+        missing_values=_whole_and_split(given.missing_values) or None,
     )
     try:
         return model.fit(table)
@@ -175,7 +199,9 @@ def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
 
 def run(given: argparse.Namespace) -> int:
     frame, notices = read_with_notices(
-        given.file, **{name: getattr(given, name) for name in FILE_OPTIONS}
+        given.file,
+        _whole_and_split(given.discrete),
+        **{name: getattr(given, name) for name in FILE_OPTIONS},
     )
     warn(notices)
     try:
@@ -186,8 +212,9 @@ def run(given: argparse.Namespace) -> int:
         }
         table = prepared(frame, FAMILIES, **_column_options(given, list(frame)), **screening)
     except InputError as error:
-        raise InputError(f"{given.file}: {error}") from None
+        raise InputError(f"{name_of(given.file)}: {error}") from None
     table.notices[:0] = notices
+    model_table = _model_table(given, frame, table.notices)
     required, forbidden = (
         [(_column(u, table.columns), _column(v, table.columns)) for u, v in pairs]
         for pairs in (given.required, given.forbidden)
@@ -207,7 +234,10 @@ def run(given: argparse.Namespace) -> int:
     if given.json:
         fields["edge_table"] = output.edge_fields(result)
 
-    model = functools.cache(lambda: _model(given, frame, result, learner))
+    @functools.cache
+    def model() -> DecomposableModel:
+        assert model_table is not None
+        return _model(given, model_table, result, learner)
 
     def write(path: str) -> None:
         if extension(path) == "json":

@@ -2,14 +2,13 @@
 
 import argparse
 import io
-import os
 import sys
 import traceback
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from chordal._cli import demo, imap, learn, query, triangulate, verify
+from chordal._cli import demo, imap, learn, options, output, query, triangulate, verify
 from chordal._core import version
 from chordal._errors import ChordalError, ChordalWarning, InputError
 from chordal._support import printable
@@ -23,6 +22,10 @@ BROKEN_PIPE = 141
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        """The help and the version. argparse would ignore an error in writing them."""
+        output.show(message, end="")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,9 +54,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Notes are held back, so that a refusal is one line.
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", ChordalWarning)
-            options = _parser().parse_args(arguments)
-            status: int = options.run(options)
-        sys.stdout.flush()
+            given = _parser().parse_args(arguments)
+            options.check_outputs(given)
+            status: int = given.run(given)
         for note in notes:
             _say("note", note.message)
     except (ChordalError, MemoryError) as error:
@@ -63,8 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("chordal: interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
-        # Or Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        output.silence_output()
         return BROKEN_PIPE
     except Exception:
         # Python's own status for this is 1, which here means a counterexample.

@@ -4,13 +4,13 @@ import argparse
 import sys
 from collections.abc import Callable, Collection
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from chordal._checks import one_of, optional_module
+from chordal._core import Graph
 from chordal._errors import InputError
-from chordal._files.io import extension
-from chordal._graphs.formats.by_extension import READ_FORMATS, format_named
+from chordal._files.io import check_writable, extension, is_same_file
+from chordal._graphs.formats.by_extension import READ_FORMATS, format_named, read_graph
 from chordal._learners.full_order import FullOrder
 from chordal._learners.learner import Learner
 from chordal._learners.paper import MinimalIMap, Recovery, Splitting
@@ -29,8 +29,21 @@ LEARNERS: dict[str, Callable[[], Learner]] = {
 
 
 def add_graph_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="edge list, .gr, .col, .g6, .s6 or .bif, gzipped or not")
+    parser.add_argument(
+        "file", help="edge list, .gr, .col, .g6, .s6, .bif, .mtx or .graphml; - for standard input"
+    )
     parser.add_argument("--format", choices=READ_FORMATS, help="when the extension does not say")
+    parser.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether an edge list has one"
+    )
+    parser.add_argument("--sep", metavar="CHARACTER", help="of an edge list; 'tab' for a tab")
+    parser.add_argument("--encoding", metavar="NAME", help="of text that is not UTF-8")
+
+
+def graph_of(given: argparse.Namespace) -> Graph:
+    return read_graph(
+        given.file, given.format, sep=given.sep, header=given.header, encoding=given.encoding
+    )
 
 
 def add_limits(parser: argparse._ActionsContainer) -> None:
@@ -48,8 +61,6 @@ def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> Non
             raise argparse.ArgumentTypeError(str(error)) from None
         if extension(path) in PICTURE_FORMATS:
             optional_module("matplotlib", "drawing")
-        if not Path(path).parent.is_dir():
-            raise argparse.ArgumentTypeError(f"the folder of {path} does not exist")
         return path
 
     parser.add_argument(
@@ -61,6 +72,15 @@ def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> Non
         metavar="FILE",
         help=f"write this file too, by extension: {', '.join(formats)}; may be repeated",
     )
+
+
+def check_outputs(given: argparse.Namespace) -> None:
+    for path in getattr(given, "output", ()):
+        if is_same_file(path, given.file):
+            raise InputError(
+                f"{path} is the input file, and would be overwritten: name another output"
+            )
+        check_writable(path)
 
 
 def limits(given: argparse.Namespace) -> dict[str, Any]:

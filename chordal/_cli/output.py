@@ -1,11 +1,15 @@
 """Printing and writing graphs and results."""
 
 import argparse
+import contextlib
 import json
+import os
+import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from chordal._core import Graph
+from chordal._errors import ChordalError, InputError
 from chordal._files.io import extension, write_atomically
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
 from chordal._learners.result import EDGE_COLUMNS, Result
@@ -14,6 +18,22 @@ from chordal._support import counted, printable
 
 GRAPH_OUTPUTS = (*WRITE_FORMATS, *PICTURE_FORMATS, "json")
 LINES_SHOWN = 40
+
+
+def silence_output() -> None:
+    """Or Python would complain again when it flushes at exit."""
+    with contextlib.suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def show(text: object, end: str = "\n") -> None:
+    try:
+        print(text, end=end, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        silence_output()
+        raise InputError(f"standard output cannot be written ({error.strerror})") from None
 
 
 def as_json(fields: dict[str, Any]) -> str:
@@ -108,10 +128,20 @@ def deliver(
     write: Callable[[str], object],
     with_json: bool = True,
 ) -> None:
-    """Writes the output files and prints. Unless `with_json` is false, .json gets the fields."""
+    """Writes all the output files that can be written, and prints.
+
+    Unless `with_json` is false, .json gets the fields.
+    """
+    failures = []
     for path in given.output:
-        if with_json and extension(path) == "json":
-            write_atomically(path, as_json(fields) + "\n")
-        else:
-            write(path)
-    print(as_json(fields) if given.json else describe(fields))
+        try:
+            if with_json and extension(path) == "json":
+                write_atomically(path, as_json(fields) + "\n")
+            else:
+                write(path)
+        except (ChordalError, MemoryError) as error:
+            failures.append(str(error) if path in str(error) else f"{path}: {error}")
+    if failures:
+        written = len(given.output) - len(failures)
+        raise InputError("; ".join(failures) + ". The other outputs were written" * bool(written))
+    show(as_json(fields) if given.json else describe(fields))

@@ -12,7 +12,9 @@ from chordal._support import brief
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", help="as written by `chordal learn TABLE -o model.json`")
+    parser.add_argument(
+        "model", help="as written by `chordal learn TABLE -o model.json`; - for standard input"
+    )
     parser.add_argument("nodes", nargs="+", metavar="NODE")
     parser.add_argument("--given", nargs="+", action="extend", default=[], metavar="NODE=VALUE")
 
@@ -43,5 +45,5 @@ def run(given: argparse.Namespace) -> int:
         fields |= {"levels": answer.levels, "probabilities": answer.probabilities.tolist()}
     else:
         fields |= {"mean": answer.mean.tolist(), "covariance": answer.covariance.tolist()}
-    print(output.as_json(fields) if given.json else answer)
+    output.show(output.as_json(fields) if given.json else answer)
     return 0

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from chordal._cli import options, output
 from chordal._files.io import extension
 from chordal._graphs.formats.bif import load_network
-from chordal._graphs.formats.by_extension import read_graph, write_graph
+from chordal._graphs.formats.by_extension import write_graph
 from chordal._graphs.triangulation import fill_edges, triangulate
 from chordal._plot.drawing import PICTURE_FORMATS, plot
 
@@ -31,7 +31,7 @@ def run(given: argparse.Namespace) -> int:
         graph = network.moral_graph()
         states.update(network.states.items())
     else:
-        graph = read_graph(given.file, given.format)
+        graph = options.graph_of(given)
     filled = triangulate(graph, weights=states or None, restarts=given.restarts, seed=given.seed)
     fields = {"method": "triangulate", **output.graph_fields(filled)}
     fields["fill"] = fill_edges(graph, filled)

@@ -14,6 +14,7 @@ from chordal._checks import optional_module
 from chordal._cli import options, output
 from chordal._core import CLAIMS, Graph
 from chordal._errors import InputError
+from chordal._files.io import name_of
 from chordal._verify.running import verify
 
 _CONNECT_SECONDS = 10
@@ -50,6 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, default=1, metavar="N", help="threads")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
     parser.add_argument("--checkpoint", metavar="FILE", help="kept up to date, and resumed from")
+    parser.add_argument(
+        "--same-learner", action="store_true", help="vouch that your function wrote the checkpoint"
+    )
 
 
 def _graphs(given: argparse.Namespace) -> Iterable[Graph]:
@@ -107,12 +111,13 @@ def run(given: argparse.Namespace) -> int:
             executor=executor,
             checkpoint=given.checkpoint,
             shortcuts=given.shortcuts,
+            same_learner=given.same_learner,
             progress=sys.stderr.isatty(),
         )
     if not report.graphs and given.file is not None:
         # As when the program before it in a pipe has failed: that must not pass for success.
-        raise InputError(f"{'standard input' if given.file == '-' else given.file} holds no graphs")
+        raise InputError(f"{name_of(given.file)} holds no graphs")
     fields = {"method": given.method, **asdict(report), "tests": report.tests}
     fields["counterexamples"] = fields.pop("details")
-    print(output.as_json(fields) if given.json else f"method: {given.method}\n{report}")
+    output.show(output.as_json(fields) if given.json else f"method: {given.method}\n{report}")
     return int(report.failures > 0)

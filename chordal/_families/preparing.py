@@ -8,7 +8,7 @@ import numpy as np
 from chordal._checks import one_of
 from chordal._errors import InputError, warn
 from chordal._families.interface import Family
-from chordal._tables.notices import column_notices, gap_notices
+from chordal._tables.notices import column_notices, gap_notices, weight_notices
 from chordal._tables.table import Table
 
 
@@ -41,6 +41,8 @@ def prepare(
     gaps = family.gaps_for_model if for_model else "level" if missing == "level" else "skip"
     ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps)
     ready.notices.extend(column_notices(ready, for_model))
+    if not isinstance(families, Family) and options.get("only") is None:  # a search follows
+        ready.notices.extend(weight_notices(ready))
     if missing != "drop":
         ready.notices.extend(gap_notices(ready, for_model))
         return family.screen(ready, read, None, **screening)

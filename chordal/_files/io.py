@@ -1,31 +1,26 @@
-"""Bytes and text from files as people save them, and files that are never half written."""
+"""Bytes from files and pipes, and files that are never half written."""
 
-import codecs
 import contextlib
 import gzip
+import io
 import os
-import re
 import secrets
 import shutil
+import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from chordal._errors import InputError, MissingFileError
 
 FilePath = str | os.PathLike[str]
 
+STANDARD_INPUT = "-"
 GZIP_MAGIC = b"\x1f\x8b"
 LARGEST_FILE = 2**32
-_BLOCK = 2**22
-# UTF-32 comes first because its little-endian mark starts with UTF-16's.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
+_MOST_HELD_UNMEASURED = 2**27
+_BLOCK = 2**18
 
 
 def as_path(path: object) -> Path:
@@ -43,66 +38,109 @@ def fault_at(line: int, cause: str) -> InputError:
     return InputError(f"line {line}: {cause}")
 
 
+def name_of(path: FilePath) -> str:
+    return "standard input" if path == STANDARD_INPUT else str(path)
+
+
 @contextlib.contextmanager
 def reading(path: FilePath) -> Iterator[None]:
     """Makes whatever goes wrong inside into an InputError that starts with the path."""
+    name = name_of(path)
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise type(error)(f"{name}: {error}") from None
     except FileNotFoundError:
-        raise MissingFileError(f"{path}: no such file") from None
+        raise MissingFileError(f"{name}: no such file") from None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path}: the gzip data is truncated or damaged ({error})") from None
+        raise InputError(f"{name}: the gzip data is truncated or damaged ({error})") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror or error})") from None
+        raise InputError(f"{name}: cannot be read ({error.strerror or error})") from None
+
+
+def _check_size(size: int) -> None:
+    if size > LARGEST_FILE:
+        raise InputError(f"the file holds more than {LARGEST_FILE >> 30} GiB, which is the limit")
+
+
+def blocks_of(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    """From where the stream stands to its end, in pieces that stay in the cache."""
+    size = 0
+    while block := stream.read(_BLOCK):
+        _check_size(size := size + len(block))
+        yield block
+
+
+def _unzipped(raw: IO[bytes]) -> io.BytesIO:
+    """Large contents are measured before they are held, in case they are over the limit."""
+    held, size = io.BytesIO(), 0
+    with gzip.GzipFile(fileobj=raw, mode="rb") as zipped:
+        for block in blocks_of(zipped):
+            if (size := size + len(block)) <= _MOST_HELD_UNMEASURED:
+                held.write(block)
+        if size > held.tell():
+            zipped.seek(held.tell())
+            held.writelines(blocks_of(zipped))
+    return held
+
+
+def start_of(stream: IO[bytes], size: int) -> bytes:
+    """Leaves the stream at its start."""
+    stream.seek(0)
+    start = stream.read(size)
+    stream.seek(0)
+    return start
+
+
+@contextlib.contextmanager
+def open_bytes(path: FilePath) -> Iterator[IO[bytes]]:
+    """A stream that can be rewound, and is unzipped if it is gzip, whatever the file is called."""
+    with contextlib.ExitStack() as stack:
+        if (piped := path == STANDARD_INPUT) and sys.stdin is None:
+            raise InputError("it is closed")
+        stream = sys.stdin.buffer if piped else stack.enter_context(as_path(path).open("rb"))
+        if piped or not as_path(path).is_file():
+            raw, stream = stream, io.BytesIO()
+            stream.writelines(blocks_of(raw))
+        _check_size(stream.seek(0, os.SEEK_END))
+        if start_of(stream, 2) == GZIP_MAGIC:
+            stream = _unzipped(stream)
+        stream.seek(0)
+        yield stream
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """The contents, unzipped if they are gzip, whatever the file is called."""
-    with as_path(path).open("rb") as raw:
-        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == GZIP_MAGIC else raw
-        blocks, size = [], os.fstat(raw.fileno()).st_size
-        while size <= LARGEST_FILE and (block := stream.read(_BLOCK)):
-            blocks.append(block)
-            size = max(size, (len(blocks) - 1) * _BLOCK + len(block))
-    if size > LARGEST_FILE:
-        raise InputError(f"the file holds more than {LARGEST_FILE >> 30} GiB, which is the limit")
-    return b"".join(blocks)
+    with open_bytes(path) as stream:
+        return stream.read()
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if re.match(rb"(?:[^\0]\0){2}", data):
-        return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(?:\0[^\0]){2}", data) else None
-
-
-def decode(data: bytes, encoding: str | None = None, remedy: str = "save it as UTF-8") -> str:
-    """Text whose lines end in a newline alone."""
-    encoding = marked_encoding(data) or encoding or "utf-8"
+def is_same_file(output: FilePath, source: FilePath) -> bool:
+    """Also through links, and for standard input that was redirected from the file."""
     try:
-        text = data.decode(encoding)
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        cause = f"the byte 0x{data[error.start]:02x} is not {encoding.removesuffix('-sig')} text"
-        raise fault_at(line, f"{cause}: {remedy}") from None
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise fault_at(line, "there is a zero byte, so this is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        read = os.fstat(sys.stdin.fileno()) if source == STANDARD_INPUT else os.stat(source)
+        return Path(output).is_file() and os.path.samestat(os.stat(output), read)
+    except (OSError, ValueError, AttributeError):
+        return False
 
 
-def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, stripped."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if stripped := line.strip().lstrip("\ufeff"):
-            yield number, stripped
+def check_writable(path: FilePath) -> None:
+    """Refuses now what `write_atomically` would refuse after the work."""
+    try:
+        target = Path(os.path.realpath(as_path(path)))
+        if target.is_dir() or str(path).endswith(os.sep):
+            raise InputError(f"{path} is a folder")
+        if Path(path).exists() and not Path(path).is_file():
+            return
+        if not target.parent.is_dir():
+            raise InputError(f"the folder of {path} does not exist")
+        with _draft_for(target) as draft:
+            draft.touch(exist_ok=False)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _unwritable(path: FilePath, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot be written ({error.strerror or error})")
 
 
 def write_atomically(path: FilePath, contents: str | bytes) -> None:
@@ -114,14 +152,22 @@ def write_atomically(path: FilePath, contents: str | bytes) -> None:
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(data)  # a pipe or a device cannot be replaced
         else:
-            _replace(Path(path).resolve(), data)
+            _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error})") from None
+        raise _unwritable(path, error) from None
+
+
+@contextlib.contextmanager
+def _draft_for(target: Path) -> Iterator[Path]:
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
-    try:
+    with _draft_for(target) as draft:
         with draft.open("xb") as stream:
             stream.write(data)
             stream.flush()
@@ -129,5 +175,3 @@ def _replace(target: Path, data: bytes) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -7,10 +7,9 @@ from functools import partial
 from typing import Any
 
 from chordal import _core
+from chordal._executors import ExecutorLostError, submit, waiting_for
 from chordal._oracles.basic import FunctionOracle
 from chordal._oracles.function_test import FunctionTest, Question, labelled, read_figures
-
-_POLL_SECONDS = 0.05
 
 
 class Batches:
@@ -42,15 +41,17 @@ class Batches:
         try:
             for question in questions:
                 if self._test is None or not self._test.knows(*question):
-                    waiting[question] = self._executor.submit(
-                        self._function, *labelled(question, self._nodes)
+                    waiting[question] = submit(
+                        self._executor, self._function, *labelled(question, self._nodes)
                     )
             for question, future in list(waiting.items()):
-                while not wait([future], _POLL_SECONDS).done:
+                for _ in waiting_for(future, self._executor):
                     yield len(questions) - len(waiting)
                 self._keep(question, future)
                 del waiting[question]
                 yield len(questions) - len(waiting)
+        except ExecutorLostError:
+            raise
         except Exception:
             # A second run must not start while answers that it needs are still on their way.
             wait([future for future in waiting.values() if not future.cancel()])

@@ -37,7 +37,8 @@ class Learner:
     timeout    seconds
     progress   True for a bar, or a function that is handed a `Progress` about 20 times a second
 
-    A run that meets a limit returns what it has, with `finished` false.
+    A run that meets a limit returns what it has, with `finished` false. Only `Stepwise` takes
+    `max_order` for a cap on the width, within which it finishes.
     """
 
     _method: str

@@ -6,8 +6,9 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
 from chordal import _core
-from chordal._checks import as_executor, real_number
+from chordal._checks import real_number
 from chordal._errors import warn
+from chordal._executors import as_executor
 from chordal._learners.batches import Batches
 from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
 from chordal._learners.learner import Limits

@@ -3,6 +3,7 @@
 import inspect
 from typing import Any, TypeVar
 
+from chordal._checks import read_once
 from chordal._errors import ChordalError, InputError
 from chordal._support import brief
 
@@ -20,6 +21,10 @@ class Estimator:
     def _defaults(cls) -> dict[str, Any]:
         return {name: found.default for name, found in inspect.signature(cls).parameters.items()}
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """An iterator would be used up by the first of the many times that it is read."""
+        super().__setattr__(name, read_once(value))
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._defaults()}
 
@@ -28,7 +33,8 @@ class Estimator:
             raise InputError(
                 f"unknown parameter {unknown[0]!r}; there are {brief(self._defaults(), most=20)}"
             )
-        vars(self).update(parameters)
+        for name, value in parameters.items():
+            setattr(self, name, value)
         return self
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from chordal._checks import one_of, real_number, stored_version, whole_number
+from chordal._checks import as_list, one_of, real_number, stored_version, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, warn
 from chordal._families.choice import search_test
@@ -28,6 +28,7 @@ from chordal._models.gaussian import GaussianModel
 from chordal._models.interface import Model
 from chordal._models.structure import Structure
 from chordal._support import brief, public
+from chordal._tables.cells import Gaps
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:
@@ -183,13 +184,16 @@ class DecomposableModel(Estimator):
         """In the order of `graph_.nodes`, and exactly 0 wherever there is no edge."""
         return self._gaussian.precision()
 
+    def _gaps(self) -> Gaps:
+        return Gaps(as_list(self.missing_values))
+
     def _scores(self, X: Any, weights: Any) -> tuple[Floats, Floats | None]:
         from chordal._models import frames
         from chordal._tables.roles import read_weights
 
         model = self._model
         loaded = frames.load_like(X, self._fit.columns)
-        each = model.log_likelihoods(frames.encode(loaded, self._coders, self.missing_values))
+        each = model.log_likelihoods(frames.encode(loaded, self._coders, self._gaps()))
         if weights is None and isinstance(self.weights, Hashable) and self.weights in loaded:
             weights = self.weights
         return each, None if weights is None else read_weights(weights, loaded, len(each))
@@ -228,13 +232,14 @@ class DecomposableModel(Estimator):
         if evidence is not None and not hasattr(evidence, "items"):
             raise InputError(f"evidence must map nodes to their values, not {evidence!r}")
         asked, seen = [self._position(node) for node in nodes], {}
+        gaps = self._gaps()
         if len(set(asked)) < len(asked):
             raise InputError(f"the query names a node twice: {brief(model.structure.names(asked))}")
         if isinstance(nodes, set | frozenset):
             asked.sort()
         for node, value in () if evidence is None else evidence.items():
             v = self._position(node)
-            if (code := self._coders[v].code(value)) is not None:
+            if (code := self._coders[v].code(value, gaps)) is not None:
                 seen[v] = code
         return model.query(asked, seen)
 

@@ -1,6 +1,7 @@
 """The base of the oracles, separation in a graph, and Python functions."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 from chordal import _core
@@ -26,7 +27,8 @@ class Oracle:
 
     _handle: _core.OracleHandle
 
-    @property
+    # Unlike a property, this lets a subclass assign its own.
+    @cached_property
     def nodes(self) -> tuple[Hashable, ...]:
         return self._handle.labels.nodes
 

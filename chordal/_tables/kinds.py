@@ -6,25 +6,38 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from chordal._tables.numerals import SIGNS, as_quantity
 from chordal._tables.values import Values
 
 FEW_LEVELS = 10
 MOST_CODES = 32
 """Whole numbers that count up from 0 or 1 are taken for codes up to this many."""
 
+_MOST_UNITS = 4
 _IDENTIFIER_NAME = re.compile(
-    r"(?i:(?:^|[\W_])(?:id|uuid|key|index|idx|no|nr|number|row)$|^id[\W_]|^unnamed|^column 1$)"
-    r"|[a-z]I[Dd]$"
+    r"(?i:(?:^|[\W_])(?:id|uuid|key|index|idx|no|nr|number|row|row_?names?)$"
+    r"|^id[\W_]|^unnamed|^column 1$)|[a-z]I[Dd]$"
 )
 _COUNT_NAME = re.compile(r"(?i)freq\.?|frequency|frequencies|counts?")
 _WEIGHT_NAME = re.compile(r"(?i)n|w|wt|weights?|cases|total")
 
 
-def _is_identifier(values: Values, numbers: list[float]) -> bool:
-    """For whole numbers that all differ."""
-    if len(numbers) >= 5 and _IDENTIFIER_NAME.search(str(values.name)):
-        return True
-    return len(numbers) > FEW_LEVELS and max(numbers) - min(numbers) + 1 == len(numbers)
+def _is_identifier(values: Values, numbers: list[float], observations: float) -> bool:
+    """For whole numbers that all differ. In a table of counts, so may those of a variable."""
+    named = len(numbers) >= 5 and bool(_IDENTIFIER_NAME.search(str(values.name)))
+    if len(numbers) < observations:
+        return named and len(numbers) > FEW_LEVELS
+    consecutive = max(numbers) - min(numbers) + 1 == len(numbers) > FEW_LEVELS
+    return named or (consecutive and not values.unit)
+
+
+def _has_several_units(values: Values) -> bool:
+    """Measurements such as "81 kg" and "179 lb", which are to be refused and not set aside."""
+    found = [
+        as_quantity(level) if isinstance(level, str) else None for level in values.levels[:200]
+    ]
+    units = [quantity.unit for quantity in found if quantity]
+    return len(units) >= 0.8 * len(found) and len(set(units)) <= _MOST_UNITS
 
 
 def guess_kind(values: Values, observations: float) -> str:
@@ -43,11 +56,15 @@ def guess_kind(values: Values, observations: float) -> str:
     # Many numbers with a few words among them are measurements with slips, to be refused later.
     if len(numbers) < count and not (len(numbers) > FEW_LEVELS and len(numbers) >= 0.8 * count):
         nearly_unique = count > 20 and count > observations / 2
-        return "identifier" if nearly_unique or count == observations >= 5 else "discrete"
+        if not (nearly_unique or count == observations >= 5):
+            return "discrete"
+        return "continuous" if _has_several_units(values) else "identifier"
     if np.isinf(numbers).any():
         return "continuous"
+    if values.unit and values.unit not in SIGNS and count <= min(FEW_LEVELS, observations - 1):
+        return "discrete"
     whole = all(number.is_integer() for number in numbers)
-    if whole and count == observations and _is_identifier(values, numbers):
+    if whole and count == len(values) and _is_identifier(values, numbers, observations):
         return "identifier"
     if count <= FEW_LEVELS and count <= observations / (2 if whole else 5):
         return "discrete"

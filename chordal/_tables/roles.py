@@ -1,6 +1,6 @@
 """Deciding what each column of a user's table is: a node of some kind, the weights, or neither."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from chordal._checks import whole_number
+from chordal._checks import as_list, read_once, whole_number
 from chordal._core import MAX_WEIGHT
 from chordal._errors import InputError
 from chordal._support import brief, option
 from chordal._tables import kinds
+from chordal._tables.cells import MISSING_TEXTS, Gaps
 from chordal._tables.column import Column
-from chordal._tables.formats.reading import FILE_OPTIONS
+from chordal._tables.formats.options import FILE_OPTIONS, Codes
 from chordal._tables.sources import Columns, load_columns
 from chordal._tables.values import Values
 
@@ -37,12 +38,6 @@ class ReadColumns:
     or that of their numeric "codes"."""
 
 
-def as_list(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
 def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
     if not isinstance(name, Hashable) or name not in columns:
         raise InputError(f"{role} names {name!r}, but the columns are {brief(columns)}")
@@ -50,13 +45,14 @@ def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
 
 
 def read_weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
+    given = read_once(given)
     if isinstance(given, Hashable) and (given in columns or np.ndim(given) == 0):  # type: ignore[arg-type]
         name, cells = given, columns[_known(given, columns, "weights")]
     else:
-        name, cells = "weights", given if isinstance(given, pd.Series) else np.asarray(given)
+        name, cells = "weights", given if isinstance(given, pd.Series) else np.asanyarray(given)
         if cells.shape != (rows,):
             raise InputError(f"weights must have one number for each of the {rows:,} rows")
-    values = Values(name, cells)
+    values = Values(name, cells, Gaps())
     if odd := values.first_non_number():
         raise InputError(f"the weight in row {odd[0]} of {name!r} is {odd[1]!r}, not a number")
     weights = np.array(values.numbers())
@@ -110,6 +106,17 @@ def _order_of_numerals(values: Values) -> str:
     return "stated"
 
 
+def _reading_notices(read: dict[Hashable, Values], kinds: dict[Hashable, str]) -> Iterator[str]:
+    for name, values in read.items():
+        if kinds[name] == "continuous" and values.unit:
+            yield f"{name!r} was read as numbers, without their unit {values.unit!r}"
+        if values.is_categorical and (odd := [v for v in values.levels if v in MISSING_TEXTS]):
+            yield (
+                f"{brief(odd)} in {name!r} is a declared category, and so a level; to make it "
+                f"missing, pass {option('missing_values', odd)}"
+            )
+
+
 def read_columns(
     table: Any,
     default_kind: Callable[[Values, float], str],
@@ -128,7 +135,9 @@ def read_columns(
     if unknown := [name for name in file_options if name not in FILE_OPTIONS]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
-    loaded, notices = load_columns(table, **file_options)
+    discrete, weights, gaps = read_once(discrete), read_once(weights), Gaps(as_list(missing_values))
+    codes: Codes = True if discrete is True else as_list(discrete)
+    loaded, notices = load_columns(table, codes, **file_options)
     rows = len(next(iter(loaded.values()), ()))
     if not rows:
         raise InputError(
@@ -156,7 +165,7 @@ def read_columns(
         }
     observations = rows if counts is None else max(rows, counts.sum())
     values = {
-        name: Values(name, cells, as_list(missing_values))
+        name: Values(name, cells, gaps)
         for name, cells in loaded.items()
         if chosen.get(name) not in ("ignored", "weights")
     }
@@ -184,4 +193,5 @@ def read_columns(
         if (order := _order_of(values[name], stated.get(name), ordinal))
     }
     read = {name: values[name] for name in nodes}
+    notices.extend(_reading_notices(read, chosen))
     return ReadColumns(chosen, read, rows, counts, observations, notices, bins, stated, orders)

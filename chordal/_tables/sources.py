@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chordal._checks import optional_module
+from chordal._checks import as_list
 from chordal._errors import InputError
+from chordal._tables.formats.binary import from_arrow
+from chordal._tables.formats.options import Codes
 from chordal._tables.formats.reading import read_with_notices
 from chordal._tables.limits import check_names, check_size
 
@@ -32,17 +34,28 @@ def _from_array(array: Any) -> Columns:
 
 
 def _from_polars(series: Any) -> Any:
-    if hasattr(series.dtype, "categories") and type(series.dtype).__name__ == "Enum":
-        return pd.Series(pd.Categorical(series.to_list(), series.dtype.categories.to_list()))
-    exact = not (series.dtype.is_nested() or (series.dtype.is_integer() and series.null_count()))
-    return series.to_numpy() if exact else pd.Series(series.to_list(), dtype=object)
+    kind = type(series.dtype).__name__
+    if kind in ("Enum", "Categorical"):
+        declared = series.dtype.categories.to_list() if kind == "Enum" else None
+        return pd.Series(pd.Categorical(series.to_list(), declared))
+    inexact = series.dtype.is_integer() and (series.null_count() or kind.endswith("128"))
+    if series.dtype.is_nested() or inexact:
+        return pd.Series(series.to_list(), dtype=object)
+    return series.to_numpy()
+
+
+def _as_column(cells: Any) -> Any:
+    """pandas would turn whole numbers beside a gap into floats, which merges large ones."""
+    if isinstance(cells, list) and set(map(type, cells)) == {int, type(None)}:
+        return np.fromiter(cells, object, len(cells))
+    return cells
 
 
 def _as_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, pd.DataFrame):
         return table
     if not isinstance(table, pd.Series) and hasattr(table, "__arrow_c_stream__"):
-        table = optional_module("pyarrow", "reading Arrow data").table(table)
+        return from_arrow(table)
     if hasattr(table, "to_pandas"):
         return pd.DataFrame(table.to_pandas())
     if not isinstance(table, Mapping | list | tuple | np.ndarray | pd.Series):
@@ -51,22 +64,30 @@ def _as_frame(table: Any) -> pd.DataFrame:
         lengths = {len(row) for row in table if isinstance(row, list | tuple | np.ndarray)}
         if len(lengths) > 1:
             raise InputError(f"the rows differ in length, from {min(lengths)} to {max(lengths)}")
+    if isinstance(table, Mapping):
+        table = {name: _as_column(cells) for name, cells in table.items()}
     try:
         return pd.DataFrame(table)
     except (TypeError, ValueError) as error:
         raise InputError(f"cannot make a table of this {type(table).__name__}: {error}") from None
 
 
-def load_columns(table: Any, **file_options: Any) -> tuple[Columns, list[str]]:
+def _library_of(table: Any) -> str:
+    return type(table).__module__.partition(".")[0]
+
+
+def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Columns, list[str]]:
     """The columns, and notices from reading a file."""
     notices: list[str] = []
     if isinstance(table, str | os.PathLike):
-        table, notices = read_with_notices(table, **file_options)
-    elif given := [name for name, value in file_options.items() if value not in (None, ())]:
+        table, notices = read_with_notices(table, codes, **file_options)
+    elif given := [name for name, value in file_options.items() if as_list(value)]:
         raise InputError(f"{given[0]} is for reading a file, but the table is already in memory")
-    from_polars = type(table).__module__.partition(".")[0] == "polars"
-    if from_polars and hasattr(table, "collect"):
-        table = table.collect()
+    if _library_of(table) in ("dask", "dask_expr") and hasattr(table, "compute"):
+        table = table.compute()
+    if from_polars := _library_of(table) == "polars":
+        table = table.collect() if hasattr(table, "collect") else table
+        table = table.to_frame() if hasattr(table, "to_frame") else table
     if len(shape := getattr(table, "shape", ())) == 2:
         check_size(*shape)
     if from_polars and hasattr(table, "get_columns"):

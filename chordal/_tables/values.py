@@ -1,9 +1,5 @@
 """One column's cells, of any dtype, as levels or as numbers."""
 
-import contextlib
-import datetime
-import decimal
-import numbers
 from collections.abc import Collection, Hashable
 from functools import cached_property
 from typing import Any
@@ -14,33 +10,10 @@ from numpy.typing import NDArray
 
 from chordal._errors import InputError
 from chordal._support import option
-from chordal._tables.cells import MISSING_TEXTS, as_number, tidy
+from chordal._tables.cells import Gaps, number_of, plain
+from chordal._tables.numerals import as_quantity, commonest_unit, is_in_unit
 
 _SMALL_RANGE = 256
-
-
-def _plain(level: Any) -> Any:
-    """A level as the Python value that a user would type."""
-    if isinstance(level, np.generic) and level.dtype.kind not in "mM":
-        level = level.item()
-    if isinstance(level, bytes):
-        level = level.decode(errors="backslashreplace")
-    if isinstance(level, float) and level.is_integer() and abs(level) < 2**53:
-        return int(level)
-    return tidy(level) if isinstance(level, str) else level
-
-
-def _number_of(level: Any) -> float | None:
-    if isinstance(level, str):
-        return as_number(level)
-    if isinstance(level, datetime.timedelta):
-        return level.total_seconds()
-    if isinstance(level, datetime.date):
-        return pd.Timestamp(level).timestamp()
-    if isinstance(level, numbers.Real | decimal.Decimal):
-        with contextlib.suppress(OverflowError):
-            return float(level)
-    return None
 
 
 def _in_order(levels: Collection[Any]) -> list[Any]:
@@ -50,18 +23,31 @@ def _in_order(levels: Collection[Any]) -> list[Any]:
         return sorted(levels, key=lambda level: (type(level).__name__, str(level)))
 
 
-class Values:
-    """`missing_values` adds to what counts as a missing cell."""
+def _unwrapped(cells: Any) -> Any:
+    """A numpy array, or a Series of a dtype that numpy has nothing exact for."""
+    if isinstance(cells, pd.Series):
+        if isinstance(cells.dtype, np.dtype):
+            return cells.to_numpy()
+        if cells.dtype.kind == "f":
+            return cells.to_numpy(float, na_value=np.nan)
+        if hasattr(getattr(cells.dtype, "pyarrow_dtype", None), "index_type"):
+            return cells.array.__arrow_array__().to_pandas()  # type: ignore[attr-defined]
+        return cells
+    if np.ma.isMaskedArray(cells):
+        return np.where(np.ma.getmaskarray(cells), None, cells.data.astype(object))  # type: ignore[call-overload]
+    return cells.astype(object) if cells.dtype.kind == "T" else cells
 
-    def __init__(self, name: Hashable, cells: Any, missing_values: Collection[Any] = ()) -> None:
-        self.name = name
+
+class Values:
+    """`declared` levels, and those of a categorical, are missing only if the user names them."""
+
+    def __init__(
+        self, name: Hashable, cells: Any, gaps: Gaps, declared: Collection[Any] = ()
+    ) -> None:
+        self.name, self._gaps, self._declared = name, gaps, declared
+        self._cells = cells = _unwrapped(cells)
         self.is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
-        self._missing_texts = MISSING_TEXTS | {str(value) for value in missing_values}
-        self._missing_numbers = [n for n in map(_number_of, missing_values) if n is not None]
-        if isinstance(cells, pd.Series) and isinstance(cells.dtype, np.dtype):
-            cells = cells.to_numpy()
-        self._cells = cells
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
 
     def __len__(self) -> int:
@@ -94,14 +80,14 @@ class Values:
         return found, distinct.tolist()
 
     def _is_missing(self, level: Any) -> bool:
-        if level is None or (isinstance(level, str) and level in self._missing_texts):
-            return True
-        return bool(self._missing_numbers) and _number_of(level) in self._missing_numbers
+        if isinstance(level, str) and level and (self.is_categorical or level in self._declared):
+            return self._gaps.is_named(level)
+        return level in self._gaps
 
     @cached_property
     def _coded(self) -> tuple[NDArray[Any], tuple[Any, ...]]:
         codes, distinct = self._factorize()
-        distinct = [_plain(level) for level in distinct]
+        distinct = [plain(level) for level in distinct]
         present = dict.fromkeys(level for level in distinct if not self._is_missing(level))
         levels = list(present) if self.is_categorical else _in_order(present)
         if levels == distinct and (codes.dtype.kind == "u" or codes.min(initial=0) >= 0):
@@ -122,12 +108,30 @@ class Values:
         return self._coded[1]
 
     @cached_property
+    def _measures(self) -> tuple[list[float | None], str]:
+        found = [as_quantity(level) if isinstance(level, str) else None for level in self.levels]
+        unit = commonest_unit(quantity for quantity in found if quantity)
+        numbers = [
+            float(quantity.number) if quantity and is_in_unit(quantity, unit) else None
+            for quantity in found
+        ]
+        return [
+            number if isinstance(level, str) else number_of(level)
+            for level, number in zip(self.levels, numbers, strict=True)
+        ], unit
+
+    @property
     def level_numbers(self) -> list[float | None]:
-        return [_number_of(level) for level in self.levels]
+        return self._measures[0]
+
+    @property
+    def unit(self) -> str:
+        """That which `numbers()` takes off, such as "kg"."""
+        return "" if self.is_numeric else self._measures[1]
 
     def put_in_order(self, order: list[Any]) -> None:
         """Makes the levels those of `order`, in which they may be spelled as text."""
-        places = {str(_plain(level)): place for place, level in enumerate(order)}
+        places = {str(plain(level)): place for place, level in enumerate(order)}
         used = np.bincount(self.codes, minlength=len(self.levels))
         if len(places) < len(order):
             raise InputError(f"the order of {self.name!r} names a level twice")
@@ -137,7 +141,7 @@ class Values:
         own = {str(level): level for level in self.levels}
         recoding = [*(places.get(text, len(order)) for text in own), len(order)]
         levels = tuple(own.get(text, level) for text, level in zip(places, order, strict=True))
-        vars(self).pop("level_numbers", None)
+        vars(self).pop("_measures", None)
         vars(self)["_coded"] = np.array(recoding)[self.codes], levels
 
     def first_non_number(self) -> tuple[int, Any] | None:
@@ -168,15 +172,16 @@ class Values:
     def _floats(self) -> NDArray[np.float64]:
         if odd := self.first_non_number():
             raise InputError(
-                f"the column {self.name!r} has {odd[1]!r} in row {odd[0]}, which is not a number. "
+                f"the column {self.name!r} has {odd[1]!r} in row {odd[0]}, which is not a number"
+                f"{' in the unit of the others' * bool(as_quantity(str(odd[1])))}. "
                 f"Treat that as missing with {option('missing_values', [odd[1]])}, the column as "
                 f"categories with {option('discrete', [self.name])}, or leave it out with "
                 f"{option('ignore', [self.name])}"
             )
         if self.is_numeric:
             found: NDArray[np.float64] = self._cells.astype(float, copy=False)
-            if self._missing_numbers:
-                found = np.where(np.isin(found, self._missing_numbers), np.nan, found)
+            if self._gaps.numbers:
+                found = np.where(np.isin(found, self._gaps.numbers), np.nan, found)
         else:
             found = np.array([*self.level_numbers, None], float)[self.codes]
         return found

@@ -8,19 +8,21 @@ import contextlib
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Any
 
 from chordal import _core
-from chordal._checks import as_executor, one_of, true_or_false, whole_number
+from chordal._checks import one_of, true_or_false, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, StopRun
+from chordal._executors import as_executor, submit, waiting_for
 from chordal._files.io import FilePath
 from chordal._learners.learner import Learner
 from chordal._learners.progress import check_progress
 from chordal._learners.stepwise import Stepwise
-from chordal._verify.checkpoint import Checkpoint, learner_identity
+from chordal._verify.checkpoint import Checkpoint
+from chordal._verify.identity import Identity
 from chordal._verify.progress import ProgressOption, reporter
 from chordal._verify.report import Report, followed_by
 from chordal._verify.shards import Algorithm, Shard, verify_shard
@@ -29,7 +31,6 @@ from chordal._verify.sources import Cursor, Position, as_family
 _SECONDS_A_SHARD = 0.25
 _SECONDS_A_REMOTE_SHARD = 1.0
 _LEAST_IN_FLIGHT = 16
-_POLL_SECONDS = 0.05
 
 _Step = tuple[Report, Position]
 
@@ -83,14 +84,14 @@ class _Run:
                 while len(flying) < room and (shard := self.cursor.take(self._remote_size(room))):
                     flying.append(
                         (
-                            executor.submit(verify_shard, *self._arguments(shard)),
+                            submit(executor, verify_shard, *self._arguments(shard)),
                             self.cursor.position,
                         )
                     )
                 if not flying:
                     return
                 future, position = flying[0]
-                while not wait([future], _POLL_SECONDS).done:
+                for _ in waiting_for(future, executor):
                     self.tell(self.done[0].graphs)
                 worked += flying.popleft()[0].result()[1]
                 self._record(future.result(), position, _SECONDS_A_REMOTE_SHARD)
@@ -137,6 +138,7 @@ def verify(
     progress: ProgressOption = None,
     max_counterexamples: int = 5,
     shortcuts: bool = True,
+    same_learner: bool = False,
 ) -> Report:
     """Learn each graph through its separation oracle, and check a claim about the output.
 
@@ -151,6 +153,8 @@ def verify(
     progress    True for a bar, or a function that is handed a `VerifyProgress`
     shortcuts   whether the oracle may answer whole series of questions at once, from its graph.
                 With False every question is put to it singly, as to an oracle of your own.
+    same_learner  vouches that your own learner is the one that wrote the checkpoint, where that
+                cannot be established or its code has changed in ways that do not matter
 
     >>> report = verify(MinimalIMap(), families.labelled(5))
     >>> report.graphs, report.chordal, report.failures, report.tests
@@ -164,8 +168,8 @@ def verify(
     check_progress(progress)
     executor = as_executor(executor)
     job = {"family": family._identity(), "claim": claim, "max_counterexamples": keep}
-    identity = checkpoint and learner_identity(algorithm) + ["without shortcuts"] * (not shortcuts)
-    saver = Checkpoint(checkpoint, job | {"learner": identity})
+    vouched = true_or_false("same_learner", same_learner)
+    saver = Checkpoint(checkpoint, job, Identity(algorithm, shortcuts, vouched))
 
     with family._open(remote=executor is not None) as cursor:
         done = saver.resume(cursor), cursor.position
@@ -180,5 +184,5 @@ def verify(
             except StopRun:
                 return replace(run.done[0], finished=False)
             finally:
-                saver.save(*run.done)
+                saver.finish(*run.done)
     return run.done[0]

@@ -14,7 +14,8 @@ from typing import Any
 
 from chordal._core import Graph
 from chordal._errors import InputError
-from chordal._files.io import GZIP_MAGIC, marked_encoding, reading
+from chordal._files.io import GZIP_MAGIC, reading
+from chordal._files.text import marked_encoding
 from chordal._graphs.conversion import as_graph
 from chordal._verify.shards import GENERATORS, ByteRange, RangeShard, Shard, TextShard
 

@@ -93,7 +93,9 @@ chordal_status learning_from_noise(int method) {
     chordal_result *result = NULL;
     uint64_t state = 1;
     int cycle[NODES], length;
-    OK(chordal_oracle_from_function(NODES, noise, &state, &oracle));
+    /* Noise makes Robust's graph dense, and every allocation in a long run is failed in turn. */
+    int nodes = method == CHORDAL_ROBUST ? 12 : NODES;
+    OK(chordal_oracle_from_function(nodes, noise, &state, &oracle));
     OK(chordal_learner_new((chordal_method)method, &learner));
     OK(chordal_run(learner, oracle, NULL, &result));
     OK(chordal_graph_chordless_cycle(chordal_result_graph(result), NULL, cycle, &length));

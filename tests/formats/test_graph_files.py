@@ -70,12 +70,14 @@ def test_contents_decide_when_the_name_does_not(tmp_path, extension):
 
 @pytest.mark.parametrize("name", ["a.edges", "a.gr", "a.col.gz", "a.g6", "a.s6.gz"])
 @pytest.mark.parametrize("n", [0, 1, 70])
+@pytest.mark.filterwarnings("ignore:other programs may misread")
 def test_round_trip(tmp_path, name, n):
     graph = random_graph(n, 0.03, n)
     write_graph(graph, tmp_path / name)
     assert read_graph(tmp_path / name).to_graph6() == graph.to_graph6()
 
 
+@pytest.mark.filterwarnings("ignore:other programs may misread")
 def test_edge_lists_keep_labels_and_their_order(tmp_path):
     for graph in (
         Graph(zip(AWKWARD, [7, *AWKWARD], strict=False), ["alone"]),
@@ -171,6 +173,7 @@ def test_a_missing_file_is_both_kinds_of_error(tmp_path):
 
 
 @pytest.mark.parametrize("extension", SAMPLES)
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
 def test_fuzz_gives_a_graph_or_an_input_error(tmp_path, extension):
     rng, path, refused = random.Random(extension), tmp_path / f"a.{extension}", 0
     for attempt in range(400):

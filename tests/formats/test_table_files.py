@@ -41,6 +41,7 @@ SAVINGS = {
     "bom": text().encode("utf-8-sig"),
     "utf-16": text(sep="\t").encode("utf-16"),
     "utf-16 unmarked": text().encode("utf-16-le"),
+    "windows-1252": text().encode("cp1252"),
     "gzip": gzip.compress(text().encode(), mtime=0),
     "crlf": text(lineterminator="\r\n"),
     "cr": text(lineterminator="\r"),
@@ -114,7 +115,6 @@ def test_cells_keep_line_breaks_and_rows_keep_their_gaps(tmp_path):
 @pytest.mark.parametrize(
     ("contents", "cause", "remedy"),
     [
-        (text().encode("cp1252"), "line 1: the byte 0xf6.*encoding=", {"encoding": "cp1252"}),
         (with_line("name,m2,n,flag", 1), "line 2: .* units.*skip_lines", {"skip_lines": [2]}),
         (
             with_line("town,größe,rooms,ok", 9),

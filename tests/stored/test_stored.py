@@ -107,3 +107,20 @@ def test_pickles_of_version_3():
     assert stored["gaussian"].test("size", "cost") == pytest.approx(
         (-0.019014173, 115.0, 0.83875994)
     )
+
+
+def test_pickles_of_version_4():
+    stored = pickle.loads((HERE / "objects-4.pickle").read_bytes())
+    assert stored["result"].explain("A", "B") == stored["explanation"]
+    assert stored["learner"].run(stored["test"]).graph.edges == [("A", "B"), ("B", "C")]
+    assert (stored["significance"].df, stored["error"].cycle) == (1, [0, 1, 2, 3])
+
+
+def plain_function(oracle):
+    return MinimalIMap().run(oracle).graph
+
+
+def test_a_functions_checkpoint_of_version_1(tmp_path):
+    path = shutil.copy(HERE / "checkpoint-1-function.json", tmp_path)
+    resumed = verify(plain_function, families.labelled(4), checkpoint=path)
+    assert resumed == verify(plain_function, families.labelled(4))

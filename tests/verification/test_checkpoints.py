@@ -1,8 +1,11 @@
 import json
+import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from functools import partial
 
 import broken_learners as broken
 import pytest
@@ -116,3 +119,71 @@ def test_a_spoiled_checkpoint_is_refused(tmp_path, spoil, cause):
     path.write_text(spoil(path.read_text()))
     with pytest.raises(InputError, match=cause):
         verify(MinimalIMap(), families.labelled(3), checkpoint=path)
+
+
+class Switched:
+    def __init__(self, is_broken):
+        self.is_broken = is_broken
+
+    def __call__(self, oracle):
+        return (broken.edge_too_few if self.is_broken else broken.correct)(oracle)
+
+
+def wrapped(learner):
+    return lambda oracle: learner(oracle)
+
+
+def with_settings(settings):
+    return lambda oracle: Switched(settings["broken"])(oracle)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        Switched,
+        lambda flag: Switched(flag).__call__,
+        lambda flag: wrapped(broken.edge_too_few if flag else broken.correct),
+        lambda flag: with_settings({"broken": flag}),
+        lambda flag: partial(Switched.__call__, Switched(flag)),
+    ],
+)
+def test_a_learner_is_known_by_more_than_its_name(tmp_path, make):
+    job = partial(verify, graphs=families.labelled(4), checkpoint=tmp_path / "run.json")
+    assert job(make(False)).failures == job(make(False)).failures == 0
+    with pytest.raises(InputError, match="another job.*same_learner"):
+        job(make(True))
+
+
+def test_a_change_in_a_helper_is_seen_from_another_process(tmp_path):
+    def status(result, seed):
+        (tmp_path / "mine.py").write_text(
+            "import chordal\nKINDS = {'a', 'b', 'c'}\n"
+            f"def helper(graph):\n    return {result} if KINDS else None\n"
+            "def learner(oracle):\n    return helper(chordal.MinimalIMap().run(oracle).graph)\n"
+        )
+        job = ["verify", "--all", "3", "--method", "mine:learner", "--checkpoint", "run.json"]
+        command = [sys.executable, "-B", "-m", "chordal", *job]
+        return subprocess.run(
+            command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed}
+        ).returncode
+
+    assert [status("graph", "1"), status("graph", "2"), status("chordal.Graph()", "1")] == [0, 0, 2]
+
+
+def test_a_learner_that_cannot_be_compared_must_be_vouched_for(tmp_path):
+    learner = Switched(False)
+    learner.lock = threading.Lock()
+    job = partial(verify, learner, families.labelled(4), checkpoint=tmp_path / "run.json")
+    report = job()
+    with pytest.raises(InputError, match="cannot be established.*--same-learner"):
+        job()
+    assert job(same_learner=True) == report
+
+
+def test_a_checkpoint_opens_however_its_numbers_are_spelled(tmp_path):
+    path = tmp_path / "run.json"
+    job = partial(verify, MinimalIMap(), families.random_graphs(4, 1.0, 9), checkpoint=path)
+    report = job()
+    assert "1.0," in path.read_text()
+    path.write_text(path.read_text().replace("1.0,", "1,"))
+    assert job() == report

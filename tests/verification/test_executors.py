@@ -8,7 +8,7 @@ import broken_learners as broken
 import pytest
 from distributed import Client, LocalCluster
 
-from chordal import InputError, Recovery, families, verify
+from chordal import ChordalError, FunctionTest, InputError, Recovery, families, learn, verify
 
 JOB = {
     "learner": Recovery(),
@@ -22,18 +22,21 @@ def expected():
     return verify(**JOB, workers=2)
 
 
+def local_cluster(**options):
+    return LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        protocol="tcp",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        **options,
+    )
+
+
 @pytest.fixture(scope="module")
 def cluster():
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-        ) as local,
-        Client(local, set_as_default=False) as client,
-    ):
+    with local_cluster() as local, Client(local, set_as_default=False) as client:
         yield client
 
 
@@ -79,3 +82,25 @@ def test_a_dask_worker_killed_in_mid_run(cluster, expected):
 
     assert verify(**JOB, executor=cluster, progress=kill_one) == expected
     assert killed_at[0] < expected.graphs / 2
+
+
+@pytest.mark.parametrize("closing", ["cluster", "client"])
+def test_a_cluster_that_closes_ends_the_run_and_the_checkpoint_resumes(tmp_path, expected, closing):
+    with local_cluster(processes=False) as local, Client(local, set_as_default=False) as client:
+        victims = [local if closing == "cluster" else client]
+
+        def close(progress):
+            if victims and progress.graphs > 1000:
+                victims.pop().close()
+
+        with pytest.raises(ChordalError, match="stopped before"):
+            verify(**JOB, executor=client, progress=close, checkpoint=tmp_path / "run.json")
+    assert verify(**JOB, workers=2, checkpoint=tmp_path / "run.json") == expected
+
+
+def test_so_does_a_pool_that_is_shut_down():
+    pool = ThreadPoolExecutor(1)
+    with pytest.raises(ChordalError, match="stopped before"):
+        verify(**JOB, executor=pool, progress=lambda _: pool.shutdown(cancel_futures=True))
+    with pytest.raises(ChordalError, match="stopped before"):
+        learn(FunctionTest(lambda x, y, given: 0.5, range(4)), executor=pool)

@@ -5,14 +5,17 @@ import re
 from dataclasses import dataclass, field
 
 from chordal._core import MAX_NODES, Graph, d_separation_oracle
-from chordal._errors import InputError
-from chordal._files.io import FilePath, decode, fault_at, read_bytes, reading
+from chordal._errors import InputError, warn
+from chordal._files.io import FilePath, fault_at, open_bytes, reading
+from chordal._files.text import read_text
 
 _TOKEN = re.compile(
     r"""//[^\n]*|/\*.*?(?:\*/|\Z)
     |("[^"]*"|[{}()\[\]|,;"]|(?:[^\s{}()\[\]|,;"/]|/(?![/*]))+)""",
     re.DOTALL | re.VERBOSE,
 )
+# A property is free text up to its semicolon, in which "//" starts no comment.
+_PROPERTY = re.compile(r'\s*"[^"]*"\s*;|[^;]*;')
 _PUNCTUATION = frozenset('{}()[]|,;"')
 
 
@@ -36,19 +39,19 @@ class Network:
 class _Tokens:
     def __init__(self, text: str) -> None:
         self._text = text
-        self._matches = (match for match in _TOKEN.finditer(text) if match[1])
-        self.offset = 0
+        self.offset = self._end = 0
 
     def fault(self, cause: str, offset: int | None = None) -> InputError:
         line = self._text.count("\n", 0, self.offset if offset is None else offset) + 1
         return fault_at(line, cause)
 
     def next_or_none(self) -> str | None:
-        match = next(self._matches, None)
-        if match is None:
-            return None
-        self.offset = match.start()
-        return match[1]
+        while match := _TOKEN.search(self._text, self._end):
+            self._end = match.end()
+            if match[1]:
+                self.offset = match.start()
+                return match[1]
+        return None
 
     def next(self) -> str:
         token = self.next_or_none()
@@ -71,6 +74,10 @@ class _Tokens:
         depth = 1
         while True:
             token = self.next()
+            starts = depth == 1 and token == "property" and inside[-1:] in ([], [";"])
+            if starts and (text := _PROPERTY.match(self._text, self._end)):
+                self._end = text.end()
+                continue
             depth += (token == "{") - (token == "}")
             if not depth:
                 return inside
@@ -78,24 +85,32 @@ class _Tokens:
 
 
 def _read_variable(tokens: _Tokens, network: Network) -> None:
-    name = tokens.name(tokens.next())
+    words = [tokens.name(tokens.next())]
+    while (token := tokens.next()) != "{":
+        words.append(tokens.name(token))
+    name = " ".join(words)
     if name in network.states:
         raise tokens.fault(f"the variable {name!r} is declared twice")
     if len(network.states) == MAX_NODES:
         raise tokens.fault(f"there are more than {MAX_NODES:,} variables, which is the limit")
-    tokens.expect("{")
     declared = re.search(r"\bdiscrete \[ ([1-9][0-9]{0,8}) \]", " ".join(tokens.block()))
     if not declared:
         raise tokens.fault(f"the variable {name!r} lacks 'type discrete [ STATES ]'")
     network.states[name] = int(declared[1])
 
 
-def _read_family(tokens: _Tokens) -> list[str]:
+def _read_family(tokens: _Tokens, network: Network) -> list[str]:
+    """Words that no comma parts are one name if that is declared, and otherwise several."""
     tokens.expect("(")
-    family = [tokens.name(tokens.next())]
+    groups = [[tokens.name(tokens.next())]]
     while (token := tokens.next()) != ")":
-        if token not in "|,":
-            family.append(tokens.name(token))
+        if token in "|,":
+            groups.append([])
+        else:
+            groups[-1].append(tokens.name(token))
+    family: list[str] = []
+    for words in groups:
+        family += [" ".join(words)] if " ".join(words) in network.states else words
     if len(set(family)) < len(family):
         raise tokens.fault(f"the probability block of {family[0]!r} names a variable twice")
     tokens.expect("{")
@@ -116,7 +131,7 @@ def read_network(text: str) -> Network:
         elif keyword == "variable":
             _read_variable(tokens, network)
         elif keyword == "probability":
-            child, *parents = _read_family(tokens)
+            child, *parents = _read_family(tokens, network)
             if child in families:
                 raise tokens.fault(f"{child!r} has two probability blocks", offset)
             families[child] = parents, offset
@@ -137,5 +152,8 @@ def read_network(text: str) -> Network:
 
 
 def load_network(path: FilePath) -> Network:
-    with reading(path):
-        return read_network(decode(read_bytes(path)))
+    notices: list[str] = []
+    with reading(path), open_bytes(path) as stream:
+        network = read_network(read_text(stream, None, notices))
+    warn(notices)
+    return network

@@ -1,22 +1,25 @@
 """Graph files, by format."""
 
+import itertools
 import re
 from collections.abc import Callable
 
-from chordal._checks import one_of
+from chordal._checks import one_of, true_or_false
 from chordal._core import Graph
-from chordal._errors import InputError
+from chordal._errors import InputError, warn
 from chordal._files.io import (
     FilePath,
-    decode,
     extension,
     fault_at,
-    numbered_lines,
-    read_bytes,
+    open_bytes,
     reading,
+    start_of,
     write_atomically,
 )
-from chordal._graphs.formats import bif, edge_list, markup, numbered
+from chordal._files.signatures import kind_of
+from chordal._files.text import numbered_lines, read_text
+from chordal._graphs.formats import bif, dot, edge_list, graphml, matrix_market, numbered
+from chordal._graphs.formats.edge_fields import SEPARATORS
 from chordal._junction_tree import JunctionTree
 
 _ALIASES = {
@@ -29,74 +32,153 @@ _ALIASES = {
     "graph6": "g6",
     "sparse6": "s6",
     "gv": "dot",
+    "mm": "mtx",
 }
 
 
 def _read_graph6(text: str) -> Graph:
     lines = numbered_lines(text)
-    number, line = next(lines, (1, ""))
-    try:
-        graph = Graph.from_graph6(line)
-    except InputError as error:
-        raise fault_at(number, str(error)) from None
-    for number, _ in lines:
+    graphs = []
+    for number, line in list(itertools.islice(lines, 2)) or [(1, "")]:
+        try:
+            graphs.append(Graph.from_graph6(line))
+        except InputError as error:
+            raise fault_at(number, str(error)) from None
+    if len(graphs) > 1:
         raise fault_at(number, "there is a second graph; families.graph6 reads files of many")
-    return graph
+    return graphs[0]
 
 
 _READERS: dict[str, Callable[[str], Graph]] = {
-    "edges": edge_list.read,
     "gr": numbered.read_pace,
     "col": numbered.read_dimacs,
     "g6": _read_graph6,
     "s6": _read_graph6,
     "bif": lambda text: bif.read_network(text).moral_graph(),
+    "mtx": matrix_market.read,
+    "graphml": graphml.read,
 }
 
 _WRITERS: dict[str, Callable[[Graph], str]] = {
-    "edges": edge_list.write,
     "gr": numbered.write_pace,
     "col": numbered.write_dimacs,
     "g6": lambda graph: graph.to_graph6() + "\n",
     "s6": lambda graph: graph.to_sparse6() + "\n",
-    "dot": markup.write_dot,
-    "graphml": markup.write_graphml,
+    "dot": dot.write,
+    "graphml": graphml.write,
     "td": lambda graph: numbered.write_decomposition(graph.junction_tree()),
 }
 
-READ_FORMATS = tuple(_READERS)
-WRITE_FORMATS = tuple(_WRITERS)
+READ_FORMATS = ("edges", *_READERS)
+WRITE_FORMATS = ("edges", *_WRITERS)
+
+
+_BY_CONTENTS = {
+    "gr": r"^[ \t]*p[ \t]+tw[ \t]+\d+[ \t]+\d",
+    "col": r"^[ \t]*p[ \t]+(?:edges?|col)[ \t]+\d+[ \t]+\d",
+    "bif": r"^[ \t]*variable[ \t][^{\n]+\s*\{\s*(?:type|property)\s",
+    "g6": r"\A(?:>>(?:di|)graph6<<|>>sparse6<<|\s*(?:[:;&]?[?-~]+\s*?\n\s*)*[:;&]?[?-~]+\s*\Z)",
+    "DOT": r"(?i)^[ \t]*(?:strict\s+)?(?:di)?graph\b[^{\n]*\s*\{(?!\}|')",
+    "GML": r"^[ \t]*graph\s*\[",
+    "Pajek": r"(?i)^\*(?:vertices|network)\s",
+    "LEDA": r"^LEDA\.GRAPH",
+    "UCINET": r"(?i)\A\s*dl[\s,]+n\s*=",
+    "GDF": r"\Anodedef>",
+    "UAI": r"\A\s*(?:MARKOV|BAYES)\s*\n",
+    "tree decomposition": r"^s td \d+ \d+ \d",
+}
+# These can look just like an edge list.
+_KNOWN_BY_NAME = {
+    "adjlist": "adjacency list",
+    "metis": "METIS",
+    "lgl": "LGL",
+    "tgf": "TGF",
+    "sif": "SIF",
+}
+_SIGNED = {"Matrix Market": "mtx", "GraphML": "graphml"}
 
 
 def format_named(name: str) -> str:
     return _ALIASES.get(name, name)
 
 
-def _format_of(path: FilePath, text: str) -> str:
-    """By extension, or by contents where the extension says little."""
+def _refusal(kind: str) -> InputError:
+    return InputError(
+        f"the {kind} format is not read as a graph: save it as GraphML or an edge list"
+    )
+
+
+def _format_by_name(path: FilePath) -> str | None:
+    """None where the extension says little."""
     named = format_named(extension(path))
     if named in _WRITERS and named not in _READERS:
         raise InputError(f"the {named} format can be written but not read")
-    if named in _READERS and extension(path) != "txt":
-        return named
-    if header := re.search(r"^\s*?p[ \t]+(tw|edges?|col)[ \t]+\d+[ \t]+\d", text[:65536], re.M):
-        return "gr" if header[1] == "tw" else "col"
-    if re.search(r"^[ \t]*variable\s+\S+\s*\{\s*(type|property)\s", text[:65536], re.M):
-        return "bif"
-    return "g6" if text.startswith((">>graph6<<", ">>sparse6<<")) else "edges"
+    if named in _KNOWN_BY_NAME:
+        raise _refusal(_KNOWN_BY_NAME[named])
+    return named if named in _READERS else None
 
 
-def read_graph(path: FilePath, format: str | None = None) -> Graph:
-    """Read an edge list, PACE .gr, DIMACS .col, graph6, sparse6 or BIF file, gzipped or not.
+def _format_by_contents(text: str) -> str:
+    """The edge list is the last resort, since much else would pass for one."""
+    start = text[:65536]
+    found = (name for name, pattern in _BY_CONTENTS.items() if re.search(pattern, start, re.M))
+    kind = kind_of(start.encode()) or next(found, "edges")
+    if (format := _SIGNED.get(kind, kind)) not in READ_FORMATS:
+        raise _refusal(kind)
+    return format
 
-    BIF gives the network's moral graph. `format` is "edges", "gr", "col", "g6", "s6" or "bif";
-    without it the extension decides, or else the contents.
+
+def read_graph(
+    path: FilePath,
+    format: str | None = None,
+    *,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Graph:
+    """Read a graph file, gzipped or not.
+
+    Parameters
+    ----------
+    path : str or path
+        "-" is standard input.
+    format : {"edges", "gr", "col", "g6", "s6", "bif", "mtx", "graphml"}, optional
+        By default the extension decides, or else the contents. BIF gives the moral graph.
+    sep : {"\\t", ",", ";", " "}, optional
+        What parts the labels of an edge list. By default the first of these that every line has.
+    header : bool, optional
+        Whether the first line of an edge list names its columns. By default it does if it differs
+        from the rest.
+    encoding : str, optional
+        For text that is not UTF-8 and has no byte-order mark.
+
+    Returns
+    -------
+    Graph
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or in a format that is not read.
     """
     if format is not None:
-        format = one_of("format", format_named(format), _READERS)
-    with reading(path):
-        text = decode(read_bytes(path))
-        return _READERS[format or _format_of(path, text)](text)
+        format = one_of("format", format_named(format), READ_FORMATS)
+    sep = None if sep is None else one_of("sep", "\t" if sep == "tab" else sep, SEPARATORS)
+    header, notices = None if header is None else true_or_false("header", header), list[str]()
+    with reading(path), open_bytes(path) as stream:
+        format = format or _format_by_name(path)
+        if not format and (kind := kind_of(start_of(stream, 4096))) and kind not in _SIGNED:
+            raise _refusal(kind)
+        text = read_text(stream, encoding, guesses := list[str]())
+        format = format or _format_by_contents(text)
+        graph = (
+            edge_list.read(text, sep, header, notices)
+            if format == "edges"
+            else _READERS[format](text)
+        )
+    # A guess at the encoding matters only if it shows in a label.
+    warn(guesses * any(not str(node).isascii() for node in graph.nodes) + notices)
+    return graph
 
 
 def write_graph(graph: Graph | JunctionTree, path: FilePath, format: str | None = None) -> None:
@@ -106,10 +188,14 @@ def write_graph(graph: Graph | JunctionTree, path: FilePath, format: str | None 
     tree. Add ".gz" to the name to compress.
     """
     what = "format" if format else f"the extension of {path}"
-    format = one_of(what, format_named(format or extension(path)), _WRITERS)
+    format = one_of(what, format_named(format or extension(path)), WRITE_FORMATS)
     if isinstance(graph, JunctionTree) and format == "td":
         write_atomically(path, numbered.write_decomposition(graph))
     elif isinstance(graph, Graph):
-        write_atomically(path, _WRITERS[format](graph))
+        notices: list[str] = []
+        write_atomically(
+            path, edge_list.write(graph, notices) if format == "edges" else _WRITERS[format](graph)
+        )
+        warn(notices)
     else:
         raise InputError(f"cannot write a {type(graph).__name__} as {format}: pass a Graph")

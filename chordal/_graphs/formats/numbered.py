@@ -5,7 +5,8 @@ from collections.abc import Hashable, Sequence
 
 from chordal._core import MAX_NODES, Graph
 from chordal._errors import InputError
-from chordal._files.io import fault_at, numbered_lines
+from chordal._files.io import fault_at
+from chordal._files.text import numbered_lines
 from chordal._junction_tree import JunctionTree
 
 
@@ -29,7 +30,7 @@ def _read_header(number: int, line: str, example: str) -> tuple[int, int]:
 
 def _read(text: str, header: str, tag: list[str]) -> Graph:
     # DIMACS "n" lines give node weights, which a graph has no use for.
-    skipped = ("c", "n ") if tag else ("c",)
+    skipped = ("c", "n ", "n\t") if tag else ("c",)
     lines = (entry for entry in numbered_lines(text) if not entry[1].startswith(skipped))
     number, line = next(lines, (0, ""))
     if not line:
@@ -47,8 +48,9 @@ def _read(text: str, header: str, tag: list[str]) -> Graph:
                 raise fault_at(number, f"unknown node {end}: the header allows 1 to {nodes}")
         edges.append(edge)
     graph = Graph(edges, range(1, nodes + 1))
-    # Files that list each edge twice differ on whether the header counts it twice.
-    if promised not in (len(edges), graph.number_of_edges()):
+    # An edge may be listed twice and counted once, or in DIMACS listed once and counted twice.
+    distinct = graph.number_of_edges()
+    if promised not in (len(edges), distinct, 2 * distinct if tag else distinct):
         cause = "the file is truncated" if len(edges) < promised else "there are too many edges"
         raise fault_at(number, f"{cause}: the header promises {promised:,}, found {len(edges):,}")
     return graph

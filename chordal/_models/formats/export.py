@@ -21,6 +21,9 @@ _KEYWORDS = {
     "table",
 }
 
+# pgmpy takes these for the start of a table's numbers, even within a variable's name.
+_LIKE_NUMBERS = re.compile(r"(table|default)(?=[0-9eE])")
+
 Renamed = dict[Hashable, tuple[str, dict[Hashable, str]]]
 """For each column that could not be written as it is: its name, and those levels' names."""
 
@@ -28,24 +31,26 @@ Renamed = dict[Hashable, tuple[str, dict[Hashable, str]]]
 def _is_plain(text: str, is_level: bool) -> bool:
     if is_level and re.fullmatch(r"0|[1-9][0-9]{0,8}", text):
         return True
-    return bool(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", text)) and text not in _KEYWORDS
+    word = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", text)
+    return bool(word) and text not in _KEYWORDS and (is_level or not _LIKE_NUMBERS.search(text))
 
 
 def _plain_names(labels: Sequence[Hashable], is_level: bool) -> list[str]:
     """Names that every reader of BIF accepts. One that is such a name already keeps it."""
     texts = [str(label) for label in labels]
-    reserved = {text for text in texts if _is_plain(text, is_level)}
-    names: dict[str, None] = {}
+    key = str if is_level else str.lower  # pgmpy ignores the case of variables
+    reserved = {key(text) for text in texts if _is_plain(text, is_level)}
+    names: dict[str, str] = {}
     for text in texts:
         name = text
-        if text not in reserved or text in names:
+        if not _is_plain(text, is_level) or key(text) in names:
             letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-            stem = re.sub(r"\W+", "_", letters).strip("_")
+            stem = _LIKE_NUMBERS.sub(r"\1_", re.sub(r"\W+", "_", letters).strip("_"))
             stem = stem if _is_plain(stem, False) else ("s_" if is_level else "v_") + stem
             tried = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
-            name = next(name for name in tried if name not in reserved and name not in names)
-        names[name] = None
-    return list(names)
+            name = next(n for n in tried if key(n) not in reserved and key(n) not in names)
+        names[key(name)] = name
+    return list(names.values())
 
 
 def _with_spare(states: list[str]) -> list[str]:

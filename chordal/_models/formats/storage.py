@@ -4,7 +4,7 @@ import datetime
 import decimal
 import math
 import numbers
-from collections.abc import Hashable
+from collections.abc import Hashable, MappingView
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,8 @@ from chordal._tables.column import Column
 
 VERSION = 1
 _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
+_FLOATS = ("tables", "mean", "cuts", "observations", "log_likelihood")
+_FLOATS_OR_INTS = ("criterion", "smoothing", "effort", "max_width", "bins", "missing_values")
 
 
 @dataclass(frozen=True)
@@ -105,11 +107,9 @@ def _to_json(value: Any) -> Any:
         return float(value) if math.isfinite(value) else {"$float": repr(float(value))}
     if isinstance(value, dict):
         return {key: _to_json(item) for key, item in value.items()}
-    if isinstance(value, list | set | range):
-        return [
-            _to_json(item)
-            for item in (sorted(value, key=repr) if isinstance(value, set) else value)
-        ]
+    if isinstance(value, list | set | range | MappingView):
+        items: Any = sorted(value, key=repr) if isinstance(value, set) else value
+        return [_to_json(item) for item in items]
     return _tagged(value)
 
 
@@ -181,7 +181,7 @@ def save(path: FilePath, parameters: dict[str, Any], fit: Fit) -> None:
 
 def load(path: FilePath) -> tuple[dict[str, Any], Fit]:
     """To be called within `reading(path)`."""
-    document = read_document(path, "model", VERSION)
+    document = read_document(path, "model", VERSION, _FLOATS, _FLOATS_OR_INTS)
     try:
         plain = _from_json(document)
         return dict(plain["parameters"]), from_plain(plain)

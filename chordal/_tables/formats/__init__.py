@@ -1,1 +1,1 @@
-"""From CSV, Excel and Parquet files to pandas. Only `reading` is safe to import without it."""
+"""From table files to pandas. Only `reading` is safe to import without it."""

@@ -1,56 +1,71 @@
-"""Excel and Parquet files, through pandas and its engines."""
+"""Files and libraries whose columns have types already: Arrow, Parquet, Feather, Stata and SPSS."""
 
-import csv
-import io
-from typing import Any
+import contextlib
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO, Any
 
 import pandas as pd
 
 from chordal._checks import optional_module
-from chordal._errors import InputError
-from chordal._support import brief
+from chordal._errors import ChordalError, InputError
 from chordal._tables.limits import check_size
 
-EXCEL_ENGINES = {b"PK\x03\x04": "openpyxl", b"\xd0\xcf\x11\xe0": "xlrd"}
-PARQUET_MAGIC = b"PAR1"
 
-
-def read_parquet(data: bytes) -> pd.DataFrame:
-    parquet = optional_module("pyarrow.parquet", "reading Parquet")
+@contextlib.contextmanager
+def parsing(kind: str) -> Iterator[None]:
     try:
-        file = parquet.ParquetFile(io.BytesIO(data))
-        check_size(file.metadata.num_rows, file.metadata.num_columns)
-        frame: pd.DataFrame = file.read().to_pandas()
-    except InputError:
+        yield
+    except (ChordalError, MemoryError):
         raise
     except Exception as error:  # the engines have no common base for damaged files
-        raise InputError(f"not a readable Parquet file ({error})") from None
+        raise InputError(f"not a readable {kind} file ({error})") from None
+
+
+def from_arrow(source: Any) -> pd.DataFrame:
+    """A named index of pandas' becomes a column again, and large whole numbers stay exact."""
+    arrow = optional_module("pyarrow", "reading Arrow data")
+    try:
+        table = arrow.table(source)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cannot make a table of this {type(source).__name__}: {error}") from None
+    frame: pd.DataFrame = table.to_pandas()
+    if named := [name for name in frame.index.names if name is not None and name not in frame]:
+        frame = frame.reset_index(named)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        gapped = arrow.types.is_integer(column.type) and column.null_count
+        if gapped and list(frame).count(name) == 1 and frame[name].abs().max() >= 2**53:
+            frame[name] = pd.array(column.to_pylist(), dtype=object)
     return frame
 
 
-def sheet_as_text(data: bytes, sheet: str | int | None) -> tuple[str, list[str]]:
-    """One sheet as tab-separated text, so that titles and gaps are dealt with as in any file."""
-    engine: Any = EXCEL_ENGINES[data[:4]]
-    optional_module(engine, "reading Excel")
-    try:
-        with pd.ExcelFile(io.BytesIO(data), engine=engine) as book:
-            names = book.sheet_names
-            if not (sheet is None or sheet in names or sheet in range(len(names))):
-                raise InputError(f"there is no sheet {sheet!r}; the sheets are {brief(names)}")
-            sheets = {
-                name: pd.read_excel(book, name, header=None, dtype=object, keep_default_na=False)
-                for name in (names if sheet is None else [sheet])
-            }
-            name, cells = max(sheets.items(), key=lambda item: item[1].size)
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"not a readable Excel file ({error})") from None
-    text = io.StringIO()
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells.to_numpy().tolist())
-    if sheet is not None or len(names) == 1:
-        return text.getvalue(), []
-    return text.getvalue(), [
-        f"of the sheets {brief(names)}, the largest, {name!r}, was read; "
-        f" sheet (--sheet) picks another"
-    ]
+def _read_parquet(stream: IO[bytes]) -> pd.DataFrame:
+    file = optional_module("pyarrow.parquet", "reading Parquet").ParquetFile(stream)
+    check_size(file.metadata.num_rows, file.metadata.num_columns)
+    return from_arrow(file.read())
+
+
+def _read_feather(stream: IO[bytes]) -> pd.DataFrame:
+    return from_arrow(optional_module("pyarrow.feather", "reading Feather").read_table(stream))
+
+
+def _read_stata(stream: IO[bytes]) -> pd.DataFrame:
+    return pd.read_stata(stream)
+
+
+def _read_spss(stream: IO[bytes]) -> pd.DataFrame:
+    optional_module("pyreadstat", "reading SPSS")
+    with tempfile.TemporaryDirectory() as folder:  # pandas takes only a path
+        with (path := Path(folder, "table.sav")).open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        return pd.read_spss(path)
+
+
+READERS: dict[str, Callable[[IO[bytes]], pd.DataFrame]] = {
+    "Parquet": _read_parquet,
+    "Feather": _read_feather,
+    "Stata": _read_stata,
+    "SPSS": _read_spss,
+}

@@ -4,11 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from chordal._errors import InputError
 from chordal._files.io import fault_at
 from chordal._support import option
-from chordal._tables.cells import MISSING_TEXTS, is_number, tidy
+from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, tidy
+from chordal._tables.limits import check_size
+from chordal._tables.numerals import is_number
 
 MOST_PREAMBLE = 20
+RECORDS_SAMPLED = 300
 _COLUMNS_SAMPLED = 60
 
 
@@ -16,11 +20,20 @@ _COLUMNS_SAMPLED = 60
 class Record:
     line: int
     cells: list[str]
+    last_line: int
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(map(tidy, self.cells))
 
 
 def usual_length(records: Sequence[Sequence[str]]) -> int:
     """The commonest number of fields, and of those that tie, the latest."""
     return Counter(map(len, reversed(records))).most_common(1)[0][0]
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(ISO_DATE.fullmatch(cell))
 
 
 class _Profile:
@@ -29,7 +42,7 @@ class _Profile:
     def __init__(self, cells: list[str]) -> None:
         self.seen = Counter(cell for cell in map(tidy, cells) if cell not in MISSING_TEXTS)
         total = sum(self.seen.values())
-        numbers = sum(count for cell, count in self.seen.items() if is_number(cell))
+        numbers = sum(count for cell, count in self.seen.items() if _is_value(cell))
         self.numeric = numbers > 0.7 * total
         self.rare = 1 + (total >= 30)  # a header may recur
         # With few values seen just once, a new one would be a surprise (Good and Turing).
@@ -41,7 +54,7 @@ class _Profile:
         cell = tidy(cell)
         if cell in MISSING_TEXTS:
             return 0
-        if self.numeric and not is_number(cell):
+        if self.numeric and not _is_value(cell):
             return 0 if self.seen[cell] > self.rare else _COLUMNS_SAMPLED
         if self.seen[cell] > self.rare:
             return -1
@@ -67,7 +80,7 @@ def _title_length(records: list[Record], width: int, is_strange: list[bool]) -> 
         short = len(record.cells) not in (width, width - 1)
         sparse = _filled(record) < fullest and _filled(record) <= max(1, fullest // 2)
         header_follows = is_strange[at + 1] and _filled(records[at + 1]) > _filled(record)
-        apart = is_strange[at + 1] and records[at + 1].line > record.line + 1
+        apart = is_strange[at + 1] and records[at + 1].line > record.last_line + 1
         if short or header_follows or apart or (sparse and is_strange[at] and is_strange[at + 1]):
             skipped = at + 1
         if not (short or sparse or is_strange[at]):
@@ -75,7 +88,7 @@ def _title_length(records: list[Record], width: int, is_strange: list[bool]) -> 
     return skipped
 
 
-def find_header(records: list[Record]) -> tuple[int, bool]:
+def _find_header(records: list[Record]) -> tuple[int, bool]:
     """The number of records above the table, and whether the next is its header."""
     width = usual_length([record.cells for record in records])
     body = [record.cells for record in records if len(record.cells) == width]
@@ -100,7 +113,7 @@ def find_header(records: list[Record]) -> tuple[int, bool]:
     if len(records) > top + 8 and wholly_strange[top + 1]:
         second = records[top + 1]
         strange = sum(p.strangeness(c) > 0 for p, c in zip(profiles, second.cells, strict=False))
-        if strange > max(1, len(profiles) / 2):
+        if strange > max(1, len(profiles) / 2) and not all(map(_is_value, map(tidy, second.cells))):
             raise fault_at(
                 second.line,
                 f"{second.cells[:4]} looks like a second header or a row of units. Leave out the "
@@ -108,3 +121,49 @@ def find_header(records: list[Record]) -> tuple[int, bool]:
                 f"this one is data, pass {option('header', True)}",
             )
     return top, True
+
+
+def _names(sample: list[Record]) -> list[str]:
+    width = usual_length([record.cells for record in sample])
+    names = [tidy(cell) for cell in sample[0].cells]
+    first = [record.cells[0] for record in sample[1:]]
+    ends_empty = not any(record.cells[-1].strip() for record in sample[1:])
+    # R leaves its row names without a heading.
+    if len(names) == width - 1 and not ends_empty and len(set(first)) == len(first):
+        return ["", *names]
+    while len(names) > width and not names[-1]:
+        names.pop()
+    return names
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    """One for each field. It is empty where there is none."""
+    has_header: bool
+    lines_above: int
+    """Above the first row of data."""
+
+    def name_at(self, at: int) -> str | int:
+        return (self.names[at] or f"column {at + 1}") if self.has_header else at
+
+
+def find_layout(sample: list[Record], header: bool | None, notices: list[str]) -> Layout:
+    """`sample` has the first records that are not blank."""
+    if not sample:
+        raise InputError("the file is empty")
+    check_size(1, usual_length([record.cells for record in sample]) - 1)
+    top, has_header = _find_header(sample) if header is None else (0, header)
+    first, remedy = sample[top], option("header", True)
+    if top:
+        notices.append(
+            f"what is above line {first.line} was skipped as a title; {remedy} reads from the top"
+        )
+    if has_header:
+        return Layout(_names(sample[top:]), True, first.last_line)
+    if header is None:
+        notices.append(
+            "the first row looks like data, so the columns are numbered from 0; if it is a "
+            f"header, pass {remedy}"
+        )
+    return Layout([""] * len(first.cells), False, first.line - 1)

@@ -1,18 +1,17 @@
 """Table files, by what they hold."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
-from chordal._checks import one_of, whole_number
 from chordal._errors import InputError, warn
-from chordal._files.io import FilePath, decode, extension, read_bytes, reading
-from chordal._support import option
+from chordal._files.io import FilePath, extension, open_bytes, reading, start_of
+from chordal._files.signatures import kind_of
+from chordal._files.text import as_utf8
+from chordal._tables.formats.options import Codes, FileOptions
 from chordal._tables.limits import check_names
 
 if TYPE_CHECKING:
     import pandas as pd
-
-FILE_OPTIONS = ("sep", "decimal", "encoding", "header", "skip_lines", "sheet")
 
 
 def read_table(
@@ -24,18 +23,41 @@ def read_table(
     header: bool | None = None,
     skip_lines: Iterable[int] = (),
     sheet: str | int | None = None,
+    not_missing: Iterable[str] = (),
 ) -> "pd.DataFrame":
-    """Read a CSV, TSV, Excel or Parquet file, gzipped or not, as a pandas DataFrame.
+    """Read a table file, gzipped or not, as a pandas DataFrame.
 
-    Each option is found from the file unless it is given. Where the file is ambiguous, the error
-    names the option that settles it.
+    It takes CSV and its relatives, Excel, Parquet, Feather, Stata and SPSS. Each option is found
+    from the file unless it is given. Whatever is changed or set aside is warned of.
 
-    sep         the character between fields
-    decimal     "." or ","
-    encoding    needed unless it is UTF-8, or the file starts with a byte-order mark
-    header      whether the first line, after those skipped, names the columns
-    skip_lines  the numbers, from 1, of lines to leave out
-    sheet       an Excel sheet's name, or its position from 0
+    Parameters
+    ----------
+    path : str or path
+        "-" is standard input.
+    sep : str, optional
+        The character between fields.
+    decimal : {".", ","}, optional
+        By default each column is judged by its own numbers.
+    encoding : str, optional
+        For text that is not UTF-8 and has no byte-order mark.
+    header : bool, optional
+        Whether the first line, after those skipped, names the columns. If this is given, every
+        line below is taken for data, even one that looks like a total.
+    skip_lines : iterable of int, optional
+        The numbers, from 1, of lines to leave out.
+    sheet : str or int, optional
+        An Excel sheet's name, or its position from 0. By default the largest is read.
+    not_missing : iterable of str, optional
+        Texts such as "NA" that are levels. A column of text that has one becomes a categorical.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or can be read in two ways. The message names the option to pass.
     """
     frame, notices = read_with_notices(
         path,
@@ -45,36 +67,34 @@ def read_table(
         header=header,
         skip_lines=skip_lines,
         sheet=sheet,
+        not_missing=not_missing,
     )
     warn(notices)
     return frame
 
 
-def read_with_notices(path: FilePath, **options: Any) -> "tuple[pd.DataFrame, list[str]]":
-    from chordal._tables.formats import binary, delimited
+def _read(
+    stream: IO[bytes], kind: str | None, options: FileOptions, notices: list[str]
+) -> "pd.DataFrame":
+    from chordal._tables.formats import binary, delimited, workbook
 
-    sep, decimal, encoding, header, skip_lines, sheet = map(options.get, FILE_OPTIONS)
-    sep = "\t" if sep in ("\\t", "tab") else sep
-    if not (sep is None or (isinstance(sep, str) and len(sep) == 1)):
-        raise InputError(f"sep must be one character, not {sep!r}")
-    if not (header is None or isinstance(header, bool)):
-        raise InputError(f"header must be True, False or None, not {header!r}")
-    if not isinstance(skip_lines or (), Iterable):
-        raise InputError(f"skip_lines must be a collection of line numbers, not {skip_lines!r}")
-    skipped = {whole_number("each of skip_lines", line, least=1) for line in skip_lines or ()}
-    decimal = None if decimal is None else one_of("decimal", decimal, [".", ","])
+    if kind and kind in workbook.ENGINES:
+        return workbook.read_workbook(stream, kind, options, notices)
+    if kind in binary.READERS:
+        with binary.parsing(kind):
+            return binary.READERS[kind](stream)
+    # Brackets may open a cell, and whoever names a separator knows that it is text.
+    if kind and not options.sep:
+        raise InputError(f"this is a {kind} file, which is not read as a table: save it as CSV")
+    return delimited.read_delimited(as_utf8(stream, options.encoding, notices), options, notices)
 
-    with reading(path):
-        data, notices = read_bytes(path), list[str]()
-        # A text file may well start with PAR1.
-        if extension(path) == "parquet" or data[:4] == data[-4:] == binary.PARQUET_MAGIC:
-            return binary.read_parquet(data), notices
-        if data[:4] in binary.EXCEL_ENGINES:
-            (text, notices), sep = binary.sheet_as_text(data, sheet), "\t"
-        else:
-            text = decode(
-                data, encoding, f"name its encoding, such as {option('encoding', 'cp1252')}"
-            )
-        frame, assumed = delimited.read_delimited(text, sep, decimal, header, skipped)
+
+def read_with_notices(
+    path: FilePath, codes: Codes = (), **given: Any
+) -> "tuple[pd.DataFrame, list[str]]":
+    options, notices = FileOptions.checked(codes, given), list[str]()
+    with reading(path), open_bytes(path) as stream:
+        kind = "Parquet" if extension(path) == "parquet" else kind_of(start_of(stream, 4096))
+        frame = _read(stream, kind, options, notices)
         check_names(list(frame.columns))
-    return frame, notices + assumed
+    return frame, notices

@@ -1,0 +1,165 @@
+"""From the texts of a file's column to its values. Each column is judged by its own cells."""
+
+import itertools
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, tidy
+from chordal._tables.numerals import SIGNS, Quantity, as_quantity, commonest_unit, is_in_unit
+
+_TRUTHS = {
+    spell(str(truth)): truth for truth in (False, True) for spell in (str, str.upper, str.lower)
+}
+_LEADING_ZERO = re.compile(r"0[0-9]+")
+_SAMPLED = 2000
+
+
+@dataclass(frozen=True)
+class Texts:
+    """Row r holds `spellings[codes[r]]`."""
+
+    codes: NDArray[Any]
+    spellings: list[str]
+    parsed: Any = None
+    """The column as pandas made it, with NaN for an empty cell, if it is at hand."""
+
+    @staticmethod
+    def of(column: "pd.Series[Any]") -> "Texts":
+        """pandas' code -1 gets a last, empty spelling."""
+        codes, distinct = pd.factorize(column)
+        return Texts(
+            codes.astype(np.min_scalar_type(-len(distinct) - 1)),
+            distinct.tolist() + [""] * bool((codes < 0).any()),
+            column.array if isinstance(column.dtype, pd.StringDtype) else None,
+        )
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, kept: NDArray[np.bool_]) -> "Texts":
+        used, codes = np.unique(self.codes[kept], return_inverse=True)
+        return Texts(codes, [self.spellings[code] for code in used])
+
+    def are(self, text: str) -> NDArray[np.bool_]:
+        found = np.array([tidy(s) == text for s in self.spellings], bool)
+        return found.take(self.codes)
+
+    def count(self, character: str) -> int:
+        if character not in "".join(self.spellings):
+            return 0
+        counts = [text.count(character) for text in self.spellings]
+        return int(np.array(counts, np.min_scalar_type(max(counts))).take(self.codes).sum())
+
+
+Cells = Texts | NDArray[Any]
+"""An array is of plain numbers."""
+
+
+def _quantity(text: str, decimal: str) -> Quantity | None:
+    found = as_quantity(text, decimal)
+    return found if found and (not found.unit or found.unit in SIGNS) else None
+
+
+@dataclass
+class Marks:
+    """What a column shows of its decimal mark."""
+
+    certain: set[str] = field(default_factory=set)
+    doubtful: str = ""
+    """A cell such as "1,234" that reads both ways."""
+
+    @staticmethod
+    def of(cells: Cells) -> "Marks":
+        marks = Marks()
+        if not isinstance(cells, Texts):
+            return marks
+        sample = [
+            text for text in map(tidy, cells.spellings[:_SAMPLED]) if text not in MISSING_TEXTS
+        ]
+        readings = [(text, _quantity(text, "."), _quantity(text, ",")) for text in sample]
+        if sum(bool(point or comma) for _, point, comma in readings) <= 0.7 * len(sample):
+            return marks
+        for text, point, comma in readings:
+            if bool(point) != bool(comma) or (
+                point and point != comma and point.unit in set("$£¥")
+            ):
+                marks.certain.add("." if point else ",")
+            elif point != comma:
+                marks.doubtful = text
+        return marks
+
+
+def _as_numbers(numbers: list[int | float | None]) -> NDArray[Any]:
+    """Whole numbers stay exact, also beside gaps."""
+    present = [number for number in numbers if number is not None]
+    if any(isinstance(number, int) and abs(number) >= 2**53 for number in present):
+        fits = all(isinstance(number, int) and abs(number) < 2**63 for number in numbers)
+        return np.array(numbers, np.int64 if fits else object)
+    return whole_if_possible(np.array(numbers, float))
+
+
+def whole_if_possible(numbers: NDArray[Any]) -> NDArray[Any]:
+    if (
+        numbers.dtype.kind == "f"
+        and ((numbers == np.floor(numbers)) & (abs(numbers) < 2**53)).all()
+    ):
+        return numbers.astype(np.int64)
+    return numbers
+
+
+def _merges_codes(texts: list[str], numbers: list[int | float]) -> bool:
+    """As "3.1" and "3.10" would be. "3" and "3.0" are one code."""
+    return len({re.sub(r"\.0*$", "", text) for text in texts}) > len(set(numbers))
+
+
+def _as_dates(texts: list[str | None]) -> Any:
+    """None unless all are in ISO 8601, with one time zone or none."""
+    matches = list(itertools.takewhile(bool, (ISO_DATE.fullmatch(t) for t in texts if t)))
+    zones = {match[1] for match in matches if match}
+    if len(matches) < len(texts) - texts.count(None) or (None in zones and len(zones) > 1):
+        return None
+    try:
+        return pd.to_datetime(pd.Series(texts), format="ISO8601", utc=len(zones) > 1)
+    except ValueError:
+        return None
+
+
+@dataclass(frozen=True)
+class Typed:
+    values: Any
+    """One for each spelling."""
+    unit: str = ""
+
+
+def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | None:
+    """Numbers, truths or dates, if all the texts are of one of those kinds. None is a gap."""
+    present = [text for text in texts if text is not None]
+    if present and all(text in _TRUTHS for text in present):
+        return Typed(np.array([text and _TRUTHS[text] for text in texts]))
+    quantities = [
+        q for q in itertools.takewhile(bool, (_quantity(t, decimal) for t in present)) if q
+    ]
+    if len(quantities) < len(present):
+        return None if (dates := _as_dates(texts)) is None else Typed(dates)
+    numbers, unit = [quantity.number for quantity in quantities], commonest_unit(quantities)
+    mixed = not all(is_in_unit(quantity, unit) for quantity in quantities)
+    padded = any(map(_LEADING_ZERO.fullmatch, present)) and all(isinstance(n, int) for n in numbers)
+    if mixed or padded or (holds_codes and _merges_codes(present, numbers)):
+        return None
+    remaining = iter(numbers)
+    values = _as_numbers([None if text is None else next(remaining) for text in texts])
+    return Typed(values, unit)
+
+
+def with_numbers_among(texts: list[str | None]) -> list[Any]:
+    """Whoever reads the odd words among decimal commas should find the rest as numbers."""
+    found = [_quantity(text, ",") if text else None for text in texts]
+    quantities = [quantity for quantity in found if quantity]
+    if not len(texts) / 2 < len(quantities) < len(texts) - texts.count(None):
+        return list(texts)
+    return [q.number if q else text for q, text in zip(found, texts, strict=True)]

@@ -1,0 +1,52 @@
+"""How to read a table file."""
+
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from chordal._checks import as_list, one_of, whole_number
+from chordal._errors import InputError
+
+FILE_OPTIONS = ("sep", "decimal", "encoding", "header", "skip_lines", "sheet", "not_missing")
+
+Codes = Collection[Hashable] | Literal[True]
+"""The names of the columns that are known to be categories, or True for all."""
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    sep: str | None
+    decimal: str | None
+    encoding: str | None
+    header: bool | None
+    skip_lines: frozenset[int]
+    sheet: str | int | None
+    not_missing: frozenset[str]
+    codes: Codes
+
+    @staticmethod
+    def checked(codes: Codes, given: dict[str, Any]) -> "FileOptions":
+        sep, decimal, encoding, header, lines, sheet, literal = map(given.get, FILE_OPTIONS)
+        sep = "\t" if sep in ("\\t", "tab") else sep
+        if not (sep is None or (isinstance(sep, str) and len(sep) == 1)):
+            raise InputError(f"sep must be one character, not {sep!r}")
+        if sep is not None and not (sep.isascii() and sep not in '"\n\r\0'):
+            raise InputError(f"{sep!r} cannot separate fields")
+        if not (header is None or isinstance(header, bool)):
+            raise InputError(f"header must be True, False or None, not {header!r}")
+        if isinstance(lines, int) and lines:
+            raise InputError(f"skip_lines must be a collection of line numbers, not {lines!r}")
+        listed = [] if isinstance(lines, int) else as_list(lines)
+        return FileOptions(
+            sep,
+            None if decimal is None else one_of("decimal", decimal, [".", ","]),
+            encoding,
+            header,
+            frozenset(whole_number("each of skip_lines", line, least=1) for line in listed),
+            sheet,
+            frozenset(map(str, as_list(literal))),
+            codes if codes is True else frozenset(map(str, codes)),
+        )
+
+    def holds_codes(self, name: Hashable) -> bool:
+        return self.codes is True or str(name) in self.codes

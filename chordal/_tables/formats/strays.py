@@ -1,0 +1,109 @@
+"""Rows that would pass for data: totals, averages, and the header again."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chordal._tables.formats.columns import Cells, Texts
+from chordal._tables.numerals import is_number
+
+_LABEL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|average|mean)[ :]*")
+_MOST_COLUMNS, _PROBES, _MOST_CANDIDATES = 40, 5, 10
+_ROUNDING = 1e-4
+_ENOUGH_EVIDENCE = 2
+
+Floats = NDArray[Any]
+
+
+def repeated_headers(columns: list[Cells], names: list[str]) -> list[int]:
+    """Where the names are numbers, a row may equal them by chance."""
+    if all(is_number(name) for name in names if name):
+        return []
+    same = np.ones(len(columns[0]), bool)
+    for cells, name in zip(columns, names, strict=True):
+        if name and same.any():
+            same &= (
+                cells.are(name)
+                if isinstance(cells, Texts)
+                else cells.dtype == object and cells == name
+            )
+    return np.flatnonzero(same).tolist()
+
+
+def _is_labelled(frame: pd.DataFrame, row: int) -> bool:
+    """By a first cell such as "Total" that no other row has."""
+    cell = frame.iloc[row, 0]
+    return (
+        isinstance(cell, str)
+        and bool(_LABEL.fullmatch(cell))
+        and (frame.iloc[:, 0] == cell).sum() == 1
+    )
+
+
+def ends_in_a_summary(frame: pd.DataFrame) -> bool:
+    return len(frame) > 2 and frame.shape[1] > 1 and _is_labelled(frame, len(frame) - 1)
+
+
+def _evidence(column: Floats, whole: float, total: int, others: list[int]) -> float:
+    """That a row is the sum of the rest, without `others`. Few terms may add up by chance."""
+    value = column[total]
+    if np.isnan(value) or not np.isfinite(whole):
+        return 0
+    rest = whole - value - np.nansum(column[others])
+    if abs(rest - value) > _ROUNDING * abs(value):
+        return -0.5
+    terms = np.delete(column, [total, *others])
+    terms = terms[abs(terms) > 0]
+    if len(terms) < 3 or abs(value) <= 1e-6 * abs(terms).max():
+        return 0
+    if abs(value) <= abs(terms).max():
+        return float(value % 1 != 0)
+    return 2 if len(terms) >= 10 and terms.min() > 0 else 1
+
+
+def _is_average(columns: list[Floats], total: int, row: int) -> bool:
+    return all(
+        not abs(column[row] - column[total] / (np.isfinite(column).sum() - 2))
+        > max(0.51 * (column[row] % 1 == 0), 0.05, 0.01 * abs(column[row]))
+        for column in columns
+    )
+
+
+def _sum_of(column: Floats) -> float:
+    whole = float(column.sum(dtype=float))
+    return float(np.nansum(column)) if np.isnan(whole) else whole
+
+
+def _candidates(column: Floats) -> list[int]:
+    """Rows that are near half of the column's sum, which may include an average."""
+    if not 0 < abs(whole := _sum_of(column)) < np.inf:
+        return []
+    low, high = sorted([whole / 2.4, whole / 1.99])
+    rows = np.flatnonzero((column >= low) & (column <= high))
+    nearest = np.argsort(abs(column[rows] - whole / 2), kind="stable")
+    return list(map(int, rows[nearest[:_MOST_CANDIDATES]]))
+
+
+def summary_rows(frame: pd.DataFrame) -> list[int]:
+    """A row that is the sum of the others, and then any average beside it."""
+    numeric = [c.to_numpy() for _, c in frame.items() if c.dtype.kind in "iuf"][:_MOST_COLUMNS]
+    with np.errstate(all="ignore"):
+        # Such a row shows in most columns, so a few from all over the table will do to find it.
+        probes = numeric[:: 1 + len(numeric) // _PROBES]
+        totals = sorted({row for column in probes for row in _candidates(column)})
+        pairs = [(column, _sum_of(column)) for column in (numeric if totals else [])]
+        for total in totals:
+            beside = [row for row in (total + 1, total - 1) if 0 <= row < len(frame)]
+            for others in [], *([row] for row in beside):
+                found = [_evidence(*pair, total, others) for pair in pairs]
+                agreeing = [column for column, e in zip(numeric, found, strict=True) if e > 0]
+                if (
+                    sum(found) + _is_labelled(frame, total) >= _ENOUGH_EVIDENCE
+                    and 2 * len(agreeing) >= np.count_nonzero(found)
+                    and all(_is_average(agreeing, total, row) for row in others)
+                ):
+                    return [total, *others]
+    return []
