@@ -45,7 +45,7 @@ done:
 }
 
 /* With 0-2 required and 0-3 forbidden, the chain gains one triangle. */
-static chordal_status search_chain(const chordal_oracle *oracle, int workers) {
+static chordal_status search_chain(const chordal_oracle *oracle) {
     chordal_status status;
     int n = chordal_oracle_nodes(oracle), set[MOST_COLUMNS], size;
     chordal_learner *learner = NULL;
@@ -62,7 +62,7 @@ static chordal_status search_chain(const chordal_oracle *oracle, int workers) {
     EXPECT(CHORDAL_UNSATISFIED, chordal_run(learner, oracle, NULL, &result));
     OK(chordal_learner_set_constraints(learner, required, forbidden));
     OK(chordal_learner_set_criterion(learner, CHORDAL_FWER, 0.001));
-    OK(chordal_learner_set_workers(learner, workers));
+    OK(chordal_learner_set_workers(learner, 3));
     OK(chordal_run(learner, oracle, NULL, &result));
     const chordal_graph *graph = chordal_result_graph(result);
     CHECK(chordal_graph_edges(graph) == (uint64_t)n);
@@ -85,7 +85,7 @@ chordal_status discrete_search(int columns) {
     make_chain(columns);
     OK(chordal_oracle_from_codes(columns, ROWS, codes, NULL, CHORDAL_G2, CHORDAL_DF_FULL, 0.05,
                                  1 << 16, NULL, &oracle));
-    OK(search_chain(oracle, 3));
+    OK(search_chain(oracle));
 done:
     chordal_oracle_free(oracle);
     return status;
@@ -98,7 +98,7 @@ chordal_status gaussian_search(int columns) {
     int culprits[3];
     make_chain(columns);
     OK(chordal_oracle_from_values(columns, ROWS, values, NULL, 0.05, NULL, &oracle));
-    OK(search_chain(oracle, 3));
+    OK(search_chain(oracle));
     OK(chordal_oracle_from_covariance(3, (double[]){1, 0, 1, 0, 1, 0, 1, 0, 1}, 50, 0.05,
                                       &singular));
     EXPECT(CHORDAL_SINGULAR, chordal_oracle_test(singular, 0, 2, (int[]){1}, 1, &test));
@@ -127,8 +127,7 @@ chordal_status mixed_search(int gap_every) {
     table[RATING].kind = table[5].kind = CHORDAL_RANKS;
     table[CATEGORY].kind = CHORDAL_CATEGORIES;
     OK(chordal_oracle_from_columns(COLUMNS, ROWS, table, NULL, 0.05, NULL, &oracle));
-    /* What a worker lacks the memory for is tried again, so only one thread fails for certain. */
-    OK(search_chain(oracle, 1));
+    OK(search_chain(oracle));
     OK(chordal_oracle_test(oracle, 1, 2, (int[]){RATING, CATEGORY, 4, 5, 6}, 5, &test));
     CHECK(test.statistic > 0.3 && test.p_value < 1e-10);
     chordal_oracle_free(oracle);

@@ -20,12 +20,16 @@ void *__wrap_realloc(void *block, size_t size) {
 }
 
 #define CASE(play, parameter)                                                                      \
-    { #play "(" #parameter ")", play, parameter }
+    { #play "(" #parameter ")", play, parameter, 0 }
+
+/* A search computes again what it lacked the memory for in a batch, and so may still succeed. */
+#define RETRYING_CASE(play, parameter)                                                             \
+    { #play "(" #parameter ")", play, parameter, 1 }
 
 static const struct {
     const char *name;
     scenario *play;
-    int parameter;
+    int parameter, retries;
 } CASES[] = {
     CASE(graph_editing, 130),
     CASE(graph_structure, 7),
@@ -56,8 +60,8 @@ static const struct {
     CASE(discrete_search, 14),
     CASE(gaussian_search, 4),
     CASE(gaussian_search, 19),
-    CASE(mixed_search, 0),
-    CASE(mixed_search, 13),
+    RETRYING_CASE(mixed_search, 0),
+    RETRYING_CASE(mixed_search, 13),
     CASE(verifying, CHORDAL_MINIMAL_IMAP),
     CASE(verifying, CHORDAL_SPLITTING_PAPER),
     CASE(verifying, CHORDAL_SPLITTING_FRUGAL),
@@ -80,7 +84,8 @@ int main(int arguments, char **unused) {
             allocations = 0;
             chordal_status status = CASES[i].play(CASES[i].parameter);
             int reached = allocations > failing;
-            if (status != (reached ? CHORDAL_NO_MEMORY : CHORDAL_OK)) {
+            int recovered = CASES[i].retries && status == CHORDAL_OK;
+            if (!recovered && status != (reached ? CHORDAL_NO_MEMORY : CHORDAL_OK)) {
                 printf("%s, failing allocation %ld: %s\n", CASES[i].name, (long)failing,
                        chordal_status_message(status));
                 failed++;
