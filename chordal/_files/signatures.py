@@ -27,7 +27,7 @@ _SIGNATURES = {
     "GEXF": rb"\s*(?:<[?!].*?)?<gexf[\s>]",
     "HTML": rb"\s*(?i:<!doctype html|<html[\s>]|<table[\s>])",
     "XML": rb"\s*<\?xml\s",
-    "JSON": rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[',
+    "JSON": rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[\s*[-\d"]',
 }
 
 

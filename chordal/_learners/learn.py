@@ -95,7 +95,7 @@ def learn(
 
     Examples
     --------
-    >>> rows = {"rain": [0, 0, 1, 1] * 50, "wet": [0, 0, 1, 1] * 50, "coin": [0, 1, 0, 1] * 50}
+    >>> rows = {"rain": [0, 0, 1, 1] * 50, "wet": [0, 1, 1, 1] * 50, "coin": [0] * 100 + [1] * 100}
     >>> learn(rows).graph.edges
     [('rain', 'wet')]
     """

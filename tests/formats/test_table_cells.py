@@ -64,7 +64,7 @@ def workbook(rows):
         ('a,b\n"$1,200",x\n$950,y', {"a": [1200, 950], "b": ["x", "y"]}),
         ('a,b\n"£12,000",x\n0,y\n-£3,z', {"a": [12000, 0, -3], "b": ["x", "y", "z"]}),
         ("a,b\n(12.50),x\n3.25,y\n($4),z", {"a": [-12.5, 3.25, -4], "b": ["x", "y", "z"]}),
-        ("a,b\n(1),5\n(2),6", {"a": ["(1)", "(2)"], "b": [5, 6]}),
+        ("a,b\n(212),5\n(415),6", {"a": ["(212)", "(415)"], "b": [5, 6]}),
         ("zip,b\n01234,1\n1234,2", {"zip": ["01234", "1234"], "b": [1, 2]}),
         (f"a,b\n{2**60},1\n{2**60 + 1},2\n,3", {"a": [2**60, 2**60 + 1, None], "b": [1, 2, 3]}),
         (f"a,b\n{10**25},1\n{10**25 + 1},2", {"a": [10**25, 10**25 + 1], "b": [1, 2]}),
@@ -289,6 +289,7 @@ def test_a_gzip_over_the_limit_is_not_held(saved, monkeypatch):
 
 def test_empty_rows_are_said_to_be_left_out(saved):
     assert len(noticed("1 empty row, at line 3", saved("a,b\n1,2\n,\n3,4\n,\n"))) == 2
+    assert len(noticed("1 empty row, at line 3", saved("a\n1\n\n3\n\n"))) == 2
 
 
 WORDS = [

@@ -11,6 +11,7 @@ from chordal._support import option
 
 SEPARATORS = ("\t", ",", ";", " ")
 BARE = r'[^\s,"#%{][^\s,"]*'
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _SPACED_FIELD = re.compile(rf'("(?:[^"\\]|\\.)*"|{BARE})(\s*,\s*|\s+|$)')
 _FIELD_BEFORE = {
     sep: re.compile(rf' *(?:"((?:[^"]|"")*)" *|((?!")[^{sep}]*))({sep}|$)')
@@ -23,6 +24,10 @@ _TRAILER = re.compile(r"\s+[#%](?:\s.*)?$|(?<=[\t,;]\d)(\d*)\s+[#%].*|[\s,;]\{(?
 class Field(NamedTuple):
     text: str
     quoted: bool = False
+
+    @property
+    def is_number(self) -> bool:
+        return bool(_NUMBER.fullmatch(self.text))
 
 
 @dataclass(frozen=True)

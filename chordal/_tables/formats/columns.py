@@ -16,6 +16,7 @@ _TRUTHS = {
     spell(str(truth)): truth for truth in (False, True) for spell in (str, str.upper, str.lower)
 }
 _LEADING_ZERO = re.compile(r"0[0-9]+")
+_BRACKETED = re.compile(r"\([0-9]+\)")  # a whole column of these is of codes, and not of debts
 _SAMPLED = 2000
 
 
@@ -144,7 +145,7 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
     quantities = [
         q for q in itertools.takewhile(bool, (_quantity(t, decimal) for t in present)) if q
     ]
-    if len(quantities) < len(present):
+    if len(quantities) < len(present) or (present and all(map(_BRACKETED.fullmatch, present))):
         return None if (dates := _as_dates(texts)) is None else Typed(dates)
     numbers, unit = [quantity.number for quantity in quantities], commonest_unit(quantities)
     mixed = not all(is_in_unit(quantity, unit) for quantity in quantities)

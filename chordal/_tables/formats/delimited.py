@@ -60,7 +60,9 @@ class _Reader:
         for record in self._records():
             if record.is_blank or self._is_fence(record):
                 left_out += range(record.line, record.last_line + 1)
-                empty += [record.line] * (record.is_blank and len(record.cells) > 1)
+                empty += [record.line] * (
+                    record.is_blank and max(len(record.cells), 1) >= len(self.layout.names)
+                )
             else:
                 _check_length(record, self.sep, len(self.layout.names))
                 between = len(empty)
