@@ -1,5 +1,8 @@
+import contextlib
 import json
 import os
+import signal
+import threading
 from pathlib import Path
 
 import pytest
@@ -53,3 +56,28 @@ class Command:
 @pytest.fixture
 def command(capsys):
     return Command(capsys)
+
+
+@pytest.fixture
+def ctrl_c():
+    """A block that Ctrl-C must end. The key is pressed again every few seconds, since Python drops
+    an interrupt that arrives while a finalizer runs."""
+
+    @contextlib.contextmanager
+    def pressed():
+        ended = threading.Event()
+
+        def press():
+            pause = 0.1
+            while not ended.wait(pause):
+                os.kill(os.getpid(), signal.SIGINT)
+                pause = 5
+
+        threading.Thread(target=press).start()
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                yield
+        finally:
+            ended.set()
+
+    return pressed

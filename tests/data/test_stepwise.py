@@ -1,9 +1,7 @@
 import os
 import pickle
-import signal
 import subprocess
 import sys
-import threading
 import time
 
 import numpy as np
@@ -271,13 +269,12 @@ def test_a_search_cut_short_is_chordal_and_keeps_its_constraints(nodes):
 
 
 @pytest.mark.parametrize("workers", [1, 3])
-def test_ctrl_c(workers):
+def test_ctrl_c(workers, ctrl_c):
     """With no penalty on noise the search would not end, so only the signal or the timeout can
     end it. A signal that is noticed late, after the timeout, fails the test."""
     test = DiscreteTest(np.random.default_rng(0).integers(0, 3, (20000, 2000)))
-    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
     start = time.monotonic()
-    with pytest.raises(KeyboardInterrupt):
+    with ctrl_c():
         Stepwise(0, workers=workers, effort=1e9, timeout=60).run(test)
     assert time.monotonic() - start < 60 - 1
 

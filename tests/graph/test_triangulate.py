@@ -1,8 +1,5 @@
 import csv
 import math
-import os
-import signal
-import threading
 from itertools import permutations
 
 import pytest
@@ -85,9 +82,8 @@ def test_twenty_thousand_nodes_take_a_few_bit_matrices():
     )
 
 
-def test_ctrl_c():
-    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
+def test_ctrl_c(ctrl_c):
+    with ctrl_c():
         triangulate(grid(9, 9), restarts=10**9)
 
 

@@ -1,9 +1,6 @@
 """Limits, progress, errors, interrupts and threads."""
 
-import os
 import pickle
-import signal
-import threading
 from itertools import combinations
 
 import numpy as np
@@ -167,9 +164,8 @@ def hard_enumeration():
         hard_enumeration,
     ],
 )
-def test_ctrl_c_ends_a_call_that_lets_other_threads_run(call):
-    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
+def test_ctrl_c_ends_a_call_that_lets_other_threads_run(call, ctrl_c):
+    with ctrl_c():
         call()
 
 
