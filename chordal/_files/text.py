@@ -106,7 +106,7 @@ def as_utf8(stream: IO[bytes], encoding: str | None, notices: list[str]) -> IO[b
     start = start_of(stream, 2**16)
     encoding = marked_encoding(start) or encoding
     old_mac = b"\r" in start and b"\n" not in start
-    if encoding in (None, "utf-8", "utf-8-sig") and _is_utf8(stream) and not old_mac:
+    if encoding in (None, "utf-8", "utf-8-sig") and not old_mac and _is_utf8(stream):
         stream.seek(len(codecs.BOM_UTF8) * start.startswith(codecs.BOM_UTF8))
         return stream
     data = start_of(stream, -1)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 _MONEY = frozenset("$€£¥")
@@ -45,10 +45,15 @@ def as_quantity(text: str, decimal: str = ".") -> Quantity | None:
     return Quantity(-number if negative else number, (unit or "").strip())
 
 
-def as_number(text: str, decimal: str = ".") -> float | None:
+def as_amount(text: str, decimal: str = ".") -> Quantity | None:
     """With no unit but one of SIGNS."""
     found = as_quantity(text, decimal)
-    return float(found.number) if found and (not found.unit or found.unit in SIGNS) else None
+    return found if found and (not found.unit or found.unit in SIGNS) else None
+
+
+def as_number(text: str, decimal: str = ".") -> float | None:
+    found = as_amount(text, decimal)
+    return float(found.number) if found else None
 
 
 def is_number(text: str) -> bool:
@@ -66,3 +71,7 @@ def commonest_unit(quantities: Iterable[Quantity]) -> str:
 def is_in_unit(quantity: Quantity, unit: str) -> bool:
     """A bare number passes for money, and 0 for anything."""
     return quantity.unit == unit or not (quantity.unit or (quantity.number and unit not in _MONEY))
+
+
+def unit_notice(name: Hashable, unit: str) -> str:
+    return f"{name!r} was read as numbers, without their unit {unit!r}"

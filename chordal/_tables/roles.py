@@ -16,6 +16,7 @@ from chordal._tables import kinds
 from chordal._tables.cells import MISSING_TEXTS, Gaps
 from chordal._tables.column import Column
 from chordal._tables.formats.options import FILE_OPTIONS, Codes
+from chordal._tables.numerals import unit_notice
 from chordal._tables.sources import Columns, load_columns
 from chordal._tables.values import Values
 
@@ -109,7 +110,7 @@ def _order_of_numerals(values: Values) -> str:
 def _reading_notices(read: dict[Hashable, Values], kinds: dict[Hashable, str]) -> Iterator[str]:
     for name, values in read.items():
         if kinds[name] == "continuous" and values.unit:
-            yield f"{name!r} was read as numbers, without their unit {values.unit!r}"
+            yield unit_notice(name, values.unit)
         if values.is_categorical and (odd := [v for v in values.levels if v in MISSING_TEXTS]):
             yield (
                 f"{brief(odd)} in {name!r} is a declared category, and so a level; to make it "

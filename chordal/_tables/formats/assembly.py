@@ -22,6 +22,7 @@ from chordal._tables.formats.decimals import find_decimals
 from chordal._tables.formats.layout import Layout
 from chordal._tables.formats.options import FileOptions
 from chordal._tables.limits import check_names, check_size
+from chordal._tables.numerals import unit_notice
 
 
 def empty_rows_notice(lines: list[int]) -> Iterator[str]:
@@ -60,7 +61,7 @@ def _values(
         unchanged = unchanged and levels.fillna("").tolist() == cells.spellings
         return cells.parsed if unchanged else levels.array.take(cells.codes)
     if found.unit:
-        notices.append(f"{name!r} was read as numbers, without their unit {found.unit!r}")
+        notices.append(unit_notice(name, found.unit))
     return getattr(found.values, "array", found.values).take(cells.codes)
 
 
@@ -126,11 +127,13 @@ def assemble(
     named, assumed = _named(columns, layout), list[str]()
     frame = _frame(named, sep, options, assumed)
     if rows := strays.summary_rows(frame):
-        lines = sorted(map(line_of, rows))
-        what = f"line {line_of(rows[0])} is the sum of the other rows"
-        what += f", and line {line_of(rows[-1])} their average" * (len(rows) > 1)
+        lines = list(map(line_of, rows))
+        what = f"line {lines[0]} is the sum of the other rows"
+        what += f", and line {lines[-1]} their average" * (len(rows) > 1)
         if options.header is not None:
-            assumed.append(f"{what}; if that is no data, pass {option('skip_lines', lines)}")
+            assumed.append(
+                f"{what}; if that is no data, pass {option('skip_lines', sorted(lines))}"
+            )
         else:
             assumed = [f"set aside: {what}; {option('header', layout.has_header)} keeps every row"]
             named = {name: _without(cells, rows) for name, cells in named.items()}

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, tidy
-from chordal._tables.numerals import SIGNS, Quantity, as_quantity, commonest_unit, is_in_unit
+from chordal._tables.numerals import as_amount, commonest_unit, is_in_unit
 
 _TRUTHS = {
     spell(str(truth)): truth for truth in (False, True) for spell in (str, str.upper, str.lower)
@@ -61,11 +61,6 @@ Cells = Texts | NDArray[Any]
 """An array is of plain numbers."""
 
 
-def _quantity(text: str, decimal: str) -> Quantity | None:
-    found = as_quantity(text, decimal)
-    return found if found and (not found.unit or found.unit in SIGNS) else None
-
-
 @dataclass
 class Marks:
     """What a column shows of its decimal mark."""
@@ -82,7 +77,7 @@ class Marks:
         sample = [
             text for text in map(tidy, cells.spellings[:_SAMPLED]) if text not in MISSING_TEXTS
         ]
-        readings = [(text, _quantity(text, "."), _quantity(text, ",")) for text in sample]
+        readings = [(text, as_amount(text, "."), as_amount(text, ",")) for text in sample]
         if sum(bool(point or comma) for _, point, comma in readings) <= 0.7 * len(sample):
             return marks
         for text, point, comma in readings:
@@ -143,7 +138,7 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
     if present and all(text in _TRUTHS for text in present):
         return Typed(np.array([text and _TRUTHS[text] for text in texts]))
     quantities = [
-        q for q in itertools.takewhile(bool, (_quantity(t, decimal) for t in present)) if q
+        q for q in itertools.takewhile(bool, (as_amount(t, decimal) for t in present)) if q
     ]
     if len(quantities) < len(present) or (present and all(map(_BRACKETED.fullmatch, present))):
         return None if (dates := _as_dates(texts)) is None else Typed(dates)
@@ -159,7 +154,7 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
 
 def with_numbers_among(texts: list[str | None]) -> list[Any]:
     """Whoever reads the odd words among decimal commas should find the rest as numbers."""
-    found = [_quantity(text, ",") if text else None for text in texts]
+    found = [as_amount(text, ",") if text else None for text in texts]
     quantities = [quantity for quantity in found if quantity]
     if not len(texts) / 2 < len(quantities) < len(texts) - texts.count(None):
         return list(texts)
