@@ -28,7 +28,8 @@ from chordal._learners.progress import Progress
 from chordal._learners.result import Result
 from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
-from chordal._models.answers import Distribution, Normal
+from chordal._models.answers import Density, Distribution, Normal
+from chordal._models.fit import fit
 from chordal._models.model import DecomposableModel
 from chordal._oracles.basic import FunctionOracle, Oracle, SeparationOracle
 from chordal._oracles.d_separation import DSeparationOracle
@@ -53,6 +54,7 @@ __all__ = [
     "Counterexample",
     "DSeparationOracle",
     "DecomposableModel",
+    "Density",
     "DiscreteTest",
     "Distribution",
     "Explanation",
@@ -85,6 +87,7 @@ __all__ = [
     "check_axioms",
     "cpu_path",
     "families",
+    "fit",
     "get_include",
     "get_sources",
     "learn",

@@ -2,13 +2,15 @@
 """The binding to the C library. Only `Graph` is public; the rest serves the Python classes."""
 
 cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer, PyCapsule_IsValid
 from cpython.ref cimport PyObject
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t, uintptr_t
+from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
 from chordal cimport libchordal as lib
@@ -35,4 +37,5 @@ include "_bindings/verification.pxi"
 include "_bindings/estimates.pxi"
 include "_bindings/screening.pxi"
 include "_bindings/network.pxi"
+include "_bindings/queries.pxi"
 include "_bindings/exports.pxi"

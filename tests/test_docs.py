@@ -30,11 +30,17 @@ def run_examples(text, name, names):
     return tried
 
 
-@each_page
-def test_examples(page, tmp_path, monkeypatch):
+@pytest.fixture
+def _in_a_copy_of_the_checkout(tmp_path, monkeypatch):
     for folder in "docs", "csrc", "tests":
         (tmp_path / folder).symlink_to(ROOT / folder)
     monkeypatch.chdir(tmp_path)
+
+
+@each_page
+@pytest.mark.usefixtures("_in_a_copy_of_the_checkout")
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+def test_examples(page, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     assert set(re.findall(r"^```(\w+)", page.read_text(), re.MULTILINE)) <= {"pycon", "sh", "c"}
     assert run_examples("\n".join(blocks(page, "pycon")), page.name, {}) == page.read_text().count(
@@ -50,6 +56,8 @@ def test_examples(page, tmp_path, monkeypatch):
             assert done.returncode == 0, f"{line}\n{done.stderr}"
 
 
+@pytest.mark.usefixtures("_in_a_copy_of_the_checkout")
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
 def test_docstrings():
     owners = [
         *PUBLIC.values(),

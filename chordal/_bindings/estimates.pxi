@@ -1,4 +1,4 @@
-# Counts, covariances and regressions for the models. A table has one row for each of its columns.
+# Counts and covariances for the models. A table has one row for each of its columns.
 
 @cython.final
 cdef class CodeTable:
@@ -66,14 +66,3 @@ def covariances(const double[:, ::1] values not None, const double[::1] weights,
             count, values.shape[1], starts, counts, &monitor, first_mean, first_entry)
     check(status)
     return mean, covariance
-
-
-def regress(const double[:, ::1] covariance not None, double kept):
-    """The last variable's coefficients on the others, then its residual variance or, if it is
-    singular, 0. Each correlation is first multiplied by `kept`."""
-    if covariance.shape[0] != covariance.shape[1]:
-        raise InputError("the covariance matrix must be square")
-    table = np.empty(covariance.shape[0])
-    cdef double[::1] out = table
-    check(chordal_regress(covariance.shape[0], &covariance[0, 0], kept, &out[0]))
-    return table

@@ -1,80 +1,96 @@
+# A model's structure and tables, as csrc/model/network.h lays them out.
+
 MAX_TABLE_CELLS = MOST_TABLE_CELLS
+LEAST_VARIANCE = LEAST_RESIDUAL
+
+
+cdef void *address_of(object array) except? NULL:
+    """Of a C-contiguous array, which the caller keeps alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    PyBuffer_Release(&view)
+    return view.buf
+
+
+cdef object doubles(object array, tuple shape):
+    array = np.ascontiguousarray(array, float)
+    if array.shape != shape:
+        raise InputError(f"expected an array of shape {shape}, not {array.shape}")
+    return array
 
 
 @cython.final
 cdef class Network:
-    """Discrete tables for propagation. Each family lists earlier nodes, and then its own."""
+    """A family lists earlier categories, earlier numbers, and then its own node. A number has 0
+    levels. Raises OverflowError if a table would be too large."""
     cdef network model
-    cdef Ints levels, family_start, families
-    cdef const int64_t[::1] table_start
-    cdef const double[::1] log_tables
+    cdef Ints levels, family_start, first_number, families
+    cdef readonly object table_start, moment_start
 
-    def __cinit__(self, levels, families, log_tables):
-        self.levels, self.family_start, self.families = ints_from(levels), ints_from([0]), Ints()
-        for v, (family, table) in enumerate(zip(families, log_tables, strict=True)):
-            shape = tuple([levels[u] for u in family])
-            ordered = family[-1] == v and all([0 <= u < v for u in family[:-1]])
-            if not (ordered and 0 < table.size == np.prod(shape, dtype=float) <= MAX_TABLE_CELLS):
-                raise InputError(f"the table of node {v} does not fit its family")
-            for u in family:
+    def __cinit__(self, list levels, list families):
+        cdef int u, v, count = len(levels)
+        cdef double cells
+        if not 0 < count == len(families):
+            raise InputError("there must be one family for each node")
+        self.levels, self.family_start = ints_from(levels), ints_from([0])
+        self.first_number, self.families = Ints(), Ints()
+        self.table_start, self.moment_start = np.zeros((2, count + 1), np.int64)
+        cdef int64_t[::1] tables = self.table_start, moments = self.moment_start
+        for v in range(count):
+            *parents, last = families[v]
+            if last != v or self.levels.items[v] < 0:
+                raise InputError(f"the family of node {v} is out of order")
+            cells = 1
+            self.first_number.append(self.families.count)
+            for u in parents:
+                if not 0 <= u < v or (
+                        self.levels.items[u] and self.first_number.items[v] < self.families.count):
+                    raise InputError(f"the family of node {v} is out of order")
                 self.families.append(u)
+                self.first_number.items[v] += self.levels.items[u] > 0
+                cells *= max(self.levels.items[u], 1)
+            self.families.append(v)
             self.family_start.append(self.families.count)
-        if not 0 < len(families) == len(levels):
-            raise InputError("there must be one table for each node")
-        self.table_start = np.cumsum([0] + [table.size for table in log_tables], dtype=np.int64)
-        self.log_tables = np.concatenate([table.ravel() for table in log_tables])
-        self.model = network(len(levels), self.levels.items, self.family_start.items,
-                             self.families.items, &self.table_start[0], &self.log_tables[0])
-
-    cdef int propagate(self, const int *evidence, size_t rows, Ints query,
-                       double[::1] out) except -1:
-        cdef lib.chordal_monitor monitor = monitor_for(None)
-        cdef double *cells = &out[0]
-        with nogil:
-            status = chordal_propagate(
-                &self.model, evidence, rows, query.items, query.count, &monitor, cells)
-        if status == lib.CHORDAL_TOO_LARGE:
-            raise OverflowError
-        return check(status)
-
-    def log_likelihoods(self, const int[:, ::1] rows not None):
-        """Each row has a level or -1 for each node."""
-        if rows.shape[1] != self.model.nodes:
-            raise InputError("a row must have one cell for each node")
-        out = np.empty(rows.shape[0])
-        if len(out):
-            self.propagate(&rows[0, 0], rows.shape[0], Ints(), out)
-        return out
-
-    def posterior(self, list query, dict evidence):
-        """The flat table of P(query | evidence), and log P(evidence). Raises OverflowError if
-        that would take too large a table."""
-        cdef Ints row = Ints(self.model.nodes)
-        cdef Py_ssize_t i, cells = 1
-        cdef int v
-        for v in range(self.model.nodes):
-            row.items[v] = -1
-        for v in [*query, *evidence]:
-            if not 0 <= v < self.model.nodes:
-                raise IndexError(v)
-        for v, level in evidence.items():
-            row.items[v] = level
-        for v in query:
-            cells *= self.levels.items[v]
-            if cells > MOST_TABLE_CELLS:
+            self.model = network(count, self.levels.items, self.family_start.items,
+                                 self.first_number.items, self.families.items, &tables[0],
+                                 &moments[0], NULL, NULL)
+            if cells * row_size(&self.model, v) > MOST_TABLE_CELLS:
                 raise OverflowError
-        table = np.zeros(cells)
-        cdef double[::1] out = table
-        self.propagate(row.items, 1, ints_from(query), out)
+            tables[v + 1] = tables[v] + <int64_t>cells * row_size(&self.model, v)
+            cells *= max(self.levels.items[v], 1)
+            moments[v + 1] = moments[v] + <int64_t>cells * moment_size(&self.model, v)
 
-        cdef double top = -INFINITY, total = 0
-        for i in range(cells):
-            top = max(top, out[i])
-        if top == -INFINITY:
-            return table, top
-        for i in range(cells):
-            out[i] = exp(out[i] - top)
-            total += out[i]
-        for i in range(cells):
-            out[i] /= total
-        return table, top + log(total)
+    def fit_tables(self, moments, rounding, double smoothing):
+        moments = doubles(moments, (self.moment_start[-1],))
+        rounding = doubles(rounding, (self.model.nodes,))
+        tables = np.empty(self.table_start[-1])
+        cdef const double *summed = <double *>address_of(moments)
+        cdef const double *lacking = <double *>address_of(rounding)
+        cdef double *out = <double *>address_of(tables)
+        cdef lib.chordal_monitor monitor = monitor_for(None)
+        with nogil:
+            status = chordal_fit_tables(&self.model, summed, lacking, smoothing, &monitor, out)
+        check(status)
+        return tables
+
+
+cdef scale_line scale_line_of(const double[:, ::1] knots) except *:
+    if knots.shape[0] != 2 or knots.shape[1] < 2:
+        raise InputError("a scale has the scores and the values of two knots or more")
+    return scale_line(knots.shape[1], &knots[0, 0], &knots[1, 0])
+
+
+def in_own_units(terms, knots):
+    """Of the terms of a mixture: rows of a weight, a mean and a variance."""
+    cdef scale_line line = scale_line_of(knots)
+    terms = doubles(terms, (len(terms), 3)).copy()
+    cdef component *each = <component *>address_of(terms)
+    cdef Py_ssize_t i
+    for i in range(len(terms)):
+        each[i] = chordal_in_own_units(&line, each[i])
+    return terms
+
+
+def mixture_quantile(terms, double chance):
+    terms = doubles(terms, (len(terms), 3))
+    return chordal_mixture_quantile(<component *>address_of(terms), len(terms), chance)

@@ -113,8 +113,6 @@ cdef extern from "model/estimates.h" nogil:
     lib.chordal_status chordal_covariances(
         int count, size_t rows, const double **columns, const double *weights,
         const lib.chordal_monitor *monitor, double *mean, double *covariance)
-    lib.chordal_status chordal_regress(
-        int count, const double *covariance, double kept, double *out)
 
 
 cdef extern from "family_mixed/mixed.h" nogil:
@@ -148,21 +146,79 @@ cdef extern from "family_mixed/order_fit.h" nogil:
         const lib.chordal_monitor *monitor, order_fit *out)
 
 
-cdef extern from "model/propagation.h" nogil:
+cdef extern from "model/fitting.h" nogil:
     enum:
         MOST_TABLE_CELLS
+
+    double LEAST_RESIDUAL
 
     ctypedef struct network:
         int nodes
         const int *levels
         const int *family_start
+        const int *first_number
         const int *families
         const int64_t *table_start
+        const int64_t *moment_start
+        const double *tables
         const double *log_tables
 
-    lib.chordal_status chordal_propagate(
-        const network *model, const int *evidence, size_t rows, const int *query, int query_size,
-        const lib.chordal_monitor *monitor, double *out)
+    size_t row_size(const network *model, int v)
+    size_t moment_size(const network *model, int v)
+    lib.chordal_status chordal_fit_tables(
+        const network *model, const double *moments, const double *rounding, double smoothing,
+        const lib.chordal_monitor *monitor, double *tables)
+
+
+cdef extern from "model/queries.h" nogil:
+    ctypedef struct scale_line "scale":
+        int knots
+        const double *scores
+        const double *values
+
+    ctypedef struct component:
+        double weight, mean, variance
+
+    ctypedef struct question:
+        const uint8_t *asked
+        const double *low
+        const double *high
+        const uint8_t **allowed
+        int draws
+        uint64_t seed
+
+    ctypedef struct verdict:
+        pass
+
+    ctypedef struct query_job:
+        const network *model
+        question asking
+        const double *rows
+        size_t row_count
+        const lib.chordal_monitor *monitor
+        verdict *verdicts
+
+    ctypedef struct mixture:
+        component *terms
+        size_t count
+
+    component chordal_in_own_units(const scale_line *line, component scores)
+    double chordal_mixture_quantile(const component *terms, size_t count, double chance)
+    lib.chordal_status chordal_score_rows(const query_job *job)
+    lib.chordal_status chordal_predict_rows(
+        const query_job *job, const scale_line *scales, const int64_t *starts, double *out)
+    lib.chordal_status chordal_add_moments(
+        const query_job *job, const double *weights, bint expecting, double *moments)
+    lib.chordal_status chordal_draw_rows(const query_job *job, size_t copies, double *out)
+    lib.chordal_status chordal_draw_forward(
+        const network *model, const double *noise, size_t rows, const lib.chordal_monitor *monitor,
+        double *cells)
+    lib.chordal_status chordal_joint_levels(
+        const query_job *job, const int *nodes, int count, double *out)
+    lib.chordal_status chordal_marginals(const query_job *job, mixture *of_node)
+    lib.chordal_status chordal_joint_normal(
+        const query_job *job, const int *nodes, int count, double *mean, double *covariance)
+    lib.chordal_status chordal_most_probable(const query_job *job, double *row)
 
 
 cdef extern from "Python.h":

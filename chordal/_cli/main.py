@@ -8,7 +8,19 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from chordal._cli import demo, imap, learn, options, output, query, triangulate, verify
+from chordal._cli import (
+    demo,
+    fit,
+    imap,
+    impute,
+    learn,
+    options,
+    output,
+    predict,
+    query,
+    triangulate,
+    verify,
+)
 from chordal._core import version
 from chordal._errors import ChordalError, ChordalWarning, InputError
 from chordal._support import printable
@@ -32,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="chordal", description="Learn chordal graphs (decomposable models).")
     parser.add_argument("--version", action="version", version=f"chordal {version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, learn, query, imap, triangulate, verify):
+    for module in (demo, fit, predict, impute, query, learn, imap, triangulate, verify):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False

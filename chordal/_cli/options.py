@@ -52,7 +52,9 @@ def add_limits(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--timeout", type=float, metavar="SECONDS")
 
 
-def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> None:
+def add_output(
+    parser: argparse.ArgumentParser, formats: Collection[str], when: str = "too"
+) -> None:
     def checked(path: str) -> str:
         """A bad name is refused before the work, and not after it."""
         try:
@@ -70,7 +72,13 @@ def add_output(parser: argparse.ArgumentParser, formats: Collection[str]) -> Non
         action="append",
         default=[],
         metavar="FILE",
-        help=f"write this file too, by extension: {', '.join(formats)}; may be repeated",
+        help=f"write this file {when}, by extension: {', '.join(formats)}; may be repeated",
+    )
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", help="as written by `chordal fit TABLE -o model.json`; - for standard input"
     )
 
 

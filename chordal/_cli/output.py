@@ -5,7 +5,7 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from chordal._core import Graph
@@ -15,6 +15,7 @@ from chordal._graphs.formats.by_extension import WRITE_FORMATS
 from chordal._learners.result import EDGE_COLUMNS, Result
 from chordal._plot.drawing import PICTURE_FORMATS
 from chordal._support import counted, printable
+from chordal._tables.column import Column
 
 GRAPH_OUTPUTS = (*WRITE_FORMATS, *PICTURE_FORMATS, "json")
 LINES_SHOWN = 40
@@ -79,6 +80,10 @@ def result_fields(result: Result) -> dict[str, Any]:
     }
 
 
+def column_fields(columns: Mapping[Hashable, Column]) -> list[dict[str, Any]]:
+    return [{**vars(column), "reading": str(column)} for column in columns.values()]
+
+
 def _clique_lines(fields: dict[str, Any]) -> list[str]:
     parents = {child: parent for parent, child in fields["junction_tree"] or []}
     return [
@@ -122,26 +127,32 @@ def edge_fields(result: Result) -> list[dict[str, Any]]:
     return [dict(zip(EDGE_COLUMNS, row, strict=True)) for row in result._edge_rows()]
 
 
+def write_all(given: argparse.Namespace, write: Callable[[str], object]) -> None:
+    """Writes all the output files that can be written, before it refuses any."""
+    failures = []
+    for path in given.output:
+        try:
+            write(path)
+        except (ChordalError, MemoryError) as error:
+            failures.append(str(error) if path in str(error) else f"{path}: {error}")
+    if failures:
+        written = len(given.output) - len(failures)
+        raise InputError("; ".join(failures) + ". The other outputs were written" * bool(written))
+
+
 def deliver(
     fields: dict[str, Any],
     given: argparse.Namespace,
     write: Callable[[str], object],
     with_json: bool = True,
 ) -> None:
-    """Writes all the output files that can be written, and prints.
+    """Writes the output files, and prints. Unless `with_json` is false, .json gets the fields."""
 
-    Unless `with_json` is false, .json gets the fields.
-    """
-    failures = []
-    for path in given.output:
-        try:
-            if with_json and extension(path) == "json":
-                write_atomically(path, as_json(fields) + "\n")
-            else:
-                write(path)
-        except (ChordalError, MemoryError) as error:
-            failures.append(str(error) if path in str(error) else f"{path}: {error}")
-    if failures:
-        written = len(given.output) - len(failures)
-        raise InputError("; ".join(failures) + ". The other outputs were written" * bool(written))
+    def write_one(path: str) -> None:
+        if with_json and extension(path) == "json":
+            write_atomically(path, as_json(fields) + "\n")
+        else:
+            write(path)
+
+    write_all(given, write_one)
     show(as_json(fields) if given.json else describe(fields))

@@ -43,7 +43,7 @@ def _size_notices(table: Table) -> Iterator[str]:
 
 class MixedFamily(Family):
     name = "mixed"
-    screening_options = ("ordinal", "transform", "outliers")
+    screening_options: tuple[str, ...] = ("ordinal", "transform", "outliers")
 
     def suits(self, read: "ReadColumns") -> bool:
         """Asking for bins asks for a discrete table, unless it is Gaussian."""
@@ -98,7 +98,23 @@ class MixedFamily(Family):
         return MixedTest(table)
 
 
-MIXED = MixedFamily()
+class UnscreenedFamily(MixedFamily):
+    """For a model, which has to describe every value as it is."""
+
+    gaps_for_model = "skip"
+    screening_options = ()
+
+    def suits(self, read: "ReadColumns") -> bool:
+        return read.bins is None
+
+    def numeric_kinds(self, read: "ReadColumns") -> set[str]:
+        return {"continuous"}
+
+    def screen(self, table: Table, *_: Any, **__: Any) -> Table:
+        return table
+
+
+MIXED, UNSCREENED = MixedFamily(), UnscreenedFamily()
 
 
 @public

@@ -17,7 +17,9 @@ def _inert(cell: object) -> object:
     return cell
 
 
-def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     text = io.StringIO()
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in [header, *rows])
+    csv.writer(text, delimiter=separator).writerows(
+        [_inert(cell) for cell in row] for row in [header, *rows]
+    )
     return text.getvalue()

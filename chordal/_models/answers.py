@@ -3,30 +3,58 @@
 import itertools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal import _core
+from chordal._errors import InputError
+from chordal._models.scales import Floats, Scale
 from chordal._support import printable, public
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Floats = NDArray[np.float64]
-
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
 class Distribution(Mapping[Any, float]):
-    """A mapping to probabilities: from levels for one node, and from tuples of them for several."""
+    """The answer about categories: a mapping to probabilities.
+
+    Its keys are levels for one node, and tuples of levels for several.
+
+    Attributes
+    ----------
+    nodes : tuple
+        The nodes that were asked about.
+    levels : tuple of tuple
+        The levels of each.
+    probabilities : numpy.ndarray
+        With an axis for each node.
+    log_evidence : float
+        The logarithm of the evidence's probability, or of its density if it has numbers. It is an
+        estimate if any unknown nodes needed sampling.
+    exact : bool
+        False if the answer needed sampling or a grid.
+    error : float
+        The largest standard error of a probability, from independent repeats; 0 if it is exact.
+
+    Examples
+    --------
+    >>> rows = {"rain": ["no"] * 6 + ["yes"] * 2, "wet": [0, 0, 0, 0, 0, 1, 1, 1]}
+    >>> answer = DecomposableModel(smoothing=0).fit(rows).query("rain")
+    >>> round(answer["yes"], 2), list(answer), answer.exact
+    (0.25, ['no', 'yes'], True)
+    """
 
     nodes: tuple[Hashable, ...]
     levels: tuple[tuple[Hashable, ...], ...]
     probabilities: Floats
-    """With an axis for each node."""
     log_evidence: float
-    """The log-probability of the evidence."""
+    exact: bool = True
+    error: float = 0.0
 
     def __getitem__(self, key: Any) -> float:
         cell = (key,) if len(self.nodes) == 1 and key in self.levels[0] else key
@@ -46,6 +74,13 @@ class Distribution(Mapping[Any, float]):
         return np.array(self.probabilities, dtype)
 
     def to_pandas(self) -> "pd.Series[float]":
+        """Give the probabilities as a Series.
+
+        Returns
+        -------
+        pandas.Series
+            Indexed by the levels, with a MultiIndex for several nodes.
+        """
         import pandas as pd
 
         index = pd.MultiIndex.from_product(self.levels, names=self.nodes)
@@ -61,15 +96,49 @@ class Distribution(Mapping[Any, float]):
             )
             for cell, chance in zip(cells, self.probabilities.flat, strict=False)
         ]
-        return "\n".join(
-            lines + [f"... and {len(self) - len(lines):,} more"] * (len(self) > len(lines))
-        )
+        lines += [f"... and {len(self) - len(lines):,} more"] * (len(self) > len(lines))
+        lines += [f"approximate: standard errors are {self.error:.2g} at most"] * (not self.exact)
+        return "\n".join(lines)
+
+
+def _chances(chance: Any) -> Floats:
+    try:
+        chances = np.asarray(chance, float)
+    except (TypeError, ValueError):
+        chances = np.array(np.nan)
+    if not ((chances > 0) & (chances < 1)).all():
+        raise InputError(f"a quantile takes numbers above 0 and below 1, not {chance!r}")
+    return chances
+
+
+def _summary(answer: "Normal | Density") -> list[str]:
+    rows = zip(answer.nodes, answer.mean, answer.std, strict=True)
+    return [f"{printable(node)}: mean {m:.6g}, standard deviation {s:.6g}" for node, m, s in rows]
 
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
 class Normal:
-    """A Gaussian distribution over some nodes, in their order."""
+    """The answer about numbers in a Gaussian model: their joint normal distribution.
+
+    Attributes
+    ----------
+    nodes : tuple
+        The nodes that were asked about. The arrays are in their order.
+    mean, std : numpy.ndarray
+        The means and standard deviations, of shape (n_nodes,).
+    covariance : numpy.ndarray
+        Of shape (n_nodes, n_nodes).
+    exact : bool
+        Always true, and `error` is always 0. They are there to match `Density`.
+
+    Examples
+    --------
+    >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+    >>> model = DecomposableModel(Graph([("x", "y")]), smoothing=0).fit(rows)
+    >>> model.query("y", {"x": 4})
+    y: mean 3.4, standard deviation 0.67082
+    """
 
     nodes: tuple[Hashable, ...]
     mean: Floats
@@ -77,10 +146,106 @@ class Normal:
 
     @property
     def std(self) -> Floats:
+        """The standard deviation of each node."""
         return np.sqrt(self.covariance.diagonal())
 
+    @property
+    def exact(self) -> bool:
+        """True, as nothing was approximated."""
+        return True
+
+    @property
+    def error(self) -> Floats:
+        """The standard error of each mean, which is 0."""
+        return np.zeros(len(self.nodes))
+
+    def quantile(self, chance: Any) -> Floats:
+        """Find the value below which each node lies with a given probability.
+
+        Parameters
+        ----------
+        chance : float or array-like
+            Above 0 and below 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of the shape of `chance`, with a last axis for the nodes.
+        """
+        scores = np.vectorize(NormalDist().inv_cdf, [float])(_chances(chance))
+        found: Floats = self.mean + scores[..., None] * self.std
+        return found
+
     def __repr__(self) -> str:
-        rows = zip(self.nodes, self.mean, self.std, strict=True)
+        return "\n".join(_summary(self))
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False)
+class Density:
+    """The answer about numbers in a mixed model: the distribution of each, of whatever shape.
+
+    For their joint distribution, use `DecomposableModel.sample` with the same evidence.
+
+    Attributes
+    ----------
+    nodes : tuple
+        The nodes that were asked about. The arrays are in their order.
+    mean, std : numpy.ndarray
+        The means and standard deviations in the data's own units, of shape (n_nodes,).
+    log_evidence : float
+        The logarithm of the evidence's probability, or of its density if it has numbers. It is an
+        estimate if any unknown nodes needed sampling.
+    exact : bool
+        False if the answer needed sampling or a grid.
+    error : numpy.ndarray
+        The standard error of each mean, from independent repeats; 0 if the answer is exact.
+
+    Examples
+    --------
+    >>> model = fit("docs/commute.csv")
+    >>> answer = model.query("minutes", {"mode": "bus", "distance_km": 10})
+    >>> answer.mean.round(-1), answer.quantile([0.05, 0.95]).round(-1).ravel(), answer.exact
+    (array([50.]), array([30., 70.]), True)
+    """
+
+    nodes: tuple[Hashable, ...]
+    mean: Floats
+    std: Floats
+    log_evidence: float
+    exact: bool
+    error: Floats
+    _terms: tuple[Floats, ...]
+    """For each node, rows of a weight and the mean and variance of a normal on its scale."""
+    _scales: tuple[dict[str, Any], ...]
+    """As plain values, with the bounds narrowed to the evidence."""
+
+    def quantile(self, chance: Any) -> Floats:
+        """Find the value below which each node lies with a given probability.
+
+        Parameters
+        ----------
+        chance : float or array-like
+            Above 0 and below 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of the shape of `chance`, with a last axis for the nodes.
+        """
+        chances = _chances(chance)
+        found = [
+            Scale.restored(scale).to_values(
+                np.array([_core.mixture_quantile(terms, each) for each in chances.flat])
+            )
+            for terms, scale in zip(self._terms, self._scales, strict=True)
+        ]
+        return np.stack(found, axis=-1).reshape(*chances.shape, len(found))
+
+    def __repr__(self) -> str:
+        lines = zip(_summary(self), self.quantile([0.05, 0.5, 0.95]).T, self.error, strict=True)
         return "\n".join(
-            f"{printable(node)}: mean {m:.6g}, standard deviation {s:.6g}" for node, m, s in rows
+            f"{summary}, median {median:.6g}, 90% from {low:.6g} to {high:.6g}"
+            + f" (approximate: the mean's standard error is {error:.2g})" * (not self.exact)
+            for summary, (low, median, high), error in lines
         )

@@ -1,15 +1,15 @@
 """The estimator."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chordal._checks import as_list, one_of, real_number, stored_version, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, warn
-from chordal._families.choice import search_test
 from chordal._families.interface import DataTest
 from chordal._files.io import FilePath, extension, reading, write_atomically
 from chordal._graphs.conversion import as_graph
@@ -17,19 +17,19 @@ from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, wr
 from chordal._learners.constrained import Edges
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
-from chordal._models import selection
-from chordal._models.answers import Distribution, Floats, Normal
 from chordal._models.cells import Coder
-from chordal._models.choice import MODELS
-from chordal._models.discrete import DiscreteModel
-from chordal._models.estimator import Estimator, NotFittedError
+from chordal._models.estimator import Estimator, checked_table, not_fitted, seed_of
+from chordal._models.evidence import read_evidence
+from chordal._models.fitting.choice import READINGS
+from chordal._models.fitting.pipeline import estimate
+from chordal._models.fitting.training import training_table
 from chordal._models.formats import export, storage
-from chordal._models.gaussian import GaussianModel
-from chordal._models.interface import Model
-from chordal._models.structure import Structure
+from chordal._models.parameters import Model
+from chordal._models.querying import Answer, Case
+from chordal._models.scales import Floats
 from chordal._support import brief, public
 from chordal._tables.cells import Gaps
-from chordal._tables.table import Table
+from chordal._tables.table import weighted_sum
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,21 +46,103 @@ def _given_graph(graph: Any) -> Graph | None:
     return Graph(graph) if isinstance(graph, list | tuple | set) else as_graph(graph)
 
 
+def _unseen_chance(unseen: object) -> float:
+    if isinstance(unseen, str) and unseen == "error":
+        return 0.0
+    if not (chance := real_number("unseen, unless 'error',", unseen, most=0.5)):
+        raise InputError("unseen must be above 0, or 'error'")
+    return chance
+
+
+class _NoLevelsError(InputError, AttributeError):
+    """scikit-learn asks by `hasattr` whether a model gives probabilities."""
+
+
+class _WithCategories:
+    """A method that a fitted model has only if one of its nodes has levels."""
+
+    def __init__(self, method: Callable[..., "pd.DataFrame"]) -> None:
+        self._method = method
+
+    def __get__(self, owner: Any, cls: Any = None) -> Callable[..., "pd.DataFrame"]:
+        if "_fit" in getattr(owner, "__dict__", ()) and not any(owner._model.layout.levels):
+            raise _NoLevelsError(
+                "every column is a number, and so has no levels: use predict for its mean, or "
+                "query for its quantiles"
+            )
+        bound: Callable[..., pd.DataFrame] = self._method.__get__(owner, cls)
+        return bound
+
+
 @public
 class DecomposableModel(Estimator):
-    """A discrete or Gaussian model on a chordal graph, in scikit-learn's conventions.
+    """A probability distribution on a chordal graph, in scikit-learn's conventions.
 
-    graph         a chordal Graph on some or all columns, or None to learn one
-    criterion     as for `Stepwise`, or "auto" for the penalty that best predicts held-out rows
-    smoothing     pseudo-counts that draw each table towards one with fewer parents, or
-                  correlations towards 0; 0 for maximum likelihood; or "auto"
-    weights       the name of a column of counts
-    random_state  the seed that decides which training rows are held out, and draws missing cells
+    `chordal.fit` makes one with the best defaults. Those here are older: they cut the numbers of a
+    mixed table into bins, and refuse levels that were not seen in training.
 
-    The others are those of `learn`. `fit` sets graph_, junction_tree_, columns_, criterion_,
-    smoothing_, n_parameters_, and for the training rows log_likelihood_, aic_ and bic_. A Gaussian
-    model also has mean_ and precision_.
+    Parameters
+    ----------
+    graph : Graph, Result or edges, optional
+        A chordal graph on some or all columns. By default one is learned.
+    family : {"auto", "mixed", "discrete", "gaussian"}, default "auto"
+        "mixed" keeps categories as categories, and numbers as numbers of any shape. "discrete"
+        cuts numbers into bins, and "gaussian" takes every column as normal. "auto" is "gaussian"
+        if all columns are numbers, and otherwise "discrete".
+    unseen : "error" or float, default "error"
+        The probability, in each category, of a level that training did not see. Such a cell says
+        nothing about the others in its row.
+    criterion : str or float, default "auto"
+        As for `Stepwise`, or "auto" for the penalty that best predicts held-out rows.
+    smoothing : "auto" or float, default "auto"
+        Pseudo-counts that draw each table towards one with fewer parents, or in a Gaussian model
+        the correlations towards 0. With 0 the estimates are those of maximum likelihood.
+    required, forbidden : iterable of pairs, optional
+        Edges that the learned graph must have, and must not have.
+    max_width : int, optional
+        No clique has more nodes than this plus one.
+    effort : float, default 1
+        Scales the work that the search spends on local optima.
+    workers : int, default 1
+        Threads for the search. The result does not depend on it.
+    weights : hashable, optional
+        The name of a column that counts how often each row was seen.
+    discrete, continuous, ignore : names or True, optional
+        Columns to read as categories, to read as numbers, and to leave out.
+    bins : int, optional
+        How many bins the numbers of a discrete model get. With it, "mixed" becomes "discrete".
+    missing_values : iterable, optional
+        Values that stand for a missing cell, beyond the usual ones.
+    random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
+        Decides which training rows are held out, and how missing cells are drawn.
 
+    Attributes
+    ----------
+    graph_ : Graph
+        The model's graph.
+    junction_tree_ : JunctionTree
+        Its cliques.
+    family_ : {"discrete", "gaussian", "mixed"}
+        What the model turned out to be. A mixed one without numbers is discrete, for example.
+    columns_ : dict
+        How each column was read, as a `Column` by name.
+    criterion_, smoothing_ : float
+        The values that were used. The first is None if the graph was given.
+    n_parameters_ : int
+        The number of free parameters.
+    log_likelihood_, aic_, bic_ : float
+        The fit to the training rows.
+    n_features_in_ : int
+        The number of columns in the training table.
+    feature_names_in_ : numpy.ndarray
+        Their names, if all of those are text.
+
+    See Also
+    --------
+    fit : A fitted model with the best defaults.
+
+    Examples
+    --------
     >>> rows = {"rain": ["no"] * 6 + ["yes"] * 2, "wet": [0, 0, 0, 0, 0, 1, 1, 1]}
     >>> model = DecomposableModel(Graph([("rain", "wet")]), smoothing=0).fit(rows)
     >>> model.query("rain", evidence={"wet": 1})
@@ -72,6 +154,8 @@ class DecomposableModel(Estimator):
         self,
         graph: Graph | None = None,
         *,
+        family: str = "auto",
+        unseen: str | float = "error",
         criterion: str | float = "auto",
         smoothing: str | float = "auto",
         required: Edges = (),
@@ -85,9 +169,11 @@ class DecomposableModel(Estimator):
         ignore: Any = None,
         bins: int | None = None,
         missing_values: Any = None,
-        random_state: int = 0,
+        random_state: int | np.random.RandomState | np.random.Generator | None = 0,
     ) -> None:
         self.graph = graph
+        self.family = family
+        self.unseen = unseen
         self.criterion = criterion
         self.smoothing = smoothing
         self.required = required
@@ -106,10 +192,39 @@ class DecomposableModel(Estimator):
     def _options(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names}
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "DecomposableModel":
-        """Fit to any table that `learn` takes. `y` is ignored."""
-        from chordal._models.training import training_table
+    def _search(self, test: DataTest, criterion: str | float) -> Graph:
+        return Stepwise(criterion, **self._options(_SEARCH_OPTIONS)).run(test).graph
 
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "DecomposableModel":
+        """Learn the graph, unless it was given, and estimate the distribution.
+
+        Parameters
+        ----------
+        X : table or path
+            Anything that `learn` takes. Rows may have gaps.
+        y : None
+            Ignored. To predict a column, make it one of `X`.
+        sample_weight : array-like of shape (n_rows,), optional
+            How often each row was seen.
+
+        Returns
+        -------
+        DecomposableModel
+            This model, fitted.
+
+        Raises
+        ------
+        InputError
+            If the table cannot be read, or an option does not suit it.
+        NotChordalError
+            If the given graph is not chordal.
+
+        Examples
+        --------
+        >>> DecomposableModel(family="mixed").fit("docs/commute.csv").family_
+        'mixed'
+        """
+        family, unseen = one_of("family", self.family, READINGS), _unseen_chance(self.unseen)
         smoothing = self.smoothing
         if smoothing != "auto":
             smoothing = real_number("smoothing, unless 'auto',", smoothing, most=1e15)
@@ -118,43 +233,24 @@ class DecomposableModel(Estimator):
             graph.junction_tree()  # refuses one that is not chordal before any work
         weights = self.weights if sample_weight is None else sample_weight
         options = self._options(_COLUMN_OPTIONS)
-        table = training_table(X, graph, smoothed=smoothing != 0, weights=weights, **options)
-        self._adopt(self._estimate(table, graph, smoothing))
+        table = training_table(
+            checked_table(X), family, graph, smoothing != 0, weights=weights, **options
+        )
+        source, seed = self._search if graph is None else graph, seed_of(self.random_state)
+        self._adopt(estimate(table, source, self.criterion, smoothing, unseen, seed))
         return self
-
-    def _estimate(self, table: Table, given: Graph | None, smoothing: str | float) -> storage.Fit:
-        fixed = None if given is None else Graph(given.edges, table.nodes)
-
-        def search(test: DataTest, criterion: str | float) -> Graph:
-            return Stepwise(criterion, **self._options(_SEARCH_OPTIONS)).run(test).graph
-
-        seed = whole_number("random_state", self.random_state or 0)
-        wanted = self.criterion if given is None else "given"
-        criterion, chosen = selection.choose(
-            table, search if fixed is None else fixed, wanted, smoothing, seed
-        )
-        graph = search(search_test(table), criterion) if fixed is None else fixed
-        structure = Structure.of(graph)
-        model = MODELS[table.family].fit(table, structure, chosen, seed)
-        each = model.log_likelihoods(table.block)
-        total = each.sum() if table.weights is None else _weighted_sum(each, table.weights)
-        return storage.Fit(
-            model,
-            table.columns,
-            criterion if given is None else None,
-            chosen,
-            table.observations,
-            float(total),
-        )
 
     def _adopt(self, fit: storage.Fit) -> None:
         self._fit = fit
-        self._coders = [Coder(column) for column in fit.model.columns]
+        self._coders = [Coder(column, bool(fit.model.unseen)) for column in fit.model.columns]
         self.graph_ = fit.model.structure.graph()
         self.junction_tree_ = self.graph_.junction_tree()
-        self.columns_ = dict(fit.columns)
+        self.columns_, self.family_ = dict(fit.columns), fit.model.family
         self.criterion_, self.smoothing_ = fit.criterion, fit.smoothing
         self.n_features_in_ = len(fit.columns)
+        vars(self).pop("feature_names_in_", None)
+        if all(isinstance(name, str) for name in fit.columns):
+            self.feature_names_in_ = np.array(list(fit.columns), object)
         self.n_parameters_, self.log_likelihood_ = fit.model.n_parameters, fit.log_likelihood
         self.aic_ = -2 * fit.log_likelihood + 2 * self.n_parameters_
         self.bic_ = -2 * fit.log_likelihood + math.log(fit.observations) * self.n_parameters_
@@ -162,7 +258,7 @@ class DecomposableModel(Estimator):
     @property
     def _fitted(self) -> storage.Fit:
         if "_fit" not in vars(self):
-            raise NotFittedError("this DecomposableModel is not fitted yet: call fit")
+            raise not_fitted("this DecomposableModel is not fitted yet: call fit")
         return self._fit
 
     @property
@@ -170,18 +266,19 @@ class DecomposableModel(Estimator):
         return self._fitted.model
 
     @property
-    def _gaussian(self) -> GaussianModel:
-        if not isinstance(self._model, GaussianModel):
+    def _gaussian(self) -> Model:
+        if self._model.family != "gaussian":
             raise NoDataError("only a Gaussian model has a mean and a precision matrix")
         return self._model
 
     @property
     def mean_(self) -> Floats:
-        return self._gaussian.mean.copy()
+        """The means of a Gaussian model, in the order of `graph_.nodes`."""
+        return self._gaussian.mean()
 
     @property
     def precision_(self) -> Floats:
-        """In the order of `graph_.nodes`, and exactly 0 wherever there is no edge."""
+        """The inverse of a Gaussian model's covariance matrix, exactly 0 where there is no edge."""
         return self._gaussian.precision()
 
     def _gaps(self) -> Gaps:
@@ -193,76 +290,423 @@ class DecomposableModel(Estimator):
 
         model = self._model
         loaded = frames.load_like(X, self._fit.columns)
-        each = model.log_likelihoods(frames.encode(loaded, self._coders, self._gaps()))
+        each = model.log_likelihoods(frames.encode(loaded, model, self._coders, self._gaps()))
         if weights is None and isinstance(self.weights, Hashable) and self.weights in loaded:
             weights = self.weights
         return each, None if weights is None else read_weights(weights, loaded, len(each))
 
     def score_samples(self, X: Any) -> Floats:
-        """The log-likelihood of each row. Missing cells are summed out."""
+        """Compute the log-likelihood of each row, in the data's own units.
+
+        Parameters
+        ----------
+        X : table or path
+            It must have all the model's columns. Missing cells are summed out.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (n_rows,). Low values mark unusual rows.
+
+        Examples
+        --------
+        >>> model = DecomposableModel(smoothing=0).fit({"coin": ["heads", "tails"] * 5})
+        >>> model.score_samples({"coin": ["heads", None]}).round(2)
+        array([-0.69,  0.  ])
+        """
         return self._scores(X, None)[0]
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The mean log-likelihood of a row, weighted as in `fit`."""
+        """Compute the mean log-likelihood of a row.
+
+        Parameters
+        ----------
+        X : table or path
+            As for `score_samples`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rows,), optional
+            How often each row counts. By default, as the column named by `weights` says.
+
+        Returns
+        -------
+        float
+            Higher is better. Models compare if they bin the same columns in the same way, or none.
+
+        Examples
+        --------
+        >>> model = DecomposableModel(smoothing=0).fit({"coin": ["heads", "tails"] * 5})
+        >>> round(model.score({"coin": ["heads"]}), 2)
+        -0.69
+        """
         each, weights = self._scores(X, sample_weight)
         if not len(each):
             raise InputError("the table has no rows to score")
-        return float(
-            each.mean() if weights is None else _weighted_sum(each, weights) / weights.sum()
-        )
+        return weighted_sum(each, weights) / float(len(each) if weights is None else weights.sum())
 
-    def sample(self, n: int = 1, seed: int | np.random.Generator | None = None) -> "pd.DataFrame":
-        """Draw n rows. A binned column gets the names of its bins."""
-        from chordal._models import frames
+    def _case(self, evidence: Mapping[Any, Any] | None) -> Case:
+        return Case(self._model, read_evidence(self._model, self._coders, self._gaps(), evidence))
 
-        if not (seed is None or isinstance(seed, np.random.Generator)):
-            seed = whole_number("seed", seed)
-        rows = whole_number("n", n, most=2**31 // len(self._model.columns))
-        return frames.decode(
-            self._model.sample(rows, np.random.default_rng(seed)), self._model.columns
-        )
+    def query(self, nodes: Any, evidence: Mapping[Any, Any] | None = None) -> Answer:
+        """Find the distribution of one node or several, given what is known of others.
 
-    def query(self, nodes: Any, evidence: Mapping[Any, Any] | None = None) -> Distribution | Normal:
-        """The exact distribution of one node or several, given the values of others."""
-        model = self._model
-        positions = model.structure.positions
+        Parameters
+        ----------
+        nodes : hashable or list
+            Categories, or numbers, but not both.
+        evidence : mapping, optional
+            For each node that is known: a value; a list or set of levels; or a range, as text such
+            as ``"<5"`` or ``">=2"``, a pandas Interval, or for a number a pair ``(low, high)``.
+            A missing value is no evidence.
+
+        Returns
+        -------
+        Distribution, Density or Normal
+            The first for categories, and the last for numbers in a Gaussian model. Each says
+            whether it is `exact`, and if not gives its `error`.
+
+        Raises
+        ------
+        InputError
+            If a node is unknown, or the evidence is impossible.
+
+        Examples
+        --------
+        >>> model = fit("docs/commute.csv")
+        >>> round(model.query("area", {"distance_km": "<2"})["centre"], 1)
+        0.9
+        """
+        structure = self._model.structure
         several = isinstance(nodes, Iterable) and not isinstance(nodes, str)
-        if not several or (isinstance(nodes, tuple | frozenset) and nodes in positions):
+        if not several or (isinstance(nodes, tuple | frozenset) and nodes in structure.positions):
             nodes = [nodes]
-        if evidence is not None and not hasattr(evidence, "items"):
-            raise InputError(f"evidence must map nodes to their values, not {evidence!r}")
-        asked, seen = [self._position(node) for node in nodes], {}
-        gaps = self._gaps()
+        asked = [structure.position(node) for node in nodes]
         if len(set(asked)) < len(asked):
-            raise InputError(f"the query names a node twice: {brief(model.structure.names(asked))}")
+            raise InputError(f"the query names a node twice: {brief(structure.names(asked))}")
         if isinstance(nodes, set | frozenset):
             asked.sort()
-        for node, value in () if evidence is None else evidence.items():
-            v = self._position(node)
-            if (code := self._coders[v].code(value, gaps)) is not None:
-                seen[v] = code
-        return model.query(asked, seen)
+        return self._case(evidence).query(asked)
 
-    def _position(self, node: Any) -> int:
-        structure = self._fit.model.structure
-        try:
-            return structure.positions[node]
-        except (KeyError, TypeError):
+    def marginals(self, evidence: Mapping[Any, Any] | None = None) -> dict[Hashable, Answer]:
+        """Find the distribution of every node, in one pass.
+
+        Parameters
+        ----------
+        evidence : mapping, optional
+            As for `query`.
+
+        Returns
+        -------
+        dict
+            What `query` gives for each node, by its name.
+
+        Examples
+        --------
+        >>> answers = fit("docs/garden.csv").marginals({"rain": "yes"})
+        >>> answers["soil"]["wet"] > answers["soil"]["dry"]
+        True
+        """
+        return dict(zip(self._model.structure.nodes, self._case(evidence).marginals(), strict=True))
+
+    def most_probable(self, evidence: Mapping[Any, Any] | None = None) -> dict[Hashable, Any]:
+        """Find the most probable values of all nodes together.
+
+        The levels are the most probable combination, with the unknown numbers integrated out.
+        Each number then gets its median given those levels, which in a Gaussian model is the mode.
+        There is a warning if the model allows no exact search.
+
+        Parameters
+        ----------
+        evidence : mapping, optional
+            As for `query`.
+
+        Returns
+        -------
+        dict
+            A value for every node, the known ones included. A binned column gets a bin's name.
+
+        Examples
+        --------
+        >>> rows = {"rain": ["no"] * 6 + ["yes"] * 2, "wet": [0, 0, 0, 0, 0, 1, 1, 1]}
+        >>> model = DecomposableModel(Graph([("rain", "wet")]), smoothing=0).fit(rows)
+        >>> model.most_probable({"wet": 1})
+        {'rain': 'yes', 'wet': 1}
+        """
+        nodes = self._model.structure.nodes
+        return dict(zip(nodes, self._case(evidence).most_probable(), strict=True))
+
+    def sample(
+        self,
+        n: int = 1,
+        seed: int | np.random.Generator | np.random.RandomState | None = None,
+        evidence: Mapping[Any, Any] | None = None,
+    ) -> "pd.DataFrame":
+        """Draw new rows from the model.
+
+        Parameters
+        ----------
+        n : int, default 1
+            How many.
+        seed : int, numpy.random.Generator or numpy.random.RandomState, optional
+            The same seed gives the same rows. By default they differ at each call.
+        evidence : mapping, optional
+            What every row must agree with, as for `query`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With a column for each node. A binned column gets the names of its bins.
+
+        Examples
+        --------
+        >>> drawn = fit("docs/commute.csv").sample(100, seed=0, evidence={"age": ">60"})
+        >>> drawn.shape, bool(drawn.age.min() > 60)
+        ((100, 9), True)
+        """
+        from chordal._models import frames
+
+        if isinstance(seed, np.random.RandomState):
+            seed = seed_of(seed)
+        elif not (seed is None or isinstance(seed, np.random.Generator)):
+            seed = whole_number("seed", seed)
+        rows = whole_number("n", n, most=2**31 // len(self._model.columns))
+        cells = self._case(evidence).sample(rows, np.random.default_rng(seed))
+        return frames.decode(cells, self._model)
+
+    def _read_for(self, X: Any, target: Any, candidates: list[Hashable]) -> tuple[Any, Any, int]:
+        """The table, its cells without the target, and the target's position."""
+        from chordal._models import frames
+
+        model = self._model
+        if target is None:
+            given = getattr(X, "columns", X if isinstance(X, Mapping) else candidates)
+            target = ([name for name in candidates if name not in given] or candidates)[-1]
+        elif (
+            column := self.columns_.get(target) if isinstance(target, Hashable) else None
+        ) and not column.is_node:
+            raise InputError(f"{target!r} is no node of the model: it is {column}")
+        v = model.structure.position(target)
+        loaded = frames.load_like(X, self._fit.columns, [target])
+        return loaded, frames.encode(loaded, model, self._coders, self._gaps(), [v]), v
+
+    def predict(self, X: Any, target: Hashable | None = None) -> "pd.Series[Any]":
+        """Predict one column in every row, from whatever else the row has.
+
+        Parameters
+        ----------
+        X : table or path
+            Gaps are summed out. If it has the target's column, those values are not used.
+        target : hashable, optional
+            Any node. By default the last that a DataFrame or dict lacks, or else the last of all.
+
+        Returns
+        -------
+        pandas.Series
+            The most probable level of a category, or the mean of a number, with the index of `X`.
+            Its ``attrs`` say whether it is ``"exact"``; if not, the number of
+            ``"approximate_rows"``, and the largest ``"error"`` of one in standard deviations.
+
+        Raises
+        ------
+        InputError
+            If the target is unknown, or a row is impossible under a model with no smoothing.
+
+        Examples
+        --------
+        >>> survey = read_table("docs/commute.csv")
+        >>> fit(survey).predict(survey.head(3), "mode").tolist()
+        ['bus', 'car', 'bike']
+        """
+        from chordal._models import predicting
+
+        loaded, cells, v = self._read_for(X, target, list(self._model.structure.nodes))
+        return predicting.predict(self._model, cells, v, X, loaded)
+
+    @_WithCategories
+    def predict_proba(self, X: Any, target: Hashable | None = None) -> "pd.DataFrame":
+        """Find the probabilities of a category's levels in every row.
+
+        Parameters
+        ----------
+        X : table or path
+            As for `predict`.
+        target : hashable, optional
+            Any category. By default the last that a DataFrame or dict lacks, or the last of all.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With a column for each level, and the index and ``attrs`` that `predict` gives.
+
+        Raises
+        ------
+        InputError
+            If the target is a number.
+
+        Examples
+        --------
+        >>> garden = read_table("docs/garden.csv")
+        >>> fit(garden).predict_proba(garden.head(3), "rain").columns.tolist()
+        ['no', 'yes']
+        """
+        from chordal._models import predicting
+
+        model = self._model
+        _, cells, v = self._read_for(X, target, [c.name for c in model.columns if c.levels])
+        if v in model.scales:
             raise InputError(
-                f"unknown node {node!r}; the nodes are {brief(structure.nodes)}"
-            ) from None
+                f"{target!r} is a number, and so has no levels: use predict for its mean, or query "
+                "for its quantiles"
+            )
+        return predicting.predict_proba(model, cells, v, X)
+
+    def impute(self, X: Any) -> "pd.DataFrame":
+        """Fill each gap in with what `predict` would give for it.
+
+        Parameters
+        ----------
+        X : table or path
+            It is not changed. Columns that are not nodes are copied as they are.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the index, columns and dtypes of `X`, and the ``attrs`` that `predict` gives.
+
+        Examples
+        --------
+        >>> model = fit("docs/garden.csv")
+        >>> row = read_table("docs/garden.csv").head(1).assign(rain=None)
+        >>> model.impute(row).rain.tolist()
+        ['no']
+        """
+        from chordal._models import frames, predicting
+
+        loaded = frames.load_like(X, self._fitted.columns, [])
+        cells = frames.encode(loaded, self._model, self._coders, self._gaps())
+        return predicting.impute(self._model, cells, X, loaded)
+
+    def transform(self, X: Any) -> Any:
+        """Impute, as a step of a scikit-learn Pipeline.
+
+        Parameters
+        ----------
+        X : table or path
+            As for `impute`.
+
+        Returns
+        -------
+        pandas.DataFrame or numpy.ndarray
+            An array for an array or a list of rows, unless `set_output` asked for pandas.
+
+        Examples
+        --------
+        >>> rows = [[1.0, 2.1], [2.0, 3.9], [3.0, 6.1], [4.0, 7.9], [2.5, None]]
+        >>> model = DecomposableModel([(0, 1)], family="gaussian", smoothing=0)
+        >>> model.fit(rows[:4]).transform(rows).round(1)[-1]
+        array([2.5, 5. ])
+        """
+        filled = self.impute(X)
+        named = hasattr(X, "columns") or isinstance(X, Mapping | str) or hasattr(X, "__fspath__")
+        wanted = getattr(self, "_sklearn_output_config", {}).get("transform")
+        return filled if named or wanted == "pandas" else filled.to_numpy(copy=True)
+
+    def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
+        """Fit to a table, and fill its own gaps in.
+
+        Parameters
+        ----------
+        X : table or path
+            As for `fit`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_rows,), optional
+            How often each row was seen.
+
+        Returns
+        -------
+        pandas.DataFrame or numpy.ndarray
+            As `transform` gives it.
+
+        Examples
+        --------
+        >>> DecomposableModel(family="mixed").fit_transform("docs/garden.csv").shape
+        (2000, 6)
+        """
+        return self.fit(X, y, sample_weight).transform(X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
+        """Name the columns that `transform` gives, which are those that it takes.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            Names for a table that had none.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of text.
+
+        Examples
+        --------
+        >>> fit("docs/garden.csv").get_feature_names_out()[:2]
+        array(['season', 'rain'], dtype=object)
+        """
+        count, own = len(self._fitted.columns), getattr(self, "feature_names_in_", None)
+        if input_features is None:
+            return np.array([f"x{at}" for at in range(count)] if own is None else own, object)
+        if own is not None and list(own) != list(input_features):
+            raise InputError("input_features is not equal to feature_names_in_")
+        if len(input_features) != count:
+            raise InputError(f"input_features should have length equal to the {count} columns")
+        return np.array(input_features, object)
 
     def save(self, path: FilePath) -> None:
-        """Write the model as versioned JSON, atomically. Add ".gz" to the name to compress."""
+        """Write the model as versioned JSON, which every later release opens.
+
+        Parameters
+        ----------
+        path : str or path
+            It is replaced all at once or not at all. Add ".gz" to the name to compress.
+
+        Examples
+        --------
+        >>> fit("docs/garden.csv").save("garden.json")
+        """
         fit = self._fitted
         parameters = self.get_params() | {"graph": _given_graph(self.graph)}
         for name in "required", "forbidden":
             parameters[name] = getattr(parameters[name], "edges", parameters[name])
+        if isinstance(self.random_state, np.random.RandomState | np.random.Generator):
+            parameters["random_state"] = None
         storage.save(path, parameters, fit)
 
     @classmethod
     def load(cls, path: FilePath) -> "DecomposableModel":
-        """Read what `save` wrote, in this or any earlier release."""
+        """Read what `save` wrote, in this or any earlier release.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. Nothing in it is run as code.
+
+        Returns
+        -------
+        DecomposableModel
+            The fitted model.
+
+        Raises
+        ------
+        InputError
+            If the file is damaged, or of a later release.
+
+        Examples
+        --------
+        >>> fit("docs/garden.csv").save("garden.json")
+        >>> DecomposableModel.load("garden.json").family_
+        'discrete'
+        """
         with reading(path):
             parameters, fit = storage.load(path)
             loaded = cls().set_params(**parameters)
@@ -270,22 +714,40 @@ class DecomposableModel(Estimator):
         return loaded
 
     def export(self, path: FilePath) -> export.Renamed:
-        """Write, by extension, a discrete model as .bif or .uai, or the graph as in write_graph.
+        """Write a discrete model for other programs, or the graph of any model.
 
-        Where BIF cannot hold a name it gets a plain one. That is warned of, and returned as
-        {column: (its name in the file, {level: its name in the file})}.
+        Parameters
+        ----------
+        path : str or path
+            Its extension picks the format: .bif, .uai, or one that `write_graph` takes.
+
+        Returns
+        -------
+        dict
+            The names that BIF cannot hold, of which there is also a warning. It maps a column to
+            its name in the file and to a dict of its renamed levels.
+
+        Raises
+        ------
+        InputError
+            If the model has numbers, and the format holds only categories.
+
+        Examples
+        --------
+        >>> DecomposableModel().fit({"rain": ["no", "yes"] * 5}).export("rain.bif")
+        {}
         """
         model, renamed = self._model, export.Renamed()
         named = one_of(
             f"the extension of {path}",
             format_named(extension(path)),
-            ["bif", "uai", *WRITE_FORMATS],
+            [*export.MODEL_EXPORTS, *WRITE_FORMATS],
         )
         if named in WRITE_FORMATS:
             write_graph(self.graph_, path)
-        elif not isinstance(model, DiscreteModel):
-            raise InputError(f"{named.upper()} holds discrete models, and this one is Gaussian")
-        elif named == "uai":
+            return renamed
+        export.require_discrete(named, model.family)
+        if named == "uai":
             write_atomically(path, export.write_uai(model))
         else:
             text, renamed = export.write_bif(model)
@@ -295,15 +757,10 @@ class DecomposableModel(Estimator):
 
     def __getstate__(self) -> tuple[Any, ...]:
         fit = vars(self).get("_fit")
-        return 1, self.get_params(), fit and storage.as_plain(fit)
+        return storage.VERSION, self.get_params(), fit and storage.as_plain(fit)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        stored_version("the pickled model", state[0])
+        stored_version("the pickled model", state[0], storage.VERSION)
         vars(self).update(self._defaults() | state[1])
         if state[2]:
-            self._adopt(storage.from_plain(state[2]))
-
-
-def _weighted_sum(log_likelihoods: Floats, weights: Floats) -> float:
-    """A row of no weight may be impossible."""
-    return float(log_likelihoods[weights > 0] @ weights[weights > 0])
+            self._adopt(storage.from_plain(state[2], state[0]))

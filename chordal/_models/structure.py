@@ -1,11 +1,40 @@
 """A chordal graph as a sequence of families, each a node after its earlier neighbours."""
 
+import heapq
 import itertools
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from chordal._core import Graph
+from chordal._errors import InputError
+from chordal._support import brief
+
+
+def _peel(around: list[set[int]], levels: Sequence[int]) -> Iterator[tuple[int, set[int]]]:
+    """Takes nodes off a chordal graph, each when its neighbours are complete. A category that still
+    has numbers among them goes only if no other node can, and those with few slopes go first."""
+    open_pairs = [sum(len(own - around[u]) - 1 for u in own) // 2 for own in around]
+    numbers = [sum(not levels[u] for u in own) for v, own in enumerate(around)]
+
+    def slopes(v: int) -> int:
+        return numbers[v] * max(levels[v] - 1, bool(levels[v]))
+
+    ready = [(slopes(v), v) for v, count in enumerate(open_pairs) if not count]
+    heapq.heapify(ready)
+    gone: set[int] = set()
+    while ready:
+        if (v := heapq.heappop(ready)[1]) in gone:
+            continue
+        gone.add(v)
+        yield v, around[v]
+        for u in around[v]:
+            open_pairs[u] -= len(around[u]) - len(around[v])
+            around[u].remove(v)
+            numbers[u] -= not levels[v]
+            if not open_pairs[u]:
+                heapq.heappush(ready, (slopes(u), u))
 
 
 @dataclass(frozen=True)
@@ -27,9 +56,29 @@ class Structure:
                     families[v] = list(clique[:end])
         return Structure(graph.nodes, list(families.values()))
 
+    @staticmethod
+    def categories_first(graph: Graph, levels: Sequence[int]) -> "Structure":
+        """No category has a number for a parent, if the graph allows that: if it is strongly
+        decomposable. Within a family the categories come first. A number has 0 levels."""
+        if all(levels) or not any(levels):
+            return Structure.of(graph)
+        places = {node: at for at, node in enumerate(graph.nodes)}
+        around = [{places[u] for u in graph.neighbors(node)} for node in graph.nodes]
+        families = [
+            [*sorted(parents, key=lambda u: (not levels[u], u)), v]
+            for v, parents in _peel(around, levels)
+        ]
+        return Structure(graph.nodes, families[::-1])
+
     @cached_property
     def positions(self) -> dict[Hashable, int]:
         return {node: at for at, node in enumerate(self.nodes)}
+
+    def position(self, node: Any) -> int:
+        try:
+            return self.positions[node]
+        except (KeyError, TypeError):
+            raise InputError(f"unknown node {node!r}; the nodes are {brief(self.nodes)}") from None
 
     @cached_property
     def order(self) -> list[int]:

@@ -42,3 +42,20 @@ def bin_names(cuts: tuple[float, ...]) -> tuple[str, ...]:
 def bin_codes(numbers: Floats, cuts: tuple[float, ...]) -> NDArray[Any]:
     """A missing cell gets the code after the last bin's."""
     return np.where(np.isnan(numbers), len(cuts) + 1, np.searchsorted(cuts, numbers))
+
+
+def bin_middles(cuts: tuple[float, ...]) -> Floats:
+    """A value for each bin, from the cuts alone. An outer bin is taken as wide as its neighbour."""
+    widths = np.diff(cuts) if len(cuts) > 1 else [max(abs(cut), 1) * 1e-6 for cut in cuts]
+    edges = np.array([cuts[0] - widths[0], *cuts, cuts[-1] + widths[-1]] if cuts else [0, 0], float)
+    return np.array((edges[:-1] + edges[1:]) / 2)
+
+
+def bin_means(
+    numbers: Floats, codes: NDArray[Any], weights: Floats | None, cuts: tuple[float, ...]
+) -> Floats:
+    count = len(cuts) + 1
+    totals = np.bincount(codes, weights, count)[:count]
+    shares = (1 if weights is None else weights) / np.append(np.maximum(totals, 1e-300), 1)[codes]
+    means = np.bincount(codes, numbers * shares, count)[:count]
+    return np.where(totals > 0, means, bin_middles(cuts))

@@ -56,14 +56,19 @@ def encode(read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps:
     numbers = np.empty((numeric.count(True), read.rows))
     code_rows, number_rows = iter(codes), iter(numbers)
     columns = {name: Column(name, kind) for name, kind in read.kinds.items()}
+    means = {}
     bins = read.bins or binning.default_bins(read.observations)
     for name, as_numbers in zip(nodes, numeric, strict=True):
         values, kind = read.values.pop(name), read.kinds[name]
         if as_numbers:
             columns[name] = _as_numbers(values, kind, next(number_rows))
         else:
-            columns[name] = _as_codes(values, kind, next(code_rows), read.weights, bins)
-    return Table(family, columns, numeric, codes, numbers, read.weights, read.notices, gaps)
+            columns[name] = _as_codes(values, kind, out := next(code_rows), read.weights, bins)
+            if kind == "continuous":
+                means[name] = binning.bin_means(
+                    values.numbers(), out, read.weights, columns[name].cuts
+                )
+    return Table(family, columns, numeric, codes, numbers, read.weights, read.notices, gaps, means)
 
 
 def without_incomplete_rows(table: Table) -> Table:

@@ -19,6 +19,8 @@ def column_notices(table: Table, for_model: bool) -> Iterator[str]:
         yield (
             f"the {'model' if for_model else 'test'} is discrete, so continuous columns were "
             f"binned: {brief(names)}; bins (--bins) sets how finely"
+            + ", and chordal.fit (`chordal fit`) keeps them as numbers"
+            * for_model
         )
     if names := [c.name for c in discrete if not c.levels]:
         yield f"every cell is missing, so these are joined to nothing: {brief(names)}"

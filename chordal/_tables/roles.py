@@ -47,7 +47,7 @@ def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
 
 def read_weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
     given = read_once(given)
-    if isinstance(given, Hashable) and (given in columns or np.ndim(given) == 0):  # type: ignore[arg-type]
+    if isinstance(given, Hashable) and (given in columns or not np.asarray(given).ndim):
         name, cells = given, columns[_known(given, columns, "weights")]
     else:
         name, cells = "weights", given if isinstance(given, pd.Series) else np.asanyarray(given)
@@ -60,10 +60,12 @@ def read_weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]
     for bad, fault in [(np.isnan(weights), "missing"), (weights < 0, "negative")]:
         if bad.any():
             raise InputError(f"the weight in row {bad.argmax() + 1} of {name!r} is {fault}")
-    if not 0 < weights.sum() <= MAX_WEIGHT:
+    if not weights.any():
+        raise InputError(f"the weights in {name!r} add up to 0, being all zero")
+    if not weights.sum() <= MAX_WEIGHT:
         raise InputError(
-            f"the weights in {name!r} add up to {weights.sum():g}, which must be above 0 and at "
-            f"most {MAX_WEIGHT:g}"
+            f"the weights in {name!r} add up to {weights.sum():g}, which must be at most "
+            f"{MAX_WEIGHT:g}"
         )
     return weights
 

@@ -94,6 +94,8 @@ def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Co
         return {series.name: _from_polars(series) for series in table.get_columns()}, notices
     if type(table).__module__.startswith("scipy.sparse"):
         table = table.toarray()
+    if hasattr(table, "__array__") and not (hasattr(table, "shape") or hasattr(table, "columns")):
+        table = np.asarray(table)
     if isinstance(table, np.ndarray) and not table.dtype.names and not np.ma.isMaskedArray(table):
         return _from_array(np.asarray(table)), notices
     frame = _as_frame(table)

@@ -1,13 +1,18 @@
 """A table as the C library takes it."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chordal._tables.column import Column
+
+
+def weighted_sum(of_rows: NDArray[np.float64], weights: NDArray[np.float64] | None) -> float:
+    """A row of no weight may have any value."""
+    return float(of_rows.sum() if weights is None else of_rows[weights > 0] @ weights[weights > 0])
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Table:
     gaps: str
     """How a test treats missing cells. "skip": it uses the rows that have its columns. "level": in
     codes they are a level of their own. "em": the covariances of numbers are estimated by EM."""
+    bin_means: dict[Hashable, NDArray[np.float64]] = field(default_factory=dict)
+    """Of the binned columns."""
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -43,10 +50,8 @@ class Table:
     def observations(self) -> float:
         return float(self.length if self.weights is None else self.weights.sum())
 
-    @property
-    def block(self) -> NDArray[Any]:
-        """All the cells, of a table that has only codes or only numbers."""
-        return self.numbers if len(self.numbers) else self.codes
+    def weighted_sum(self, of_rows: NDArray[np.float64]) -> float:
+        return weighted_sum(of_rows, self.weights)
 
     def cells(self) -> Iterator[tuple[Column, NDArray[Any]]]:
         """Each node's column, and a view of its cells."""
@@ -77,6 +82,11 @@ class Table:
         for (column, cells), numeric in zip(self.cells(), self.numeric, strict=True):
             found |= np.isnan(cells) if numeric else cells == len(column.levels)
         return found
+
+    def by_completeness(self) -> tuple["Table", "Table"]:
+        """The complete rows, and the others."""
+        incomplete = self.incomplete_rows()
+        return self.rows(~incomplete) if incomplete.any() else self, self.rows(incomplete)
 
     def rows(self, chosen: NDArray[Any]) -> "Table":
         return replace(

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "../family/tails.h"
+#include "../family/normal.h"
 
-enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, MOST_STEPS = 200, BISECTIONS = 40 };
+enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, BISECTIONS = 40 };
 
 typedef struct ranked {
     uint64_t key;
@@ -35,20 +35,6 @@ static ranked *radix_sort(ranked *items, ranked *spare, size_t count) {
     return items;
 }
 
-static double normal_density(double z) { return exp(-z * z / 2) / sqrt(TWO_PI); }
-
-/* For a chance of at most a half, by Halley's method from a guess, with short steps. */
-static double normal_quantile(double chance, double z) {
-    for (int i = 0; i < MOST_STEPS; i++) {
-        double newton = (erfc(-z / sqrt(2)) / 2 - chance) / normal_density(z);
-        double step = fabs(newton) < 0.1 ? newton / (1 + z * newton / 2)
-                                         : copysign(MIN(fabs(newton), 0.5), newton);
-        z -= step;
-        if (fabs(step) < 1e-4) break;
-    }
-    return z;
-}
-
 /* By parts, a jump in the scores at z adds this much to their covariance with each polynomial. */
 static void add_jump(latent_link *link, double z, double jump_times_density) {
     double lower = 0, polynomial = 1;
@@ -70,7 +56,7 @@ static void score_in_order(const ranked *items, size_t count, const double *weig
             weight += weights ? weights[items[end].row] : 1;
         below += weight;
         double share = weight / total, tail = MIN(below, total - below) / total;
-        double next = tail > 0 ? normal_quantile(tail, -fabs(z)) : -INFINITY;
+        double next = tail > 0 ? normal_quantile_near(tail, -fabs(z)) : -INFINITY;
         if (2 * below > total) next = -next;
         double next_density = normal_density(next),
                score = share > 1e-10 ? (density - next_density) / share : z;

@@ -57,27 +57,3 @@ chordal_status chordal_covariances(int count, size_t rows, const double *const *
     chordal_arena_free(&memory);
     return status;
 }
-
-chordal_status chordal_regress(int count, const double *covariance, double kept, double *out) {
-    if (count < 1) return CHORDAL_INVALID;
-    size_t n = (size_t)count, last = n - 1;
-    double *factor = malloc((triangle_start(count) + n) * sizeof *factor);
-    if (!factor) return CHORDAL_NO_MEMORY;
-    double *scale = factor + triangle_start(count), *row = factor, residual = 0;
-    bool constant = false;
-    for (size_t i = 0; i < n; i++) constant |= !((scale[i] = sqrt(covariance[i * n + i])) > 0);
-    memset(out, 0, n * sizeof *out);
-    for (size_t i = 0; i < n && !constant; i++) {
-        row = factor + triangle_start((int)i);
-        for (size_t j = 0; j <= i; j++)
-            row[j] = i == j ? 1 : kept * covariance[i * n + j] / (scale[i] * scale[j]);
-        residual = cholesky_row(factor, (int)i, LEAST_RESIDUAL);
-    }
-    if (!constant) {
-        cholesky_coefficients(factor, count - 1, row);
-        for (size_t j = 0; j < last; j++) out[j] = row[j] * scale[last] / scale[j];
-        out[last] = residual > LEAST_RESIDUAL ? residual * scale[last] * scale[last] : 0;
-    }
-    free(factor);
-    return CHORDAL_OK;
-}

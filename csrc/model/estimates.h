@@ -16,10 +16,4 @@ INTERNAL chordal_status chordal_covariances(int count, size_t rows, const double
                                             const double *weights, const chordal_monitor *monitor,
                                             double *mean, double *covariance);
 
-/* Writes the last variable's coefficients on the others, and then its residual variance, with each
- * correlation multiplied by `kept`. The variance is 0 if the last is determined or any is constant.
- */
-INTERNAL chordal_status chordal_regress(int count, const double *covariance, double kept,
-                                        double *out);
-
 #endif

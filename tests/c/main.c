@@ -70,6 +70,7 @@ static const struct {
     CASE(verifying_function, 3),
     CASE(checking_axioms, 4),
     CASE(propagating, 40),
+    CASE(fitting_mixed, 7),
     CASE(sharing_between_threads, CHORDAL_MINIMAL_IMAP),
     CASE(sharing_between_threads, CHORDAL_STEPWISE),
 };

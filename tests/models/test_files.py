@@ -105,7 +105,7 @@ def test_a_file_may_be_reformatted(saved):
         (lambda text: "[" * 100_000, "not a model"),
         (lambda text: '{"nodes": []}', "not a chordal model"),
         (lambda text: text.replace("0.75", "0.76"), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2.*upgrade"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "version 3.*upgrade"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
@@ -124,6 +124,8 @@ def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
         {"tables": [[0.5, 0.6], [0.5] * 4, [0.5] * 4]},
         {"tables": [[0.5] * 3] * 3},
         {"kind": "gaussian"},
+        {"unseen": 2.0},
+        {"bin_means": [[1.0]]},
         {"columns": [{"name": "A"}]},
         {"observations": "many"},
         {"observations": 0},
@@ -133,7 +135,7 @@ def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
 def test_a_file_that_was_written_wrongly_is_refused(saved, change):
     body = json.loads(saved.read_text())
     del body["crc32"]
-    write_document(saved, "model", 1, body | change)
+    write_document(saved, "model", 2, body | change)
     with pytest.raises(InputError, match="damaged|does not fit"):
         DecomposableModel.load(saved)
 

@@ -124,3 +124,32 @@ def test_a_functions_checkpoint_of_version_1(tmp_path):
     path = shutil.copy(HERE / "checkpoint-1-function.json", tmp_path)
     resumed = verify(plain_function, families.labelled(4), checkpoint=path)
     assert resumed == verify(plain_function, families.labelled(4))
+
+
+def check_mixed_model(model):
+    assert (model.family_, model.unseen, model.columns_["cost"].missing) == ("mixed", 1e-6, 20)
+    assert model.query("cost", {"kind": "b", "size": 4.0}).mean == pytest.approx([9.0258875])
+    row = {"kind": ["a"], "size": [2.0], "cost": [0.0], "late": [True]}
+    assert model.score(row) == pytest.approx(-3.7149176)
+
+
+def test_models_of_version_2():
+    check_mixed_model(DecomposableModel.load(HERE / "model-2-mixed.json"))
+    binned = DecomposableModel.load(HERE / "model-2-binned.json")
+    assert binned.predict({"kind": ["a", "b"]}, "size").tolist() == pytest.approx(
+        [1.1907353, 2.8572065]
+    )
+
+
+def test_a_binned_model_of_version_1_predicts_from_its_cuts():
+    model = DecomposableModel.load(HERE / "model-1-discrete.json")
+    cuts = model.columns_["size"].cuts
+    (size,) = model.predict({"A": ["yes"], "B": [1], "C": [True]}, "size")
+    assert cuts[0] <= size <= cuts[-1]
+
+
+def test_pickles_of_version_5():
+    stored = pickle.loads((HERE / "objects-5.pickle").read_bytes())
+    check_mixed_model(stored["model"])
+    assert stored["density"].quantile(0.5) == pytest.approx([8.3217354])
+    assert (stored["distribution"].exact, stored["distribution"].error > 0) == (False, True)

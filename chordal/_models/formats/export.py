@@ -7,8 +7,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from chordal._models.discrete import DiscreteModel
+from chordal._errors import InputError
+from chordal._models.parameters import Model
+from chordal._models.scales import Floats
 from chordal._support import brief
+
+MODEL_EXPORTS = ("bif", "uai")
 
 _KEYWORDS = {
     "network",
@@ -63,7 +67,23 @@ def _numbers(row: Iterable[float], separator: str) -> str:
     return separator.join(np.format_float_positional(chance, trim="0") for chance in row)
 
 
-def write_bif(model: DiscreteModel) -> tuple[str, Renamed]:
+def require_discrete(form: str, family: str) -> None:
+    if family != "discrete":
+        raise InputError(
+            f"{form.upper()} holds discrete models, and this one is "
+            f"{'Gaussian' if family == 'gaussian' else family}: for one with binned numbers, "
+            "fit it with family='discrete' (`chordal fit --family discrete`)"
+        )
+
+
+def _tables(model: Model) -> list[Floats]:
+    """A row for each cell of the parents."""
+    return [
+        table.reshape(-1, model.layout.levels[family[-1]]) for family, table in model.by_family()
+    ]
+
+
+def write_bif(model: Model) -> tuple[str, Renamed]:
     names = _plain_names(model.structure.nodes, is_level=False)
     states = [_plain_names(column.levels, is_level=True) for column in model.columns]
     lines = ["network chordal {", "}"]
@@ -80,13 +100,13 @@ def write_bif(model: DiscreteModel) -> tuple[str, Renamed]:
         }
         if changed or name != str(column.name):
             renamed[column.name] = name, changed
-    for (*parents, v), table in zip(model.structure.families, model.tables, strict=True):
+    for (*parents, v), table in zip(model.structure.families, _tables(model), strict=True):
         given = f" | {', '.join(names[u] for u in parents)}" if parents else ""
         lines.append(f"probability ( {names[v]}{given} ) {{")
-        rows = np.pad(table, [(0, 0), (0, int(model.levels[v] == 1))])
+        rows = np.pad(table, [(0, 0), (0, int(model.layout.levels[v] == 1))])
         for case, row in zip(itertools.product(*(states[u] for u in parents)), rows, strict=True):
             spellings = (
-                [at] if model.levels[u] > 1 else _with_spare([at])
+                [at] if model.layout.levels[u] > 1 else _with_spare([at])
                 for u, at in zip(parents, case, strict=True)
             )
             for spelled in itertools.product(*spellings):
@@ -96,17 +116,22 @@ def write_bif(model: DiscreteModel) -> tuple[str, Renamed]:
     return "\n".join(lines) + "\n", renamed
 
 
-def write_uai(model: DiscreteModel) -> str:
+def write_uai(model: Model) -> str:
     """As a Markov network whose factors multiply to one. Nodes and levels go by position."""
     families = model.structure.families
-    lines = ["MARKOV", str(len(model.levels)), " ".join(map(str, model.levels)), str(len(families))]
+    lines = [
+        "MARKOV",
+        str(len(model.layout.levels)),
+        " ".join(map(str, model.layout.levels)),
+        str(len(families)),
+    ]
     lines += [" ".join(map(str, [len(family), *family])) for family in families]
-    for table in model.tables:
+    for table in _tables(model):
         lines += ["", str(table.size), *(_numbers(row, " ") for row in table)]
     return "\n".join(lines) + "\n"
 
 
-def bif_notices(model: DiscreteModel, renamed: Renamed) -> Iterator[str]:
+def bif_notices(model: Model, renamed: Renamed) -> Iterator[str]:
     changes = []
     for column, (name, levels) in renamed.items():
         changes += [f"{column!r} as {name}"] * (name != str(column))

@@ -1,27 +1,29 @@
 """A fitted model as plain values, which pickles hold as they are and files as JSON."""
 
-import datetime
-import decimal
 import math
-import numbers
-from collections.abc import Hashable, MappingView
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
-from chordal._models.choice import MODELS
-from chordal._models.interface import Model, require
+from chordal._models.formats.tagging import from_json, to_json
+from chordal._models.layout import Layout
+from chordal._models.parameters import Model, levels_of
+from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
+from chordal._tables.binning import bin_middles
 from chordal._tables.column import Column
 
-VERSION = 1
+VERSION = 2
 _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
-_FLOATS = ("tables", "mean", "cuts", "observations", "log_likelihood")
+_FLOATS = (
+    *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
+    *("scores", "values", "bounds", "atoms"),
+)
 _FLOATS_OR_INTS = ("criterion", "smoothing", "effort", "max_width", "bins", "missing_values")
 
 
@@ -40,13 +42,15 @@ class Fit:
 def as_plain(fit: Fit) -> dict[str, Any]:
     model = fit.model
     return {
-        "kind": model.kind,
+        "kind": model.family,
         "columns": [
             {name: getattr(c, name) for name in _COLUMN_FIELDS} for c in fit.columns.values()
         ],
         "families": model.structure.families,
-        "tables": [table.ravel() for table in model.tables],
-        "mean": model.mean,
+        "tables": model.layout.split(model.flat_tables),
+        "scales": [scale.as_plain() for scale in model.scales.values()],
+        "bin_means": list(model.bin_means.values()),
+        "unseen": model.unseen,
         "criterion": fit.criterion,
         "smoothing": fit.smoothing,
         "observations": fit.observations,
@@ -54,33 +58,87 @@ def as_plain(fit: Fit) -> dict[str, Any]:
     }
 
 
+def _require(holds: Any, what: str) -> None:
+    if not holds:
+        raise InputError(f"the model is damaged: {what}")
+
+
 def _structure(nodes: list[Column], families: list[list[int]]) -> Structure:
     structure, placed = Structure(tuple(column.name for column in nodes), families), set[int]()
-    require(nodes and sorted(structure.order) == list(range(len(nodes))), "a node lacks its table")
+    _require(nodes and sorted(structure.order) == list(range(len(nodes))), "a node lacks its table")
     for *parents, v in families:
-        require(len(placed.intersection(parents)) == len(parents), "a parent comes too late")
+        _require(len(placed.intersection(parents)) == len(parents), "a parent comes too late")
         placed.add(v)
     graph = structure.graph()
-    require(all(graph.is_complete(structure.names(f)) for f in families), "it is not decomposable")
+    _require(all(graph.is_complete(structure.names(f)) for f in families), "it is not decomposable")
     return structure
 
 
-def from_plain(plain: dict[str, Any]) -> Fit:
+def _from_version_1(plain: dict[str, Any], nodes: list[Column]) -> dict[str, Any]:
+    """A Gaussian table had slopes and then the variance, in own units about the means."""
+    middles = [bin_middles(column.cuts) for column in nodes if column.kind == "binned"]
+    added: dict[str, Any] = {"scales": [], "bin_means": middles, "unseen": 0.0}
+    if plain["kind"] == "gaussian":
+        _require(len(plain["mean"]) == len(nodes), "a mean is missing")
+        added["scales"] = [Scale.linear(float(mean), 1).as_plain() for mean in plain["mean"]]
+        added["tables"] = [[table[-1], 0, *table[:-1]] for table in plain["tables"]]
+    return plain | added
+
+
+def _check_table(table: Floats, levels: int, slopes: int) -> None:
+    first = table[:: 2 + slopes if slopes or not levels else 1]
+    if levels:
+        sums_to_one = np.allclose(first.reshape(-1, levels).sum(axis=1), 1)
+        _require((first >= 0).all() and sums_to_one, "probabilities do not sum to one")
+    else:
+        _require((first > 0).all(), "a regression is wrong")
+
+
+def _check(model: Model) -> None:
+    levels = model.layout.levels
+    _require(np.isfinite(model.flat_tables).all(), "a number is not finite")
+    for (*parents, v), table in model.by_family():
+        _check_table(table, levels[v], sum(not levels[u] for u in parents))
+    for scale in model.scales.values():
+        rises = scale.knots.shape[1] > 1 and (np.diff(scale.knots) > 0).all()
+        _require(rises and np.isfinite(scale.knots).all(), "a scale does not rise")
+    for v, means in model.bin_means.items():
+        _require(means.shape == (levels[v],), "a bin lacks its mean")
+    _require(0 <= model.unseen < 1, "the probability of unseen levels is wrong")
+
+
+def _model(plain: dict[str, Any], nodes: list[Column]) -> Model:
+    layout = Layout(_structure(nodes, plain["families"]), levels_of(nodes))
+    sizes = np.diff(layout.network.table_start).tolist()
+    _require(list(map(len, plain["tables"])) == sizes, "a table does not fit its family")
+    numbers, binned = (
+        [v for v, c in enumerate(nodes) if c.kind == kind] for kind in ("continuous", "binned")
+    )
+    model = Model(
+        layout,
+        nodes,
+        np.concatenate(plain["tables"], dtype=float),
+        dict(zip(numbers, map(Scale.restored, plain["scales"]), strict=True)),
+        {v: np.array(means, float) for v, means in zip(binned, plain["bin_means"], strict=True)},
+        plain["unseen"],
+    )
+    _check(model)
+    _require(model.family == plain["kind"], "it is not of the kind that it says")
+    return model
+
+
+def from_plain(plain: dict[str, Any], version: int) -> Fit:
     listed = [
         Column(**c | {"levels": tuple(c["levels"]), "cuts": tuple(c["cuts"])})
         for c in plain["columns"]
     ]
     columns = {column.name: column for column in listed}
     nodes = [column for column in columns.values() if column.is_node]
-    structure = _structure(nodes, plain["families"])
-    tables = [np.array(table, float) for table in plain["tables"]]
-    require(all(np.isfinite(table).all() for table in tables), "a number is not finite")
-    require(
+    _require(
         plain["observations"] > 0 and plain["log_likelihood"] < math.inf, "its totals are wrong"
     )
-    model = MODELS[plain["kind"]].restored(structure, nodes, tables, plain["mean"])
     return Fit(
-        model,
+        _model(plain if version > 1 else _from_version_1(plain, nodes), nodes),
         columns,
         plain["criterion"],
         plain["smoothing"],
@@ -89,102 +147,16 @@ def from_plain(plain: dict[str, Any]) -> Fit:
     )
 
 
-def _to_json(value: Any) -> Any:
-    """What JSON has no type for becomes an object whose one key, starting with $, names it."""
-    if isinstance(value, np.ndarray):
-        return (
-            value.tolist()
-            if value.dtype.kind == "f" and np.isfinite(value).all()
-            else _to_json(value.tolist())
-        )
-    if value is None or isinstance(value, str | bool):
-        return value
-    if isinstance(value, np.bool_):
-        return bool(value)
-    if isinstance(value, numbers.Integral):
-        return int(value)
-    if isinstance(value, float | np.floating):
-        return float(value) if math.isfinite(value) else {"$float": repr(float(value))}
-    if isinstance(value, dict):
-        return {key: _to_json(item) for key, item in value.items()}
-    if isinstance(value, list | set | range | MappingView):
-        items: Any = sorted(value, key=repr) if isinstance(value, set) else value
-        return [_to_json(item) for item in items]
-    return _tagged(value)
-
-
-def _tagged(value: Any) -> dict[str, Any]:
-    import pandas as pd
-
-    if isinstance(value, tuple | frozenset):
-        return (
-            {"$tuple": _to_json(list(value))}
-            if isinstance(value, tuple)
-            else {"$frozenset": _to_json(set(value))}
-        )
-    if isinstance(value, Graph):
-        return {"$graph": _to_json([value.edges, list(value.nodes)])}
-    if isinstance(value, datetime.datetime):
-        return {"$timestamp": value.isoformat()}
-    if isinstance(value, datetime.date | datetime.time):
-        return {"$date" if isinstance(value, datetime.date) else "$time": value.isoformat()}
-    if isinstance(value, datetime.timedelta):
-        return {"$timedelta": str(pd.Timedelta(value))}
-    if isinstance(value, pd.Interval):
-        return {"$interval": _to_json([value.left, value.right, value.closed])}
-    if isinstance(value, pd.Period):
-        return {"$period": [str(value), value.freqstr]}
-    if isinstance(value, decimal.Decimal):
-        return {"$decimal": str(value)}
-    if isinstance(value, pd.Series | pd.Index):
-        return {"$tuple": _to_json(value.tolist())}
-    raise InputError(f"cannot store {value!r} in JSON: make that name or level text or a number")
-
-
-def _from_json(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_from_json(item) if isinstance(item, list | dict) else item for item in value]
-    if not isinstance(value, dict):
-        return value
-    items = {key: _from_json(item) for key, item in value.items()}
-    tag = next(iter(items), "")
-    return _untagged(tag, items[tag]) if tag.startswith("$") else items
-
-
-def _untagged(tag: str, held: Any) -> Any:
-    plain: dict[str, Any] = {
-        "$float": float,
-        "$tuple": tuple,
-        "$frozenset": frozenset,
-        "$date": datetime.date.fromisoformat,
-        "$time": datetime.time.fromisoformat,
-        "$decimal": decimal.Decimal,
-    }
-    if tag in plain:
-        return plain[tag](held)
-    if tag == "$graph":
-        return Graph(*held)
-    import pandas as pd
-
-    makers: dict[str, Any] = {
-        "$timestamp": pd.Timestamp,
-        "$timedelta": pd.Timedelta,
-        "$interval": pd.Interval,
-        "$period": pd.Period,
-    }
-    return makers[tag](*held) if isinstance(held, list) else makers[tag](held)
-
-
 def save(path: FilePath, parameters: dict[str, Any], fit: Fit) -> None:
-    write_document(path, "model", VERSION, _to_json({"parameters": parameters, **as_plain(fit)}))
+    write_document(path, "model", VERSION, to_json({"parameters": parameters, **as_plain(fit)}))
 
 
 def load(path: FilePath) -> tuple[dict[str, Any], Fit]:
     """To be called within `reading(path)`."""
     document = read_document(path, "model", VERSION, _FLOATS, _FLOATS_OR_INTS)
     try:
-        plain = _from_json(document)
-        return dict(plain["parameters"]), from_plain(plain)
+        plain = from_json(document)
+        return dict(plain["parameters"]), from_plain(plain, plain["version"])
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, ArithmeticError, RecursionError) as error:

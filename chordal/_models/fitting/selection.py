@@ -3,28 +3,21 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from chordal._core import Graph
-from chordal._families.choice import search_test
-from chordal._families.interface import DataTest
-from chordal._models.answers import Floats
-from chordal._models.choice import MODELS
-from chordal._models.structure import Structure
+from chordal._models.fitting.interface import Criterion, Scorer, Trainer
+from chordal._models.layout import TooManyCellsError
 from chordal._tables.table import Table
 
 PENALTIES = (0.25, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 23.0)
 SMOOTHINGS = (0.01, 0.1, 0.5, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 512.0)
-_FIRST_PENALTY = 2.0
+_FIRST_PENALTY, _FIRST_SMOOTHING = 2.0, 2.0
 _FOLDS = 5
 _ENOUGH_CELLS = 200_000
 _LEAST_ROWS = 10
-_SMOOTHING_FOR_FEW_ROWS = 2.0
-
-Criterion = str | float
-Search = Callable[[DataTest, Criterion], Graph] | Graph
-"""A way to find a graph, or the graph that was given."""
 
 
 def _folds(table: Table, seed: int) -> Iterator[tuple[Table, Table]]:
@@ -67,34 +60,39 @@ def _is_usable(train: Table) -> bool:
 
 
 def choose(
-    table: Table, search: Search, criterion: Criterion, smoothing: float | str, seed: int
+    trainer: Trainer,
+    graph_for: Callable[[Trainer, Criterion], Graph],
+    criterion: Criterion,
+    smoothing: float | str,
 ) -> tuple[Criterion, float]:
     """Settles whichever of the two is "auto"."""
+    start = _FIRST_SMOOTHING if isinstance(smoothing, str) else smoothing
     smoothings = SMOOTHINGS if isinstance(smoothing, str) else (smoothing,)
     if criterion != "auto" and len(smoothings) == 1:
-        return criterion, smoothings[0]
-    folds = [fold for fold in _folds(table, seed) if _is_usable(fold[0])]
+        return criterion, start
+    table = trainer.table
+    folds = [(trainer.on_fold(t), held) for t, held in _folds(table, trainer.seed) if _is_usable(t)]
     if table.observations < _LEAST_ROWS or not folds:
-        return (
-            _FIRST_PENALTY if criterion == "auto" else criterion,
-            _SMOOTHING_FOR_FEW_ROWS if isinstance(smoothing, str) else smoothing,
-        )
-    held_out = MODELS[table.family].held_out
-    tests = [] if isinstance(search, Graph) else [search_test(train) for train, _ in folds]
-    known: dict[Criterion, Floats] = {}
+        return _FIRST_PENALTY if criterion == "auto" else criterion, start
 
-    def scores(tried: Criterion) -> Floats:
-        if tried not in known:
-            if isinstance(search, Graph):
-                structures = [Structure.of(search)] * len(folds)
-            else:
-                structures = [Structure.of(search(test, tried)) for test in tests]
-            each = [
-                held_out(*fold, s, smoothings) for fold, s in zip(folds, structures, strict=True)
-            ]
-            known[tried] = np.sum(each, axis=0)
-        return known[tried]
+    def scorer(fold: Trainer, held: Table, tried: Criterion) -> Scorer:
+        try:
+            return fold.held_out(graph_for(fold, tried), held)
+        except TooManyCellsError:
+            if criterion != "auto":
+                raise
+            return lambda _: -math.inf
 
+    @cache
+    def best_for(tried: Criterion) -> tuple[float, float]:
+        """The score, and the smoothing that gives it."""
+        nonlocal start
+        scorers = [scorer(*fold, tried) for fold in folds]
+        score = cache(lambda each: sum(of_fold(each) for of_fold in scorers))
+        start = _climb(smoothings, start, score)
+        return score(start), start
+
+    chosen = criterion
     if criterion == "auto":
-        criterion = _climb(PENALTIES, _FIRST_PENALTY, lambda penalty: scores(penalty).max())
-    return criterion, smoothings[scores(criterion).argmax()]
+        chosen = _climb(PENALTIES, _FIRST_PENALTY, lambda penalty: best_for(penalty)[0])
+    return chosen, best_for(chosen)[1]

@@ -1,0 +1,179 @@
+# Questions to a network, as csrc/model/queries.h describes them.
+
+@cython.final
+cdef class QueryJob:
+    """Rows and evidence. Each method also fills `verdicts` in, with each row's log-evidence and
+    error. One that would take too large a table raises OverflowError.
+
+    `tables` holds the network's tables and their logarithms. `ranges` maps numbers to their ends,
+    and `allowed` maps categories to a flag for each level.
+    """
+    cdef query_job job
+    cdef network model
+    cdef lib.chordal_monitor monitor
+    cdef Ints asked
+    cdef Network structure
+    cdef list owners
+    cdef readonly object verdicts
+
+    def __cinit__(self, Network structure not None, tables, rows, asked=None, dict ranges=None,
+                  dict allowed=None, int draws=1, uint64_t seed=0):
+        cdef int v, count = structure.model.nodes
+        cdef uintptr_t[::1] masks
+        if draws < 1:
+            raise InputError("there must be a draw at least")
+        self.structure, self.model, self.owners = structure, structure.model, []
+        self.monitor, self.verdicts = monitor_for(None), np.zeros((len(rows), 2))
+        self.job.model, self.job.monitor, self.job.row_count = &self.model, &self.monitor, len(rows)
+        self.job.rows = <double *>self.keep(doubles(rows, (len(rows), count)))
+        self.job.verdicts = <verdict *>self.keep(self.verdicts)
+        self.job.asking.draws, self.job.asking.seed = draws, seed
+        if tables is not None:
+            tables = doubles(tables, (2, self.model.table_start[count]))
+            self.model.tables = <double *>self.keep(tables)
+            self.model.log_tables = self.model.tables + self.model.table_start[count]
+        self.asked = ints_from([] if asked is None else asked)
+        if asked is not None:
+            flags = bytearray(count)
+            for v in asked:
+                flags[self.node(v)] = 1
+            self.owners.append(flags)
+            self.job.asking.asked = <uint8_t *><char *>flags
+        if ranges:
+            ends = np.repeat([[-INFINITY], [INFINITY]], count, axis=1)
+            for v, pair in ranges.items():
+                ends[:, self.node(v)] = pair
+            self.job.asking.low = <double *>self.keep(ends)
+            self.job.asking.high = self.job.asking.low + count
+        if allowed:
+            masks = np.zeros(count, np.uintp)
+            for v, flags in allowed.items():
+                if not 0 < len(flags) == self.model.levels[self.node(v)]:
+                    raise InputError("there must be one flag for each level")
+                masks[v] = <uintptr_t>self.keep(np.array(flags, np.uint8))
+            self.job.asking.allowed = <const uint8_t **>self.keep(masks.base)
+
+    cdef void *keep(self, object array) except? NULL:
+        self.owners.append(array)
+        return address_of(array)
+
+    cdef int node(self, int v) except -1:
+        if not 0 <= v < self.model.nodes:
+            raise IndexError(v)
+        return v
+
+    cdef int ready(self, bint one_row=False) except -1:
+        if self.model.tables == NULL or (one_row and self.job.row_count != 1):
+            raise InputError("this needs the tables, and some questions take only one row")
+        return 0
+
+    cdef int check(self, lib.chordal_status status) except -1:
+        if status == lib.CHORDAL_TOO_LARGE:
+            raise OverflowError
+        return check(status)
+
+    def score(self):
+        self.ready()
+        with nogil:
+            status = chordal_score_rows(&self.job)
+        self.check(status)
+        return self.verdicts[:, 0]
+
+    def predict(self, dict knots):
+        """The asked nodes' columns, side by side in the order of the nodes."""
+        self.ready()
+        widths = np.zeros(self.model.nodes + 1, np.int64)
+        cdef scale_line *lines = <scale_line *>self.keep(
+            np.zeros(self.model.nodes * sizeof(scale_line), np.uint8))
+        cdef int v
+        for v in list_from(self.asked.items, self.asked.count):
+            widths[v + 1] = max(self.model.levels[v], 1)
+            if not self.model.levels[v]:
+                lines[v] = scale_line_of(knots[v])
+        cdef const int64_t *starts = <int64_t *>self.keep(widths.cumsum())
+        found = np.zeros((self.job.row_count, widths.sum()))
+        cdef double *out = <double *>address_of(found)
+        with nogil:
+            status = chordal_predict_rows(&self.job, lines, starts, out)
+        self.check(status)
+        return found
+
+    def moments(self, const double[::1] weights):
+        """Without tables, only those of the families that are wholly observed."""
+        cdef const double *counts = optional_doubles(weights, self.job.row_count)
+        found = np.zeros(self.structure.moment_start[-1])
+        cdef double *out = <double *>address_of(found)
+        with nogil:
+            status = chordal_add_moments(&self.job, counts, self.model.tables != NULL, out)
+        self.check(status)
+        return found
+
+    def draw(self, size_t copies, noise):
+        """Each row comes so many times, with its gaps drawn. `noise` has the same shape."""
+        self.ready()
+        shape = self.job.row_count * copies, self.model.nodes
+        cdef const double *chances = <double *>self.keep(doubles(noise, shape))
+        found = np.zeros(shape)
+        cdef double *out = <double *>address_of(found)
+        with nogil:
+            status = chordal_draw_rows(&self.job, copies, out)
+            if status == lib.CHORDAL_OK:
+                status = chordal_draw_forward(
+                    &self.model, chances, self.job.row_count * copies, &self.monitor, out)
+        self.check(status)
+        return found
+
+    def joint_levels(self):
+        self.ready(True)
+        cdef double cells = 1
+        cdef int i
+        for i in range(self.asked.count):
+            cells *= self.model.levels[self.asked.items[i]]
+        if not 0 < cells <= MOST_TABLE_CELLS:
+            raise OverflowError
+        found = np.zeros(<size_t>cells)
+        cdef double *out = <double *>address_of(found)
+        with nogil:
+            status = chordal_joint_levels(&self.job, self.asked.items, self.asked.count, out)
+        self.check(status)
+        return found
+
+    def joint_normal(self):
+        self.ready(True)
+        mean, covariance = np.zeros(self.asked.count), np.zeros((self.asked.count,) * 2)
+        cdef double *means = <double *>address_of(mean)
+        cdef double *entries = <double *>address_of(covariance)
+        with nogil:
+            status = chordal_joint_normal(
+                &self.job, self.asked.items, self.asked.count, means, entries)
+        self.check(status)
+        return mean, covariance
+
+    def marginals(self):
+        """The terms of each asked node's mixture."""
+        self.ready(True)
+        room = np.zeros(self.model.nodes * sizeof(mixture), np.uint8)
+        cdef mixture *of_node = <mixture *>address_of(room)
+        cdef int v
+        try:
+            with nogil:
+                status = chordal_marginals(&self.job, of_node)
+            self.check(status)
+            found = []
+            for v in list_from(self.asked.items, self.asked.count):
+                found.append(np.empty((of_node[v].count, 3)))
+                if of_node[v].count:
+                    memcpy(address_of(found[-1]), of_node[v].terms, found[-1].nbytes)
+            return found
+        finally:
+            for v in range(self.model.nodes):
+                free(of_node[v].terms)
+
+    def most_probable(self):
+        self.ready(True)
+        found = np.zeros(self.model.nodes)
+        cdef double *out = <double *>address_of(found)
+        with nogil:
+            status = chordal_most_probable(&self.job, out)
+        self.check(status)
+        return found

@@ -1,0 +1,117 @@
+"""The options of the subcommands that read a table."""
+
+import argparse
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from chordal._errors import warn
+from chordal._tables.formats.options import FILE_OPTIONS
+from chordal._tables.formats.reading import read_with_notices
+
+MANY: dict[str, Any] = {"action": "append", "default": []}
+
+
+def word_or_number(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _line_numbers(text: str) -> list[int]:
+    spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
+    if any(span[-1] - span[0] > 10**7 for span in spans):
+        raise argparse.ArgumentTypeError("a range may cover ten million lines at most")
+    return [line for span in spans for line in range(span[0], span[-1] + 1)]
+
+
+def add_table(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", help="CSV, Excel, Parquet, Feather, Stata or SPSS; - for standard input"
+    )
+    file = parser.add_argument_group("file (each is detected unless given)")
+    file.add_argument("--sep", metavar="CHARACTER", help="between fields; 'tab' for a tab")
+    file.add_argument("--decimal", metavar="MARK", help="'.' or ','")
+    file.add_argument("--encoding", metavar="NAME", help="of text that is not UTF-8")
+    file.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether the first line has names"
+    )
+    file.add_argument(
+        "--skip-lines", type=_line_numbers, default=(), metavar="1-3,9", help="leave these out"
+    )
+    file.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    file.add_argument(
+        "--not-missing",
+        type=lambda text: text.split(","),
+        metavar="TEXT,...",
+        help="such as NA, if it is a level",
+    )
+
+
+def add_search(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    search = parser.add_argument_group("search")
+    search.add_argument("--required", nargs=2, metavar=("U", "V"), help="keep this edge", **MANY)
+    search.add_argument("--forbidden", nargs=2, metavar=("U", "V"), help="avoid this edge", **MANY)
+    search.add_argument("--max-width", type=int, metavar="K", help="at most K + 1 nodes a clique")
+    search.add_argument("--effort", type=float, default=1, help="0 for plain greedy search")
+    search.add_argument("--workers", type=int, default=1, metavar="N", help="threads")
+    return search
+
+
+def add_columns(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    columns = parser.add_argument_group("columns")
+    columns.add_argument("--weights", metavar="NAME", help="the column that counts each row")
+    columns.add_argument("--discrete", metavar="NAME,...", help="read as categories", **MANY)
+    columns.add_argument("--continuous", metavar="NAME,...", help="read as numbers", **MANY)
+    columns.add_argument("--ignore", metavar="NAME,...", help="leave out", **MANY)
+    columns.add_argument(
+        "--bins", type=int, metavar="N", help="cut the numbers of a mixed table into categories"
+    )
+    columns.add_argument("--missing-values", metavar="TEXT,...", help="also mean missing", **MANY)
+    return columns
+
+
+def column_named(text: str, names: Collection[Hashable]) -> Hashable:
+    """Columns without a header are numbers, and an unknown name is refused later."""
+    return text if text in names else next((name for name in names if str(name) == text), text)
+
+
+def columns_named(texts: list[str], names: Collection[Hashable]) -> list[Hashable]:
+    parts = (part for text in texts for part in ([text] if text in names else text.split(",")))
+    return [column_named(part, names) for part in parts]
+
+
+def _whole_and_split(texts: list[str]) -> list[str]:
+    return [part for text in texts for part in dict.fromkeys([text, *text.split(",")])]
+
+
+def file_options(given: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in FILE_OPTIONS}
+
+
+def read(given: argparse.Namespace) -> tuple[Any, list[str]]:
+    """The table, and the notices that were warned of."""
+    frame, notices = read_with_notices(
+        given.file, _whole_and_split(given.discrete), **file_options(given)
+    )
+    warn(notices)
+    return frame, notices
+
+
+def column_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
+    return {
+        "weights": None if given.weights is None else column_named(given.weights, names),
+        "discrete": columns_named(given.discrete, names),
+        "continuous": columns_named(given.continuous, names),
+        "ignore": columns_named(given.ignore, names),
+        "bins": given.bins,
+        "missing_values": _whole_and_split(given.missing_values),
+    }
+
+
+def search_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
+    edges = {
+        role: [(column_named(u, names), column_named(v, names)) for u, v in getattr(given, role)]
+        for role in ("required", "forbidden")
+    }
+    return edges | {name: getattr(given, name) for name in ("max_width", "workers", "effort")}

@@ -1,0 +1,120 @@
+"""From a table to a fitted model in one call."""
+
+import os
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from chordal._checks import as_list, read_once
+from chordal._core import Graph
+from chordal._errors import InputError, warn
+from chordal._learners.constrained import Edges
+from chordal._models.cells import UNSEEN
+from chordal._models.model import DecomposableModel
+from chordal._tables.formats.options import FILE_OPTIONS, Codes
+from chordal._tables.formats.reading import read_with_notices
+
+
+def fit(
+    table: Any,
+    graph: Graph | None = None,
+    *,
+    family: str = "mixed",
+    unseen: str | float = UNSEEN,
+    criterion: str | float = "auto",
+    smoothing: str | float = "auto",
+    required: Edges = (),
+    forbidden: Edges = (),
+    max_width: int | None = None,
+    effort: float = 1,
+    workers: int = 1,
+    weights: Any = None,
+    discrete: Any = None,
+    continuous: Any = None,
+    ignore: Any = None,
+    bins: int | None = None,
+    missing_values: Any = None,
+    random_state: int | np.random.RandomState | np.random.Generator | None = 0,
+    **file_options: Any,
+) -> DecomposableModel:
+    """Fit a model of all columns together, which can predict, impute and simulate any of them.
+
+    Categories stay categories, numbers keep their shape, and rows with gaps are used. The graph
+    and the smoothing are those that best predict held-out rows, so the graph keeps weaker edges
+    than that of `learn`.
+
+    Parameters
+    ----------
+    table : table or path
+        Anything that `learn` takes.
+    graph : Graph, Result or edges, optional
+        A chordal graph on some or all columns. By default one is learned.
+    family : {"mixed", "discrete", "gaussian", "auto"}, default "mixed"
+        "discrete" cuts numbers into bins, as BIF and UAI files need.
+    unseen : float or "error", default 1e-6
+        The probability, in each category, of a level that is not in this table.
+    criterion, smoothing : str or float, default "auto"
+        As for `DecomposableModel`.
+    required, forbidden, max_width, effort, workers : optional
+        As for `Stepwise`.
+    weights : hashable or array-like, optional
+        The name of a column of counts, or a count for each row.
+    discrete, continuous, ignore, bins, missing_values : optional
+        As for `learn`.
+    random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
+        Decides which rows are held out, and how missing cells are drawn.
+    **file_options
+        Those of `read_table`, for a path.
+
+    Returns
+    -------
+    DecomposableModel
+        The fitted model.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or an option does not suit it.
+
+    See Also
+    --------
+    learn : The graph alone, with control of false edges.
+
+    Examples
+    --------
+    >>> model = fit("docs/garden.csv")
+    >>> round(model.query("rain", {"growth": "fast", "sprinkler": "off"})["yes"], 1)
+    0.8
+    """
+    weights, discrete = read_once(weights), read_once(discrete)
+    for name in file_options:
+        if name not in FILE_OPTIONS:
+            raise TypeError(f"fit() got an unexpected keyword argument {name!r}")
+        if not isinstance(table, str | os.PathLike):
+            raise InputError(f"{name} is for reading a file, but the table is already in memory")
+    if file_options:
+        codes: Codes = True if discrete is True else as_list(discrete)
+        table, notices = read_with_notices(table, codes, **file_options)
+        warn(notices)
+    by_name = isinstance(weights, Hashable) and np.ndim(weights) == 0  # type: ignore[arg-type]
+    model = DecomposableModel(
+        graph,
+        family=family,
+        unseen=unseen,
+        criterion=criterion,
+        smoothing=smoothing,
+        required=required,
+        forbidden=forbidden,
+        max_width=max_width,
+        effort=effort,
+        workers=workers,
+        weights=weights if by_name else None,
+        discrete=discrete,
+        continuous=continuous,
+        ignore=ignore,
+        bins=bins,
+        missing_values=missing_values,
+        random_state=random_state,
+    )
+    return model.fit(table, sample_weight=None if by_name else weights)

@@ -1,0 +1,1 @@
+"""From a table to a model: one trainer for each family, and the choices that they share."""

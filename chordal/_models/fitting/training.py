@@ -1,0 +1,56 @@
+"""The table that a model is fitted on."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chordal._core import Graph
+from chordal._errors import InputError, warn
+from chordal._families.preparing import prepare
+from chordal._models.fitting.choice import READINGS
+from chordal._support import brief
+from chordal._tables.table import Table
+
+
+def _flat_columns(table: Table) -> list[Any]:
+    flat = []
+    for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True):
+        if numeric:
+            seen = cells[~np.isnan(cells) & (table.weights is None or table.weights > 0)]
+        if not (len(seen) and seen.min() < seen.max() if numeric else column.levels):
+            flat.append(column.name)
+    return flat
+
+
+def _with_both_of_0_and_1(table: Table) -> Table:
+    """A rare event may well be absent from the training rows, and still turn up later."""
+    columns, cells = dict(table.columns), table.codes
+    coded = (node for node, numeric in zip(table.nodes, table.numeric, strict=True) if not numeric)
+    for at, node in enumerate(coded):
+        if columns[node].kind == "discrete" and columns[node].levels in [(0,), (1,)]:
+            (level,) = columns[node].levels
+            both = (False, True) if isinstance(level, bool) else (0, 1)
+            columns[node] = replace(columns[node], levels=both)
+            cells = cells.copy() if cells is table.codes else cells
+            cells[at] = np.where(cells[at] == 0, both.index(bool(level)), 2)
+    return replace(table, columns=columns, codes=cells)
+
+
+def training_table(
+    rows: Any, family: str, graph: Graph | None, smoothed: bool, **options: Any
+) -> Table:
+    """With a graph, only its nodes are read."""
+    only = None if graph is None else graph.nodes
+    table = prepare(rows, READINGS[family], only=only, for_model=True, **options)
+    notices = [] if table is rows else list(table.notices)
+    if flat := _flat_columns(table):
+        cause = f"{brief(flat)} cannot be modelled, having no values or, as numbers, no spread"
+        if flat == table.nodes or (
+            graph is not None and any(graph.neighbors(node) for node in flat)
+        ):
+            raise InputError(cause + " (1 sample is too few)" * (table.length == 1))
+        notices.append(f"{cause}, and so were left out")
+        table = table.without(flat)
+    warn(notices)
+    return _with_both_of_0_and_1(table) if smoothed else table

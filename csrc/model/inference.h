@@ -1,0 +1,165 @@
+/* Inference on one row at a time.
+ *
+ * Only ancestors of the evidence and of the asked nodes take part, as all other tables sum to one.
+ * Their hidden nodes fall into parts that are independent given the evidence. Within a part, hidden
+ * numbers that share a regression form a group, which is jointly normal given the levels of its
+ * hidden categories. Integrating it out leaves a table over those, and the rest is bucket
+ * elimination (Lauritzen 1992).
+ *
+ * That is exact unless a hidden number tilts a category, a group has two ranges, or a group's table
+ * would be too large. None but the second can happen in a strongly decomposable graph. Otherwise
+ * the same steps solve a stand-in for the model, whose draws are then weighted: see particles.c. */
+#ifndef CHORDAL_INFERENCE_H
+#define CHORDAL_INFERENCE_H
+
+#include "buckets.h"
+#include "queries.h"
+
+/* How a family enters the buckets. The last two are stand-ins. */
+typedef enum role {
+    LEFT_OUT,
+    AS_TABLE,
+    IN_GROUP,
+    UNTILTED, /* its probabilities alone */
+    LOOSENED  /* one regression for all cells of its hidden parents */
+} role;
+
+/* Lists of families, each in ascending order. */
+typedef struct partition {
+    int count, *start, *families;
+} partition;
+
+typedef struct group {
+    const int *families;
+    int count, factor;
+    scope over;
+    int ranges, first_range; /* how many of its numbers lie in a range, and one of them */
+} group;
+
+/* Weighted values of the hidden nodes of the part in hand. */
+typedef struct particles {
+    int count, size, *nodes;
+    double *values, *weights; /* the weights sum to one */
+    size_t capacity;
+} particles;
+
+typedef struct inference {
+    const network *model;
+    const question *asking;
+    arena memory;
+    watch clock;
+    random_stream stream;
+
+    double *row;
+    bool *hidden, *informed;       /* informed: it, or a descendant, has evidence */
+    int *observed, observed_count; /* the informed families that have no hidden node */
+    partition parts;
+    int *root, *label, *listed; /* for making partitions */
+
+    /* The part in hand. */
+    const int *families;
+    int family_count, *factor_of;
+    role *roles;
+    partition grouped;
+    group *groups;
+    buckets tables;
+    particles drawn;
+    bool exact;
+    double log_evidence; /* its share of that of the row */
+    double error;        /* of a mean, in standard deviations */
+
+    /* The groups as last solved. Entries between two numbers go by the later one's family. */
+    double *pivots, *precisions, *variances, *covariances;
+    int *slot_of;
+    double *loosened, *columns;
+    size_t most_group_cells;
+    int *child_start, *children; /* the families that each node is in */
+} inference;
+
+static inline bool is_hidden_number(const inference *s, int v) {
+    return s->hidden[v] && is_number(s->model, v);
+}
+
+static inline bool has_range(const inference *s, int v) {
+    const question *q = s->asking;
+    return q->low && is_hidden_number(s, v) && (q->low[v] > -INFINITY || q->high[v] < INFINITY);
+}
+
+static inline bool is_asked(const inference *s, int v) {
+    return s->asking->asked && s->asking->asked[v];
+}
+
+/* Whether the evidence leaves open the value that a hidden node has in the row. */
+static inline bool is_allowed(const inference *s, int v) {
+    const question *q = s->asking;
+    if (has_range(s, v)) return q->low[v] <= s->row[v] && s->row[v] <= q->high[v];
+    return !q->allowed || !q->allowed[v] || q->allowed[v][(size_t)s->row[v]];
+}
+
+/* parts.c */
+
+/* It must be closed whatever this returns. */
+INTERNAL chordal_status chordal_inference_open(inference *s, const network *model,
+                                               const question *asking,
+                                               const chordal_monitor *monitor);
+INTERNAL void chordal_inference_close(inference *s);
+
+/* Finds a row's parts. With `together`, all asked nodes are in one. */
+INTERNAL chordal_status chordal_take_row(inference *s, const double *row, bool together);
+
+/* Groups the families of the part in hand that have the role IN_GROUP. */
+INTERNAL void chordal_find_groups(inference *s);
+
+INTERNAL bool chordal_part_is_asked(const inference *s, int part);
+
+/* solving.c */
+
+/* Sets `exact`, `log_evidence` and `error`, and leaves the buckets or the particles. If it is
+ * exact, *joint has the log-probabilities of the evidence with each cell of `kept`. MAXIMISE leaves
+ * the buckets even of a stand-in. */
+INTERNAL chordal_status chordal_solve_part(inference *s, int part, elimination how,
+                                           const scope *kept, const double **joint);
+
+/* Is told of each way that a family may be, and its probability. The row has the family's levels
+ * and the means of its numbers, whose spread is in `variances` and `covariances`. */
+typedef chordal_status family_visitor(void *context, const inference *s, int v, double weight);
+
+/* After SUM_AND_KEEP. Unless `all`, it visits only asked hidden nodes. */
+INTERNAL chordal_status chordal_visit_part(inference *s, bool all, family_visitor *visit,
+                                           void *context);
+
+/* After SUM_AND_KEEP, writes a draw from the buckets and groups into the row. Returns the log of
+ * its weight, which is 0 unless a group has several ranges. */
+INTERNAL double chordal_draw_solved(inference *s);
+
+/* groups.c */
+
+INTERNAL void chordal_loosen(inference *s, int v);
+
+/* Of a family with a role, as the buckets have it. */
+INTERNAL double chordal_log_stand_in(const inference *s, int v);
+
+/* Given the levels in the row, puts the group's means there, and returns the log of its integral
+ * over all values, or over those in its first range. */
+INTERNAL double chordal_solve_group(inference *s, const group *g);
+
+/* These need the group solved. A column has the covariances of one number with the others. */
+INTERNAL void chordal_spread_group(inference *s, const group *g);
+INTERNAL void chordal_covariance_column(const inference *s, const group *g, int v, double *column);
+INTERNAL double chordal_draw_group(inference *s, const group *g);
+INTERNAL chordal_status chordal_visit_group(inference *s, const group *g, double weight, bool all,
+                                            family_visitor *visit, void *context);
+
+/* particles.c */
+
+/* Whether the part has one hidden number and few enough levels beside it for a grid. */
+INTERNAL bool chordal_suits_grid(const inference *s);
+
+/* Each needs the stand-in solved: the first for the whole part, the second for its informed nodes.
+ */
+INTERNAL chordal_status chordal_lay_grid(inference *s);
+INTERNAL chordal_status chordal_draw_particles(inference *s);
+
+INTERNAL void chordal_load_particle(inference *s, int index);
+
+#endif

@@ -1,0 +1,173 @@
+/* A session's memory, and the independent parts of a row. */
+#include "inference.h"
+
+enum { LEAST_GROUP_CELLS = 1 << 12 };
+
+static void list_children(inference *s) {
+    const network *model = s->model;
+    for (int v = 0; v < model->nodes; v++)
+        FOR_MEMBERS (at, model, v) s->child_start[model->families[at] + 2]++;
+    for (int v = 0; v < model->nodes; v++) s->child_start[v + 2] += s->child_start[v + 1];
+    for (int v = 0; v < model->nodes; v++)
+        FOR_MEMBERS (at, model, v) s->children[s->child_start[model->families[at] + 1]++] = v;
+}
+
+static void take_partition(partition *made, size_t n, arena *memory) {
+    made->start = TAKE(memory, int, n + 2);
+    made->families = TAKE(memory, int, n);
+}
+
+static chordal_status open_numbers(inference *s) {
+    const network *model = s->model;
+    arena *memory = &s->memory;
+    size_t n = (size_t)model->nodes, members = (size_t)model->family_start[n], ranges = 0;
+    for (size_t v = 0; v < n && s->asking->low; v++)
+        ranges += s->asking->low[v] > -INFINITY || s->asking->high[v] < INFINITY;
+    s->groups = TAKE(memory, group, n);
+    s->pivots = TAKE(memory, double, n);
+    s->precisions = TAKE(memory, double, members);
+    s->slot_of = TAKE(memory, int, n);
+    s->loosened = TAKE(memory, double, members + n);
+    s->columns = TAKE(memory, double, (ranges + 1) * n);
+    s->child_start = TAKE(memory, int, n + 2);
+    s->children = TAKE(memory, int, members);
+    s->drawn.nodes = TAKE(memory, int, n);
+    s->variances = TAKE(memory, double, n);
+    s->covariances = TAKE(memory, double, members);
+    TRY(arena_status(memory));
+    list_children(s);
+    /* In a strongly decomposable graph, some regression has all the categories of a group. */
+    s->most_group_cells = LEAST_GROUP_CELLS;
+    for (int v = 0; v < model->nodes; v++)
+        if (is_number(model, v))
+            s->most_group_cells = MAX(s->most_group_cells, parent_cells(model, v));
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_inference_open(inference *s, const network *model, const question *asking,
+                                      const chordal_monitor *monitor) {
+    *s = (inference){
+        .model = model, .asking = asking, .clock = chordal_watch_start(monitor, INFINITY, 1000)};
+    arena *memory = &s->memory;
+    size_t n = (size_t)model->nodes;
+    s->row = TAKE(memory, double, n);
+    s->hidden = TAKE(memory, bool, 2 * n);
+    s->observed = TAKE(memory, int, 5 * n);
+    s->roles = TAKE(memory, role, n);
+    take_partition(&s->parts, n, memory);
+    take_partition(&s->grouped, n, memory);
+    chordal_buckets_open(&s->tables, model, &s->clock, memory);
+    TRY(arena_status(memory));
+    s->informed = s->hidden + n;
+    s->root = s->observed + n, s->label = s->root + n;
+    s->listed = s->label + n, s->factor_of = s->listed + n;
+    for (int v = 0; v < model->nodes; v++)
+        if (is_number(model, v)) return open_numbers(s);
+    return CHORDAL_OK;
+}
+
+void chordal_inference_close(inference *s) {
+    chordal_buckets_close(&s->tables);
+    free(s->drawn.values);
+    chordal_arena_free(&s->memory);
+}
+
+static int find_root(int *root, int v) {
+    while (root[v] != v) v = root[v] = root[root[v]];
+    return v;
+}
+
+static void join_roots(int *root, int u, int v) { root[find_root(root, u)] = find_root(root, v); }
+
+/* A hidden member of a family, or NONE. With `joining`, all of them get one root. */
+static int hidden_member(inference *s, int v, bool numbers_only, bool joining) {
+    const network *model = s->model;
+    int found = NONE, first = numbers_only ? model->first_number[v] : model->family_start[v];
+    for (int at = first; at < model->family_start[v + 1]; at++) {
+        int u = model->families[at];
+        if (!s->hidden[u]) continue;
+        if (!joining) return u;
+        if (found != NONE) join_roots(s->root, u, found);
+        found = u;
+    }
+    return found;
+}
+
+/* Sorts the listed families by the root of their hidden members. */
+static void sort_by_root(inference *s, int count, bool numbers_only, partition *out) {
+    out->count = out->start[0] = out->start[1] = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < count; i++) {
+            int v = s->listed[i];
+            int *label = &s->label[find_root(s->root, hidden_member(s, v, numbers_only, false))];
+            if (*label == NONE) out->start[(*label = out->count++) + 2] = 0;
+            if (pass) out->families[out->start[*label + 1]++] = v;
+            else out->start[*label + 2]++;
+        }
+        for (int i = 1; i < out->count && !pass; i++) out->start[i + 2] += out->start[i + 1];
+    }
+}
+
+static chordal_status read_row(inference *s, const double *row) {
+    const question *q = s->asking;
+    for (int v = 0; v < s->model->nodes; v++) {
+        int levels = s->model->levels[v];
+        s->hidden[v] = isnan(row[v]) && levels != 1;
+        s->row[v] = isnan(row[v]) ? 0 : row[v];
+        if (levels ? !(s->row[v] >= 0 && s->row[v] < levels) : isinf(s->row[v]))
+            return CHORDAL_INVALID;
+        s->informed[v] = !s->hidden[v] || has_range(s, v) || (q->allowed && q->allowed[v]);
+        s->root[v] = s->informed[v] || is_asked(s, v) ? v : NONE;
+        s->label[v] = NONE;
+    }
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_take_row(inference *s, const double *row, bool together) {
+    const network *model = s->model;
+    int n = model->nodes, count = 0;
+    TRY(read_row(s, row));
+    for (int v = n - 1; v >= 0; v--) {
+        if (s->root[v] == NONE) continue;
+        FOR_MEMBERS (at, model, v) {
+            s->root[model->families[at]] = model->families[at];
+            s->informed[model->families[at]] |= s->informed[v];
+        }
+    }
+    s->observed_count = 0;
+    for (int v = 0, asked = NONE; v < n; v++) {
+        if (s->root[v] == NONE) continue;
+        if (hidden_member(s, v, false, true) == NONE) s->observed[s->observed_count++] = v;
+        else s->listed[count++] = v;
+        if (!(together && s->hidden[v] && is_asked(s, v))) continue;
+        if (asked != NONE) join_roots(s->root, v, asked);
+        asked = v;
+    }
+    sort_by_root(s, count, false, &s->parts);
+
+    /* The draws for a row depend neither on the other rows nor on its last digits. */
+    s->stream.state = s->asking->seed;
+    for (int v = 0; v < n && count && s->groups; v++) {
+        uint64_t bits = (uint64_t)(int64_t)(MIN(MAX(s->row[v], -1e6), 1e6) * 4099.1);
+        s->stream.state = scramble(s->stream.state + bits + s->hidden[v]);
+    }
+    return watch_work(&s->clock, 10.0 * model->family_start[n]);
+}
+
+void chordal_find_groups(inference *s) {
+    int count = 0;
+    for (int i = 0; i < s->family_count; i++) {
+        int v = s->families[i];
+        if (s->roles[v] != IN_GROUP) continue;
+        s->root[v] = v, s->label[v] = NONE;
+        hidden_member(s, v, true, true);
+        s->listed[count++] = v;
+    }
+    sort_by_root(s, count, true, &s->grouped);
+}
+
+bool chordal_part_is_asked(const inference *s, int part) {
+    for (int i = s->parts.start[part]; i < s->parts.start[part + 1]; i++)
+        if (s->hidden[s->parts.families[i]] && is_asked(s, s->parts.families[i])) return true;
+    return false;
+}
