@@ -167,6 +167,7 @@ def imputation() -> None:
 
 
 def _speed(name: str, rows: int) -> list[object]:
+    """pgmpy answers each distinct row once, so few distinct rows suit it best."""
     from pgmpy.readwrite import BIFReader
 
     network = networks.read_network(name)
@@ -194,7 +195,7 @@ def speed() -> None:
     table(
         "`predict` on the same discrete model",
         ["learned from", "rows", "chordal", "pgmpy", "ratio", "same answer"],
-        (_speed(name, 100_000) for name in ("sachs", "child", "alarm")),
+        (_speed(name, 100_000) for name in ("asia", "sachs")),
     )
 
 

@@ -9,6 +9,9 @@ if _util.find_spec("chordal._core") is None:
     )
 
 from chordal import families
+from chordal._confidence.bootstrap import bootstrap
+from chordal._confidence.confidence import Confidence
+from chordal._confidence.posterior import posterior
 from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
 from chordal._embedding import get_include, get_sources
@@ -51,6 +54,7 @@ __all__ = [
     "ChordalError",
     "ChordalWarning",
     "Column",
+    "Confidence",
     "Counterexample",
     "DSeparationOracle",
     "DecomposableModel",
@@ -84,6 +88,7 @@ __all__ = [
     "Stepwise",
     "StopRun",
     "VerifyProgress",
+    "bootstrap",
     "check_axioms",
     "cpu_path",
     "families",
@@ -92,6 +97,7 @@ __all__ = [
     "get_sources",
     "learn",
     "plot",
+    "posterior",
     "read_graph",
     "read_table",
     "triangulate",

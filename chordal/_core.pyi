@@ -258,3 +258,21 @@ class QueryJob:
     def joint_normal(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
     def marginals(self) -> list[NDArray[Any]]: ...
     def most_probable(self) -> NDArray[Any]: ...
+
+MAX_ENUMERATED_NODES: int
+
+def posterior(
+    data: DataHandle | None,
+    nodes: int,
+    progress: _Report,
+    *,
+    max_width: int,
+    pseudo_count: float,
+    log_odds: float,
+    timeout: float,
+    graphs: int,
+    chains: int,
+    workers: int,
+    steps: int,
+    seed: int,
+) -> tuple[NDArray[Any], list[tuple[float, float, bytes]], int, bool]: ...

@@ -11,7 +11,7 @@ from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 from chordal cimport libchordal as lib
 
@@ -38,4 +38,5 @@ include "_bindings/estimates.pxi"
 include "_bindings/screening.pxi"
 include "_bindings/network.pxi"
 include "_bindings/queries.pxi"
+include "_bindings/posterior.pxi"
 include "_bindings/exports.pxi"

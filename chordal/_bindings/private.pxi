@@ -221,5 +221,44 @@ cdef extern from "model/queries.h" nogil:
     lib.chordal_status chordal_most_probable(const query_job *job, double *row)
 
 
+cdef extern from "posterior/posterior.h" nogil:
+    enum:
+        MOST_ENUMERATED_NODES
+
+    ctypedef struct arena:
+        bint failed
+
+    ctypedef struct posterior_request:
+        const lib.chordal_oracle *oracle
+        int nodes, max_width
+        double pseudo_count, log_odds, timeout
+        const lib.chordal_monitor *monitor
+        int chains, workers
+        uint64_t steps, seed
+
+    ctypedef struct leader:
+        double score, weight
+        uint64_t *adjacent
+
+    ctypedef struct leaders:
+        int count
+        size_t words
+        leader *list
+
+    ctypedef struct posterior_answer:
+        double *edges
+        leaders best
+        uint64_t steps
+        bint finished
+
+    bint has_marginal_likelihoods(const lib.chordal_oracle *oracle)
+    void chordal_arena_free(arena *memory)
+    void chordal_leaders_open(leaders *best, int nodes, int most, arena *memory)
+    lib.chordal_status chordal_enumerate_posterior(
+        const posterior_request *request, posterior_answer *out)
+    lib.chordal_status chordal_sample_posterior(
+        const posterior_request *request, posterior_answer *out)
+
+
 cdef extern from "Python.h":
     Py_ssize_t reference_count "Py_REFCNT"(PyObject *item)

@@ -7,7 +7,7 @@ from collections.abc import Collection, Hashable
 from typing import Any
 
 from chordal._checks import real_number
-from chordal._cli import options, output, tables
+from chordal._cli import confidence, options, output, tables
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import prepare, prepared
@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--alpha", type=float, default=0.05, help="for fwer: the chance of any false edge"
     )
     options.add_limits(search)
+    confidence.add_arguments(parser)
     columns = tables.add_columns(parser)
     columns.add_argument(
         "--ordinal", metavar="NAME,...", help="read as scales; or NAME=LOW,...,HIGH", **tables.MANY
@@ -142,16 +143,17 @@ def run(given: argparse.Namespace) -> int:
         raise InputError(f"{name_of(given.file)}: {error}") from None
     table.notices[:0] = notices
     model_table = _model_table(given, frame, table.notices)
-    learner = Stepwise(
-        given.criterion,
-        alpha=given.alpha,
-        **tables.search_options(given, table.columns),
-        **options.limits(given),
-    )
+    search = {"criterion": given.criterion, "alpha": given.alpha}
+    search |= tables.search_options(given, table.columns) | options.limits(given)
+    learner = Stepwise(**search)
+    sure = confidence.compute(given, table, search)
     result = learner.run(search_test(table))
     fields = _fields(result, given.criterion)
+    if sure is not None:
+        fields["confidence"] = confidence.fields(sure, result.graph.edges)
     if given.json:
-        fields["edge_table"] = output.edge_fields(result)
+        header, rows = result._edge_records(sure)
+        fields["edge_table"] = [dict(zip(header, row, strict=True)) for row in rows]
 
     @functools.cache
     def model() -> DecomposableModel:
@@ -164,7 +166,7 @@ def run(given: argparse.Namespace) -> int:
         elif extension(path) in MODEL_EXPORTS:
             model().export(path)
         else:
-            result.write(path)
+            result.write(path, sure)
 
     output.deliver(fields, given, write, with_json=False)
     return 0

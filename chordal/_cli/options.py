@@ -15,7 +15,7 @@ from chordal._learners.full_order import FullOrder
 from chordal._learners.learner import Learner
 from chordal._learners.paper import MinimalIMap, Recovery, Splitting
 from chordal._learners.robust import Robust
-from chordal._plot.drawing import PICTURE_FORMATS
+from chordal._plot.drawing import FIGURE_FORMATS
 
 LEARNERS: dict[str, Callable[[], Learner]] = {
     "recovery": Recovery,
@@ -61,7 +61,7 @@ def add_output(
             one_of(f"the extension of {path}", format_named(extension(path)), formats)
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
-        if extension(path) in PICTURE_FORMATS:
+        if extension(path) in FIGURE_FORMATS:
             optional_module("matplotlib", "drawing")
         return path
 

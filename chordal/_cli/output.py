@@ -12,7 +12,7 @@ from chordal._core import Graph
 from chordal._errors import ChordalError, InputError
 from chordal._files.io import extension, write_atomically
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
-from chordal._learners.result import EDGE_COLUMNS, Result
+from chordal._learners.result import Result
 from chordal._plot.drawing import PICTURE_FORMATS
 from chordal._support import counted, printable
 from chordal._tables.column import Column
@@ -92,6 +92,15 @@ def _clique_lines(fields: dict[str, Any]) -> list[str]:
     ]
 
 
+def _confidence_lines(fields: dict[str, Any]) -> list[str]:
+    lines = [f"confidence: {fields['source']}"]
+    if fields["disagreement"] is not None:
+        lines[0] += f"; the chains differ by {fields['disagreement']:.2f} at most"
+    for name, title in ("edges", "edges, the least sure first"), ("others", "other likely pairs"):
+        lines += listing(title, [f"{p:.2f}  {joined([u, v], ' - ')}" for u, v, p in fields[name]])
+    return lines
+
+
 def describe(fields: dict[str, Any]) -> str:
     """The summary for people, from the fields that --json prints."""
     size = f"{counted(len(fields['nodes']), 'node')}, {counted(len(fields['edges']), 'edge')}"
@@ -116,15 +125,12 @@ def describe(fields: dict[str, Any]) -> str:
     if not fields.get("finished", True):
         lines.append("unfinished: a limit ended the run early")
     lines += listing("fill", [joined(edge, " - ") for edge in fields.get("fill", [])])
+    lines += _confidence_lines(fields["confidence"]) if "confidence" in fields else []
     lines += listing("cliques and junction tree", _clique_lines(fields))
     lines += listing(
         "columns", [f"{printable(c['name'])}: {c['reading']}" for c in fields.get("columns", [])]
     )
     return "\n".join(lines)
-
-
-def edge_fields(result: Result) -> list[dict[str, Any]]:
-    return [dict(zip(EDGE_COLUMNS, row, strict=True)) for row in result._edge_rows()]
 
 
 def write_all(given: argparse.Namespace, write: Callable[[str], object]) -> None:

@@ -106,9 +106,6 @@ class GaussianTest(DataTest):
         self._source = "covariance", (matrix, self.n, labels)
         self._handle = _core.covariance_oracle(labels, matrix, self.n, self._alpha)
 
-    def _strength(self, u: Hashable, v: Hashable, statistic: float) -> float:
-        return abs(statistic)
-
     def _check_searchable(self) -> None:
         if self.n < 3 and len(self.nodes) > 1:
             raise InputError(

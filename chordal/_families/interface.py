@@ -36,7 +36,16 @@ class DataTest(StatisticalTest):
     def _strength(self, u: Hashable, v: Hashable, statistic: float) -> float:
         """A pair's dependence from 0 to 1. For a likelihood ratio it is Linfoot's (1957)
         counterpart of a correlation."""
+        if self._are_numbers(u, v):
+            return abs(statistic)
         return math.sqrt(-math.expm1(-statistic / self.n))
+
+    def _sign(self, u: Hashable, v: Hashable, statistic: float) -> int:
+        """Between two numbers the statistic is a partial correlation. Other pairs have no sign."""
+        return int(np.sign(statistic)) * self._are_numbers(u, v)
+
+    def _are_numbers(self, u: Hashable, v: Hashable) -> bool:
+        return all(self.columns[end].kind in ("continuous", "ordinal") for end in (u, v))
 
     def _check_searchable(self) -> None:
         """Refuses data on which no search can run."""

@@ -166,11 +166,6 @@ class MixedTest(DataTest):
         self._adopt(self._table)
         self._handle = own_rows_handle(self._table, self._alpha)
 
-    def _strength(self, u: Hashable, v: Hashable, statistic: float) -> float:
-        if all(self.columns[end].kind in ("continuous", "ordinal") for end in (u, v)):
-            return abs(statistic)
-        return super()._strength(u, v, statistic)
-
     def __getstate__(self) -> tuple[Any, ...]:
         return 3, self._table.state(), self._alpha
 

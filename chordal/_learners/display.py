@@ -1,30 +1,20 @@
 """What a learned graph looks like: as a picture, and in a notebook."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
-from chordal._core import Graph
-from chordal._files.io import FilePath
+from chordal._families.interface import DataTest
 from chordal._learners.explanation import Explanation
-from chordal._plot import drawing, summary
-from chordal._plot.scene import Edge, Link
+from chordal._plot import summary
+from chordal._plot.scene import Link
 
 
-def plot_strengths(
-    graph: Graph,
-    path: FilePath | None,
-    edges: Iterable[Explanation],
-    strength: Callable[[Hashable, Hashable, float], float],
-) -> Any:
-    strengths = {
-        (e.u, e.v): 0 if e.statistic is None else strength(e.u, e.v, e.statistic) for e in edges
-    }
-    legend = {f"strength {level}": Link((0, 0), level) for level in (0.1, 0.8)}
-    return drawing.picture(graph, path, strengths, [], legend if strengths else {})
-
-
-def plot_fill(graph: Graph, path: FilePath | None, apart: list[Edge], meaning: str) -> Any:
-    return drawing.picture(graph, path, {}, apart, drawing.fill_legend(meaning) if apart else {})
+def link_for(why: Explanation, test: DataTest | None, set_apart: bool = False) -> Link:
+    """With a test on data, it has a strength and perhaps a sign."""
+    if test is None:
+        return Link(set_apart=set_apart, note=str(why))
+    figures = why.u, why.v, why.statistic or 0
+    return Link(test._strength(*figures), test._sign(*figures), None, set_apart, str(why))
 
 
 def result_html(

@@ -29,7 +29,9 @@ def check_progress(progress: object) -> None:
 
 
 @contextlib.contextmanager
-def reporter(progress: ProgressOption) -> Iterator[Callable[[int, int], object] | None]:
+def reporter(
+    progress: ProgressOption, unit: str = "tests"
+) -> Iterator[Callable[[int, int], object] | None]:
     """A function of the tests so far and the latest order, or None if nobody is watching."""
     if callable(progress):
         start = time.monotonic()
@@ -37,10 +39,10 @@ def reporter(progress: ProgressOption) -> Iterator[Callable[[int, int], object] 
     elif progress:
         from tqdm.auto import tqdm
 
-        with tqdm(unit=" tests", unit_scale=True, leave=False) as bar:
+        with tqdm(unit=f" {unit}", unit_scale=True, leave=False) as bar:
 
             def show(tests: int, order: int) -> None:
-                bar.set_description_str(f"order {order}", refresh=False)
+                bar.set_description_str(f"order {order}" * (unit == "tests"), refresh=False)
                 bar.update(tests - bar.n)
 
             yield show

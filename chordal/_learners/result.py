@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from chordal import _core
 from chordal._checks import stored_version
@@ -20,7 +20,8 @@ from chordal._learners import display
 from chordal._learners.explanation import Explanation
 from chordal._oracles.basic import Oracle
 from chordal._oracles.statistical import Significance, as_significance
-from chordal._plot.drawing import PICTURE_FORMATS
+from chordal._plot.drawing import PICTURE_FORMATS, picture
+from chordal._plot.scene import Scene
 from chordal._support import counted, public
 from chordal._tables.column import Column
 
@@ -28,6 +29,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 EDGE_COLUMNS = ["u", "v", "reason", "given", *Significance._fields]
+
+
+class EdgeConfidence(Protocol):
+    """A `Confidence`, which is made from results and so cannot be named here."""
+
+    def probability(self, u: Hashable, v: Hashable) -> float: ...
 
 
 @public
@@ -124,39 +131,108 @@ class Result:
         known: dict[str, Any] = {name: x for name, x in named.items() if not math.isnan(x)}
         return replace(plain, _answered=True, **known)
 
-    def edge_table(self) -> "pd.DataFrame":
-        """A row for each edge: u, v, reason, and from a test given, statistic, df and p_value."""
+    def edge_table(self, confidence: EdgeConfidence | None = None) -> "pd.DataFrame":
+        """List the edges, each with the test that speaks for it.
+
+        The p-values come after a search, so they overstate the evidence. See `bootstrap`.
+
+        Parameters
+        ----------
+        confidence : Confidence, optional
+            Adds a column with each edge's probability.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns u, v and reason, and from a test given, statistic, df and p_value.
+
+        Examples
+        --------
+        >>> learn("docs/garden.csv").edge_table().columns.tolist()
+        ['u', 'v', 'reason', 'given', 'statistic', 'df', 'p_value']
+        """
         import pandas as pd
 
-        return pd.DataFrame(self._edge_rows(), columns=EDGE_COLUMNS).astype(
-            dict.fromkeys(Significance._fields, float)
-        )
+        header, rows = self._edge_records(confidence)
+        return pd.DataFrame(rows, columns=header).astype(dict.fromkeys(Significance._fields, float))
 
-    def plot(self, path: FilePath | None = None) -> Any:
-        """Draw the graph and its junction tree, and return the matplotlib figure.
+    def _scene(self, confidence: EdgeConfidence | None) -> Scene:
+        whys = {edge: self.explain(*edge) for edge in self._graph.edges}
+        test = self._test if self.method in ("stepwise", "robust") else None
+        apart, meaning = set(() if test else self.fill or ()), "fill"
+        if test is None and self.fill is None:
+            reason = "fill" if self.method == "robust" else "fixed"
+            apart = {edge for edge, why in whys.items() if why.reason == reason}
+            meaning = "fill" if self.method == "robust" else "fixed in a separator"
+        links = {edge: display.link_for(why, test, edge in apart) for edge, why in whys.items()}
+        if confidence is not None:
+            links = {
+                e: replace(link, confidence=confidence.probability(*e)) for e, link in links.items()
+            }
+        return Scene(self._graph, links, meaning)
 
-        From data, a stronger edge is thicker; in an I-map, fill is dashed. With a path, it is
-        written as .svg, .png or .pdf; without one, the figure is pyplot's.
+    def plot(
+        self,
+        path: FilePath | None = None,
+        *,
+        around: Hashable | None = None,
+        confidence: EdgeConfidence | None = None,
+    ) -> Any:
+        """Draw the graph and its junction tree.
+
+        From data, a stronger edge is thicker, and one between numbers is blue if it is positive and
+        orange if it is negative. In an I-map, fill is dashed.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            An .svg, .png or .pdf file to write, or an .html page that can zoom and search. Without
+            one, the figure is pyplot's.
+        around : hashable, optional
+            Draws only this node and its neighbours.
+        confidence : Confidence, optional
+            Makes the less certain edges paler.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or None
+            None for a page, which needs no matplotlib.
+
+        Examples
+        --------
+        >>> figure = learn("docs/garden.csv").plot("soil.svg", around="soil")
         """
-        edges = (self.explain(*edge) for edge in self._graph.edges)
-        if self._test is not None and self.method in ("stepwise", "robust"):
-            return display.plot_strengths(self._graph, path, edges, self._test._strength)
-        if (fill := self.fill) is not None:
-            return display.plot_fill(self._graph, path, fill, "fill")
-        if self.method == "robust":
-            fill = [(why.u, why.v) for why in edges if why.reason == "fill"]
-            return display.plot_fill(self._graph, path, fill, "fill")
-        fixed = [(why.u, why.v) for why in edges if why.reason == "fixed"]
-        return display.plot_fill(self._graph, path, fixed, "fixed in a separator")
+        return picture(self._scene(confidence), path, around)
 
-    def write(self, path: FilePath) -> None:
-        """Write, by extension, a picture, the edge table as .csv, or what `write_graph` does."""
+    def write(self, path: FilePath, confidence: EdgeConfidence | None = None) -> None:
+        """Write a picture, the edge table or the graph.
+
+        Parameters
+        ----------
+        path : str or path
+            Its extension picks the form: one that `plot` or `write_graph` takes, or .csv for the
+            edge table.
+        confidence : Confidence, optional
+            As for `plot` and `edge_table`.
+
+        Examples
+        --------
+        >>> learn("docs/garden.csv").write("edges.csv")
+        """
         if extension(path) in PICTURE_FORMATS:
-            self.plot(path)
+            self.plot(path, confidence=confidence)
         elif extension(path) == "csv":
-            write_atomically(path, write_csv(EDGE_COLUMNS, self._edge_rows()))
+            write_atomically(path, write_csv(*self._edge_records(confidence)))
         else:
             write_graph(self.junction_tree if extension(path) == "td" else self._graph, path)
+
+    def _edge_records(
+        self, confidence: EdgeConfidence | None
+    ) -> tuple[list[str], list[tuple[Any, ...]]]:
+        rows = self._edge_rows()
+        if confidence is None:
+            return EDGE_COLUMNS, rows
+        return [*EDGE_COLUMNS, "confidence"], [(*r, confidence.probability(*r[:2])) for r in rows]
 
     def _edge_rows(self) -> list[tuple[Any, ...]]:
         whys = (self.explain(*edge) for edge in self._graph.edges)

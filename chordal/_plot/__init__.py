@@ -1,1 +1,1 @@
-"""Drawing graphs and junction trees. Only `drawing` needs matplotlib."""
+"""Drawing graphs and junction trees. Only `figure` needs matplotlib."""

@@ -1,6 +1,7 @@
 """Placing boxes so that distances on the page follow those in a graph, and no two boxes overlap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,43 +9,61 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Edges = Sequence[tuple[int, int]]
 
+GAP = 0.2
+"""Boxes end up at least this far apart, which leaves room for edges to pass between."""
 _ROUNDS = 150
-_GAP = 0.12
 _SHORTENING = 0.85  # below 1, long branches curl inwards
+_MOST_DENSE_NODES, _PIVOTS = 400, 100
+_MOST_NUDGED, _NUDGES = 60_000, 40
+_CLEARANCE = 0.1
 
 
-def _components(count: int, edges: Edges) -> list[tuple[list[int], Floats]]:
-    """The nodes of each, and the numbers of edges between them."""
+def _distances_from(start: int, neighbours: list[list[int]]) -> dict[int, int]:
+    found, queue = {start: 0}, [start]
+    for u in queue:
+        for v in neighbours[u]:
+            if v not in found:
+                found[v] = found[u] + 1
+                queue.append(v)
+    return found
+
+
+def _components(count: int, edges: Edges) -> Iterator[tuple[list[int], list[list[int]]]]:
+    """The nodes of each, and their neighbours by place among those."""
     neighbours: list[list[int]] = [[] for _ in range(count)]
     for u, v in edges:
         neighbours[u].append(v)
         neighbours[v].append(u)
-
-    def distances_from(start: int) -> dict[int, int]:
-        found, queue = {start: 0}, [start]
-        for u in queue:
-            for v in neighbours[u]:
-                if v not in found:
-                    found[v] = found[u] + 1
-                    queue.append(v)
-        return found
-
-    components, placed = [], set[int]()
-    for start in (v for v in range(count) if v not in placed):
-        nodes = list(distances_from(start))
-        placed.update(nodes)
-        rows = ([found[v] for v in nodes] for found in map(distances_from, nodes))
-        components.append((nodes, np.array(list(rows), float)))
-    return components
+    places: dict[int, int] = {}
+    for start in (v for v in range(count) if v not in places):
+        nodes = list(_distances_from(start, neighbours))
+        places.update((v, at) for at, v in enumerate(nodes))
+        yield nodes, [[places[v] for v in neighbours[u]] for u in nodes]
 
 
-def _stress_layout(wanted: Floats) -> Floats:
-    """Classical scaling, refined by stress majorisation (Gansner, Koren and North 2004)."""
-    count = len(wanted)
-    centring = np.eye(count) - 1 / count
-    values, vectors = np.linalg.eigh(-centring @ wanted**2 @ centring / 2)
-    points: Floats = np.random.default_rng(0).normal(0, 0.02, (count, 2))
-    points[:, : min(count, 2)] += (vectors * np.sqrt(np.abs(values)))[:, :-3:-1]
+def _steps_from(start: int, neighbours: list[list[int]]) -> Floats:
+    found, steps = _distances_from(start, neighbours), np.empty(len(neighbours))
+    steps[list(found)] = list(found.values())
+    return steps**_SHORTENING
+
+
+def _classical_scaling(wanted: Floats) -> Floats:
+    """From the distances of every node to some or all (Brandes and Pich 2007)."""
+    squares = wanted**2
+    centred = (squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()) / 2
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    vectors *= np.where(vectors[0] < 0, -1, 1)
+    points: Floats = np.random.default_rng(0).normal(0, 0.02, (len(wanted), 2))
+    stretch = (len(wanted) / wanted.shape[1]) ** 0.25
+    points[:, : len(values)] += (vectors * np.sqrt(values) * stretch)[:, :2]
+    return points
+
+
+def _stress_layout(neighbours: list[list[int]]) -> Floats:
+    """Stress majorisation (Gansner, Koren and North 2004)."""
+    count = len(neighbours)
+    wanted = np.array([_steps_from(v, neighbours) for v in range(count)])
+    points = _classical_scaling(wanted)
     weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
     solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / count)
     for _ in range(_ROUNDS):
@@ -54,33 +73,89 @@ def _stress_layout(wanted: Floats) -> Floats:
     return points
 
 
+def _sparse_stress_layout(neighbours: list[list[int]]) -> Floats:
+    """Each node keeps its distance only to its neighbours and to some pivots, which stand for the
+    nodes around them (Ortmann, Klimenta and Brandes 2016)."""
+    pivots, columns, nearest = [], [], np.full(len(neighbours), np.inf)
+    for _ in range(_PIVOTS):
+        pivots.append(int(nearest.argmax()))
+        columns.append(_steps_from(pivots[-1], neighbours))
+        nearest = np.minimum(nearest, columns[-1])
+    wanted = np.column_stack(columns)
+    shares = np.bincount(wanted.argmin(axis=1), minlength=_PIVOTS)
+    weights = np.divide(shares / 2, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    u, v = np.array([(u, v) for u, own in enumerate(neighbours) for v in own]).T
+    points, totals = _classical_scaling(wanted) @ np.array([1, 1j]), weights.sum(1) + np.bincount(u)
+    for _ in range(_ROUNDS):
+        far, near = points[:, None] - points[pivots], points[u] - points[v]
+        sums = (weights * (points[pivots] + wanted * far / np.maximum(abs(far), 1e-9))).sum(axis=1)
+        np.add.at(sums, u, points[v] + near / np.maximum(abs(near), 1e-9))
+        points = sums / totals
+    return np.column_stack([points.real, points.imag])
+
+
+def _close_pairs(points: Floats, sizes: Floats, slack: float) -> NDArray[Any]:
+    """Those that are less than `slack` apart, found by a sweep from left to right."""
+    order = np.argsort(points[:, 0] - sizes[:, 0] / 2, kind="stable")
+    lefts = (points[:, 0] - sizes[:, 0] / 2)[order]
+    counts = np.searchsorted(lefts, lefts + sizes[order, 0] + slack) - np.arange(len(order)) - 1
+    first = np.repeat(np.arange(len(order)), counts)
+    second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
+    u, v = order[first], order[second]
+    close = abs(points[u, 1] - points[v, 1]) < (sizes[u, 1] + sizes[v, 1]) / 2 + slack
+    return np.array([u[close], v[close]])
+
+
 def _push_apart(points: Floats, sizes: Floats) -> Floats:
-    needed = [np.add.outer(size, size) / 2 + _GAP for size in sizes.T]
-    for _ in range(4 * _ROUNDS):
-        offsets = [np.subtract.outer(axis, axis) for axis in points.T]
-        wide, tall = (need - np.abs(offset) for need, offset in zip(needed, offsets, strict=True))
-        overlapping = (wide > _GAP / 2) & (tall > _GAP / 2) & ~np.eye(len(points), dtype=bool)
-        if not overlapping.any():
-            break
-        # Each pair gives way along the axis where that is less, and the whole swells a little.
-        moves = [wide * (wide < tall), tall * (wide >= tall)]
-        steps = [
-            (overlapping * move * np.sign(offset)).sum(axis=1)
-            for move, offset in zip(moves, offsets, strict=True)
-        ]
-        points = 1.004 * points + np.column_stack(steps) / 3
+    """Each pair gives way along the axis where that is less. The whole swells too, so this ends."""
+    while len((pairs := _close_pairs(points, sizes, GAP))[0]):
+        u, v = pairs
+        offsets = points[u] - points[v]
+        overlaps = (sizes[u] + sizes[v]) / 2 + 1.3 * GAP - abs(offsets)
+        steps = np.where(offsets < 0, -overlaps, overlaps) * np.eye(2)[overlaps.argmin(axis=1)] / 2
+        moves = np.zeros_like(points)
+        np.add.at(moves, u, steps)
+        np.add.at(moves, v, -steps)
+        crowding = np.sqrt(np.maximum(np.bincount(pairs.ravel(), minlength=len(points)), 1))
+        points = (1.001 + 0.005 * min(len(u) / len(points), 4)) * points + moves / crowding[:, None]
     return points
+
+
+def _nudge(points: Floats, sizes: Floats, neighbours: list[list[int]]) -> Floats:
+    """Moves boxes off the edges that cross them, so that fewer edges have to bend."""
+    ends = np.array([(u, v) for u, own in enumerate(neighbours) for v in own if u < v], int)
+    best, fewest = points, np.inf
+    for _ in range(_NUDGES if 0 < len(ends) * len(points) <= _MOST_NUDGED else 0):
+        along = points[ends[:, 1]] - points[ends[:, 0]]
+        lengths = np.hypot(*along.T)[:, None]
+        normals, offsets = along[:, ::-1] * [-1, 1] / lengths, points - points[ends[:, 0], None]
+        shares = np.einsum("enk,ek->en", offsets, along) / lengths**2
+        sides = np.einsum("enk,ek->en", offsets, normals)
+        depths = abs(normals) @ sizes.T / 2 + _CLEARANCE - abs(sides)
+        crossed = (depths > 0) & (shares > 1e-6) & (shares < 1 - 1e-6)
+        if (count := np.count_nonzero(crossed & (depths > _CLEARANCE / 2))) < fewest:
+            best, fewest = points, float(count)
+        if not count:
+            break
+        pushes = crossed * np.where(sides < 0, -depths, depths)
+        moves = pushes.T @ normals
+        for end, weights in enumerate([1 - shares, shares]):
+            np.add.at(moves, ends[:, end], -(pushes * weights).sum(1)[:, None] * normals / 2)
+        points = _push_apart(1.005 * points + np.clip(moves / 2, -0.15, 0.15), sizes)
+    return best
 
 
 def place(sizes: Floats, edges: Edges) -> Floats:
     """The centres of boxes of these widths and heights, all in inches, within x > 0 > y."""
     blocks = []
-    for nodes, steps in _components(len(sizes), edges):
-        own = sizes[nodes]
-        length = max(0.8, 1.1 * float(own.mean(axis=0).max()) + 0.3)
-        points = _push_apart(length * _stress_layout(steps**_SHORTENING), own)
-        points -= (points - own / 2).min(axis=0)
-        blocks.append((nodes, points, (points + own / 2).max(axis=0) + 2 * _GAP))
+    for nodes, neighbours in _components(len(sizes), edges):
+        own, points = sizes[nodes], np.zeros((1, 2))
+        if len(nodes) > 1:
+            lay_out = _stress_layout if len(nodes) <= _MOST_DENSE_NODES else _sparse_stress_layout
+            length = max(0.8, 1.1 * float(own.mean(axis=0).max()) + 0.3)
+            points = _nudge(_push_apart(length * lay_out(neighbours), own), own, neighbours)
+        points = points - (points - own / 2).min(axis=0)
+        blocks.append((nodes, points, (points + own / 2).max(axis=0) + 1.2 * GAP))
 
     # Components go on shelves, the tallest first.
     centres = np.zeros((len(sizes), 2))

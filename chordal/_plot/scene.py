@@ -2,8 +2,8 @@
 
 import math
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,24 +11,47 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._junction_tree import JunctionTree
 from chordal._plot.layout import Floats, place
+from chordal._plot.routing import route
 from chordal._support import counted, printable
 
-MOST_NODES = 1200
 FONT_POINTS = 9
 _CHARACTER_INCHES = 0.64 * FONT_POINTS / 72
 _LINE_INCHES = 1.25 * FONT_POINTS / 72
 _PADDING = 0.14
 _LONGEST_LABEL = 40
+_MOST_EDGES = 24_000
 
 Edge = tuple[Hashable, Hashable]
 
 
 @dataclass(frozen=True)
 class Link:
-    ends: tuple[int, int]
+    """What is known of an edge."""
+
     strength: float | None = None
     """From 0 to 1."""
+    sign: int = 0
+    confidence: float | None = None
     set_apart: bool = False
+    note: str = ""
+    """For the page, which has room for the edge's test."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    graph: Graph
+    links: Mapping[Edge, Link] = field(default_factory=dict)
+    """By the graph's own edges. One that is not here is plain."""
+    apart_means: str = "fill"
+    centre: int | None = None
+    """The position of a node that stands out."""
+
+    def around(self, node: Hashable) -> "Scene":
+        """The node, its neighbours, and the edges among them."""
+        near = {node, *self.graph.neighbors(node)}
+        nodes = [v for v in self.graph.nodes if v in near]
+        graph = Graph([edge for edge in self.graph.edges if near.issuperset(edge)], nodes)
+        return replace(self, graph=graph, centre=nodes.index(node))
 
 
 @dataclass(frozen=True)
@@ -37,7 +60,11 @@ class Panel:
     texts: list[str]
     sizes: Floats
     centres: Floats
+    ends: list[tuple[int, int]]
     links: list[Link]
+
+    def paths(self) -> list[Floats]:
+        return route(self.centres, self.sizes, self.ends)
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -47,7 +74,7 @@ class Panel:
     def spread_like(self, other: "Panel") -> "Panel":
         """With its boxes further apart, if that gives it nearer the other's area."""
         ratio = math.prod(other.extent) / max(math.prod(self.extent), 1e-9)
-        return replace(self, centres=self.centres * min(max(math.sqrt(ratio), 1.15), 2.5))
+        return replace(self, centres=self.centres * min(max(math.sqrt(ratio), 1.15), 2))
 
 
 def _columns(line: str) -> float:
@@ -62,24 +89,27 @@ def _label(node: Hashable) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "\u2026"
 
 
-def _panel(title: str, texts: list[str], links: list[Link]) -> Panel:
+def _panel(title: str, texts: list[str], ends: list[tuple[int, int]], links: list[Link]) -> Panel:
     lines = [text.split("\n") for text in texts]
     sizes = _PADDING + np.array(
         [[max(map(_columns, own)) * _CHARACTER_INCHES, len(own) * _LINE_INCHES] for own in lines]
     ).reshape(-1, 2)
-    return Panel(title, texts, sizes, place(sizes, [link.ends for link in links]), links)
+    return Panel(title, texts, sizes, place(sizes, ends), ends, links)
 
 
-def graph_panel(graph: Graph, strengths: Mapping[Edge, float], set_apart: Iterable[Edge]) -> Panel:
-    if len(graph) > MOST_NODES or graph.number_of_edges() > 20 * MOST_NODES:
+def graph_panel(scene: Scene, most_nodes: int, advice: str) -> Panel:
+    graph = scene.graph
+    if len(graph) > most_nodes or graph.number_of_edges() > _MOST_EDGES:
         raise InputError(
-            f"a picture takes at most {MOST_NODES:,} nodes and {20 * MOST_NODES:,} edges; write "
-            "DOT or GraphML for a larger graph"
+            f"a picture takes at most {most_nodes:,} nodes and {_MOST_EDGES:,} edges; {advice}"
         )
-    at, apart = {node: at for at, node in enumerate(graph.nodes)}, set(set_apart)
-    links = [Link((at[u], at[v]), strengths.get((u, v)), (u, v) in apart) for u, v in graph.edges]
-    title = f"Graph: {counted(len(graph), 'node')}, {counted(len(links), 'edge')}"
-    return _panel(title, [_label(node) for node in graph.nodes], links)
+    at, edges = {node: at for at, node in enumerate(graph.nodes)}, graph.edges
+    return _panel(
+        f"Graph: {counted(len(graph), 'node')}, {counted(len(edges), 'edge')}",
+        [_label(node) for node in graph.nodes],
+        [(at[u], at[v]) for u, v in edges],
+        [scene.links.get(edge, Link()) for edge in edges],
+    )
 
 
 def _clique_text(clique: list[Hashable]) -> str:
@@ -90,6 +120,11 @@ def _clique_text(clique: list[Hashable]) -> str:
 
 
 def tree_panel(tree: JunctionTree) -> Panel:
-    links = [Link(edge) for edge, shared in zip(tree.edges, tree.separators, strict=True) if shared]
+    ends = [edge for edge, shared in zip(tree.edges, tree.separators, strict=True) if shared]
     title = f"Junction tree: {counted(len(tree), 'clique')}, width {tree.width}"
-    return _panel(title, [_clique_text(clique) for clique in tree._ordered_cliques()], links)
+    return _panel(
+        title,
+        [_clique_text(clique) for clique in tree._ordered_cliques()],
+        ends,
+        [Link()] * len(ends),
+    )

@@ -23,6 +23,10 @@ KERNEL word bit_of(int v) { return (word)1 << (v & 63); }
 KERNEL int count_bits(word bits) { return __builtin_popcountll(bits); }
 KERNEL int lowest_bit(word bits) { return __builtin_ctzll(bits); }
 
+/* Unordered pairs of nodes are numbered by their higher node, and then their lower. */
+static inline size_t pair_count(int nodes) { return (size_t)nodes * (size_t)MAX(nodes - 1, 0) / 2; }
+static inline size_t pair_index(int u, int v) { return pair_count(MAX(u, v)) + (size_t)MIN(u, v); }
+
 KERNEL word *take_sets(arena *memory, size_t count, int W) {
     return TAKE(memory, word, count * (size_t)W);
 }

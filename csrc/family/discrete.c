@@ -4,6 +4,7 @@
 #include "association.h"
 #include "family.h"
 #include "linear_penalty.h"
+#include "tails.h"
 
 enum { MOST_TABULATED = 65536 };
 
@@ -41,12 +42,31 @@ static double fit_of_cells(const discrete_oracle *oracle, const double *cells, s
     return 2 * (sum - oracle->term_of_all);
 }
 
+/* Leaves in c->cells the weights of at least those cells that have any. */
+static size_t count_cells(counter *c, const int *columns, int count) {
+    size_t cells = chordal_count_dense(c, columns, count);
+    return cells ? cells : chordal_group_rows(c, NULL, 1, columns, count, c->tallies, c->cells);
+}
+
 static chordal_status fit(data_session *self, const int *columns, int count, double *out) {
     discrete_session *s = (discrete_session *)self;
     counter *c = &s->cross.counter;
-    size_t cells = chordal_count_dense(c, columns, count);
-    if (!cells) cells = chordal_group_rows(c, NULL, 1, columns, count, c->tallies, c->cells);
-    *out = fit_of_cells(s->oracle, c->cells, cells);
+    *out = fit_of_cells(s->oracle, c->cells, count_cells(c, columns, count));
+    return CHORDAL_OK;
+}
+
+/* The Dirichlet prior spreads the pseudo-count evenly over the cells. A cell's share may underflow,
+ * so gamma(share) is taken as gamma(1 + share) / share. */
+static chordal_status marginal_likelihood(data_session *self, const int *columns, int count,
+                                          double pseudo_count, double *out) {
+    discrete_session *s = (discrete_session *)self;
+    counter *c = &s->cross.counter;
+    double log_share = log(pseudo_count);
+    for (int i = 0; i < count; i++) log_share -= log(s->oracle->levels[columns[i]]);
+    double share = exp(log_share), of_prior = chordal_log_gamma(1 + share) - log_share;
+    *out = chordal_log_gamma(pseudo_count) - chordal_log_gamma(pseudo_count + self->oracle->weight);
+    for (size_t i = 0, cells = count_cells(c, columns, count); i < cells; i++)
+        if (c->cells[i] > 0) *out += chordal_log_gamma(c->cells[i] + share) - of_prior;
     return CHORDAL_OK;
 }
 
@@ -96,6 +116,7 @@ static void familywise_penalty(const data_oracle *self, double alpha, double *pe
 
 static const data_family DISCRETE = {.kind = {.open = open_session, .test = test, .on_data = true},
                                      .fit = fit,
+                                     .marginal_likelihood = marginal_likelihood,
                                      .calibrated_test = calibrated_test,
                                      .parameters = parameters,
                                      .edge_df = edge_df,

@@ -1,5 +1,5 @@
-/* The one interface to a kind of data. A family gives the test of a pair, and the fit and the
- * parameter count of a set of columns. Searches know nothing else about the data. */
+/* The one interface to a kind of data. A family gives the test of a pair, and the fit, parameter
+ * count and marginal likelihood of a set of columns. Searches know nothing else about the data. */
 #ifndef CHORDAL_FAMILY_H
 #define CHORDAL_FAMILY_H
 
@@ -16,6 +16,12 @@ typedef struct data_family {
     /* Twice the log-likelihood of the saturated model on some columns; 0 on none. The same list
      * gives the same bits on every CPU path. */
     chordal_status (*fit)(data_session *self, const int *columns, int count, double *out);
+
+    /* The log of the marginal likelihood of that model, under a conjugate prior that is worth so
+     * many observations. The priors of all sets agree, so they make one for any chordal graph
+     * (Dawid and Lauritzen 1993). NULL if the family has none. */
+    chordal_status (*marginal_likelihood)(data_session *self, const int *columns, int count,
+                                          double pseudo_count, double *out);
 
     /* The free parameters of that model, which may be INFINITY. */
     double (*parameters)(const data_oracle *self, const int *columns, int count);

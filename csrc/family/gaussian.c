@@ -61,6 +61,31 @@ static chordal_status fit(data_session *self, const int *columns, int count, dou
     return CHORDAL_OK;
 }
 
+/* Of the standardised columns. Their covariance matrix is inverse Wishart, with pseudo_count + 2
+ * degrees of freedom and the identity for its mean. Estimating the means costs one row. */
+static chordal_status marginal_likelihood(data_session *self, const int *columns, int count,
+                                          double pseudo_count, double *out) {
+    gaussian_session *s = (gaussian_session *)self;
+    double rows = MAX(self->oracle->weight - 1, 0), log_determinant = 0, *factor = s->factor;
+    bool fits = count <= self->oracle->weight;
+    if (!fits && !(factor = malloc(triangle_start(count) * sizeof *factor)))
+        return CHORDAL_NO_MEMORY;
+    *out = -rows * count * log(TWO_PI / 2) / 2;
+    for (int i = 0; i < count; i++) {
+        double *row = factor + triangle_start(i);
+        for (int j = 0; j <= i; j++) row[j] = rows * correlation(s->matrix, columns[i], columns[j]);
+        row[i] += pseudo_count;
+        double pivot = cholesky_row(factor, i, 0);
+        log_determinant += log(MAX(pivot, pseudo_count));
+        *out += chordal_log_gamma((pseudo_count + 2 + i + rows) / 2) -
+                chordal_log_gamma((pseudo_count + 2 + i) / 2);
+    }
+    double df = pseudo_count + 1 + count;
+    *out += (df * count * log(pseudo_count) - (df + rows) * log_determinant) / 2;
+    if (!fits) free(factor);
+    return CHORDAL_OK;
+}
+
 static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
     gaussian_session *s = (gaussian_session *)self;
     TRY(factorise(s, columns, count));
@@ -126,6 +151,7 @@ static void familywise_penalty(const data_oracle *self, double alpha, double *pe
 
 static const data_family GAUSSIAN = {.kind = {.open = open_session, .test = test, .on_data = true},
                                      .fit = fit,
+                                     .marginal_likelihood = marginal_likelihood,
                                      .parameters = parameters,
                                      .edge_df = edge_df,
                                      .familywise_penalty = familywise_penalty};

@@ -61,7 +61,9 @@ static double beta_fraction(double a, double b, double x) {
 }
 
 double chordal_log_gamma(double a) {
-    return (a - 0.5) * log(a) - a + log(TWO_PI) / 2 + stirling_remainder(a);
+    double rising = 1;
+    for (; a < 16; a++) rising *= a;
+    return (a - 0.5) * log(a) - a + log(TWO_PI) / 2 + stirling_remainder(a) - log(rising);
 }
 
 double chordal_regression_tail(double explained, double unexplained, double terms, double df) {

@@ -10,8 +10,6 @@ static bool skip(const char **text, const char *end, const char *prefix) {
     return true;
 }
 
-static uint64_t pair_count(int nodes) { return nodes ? (uint64_t)nodes * (nodes - 1) / 2 : 0; }
-
 /* The bits that sparse6 spends on a node. */
 static int node_bits(int nodes) {
     int bits = 0;

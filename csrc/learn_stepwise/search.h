@@ -48,14 +48,6 @@ static inline move *partners_of(const search *s, int v) {
     return s->partners + (size_t)v * PARTNERS_KEPT;
 }
 
-/* Keeps the `most` best in a list that starts with all gains 0. */
-static inline void keep_best(move *best, int most, move offered) {
-    int at = most;
-    for (; at && offered.gain > best[at - 1].gain; at--)
-        if (at < most) best[at] = best[at - 1];
-    if (at < most) best[at] = offered;
-}
-
 /* gains.c */
 
 /* Of the edge u-v, were `given` the common neighbours. It counts as a test. */

@@ -2,7 +2,7 @@
 #ifndef CHORDAL_DECISIONS_H
 #define CHORDAL_DECISIONS_H
 
-#include "../base/base.h"
+#include "../base/bits.h"
 
 typedef struct decision {
     chordal_test test;
@@ -16,9 +16,6 @@ typedef struct decisions {
     int *members;
     size_t member_count, member_capacity;
 } decisions;
-
-static inline size_t pair_count(int nodes) { return (size_t)nodes * (size_t)MAX(nodes - 1, 0) / 2; }
-static inline size_t pair_index(int u, int v) { return pair_count(MAX(u, v)) + (size_t)MIN(u, v); }
 
 /* Every pair must then be recorded. */
 static inline chordal_status decisions_open(decisions *table, int nodes) {

@@ -75,6 +75,14 @@ static inline chordal_status append_move(move_list *list, double gain, int u, in
     return CHORDAL_OK;
 }
 
+/* Keeps the `most` best in a list that starts with all gains 0. */
+static inline void keep_best(move *best, int most, move offered) {
+    int at = most;
+    for (; at && offered.gain > best[at - 1].gain; at--)
+        if (at < most) best[at] = best[at - 1];
+    if (at < most) best[at] = offered;
+}
+
 /* Makes the lists again, after the matrix has been changed directly. */
 INTERNAL chordal_status chordal_list_edges(move_graph *g);
 

@@ -69,6 +69,7 @@ static const struct {
     CASE(verifying_text, 2),
     CASE(verifying_function, 3),
     CASE(checking_axioms, 4),
+    CASE(weighing_graphs, 2),
     CASE(propagating, 40),
     CASE(fitting_mixed, 7),
     CASE(sharing_between_threads, CHORDAL_MINIMAL_IMAP),

@@ -153,3 +153,10 @@ def test_pickles_of_version_5():
     check_mixed_model(stored["model"])
     assert stored["density"].quantile(0.5) == pytest.approx([8.3217354])
     assert (stored["distribution"].exact, stored["distribution"].error > 0) == (False, True)
+
+
+def test_pickles_of_version_6():
+    resampled, exact = pickle.loads((HERE / "objects-6.pickle").read_bytes())
+    assert (resampled.count, resampled.graph().edges) == (10, [("A", "B"), ("B", "C")])
+    assert exact.probability("A", "C") == pytest.approx(0.0010329137)
+    assert exact.top_graphs(1).graph[0] == resampled.graph()

@@ -4,8 +4,12 @@ from itertools import combinations
 from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
-from sample_tables import chain_table, logistic_table
+from matplotlib.colors import to_hex
+from matplotlib.path import Path as Line
+from PIL import Image
+from sample_tables import chain_table, gaussian_table, logistic_table
 from samples import cycle, narrow_graph
 
 from chordal import (
@@ -91,6 +95,66 @@ def test_no_box_overlaps_another_or_leaves_the_page(nodes):
     assert all(
         figure.axes[0].viewLim.contains(*corner) for box in boxes for corner in box.get_points()
     )
+
+
+def crossings(figure):
+    """How often an edge meets a box other than the two that it ends in."""
+    boxes, count = [patch.get_bbox().padded(0.03) for patch in figure.axes[0].patches], 0
+    for line in (points for each in figure.axes[0].collections for points in each.get_segments()):
+        met = [box for box in boxes if Line(line).intersects_bbox(box, filled=False)]
+        count += sum(not (box.contains(*line[0]) or box.contains(*line[-1])) for box in met)
+    return count
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        Graph.complete(f"a long name {v}" * (v % 3) + str(v) for v in range(16)),
+        Graph((0, v) for v in range(1, 90)),
+        narrow_graph(120, 4, 0),
+        narrow_graph(405, 1, 1),
+    ],
+    ids=lambda graph: str(len(graph)),
+)
+def test_no_edge_passes_behind_a_node(graph):
+    figure = plot(graph)
+    plt.close(figure)
+    assert len(figure.axes[0].collections[0].get_segments()) == len(graph.edges)
+    assert crossings(figure) == 0
+
+
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+@pytest.mark.parametrize("name", ["bodyfat.csv", "bfi.csv.gz"])
+def test_nor_in_real_graphs(data, tmp_path, name):
+    assert crossings(learn(data / "tables" / name).plot(tmp_path / "a.svg")) == 0
+
+
+def test_signs_have_colours_and_categories_none(tmp_path):
+    x, noise, more = np.random.default_rng(0).normal(size=(3, 500))
+    result = learn({"x": x, "up": x + noise, "down": more - x, "kind": x + more * noise > 0})
+    colours = dict(
+        zip(result.graph.edges, map(to_hex, edge_lines(result, tmp_path).get_colors()), strict=True)
+    )
+    assert [colours["x", end] for end in ("up", "down", "kind")] == [
+        "#0072b2",
+        "#d55e00",
+        "#555555",
+    ]
+    assert {"positive", "negative", "no sign"} <= set(texts_in(tmp_path / "a.svg"))
+
+
+def test_a_neighbourhood(tmp_path):
+    plot(cycle(3000), tmp_path / "a.svg", around=0)
+    assert texts_in(tmp_path / "a.svg")[:4] == ["Graph: 3 nodes, 2 edges", "0", "1", "2999"]
+    with pytest.raises(InputError, match="unknown node"):
+        learn(chain_table()).plot(around="Z")
+
+
+def test_a_large_png_keeps_to_the_cap(tmp_path):
+    graph = Graph((f"{u:040}", f"{v:040}") for u, v in gaussian_table(150, 5, seed=0)[0].edges)
+    with pytest.warns(ChordalWarning, match="hard to read"):
+        plot(graph, tmp_path / "a.png")
+    assert 5990 <= max(Image.open(tmp_path / "a.png").size) <= 6000
 
 
 def test_a_non_chordal_graph_is_drawn_without_a_tree(tmp_path):

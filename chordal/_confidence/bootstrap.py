@@ -1,0 +1,231 @@
+"""Edge confidence by learning again on resamples of the rows."""
+
+import contextlib
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Generator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chordal import _core
+from chordal._checks import real_number, whole_number
+from chordal._confidence.confidence import Confidence, pair_index
+from chordal._errors import InputError, StopRun, warn
+from chordal._executors import as_executor, submit, waiting_for
+from chordal._families.choice import FAMILIES, search_test
+from chordal._families.mixed import MixedTest
+from chordal._families.preparing import prepared
+from chordal._learners.constrained import Edges
+from chordal._learners.progress import ProgressOption, check_progress, reporter
+from chordal._learners.result import Result
+from chordal._learners.stepwise import Stepwise
+from chordal._tables.table import Table
+
+_TASKS_AHEAD, _RESAMPLES_A_TASK = 64, 5
+"""On an executor. Each task carries the table, so it has several resamples."""
+
+
+def _resample(table: Table, rng: np.random.Generator) -> Table:
+    """A row that counts many observations is drawn as that many rows."""
+    if table.weights is None:
+        return table.rows(np.sort(rng.integers(table.length, size=table.length)))
+    count = max(1, round(table.observations))
+    drawn = rng.multinomial(count, table.weights / table.observations)
+    return replace(table, weights=np.array(drawn * (table.observations / count), float), notices=[])
+
+
+@dataclass(frozen=True)
+class _Job:
+    table: Table
+    learner: Stepwise
+    seed: int
+    deadline: float
+    """By the wall clock, which other machines share."""
+
+    def _learn(self, number: int, ended: threading.Event | None) -> Result:
+        def check(_: object) -> None:
+            if ended is not None and ended.is_set():
+                raise StopRun
+
+        table = _resample(self.table, np.random.default_rng([self.seed, number]))
+        limits: dict[str, Any] = {"timeout": max(self.deadline - time.time(), 0), "progress": check}
+        try:
+            return self.learner.run(search_test(table), **limits)
+        except InputError:
+            # Repeated rows can make numbers linearly dependent, which this test allows for.
+            return self.learner.run(MixedTest(table), **limits)
+
+    def run(self, numbers: range, ended: threading.Event | None) -> list[NDArray[Any]]:
+        """The edges of each resample that was learned in time."""
+        places, found = {node: at for at, node in enumerate(self.table.nodes)}, []
+        for result in (self._learn(n, ended) for n in numbers if time.time() < self.deadline):
+            if result.finished or result.tests == self.learner.max_tests:
+                edges = [pair_index(places[u], places[v]) for u, v in result.graph.edges]
+                found.append(np.array(edges, np.intp))
+        return found
+
+
+def _results(
+    job: _Job, resamples: int, workers: int, executor: Executor | None
+) -> Generator[list[NDArray[Any]], None, None]:
+    """Those of each task in turn, and now and then none while it waits."""
+    size, ahead = (1, 4 * workers) if executor is None else (_RESAMPLES_A_TASK, _TASKS_AHEAD)
+    starts, pending = iter(range(0, resamples, size)), deque[Future[list[NDArray[Any]]]]()
+    ended = None if executor is not None else threading.Event()
+    with contextlib.ExitStack() as stack:
+        pool = executor or stack.enter_context(ThreadPoolExecutor(workers))
+        try:
+            while time.time() < job.deadline or (pending and pending[0].done()):
+                while (
+                    len(pending) < ahead
+                    and time.time() < job.deadline
+                    and (start := next(starts, None)) is not None
+                ):
+                    numbers = range(start, min(start + size, resamples))
+                    pending.append(submit(pool, job.run, numbers, ended))
+                if not pending:
+                    return
+                for _ in waiting_for(pending[0], pool):
+                    yield []
+                    if time.time() > job.deadline:
+                        return
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()
+            if ended is not None:
+                ended.set()
+
+
+def resampled(
+    table: Table,
+    learner: Stepwise,
+    resamples: int,
+    seed: int,
+    workers: int,
+    executor: Executor | None,
+    timeout: float | None,
+    progress: ProgressOption,
+) -> Confidence:
+    resamples, seed = whole_number("resamples", resamples, 1), whole_number("seed", seed)
+    workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
+    deadline = time.time() + (math.inf if timeout is None else real_number("timeout", timeout))
+    check_progress(progress)
+    test = search_test(table)
+    learner._handle_for(test, learner._limits())  # refuses what does not suit the table
+    counts, done = np.zeros(pair_index(0, len(table.nodes))), 0
+    results = _results(
+        _Job(table, learner, seed, deadline), resamples, workers, as_executor(executor)
+    )
+    with (
+        reporter(progress, "resamples") as report,
+        contextlib.closing(results),
+        contextlib.suppress(StopRun),
+    ):
+        for learned in results:
+            for edges in learned:
+                counts[edges] += 1
+            done += len(learned)
+            if report is not None:
+                report(done, 0)
+    notices = ["the run ended before any resample was learned"] * (not done)
+    warn(notices)
+    shares = counts / done if done else counts * np.nan
+    return Confidence(
+        tuple(table.nodes),
+        "bootstrap",
+        done,
+        done == resamples,
+        None,
+        table.notices + notices,
+        shares,
+        test,
+    )
+
+
+def bootstrap(
+    table: Any,
+    resamples: int = 200,
+    seed: int = 0,
+    workers: int = 1,
+    executor: Executor | None = None,
+    *,
+    criterion: str | float | None = "fwer",
+    alpha: float = 0.05,
+    weights: Any = None,
+    required: Edges = (),
+    forbidden: Edges = (),
+    max_width: int | None = None,
+    effort: float = 1,
+    max_order: int | None = None,
+    max_tests: int | None = None,
+    timeout: float | None = None,
+    progress: ProgressOption = None,
+    **table_options: Any,
+) -> Confidence:
+    """Find the share of resampled tables in which `learn` finds each edge.
+
+    Each resample draws as many rows as the table has, with replacement (Friedman, Goldszmidt and
+    Wyner 1999). The columns are read, and outliers set aside, once for all of them. A share says
+    how stable an edge is. It is no p-value, and no probability that the edge is true.
+
+    Parameters
+    ----------
+    table : table or path
+        Any that `learn` takes.
+    resamples : int, default 200
+        With 200, a share is within about 0.07 of what endless resampling would give.
+    seed : int, default 0
+        Decides the resamples.
+    workers : int, default 1
+        Threads. The result does not depend on it.
+    executor : concurrent.futures.Executor, optional
+        Runs the resamples in place of those threads, with the same result. It may be a Dask client.
+    criterion, alpha, weights, required, forbidden, max_width, effort : optional
+        As for `learn`.
+    max_order, max_tests : int, optional
+        As for `learn`, and for each resample.
+    timeout : float, optional
+        Seconds for the whole. The result then has the resamples that were finished.
+    progress : bool or callable, optional
+        True for a bar, or a function of a `Progress`, whose `tests` counts resamples.
+    **table_options
+        The options of `learn` that say how to read a table.
+
+    Returns
+    -------
+    Confidence
+        The share for each pair.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or an option does not suit it.
+
+    See Also
+    --------
+    posterior : Probabilities under a prior, for discrete and Gaussian tables.
+
+    Examples
+    --------
+    >>> bootstrap("docs/garden.csv", resamples=20).probability("rain", "soil")
+    1.0
+    """
+    learner = Stepwise(
+        criterion,
+        alpha=alpha,
+        required=required,
+        forbidden=forbidden,
+        max_width=max_width,
+        effort=effort,
+        max_order=max_order,
+        max_tests=max_tests,
+    )
+    ready = prepared(table, FAMILIES, weights=weights, **table_options)
+    return resampled(ready, learner, resamples, seed, workers, executor, timeout, progress)

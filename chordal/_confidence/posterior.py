@@ -1,0 +1,232 @@
+"""Edge confidence from the posterior distribution over chordal graphs."""
+
+import math
+import os
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chordal import _core
+from chordal._checks import as_list, one_of, real_number, whole_number
+from chordal._confidence.confidence import Confidence, pair_index, pairs_at
+from chordal._errors import InputError, warn
+from chordal._families.choice import FAMILIES, search_test
+from chordal._families.interface import DataTest
+from chordal._families.preparing import prepare
+from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
+from chordal._support import brief, option
+from chordal._tables.table import Table
+
+_MOST_EXACT_BY_DEFAULT, _MOST_COLUMNS = 8, 5000
+_STEPS_A_PAIR, _LEAST_STEPS, _MOST_STEPS = 32_000, 6_000_000, 40_000_000
+_MOST_GRAPHS, _BYTES_OF_GRAPHS = 1000, 2**22
+_AGREEMENT = 0.08
+"""Chains within this of each other put two whole runs within about half of it."""
+
+
+def _nodes_without_rows(table: Any, weights: Any, ignore: Any) -> list[Hashable] | None:
+    """The columns of a table that has no rows, or none with any weight."""
+    from chordal._tables.sources import load_columns
+
+    if isinstance(table, Table | str | os.PathLike):
+        return None
+    shape = getattr(table, "shape", (0,))
+    if weights is None and shape[0]:
+        return None
+    columns = load_columns(table)[0]
+    named = isinstance(weights, Hashable) and weights in columns
+    counts = np.asarray(columns[weights] if named else weights)
+    if any(map(len, columns.values())) and not (counts.ndim == 1 and (counts == 0).all()):
+        return None
+    return [name for name in columns if name not in as_list(ignore) + [weights] * named] or None
+
+
+def _test_on(table: Table) -> DataTest:
+    """Numbers that are far from normal become normal scores."""
+    if len(table.codes) and len(table.numbers):
+        raise InputError(
+            "posterior takes a table of categories or one of numbers, and this one has both: use "
+            "bootstrap, or make it discrete with bins (--bins)"
+        )
+    if table.skips_cells():
+        gapped = [c.name for c in table.columns.values() if c.missing or c.outliers]
+        raise InputError(
+            f"posterior takes no missing cells, and {brief(gapped)} have some: use bootstrap, or "
+            f"pass {option('missing', 'drop')}"
+        )
+    if not len(table.numbers):
+        return search_test(replace(table, family="discrete"))
+    scores = table.numbers.copy() if table.family != "gaussian" else table.numbers
+    for (column, _), values in zip(table.cells(), scores, strict=True):
+        if column.ranked or column.kind == "ordinal":
+            values[:] = np.nan_to_num(_core.normal_scores(values, table.weights))
+    return search_test(replace(table, family="gaussian", numbers=scores))
+
+
+def _edge_indices(matrix: bytes, nodes: int) -> NDArray[Any]:
+    words = np.frombuffer(matrix, np.uint64).astype("<u8").view(np.uint8).reshape(nodes, -1)
+    u, v = np.nonzero(np.unpackbits(words, axis=1, bitorder="little"))
+    return np.array(pair_index(u[u < v], v[u < v]))
+
+
+def _top_graphs(
+    best: list[tuple[float, float, bytes]], nodes: int, log_odds: float
+) -> list[tuple[NDArray[Any], float, float]]:
+    """Visits give these graphs' share of the posterior, and their scores divide it among them."""
+    if not best:
+        return []
+    scores, visits, matrices = zip(*best, strict=True)
+    shares = np.exp(np.array(scores) - scores[0])
+    chances = (shares * sum(visits) / shares.sum()).tolist()
+    edges = (_edge_indices(matrix, nodes) for matrix in matrices)
+    return [(e, p, s - log_odds * len(e)) for e, p, s in zip(edges, chances, scores, strict=True)]
+
+
+def _agreement(by_chain: NDArray[Any], nodes: list[Hashable]) -> tuple[float, list[str]]:
+    spreads = np.ptp(by_chain, axis=0)
+    if not (widest := float(spreads.max(initial=0))) > _AGREEMENT:
+        return widest, []
+    u, v = (nodes[int(at)] for at in pairs_at(spreads.argmax()))
+    return widest, [
+        f"the chains disagree on {np.count_nonzero(spreads > _AGREEMENT):,} of the pairs, most on "
+        f"{u!r} and {v!r} (by {widest:.2f}), so those probabilities are not to be trusted: give "
+        "more steps (--steps), or use bootstrap"
+    ]
+
+
+def posterior(
+    table: Any,
+    pseudo_count: float = 1,
+    method: str = "auto",
+    seed: int = 0,
+    workers: int = 1,
+    weights: Any = None,
+    *,
+    edge_prior: float = 0.5,
+    max_width: int | None = None,
+    steps: int | None = None,
+    chains: int = 4,
+    timeout: float | None = None,
+    progress: ProgressOption = None,
+    **table_options: Any,
+) -> Confidence:
+    """Find the posterior probability of each edge, and the most probable chordal graphs.
+
+    The table must be complete, and have only categories or only numbers. Their priors are the
+    hyper-Dirichlet and the hyper-inverse-Wishart (Dawid and Lauritzen 1993). The probabilities are
+    those of someone who holds the prior, and is sure that some chordal graph is right.
+
+    Parameters
+    ----------
+    table : table or path
+        It is read as by `learn`, but by default no outliers are set aside and no scales are sought.
+        With no rows, the result is the prior.
+    pseudo_count : float, default 1
+        How many rows the prior is worth. For categories it is spread evenly over the cells. Numbers
+        are standardised, and their covariance matrix has this plus 2 degrees of freedom and the
+        identity for its mean.
+    method : {"auto", "exact", "sample"}, default "auto"
+        "exact" sums over all graphs, on up to 9 columns. "auto" does so on up to 8.
+    seed : int, default 0
+        Decides the sampler's steps.
+    workers : int, default 1
+        Threads, of which each chain uses one. The result does not depend on it.
+    weights : hashable or array-like, optional
+        The name of a column of counts, or a count for each row.
+    edge_prior : float, default 0.5
+        Each edge multiplies a graph's prior by ``edge_prior / (1 - edge_prior)``. So 0.5 makes all
+        chordal graphs equally likely, and less favours sparse ones.
+    max_width : int, optional
+        Rules out cliques of more nodes than this plus one.
+    steps : int, optional
+        For all chains together, 30% of them burn-in. By default 6 to 40 million, by the columns.
+    chains : int, default 4
+        Independent runs of the sampler, which are compared and then averaged.
+    timeout : float, optional
+        Seconds. The result then has the samples so far.
+    progress : bool or callable, optional
+        True for a bar, or a function of a `Progress`, whose `tests` counts steps or graphs.
+    **table_options
+        The options of `learn` that say how to read a table.
+
+    Returns
+    -------
+    Confidence
+        The probability of each pair, with `Confidence.top_graphs`.
+
+    Raises
+    ------
+    InputError
+        If the table is mixed or has gaps, for which there is `bootstrap`.
+
+    Warns
+    -----
+    ChordalWarning
+        If the chains disagree.
+
+    Examples
+    --------
+    >>> posterior("docs/garden.csv").graph().neighbors("soil")
+    ['rain', 'sprinkler', 'growth']
+    """
+    method, edge_prior = (
+        one_of("method", method, ["auto", "exact", "sample"]),
+        real_number("edge_prior", edge_prior, most=1),
+    )
+    if not real_number("pseudo_count", pseudo_count, most=1e12) > 1e-100 or edge_prior in (0, 1):
+        raise InputError("pseudo_count must be above 0, and edge_prior above 0 and below 1")
+    check_progress(progress)
+    test, notices = None, []
+    if not (nodes := _nodes_without_rows(table, weights, table_options.get("ignore"))):
+        options: dict[str, Any] = {"outliers": "keep", "ordinal": False} | table_options
+        ready = prepare(table, FAMILIES, weights=weights, **options)
+        test, nodes, notices = _test_on(ready), ready.nodes, ready.notices
+        warn(notices if ready is not table else [])
+    count, log_odds = len(nodes), math.log(edge_prior / (1 - edge_prior))
+    exact = method == "exact" or (method == "auto" and count <= _MOST_EXACT_BY_DEFAULT)
+    if count > (most := _core.MAX_ENUMERATED_NODES if exact else _MOST_COLUMNS):
+        raise InputError(
+            f"the {'exact' if exact else 'sampled'} posterior takes at most {most:,} columns, and "
+            f"there are {count:,}: use {'the method sample' if exact else 'bootstrap'}"
+        )
+    usual_steps = min(max(_STEPS_A_PAIR * pair_index(0, count), _LEAST_STEPS), _MOST_STEPS)
+    with reporter(progress, "graphs" if exact else "steps") as report:
+        by_chain, best, done, finished = _core.posterior(
+            None if test is None else test._handle,
+            count,
+            report,
+            max_width=count
+            if max_width is None
+            else min(whole_number("max_width", max_width), count),
+            pseudo_count=pseudo_count,
+            log_odds=log_odds,
+            timeout=math.inf if timeout is None else real_number("timeout", timeout),
+            graphs=min(_MOST_GRAPHS, 5 + 8 * _BYTES_OF_GRAPHS // count**2),
+            chains=whole_number("chains", chains, 2, 64) * (not exact),
+            workers=whole_number("workers", workers, 1, _core.MAX_WORKERS),
+            steps=usual_steps if steps is None else whole_number("steps", steps, 1, 2**60),
+            seed=whole_number("seed", seed, most=2**64 - 1),
+        )
+        report_last(report, {0: done})
+    begun = by_chain[~np.isnan(by_chain).any(axis=1)]
+    disagreement, doubts = (None, []) if len(begun) < 2 else _agreement(begun, nodes)
+    if not finished:
+        doubts.append(
+            "the run ended early, so "
+            + ("the chains may not have settled" if len(begun) else "there is no answer")
+        )
+    warn(doubts)
+    return Confidence(
+        tuple(nodes),
+        "exact" if exact else "sample",
+        done,
+        finished,
+        disagreement,
+        notices + doubts,
+        np.minimum((begun if len(begun) else by_chain).mean(axis=0), 1),
+        test,
+        _top_graphs(best, count, log_odds),
+    )

@@ -1,0 +1,179 @@
+"use strict";
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const view = byId("view");
+const camera = { x: 0, y: 0, scale: 1 };
+const SVG_TAGS = new Set(["svg", "g", "rect", "text", "title", "polyline"]);
+const FILTERS = ["strength", "confidence"];
+
+function add(parent, tag, text = "", attributes = {}) {
+  const made = SVG_TAGS.has(tag)
+    ? document.createElementNS(view.namespaceURI, tag)
+    : document.createElement(tag);
+  made.textContent = text;
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return parent.appendChild(made);
+}
+
+function addLine(parent, style, points) {
+  return add(parent, "polyline", "", {
+    points: points.join(" "),
+    stroke: style.colour,
+    "stroke-width": style.points,
+    "stroke-opacity": style.opacity,
+    "stroke-dasharray": style.dashed ? "4 2" : "none",
+  });
+}
+
+function look(x, y, scale) {
+  Object.assign(camera, { x, y, scale });
+  byId("world").setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
+}
+
+function frame(nodes) {
+  if (!nodes.length) return;
+  const ends = (axis, side) => nodes.map(({ box }) => box[axis] + side * (box[axis + 2] / 2 + 20));
+  const [left, top] = [0, 1].map((axis) => Math.min(...ends(axis, -1)));
+  const [right, bottom] = [0, 1].map((axis) => Math.max(...ends(axis, 1)));
+  const { width, height } = view.getBoundingClientRect();
+  const scale = Math.min(width / (right - left), height / (bottom - top), 2);
+  look((width - scale * (left + right)) / 2, (height - scale * (top + bottom)) / 2, scale);
+}
+
+// The point (x, y) of the view stays where it is.
+function zoom(factor, x = view.clientWidth / 2, y = view.clientHeight / 2) {
+  const scale = Math.min(Math.max(camera.scale * factor, 0.01), 20);
+  const ratio = scale / camera.scale;
+  look(x - (x - camera.x) * ratio, y - (y - camera.y) * ratio, scale);
+}
+
+function describe(edge) {
+  const facts = FILTERS.filter((name) => edge[name] !== null).map(
+    (name) => `${name} ${edge[name].toFixed(2)}`,
+  );
+  if (edge.sign) facts.unshift(edge.sign > 0 ? "positive" : "negative");
+  if (edge.set_apart) facts.unshift(data.apartMeans);
+  return [facts.join(", "), edge.note].filter(Boolean);
+}
+
+function addNodeButton(parent, node) {
+  add(parent, "button", node.name).addEventListener("click", () => visit(node));
+}
+
+function showDetails(node) {
+  const details = byId("details");
+  add(details, "h2", node.name);
+  add(details, "h3", `Neighbours: ${node.links.length}`);
+  const neighbours = add(details, "ul", "", { id: "neighbours" });
+  for (const { edge, other } of node.links) {
+    const item = add(neighbours, "li");
+    addNodeButton(item, other);
+    for (const line of describe(edge)) add(item, "small", line);
+  }
+  if (!node.cliques.length) return;
+  add(details, "h3", `Cliques: ${node.cliques.length}`);
+  const cliques = add(details, "ul", "", { id: "cliques" });
+  for (const clique of node.cliques) {
+    const item = add(cliques, "li");
+    clique.forEach((at, place) => {
+      if (place) item.append(", ");
+      addNodeButton(item, data.nodes[at]);
+    });
+  }
+}
+
+function choose(node) {
+  const near = new Set(node ? [node, ...node.links.map(({ other }) => other)] : data.nodes);
+  for (const each of data.nodes) {
+    each.element.classList.toggle("chosen", each === node);
+    each.element.classList.toggle("far", !near.has(each));
+  }
+  for (const { element, ends } of data.edges)
+    element.classList.toggle("far", Boolean(node) && !ends.some((at) => data.nodes[at] === node));
+  byId("details").replaceChildren();
+  if (node) showDetails(node);
+  return [...near];
+}
+
+function visit(node) {
+  frame(choose(node));
+}
+
+function find(text) {
+  const has = (node) => node.name.toLowerCase().includes(text.toLowerCase());
+  const found = data.nodes.find((node) => node.name === text) ?? data.nodes.find(has);
+  if (text && found) return visit(found);
+  choose(null);
+  if (text) add(byId("details"), "p", "No node has that in its name.");
+}
+
+function filter() {
+  let shown = 0;
+  for (const edge of data.edges) {
+    const passes = FILTERS.every((name) => (edge[name] ?? 0) >= byId(name).valueAsNumber);
+    edge.element.classList.toggle("filtered", !passes);
+    shown += passes;
+  }
+  for (const name of FILTERS) byId(name).previousElementSibling.value = byId(name).value;
+  byId("shown").textContent = `Showing ${shown} of ${data.edges.length} edges.`;
+}
+
+function draw() {
+  document.title = byId("title").textContent = data.title;
+  for (const node of data.nodes) {
+    const [x, y, width, height] = node.box;
+    Object.assign(node, { links: [], cliques: [] });
+    node.element = add(byId("nodes"), "g", "", { class: "node" });
+    add(node.element, "rect", "", { x: x - width / 2, y: y - height / 2, width, height, rx: 5 });
+    add(node.element, "text", node.label, { x, y, "font-size": data.fontPoints });
+    add(byId("names"), "option", "", { value: node.name });
+  }
+  for (const edge of data.edges) {
+    const [u, v] = edge.ends.map((at) => data.nodes[at]);
+    edge.element = addLine(byId("edges"), edge, edge.path);
+    add(edge.element, "title", [`${u.name} - ${v.name}`, ...describe(edge)].join("\n"));
+    u.links.push({ edge, other: v });
+    v.links.push({ edge, other: u });
+  }
+  for (const node of data.nodes) node.links.sort((a, b) => b.edge.strength - a.edge.strength);
+  for (const clique of data.cliques) for (const at of clique) data.nodes[at].cliques.push(clique);
+  for (const style of data.legend) {
+    const item = add(byId("legend"), "li");
+    addLine(add(item, "svg", "", { width: 36, height: 10 }), style, [0, 5, 30, 5]);
+    item.append(style.meaning);
+  }
+}
+
+function listen() {
+  let held = null;
+  view.addEventListener("pointerdown", ({ clientX: x, clientY: y }) => {
+    held = { x, y, from: { ...camera }, dragged: false };
+  });
+  addEventListener("pointermove", ({ clientX: x, clientY: y }) => {
+    if (!held) return;
+    held.dragged ||= Math.hypot(x - held.x, y - held.y) > 3;
+    if (held.dragged) look(held.from.x + x - held.x, held.from.y + y - held.y, camera.scale);
+  });
+  addEventListener("pointerup", ({ target }) => {
+    if (held && !held.dragged) choose(data.nodes.find(({ element }) => element.contains(target)));
+    held = null;
+  });
+  view.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+    zoom(Math.exp(-pixels / 400), event.clientX, event.clientY);
+  });
+  byId("closer").addEventListener("click", () => zoom(1.5));
+  byId("farther").addEventListener("click", () => zoom(1 / 1.5));
+  byId("fit").addEventListener("click", () => visit(null));
+  byId("find").addEventListener("input", ({ target }) => find(target.value));
+  for (const name of FILTERS) {
+    byId(name).parentElement.hidden = data.edges.every((edge) => edge[name] === null);
+    byId(name).addEventListener("input", filter);
+  }
+}
+
+draw();
+listen();
+filter();
+visit(data.nodes[data.centre]);

@@ -1,0 +1,68 @@
+/* The posterior distribution over chordal graphs. This serves the Python package, and is no part of
+ * the interface.
+ *
+ * A graph's score is the log of its marginal likelihood, plus `log_odds` for each edge. */
+#ifndef CHORDAL_POSTERIOR_H
+#define CHORDAL_POSTERIOR_H
+
+#include "../family/family.h"
+#include "../graph/graph.h"
+
+enum { MOST_ENUMERATED_NODES = 9 };
+
+typedef struct posterior_request {
+    const chordal_oracle *oracle; /* of a family with marginal likelihoods; NULL for no rows */
+    int nodes, max_width;
+    double pseudo_count, log_odds;
+    double timeout;
+    const chordal_monitor *monitor; /* `done` counts steps, or graphs */
+
+    /* For the sampler. The steps are those of all chains together. */
+    int chains, workers;
+    uint64_t steps, seed;
+} posterior_request;
+
+static inline bool has_marginal_likelihoods(const chordal_oracle *oracle) {
+    return oracle->kind->on_data && ((const data_oracle *)oracle)->family->marginal_likelihood;
+}
+
+/* The graphs with the highest scores, best first, and how often each was met. */
+typedef struct leader {
+    double score, weight;
+    uint64_t hash;
+    word *adjacent;
+} leader;
+
+typedef struct leaders {
+    int count, most;
+    size_t words; /* of one graph */
+    leader *list;
+} leaders;
+
+INTERNAL void chordal_leaders_open(leaders *best, int nodes, int most, arena *memory);
+INTERNAL void chordal_offer_leader(leaders *best, double score, const word *adjacent,
+                                   double weight);
+
+static inline bool would_lead(const leaders *best, double score) {
+    return best->count < best->most || score >= best->list[best->count - 1].score;
+}
+
+/* The caller opens `best`, and zeroes `edges`. */
+typedef struct posterior_answer {
+    double *edges; /* for each chain, the probability of each pair, by pair_index */
+    leaders best;  /* with probabilities for weights */
+    uint64_t steps;
+    bool finished;
+} posterior_answer;
+
+/* Rounded so that sums are exact, which makes a graph's score the same however it was reached. */
+static inline double on_grid(double score) { return (score + 0x3p31) - 0x3p31; }
+
+/* It fills in the edges of one chain. A stop gives CHORDAL_STOPPED, and no answer. */
+INTERNAL chordal_status chordal_enumerate_posterior(const posterior_request *request,
+                                                    posterior_answer *out);
+
+INTERNAL chordal_status chordal_sample_posterior(const posterior_request *request,
+                                                 posterior_answer *out);
+
+#endif

@@ -1,0 +1,124 @@
+import json
+import math
+import pickle
+import re
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pandas as pd
+import pytest
+from sample_tables import chain_table, gaussian_table
+
+from chordal import ChordalError, ChordalWarning, InputError, StopRun, bootstrap, learn, read_table
+
+pytestmark = pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+
+
+def test_a_share_is_that_of_learning_on_each_resample():
+    _, rows = gaussian_table(6, 40, seed=1)
+    found = bootstrap(rows, 25, seed=7, criterion="aic", forbidden=[(0, 1)])
+    drawn = (np.random.default_rng([7, number]).integers(40, size=40) for number in range(25))
+    options = {"criterion": "aic", "forbidden": [(0, 1)], "transform": False, "outliers": "keep"}
+    expected = np.mean(
+        [learn(rows[at], continuous=True, **options).graph.to_numpy() for at in drawn], axis=0
+    )
+    table = found.to_pandas()
+    assert table.probability.tolist() == pytest.approx(expected[table.u, table.v])
+    assert (len(table), table.probability.is_monotonic_decreasing) == (15, True)
+    assert 0 < table.probability.median() < 1
+
+
+def test_the_same_result_on_any_threads_or_executor():
+    _, rows = gaussian_table(12, 60, seed=0)
+    expected = bootstrap(rows, 23).to_pandas()
+    assert not bootstrap(rows, 23, seed=1).to_pandas().equals(expected)
+    assert bootstrap(rows, 23, workers=3).to_pandas().equals(expected)
+    for executor in ThreadPoolExecutor(2), ProcessPoolExecutor(2, get_context("spawn")):
+        with executor:
+            assert bootstrap(rows, 23, executor=executor).to_pandas().equals(expected)
+
+
+def test_counts_are_resampled_as_the_rows_that_they_stand_for():
+    cells = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "n": [30, 20, 20, 30]}
+    rows = pd.DataFrame(cells).loc[np.repeat(range(4), cells["n"]), ["a", "b"]]
+    counted, plain = bootstrap(cells, 400, weights="n"), bootstrap(rows, 400)
+    assert counted.probability("a", "b") == pytest.approx(plain.probability("a", "b"), abs=0.1)
+    assert 0.3 < counted.probability("a", "b") < 0.7
+
+
+@pytest.mark.parametrize("name", ["titanic", "airquality", "nutrimouse"])
+def test_it_takes_what_learn_takes(data, name):
+    table = read_table(data / "tables" / f"{name}.csv").iloc[:, :30]
+    found, learned = bootstrap(table, 6), learn(table)
+    assert found.nodes == learned.graph.nodes
+    assert np.mean([found.probability(*edge) for edge in learned.graph.edges]) > 0.4
+
+
+def test_resamples_with_too_few_distinct_rows_do_not_fail():
+    assert bootstrap(np.random.default_rng(0).normal(size=(6, 5)), 100).count == 100
+
+
+def test_timeout_progress_and_ctrl_c(ctrl_c):
+    rows, seen = chain_table(), []
+
+    def stop(progress):
+        seen.append(progress.tests)
+        if progress.tests >= 5:
+            raise StopRun
+
+    stopped = bootstrap(rows, 10**9, progress=stop)
+    assert (stopped.count, stopped.finished, seen[-1]) == (5, False, 5)
+    timed = bootstrap(rows, 10**9, timeout=0.5, workers=2)
+    assert (timed.finished, timed.probability("A", "B")) == (False, 1)
+    with pytest.warns(ChordalWarning, match="before any resample"):
+        assert math.isnan(bootstrap(rows, timeout=0).probability("A", "B"))
+    assert bootstrap(rows, 3, max_tests=2).finished
+    with ctrl_c():
+        bootstrap(gaussian_table(300, 100, seed=0)[1], 10**9, workers=2, effort=1e6, criterion=1)
+
+
+def test_it_is_shown_and_stored(tmp_path):
+    found = bootstrap(chain_table().set_axis(["<b>", "B", "C"], axis=1), 10)
+    assert "10 resamples: 3 nodes, 2 edges at 0.5 or more" in repr(
+        pickle.loads(pickle.dumps(found))
+    )
+    assert "&lt;b&gt;" in found._repr_html_()
+    found.plot(tmp_path / "a.svg")
+    assert "confidence 0.5" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: bootstrap(chain_table(), 0), "resamples must"),
+        (lambda: bootstrap(chain_table(), required=[("A", "Z")]), "'Z'"),
+        (lambda: bootstrap(chain_table(), executor=3), "executor must"),
+        (lambda: bootstrap(chain_table(), 2).probability("A", "A"), "two different nodes"),
+        (lambda: bootstrap(chain_table(), 2).probability("A", "Z"), "'Z'"),
+        (lambda: bootstrap(chain_table(), 2).graph(50), "threshold must"),
+    ],
+)
+def test_faults_are_named(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
+
+
+def test_a_bootstrap_weighs_no_graphs():
+    with pytest.raises(ChordalError, match="posterior does"):
+        bootstrap(chain_table(), 2).top_graphs()
+
+
+@pytest.mark.parametrize("flags", [["--confidence", "--resamples", "20"], ["--posterior"]])
+def test_the_command(command, tmp_path, flags):
+    chain_table().to_csv(table := tmp_path / "t.csv", index=False)
+    outputs = [part for name in ("e.csv", "g.html", "g.svg") for part in ("-o", tmp_path / name)]
+    status, out, _ = command("learn", *flags, table, *outputs)
+    assert (status, "1.00  A - B" in out) == (0, True)
+    assert pd.read_csv(tmp_path / "e.csv").confidence.tolist() == pytest.approx([1, 1])
+    assert re.search(r'"confidence":(1\.0|0\.99)', (tmp_path / "g.html").read_text())
+    assert "confidence 0.5" in (tmp_path / "g.svg").read_text()
+    fields = json.loads(command("learn", table, *flags, "--json")[1])
+    assert fields["edge_table"][0]["confidence"] == pytest.approx(
+        fields["confidence"]["edges"][0][2]
+    )
