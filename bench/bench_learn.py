@@ -19,6 +19,7 @@ from sample_tables import edge_f1, gaussian_table, logistic_table
 import chordal
 
 NETWORKS = ["child", "alarm", "hepar2", "insurance"]
+MORE_NETWORKS = ["asia", "sachs", "hailfinder", "win95pts", "andes"]
 PC_SECONDS = 60
 SEEDS = range(5)
 warnings.simplefilter("ignore")
@@ -53,7 +54,7 @@ def hill_climbing() -> None:
     import networks
 
     def rows() -> Iterator[list[object]]:
-        for name in NETWORKS:
+        for name in NETWORKS + MORE_NETWORKS:
             network, figures = networks.read_network(name), []
             for seed in SEEDS:
                 train = networks.sample(network, 10_000, seed)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from harness import SHARED, duration, run_sections, table, timed
+from releases import on_previous
 
 # isort: split
 import chordal
@@ -38,5 +39,18 @@ def yardstick() -> None:
     table("All graphs on 7 nodes", ["", "time", "to the yardstick", "to one thread"], rows)
 
 
+def _verify_splitting() -> tuple[float, int]:
+    call = partial(chordal.verify, chordal.Splitting(), chordal.families.labelled(7))
+    seconds, report = timed(call, 2)
+    return seconds, report.tests
+
+
+def splitting() -> None:
+    (before, asked_before), (now, asked) = on_previous(_verify_splitting), _verify_splitting()
+    assert asked == asked_before
+    rows = [[duration(now), duration(before), f"{before / now:.1f}"]]
+    table("Frugal splitting on all graphs on 7 nodes", ["time", "previous", "ratio"], rows)
+
+
 if __name__ == "__main__":
-    run_sections(yardstick)
+    run_sections(yardstick, splitting)

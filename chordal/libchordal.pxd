@@ -7,6 +7,7 @@ cdef extern from "chordal.h" nogil:
     enum:
         CHORDAL_MAX_NODES
         CHORDAL_MAX_COLUMNS
+        CHORDAL_MAX_EXACT_NODES
         CHORDAL_MAX_ROWS
         CHORDAL_MAX_WORKERS
         CHORDAL_MAX_AXIOM_NODES
@@ -191,6 +192,7 @@ cdef extern from "chordal.h" nogil:
         chordal_learner *learner, const chordal_graph *required, const chordal_graph *forbidden)
     chordal_status chordal_learner_set_max_width(chordal_learner *learner, int width)
     chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort)
+    chordal_status chordal_learner_set_exact(chordal_learner *learner, int exact)
     chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers)
 
     ctypedef enum chordal_reason:
@@ -209,6 +211,7 @@ cdef extern from "chordal.h" nogil:
         const chordal_monitor *monitor, chordal_result **out)
     void chordal_result_free(chordal_result *result)
     const chordal_graph *chordal_result_graph(const chordal_result *result)
+    int chordal_result_optimal(const chordal_result *result)
     int chordal_result_finished(const chordal_result *result)
     uint64_t chordal_result_tests(const chordal_result *result)
     uint64_t chordal_result_tests_of_order(const chordal_result *result, int order)

@@ -408,6 +408,13 @@ CHORDAL_API chordal_status chordal_learner_set_max_width(chordal_learner *learne
 /* Scales the work spent on leaving local optima: 1 by default, and 0 for plain greedy search. */
 CHORDAL_API chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort);
 
+#define CHORDAL_MAX_EXACT_NODES 17
+
+/* Whether to find the graph with the best score of all, with no review by tests afterwards. Time
+ * grows up to fourfold with each node, and memory threefold, to 2 GB at CHORDAL_MAX_EXACT_NODES. A
+ * run gives CHORDAL_TOO_LARGE beyond that, and CHORDAL_INVALID if cells are missing. */
+CHORDAL_API chordal_status chordal_learner_set_exact(chordal_learner *learner, int exact);
+
 /* Threads, the caller's included: 1 by default. The result does not depend on it. With
  * CHORDAL_ROBUST an oracle's function is called on all of them at once. */
 CHORDAL_API chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers);
@@ -425,6 +432,9 @@ CHORDAL_API void chordal_result_free(chordal_result *result);
 
 CHORDAL_API const chordal_graph *chordal_result_graph(const chordal_result *result);
 CHORDAL_API int chordal_result_finished(const chordal_result *result);
+
+/* Whether the graph is proven to have the best score that the constraints allow. */
+CHORDAL_API int chordal_result_optimal(const chordal_result *result);
 
 /* The questions asked: all of them, and those with `order` nodes given. The oracle of a graph
  * answers some series of questions at once, and each of those counts. */

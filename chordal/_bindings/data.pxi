@@ -11,6 +11,9 @@ MISSING_CODE = lib.CHORDAL_MISSING_CODE
 
 @cython.final
 cdef class DataHandle(TestHandle):
+    def has_gaps(self):
+        return (<const data_oracle *>self.oracle).has_gaps
+
     def fit(self, Graph graph not None):
         """The log-likelihood and number of parameters. The graph's nodes are in the same order."""
         cdef Rows rows = graph.rows

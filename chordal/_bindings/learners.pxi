@@ -75,8 +75,9 @@ cdef class LearnerHandle:
         check(lib.chordal_learner_set_max_width(self.learner, max_width))
         check(lib.chordal_learner_set_workers(self.learner, workers))
 
-    def set_effort(self, double effort):
+    def set_effort(self, double effort, bint exact):
         check(lib.chordal_learner_set_effort(self.learner, effort))
+        check(lib.chordal_learner_set_exact(self.learner, exact))
 
     def set_prefetch(self, function):
         """A generator function. It is handed each batch of questions just before they are asked,
@@ -131,6 +132,9 @@ cdef class Outcome:
     def finished(self):
         return lib.chordal_result_finished(self.result) != 0
 
+    def optimal(self):
+        return lib.chordal_result_optimal(self.result) != 0
+
     def tests_by_order(self):
         counts = [lib.chordal_result_tests_of_order(self.result, order)
                   for order in range(len(self.labels))]
@@ -161,6 +165,7 @@ cdef class Outcome:
             "nodes": self.labels.nodes,
             "graph": stored_rows(result.graph),
             "finished": self.finished(),
+            "optimal": self.optimal(),
             "tests_by_order": self.tests_by_order(),
             "sets": [list_from(book.sets + book.starts[i] + 1, book.sets[book.starts[i]])
                      for i in range(book.start_count)],
@@ -180,7 +185,7 @@ def restored_outcome(state):
     cdef result_layout *result = <result_layout *>outcome.result
     cdef Rows rows = restored_rows(nodes, state["graph"][0], state["graph"][1])
     result.graph, rows.graph = rows.graph, result.graph
-    result.finished = state["finished"]
+    result.finished, result.optimal = state["finished"], state.get("optimal", False)
     for order, count in state["tests_by_order"].items():
         result.tests_by_order[<int>whole_number("a stored order", order, most=nodes)] = count
         result.tests += count

@@ -43,7 +43,7 @@ cdef extern from "run/result.h" nogil:
     ctypedef struct result_layout "chordal_result":
         lib.chordal_method method
         lib.chordal_graph *graph
-        bint finished
+        bint finished, optimal
         uint64_t tests
         uint64_t *tests_by_order
         ledger ledger
@@ -116,6 +116,9 @@ cdef extern from "model/estimates.h" nogil:
 
 
 cdef extern from "family_mixed/mixed.h" nogil:
+    ctypedef struct data_oracle:
+        bint has_gaps
+
     ctypedef struct mixed_options:
         bint textbook
         lib.chordal_statistic statistic

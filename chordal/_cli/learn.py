@@ -8,6 +8,7 @@ from typing import Any
 
 from chordal._checks import real_number
 from chordal._cli import confidence, options, output, tables
+from chordal._core import MAX_EXACT_NODES
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import prepare, prepared
@@ -40,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     search.add_argument(
         "--alpha", type=float, default=0.05, help="for fwer: the chance of any false edge"
+    )
+    search.add_argument(
+        "--exact",
+        action="store_true",
+        help=f"find the best graph of all, on up to {MAX_EXACT_NODES} columns",
     )
     options.add_limits(search)
     confidence.add_arguments(parser)
@@ -122,7 +128,11 @@ def _model(
 
 
 def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
-    fields = output.result_fields(result) | {"criterion": criterion, "n": result._data().n}
+    fields = output.result_fields(result) | {
+        "criterion": criterion,
+        "n": result._data().n,
+        "optimal": result.optimal,
+    }
     if math.isfinite(result.aic):
         fields |= {
             name: getattr(result, name) for name in ("log_likelihood", "n_parameters", "aic", "bic")
@@ -143,7 +153,7 @@ def run(given: argparse.Namespace) -> int:
         raise InputError(f"{name_of(given.file)}: {error}") from None
     table.notices[:0] = notices
     model_table = _model_table(given, frame, table.notices)
-    search = {"criterion": given.criterion, "alpha": given.alpha}
+    search = {"criterion": given.criterion, "alpha": given.alpha, "exact": given.exact}
     search |= tables.search_options(given, table.columns) | options.limits(given)
     learner = Stepwise(**search)
     sure = confidence.compute(given, table, search)

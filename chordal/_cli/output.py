@@ -122,6 +122,8 @@ def describe(fields: dict[str, Any]) -> str:
             f"fit: log-likelihood {fields['log_likelihood']:.3f}, "
             f"AIC {fields['aic']:.3f}, BIC {fields['bic']:.3f}"
         )
+    if fields.get("optimal"):
+        lines.append("optimal: no chordal graph has a better score")
     if not fields.get("finished", True):
         lines.append("unfinished: a limit ended the run early")
     lines += listing("fill", [joined(edge, " - ") for edge in fields.get("fill", [])])

@@ -163,6 +163,7 @@ def bootstrap(
     forbidden: Edges = (),
     max_width: int | None = None,
     effort: float = 1,
+    exact: bool = False,
     max_order: int | None = None,
     max_tests: int | None = None,
     timeout: float | None = None,
@@ -187,7 +188,7 @@ def bootstrap(
         Threads. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
         Runs the resamples in place of those threads, with the same result. It may be a Dask client.
-    criterion, alpha, weights, required, forbidden, max_width, effort : optional
+    criterion, alpha, weights, required, forbidden, max_width, effort, exact : optional
         As for `learn`.
     max_order, max_tests : int, optional
         As for `learn`, and for each resample.
@@ -224,6 +225,7 @@ def bootstrap(
         forbidden=forbidden,
         max_width=max_width,
         effort=effort,
+        exact=exact,
         max_order=max_order,
         max_tests=max_tests,
     )

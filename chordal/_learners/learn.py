@@ -36,6 +36,7 @@ def learn(
     workers: int = 1,
     executor: Executor | None = None,
     effort: float = 1,
+    exact: bool = False,
     max_order: int | None = None,
     max_tests: int | None = None,
     timeout: float | None = None,
@@ -51,7 +52,7 @@ def learn(
     ----------
     table_or_path : table, path, test or oracle
         A table or a built-in test gets `Stepwise`. Your own test or oracle gets `Robust`.
-    criterion, alpha, required, forbidden, max_width, workers, effort
+    criterion, alpha, required, forbidden, max_width, workers, effort, exact
         As for `Stepwise`.
     weights : hashable or array-like, optional
         The name of a column of counts, or a count for each row.
@@ -117,11 +118,12 @@ def learn(
             unused = {
                 "criterion": criterion not in ("fwer", None) or None,
                 "effort": effort != 1 or None,
+                "exact": exact or None,
             }
             _refuse_given(unused, "needs likelihoods, which only a table or a built-in test has")
             return Robust(executor=executor, **shared).run(source)
     _refuse_given({"executor": executor}, "is for your own test or oracle; a table takes workers")
-    learner = Stepwise(criterion, effort=effort, **shared)
+    learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
     if isinstance(source, DataTest):
         return learner.run(source)
     return learner.run(search_test(prepared(source, FAMILIES, **table_options)))

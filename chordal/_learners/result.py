@@ -66,6 +66,7 @@ class Result:
         self.graph: Graph = outcome.graph()
         self.method = method
         self.finished = outcome.finished()
+        self.optimal = outcome.optimal()
         self.tests_by_order = outcome.tests_by_order()
 
     @property
@@ -310,8 +311,8 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         return {
-            # Version 2 adds the recorded answers and the notices.
-            "version": 2,
+            # Version 2 adds the recorded answers and the notices, and 3 whether it is optimal.
+            "version": 3,
             "method": self.method,
             "outcome": self._outcome.state(),
             "test": self._test,
@@ -321,7 +322,7 @@ class Result:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        stored_version("the pickled result", state.get("version"), newest=2)
+        stored_version("the pickled result", state.get("version"), newest=3)
         Result.__init__(
             self,
             _core.restored_outcome(state["outcome"]),

@@ -3,7 +3,7 @@
 import sys
 
 from chordal import _core
-from chordal._checks import real_number
+from chordal._checks import real_number, true_or_false
 from chordal._errors import InputError
 from chordal._families.interface import DataTest
 from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
@@ -11,7 +11,7 @@ from chordal._learners.learner import Limits
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle
-from chordal._support import public
+from chordal._support import option, public
 
 
 def _checked_criterion(criterion: object) -> str | float:
@@ -22,6 +22,19 @@ def _checked_criterion(criterion: object) -> str | float:
     if criterion.lower() not in ("fwer", "aic", "bic"):
         raise InputError(f"criterion must be 'fwer', 'aic', 'bic' or a number, not {criterion!r}")
     return criterion.lower()
+
+
+def _check_exact(test: DataTest) -> None:
+    if len(test.nodes) > _core.MAX_EXACT_NODES:
+        raise InputError(
+            f"the exact search takes at most {_core.MAX_EXACT_NODES} columns, and there are "
+            f"{len(test.nodes):,}: leave some out, or raise effort (--effort) instead"
+        )
+    if test._handle.has_gaps():
+        raise InputError(
+            "the exact search needs one score for all graphs, which missing or set-aside cells do "
+            f"not allow: pass {option('missing', 'drop')} and {option('outliers', 'keep')}"
+        )
 
 
 @public
@@ -43,6 +56,8 @@ class Stepwise(ConstrainedLearner):
     """
 
     _method = "stepwise"
+    # Stored only if it is set, so that a learner keeps the state by which checkpoints know it.
+    exact = False
 
     def __init__(
         self,
@@ -54,6 +69,7 @@ class Stepwise(ConstrainedLearner):
         max_width: int | None = None,
         workers: int = 1,
         effort: float = 1,
+        exact: bool = False,
         max_order: int | None = None,
         max_tests: int | None = None,
         timeout: float | None = None,
@@ -62,6 +78,8 @@ class Stepwise(ConstrainedLearner):
         self.criterion = _checked_criterion(criterion)
         self.alpha = None if alpha is None else real_number("alpha", alpha, most=1)
         self.effort = real_number("effort", effort, most=1e9)
+        if true_or_false("exact", exact):
+            self.exact = True
         super().__init__(
             required,
             forbidden,
@@ -80,6 +98,8 @@ class Stepwise(ConstrainedLearner):
                 "GaussianTest or MixedTest; for any other test or oracle, use Robust"
             )
         oracle._check_searchable()
+        if self.exact:
+            _check_exact(oracle)
         name, value = (
             ("penalty", self.criterion)
             if not isinstance(self.criterion, str)
@@ -88,7 +108,7 @@ class Stepwise(ConstrainedLearner):
         if name == "fwer":
             value = check_error_rate(oracle.alpha if self.alpha is None else self.alpha)
         handle = self._constrained_handle(oracle, limits, name, value, self.workers)
-        handle.set_effort(self.effort)
+        handle.set_effort(self.effort, self.exact)
         return handle
 
     def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:

@@ -13,6 +13,7 @@ from chordal._tables import binning
 from chordal._tables.column import Column
 from chordal._tables.limits import MAX_LEVELS
 from chordal._tables.roles import ReadColumns
+from chordal._tables.sources import as_own_block
 from chordal._tables.table import Table
 from chordal._tables.values import Values
 
@@ -52,8 +53,12 @@ def encode(read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps:
     """It empties `read.values` as it goes, so that a large table is not held twice."""
     nodes = list(read.values)
     numeric = [read.kinds[name] in numeric_kinds for name in nodes]
+    plain = all(numeric) and all(values.is_plain_floats for values in read.values.values())
     codes = np.empty((numeric.count(False), read.rows), np.uint16)
-    numbers = np.empty((numeric.count(True), read.rows))
+    # An array that had to be transposed is not copied a second time.
+    numbers = as_own_block([values.numbers() for values in read.values.values()] if plain else [])
+    if numbers is None:
+        numbers = np.empty((numeric.count(True), read.rows))
     code_rows, number_rows = iter(codes), iter(numbers)
     columns = {name: Column(name, kind) for name, kind in read.kinds.items()}
     means = {}

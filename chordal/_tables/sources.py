@@ -20,13 +20,29 @@ Columns = dict[Hashable, Any]
 """By name: numpy arrays or pandas Series, all of one length."""
 
 
+class _Transposed(np.ndarray[Any, Any]):
+    """Marks the memory of a copy that was made here, which nobody else holds."""
+
+
+def as_own_block(columns: list[Any]) -> Any:
+    """The array of floats whose rows these are, if it is such a copy; otherwise None."""
+    owner = getattr(columns[0], "base", None) if columns else None
+    while isinstance(owner, np.ndarray) and not isinstance(owner, _Transposed):
+        owner = owner.base
+    if not isinstance(owner, _Transposed) or owner.dtype != float or len(owner) != len(columns):
+        return None
+    block = np.asarray(owner)
+    same = (row.ctypes.data == own.ctypes.data for row, own in zip(block, columns, strict=True))
+    return block if all(same) else None
+
+
 def _from_array(array: Any) -> Columns:
     if array.ndim != 2:
         raise InputError(f"a table has rows and columns, but this array's shape is {array.shape}")
     if array.flags.f_contiguous:
         return dict(enumerate(array.T))
     # A block at a time stays in the cache, which is several times faster than all at once.
-    columns = np.empty(array.shape[::-1], array.dtype)
+    columns = np.asarray(_Transposed(array.shape[::-1], array.dtype))
     step = max(64, _TRANSPOSED_AT_ONCE // max(1, array.shape[1]))
     for start in range(0, len(array), step):
         columns[:, start : start + step] = array[start : start + step].T

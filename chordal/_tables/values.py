@@ -50,6 +50,11 @@ class Values:
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
 
+    @property
+    def is_plain_floats(self) -> bool:
+        """Whether `numbers()` is the cells themselves."""
+        return self.is_numeric and self._cells.dtype == float and not self._gaps.numbers
+
     def __len__(self) -> int:
         return len(self._cells)
 

@@ -55,6 +55,7 @@ static chordal_status learn_into(chordal_result *result, const chordal_learner *
         r.inquiry.tests_by_order = result->tests_by_order;
         r.inquiry.clock = chordal_watch_start(monitor, learner->timeout, oracle->question_cost);
         status = chordal_run_learn(&r);
+        result->optimal = r.optimal;
         result->tests = r.inquiry.clock.done;
         for (int order = 0; oracle->asked && order < oracle->nodes; order++)
             oracle->asked[order] += result->tests_by_order[order];

@@ -110,6 +110,12 @@ chordal_status chordal_learner_set_effort(chordal_learner *learner, double effor
     return CHORDAL_OK;
 }
 
+chordal_status chordal_learner_set_exact(chordal_learner *learner, int exact) {
+    if (!is_stepwise(learner)) return CHORDAL_INVALID;
+    learner->exact = exact != 0;
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers) {
     if (!adds_edges(learner) || workers < 1 || workers > CHORDAL_MAX_WORKERS)
         return CHORDAL_INVALID;

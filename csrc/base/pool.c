@@ -5,10 +5,15 @@
 #include "pool.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <time.h>
 
 static const long WAIT_NANOSECONDS = 10000000;
+
+/* Waking a thread takes as long as a short round, so it first yields this often before it sleeps.
+ */
+enum { PATIENCE = 400 };
 
 typedef struct helper {
     pool *owner;
@@ -20,8 +25,8 @@ struct pool {
     pthread_mutex_t lock;
     pthread_cond_t posted, finished;
     /* Under the lock. A helper joins a round only while it is open. */
-    unsigned round;
-    int busy;
+    atomic_uint round; /* these two may be glanced at without it */
+    atomic_int busy;
     bool open, closing;
     /* Fixed during a round. */
     pool_task *task;
@@ -68,6 +73,9 @@ static void *help(void *argument) {
         while (run_one(threads, self->number)) continue;
         pthread_mutex_lock(&threads->lock);
         if (--threads->busy == 0) pthread_cond_signal(&threads->finished);
+        pthread_mutex_unlock(&threads->lock);
+        for (int i = 0; i < PATIENCE && threads->round == joined; i++) sched_yield();
+        pthread_mutex_lock(&threads->lock);
     }
     pthread_mutex_unlock(&threads->lock);
     return NULL;
@@ -92,6 +100,7 @@ void chordal_pool_free(pool *threads) {
     if (!threads) return;
     pthread_mutex_lock(&threads->lock);
     threads->closing = true;
+    threads->round++;
     pthread_cond_broadcast(&threads->posted);
     pthread_mutex_unlock(&threads->lock);
     for (int i = 0; i < threads->helper_count; i++) pthread_join(threads->helpers[i].thread, NULL);
@@ -102,6 +111,7 @@ void chordal_pool_free(pool *threads) {
 }
 
 static void wait_for_helpers(pool *threads, watch *clock) {
+    for (int i = 0; i < PATIENCE && threads->busy; i++) sched_yield();
     pthread_mutex_lock(&threads->lock);
     threads->open = false;
     while (threads->busy) {

@@ -1,7 +1,7 @@
 /* From the caller's codes to a coded_table. */
 #include "counting.h"
 
-enum { ALL_CODES = 65536, MOST_LEVELS_WITH_BITSETS = 33 };
+enum { ALL_CODES = 65536, MOST_LEVELS_WITH_BITSETS = 33, FEW_LEVELS = 5 };
 
 typedef struct level {
     double total;
@@ -24,9 +24,36 @@ typedef struct coder {
     uint32_t *place; /* by code: 1 + its index in `levels`, or 0; all 0 between columns */
 } coder;
 
-static uint32_t rank_levels(coder *c, const uint16_t *codes) {
+/* The rows that have a code, in a table without weights. */
+KERNEL size_t rows_with(const uint16_t *codes, size_t rows, uint16_t code) {
+    size_t total = 0;
+    for (size_t start = 0; start < rows; start += UINT16_MAX) {
+        uint16_t found = 0;
+        for (size_t r = start; r < MIN(start + UINT16_MAX, rows); r++) found += codes[r] == code;
+        total += found;
+    }
+    return total;
+}
+
+/* With few levels, a vectorised pass for each is quicker than one pass for all. Returns how many
+ * there are, or 0 if there are more. */
+static uint32_t list_few_levels(coder *c, const uint16_t *codes) {
     uint32_t count = 0;
-    for (size_t r = 0; r < c->rows; r++) {
+    size_t left = c->rows;
+    for (size_t r = 0; left && count < FEW_LEVELS; r++) {
+        if (c->place[codes[r]]) continue;
+        size_t total = rows_with(codes + r, c->rows - r, codes[r]);
+        c->levels[count] = (level){(double)total, count, codes[r]};
+        c->place[codes[r]] = ++count;
+        left -= total;
+    }
+    for (uint32_t i = 0; i < count && left; i++) c->place[c->levels[i].code] = 0;
+    return left ? 0 : count;
+}
+
+static uint32_t rank_levels(coder *c, const uint16_t *codes) {
+    uint32_t count = c->weights ? 0 : list_few_levels(c, codes);
+    for (size_t r = count ? c->rows : 0; r < c->rows; r++) {
         double weight = c->weights ? c->weights[r] : 1;
         if (weight == 0) continue;
         if (!c->place[codes[r]]) {
@@ -40,9 +67,26 @@ static uint32_t rank_levels(coder *c, const uint16_t *codes) {
     return count;
 }
 
+/* The multiplication gathers the lowest bit of each of eight bytes. */
+static word bits_of_level(const uint16_t *codes, uint16_t code) {
+    uint8_t flags[64];
+    word bits = 0;
+    for (int r = 0; r < 64; r++) flags[r] = codes[r] == code;
+    for (int byte = 0; byte < 8; byte++) {
+        word eight = 0;
+        for (int i = 0; i < 8; i++) eight |= (word)flags[8 * byte + i] << 8 * i;
+        bits |= (eight * 0x0102040810204080u >> 56) << 8 * byte;
+    }
+    return bits;
+}
+
 static void fill_bitsets(word *bitsets, const uint16_t *codes, uint32_t levels,
                          const coded_table *table) {
-    for (size_t start = 0; start < table->rows; start += 64) {
+    size_t start = 0;
+    for (; levels <= FEW_LEVELS && start + 64 <= table->rows; start += 64)
+        for (uint16_t l = 1; l < levels; l++)
+            bitsets[(l - 1u) * table->row_words + start / 64] = bits_of_level(codes + start, l);
+    for (; start < table->rows; start += 64) {
         word bits[MOST_LEVELS_WITH_BITSETS];
         memset(bits, 0, levels * sizeof *bits);
         for (size_t r = start; r < MIN(start + 64, table->rows); r++)
@@ -60,7 +104,12 @@ static chordal_status code_column(coder *c, const uint16_t *given, const coded_t
     double *totals = TAKE(memory, double, levels);
     word *bitsets = with_bitsets ? TAKE(memory, word, (levels - 1) * table->row_words) : NULL;
     TRY(arena_status(memory));
-    for (size_t r = 0, kept = 0; r < c->rows; r++)
+    bool few = !c->weights && levels <= FEW_LEVELS;
+    for (uint16_t l = 1; few && l < levels; l++) {
+        uint16_t code = c->levels[l].code;
+        for (size_t r = 0, rows = c->rows; r < rows; r++) codes[r] |= given[r] == code ? l : 0;
+    }
+    for (size_t r = 0, kept = 0; !few && r < c->rows; r++)
         if (!c->weights || c->weights[r] > 0) codes[kept++] = (uint16_t)(c->place[given[r]] - 1);
     uint32_t gap = c->gaps ? c->place[CHORDAL_MISSING_CODE] : 0;
     for (uint32_t l = 0; l < levels; l++) {

@@ -1,4 +1,7 @@
-/* Correlations from rows, a block of standardised rows at a time. */
+/* Correlations from rows, a block of standardised rows at a time.
+ *
+ * Every sum is taken in one fixed order, with no fused multiply-adds, so the width of the vectors
+ * cannot change it. */
 #include "correlation.h"
 
 #include <math.h>
@@ -6,45 +9,74 @@
 #include "../base/cpu.h"
 #include "../base/watch.h"
 
-enum { BLOCK_ROWS = 512, PANEL = 8, BAND = 16 };
+enum { BLOCK_ROWS = 256, PANEL = 8, BAND = 24, LANES = 8 };
 
 /* value * shrink - mean, times scale, has weighted sum of squares 1. */
 typedef struct standardiser {
     double shrink, mean, scale;
 } standardiser;
 
-static chordal_status measure(const double *values, size_t rows, const double *weights,
+typedef struct lane_sums {
+    double low[LANES], high[LANES], first[LANES], second[LANES];
+} lane_sums;
+
+/* Of the deviations from `centre`. Row r goes to lane r mod LANES. */
+KERNEL void add_up(const double *values, size_t rows, const double *weights, double shrink,
+                   double centre, lane_sums *restrict out) {
+    for (int i = 0; i < LANES; i++)
+        out->low[i] = INFINITY, out->high[i] = -INFINITY, out->first[i] = out->second[i] = 0;
+    size_t r = 0;
+    for (; !weights && r + LANES <= rows; r += LANES)
+        for (int i = 0; i < LANES; i++) {
+            double value = values[r + i], deviation = value * shrink - centre;
+            out->low[i] = MIN(value, out->low[i]), out->high[i] = MAX(value, out->high[i]);
+            out->first[i] += deviation, out->second[i] += deviation * deviation;
+        }
+    for (; r < rows; r++) {
+        double share = weights ? weights[r] : 1, deviation = values[r] * shrink - centre;
+        size_t i = r % LANES;
+        if (!share && isfinite(values[r])) continue;
+        out->low[i] = MIN(values[r], out->low[i]), out->high[i] = MAX(values[r], out->high[i]);
+        out->first[i] += share * deviation, out->second[i] += share * deviation * deviation;
+    }
+    for (int i = 1; i < LANES; i++) {
+        out->low[0] = MIN(out->low[i], out->low[0]), out->high[0] = MAX(out->high[i], out->high[0]);
+        out->first[0] += out->first[i], out->second[0] += out->second[i];
+    }
+}
+
+/* One pass is enough if the values are of ordinary size, and the first is near enough to their
+ * mean. Otherwise they are shrunk by a power of two, which is exact, and taken about the mean. */
+KERNEL chordal_status measure(const double *values, size_t rows, const double *weights,
                               double weight, standardiser *out, double *log_variance) {
-    double low = INFINITY, high = -INFINITY;
-    for (size_t r = 0; r < rows; r++) {
-        if (!isfinite(values[r])) return CHORDAL_INVALID;
-        if (weights && weights[r] == 0) continue;
-        low = MIN(low, values[r]);
-        high = MAX(high, values[r]);
+    lane_sums found;
+    double shrink = 1, centre = *values, squares = 0;
+    for (int pass = 0; pass < 3; pass++) {
+        add_up(values, rows, weights, shrink, centre, &found);
+        double low = *found.low, high = *found.high, largest = MAX(high, -low);
+        bool ordinary = pass || (largest < 1e100 && largest > 1e-100 && fabs(centre) <= largest);
+        if (!isfinite(largest) || (ordinary && isnan(*found.first))) return CHORDAL_INVALID;
+        if (low == high && !isnan(*found.first)) {
+            *log_variance = -INFINITY, *out = (standardiser){1, low, 0};
+            return CHORDAL_OK;
+        }
+        if (!ordinary) {
+            int exponent;
+            frexp(largest, &exponent);
+            shrink = ldexp(1, -MAX(exponent, -1000)), centre = low * shrink;
+            continue;
+        }
+        centre += *found.first / weight;
+        squares = *found.second - *found.first * *found.first / weight;
+        if (squares > *found.second / 64) break;
     }
-    *log_variance = -INFINITY;
-    *out = (standardiser){1, low, 0};
-    if (low == high) return CHORDAL_OK;
-    /* Shrinking by a power of two is exact, and keeps the squares in range. */
-    int exponent;
-    frexp(MAX(high, -low), &exponent);
-    double shrink = ldexp(1, -MAX(exponent, -1000)), sum = 0, residue = 0, squares = 0;
-    for (size_t r = 0; r < rows; r++) sum += (weights ? weights[r] : 1) * shrink * values[r];
-    double mean = sum / weight;
-    for (size_t r = 0; r < rows; r++) {
-        double share = weights ? weights[r] : 1, deviation = share ? values[r] * shrink - mean : 0;
-        residue += share * deviation;
-        squares += share * deviation * deviation;
-    }
-    squares -= residue * residue / weight;
-    if (!(squares > 0)) return CHORDAL_OK;
-    *out = (standardiser){shrink, mean + residue / weight, 1 / sqrt(squares)};
-    *log_variance = log(squares / weight) - 2 * log(shrink);
+    *out = (standardiser){shrink, centre, squares > 0 ? 1 / sqrt(squares) : 0};
+    *log_variance = squares > 0 ? log(squares / weight) - 2 * log(shrink) : -INFINITY;
     return CHORDAL_OK;
 }
 
-/* A panel holds PANEL columns, interleaved row by row. Each sum runs down the rows in order, so
- * the width of the vectors cannot change it. */
+/* A panel holds PANEL columns, interleaved row by row. The sums of `height` of one panel's columns
+ * with all of another's stay in registers. */
 #define DEFINE_PRODUCTS(name, target, lanes, height)                                               \
     target static void name(const double *a, const double *b, size_t rows, double *products) {     \
         typedef double vector __attribute__((vector_size(lanes * sizeof(double)), may_alias));     \
@@ -71,9 +103,11 @@ static void add_panels(correlations *out, const double *block, size_t rows, int 
     double products[PANEL * PANEL];
     PRODUCTS[chordal_cpu_level()](block + (size_t)a * PANEL * BLOCK_ROWS,
                                   block + (size_t)b * PANEL * BLOCK_ROWS, rows, products);
-    for (int i = 0; i < PANEL && a * PANEL + i < out->columns; i++)
-        for (int j = 0; j < PANEL && b * PANEL + j < a * PANEL + i; j++)
-            out->triangle[triangle_start(a * PANEL + i) + b * PANEL + j] += products[i * PANEL + j];
+    for (int i = 0; i < PANEL && a * PANEL + i < out->columns; i++) {
+        double *row = out->triangle + triangle_start(a * PANEL + i) + b * PANEL;
+        for (int j = 0, count = a == b ? i : PANEL; j < count; j++)
+            row[j] += products[i * PANEL + j];
+    }
 }
 
 /* A band of panels stays in the cache while the others pass by. */
@@ -89,6 +123,51 @@ static chordal_status add_block(correlations *out, const double *block, size_t r
     return CHORDAL_OK;
 }
 
+/* The last column also stands in for those that the last panel lacks. */
+KERNEL void fill_panel(const double *const *columns, const standardiser *by, int count,
+                       size_t start, size_t rows, const double *weights, double *restrict panel) {
+    const double *from[PANEL];
+    double shrink[PANEL], mean[PANEL], scale[PANEL];
+    for (int i = 0; i < PANEL; i++) {
+        int v = MIN(i, count - 1);
+        from[i] = columns[v] + start, shrink[i] = by[v].shrink, mean[i] = by[v].mean,
+        scale[i] = by[v].scale;
+    }
+    for (size_t r = 0; r < rows; r++)
+        for (int i = 0; i < PANEL; i++)
+            panel[r * PANEL + i] = (from[i][r] * shrink[i] - mean[i]) * scale[i];
+    for (size_t r = 0; weights && r < rows; r++) {
+        double root = sqrt(weights[start + r]);
+        for (int i = 0; i < PANEL; i++)
+            panel[r * PANEL + i] = root ? panel[r * PANEL + i] * root : 0;
+    }
+}
+
+KERNEL chordal_status correlate(correlations *out, size_t rows, const double *const *columns,
+                                const double *weights, double weight, watch *clock,
+                                standardiser *by, double *block) {
+    for (int v = 0; v < out->columns; v++) {
+        TRY(measure(columns[v], rows, weights, weight, &by[v], &out->log_variance[v]));
+        if (out->mean) out->mean[v] = by[v].mean / by[v].shrink;
+        TRY(watch_work(clock, 10.0 * (double)rows));
+    }
+    for (size_t start = 0; start < rows && out->columns > 1; start += BLOCK_ROWS) {
+        size_t count = MIN(BLOCK_ROWS, rows - start);
+        for (int v = 0; v < out->columns; v += PANEL)
+            fill_panel(columns + v, by + v, out->columns - v, start, count, weights,
+                       block + (size_t)v * BLOCK_ROWS);
+        TRY(add_block(out, block, count, clock));
+    }
+    return CHORDAL_OK;
+}
+
+FOR_AVX2 static chordal_status correlate_avx2(correlations *out, size_t rows,
+                                              const double *const *columns, const double *weights,
+                                              double weight, watch *clock, standardiser *by,
+                                              double *block) {
+    return correlate(out, rows, columns, weights, weight, clock, by, block);
+}
+
 chordal_status chordal_correlate(correlations *out, size_t rows, const double *const *columns,
                                  const double *weights, double weight,
                                  const chordal_monitor *monitor) {
@@ -96,25 +175,11 @@ chordal_status chordal_correlate(correlations *out, size_t rows, const double *c
     standardiser *by = TAKE(&memory, standardiser, out->columns);
     double *block = TAKE(&memory, double, (out->columns + PANEL) * BLOCK_ROWS);
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
-    chordal_status status = arena_status(&memory);
-    for (int v = 0; v < out->columns && !status; v++) {
-        status = measure(columns[v], rows, weights, weight, &by[v], &out->log_variance[v]);
-        if (!status && out->mean) out->mean[v] = by[v].mean / by[v].shrink;
-        if (!status) status = watch_work(&clock, 10.0 * (double)rows);
-    }
-    for (size_t start = 0; start < rows && !status; start += BLOCK_ROWS) {
-        size_t count = MIN(BLOCK_ROWS, rows - start);
-        double roots[BLOCK_ROWS];
-        for (size_t r = 0; r < count; r++) roots[r] = weights ? sqrt(weights[start + r]) : 1;
-        for (int v = 0; v < out->columns; v++) {
-            double *to = block + (size_t)(v / PANEL) * PANEL * BLOCK_ROWS + v % PANEL;
-            const double *from = columns[v] + start;
-            for (size_t r = 0; r < count; r++)
-                to[r * PANEL] =
-                    roots[r] ? (from[r] * by[v].shrink - by[v].mean) * by[v].scale * roots[r] : 0;
-        }
-        status = add_block(out, block, count, &clock);
-    }
+    chordal_status status = rows ? arena_status(&memory) : CHORDAL_TOO_FEW_ROWS;
+    if (!status)
+        status = chordal_cpu_level() >= CPU_AVX2
+                     ? correlate_avx2(out, rows, columns, weights, weight, &clock, by, block)
+                     : correlate(out, rows, columns, weights, weight, &clock, by, block);
     chordal_arena_free(&memory);
     return status;
 }

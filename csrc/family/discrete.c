@@ -4,6 +4,7 @@
 #include "association.h"
 #include "family.h"
 #include "linear_penalty.h"
+#include "packed.h"
 #include "tails.h"
 
 enum { MOST_TABULATED = 65536 };
@@ -14,6 +15,7 @@ enum { MANY_LEVELS = 5 };
 typedef struct discrete_oracle {
     data_oracle base;
     coded_table table;
+    packed_table packed;
     double *levels; /* by column */
     chordal_statistic statistic;
     chordal_df_rule df_rule;
@@ -27,6 +29,7 @@ typedef struct discrete_session {
     const discrete_oracle *oracle;
     cross_table cross;
     stratum_totals totals;
+    table_store store;
 } discrete_session;
 
 /* c log c, rounded to a grid so coarse that sums of such terms are exact, in whatever order. */
@@ -42,16 +45,64 @@ static double fit_of_cells(const discrete_oracle *oracle, const double *cells, s
     return 2 * (sum - oracle->term_of_all);
 }
 
-/* Leaves in c->cells the weights of at least those cells that have any. */
-static size_t count_cells(counter *c, const int *columns, int count) {
-    size_t cells = chordal_count_dense(c, columns, count);
+static double fit_of_counts(const discrete_oracle *oracle, const uint32_t *counts, size_t cells) {
+    double sums[2] = {0};
+    for (size_t i = 0; i < cells; i += 2)
+        for (size_t j = 0; j < 2; j++) {
+            uint32_t count = i + j < cells ? counts[i + j] : 0;
+            sums[j] +=
+                UNLIKELY(count >= oracle->tabulated) ? term(oracle, count) : oracle->terms[count];
+        }
+    return 2 * (sums[0] + sums[1] - oracle->term_of_all);
+}
+
+/* Small tables of well-filled cells are quicker from bitsets, and very sparse ones by hashing. */
+static bool packing_pays(const discrete_oracle *oracle, const int *columns, int count) {
+    const packed_table *packed = &oracle->packed;
+    if (!packed->rows) return false;
+    double cells = 1, padded = 1, rows = (double)packed->rows;
+    for (int i = 0; i < count; i++) {
+        cells *= oracle->levels[columns[i]];
+        padded *= (double)(1 << packed->columns[columns[i]].bits);
+        if (i < 2) rows *= (double)packed->columns[columns[i]].uncommon_rows / (double)packed->rows;
+    }
+    if (padded > 16 * (double)oracle->table.rows) return false;
+    return oracle->table.weights || cells * (double)oracle->table.row_words > 6 * rows;
+}
+
+/* Of two binary columns, which a search asks for by the million. */
+static size_t count_binary_pair(counter *c, const coded_column *a, const coded_column *b) {
+    double both =
+        (double)(int64_t)c->popcount.count_both(a->bitsets, b->bitsets, c->table->row_words);
+    c->cells[0] = a->totals[0] - b->totals[1] + both, c->cells[1] = b->totals[1] - both;
+    c->cells[2] = a->totals[1] - both, c->cells[3] = both;
+    return 4;
+}
+
+/* Returns the weights of at least those cells that have any. They are whole numbers in *whole if
+ * that is set, and otherwise in the counter's cells. */
+static size_t count_cells(discrete_session *s, const int *columns, int count,
+                          const uint32_t **whole) {
+    counter *c = &s->cross.counter;
+    const coded_column *all = c->table->columns;
+    size_t cells;
+    *whole = NULL;
+    if (count == 2 && !c->table->weights && all[columns[0]].levels == 2 &&
+        all[columns[1]].levels == 2)
+        return count_binary_pair(c, all + columns[0], all + columns[1]);
+    if (packing_pays(s->oracle, columns, count) &&
+        (*whole = chordal_count_packed(&s->store, columns, count, &cells)))
+        return cells;
+    cells = chordal_count_dense(c, columns, count);
     return cells ? cells : chordal_group_rows(c, NULL, 1, columns, count, c->tallies, c->cells);
 }
 
 static chordal_status fit(data_session *self, const int *columns, int count, double *out) {
     discrete_session *s = (discrete_session *)self;
-    counter *c = &s->cross.counter;
-    *out = fit_of_cells(s->oracle, c->cells, count_cells(c, columns, count));
+    const uint32_t *whole;
+    size_t cells = count_cells(s, columns, count, &whole);
+    *out = whole ? fit_of_counts(s->oracle, whole, cells)
+                 : fit_of_cells(s->oracle, s->cross.counter.cells, cells);
     return CHORDAL_OK;
 }
 
@@ -60,13 +111,15 @@ static chordal_status fit(data_session *self, const int *columns, int count, dou
 static chordal_status marginal_likelihood(data_session *self, const int *columns, int count,
                                           double pseudo_count, double *out) {
     discrete_session *s = (discrete_session *)self;
-    counter *c = &s->cross.counter;
+    const uint32_t *whole;
     double log_share = log(pseudo_count);
     for (int i = 0; i < count; i++) log_share -= log(s->oracle->levels[columns[i]]);
     double share = exp(log_share), of_prior = chordal_log_gamma(1 + share) - log_share;
     *out = chordal_log_gamma(pseudo_count) - chordal_log_gamma(pseudo_count + self->oracle->weight);
-    for (size_t i = 0, cells = count_cells(c, columns, count); i < cells; i++)
-        if (c->cells[i] > 0) *out += chordal_log_gamma(c->cells[i] + share) - of_prior;
+    for (size_t i = 0, cells = count_cells(s, columns, count, &whole); i < cells; i++) {
+        double weight = whole ? whole[i] : s->cross.counter.cells[i];
+        if (weight > 0) *out += chordal_log_gamma(weight + share) - of_prior;
+    }
     return CHORDAL_OK;
 }
 
@@ -93,6 +146,7 @@ static session *open_session(const chordal_oracle *source, arena *memory) {
     chordal_data_open(&s->base, source, memory);
     chordal_cross_table_open(&s->cross, &oracle->table, source->nodes, memory);
     chordal_totals_open(&s->totals, &oracle->table, source->nodes, memory);
+    chordal_store_open(&s->store, &oracle->packed, memory);
     return &s->base.base.base;
 }
 
@@ -122,9 +176,13 @@ static const data_family DISCRETE = {.kind = {.open = open_session, .test = test
                                      .edge_df = edge_df,
                                      .familywise_penalty = familywise_penalty};
 
-static uint64_t hash_of_codes(const uint16_t *codes, size_t rows) {
+static uint64_t hash_of_codes(const coded_column *column, const coded_table *table) {
     uint64_t hash = 0;
-    for (size_t r = 0; r < rows; r++) hash += scramble(r << 16 | codes[r]);
+    if (column->bitsets)
+        for (size_t i = 0; i < (column->levels - 1) * table->row_words; i++)
+            hash += scramble(column->bitsets[i] + i);
+    else
+        for (size_t r = 0; r < table->rows; r++) hash += scramble(r << 16 | column->codes[r]);
     return hash;
 }
 
@@ -153,10 +211,15 @@ static chordal_status summarise(discrete_oracle *oracle, watch *clock) {
         oracle->levels[v] = column->levels;
         if (column->levels >= MANY_LEVELS) data->review = REVIEW_MOVES;
         data->keys[v] = (column_key){fit_of_cells(oracle, column->totals, column->levels),
-                                     hash_of_codes(column->codes, table->rows), v};
+                                     hash_of_codes(column, table), v};
     }
+    if (whole_counts && data->weight < 0x1p31)
+        TRY(chordal_pack_table(&oracle->packed, table, data->base.nodes, clock,
+                               &data->base.memory));
+    data->fits_are_entropies = true;
     data->largest_set = data->base.nodes;
-    data->column_cost = (double)table->rows;
+    data->column_cost =
+        oracle->packed.rows ? 50 + (double)oracle->packed.rows / 8 : (double)table->rows;
     data->base.question_cost = 50.0 * (double)table->rows;
     return CHORDAL_OK;
 }

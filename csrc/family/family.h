@@ -3,6 +3,8 @@
 #ifndef CHORDAL_FAMILY_H
 #define CHORDAL_FAMILY_H
 
+#include <stdatomic.h>
+
 #include "../base/fingerprint.h"
 #include "../oracle/oracle.h"
 
@@ -70,13 +72,15 @@ struct data_oracle {
     double column_cost; /* word operations for each column in a fit, at most */
     size_t cache_bytes;
     review review;
+    bool fits_are_entropies; /* so that no edges of a node can gain more than its own fit lacks */
     bool has_gaps; /* then sets are fitted on different rows, and their fits do not compare */
     column_key *keys;
 };
 
+/* A fingerprint, and a fit; or of a pair, a figure and the weight of its rows. Threads share these
+ * without locks: the fingerprint is stored mixed with the rest, so a torn entry matches nothing. */
 typedef struct cached_fit {
-    fingerprint key;
-    double value, weight; /* a fit; or of a pair, a figure and the weight of its rows */
+    _Atomic uint64_t words[4];
 } cached_fit;
 
 /* The first member of each family's session. */

@@ -3,24 +3,36 @@
 
 #include "../base/cpu.h"
 
-static uint64_t and_count_portable(const word *a, const word *b, word *both, size_t words) {
+KERNEL uint64_t portable(const word *a, const word *b, word *both, size_t words) {
     uint64_t count = 0;
-    for (size_t i = 0; i < words; i++) count += (uint64_t)count_bits(both[i] = a[i] & b[i]);
+    for (size_t i = 0; i < words; i++)
+        count += (uint64_t)count_bits(both ? both[i] = a[i] & b[i] : a[i] & b[i]);
     return count;
 }
+
+#define DEFINE_COUNTS(target, kernel)                                                              \
+    target static uint64_t and_count_##kernel(const word *a, const word *b, word *both,            \
+                                              size_t words) {                                      \
+        return both ? kernel(a, b, both, words) : 0;                                               \
+    }                                                                                              \
+    target static uint64_t count_both_##kernel(const word *a, const word *b, size_t words) {       \
+        return kernel(a, b, NULL, words);                                                          \
+    }
+
+DEFINE_COUNTS(, portable)
 
 #ifdef __x86_64__
 #include <immintrin.h>
 
 #define BITS_IN_NIBBLE _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)
 
-FOR_AVX2 static uint64_t and_count_avx2(const word *a, const word *b, word *both, size_t words) {
+FOR_AVX2 KERNEL uint64_t avx2(const word *a, const word *b, word *both, size_t words) {
     const __m256i table = _mm256_broadcastsi128_si256(BITS_IN_NIBBLE), low = _mm256_set1_epi8(15);
     __m256i sums = _mm256_setzero_si256();
     for (size_t i = 0; i < words; i += 4) {
         __m256i v =
             _mm256_loadu_si256((const void *)(a + i)) & _mm256_loadu_si256((const void *)(b + i));
-        _mm256_storeu_si256((void *)(both + i), v);
+        if (both) _mm256_storeu_si256((void *)(both + i), v);
         __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(table, v & low),
                                         _mm256_shuffle_epi8(table, _mm256_srli_epi16(v, 4) & low));
         sums += _mm256_sad_epu8(bytes, _mm256_setzero_si256());
@@ -28,27 +40,30 @@ FOR_AVX2 static uint64_t and_count_avx2(const word *a, const word *b, word *both
     return (uint64_t)(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
-FOR_AVX512 static uint64_t and_count_avx512(const word *a, const word *b, word *both,
-                                            size_t words) {
+FOR_AVX512 KERNEL uint64_t avx512(const word *a, const word *b, word *both, size_t words) {
     const __m512i table = _mm512_broadcast_i32x4(BITS_IN_NIBBLE), low = _mm512_set1_epi8(15);
     __m512i sums = _mm512_setzero_si512();
     for (size_t i = 0; i < words; i += 8) {
         __m512i v = _mm512_loadu_si512(a + i) & _mm512_loadu_si512(b + i);
-        _mm512_storeu_si512(both + i, v);
+        if (both) _mm512_storeu_si512(both + i, v);
         __m512i bytes = _mm512_add_epi8(_mm512_shuffle_epi8(table, v & low),
                                         _mm512_shuffle_epi8(table, _mm512_srli_epi16(v, 4) & low));
         sums += _mm512_sad_epu8(bytes, _mm512_setzero_si512());
     }
     return (uint64_t)_mm512_reduce_add_epi64(sums);
 }
+
+DEFINE_COUNTS(FOR_AVX2, avx2)
+DEFINE_COUNTS(FOR_AVX512, avx512)
 #endif
 
 popcounter chordal_popcounter(void) {
 #ifdef __x86_64__
-    if (chordal_cpu_level() == CPU_AVX512) return (popcounter){and_count_avx512, 0.25};
-    if (chordal_cpu_level() == CPU_AVX2) return (popcounter){and_count_avx2, 0.4};
-    return (popcounter){and_count_portable, 3.0};
+    if (chordal_cpu_level() == CPU_AVX512)
+        return (popcounter){and_count_avx512, count_both_avx512, 0.25};
+    if (chordal_cpu_level() == CPU_AVX2) return (popcounter){and_count_avx2, count_both_avx2, 0.4};
+    return (popcounter){and_count_portable, count_both_portable, 3.0};
 #else
-    return (popcounter){and_count_portable, 0.7};
+    return (popcounter){and_count_portable, count_both_portable, 0.7};
 #endif
 }

@@ -3,7 +3,7 @@
 
 /* Keeps the parts by falling size, as the largest is the likeliest to hold the next unit. */
 static void move_up(frugal *f, int p) {
-    int W = f->words;
+    int W = WORDS(f);
     word *held = scratch_set(f, FRONTIER);
     for (; p && f->part_size[p] > f->part_size[p - 1]; p--) {
         word *part = ROW(f->r->parts, p, W);
@@ -22,14 +22,14 @@ static void join_part(frugal *f, int p, int anchor, const word *unit) {
         f->part_anchor[r->part_count++] = anchor;
         f->part_size[p] = 0;
     }
-    set_or(ROW(r->parts, p, f->words), ROW(r->parts, p, f->words), unit, f->words);
-    f->part_size[p] += set_size(unit, f->words);
+    set_or(ROW(r->parts, p, WORDS(f)), ROW(r->parts, p, WORDS(f)), unit, WORDS(f));
+    f->part_size[p] += set_size(unit, WORDS(f));
     move_up(f, p);
 }
 
 void chordal_partition(frugal *f, const word *given, const word *tied) {
     run *r = f->r;
-    int W = f->words;
+    int W = WORDS(f);
     const word *unplaced = scratch_set(f, UNPLACED);
     condition on = chordal_condition_on(f, given);
     start_parts(r, piece_of(f), given, W);
@@ -45,9 +45,9 @@ void chordal_partition(frugal *f, const word *given, const word *tied) {
 }
 
 static void count_separator(frugal *f, const word *separator, int pieces_cut) {
-    for (int at = 0; at < f->r->graph->nodes; at++) {
+    for (int at = 0, n = f->r->graph->nodes; at < n; at++) {
         int v = f->by_separator_count[at], to = at;
-        if (!set_has(separator, v, f->words)) continue;
+        if (!set_has(separator, v, WORDS(f))) continue;
         f->separator_count[v] += pieces_cut;
         for (; to && f->separator_count[f->by_separator_count[to - 1]] < f->separator_count[v];
              to--)
@@ -60,34 +60,34 @@ static void count_separator(frugal *f, const word *separator, int pieces_cut) {
 static void describe_new_pieces(frugal *f, int first, const word *separator) {
     run *r = f->r;
     count_separator(f, separator, r->piece_count - first);
-    f->states[f->index].size = set_size(piece_of(f), f->words);
+    f->states[f->index].size = set_size(piece_of(f), WORDS(f));
     for (int index = first; index < r->piece_count; index++) {
         f->states[index] = (piece_state){
-            f->order, set_size(ROW(r->pieces, index, f->words), f->words), ++f->lineages};
+            f->order, set_size(ROW(r->pieces, index, WORDS(f)), WORDS(f)), ++f->lineages};
         chordal_settle_subsets(f, index, separator, f->order);
-        chordal_settle_subsets(f, index, separator, set_size(separator, f->words));
+        chordal_settle_subsets(f, index, separator, set_size(separator, WORDS(f)));
     }
 }
 
 void chordal_divide(frugal *f, const word *separator) {
     int first = f->r->piece_count;
-    divide_piece(f->r, f->index, separator, f->words);
+    divide_piece(f->r, f->index, separator, WORDS(f));
     describe_new_pieces(f, first, separator);
 }
 
 /* Asks about x and y given a set without one of its nodes, which it then has again. */
 static bool independent_without(frugal *f, int x, int y, word *set, int z) {
-    set_drop(set, z, f->words);
-    int size = set_to_list(set, f->subset, f->words);
+    set_drop(set, z, WORDS(f));
+    int size = set_to_list(set, f->subset, WORDS(f));
     bool independent = !chordal_is_settled(f, f->subset, size) &&
                        chordal_recall_or_ask(f, x, y, chordal_condition_on(f, set));
-    set_add(set, z, f->words);
+    set_add(set, z, WORDS(f));
     return independent;
 }
 
 /* By strong union, one pass leaves a minimal separator of x and the largest part. */
 static void shrink_separator(frugal *f, int x, const word *side, word *separator) {
-    int W = f->words;
+    int W = WORDS(f);
     FOR_EACH (z, separator, W) {
         bool needed = !set_has(scratch_set(f, LOOSE), z, W) &&
                       set_meets(ROW(f->r->graph->permanent, z, W), side, W);
@@ -98,7 +98,7 @@ static void shrink_separator(frugal *f, int x, const word *side, word *separator
 
 /* Only through a loose node that has left the separator can x reach beyond its own part. */
 static void widen_side(frugal *f, int x, word *side, const word *separator) {
-    int W = f->words;
+    int W = WORDS(f);
     const word *loose = scratch_set(f, LOOSE);
     condition on = chordal_condition_on(f, separator);
     FOR_EACH (z, loose, W) {
@@ -117,7 +117,7 @@ static void widen_side(frugal *f, int x, word *side, const word *separator) {
 /* SIDE holds x's part, or x alone if it is loose. False if nothing could be cut. */
 static bool cut_off(frugal *f, int x, const word *given) {
     run *r = f->r;
-    int W = f->words;
+    int W = WORDS(f);
     word *side = scratch_set(f, SIDE), *separator = scratch_set(f, SEPARATOR),
          *rest = scratch_set(f, REST);
     if (!set_has(piece_of(f), x, W) || !set_within(given, piece_of(f), W)) return false;
@@ -140,7 +140,7 @@ static bool cut_off(frugal *f, int x, const word *given) {
 
 bool chordal_cut_off_parts(frugal *f, const word *given) {
     run *r = f->r;
-    int W = f->words, cuts = 0;
+    int W = WORDS(f), cuts = 0;
     word *loose = scratch_set(f, LOOSE), *side = scratch_set(f, SIDE),
          *copy = scratch_set(f, SEPARATOR);
     set_clear(loose, W);

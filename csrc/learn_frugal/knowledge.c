@@ -2,8 +2,9 @@
 #include "state.h"
 
 condition chordal_condition_on(const frugal *f, const word *set) {
+    if (f->records) return (condition){set, count_bits(*set), {*set, 0}};
     condition given = {set, 0, {0, 0}};
-    FOR_EACH (v, set, f->words) {
+    FOR_EACH (v, set, WORDS(f)) {
         given.print = fingerprint_sum(given.print, f->prints[v]);
         given.size++;
     }
@@ -22,6 +23,14 @@ static bool knows_settled(const frugal *f, fingerprint print, bool maybe_shared)
 
 bool chordal_recall_or_ask(frugal *f, int x, int y, condition given) {
     if (given.size < f->order) return false;
+    if (f->records) {
+        set_record *record = &f->records[given.print.low];
+        word pair = bit_of((int)pair_index(x, y));
+        if (!(record->asked & pair))
+            record->independent |= pair * ask(&f->r->inquiry, x, y, given.set, given.size);
+        record->asked |= pair;
+        return record->independent & pair;
+    }
     fingerprint key =
         fingerprint_sum(given.print, fingerprint_of((uint64_t)1 << 32 | (uint64_t)MIN(x, y) << 16 |
                                                     (uint64_t)MAX(x, y)));
@@ -33,6 +42,11 @@ bool chordal_recall_or_ask(frugal *f, int x, int y, condition given) {
 }
 
 bool chordal_is_settled(const frugal *f, const int *nodes, int size) {
+    if (f->records) {
+        word set = 0;
+        for (int i = 0; i < size; i++) set |= bit_of(nodes[i]);
+        return f->records[set].settled >> f->states[f->index].lineage & 1;
+    }
     fingerprint print = {0, 0};
     bool all_in_separators = true;
     for (int i = 0; i < size; i++) {
@@ -50,14 +64,22 @@ static void settle(frugal *f, int index, const int *nodes, int size) {
     for (int i = 0; i < size; i++) {
         print = fingerprint_sum(print, f->prints[nodes[i]]);
         shared &= f->separator_count[nodes[i]] > 0;
-        for (int j = 0; shared && j < i; j++)
-            shared = linked(f->r->graph->permanent, nodes[i], nodes[j], f->words);
+        if (f->records)
+            shared &= !(print.low & ~bit_of(nodes[i]) & ~f->r->graph->permanent[nodes[i]]);
+        for (int j = 0; !f->records && shared && j < i; j++)
+            shared = linked(f->r->graph->permanent, nodes[i], nodes[j], WORDS(f));
     }
-    memo_put(&f->settled, shared ? in_lineage(f, index, print) : print, true);
+    if (f->records)
+        f->records[print.low].settled |= shared ? bit_of((int)f->states[index].lineage) : ~(word)0;
+    else memo_put(&f->settled, shared ? in_lineage(f, index, print) : print, true);
 }
 
 void chordal_settle_subsets(frugal *f, int index, const word *set, int size) {
-    int *members = f->r->walk.chosen, count = set_to_list(set, members, f->words);
+    int *members = f->r->walk.chosen, count = set_to_list(set, members, WORDS(f));
+    if (size == count) {
+        settle(f, index, members, size);
+        return;
+    }
     for (bool more = first_choice(f->subset_places, size, count); more && is_running(f);
          more = next_choice(f->subset_places, size, count)) {
         for (int i = 0; i < size; i++) f->subset[i] = members[f->subset_places[i]];

@@ -15,12 +15,26 @@
 #include "../learn_paper/pieces.h"
 #include "memo.h"
 
+/* one_word.c compiles the other files again, with its own meanings for these. */
+#ifndef WORDS
+#define WORDS(f) ((f)->words)
+#define SHARED INTERNAL
+#endif
+
 enum { GIVEN = FIRST_FREE_SET, CORE, LOOSE, SIDE, SEPARATOR, REST };
 
 typedef struct piece_state {
     int order, size;
     uint64_t lineage; /* passes to the one part that keeps the piece's place */
 } piece_state;
+
+/* On so few nodes there is room for a record of every set, and a set's print is just its bits. */
+enum { FEW_NODES = 10 };
+
+typedef struct set_record {
+    word asked, independent; /* by pair */
+    word settled;            /* by lineage, of which there are fewer than nodes; or all, for good */
+} set_record;
 
 typedef struct frugal {
     run *r;
@@ -32,6 +46,7 @@ typedef struct frugal {
     int *by_separator_count; /* all nodes, the highest count first */
     fingerprint *prints;
     memo answers, settled;
+    set_record *records; /* in place of the memos, or NULL */
 
     /* The piece in hand. */
     int index, order, size;
@@ -42,9 +57,9 @@ typedef struct frugal {
 } frugal;
 
 static inline word *scratch_set(const frugal *f, int row) {
-    return ROW(f->r->scratch, row, f->words);
+    return ROW(f->r->scratch, row, WORDS(f));
 }
-static inline word *piece_of(const frugal *f) { return ROW(f->r->pieces, f->index, f->words); }
+static inline word *piece_of(const frugal *f) { return ROW(f->r->pieces, f->index, WORDS(f)); }
 
 static inline bool is_running(frugal *f) {
     step_clock(&f->r->inquiry);
@@ -74,25 +89,31 @@ typedef struct condition {
     fingerprint print;
 } condition;
 
-INTERNAL condition chordal_condition_on(const frugal *f, const word *set);
-INTERNAL bool chordal_recall_or_ask(frugal *f, int x, int y, condition given);
+SHARED condition chordal_condition_on(const frugal *f, const word *set);
+SHARED bool chordal_recall_or_ask(frugal *f, int x, int y, condition given);
 
 /* Whether a set is known not to separate the piece in hand. */
-INTERNAL bool chordal_is_settled(const frugal *f, const int *nodes, int size);
+SHARED bool chordal_is_settled(const frugal *f, const int *nodes, int size);
 
 /* Records that for all subsets of one size, in the piece at `index`. */
-INTERNAL void chordal_settle_subsets(frugal *f, int index, const word *set, int size);
+SHARED void chordal_settle_subsets(frugal *f, int index, const word *set, int size);
+
+/* choosing.c */
+SHARED chordal_status chordal_split_pieces(frugal *f);
+
+/* one_word.c: the same, for a graph of one word */
+INTERNAL chordal_status chordal_split_one_word(frugal *f);
 
 /* division.c */
 
 /* Fills r->parts, the largest first. `tied` is NULL, or nodes known to belong together. */
-INTERNAL void chordal_partition(frugal *f, const word *given, const word *tied);
+SHARED void chordal_partition(frugal *f, const word *given, const word *tied);
 
 /* Divides the piece in hand into those parts, which the separator is minimal for. */
-INTERNAL void chordal_divide(frugal *f, const word *separator);
+SHARED void chordal_divide(frugal *f, const word *separator);
 
 /* After a partition by a set larger than the order: cuts off each part but the largest, and each
  * node of the set that does not touch that, at a minimal separator. True if any was cut. */
-INTERNAL bool chordal_cut_off_parts(frugal *f, const word *given);
+SHARED bool chordal_cut_off_parts(frugal *f, const word *given);
 
 #endif

@@ -38,11 +38,33 @@ KERNEL void sweep_at_once(run *r, const word *separator, int order, int W) {
     step_clock(q);
 }
 
+/* In one word, for an oracle that cannot fail, the limits need no look between questions. */
+KERNEL void sweep_in_turn(run *r, word separator, int order) {
+    session *oracle = r->inquiry.oracle;
+    word outside, ys;
+    uint64_t asked = 0;
+    set_fill(&outside, r->graph->nodes, 1);
+    outside &= ~separator;
+    FOR_EACH (x, &outside, 1) {
+        open_edges_above(r, x, &ys, 1);
+        asked += (uint64_t)count_bits(ys &= outside);
+        FOR_EACH (y, &ys, 1)
+            if (oracle->independent(oracle, x, y, &separator)) remove_one(r, x, y, &separator, 1);
+    }
+    count_tests(&r->inquiry, order, asked);
+    step_clock(&r->inquiry);
+}
+
 /* Tries one set on every open edge outside it: lines 3 and 4 for the empty set, or Figure 2. */
 KERNEL void sweep(run *r, const word *separator, int order, int W) {
     if (r->inquiry.status) return;
     if (may_use_shortcuts(&r->inquiry, order)) {
         sweep_at_once(r, separator, order, W);
+        return;
+    }
+    if (ONE_WORD(W) && r->inquiry.oracle->first_separating &&
+        is_clear_of_limits(&r->inquiry, order)) {
+        sweep_in_turn(r, *separator, order);
         return;
     }
     word *ys = SCRATCH(SWEPT);

@@ -32,7 +32,7 @@ static double reviewed_gain(search *s, int u, int v, const int *given, int size,
 double chordal_edge_gain(search *s, int u, int v, const int *given, int size) {
     if (!may_ask(&s->inquiry, 0)) return 0;
     count_tests(&s->inquiry, size, 1);
-    s->graph.work += 40 + (1 << MIN(size + 3, 10));
+    s->graph.work += 60 + (1 << MIN(size + 2, 10));
     evidence found = chordal_evidence(&s->scores, measure_in_use(s), u, v, given, size);
     double charged = edge_penalty(&s->penalty, u, v, given, size),
            gain = gain_from(s, found, charged);
@@ -48,12 +48,16 @@ double chordal_move_gain(search *s, int u, int v) {
 
 void chordal_prefetch_pending(search *s) {
     if (!chordal_prefetch_pays(&s->scores, s->pending.count)) return;
+    /* The budget must not depend on whether there are workers. */
+    double work = s->graph.work;
     for (size_t i = 0; i < s->pending.count; i++) {
         move pair = s->pending.items[i];
-        int size = chordal_common_neighbours(&s->graph, pair.u, pair.v, s->common);
-        if (!chordal_want_evidence(&s->scores, measure_in_use(s), pair.u, pair.v, s->common, size))
+        int size = chordal_check_move_locally(&s->graph, pair.u, pair.v, s->common);
+        if (size >= 0 &&
+            !chordal_want_evidence(&s->scores, measure_in_use(s), pair.u, pair.v, s->common, size))
             break;
     }
+    s->graph.work = work;
     chordal_prefetch(&s->scores);
 }
 

@@ -109,18 +109,14 @@ void chordal_undo_moves(search *s) {
 }
 
 static void score_pending(search *s) {
-    size_t kept = 0;
-    for (size_t i = 0; i < s->pending.count; i++) {
-        move pair = s->pending.items[i];
-        if (!is_frozen(s, pair.u, pair.v) &&
-            chordal_check_move_locally(&s->graph, pair.u, pair.v, s->common) >= 0)
-            s->pending.items[kept++] = pair;
-    }
-    s->pending.count = kept;
     chordal_prefetch_pending(s);
-    for (size_t i = 0; i < kept && !s->inquiry.status; i++) {
+    for (size_t i = 0; i < s->pending.count && !s->inquiry.status; i++) {
         move pair = s->pending.items[i];
-        double gain = chordal_move_gain(s, pair.u, pair.v);
+        if (is_frozen(s, pair.u, pair.v)) continue;
+        int size = chordal_check_move_locally(&s->graph, pair.u, pair.v, s->common);
+        if (size < 0) continue;
+        double gain = chordal_edge_gain(s, pair.u, pair.v, s->common, size);
+        if (is_edge(&s->graph, pair.u, pair.v)) gain = -gain;
         if (gain > s->penalty.tolerance) push(s, gain, pair.u, pair.v);
     }
     s->pending.count = 0;

@@ -1,32 +1,36 @@
-/* Leaving local optima. A perturbation forces a few moves that lose, greedy search then repairs
- * what it can, and the whole is kept only if it gained. Nodes are perturbed in turn, and again
- * whenever their edges have changed, until all are at rest or the budget is spent. */
+/* The perturbations of one node. Each forces a few moves that lose, greedy search then repairs what
+ * it can, and the whole is kept only if it gained. */
 #include <math.h>
 
 #include "search.h"
 
-enum { MOST_REMOVALS = 12, MOST_ADDITIONS = 8, JOINS_PER_EFFORT = 4, MOST_JOINS = 64 };
+enum { MOST_REMOVALS = 12, MOST_ADDITIONS = 30, MOST_JOINS = 64 };
 
-/* In a graph this small, any node is tried as a partner, and not only the best given nothing. */
+/* In a graph this small, any node may be tried as a partner, and not only the best given nothing.
+ */
 enum { FEW_NODES = 128 };
-
-static const double BASE_BUDGET = 4e7, BUDGET_PER_NODE = 6e4;
 
 typedef struct perturber {
     search *s;
-    bool *unsettled;
-    int joins;
+    reach how;
     double limit;
+    move_list *kept;
 } perturber;
+
+static double journal_gain(const search *s) {
+    double gain = 0;
+    for (size_t i = 0; i < s->journal.count; i++) gain += s->journal.items[i].gain;
+    return gain;
+}
 
 static void force(search *s, int u, int v) {
     chordal_make_move(s, u, v, chordal_move_gain(s, u, v));
 }
 
 /* Removes u's edges, the cheapest first, until that to `target` has gone, or all if that is -1. */
-static bool remove_edges(search *s, int u, int target) {
-    if (target < 0 && s->graph.neighbours[u].count >= MOST_REMOVALS) return false;
-    for (int step = 0; step < MOST_REMOVALS && !s->inquiry.status; step++) {
+static bool remove_edges(search *s, int u, int target, int most) {
+    if (target < 0 && s->graph.neighbours[u].count >= (size_t)most) return false;
+    for (int step = 0; step < most && !s->inquiry.status; step++) {
         if (target >= 0 && chordal_may_move(s, u, target)) return force(s, u, target), true;
         move best = {-INFINITY, u, -1};
         bool best_is_near = false;
@@ -43,13 +47,16 @@ static bool remove_edges(search *s, int u, int target) {
     return false;
 }
 
-/* Adds u-target, after the edges from u that close the gap clique by clique. */
-static bool join(search *s, int u, int target) {
+/* Adds u-target, after the edges from u that close the gap clique by clique, unless they lose
+ * too much. */
+static bool join(search *s, int u, int target, double most_loss) {
+    double floor = journal_gain(s) - most_loss;
     for (int step = 0, size; step < MOST_ADDITIONS && !s->inquiry.status; step++) {
         int next = chordal_next_towards(&s->graph, u, target, s->common, &size);
         if (size >= s->graph.max_width || is_marked(&s->graph, s->graph.forbidden, u, next))
             return false;
         force(s, u, next);
+        if (journal_gain(s) < floor) return false;
         if (next == target) return true;
     }
     return false;
@@ -64,6 +71,15 @@ static bool came_full_circle(const search *s) {
     return !changed;
 }
 
+bool chordal_journal_gains(const search *s) {
+    double size = 0;
+    for (size_t i = 0; i < s->journal.count; i++) size += fabs(s->journal.items[i].gain);
+    double rounding = (double)s->journal.count * s->penalty.tolerance + 1e-12 * size;
+    /* Statistics from different rows differ by chance, by about the root of their size. */
+    if (!has_score(s)) rounding += came_full_circle(s) ? INFINITY : sqrt(size);
+    return !s->inquiry.status && journal_gain(s) > rounding;
+}
+
 /* Repairs a perturbation, at first without touching the pair u, v, and keeps or undoes it. */
 static void repair(perturber *p, bool perturbed, int u, int v) {
     search *s = p->s;
@@ -71,28 +87,28 @@ static void repair(perturber *p, bool perturbed, int u, int v) {
         s->frozen = (move){0, MIN(u, v), MAX(u, v)};
         chordal_settle(s);
         s->frozen = (move){0};
-        if (u != v) failed(s, append_move(&s->pending, 0, u, v));
+    }
+    /* Mostly, freeing the pair only leads back to where it began. */
+    if (perturbed && u != v && chordal_may_move(s, u, v) &&
+        journal_gain(s) + MAX(chordal_move_gain(s, u, v), 0) > s->penalty.tolerance) {
+        failed(s, append_move(&s->pending, 0, u, v));
         chordal_settle(s);
     }
-    double gain = 0, rounding = 0, size = 0;
-    for (size_t i = 0; i < s->journal.count; i++) {
-        gain += s->journal.items[i].gain;
-        size += fabs(s->journal.items[i].gain);
-        rounding += s->penalty.tolerance + 1e-12 * fabs(s->journal.items[i].gain);
+    size_t count = s->journal.count;
+    if (!perturbed || !chordal_journal_gains(s) ||
+        failed(s, RESERVE(p->kept->items, p->kept->capacity, p->kept->count + count + 1))) {
+        chordal_undo_moves(s);
+        return;
     }
-    /* Statistics from different rows differ by chance, by about the root of their size. */
-    if (!has_score(s)) rounding += came_full_circle(s) ? INFINITY : sqrt(size);
-    if (!perturbed || s->inquiry.status || gain <= rounding) chordal_undo_moves(s);
-    for (; s->journal.count; s->journal.count--) {
-        move made = s->journal.items[s->journal.count - 1];
-        p->unsettled[made.u] = p->unsettled[made.v] = true;
-    }
+    memcpy(p->kept->items + p->kept->count, s->journal.items, count * sizeof(move));
+    p->kept->items[p->kept->count + count] = (move){0};
+    p->kept->count += count + 1, s->journal.count = 0;
 }
 
 /* The distant nodes that u depends on most, given what separates them from it. */
 static void find_wanted_edges(perturber *p, int u, move *wanted) {
     search *s = p->s;
-    bool few = s->graph.nodes <= FEW_NODES;
+    bool few = p->how.thorough && s->graph.nodes <= FEW_NODES;
     for (int i = 0; i < (few ? s->graph.nodes : PARTNERS_KEPT) && !s->inquiry.status; i++) {
         if (!few && partners_of(s, u)[i].gain <= 0) break;
         int v = few ? i : partners_of(s, u)[i].v, size;
@@ -102,7 +118,8 @@ static void find_wanted_edges(perturber *p, int u, move *wanted) {
         if (s->scores.data->has_gaps && !linked(s->promising, u, v, s->graph.words)) continue;
         chordal_next_towards(&s->graph, u, v, s->common, &size);
         if (size < s->graph.max_width)
-            keep_best(wanted, p->joins, (move){chordal_edge_gain(s, u, v, s->common, size), u, v});
+            keep_best(wanted, p->how.joins,
+                      (move){chordal_edge_gain(s, u, v, s->common, size), u, v});
     }
 }
 
@@ -110,44 +127,33 @@ static bool goes_on(const perturber *p) {
     return !p->s->inquiry.status && p->s->graph.work < p->limit;
 }
 
-static void perturb_node(perturber *p, int u) {
+static void try_joins(perturber *p, int u) {
     search *s = p->s;
     move wanted[MOST_JOINS] = {{0}};
     find_wanted_edges(p, u, wanted);
-    for (int i = 0; i < p->joins && wanted[i].gain > s->penalty.tolerance && goes_on(p); i++) {
+    for (int i = 0; i < p->how.joins && wanted[i].gain > s->penalty.tolerance && goes_on(p); i++) {
         int v = wanted[i].v;
-        if (!is_edge(&s->graph, u, v)) repair(p, join(s, u, v), u, v);
-        if (!is_edge(&s->graph, u, v)) repair(p, join(s, v, u), u, v);
-        if (!is_edge(&s->graph, u, v)) repair(p, remove_edges(s, u, -1) && join(s, u, v), u, v);
+        double loss = p->how.loss * wanted[i].gain;
+        if (!is_edge(&s->graph, u, v)) repair(p, join(s, u, v, loss), u, v);
+        if (!is_edge(&s->graph, u, v)) repair(p, join(s, v, u, loss), u, v);
+        if (!is_edge(&s->graph, u, v) && p->how.thorough)
+            repair(p, remove_edges(s, u, -1, MOST_REMOVALS) && join(s, u, v, loss), u, v);
     }
+}
+
+void chordal_perturb_node(search *s, int u, reach how, double limit, move_list *kept) {
+    how.joins = MIN(how.joins, MOST_JOINS);
+    perturber p = {s, how, limit, kept};
+    try_joins(&p, u);
     int degree = 0;
     FOR_NEIGHBOURS (v, &s->graph, u) s->listed[degree++] = v;
-    for (int i = 0; i < degree && goes_on(p); i++) {
+    for (int i = 0; i < degree && goes_on(&p); i++) {
         int v = s->listed[i];
         /* An edge that can simply go makes the same perturbation from either end. */
         if (!is_edge(&s->graph, u, v) || is_marked(&s->graph, s->graph.required, u, v) ||
             (v < u && chordal_may_move(s, u, v)))
             continue;
-        repair(p, remove_edges(s, u, v), u, v);
+        repair(&p, remove_edges(s, u, v, how.removals), u, v);
     }
-    repair(p, remove_edges(s, u, -1), u, u);
-}
-
-void chordal_leave_local_optima(search *s, double effort) {
-    perturber p = {s, malloc((size_t)s->graph.nodes * sizeof(bool)),
-                   (int)MIN(MOST_JOINS, ceil(JOINS_PER_EFFORT * effort)),
-                   s->graph.work + effort * (BASE_BUDGET + BUDGET_PER_NODE * s->graph.nodes)};
-    if (!p.unsettled) {
-        failed(s, CHORDAL_NO_MEMORY);
-        return;
-    }
-    for (int u = 0; u < s->graph.nodes; u++) p.unsettled[u] = true;
-    for (int u = 0, resting = 0; resting < s->graph.nodes && goes_on(&p);
-         u = (u + 1) % s->graph.nodes) {
-        resting = p.unsettled[u] ? 0 : resting + 1;
-        if (!p.unsettled[u]) continue;
-        p.unsettled[u] = false;
-        perturb_node(&p, u);
-    }
-    free(p.unsettled);
+    if (how.thorough) repair(&p, remove_edges(s, u, -1, MOST_REMOVALS), u, u);
 }

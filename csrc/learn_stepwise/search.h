@@ -16,7 +16,7 @@
 #include "../search/penalty.h"
 #include "../search/scores.h"
 
-enum { PARTNERS_KEPT = 12, MOST_EXACT_NODES = 10 };
+enum { PARTNERS_KEPT = 12 };
 
 typedef struct search {
     inquiry inquiry; /* its status ends the search, as for the other learners */
@@ -66,7 +66,30 @@ INTERNAL void chordal_settle(search *s);
 INTERNAL void chordal_climb(search *s);
 
 /* perturbation.c */
-INTERNAL void chordal_leave_local_optima(search *s, double effort);
+
+/* How far the perturbations of a node go. */
+typedef struct reach {
+    int joins;    /* distant nodes that it is joined to */
+    int removals; /* edges that may go to free one */
+    double loss;  /* that a join may run up, as a multiple of what it is after */
+    bool
+        thorough; /* the node is also cut off and joined again, and in a small graph to any other */
+} reach;
+
+/* Appends each set of moves that gained to `kept`, and then a move with u = v. It stops at `limit`
+ * of the graph's work. */
+INTERNAL void chordal_perturb_node(search *s, int u, reach how, double limit, move_list *kept);
+
+/* Whether the moves in the journal gain more than could be chance or rounding. */
+INTERNAL bool chordal_journal_gains(const search *s);
+
+/* escape.c */
+INTERNAL void chordal_leave_local_optima(search *s, double effort, arena *memory);
+
+/* stepwise.c: the graph and the scratch of a search. It must be closed even if `memory` has failed.
+ */
+INTERNAL void chordal_open_search(search *s, int nodes, arena *memory);
+INTERNAL void chordal_close_search(search *s);
 
 /* review.c */
 INTERNAL void chordal_review(search *s, double alpha);

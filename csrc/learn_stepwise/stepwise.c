@@ -3,24 +3,32 @@
 
 #include "search.h"
 
-/* Node v of `from` becomes node new_number[v] of `to`. */
-static word *renumber(const move_graph *g, const word *from, const int *new_number, word *to) {
-    int W = g->words;
-    for (int u = 0; u < g->nodes; u++)
-        FOR_EACH (v, ROW(from, u, W), W) set_add(ROW(to, new_number[u], W), new_number[v], W);
-    return to;
+/* So many nodes are searched exactly unasked: with some effort, and with the usual. */
+enum { ALWAYS_EXACT = 10, USUALLY_EXACT = 12 };
+
+void chordal_open_search(search *s, int nodes, arena *memory) {
+    chordal_moves_open(&s->graph, nodes, memory);
+    s->common = TAKE(memory, int, nodes);
+    s->touched = TAKE(memory, int, nodes);
+    s->listed = TAKE(memory, int, nodes);
 }
 
-static chordal_status open_search(search *s, const run *r, arena *memory) {
+void chordal_close_search(search *s) {
+    chordal_moves_close(&s->graph);
+    free(s->heap.items);
+    free(s->pending.items);
+    free(s->journal.items);
+}
+
+static chordal_status set_up(search *s, const run *r, arena *memory) {
     const chordal_learner *options = r->options;
     const data_oracle *data = (const data_oracle *)r->oracle;
     move_graph *g = &s->graph;
     int n = r->graph->nodes, W = r->graph->words;
-    chordal_moves_open(g, n, memory);
+    if (options->exact && n > CHORDAL_MAX_EXACT_NODES) return CHORDAL_TOO_LARGE;
+    if (options->exact && data->has_gaps) return CHORDAL_INVALID;
+    chordal_open_search(s, n, memory);
     int *column = chordal_order_columns(data, memory);
-    s->common = TAKE(memory, int, n);
-    s->touched = TAKE(memory, int, n);
-    s->listed = TAKE(memory, int, n);
     s->partners = TAKE(memory, move, (size_t)n * PARTNERS_KEPT);
     s->promising = take_sets(memory, n, W);
     word *required = options->required ? take_sets(memory, n, W) : NULL;
@@ -37,10 +45,12 @@ static chordal_status open_search(search *s, const run *r, arena *memory) {
     return chordal_scores_open(&s->scores, data, column, options->workers, &s->inquiry, memory);
 }
 
-static chordal_status run_stages(search *s, const chordal_learner *options) {
+static chordal_status run_stages(search *s, const chordal_learner *options, bool *optimal,
+                                 arena *memory) {
     double effort = options->effort;
     int n = s->graph.nodes;
-    bool exact = effort > 0 && n <= MOST_EXACT_NODES && has_score(s);
+    bool exact = options->exact ||
+                 (effort > 0 && n <= (effort < 1 ? ALWAYS_EXACT : USUALLY_EXACT) && has_score(s));
     /* There is no graph to give before the start is found, so a stop has to wait for that. */
     chordal_monitor monitor = chordal_monitor_deferring_stops(&s->inquiry);
     chordal_status started = chordal_start_from_required(&s->graph, &monitor);
@@ -48,14 +58,20 @@ static chordal_status run_stages(search *s, const chordal_learner *options) {
     if (!started && s->graph.max_width > 0 && n > 1) {
         chordal_find_partners(s, s->graph.forbidden);
         chordal_climb(s);
-        if (!exact && effort > 0) {
-            chordal_leave_local_optima(s, effort);
+        /* Before a long exact search too, in case that is cut short. */
+        if (effort > 0 && !(exact && n <= USUALLY_EXACT)) {
+            chordal_leave_local_optima(s, effort, memory);
             chordal_climb(s);
         }
     }
     if (exact && n > 1) chordal_search_exactly(s);
-    if (options->criterion == CHORDAL_FWER && !s->inquiry.status && s->graph.max_width > 0 && n > 1)
+    word best[CHORDAL_MAX_EXACT_NODES];
+    size_t bytes = exact ? (size_t)n * sizeof(word) : 0;
+    memcpy(best, s->graph.adjacent, bytes);
+    if (options->criterion == CHORDAL_FWER && !options->exact && !s->inquiry.status &&
+        s->graph.max_width > 0 && n > 1)
         chordal_review(s, options->criterion_value);
+    *optimal = exact && !s->inquiry.status && !memcmp(best, s->graph.adjacent, bytes);
     return started && s->inquiry.status == CHORDAL_STOPPED ? started : s->inquiry.status;
 }
 
@@ -64,16 +80,13 @@ chordal_status chordal_learn_stepwise(run *r) {
     /* The search steps the clock by the work done, and keeps to max_order through the width. */
     s.inquiry.clock = chordal_watch_start(&r->inquiry.clock.monitor, r->options->timeout, 1000);
     arena memory = {0};
-    chordal_status status = open_search(&s, r, &memory);
-    if (!status) status = run_stages(&s, r->options);
+    chordal_status status = set_up(&s, r, &memory);
+    if (!status) status = run_stages(&s, r->options, &r->optimal, &memory);
     if (!status || status == CHORDAL_STOPPED)
         renumber(&s.graph, s.graph.adjacent, s.scores.column, r->graph->adjacent);
     r->inquiry = s.inquiry;
     chordal_scores_close(&s.scores);
-    chordal_moves_close(&s.graph);
-    free(s.heap.items);
-    free(s.pending.items);
-    free(s.journal.items);
+    chordal_close_search(&s);
     chordal_arena_free(&memory);
     return status;
 }

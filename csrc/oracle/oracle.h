@@ -26,8 +26,8 @@ struct session {
     chordal_oracle_fn listed;
     void *context;
 
-    /* Shortcuts for series of questions that cannot fail; a session has all three or none. Learners
-     * count each question of a series, and without these ask one by one. */
+    /* Shortcuts for series of questions that cannot fail; a session has all three, the last alone,
+     * or none. Learners count each question of a series, and without these ask one by one. */
 
     /* Answers for all pairs outside `given`, which are independent unless they are in one class. */
     classes (*classify)(session *self, const word *given);

@@ -13,6 +13,9 @@ enum { PATHS_KEPT = 8 };
 /* In one word, trying this many sets outright is quicker than tracing a path. */
 enum { FEW_ENDINGS = 5 };
 
+/* On so few nodes, searching afresh is quicker than remembering components. */
+enum { FEW_NODES = 12 };
+
 typedef struct separation_session {
     session base;
     const word *adjacent;
@@ -49,7 +52,24 @@ KERNEL void place(separation_session *s, int x, int W) {
     FOR_EACH (v, found, W) s->component_of[v] = number;
 }
 
+/* For a pair that is not adjacent, in a graph of one word. */
+KERNEL bool separates(const separation_session *s, int x, int y, word given) {
+    word reached = given | bit_of(x);
+    for (word frontier = s->adjacent[x] & ~reached; frontier; frontier &= ~reached) {
+        if (frontier & s->adjacent[y]) return false;
+        reached |= frontier;
+        for (word layer = frontier; layer; layer &= layer - 1)
+            frontier |= s->adjacent[lowest_bit(layer)];
+    }
+    return true;
+}
+
 KERNEL int answer_one(separation_session *s, int x, int y, const word *given, int W) {
+    if (ONE_WORD(W) && s->nodes <= FEW_NODES) {
+        /* Paths of one edge or two settle most questions, with a single branch. */
+        word of_x = s->adjacent[x];
+        return !(of_x & (bit_of(y) | (s->adjacent[y] & ~*given))) && separates(s, x, y, *given);
+    }
     if (linked(s->adjacent, x, y, W)) return 0;
     if (!set_equal(s->given, given, W)) forget_components(s, given, W);
     if (set_has(s->unplaced, x, W)) place(s, x, W);
@@ -94,17 +114,6 @@ KERNEL int answer_by_size(const separation_session *s, int x, word *ys, int orde
     return before - set_size(kept, W);
 }
 
-KERNEL bool separates(const separation_session *s, int x, int y, word given) {
-    word reached = given | bit_of(x);
-    for (word frontier = s->adjacent[x] & ~reached; frontier; frontier &= ~reached) {
-        if (frontier & s->adjacent[y]) return false;
-        reached |= frontier;
-        for (word layer = frontier; layer; layer &= layer - 1)
-            frontier |= s->adjacent[lowest_bit(layer)];
-    }
-    return true;
-}
-
 /* An ending has to lie on every path that the prefix leaves, those of two edges first. */
 KERNEL int answer_endings(separation_session *s, int x, int y, const word *prefix,
                           const word *endings, int W) {
@@ -136,6 +145,19 @@ KERNEL int answer_endings(separation_session *s, int x, int y, const word *prefi
     return -1;
 }
 
+/* Without shortcuts, each of the questions is answered as if it had come alone. */
+KERNEL int answer_in_turn(separation_session *s, int x, int y, const word *prefix,
+                          const word *endings, int W) {
+    LOCAL_SET(given, s->scratch[1], W);
+    set_copy(given, prefix, W);
+    FOR_EACH (z, endings, W) {
+        set_add(given, z, W);
+        if (answer_one(s, x, y, given, W)) return z;
+        set_drop(given, z, W);
+    }
+    return -1;
+}
+
 #define SELF ((separation_session *)s)
 INSTANTIATE(int, independent, (session * s, int x, int y, const word *given), SELF->words,
             answer_one(SELF, x, y, given, W));
@@ -146,6 +168,10 @@ INSTANTIATE(int, drop_inseparable, (session * s, int x, word *ys, int order), SE
 INSTANTIATE(int, first_separating,
             (session * s, int x, int y, const word *prefix, const word *endings), SELF->words,
             answer_endings(SELF, x, y, prefix, endings, W));
+
+INSTANTIATE(int, first_in_turn,
+            (session * s, int x, int y, const word *prefix, const word *endings), SELF->words,
+            answer_in_turn(SELF, x, y, prefix, endings, W));
 
 void chordal_separation_forget(session *s) {
     forget_components(SELF, SELF->given, SELF->words);
@@ -170,6 +196,7 @@ session *chordal_separation_open(const word *adjacent, int nodes, bool shortcuts
                               .component_of = lists,
                               .queue = lists + nodes,
                               .previous = lists + 2 * nodes};
+    if (!shortcuts && W == 1) s->base.first_separating = first_in_turn[variant];
     if (shortcuts) {
         s->base.classify = classify[variant];
         s->base.drop_inseparable = drop_inseparable[variant];

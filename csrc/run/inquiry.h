@@ -171,7 +171,8 @@ KERNEL bool ask_edges(inquiry *q, series *s, subset_walk *walk, word *choices, i
 KERNEL bool ask_subsets(inquiry *q, int x, int y, int order, bool answered, word *choices,
                         subset_walk *walk, int W) {
     bool clear = is_clear_of_limits(q, order);
-    series s = {x, y, order, answered, clear && q->oracle->classify, clear && q->oracle->listed, 0};
+    series s = {
+        x, y, order, answered, clear && q->oracle->first_separating, clear && q->oracle->listed, 0};
     bool found = false;
     walk_start(walk, order, W);
     if (order == 1) {

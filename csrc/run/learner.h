@@ -23,6 +23,7 @@ struct chordal_learner {
     /* For the learners that add edges. */
     chordal_criterion criterion;
     double criterion_value, effort;
+    bool exact;
     int max_width, workers;
     chordal_graph *required, *forbidden; /* owned; NULL for none */
     prefetch_fn prefetch;                /* or NULL */

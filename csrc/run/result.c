@@ -24,6 +24,8 @@ void chordal_result_free(chordal_result *result) {
 }
 
 const chordal_graph *chordal_result_graph(const chordal_result *result) { return result->graph; }
+int chordal_result_optimal(const chordal_result *result) { return result->optimal; }
+
 int chordal_result_finished(const chordal_result *result) { return result->finished; }
 uint64_t chordal_result_tests(const chordal_result *result) { return result->tests; }
 

@@ -8,7 +8,7 @@
 struct chordal_result {
     chordal_method method;
     chordal_graph *graph;
-    bool finished;
+    bool finished, optimal;
     uint64_t tests, *tests_by_order; /* one entry for each node, and one more */
     ledger ledger;
     decisions decisions; /* in place of the ledger, for a learner that weighs answers */

@@ -17,6 +17,7 @@ typedef struct run {
     chordal_graph *graph;         /* borrowed; the learner's output */
     ledger *ledger;               /* borrowed; NULL when nobody will ask for explanations */
     decisions *decisions;         /* likewise */
+    bool optimal;                 /* whether the graph is proven best */
     int variant;
     subset_walk walk;
     word *scratch; /* RUN_SCRATCH_SETS rows */

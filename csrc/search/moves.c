@@ -74,6 +74,13 @@ chordal_status chordal_start_from_required(move_graph *g, const chordal_monitor 
 int chordal_common_neighbours(const move_graph *g, int u, int v, int *common) {
     bool swap = g->neighbours[v].count < g->neighbours[u].count;
     int size = 0;
+    if (g->neighbours[swap ? v : u].count > (size_t)g->words) {
+        const word *of_u = ROW(g->adjacent, u, g->words), *of_v = ROW(g->adjacent, v, g->words);
+        for (int i = 0, words = g->words; i < words; i++)
+            for (word both = of_u[i] & of_v[i]; both; both &= both - 1)
+                common[size++] = 64 * i + lowest_bit(both);
+        return size;
+    }
     FOR_NEIGHBOURS (w, g, swap ? v : u)
         if (is_edge(g, swap ? u : v, w)) common[size++] = w;
     return size;
@@ -164,8 +171,10 @@ static int take_component_at(move_graph *g, int u, int via, int start, uint64_t 
     g->mark[nodes[count++] = start] = taken;
     for (int head = 0; head < count; head++) {
         g->work += (double)g->neighbours[nodes[head]].count + 2;
-        FOR_NEIGHBOURS (w, g, nodes[head]) {
-            if (g->mark[w] == taken || g->mark[w] == bordering || !is_edge(g, via, w)) continue;
+        for (int i = 0, near = chordal_common_neighbours(g, nodes[head], via, g->previous);
+             i < near; i++) {
+            int w = g->previous[i];
+            if (g->mark[w] == taken || g->mark[w] == bordering) continue;
             bool borders = is_edge(g, u, w);
             g->mark[w] = borders ? bordering : taken;
             if (borders) g->border[(*border_size)++] = w;

@@ -41,7 +41,7 @@ typedef struct move_graph {
     double work; /* steps taken so far, for budgets that must not depend on the machine */
     side sides[2];
     uint64_t *mark, last_mark; /* a node is in a set when it has the set's mark */
-    int *previous, *border;
+    int *previous, *border;    /* scratch */
 } move_graph;
 
 /* Starts with no edges and no constraints. It must be closed even if `memory` has failed. */
@@ -81,6 +81,15 @@ static inline void keep_best(move *best, int most, move offered) {
     for (; at && offered.gain > best[at - 1].gain; at--)
         if (at < most) best[at] = best[at - 1];
     if (at < most) best[at] = offered;
+}
+
+/* Node v of `from` becomes node new_number[v] of `to`. */
+static inline word *renumber(const move_graph *g, const word *from, const int *new_number,
+                             word *to) {
+    int W = g->words;
+    for (int u = 0; u < g->nodes; u++)
+        FOR_EACH (v, ROW(from, u, W), W) set_add(ROW(to, new_number[u], W), new_number[v], W);
+    return to;
 }
 
 /* Makes the lists again, after the matrix has been changed directly. */

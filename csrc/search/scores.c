@@ -35,7 +35,13 @@ chordal_status chordal_scores_open(set_scores *c, const data_oracle *data, const
     data_session *own = c->sessions[0];
     if (!own->cache) own->cache = TAKE(&own->base.base.memory, cached_fit, 2 * own->cache_pairs);
     own->base.base.memory.failed = false;
+    c->cache = own->cache, c->cache_pairs = own->cache_pairs;
     return own->cache ? chordal_pool_new(workers, &c->threads) : CHORDAL_NO_MEMORY;
+}
+
+set_scores chordal_scores_for_worker(const set_scores *c, int worker, inquiry *q) {
+    return (set_scores){c->data,  c->column,      c->prints,    q,
+                        c->cache, c->cache_pairs, .workers = 1, .sessions = c->sessions + worker};
 }
 
 void chordal_scores_close(set_scores *c) {
@@ -47,23 +53,33 @@ void chordal_scores_close(set_scores *c) {
 }
 
 static cached_fit *slots_for(const set_scores *c, fingerprint print) {
-    const data_session *own = c->sessions[0];
-    return own->cache_pairs ? own->cache + 2 * (print.low & (own->cache_pairs - 1)) : NULL;
+    return c->cache_pairs ? c->cache + 2 * (print.low & (c->cache_pairs - 1)) : NULL;
 }
 
-static bool look_up(const set_scores *c, fingerprint print, evidence *found) {
-    const cached_fit *slots = slots_for(c, print);
-    for (int i = 0; slots && i < 2; i++)
-        if (fingerprint_equal(slots[i].key, print))
-            return *found = (evidence){slots[i].value, slots[i].weight}, true;
+KERNEL uint64_t word_in(cached_fit *slot, int i) {
+    return atomic_load_explicit(&slot->words[i], memory_order_relaxed);
+}
+
+KERNEL bool look_up(const set_scores *c, fingerprint print, evidence *found) {
+    cached_fit *slots = slots_for(c, print);
+    for (int i = 0; slots && i < 2; i++) {
+        uint64_t figures[2] = {word_in(slots + i, 2), word_in(slots + i, 3)};
+        if ((word_in(slots + i, 0) ^ figures[0]) == print.low &&
+            (word_in(slots + i, 1) ^ figures[1]) == print.high)
+            return memcpy(found, figures, sizeof figures), true;
+    }
     return false;
 }
 
 static void remember(set_scores *c, fingerprint print, evidence found) {
     cached_fit *slots = slots_for(c, print);
-    if (!slots) return;
-    if (!fingerprint_equal(slots[0].key, print)) slots[1] = slots[0];
-    slots[0] = (cached_fit){print, found.value, found.weight};
+    uint64_t words[4];
+    memcpy(words + 2, &found, sizeof found);
+    words[0] = print.low ^ words[2], words[1] = print.high ^ words[3];
+    for (int i = 0; slots && i < 4; i++) {
+        atomic_store_explicit(&slots[1].words[i], word_in(slots, i), memory_order_relaxed);
+        atomic_store_explicit(&slots[0].words[i], words[i], memory_order_relaxed);
+    }
 }
 
 static fingerprint print_of(const set_scores *c, const int *nodes, int size) {
@@ -73,7 +89,7 @@ static fingerprint print_of(const set_scores *c, const int *nodes, int size) {
 }
 
 /* A pair's own figures take their fingerprints from numbers that no column has. */
-static fingerprint print_with(const set_scores *c, fingerprint given, int u, int v, int what) {
+KERNEL fingerprint print_with(const set_scores *c, fingerprint given, int u, int v, int what) {
     if (what > WITH_BOTH)
         return fingerprint_sum(
             given,
@@ -121,15 +137,22 @@ static chordal_status compute(const set_scores *c, int worker, const int *given,
     return CHORDAL_OK;
 }
 
-static evidence recall_or_compute(set_scores *c, fingerprint print, const int *given, int size,
-                                  int u, int v, int what) {
+static evidence compute_and_remember(set_scores *c, fingerprint print, const int *given, int size,
+                                     int u, int v, int what) {
     evidence found = {0, c->data->weight};
-    if (look_up(c, print, &found) || c->inquiry->status) return found;
+    if (c->inquiry->status) return found;
     if (has_ended(c->inquiry, compute(c, 0, given, size, u, v, what, &found)))
         return (evidence){0, c->data->weight};
     remember(c, print, found);
     has_ended(c->inquiry, watch_work(&c->inquiry->clock, c->data->column_cost * (size + 2)));
     return found;
+}
+
+KERNEL evidence recall_or_compute(set_scores *c, fingerprint print, const int *given, int size,
+                                  int u, int v, int what) {
+    evidence found;
+    return look_up(c, print, &found) ? found
+                                     : compute_and_remember(c, print, given, size, u, v, what);
 }
 
 double chordal_fit_of(set_scores *c, const int *nodes, int size) {
@@ -152,19 +175,19 @@ evidence chordal_evidence(set_scores *c, measure of, int u, int v, const int *gi
     return (evidence){c->inquiry->status ? 0 : ratio, c->data->weight};
 }
 
-/* Steps the inquiry's clock for tasks whose cost varies. */
-static chordal_status share_out(set_scores *c, pool_task *task, void *context, size_t count) {
+chordal_status chordal_share_out(set_scores *c, pool_task *task, void *context, size_t count,
+                                 double task_cost) {
     watch *clock = &c->inquiry->clock;
     int longest = clock->longest_stride;
     clock->countdown = clock->stride = 1;
-    clock->longest_stride = (int)MAX(1, MIN(16, 1e5 / c->data->column_cost));
+    clock->longest_stride = (int)MAX(1, MIN(16, 1e5 / task_cost));
     chordal_status status = chordal_pool_run(c->threads, task, context, count, clock);
     clock->longest_stride = longest;
     return status;
 }
 
 bool chordal_prefetch_pays(const set_scores *c, size_t pairs) {
-    return c->workers > 1 && c->sessions[0]->cache_pairs &&
+    return c->workers > 1 && c->cache_pairs &&
            (double)pairs * c->data->column_cost >= LEAST_SHARED_WORK;
 }
 
@@ -203,7 +226,9 @@ void chordal_prefetch(set_scores *c) {
     for (size_t i = 0; i < count; i++)
         if (!i || by_print(&c->wanted[i], &c->wanted[distinct - 1]))
             c->wanted[distinct++] = c->wanted[i];
-    if (has_ended(c->inquiry, share_out(c, compute_wanted, c, distinct))) return;
+    if (has_ended(c->inquiry,
+                  chordal_share_out(c, compute_wanted, c, distinct, c->data->column_cost)))
+        return;
     for (size_t i = 0; i < distinct; i++)
         if (!isnan(c->wanted[i].found.value)) remember(c, c->wanted[i].print, c->wanted[i].found);
 }
@@ -265,7 +290,7 @@ void chordal_visit_pairs(set_scores *c, measure of, const word *skipped, pair_vi
          job.first < n && !q->status; job.first = job.last) {
         job.last = MIN(job.first + STRIPE, n);
         size_t tasks = ((size_t)(n - job.first) * STRIPE + span - 1) / span;
-        if (!has_ended(q, share_out(c, compute_stripe, &job, tasks)))
+        if (!has_ended(q, chordal_share_out(c, compute_stripe, &job, tasks, c->data->column_cost)))
             visit_stripe(&job, visit, context);
     }
     free(alone);

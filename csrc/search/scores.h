@@ -1,7 +1,7 @@
 /* Fits of sets of columns, cached, and the evidence on a pair.
  *
- * Lists of nodes are ascending. Workers only fill the cache ahead of the caller, so their number
- * changes nothing. Errors go to the inquiry's status, after which all figures are 0. */
+ * Lists of nodes are ascending. A figure is the same whoever computes it, so the number of
+ * workers changes nothing. Errors go to the inquiry's status, after which all figures are 0. */
 #ifndef CHORDAL_SCORES_H
 #define CHORDAL_SCORES_H
 
@@ -14,6 +14,8 @@ typedef struct set_scores {
     const int *column;   /* by node */
     fingerprint *prints; /* by node */
     inquiry *inquiry;
+    cached_fit *cache;
+    size_t cache_pairs;
 
     pool *threads;
     int workers;
@@ -31,6 +33,13 @@ INTERNAL chordal_status chordal_scores_open(set_scores *c, const data_oracle *da
                                             const int *column, int workers, inquiry *q,
                                             arena *memory);
 INTERNAL void chordal_scores_close(set_scores *c);
+
+/* A view for one of the workers, which shares the cache and needs no closing. */
+INTERNAL set_scores chordal_scores_for_worker(const set_scores *c, int worker, inquiry *q);
+
+/* Runs tasks on the workers, under the inquiry's clock. `task_cost` is in word operations. */
+INTERNAL chordal_status chordal_share_out(set_scores *c, pool_task *task, void *context,
+                                          size_t count, double task_cost);
 
 /* Twice the log-likelihood of the saturated model. */
 INTERNAL double chordal_fit_of(set_scores *c, const int *nodes, int size);

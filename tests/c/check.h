@@ -35,7 +35,8 @@ scenario learning, learning_cut_short, learning_from_function, learning_from_noi
 scenario learning_from_arcs, learning_from_test, triangulating;
 scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
-scenario sharing_between_threads, propagating, fitting_mixed, weighing_graphs;
+scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
+    weighing_graphs;
 
 /* A ring of `ring` nodes, with the other nodes in a path that hangs from it. */
 chordal_status make_ring(int nodes, int ring, chordal_graph **out);

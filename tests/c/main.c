@@ -72,6 +72,8 @@ static const struct {
     CASE(weighing_graphs, 2),
     CASE(propagating, 40),
     CASE(fitting_mixed, 7),
+    CASE(searching_side_by_side, 9),
+    CASE(searching_side_by_side, 26),
     CASE(sharing_between_threads, CHORDAL_MINIMAL_IMAP),
     CASE(sharing_between_threads, CHORDAL_STEPWISE),
 };

@@ -57,3 +57,41 @@ done:
     chordal_learner_free(learner);
     return status;
 }
+
+/* On few columns the search is exact, and on more it perturbs several nodes at once. */
+chordal_status searching_side_by_side(int columns) {
+    enum { MOST = 26, LENGTH = 200 };
+    uint16_t codes[MOST * LENGTH];
+    uint64_t state = 1;
+    for (int i = 0; i < columns * LENGTH; i++) {
+        state = state * 6364136223846793005u + 1;
+        int earlier = i - LENGTH * (1 + (int)(state >> 40 & 1));
+        codes[i] = earlier >= 0 && state >> 62 ? codes[earlier] : state >> 61 & 1;
+    }
+    chordal_status status;
+    chordal_oracle *oracle = NULL;
+    chordal_learner *learner = NULL;
+    chordal_result *results[2] = {NULL, NULL};
+    int exact = columns <= CHORDAL_MAX_EXACT_NODES;
+    OK(chordal_oracle_from_codes(columns, LENGTH, codes, NULL, CHORDAL_G2, CHORDAL_DF_FULL, 0.05,
+                                 1 << 16, NULL, &oracle));
+    OK(chordal_learner_new(CHORDAL_STEPWISE, &learner));
+    OK(chordal_learner_set_criterion(learner, CHORDAL_BIC, 0));
+    OK(chordal_learner_set_effort(learner, 0.1));
+    OK(chordal_learner_set_exact(learner, 1));
+    if (!exact) EXPECT(CHORDAL_TOO_LARGE, chordal_run(learner, oracle, NULL, results));
+    OK(chordal_learner_set_exact(learner, exact));
+    for (int i = 0; i < 2; i++) {
+        OK(chordal_learner_set_workers(learner, 1 + 2 * i));
+        OK(chordal_run(learner, oracle, NULL, &results[i]));
+        CHECK(chordal_result_optimal(results[i]) == exact);
+    }
+    CHECK(!memcmp(chordal_graph_rows(chordal_result_graph(results[0])),
+                  chordal_graph_rows(chordal_result_graph(results[1])),
+                  (size_t)columns * sizeof(uint64_t)));
+done:
+    for (int i = 0; i < 2; i++) chordal_result_free(results[i]);
+    chordal_learner_free(learner);
+    chordal_oracle_free(oracle);
+    return status;
+}

@@ -22,6 +22,7 @@ from samples import all_graphs, cycle, random_graph, seeds
 from scipy import stats
 
 from chordal import (
+    DecomposableModel,
     DiscreteTest,
     GaussianTest,
     Graph,
@@ -330,3 +331,83 @@ def test_the_instruction_set_changes_nothing_in_a_messy_table(tmp_path, criterio
         for path in ("portable", "avx512")
     )
     assert portable == widest
+
+
+def optima(data):
+    table = pd.read_csv(data / "density" / "optima.csv")
+    for name, cases in table.groupby("table"):
+        cells = pd.read_csv(data / "density" / f"{name}.train.data.gz", header=None)
+        for case in cases.itertuples():
+            yield cells.iloc[:, case.first_column :].iloc[:, : case.columns], case
+
+
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+def test_the_exact_search_reproduces_junctors_optima(data):
+    for frame, case in optima(data):
+        result = learn(frame, criterion=case.criterion, exact=True, workers=2)
+        assert getattr(result, case.criterion) == pytest.approx(case.optimum, abs=2e-3)
+        assert result.optimal
+
+
+def test_optimal_says_whether_the_graph_is_proven_best():
+    _, rows = gaussian_table(14, 60, seed=0)
+    guess, best = (learn(rows, criterion="aic", exact=exact, effort=0) for exact in (False, True))
+    assert (guess.optimal, best.optimal, best.aic < guess.aic) == (False, True, True)
+    assert learn(rows, criterion="aic").aic == pytest.approx(best.aic)
+    assert pickle.loads(pickle.dumps(best)).optimal
+    assert learn(rows[:, :12], criterion="aic").optimal
+    held = learn(
+        rows, criterion="aic", exact=True, max_width=2, required=[(0, 13)], forbidden=[(0, 1)]
+    )
+    assert (held.optimal, held.width, held.graph.has_edge(0, 13), held.graph.has_edge(0, 1)) == (
+        True,
+        2,
+        True,
+        False,
+    )
+
+
+def test_an_exact_search_that_is_cut_short_gives_the_best_so_far(ctrl_c):
+    _, rows = gaussian_table(16, 200, seed=0)
+    cut = learn(rows, criterion="aic", exact=True, max_tests=learn(rows, criterion="aic").tests + 9)
+    assert (cut.finished, cut.optimal, cut.graph) == (
+        False,
+        False,
+        learn(rows, criterion="aic").graph,
+    )
+    assert not learn(rows, exact=True, timeout=0.2).optimal
+    with ctrl_c():
+        learn(rows, exact=True, workers=2)
+
+
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+def test_an_exact_search_refuses_what_it_cannot_prove():
+    _, rows = gaussian_table(18, 50, seed=0)
+    with pytest.raises(InputError, match="at most 17 columns, and there are 18"):
+        learn(rows, exact=True)
+    with pytest.raises(InputError, match="missing='drop'"):
+        learn(np.where(np.eye(50, 5) > 0, np.nan, rows[:, :5]), exact=True)
+
+
+@pytest.mark.kernels
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+@pytest.mark.parametrize(
+    ("rows", "columns", "levels"), [(70, 9, 2), (3000, 70, 2), (2500, 40, 5), (30_000, 6, 3)]
+)
+def test_tables_from_smaller_ones_are_those_counted_outright(rows, columns, levels):
+    rng = np.random.default_rng(rows)
+    shared = rng.random((rows, 1)) + rng.random((rows, columns))
+    cells = np.minimum(
+        (shared**4 * rng.uniform(0.1, 0.6, columns)).astype(int),
+        np.arange(columns) % (levels - 1) + 1,
+    )
+    counts = rng.integers(1, 4, rows)
+    for weights in None, counts:
+        result = learn(
+            cells, criterion=0.3, discrete=True, weights=weights, effort=0.1, max_width=6
+        )
+        whole = DecomposableModel(result.graph, smoothing=0, discrete=True).fit(
+            cells, sample_weight=weights
+        )
+        assert result.width >= 3
+        assert result.log_likelihood == pytest.approx(whole.log_likelihood_, rel=1e-11)

@@ -160,3 +160,9 @@ def test_pickles_of_version_6():
     assert (resampled.count, resampled.graph().edges) == (10, [("A", "B"), ("B", "C")])
     assert exact.probability("A", "C") == pytest.approx(0.0010329137)
     assert exact.top_graphs(1).graph[0] == resampled.graph()
+
+
+def test_pickles_of_version_7():
+    learner, proven, greedy = pickle.loads((HERE / "objects-7.pickle").read_bytes())
+    assert (learner.exact, proven.optimal, greedy.optimal) == (True, True, False)
+    assert proven.graph.edges == [(0, 1), (1, 2)]

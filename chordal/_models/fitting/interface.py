@@ -14,7 +14,9 @@ from chordal._tables.column import Column
 from chordal._tables.table import Table
 
 Criterion = str | float
-Search = Callable[[DataTest, Criterion], Graph]
+Search = Callable[[DataTest, Criterion, bool], Graph]
+"""The last argument asks for a quick trial, which is enough for a graph that serves only to
+compare penalties or to fill gaps in."""
 Scorer = Callable[[float], float]
 """From a smoothing to the log-likelihood of held-out rows."""
 

@@ -121,7 +121,7 @@ class MixedTrainer(Trainer):
         graph, test = Graph(nodes=some.nodes), search_test(some)
         for penalty in _PILOT_PENALTIES:
             try:
-                pilot = self._em(found := self.search(test, penalty), some)
+                pilot = self._em(found := self.search(test, penalty, True), some)
                 graph = found
             except TooManyCellsError:
                 pilot = self._em(graph, some)

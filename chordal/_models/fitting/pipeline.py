@@ -24,7 +24,7 @@ def estimate(
     def graph_for(on: Trainer, tried: Criterion) -> Graph:
         if isinstance(graph_or_search, Graph):
             return Graph(graph_or_search.edges, table.nodes)
-        return graph_or_search(on.test, tried)
+        return graph_or_search(on.test, tried, on is not trainer)
 
     chosen, strength = selection.choose(
         trainer, graph_for, criterion if search else "given", smoothing
