@@ -8,7 +8,8 @@ C_SOURCES := $(sort $(wildcard csrc/*/*.c))
 C_HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
 CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
 
-.PHONY: demo build test lint test-c test-package test-lowest bench clean
+.PHONY: demo build test lint docs wheel test-c test-ports test-package test-lowest bench clean
+.DELETE_ON_ERROR:
 
 # The libraries are installed while the extension compiles.
 demo:
@@ -43,32 +44,61 @@ lint: build $(VENV)/.extra-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+docs: build $(VENV)/.extra-docs
+	$(BIN)/python docs/site/build.py
+
+# The wheel is built from the sdist, which shows that the sdist is whole. On Linux, auditwheel then
+# checks what it links to, and names the oldest C library that it runs on.
+wheel: | $(BIN)/python
+	$(PIP) build 'auditwheel; sys_platform == "linux"' 'patchelf; sys_platform == "linux"'
+	rm -rf dist
+	$(BIN)/pyproject-build --outdir dist .
+	if [ "$$(uname)" = Linux ]; then \
+		PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist dist/*-linux_*.whl && \
+		rm dist/*-linux_*.whl; \
+	fi
+
 bench: build $(VENV)/.extra-bench
 	for script in bench/bench_*.py; do $(BIN)/python $$script || exit 1; done
 
 # The C tests replace the allocator, to fail each allocation in turn.
 C_TESTS := $(sort $(wildcard tests/c/*.c))
-C_FLAGS := -std=c11 -O1 -g -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread
+C_FLAGS := -std=c11 -ffp-contract=off -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread
 C_LINK := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -lm
-address_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all
-thread_FLAGS := -fsanitize=thread
+address_CC := $(CC) -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+thread_CC := $(CC) -O1 -g -fsanitize=thread
+clang_CC := clang -O2
+aarch64_CC := aarch64-linux-gnu-gcc -O2 -static
+aarch64_RUN := qemu-aarch64
+musl_CC := musl-gcc -O1 -static
+PORTS := clang aarch64 musl
 
-define sanitized
+define c_build
 build/$(1)/%.o: %.c $(C_HEADERS) tests/c/check.h
 	@mkdir -p $$(@D)
-	@$(CC) $(C_FLAGS) $($(1)_FLAGS) -c $$< -o $$@
+	@$($(1)_CC) $(C_FLAGS) -c $$< -o $$@
 
 build/$(1)/c-tests: $(patsubst %.c,build/$(1)/%.o,$(C_SOURCES) $(C_TESTS))
-	@$(CC) $(C_FLAGS) $($(1)_FLAGS) $$^ $(C_LINK) -o $$@
+	@$($(1)_CC) $(C_FLAGS) $$^ $(C_LINK) -o $$@
 endef
-$(eval $(call sanitized,address))
-$(eval $(call sanitized,thread))
+$(foreach build,address thread $(PORTS),$(eval $(call c_build,$(build))))
 
 test-c: build/address/c-tests build/thread/c-tests
 	build/address/c-tests
 	CHORDAL_CPU=avx2 build/address/c-tests --plain
 	CHORDAL_CPU=portable build/address/c-tests --plain
 	build/thread/c-tests --plain
+
+# Each other compiler, processor and C library passes the C tests, and prints the same results.
+test-ports: $(PORTS:%=test-port-%)
+
+test-port-%: build/%/c-tests build/address/results.txt
+	$($*_RUN) $< --plain
+	$($*_RUN) $< --results > build/$*/results.txt
+	diff build/address/results.txt build/$*/results.txt
+
+build/address/results.txt: build/address/c-tests
+	$< --results > $@
 
 test-package:
 	PYTHON=$(PYTHON) bash tests/packaging.sh

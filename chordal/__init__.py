@@ -16,6 +16,7 @@ from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
 from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
+from chordal._examples import example_path
 from chordal._families.discrete import DiscreteTest
 from chordal._families.gaussian import GaussianTest
 from chordal._families.mixed import MixedTest
@@ -91,6 +92,7 @@ __all__ = [
     "bootstrap",
     "check_axioms",
     "cpu_path",
+    "example_path",
     "families",
     "fit",
     "get_include",

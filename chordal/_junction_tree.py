@@ -9,11 +9,15 @@ from chordal._support import counted, public
 
 @public
 class JunctionTree:
-    """A tree of maximal cliques in which those that hold any one node are connected.
+    """A tree of maximal cliques, in which those that hold any one node are connected.
 
-    Clique 0 is the root, and a parent comes before its children. Empty separators join the
-    components of a disconnected graph. Get one from `Graph.junction_tree()` or a `Result`.
+    Get one from `Graph.junction_tree` or a `Result`. Clique 0 is the root, and a parent comes
+    before its children. Empty separators join the components of a disconnected graph. Its length is
+    the number of cliques.
 
+    Examples
+    --------
+    >>> from chordal import Graph
     >>> tree = Graph([(0, 1), (1, 2), (0, 2), (2, 3)]).junction_tree()
     >>> tree.cliques, tree.edges, tree.separators
     ([frozenset({0, 1, 2}), frozenset({2, 3})], [(0, 1)], [frozenset({2})])
@@ -28,31 +32,80 @@ class JunctionTree:
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
-        """The graph's nodes."""
+        """The graph's nodes in order, as a tuple.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b")]).junction_tree().nodes
+        ('a', 'b')
+        """
         return self._nodes
 
     @property
     def cliques(self) -> list[frozenset[Hashable]]:
+        """The maximal cliques, as a list of frozensets with the root first.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2)]).junction_tree().cliques
+        [frozenset({0, 1}), frozenset({1, 2})]
+        """
         return [frozenset(self._nodes[v] for v in clique) for clique in self._members]
 
     @property
     def edges(self) -> list[tuple[int, int]]:
-        """(parent, child) pairs of positions in `cliques`."""
+        """The tree's edges, as pairs of positions in `cliques` with the parent first.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2), (2, 3)]).junction_tree().edges
+        [(0, 1), (1, 2)]
+        """
         return [(parent, child) for child, parent in enumerate(self._parents) if parent >= 0]
 
     @property
     def separators(self) -> list[frozenset[Hashable]]:
-        """What the two cliques of each of `edges` share."""
+        """The nodes that the two cliques of each of `edges` share, as a list of frozensets.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2), (2, 3)]).junction_tree().separators
+        [frozenset({1}), frozenset({2})]
+        """
         cliques = self.cliques
         return [cliques[parent] & cliques[child] for parent, child in self.edges]
 
     @property
     def width(self) -> int:
-        """The size of the largest clique less one; -1 with no nodes."""
+        """The size of the largest clique less one, or -1 if there are no nodes.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph.complete("abcd").junction_tree().width
+        3
+        """
         return max(map(len, self._members), default=0) - 1
 
     def to_networkx(self) -> Any:
-        """A networkx graph whose nodes are the cliques. Each edge has its `separator`."""
+        """Convert the tree to a networkx graph.
+
+        Returns
+        -------
+        networkx.Graph
+            Its nodes are the cliques, and each edge has the attribute ``separator``.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> tree = Graph([(0, 1), (1, 2), (0, 2), (2, 3)]).junction_tree()
+        >>> list(tree.to_networkx().edges(data="separator"))
+        [(frozenset({0, 1, 2}), frozenset({2, 3}), frozenset({2}))]
+        """
         tree = optional_module("networkx", "to_networkx").Graph()
         cliques = self.cliques
         tree.add_nodes_from(cliques)

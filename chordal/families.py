@@ -29,8 +29,27 @@ def _seed(seed: int) -> int:
 
 
 def labelled(n: int) -> _sources.Generated:
-    """All 2^(n(n-1)/2) graphs on the nodes 0 to n - 1, for n up to 11.
+    """Make the family of all graphs on the nodes 0 to n - 1.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes, at most 11. There are 2^(n(n-1)/2) graphs.
+
+    Returns
+    -------
+    Family
+        It has a length, and ``family[i]`` makes graph i. Bit k of i is the k-th of the pairs 0-1,
+        0-2, 1-2, 0-3, ...
+
+    Raises
+    ------
+    InputError
+        If n is above 11.
+
+    Examples
+    --------
+    >>> from chordal import families
     >>> len(families.labelled(4)), families.labelled(4)[5].edges
     (64, [(0, 1), (1, 2)])
     """
@@ -43,24 +62,103 @@ def labelled(n: int) -> _sources.Generated:
 
 
 def random_graphs(n: int, p: float, count: int, seed: int = 0) -> _sources.Generated:
-    """Graphs on n nodes in which each edge is there with chance p."""
+    """Make a family of random graphs, whose edges are drawn independently.
+
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    p : float
+        The chance of each edge.
+    count : int
+        The number of graphs.
+    seed : int, default 0
+        Graph number i depends only on this and i, in every release.
+
+    Returns
+    -------
+    Family
+        It has a length, and ``family[i]`` makes graph i.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> from chordal import Splitting, families, verify
+    >>> verify(Splitting(), families.random_graphs(12, 0.3, 100)).failures
+    0
+    """
     chance = _real_number("p", p, most=1)
     return _sources.Generated(random_graphs, _nodes(n), chance, _count(count), _seed(seed))
 
 
 def random_chordal(n: int, width: int, count: int, seed: int = 0) -> _sources.Generated:
-    """Chordal graphs on n nodes with shuffled labels, of the given width (or n - 1, if less).
+    """Make a family of random chordal graphs with shuffled labels.
 
     Every such graph can come up, disconnected ones too, though not all equally often.
+
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    width : int
+        The size of the largest clique less one. More than n - 1 is taken as n - 1.
+    count : int
+        The number of graphs.
+    seed : int, default 0
+        Graph number i depends only on this and i, in every release.
+
+    Returns
+    -------
+    Family
+        It has a length, and ``family[i]`` makes graph i.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> from chordal import families
+    >>> [graph.junction_tree().width for graph in families.random_chordal(20, 3, 4)]
+    [3, 3, 3, 3]
     """
     width = min(_whole_number("width", width), _MAX_NODES)
     return _sources.Generated(random_chordal, _nodes(n), width, _count(count), _seed(seed))
 
 
 def graph6(path: _FilePath, relabellings: int = 0, seed: int = 0) -> Family:
-    """The lines of a graph6 or sparse6 file, gzipped or not, or of standard input for "-".
+    """Make a family of the graphs in a graph6 or sparse6 file, such as nauty writes.
 
-    With `relabellings`, each line stands for that many randomly relabelled copies of its graph.
+    Parameters
+    ----------
+    path : str or path
+        A file with one graph to a line, gzipped or not. "-" is standard input.
+    relabellings : int, default 0
+        If above 0, each line stands for so many randomly relabelled copies of its graph.
+    seed : int, default 0
+        Decides those copies.
+
+    Returns
+    -------
+    Family
+        The file is read as the graphs are needed, and a bad line is then an `InputError`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> from chordal import Graph, MinimalIMap, families, verify, write_graph
+    >>> write_graph(Graph([(0, 1), (1, 2)]), "path.g6")
+    >>> verify(MinimalIMap(), families.graph6("path.g6", relabellings=10)).graphs
+    10
     """
     copies = _whole_number("relabellings", relabellings, most=2**31 - 1)
     return _sources.Graph6(graph6, None if path == "-" else _as_path(path), copies, _seed(seed))

@@ -33,28 +33,31 @@ extern "C" {
 
 /* ---- Version and status ---------------------------------------------------------------------- */
 
+/* The version of this header. */
 #define CHORDAL_VERSION "0.1.0"
 #define CHORDAL_VERSION_MAJOR 0
 #define CHORDAL_VERSION_MINOR 1
 #define CHORDAL_VERSION_PATCH 0
 
+/* The most nodes that a graph may have. */
 #define CHORDAL_MAX_NODES 65536
 
+/* How a call ended. Only CHORDAL_OK is 0. */
 typedef enum chordal_status {
     CHORDAL_OK = 0,
-    CHORDAL_NO_MEMORY = 1,
-    CHORDAL_INVALID = 2,
-    CHORDAL_TOO_LARGE = 3,
-    CHORDAL_NOT_CHORDAL = 4,
-    CHORDAL_STOPPED = 5,
-    CHORDAL_CALLBACK_FAILED = 6,
-    CHORDAL_MALFORMED = 7,
-    CHORDAL_TRUNCATED = 8,
-    CHORDAL_SINGULAR = 9,
-    CHORDAL_TOO_FEW_ROWS = 10,
-    CHORDAL_UNSATISFIED = 11,
-    CHORDAL_DIRECTED_CYCLE = 12,
-    CHORDAL_BAD_P_VALUE = 13
+    CHORDAL_NO_MEMORY = 1,       /* an allocation failed */
+    CHORDAL_INVALID = 2,         /* an argument is NULL or out of range */
+    CHORDAL_TOO_LARGE = 3,       /* the input is beyond a size limit */
+    CHORDAL_NOT_CHORDAL = 4,     /* the call needs a chordal graph */
+    CHORDAL_STOPPED = 5,         /* a callback asked to stop */
+    CHORDAL_CALLBACK_FAILED = 6, /* a callback reported failure */
+    CHORDAL_MALFORMED = 7,       /* text has a character that does not belong there */
+    CHORDAL_TRUNCATED = 8,       /* text ends too soon */
+    CHORDAL_SINGULAR = 9,        /* some columns are linearly dependent */
+    CHORDAL_TOO_FEW_ROWS = 10,   /* there are too few rows for a test */
+    CHORDAL_UNSATISFIED = 11,    /* no chordal graph was found that meets the constraints */
+    CHORDAL_DIRECTED_CYCLE = 12, /* the arcs are not those of a DAG */
+    CHORDAL_BAD_P_VALUE = 13     /* a test gave a p-value that is not from 0 to 1 */
 } chordal_status;
 
 /* The version of the library that is linked, as a static string. */
@@ -84,6 +87,7 @@ enum {
  * takes a monitor, it may be NULL. */
 typedef int (*chordal_poll_fn)(void *context, uint64_t done, int order);
 
+/* Lets the caller follow a long call, and end it. `context` is handed to `poll`. */
 typedef struct chordal_monitor {
     chordal_poll_fn poll;
     void *context;
@@ -102,6 +106,7 @@ CHORDAL_API chordal_status chordal_graph_new_complete(int nodes, chordal_graph *
 /* A copy, with its marks. O(nw). */
 CHORDAL_API chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **out);
 
+/* Releases a graph. */
 CHORDAL_API void chordal_graph_free(chordal_graph *graph);
 
 /* Appends an isolated node. CHORDAL_TOO_LARGE at the limit. O(nw) for every 64th node. */
@@ -118,6 +123,7 @@ CHORDAL_API chordal_status chordal_graph_mark_permanent(chordal_graph *graph, in
 CHORDAL_API int chordal_graph_has_edge(const chordal_graph *graph, int u, int v);
 CHORDAL_API int chordal_graph_is_permanent(const chordal_graph *graph, int u, int v);
 
+/* The number of nodes. */
 CHORDAL_API int chordal_graph_nodes(const chordal_graph *graph);
 
 /* The number of edges. O(nw). */
@@ -168,6 +174,7 @@ CHORDAL_API chordal_status chordal_subsets_new(const chordal_graph *graph, int s
 CHORDAL_API chordal_status chordal_subsets_next(chordal_subsets *subsets,
                                                 const chordal_monitor *monitor, const int **nodes);
 
+/* Releases an enumeration, finished or not. */
 CHORDAL_API void chordal_subsets_free(chordal_subsets *subsets);
 
 /* ---- Junction trees -------------------------------------------------------------------------- */
@@ -222,6 +229,7 @@ CHORDAL_API chordal_status chordal_oracle_from_function(int nodes, chordal_oracl
 #define CHORDAL_CAPSULE_NAME "chordal.oracle"
 #define CHORDAL_CAPSULE_VERSION 1
 
+/* What such a capsule points to. */
 typedef struct chordal_capsule {
     int version; /* CHORDAL_CAPSULE_VERSION */
     chordal_oracle_fn function;
@@ -238,8 +246,10 @@ CHORDAL_API chordal_status chordal_oracle_from_graph(const chordal_graph *graph,
 CHORDAL_API chordal_status chordal_oracle_from_arcs(int nodes, const int *arcs, size_t count,
                                                     int *cycle, int *length, chordal_oracle **out);
 
+/* Releases an oracle of any kind. The context of its function stays the caller's. */
 CHORDAL_API void chordal_oracle_free(chordal_oracle *oracle);
 
+/* The number of nodes, or of columns. */
 CHORDAL_API int chordal_oracle_nodes(const chordal_oracle *oracle);
 
 /* Asks one question. x, y and `given` must be disjoint. Passes on the oracle's own errors. */
@@ -248,6 +258,7 @@ CHORDAL_API chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int 
 
 /* ---- Oracles with p-values ------------------------------------------------------------------- */
 
+/* The outcome of one test of conditional independence. */
 typedef struct chordal_test {
     double statistic; /* of a test on data: G2, X2 or the partial correlation */
     double df, p_value;
@@ -286,8 +297,10 @@ CHORDAL_API int chordal_oracle_culprits(const chordal_oracle *oracle, int *colum
 #define CHORDAL_MAX_ROWS 1000000000
 #define CHORDAL_MAX_WEIGHT 1e15
 
+/* For categories: the likelihood ratio, or Pearson's statistic. */
 typedef enum chordal_statistic { CHORDAL_G2 = 0, CHORDAL_X2 = 1 } chordal_statistic;
 
+/* How a test on categories counts its degrees of freedom. */
 typedef enum chordal_df_rule {
     CHORDAL_DF_OBSERVED = 0, /* summed over strata, from the levels of x and y seen in each */
     CHORDAL_DF_FULL = 1,     /* (levels of x - 1)(levels of y - 1) times those of the given nodes */
@@ -315,14 +328,17 @@ CHORDAL_API chordal_status chordal_oracle_from_covariance(int columns, const dou
                                                           double rows, double alpha,
                                                           chordal_oracle **out);
 
+/* How a column of a mixed table is read. */
 typedef enum chordal_column_kind {
     CHORDAL_CATEGORIES = 0, /* `codes`, with CHORDAL_MISSING_CODE for a missing cell */
     CHORDAL_NUMBERS = 1,    /* `values`, with NaN for a missing cell, and no infinities */
     CHORDAL_RANKS = 2 /* the same, of which only the order counts: they become normal scores */
 } chordal_column_kind;
 
+/* The code of a missing cell in a column of categories. */
 #define CHORDAL_MISSING_CODE 65535
 
+/* A column of a mixed table. Only the array that its kind names is read. */
 typedef struct chordal_column {
     chordal_column_kind kind;
     const uint16_t *codes;
@@ -370,6 +386,7 @@ typedef enum chordal_method {
 /* A method and its options. */
 typedef struct chordal_learner chordal_learner;
 
+/* Makes a learner with the default options, and releases one. */
 CHORDAL_API chordal_status chordal_learner_new(chordal_method method, chordal_learner **out);
 CHORDAL_API void chordal_learner_free(chordal_learner *learner);
 
@@ -384,8 +401,10 @@ CHORDAL_API chordal_status chordal_learner_set_timeout(chordal_learner *learner,
 /* The options below are CHORDAL_STEPWISE's. CHORDAL_ROBUST takes them too, but for the effort and
  * criteria other than CHORDAL_FWER. They are CHORDAL_INVALID for other methods. */
 
+/* The most threads that a call may be given. */
 #define CHORDAL_MAX_WORKERS 1024
 
+/* What a search charges for the parameters of an edge. */
 typedef enum chordal_criterion {
     CHORDAL_FWER = 0,   /* `value` is the chance of any false edge; the default, with 0.05 */
     CHORDAL_AIC = 1,    /* `value` is ignored */
@@ -393,6 +412,7 @@ typedef enum chordal_criterion {
     CHORDAL_PENALTY = 3 /* `value` is added to -2 log L for each parameter */
 } chordal_criterion;
 
+/* Sets the criterion, with the `value` that it describes. */
 CHORDAL_API chordal_status chordal_learner_set_criterion(chordal_learner *learner,
                                                          chordal_criterion criterion, double value);
 
@@ -408,6 +428,7 @@ CHORDAL_API chordal_status chordal_learner_set_max_width(chordal_learner *learne
 /* Scales the work spent on leaving local optima: 1 by default, and 0 for plain greedy search. */
 CHORDAL_API chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort);
 
+/* The most nodes that the exact search takes. */
 #define CHORDAL_MAX_EXACT_NODES 17
 
 /* Whether to find the graph with the best score of all, with no review by tests afterwards. Time
@@ -419,6 +440,7 @@ CHORDAL_API chordal_status chordal_learner_set_exact(chordal_learner *learner, i
  * CHORDAL_ROBUST an oracle's function is called on all of them at once. */
 CHORDAL_API chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers);
 
+/* A learned graph, with the counts of its questions and the reason for each pair. */
 typedef struct chordal_result chordal_result;
 
 /* Learns a graph. A run that meets a limit or is asked to stop gives CHORDAL_OK and an unfinished
@@ -428,8 +450,10 @@ typedef struct chordal_result chordal_result;
 CHORDAL_API chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle *oracle,
                                        const chordal_monitor *monitor, chordal_result **out);
 
+/* Releases a result, and with it its graph. */
 CHORDAL_API void chordal_result_free(chordal_result *result);
 
+/* The learned graph, and whether the run came to its end without meeting a limit or a stop. */
 CHORDAL_API const chordal_graph *chordal_result_graph(const chordal_result *result);
 CHORDAL_API int chordal_result_finished(const chordal_result *result);
 
@@ -441,6 +465,7 @@ CHORDAL_API int chordal_result_optimal(const chordal_result *result);
 CHORDAL_API uint64_t chordal_result_tests(const chordal_result *result);
 CHORDAL_API uint64_t chordal_result_tests_of_order(const chordal_result *result, int order);
 
+/* Why a pair has an edge or lacks one. "The set" is the one that chordal_result_explain gives. */
 typedef enum chordal_reason {
     CHORDAL_REASON_SEPARATED = 0, /* no edge: the set separated the pair */
     CHORDAL_REASON_DEPENDENT = 1, /* an edge: nothing that was tried separated the pair */
@@ -490,7 +515,10 @@ CHORDAL_API chordal_status chordal_family_from_graph6(const char *text, size_t l
                                                       uint64_t graphs_before, size_t *bad_line,
                                                       chordal_family **out);
 
+/* Releases a family. */
 CHORDAL_API void chordal_family_free(chordal_family *family);
+
+/* The number of graphs. */
 CHORDAL_API uint64_t chordal_family_size(const chordal_family *family);
 
 /* Makes one of the graphs. O(n^2). */
@@ -512,6 +540,7 @@ CHORDAL_API chordal_status chordal_learner_from_function(chordal_learner_fn func
  * oracle. The report should be the same. chordal_run ignores this. */
 CHORDAL_API chordal_status chordal_learner_set_shortcuts(chordal_learner *learner, int allowed);
 
+/* What a verification checks of each output. */
 typedef enum chordal_claim {
     CHORDAL_CLAIM_RECOVERY = 0,     /* a chordal graph comes back as it is; others are not run */
     CHORDAL_CLAIM_MINIMAL_IMAP = 1, /* the output is a minimal triangulation */
@@ -519,6 +548,7 @@ typedef enum chordal_claim {
     CHORDAL_CLAIM_CHORDAL = 3       /* the output is chordal */
 } chordal_claim;
 
+/* What a verification found. */
 typedef struct chordal_report chordal_report;
 
 /* Learns `count` graphs from number `first`, each through its separation oracle, and checks a
@@ -530,14 +560,18 @@ CHORDAL_API chordal_status chordal_verify(const chordal_learner *learner,
                                           uint64_t first, uint64_t count, int keep, int workers,
                                           const chordal_monitor *monitor, chordal_report **out);
 
+/* Releases a report, and with it its counterexamples. */
 CHORDAL_API void chordal_report_free(chordal_report *report);
 
+/* How many graphs were tried, were chordal, and failed; and how many questions were asked, in all
+ * and with `order` nodes given. */
 CHORDAL_API uint64_t chordal_report_graphs(const chordal_report *report);
 CHORDAL_API uint64_t chordal_report_chordal(const chordal_report *report);
 CHORDAL_API uint64_t chordal_report_failures(const chordal_report *report);
 CHORDAL_API uint64_t chordal_report_tests(const chordal_report *report);
 CHORDAL_API uint64_t chordal_report_tests_of_order(const chordal_report *report, int order);
 
+/* What is wrong with an output. u and v are those of the counterexample. */
 typedef enum chordal_fault {
     CHORDAL_FAULT_NONE = 0,
     CHORDAL_FAULT_MISSING_EDGE = 1, /* the output lacks u-v */
@@ -546,6 +580,7 @@ typedef enum chordal_fault {
     CHORDAL_FAULT_NEEDLESS_FILL = 4 /* the output would be chordal without u-v */
 } chordal_fault;
 
+/* A small graph on which the claim fails. */
 typedef struct chordal_counterexample {
     uint64_t index;             /* of the graph that it was shrunk from */
     const chordal_graph *graph; /* fails, and does not without any one node or edge */
@@ -557,6 +592,7 @@ typedef struct chordal_counterexample {
 CHORDAL_API const chordal_counterexample *
 chordal_report_counterexample(const chordal_report *report, int which);
 
+/* The most nodes of a model whose axioms can be checked. */
 #define CHORDAL_MAX_AXIOM_NODES 10
 
 /* Answers as a chordal_oracle_fn does, for disjoint sets as bit masks. xs and ys are not empty. */

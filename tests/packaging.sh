@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the sdist and from it the wheel, installs that outside the checkout, and uses it there.
+# Makes the wheel, installs that outside the checkout, and uses it there.
 # Then does the same straight from git, which sees only what is committed.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -18,9 +18,9 @@ from_git=$!
 # From a copy, so that this leaves the checkout alone and can run beside a build there.
 mkdir source
 git -C "$root" ls-files -z | tar -C "$root" --null -T - -c | tar -C source -x
-tools/bin/pip install build
-tools/bin/python -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
-from-wheel/bin/pip install dist/*.whl
+make -C source wheel VENV="$scratch/tools" >build.log 2>&1 || { cat build.log; exit 1; }
+# With nothing but the environment on the path, there is no compiler.
+PATH=$scratch/from-wheel/bin from-wheel/bin/pip install --only-binary :all: source/dist/*.whl
 wait $from_git
 
 {
@@ -30,6 +30,7 @@ wait $from_git
 for name in from-wheel from-git; do
     [[ $($name/bin/chordal demo) == *"{rain, sprinkler, wet soil}"* ]]
     [[ $($name/bin/chordal learn table.csv) == *"{rain, wet}"* ]]
+    $name/bin/python -W ignore -c 'import chordal; chordal.fit(chordal.example_path("survey"))'
 done
 
 from-wheel/bin/pip install cmake Cython pytest pytest-xdist setuptools

@@ -1,4 +1,4 @@
-"""The examples in the README, the manual and the docstrings run, and their links lead somewhere."""
+"""The examples in the README and the manual run, and their links lead somewhere."""
 
 import doctest
 import os
@@ -9,11 +9,8 @@ from pathlib import Path
 
 import pytest
 
-import chordal
-
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PUBLIC = {name: getattr(chordal, name) for name in chordal.__all__}
 # These set up the environment that the tests run in, and CI runs them itself.
 SET_UP = ("make ", "source .venv/", "pip install ")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -23,8 +20,8 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-def run_examples(text, name, names):
-    test = doctest.DocTestParser().get_doctest(text, dict(names), name, None, 0)
+def run_examples(text, name):
+    test = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
     failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
     assert not failed
     return tried
@@ -43,7 +40,7 @@ def _in_a_copy_of_the_checkout(tmp_path, monkeypatch):
 def test_examples(page, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     assert set(re.findall(r"^```(\w+)", page.read_text(), re.MULTILINE)) <= {"pycon", "sh", "c"}
-    assert run_examples("\n".join(blocks(page, "pycon")), page.name, {}) == page.read_text().count(
+    assert run_examples("\n".join(blocks(page, "pycon")), page.name) == page.read_text().count(
         "\n>>> "
     )
     for line in "".join(blocks(page, "sh")).splitlines():
@@ -56,29 +53,10 @@ def test_examples(page, monkeypatch):
             assert done.returncode == 0, f"{line}\n{done.stderr}"
 
 
-@pytest.mark.usefixtures("_in_a_copy_of_the_checkout")
-@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
-def test_docstrings():
-    owners = [
-        *PUBLIC.values(),
-        *(getattr(chordal.families, name) for name in chordal.families.__all__),
-    ]
-    members = [
-        getattr(owner, name)
-        for owner in owners
-        if isinstance(owner, type)
-        for name in vars(owner)
-        if name[0] != "_"
-    ]
-    assert (
-        sum(run_examples(item.__doc__ or "", repr(item), PUBLIC) for item in owners + members) > 25
-    )
-
-
 @each_page
 def test_links(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page
         assert target.exists()
         headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
-        assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+        assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

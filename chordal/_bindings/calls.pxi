@@ -16,7 +16,21 @@ def version():
 
 
 def cpu_path():
-    """The instructions in use: "portable", "avx2" or "avx512"."""
+    """Name the instruction set that the C library chose on this machine.
+
+    The environment variable ``CHORDAL_CPU`` caps the choice. Results are the same on all of them.
+
+    Returns
+    -------
+    str
+        One of "portable", "avx2" and "avx512".
+
+    Examples
+    --------
+    >>> from chordal import cpu_path
+    >>> cpu_path() in ("portable", "avx2", "avx512")
+    True
+    """
     return lib.chordal_cpu_path().decode()
 
 

@@ -1,12 +1,27 @@
 cdef class Graph:
-    """Graph(edges=(), nodes=())
-
+    # In this form, Python takes the first line for the signature.
+    """Graph(edges=(), nodes=())\n--\n
     An undirected graph on hashable labels, stored as a bit matrix.
 
-    Nodes are ordered: first `nodes`, then as they appear in `edges`. Learners ask their questions
-    in that order. Self-loops and repeated edges are dropped. Two graphs are equal when they have
-    the same nodes and edges, whatever their order and permanent marks.
+    Nodes are ordered, and learners ask their questions in that order. Two graphs are equal when
+    they have the same nodes and edges, whatever their order and permanent marks. ``len``, ``in``
+    and iteration are over the nodes.
 
+    Parameters
+    ----------
+    edges : iterable of pairs, Graph, or a networkx or igraph graph, default ()
+        The edges. Self-loops and repeats are dropped.
+    nodes : iterable of hashable, default ()
+        Nodes to put first, or that have no edge. The others follow as they appear in `edges`.
+
+    Raises
+    ------
+    InputError
+        If an edge is not a pair, a label is not hashable, or there are over 65,536 nodes.
+
+    Examples
+    --------
+    >>> from chordal import Graph
     >>> square = Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
     >>> square.chordless_cycle()
     ['a', 'b', 'c', 'd']
@@ -41,7 +56,24 @@ cdef class Graph:
 
     @staticmethod
     def complete(nodes):
-        """The graph with every edge between `nodes`."""
+        """Make the graph that has every edge.
+
+        Parameters
+        ----------
+        nodes : iterable of hashable
+            Its nodes.
+
+        Returns
+        -------
+        Graph
+            The complete graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph.complete("abc").edges
+        [('a', 'b'), ('a', 'c'), ('b', 'c')]
+        """
         cdef Labels labels = Labels(nodes, allow_repeats=True)
         cdef Rows rows = Rows()
         check(lib.chordal_graph_new_complete(len(labels), &rows.graph))
@@ -49,12 +81,26 @@ cdef class Graph:
 
     @property
     def nodes(self):
-        """The nodes in order, as a tuple."""
+        """The nodes in order, as a tuple.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("b", "c")], nodes=["a"]).nodes
+        ('a', 'b', 'c')
+        """
         return self.labels.nodes
 
     @property
     def edges(self):
-        """The edges as a list of pairs, in lexicographic order of position."""
+        """The edges as a list of pairs, in lexicographic order of position.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(2, 1), (1, 0)], nodes=range(3)).edges
+        [(0, 1), (1, 2)]
+        """
         cdef Rows rows = self.rows
         cdef list labels = self.labels.listed
         cdef int u, i, n = lib.chordal_graph_nodes(rows.graph)
@@ -69,19 +115,97 @@ cdef class Graph:
         return edges
 
     def number_of_edges(self):
+        """Count the edges, without listing them.
+
+        Returns
+        -------
+        int
+            The number of edges.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph.complete(range(5)).number_of_edges()
+        10
+        """
         return lib.chordal_graph_edges(self.rows.graph)
 
     def neighbors(self, v):
-        """The nodes adjacent to `v`, as a list in node order."""
+        """List the nodes that are adjacent to one.
+
+        Parameters
+        ----------
+        v : hashable
+            A node.
+
+        Returns
+        -------
+        list
+            Its neighbours, in node order.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c")]).neighbors("b")
+        ['a', 'c']
+        """
         cdef int position = self.labels.position(v)
         return [self.labels.listed[u] for u in neighbour_positions(self.rows.graph, position)]
 
     def has_edge(self, u, v):
+        """Say whether two nodes are adjacent.
+
+        Parameters
+        ----------
+        u, v : hashable
+            The ends of the edge, in either order.
+
+        Returns
+        -------
+        bool
+            True if the graph has the edge.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.has_edge("b", "a"), graph.has_edge("a", "c")
+        (True, False)
+        """
         cdef int a = self.labels.position(u), b = self.labels.position(v)
         return lib.chordal_graph_has_edge(self.rows.graph, a, b) != 0
 
     def add_node(self, v):
-        """Append `v` unless it is a node already."""
+        """Append a node, unless the graph has it already.
+
+        Parameters
+        ----------
+        v : hashable
+            Its label.
+
+        Raises
+        ------
+        InputError
+            If the label is not hashable, or the graph already has 65,536 nodes.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.add_node("d")
+        >>> graph.nodes
+        ('a', 'b', 'c', 'd')
+        """
         if self.labels.find(v) >= 0:
             return
         if len(self.labels) == lib.CHORDAL_MAX_NODES:
@@ -92,7 +216,26 @@ cdef class Graph:
         self.labels.add(v)
 
     def add_edge(self, u, v):
-        """Add the edge, and either end that is not yet a node."""
+        """Add an edge, and either end that is not yet a node.
+
+        Parameters
+        ----------
+        u, v : hashable
+            The ends of the edge, in either order.
+
+        Raises
+        ------
+        InputError
+            If an end cannot be added, as for `add_node`.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.add_edge("c", "d")
+        >>> graph.neighbors("c")
+        ['b', 'd']
+        """
         self.labels.find(v)  # refuses an unhashable v before u is added
         self.add_node(u)
         self.add_node(v)
@@ -100,18 +243,79 @@ cdef class Graph:
         check(lib.chordal_graph_add_edge(self.writable(), a, b))
 
     def remove_edge(self, u, v):
-        """Remove the edge, with its permanent mark."""
+        """Remove an edge, with its permanent mark. Its ends stay.
+
+        Parameters
+        ----------
+        u, v : hashable
+            The ends of the edge, in either order.
+
+        Raises
+        ------
+        InputError
+            If there is no such edge.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.remove_edge("a", "b")
+        >>> graph
+        Graph([('b', 'c')], nodes=['a', 'b', 'c'])
+        """
         cdef int a, b
         a, b = self.edge_positions(u, v)
         check(lib.chordal_graph_remove_edge(self.writable(), a, b))
 
     def mark_permanent(self, u, v):
-        """Mark an edge as settled. In a learned graph, the marked edges are those that are."""
+        """Mark an edge as settled, as learners do with those that they will not test again.
+
+        Parameters
+        ----------
+        u, v : hashable
+            The ends of the edge, in either order.
+
+        Raises
+        ------
+        InputError
+            If there is no such edge.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.mark_permanent("a", "b")
+        >>> graph.is_permanent("a", "b")
+        True
+        """
         cdef int a, b
         a, b = self.edge_positions(u, v)
         check(lib.chordal_graph_mark_permanent(self.writable(), a, b))
 
     def is_permanent(self, u, v):
+        """Say whether an edge is marked as settled.
+
+        Parameters
+        ----------
+        u, v : hashable
+            The ends of the edge, in either order.
+
+        Returns
+        -------
+        bool
+            False if it has no mark, or there is no such edge.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b")]).is_permanent("a", "b")
+        False
+        """
         cdef int a = self.labels.position(u), b = self.labels.position(v)
         return lib.chordal_graph_is_permanent(self.rows.graph, a, b) != 0
 
@@ -121,15 +325,58 @@ cdef class Graph:
         return self.labels.position(u), self.labels.position(v)
 
     def is_complete(self, nodes):
-        """Whether `nodes` are all adjacent to each other."""
+        """Say whether some nodes are all adjacent to one another.
+
+        Parameters
+        ----------
+        nodes : iterable of hashable
+            The nodes to look at.
+
+        Returns
+        -------
+        bool
+            True also for one node or none.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.is_complete(["a", "b"]), graph.is_complete(["a", "b", "c"])
+        (True, False)
+        """
         cdef Ints chosen = ints_from(self.labels.select(nodes))
         cdef int complete
         check(lib.chordal_graph_is_complete(self.rows.graph, chosen.items, chosen.count, &complete))
         return complete != 0
 
     def complete_subsets(self, size, within=None):
-        """Iterate lazily over the complete sets of `size` nodes, in lexicographic order.
+        """Iterate over the complete sets of a given size, finding each only when it is needed.
 
+        Parameters
+        ----------
+        size : int
+            The number of nodes in each.
+        within : iterable of hashable, optional
+            The nodes to choose from. By default, all.
+
+        Returns
+        -------
+        iterator of frozenset
+            In lexicographic order of position. Later changes to the graph do not affect it.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
         >>> list(Graph([(0, 1), (1, 2), (0, 2), (2, 3)]).complete_subsets(2, within=[1, 2, 3]))
         [frozenset({1, 2}), frozenset({2, 3})]
         """
@@ -142,8 +389,28 @@ cdef class Graph:
         return made
 
     def separated(self, xs, ys, given=()):
-        """Whether every path from `xs` to `ys` meets `given`. The three must be disjoint.
+        """Say whether every path between two sets of nodes meets a third.
 
+        Parameters
+        ----------
+        xs, ys : iterable of hashable
+            The two sets.
+        given : iterable of hashable, default ()
+            The set that blocks paths.
+
+        Returns
+        -------
+        bool
+            True if no path avoids `given`.
+
+        Raises
+        ------
+        InputError
+            If the three sets overlap, or a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
         >>> Graph([(0, 1), (1, 2)]).separated([0], [2], given=[1])
         True
         """
@@ -155,11 +422,35 @@ cdef class Graph:
         return separated != 0
 
     def is_chordal(self):
-        """Whether every cycle of four nodes or more has a chord."""
+        """Say whether every cycle of four nodes or more has a chord.
+
+        Returns
+        -------
+        bool
+            True if so. `chordless_cycle` gives the proof of False.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2), (2, 3), (3, 0)]).is_chordal()
+        False
+        """
         return self.chordless_cycle() is None
 
     def chordless_cycle(self):
-        """The nodes of a chordless cycle in order, or None if the graph is chordal."""
+        """Find a cycle of four nodes or more that has no chord, by maximum cardinality search.
+
+        Returns
+        -------
+        list or None
+            Its nodes in order, or None if the graph is chordal.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2), (2, 3), (3, 0)]).chordless_cycle()
+        [0, 1, 2, 3]
+        """
         cdef Rows rows = self.rows
         cdef Labels labels = self.labels
         cdef Ints cycle = Ints(lib.chordal_graph_nodes(rows.graph))
@@ -171,11 +462,45 @@ cdef class Graph:
         return labels.at(cycle.items, length) if length else None
 
     def cliques(self):
-        """The maximal cliques, as frozensets. Raises NotChordalError if not chordal."""
+        """List the maximal cliques of a chordal graph.
+
+        Returns
+        -------
+        list of frozenset
+            In the order of the junction tree.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal. `triangulate` makes it so.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2), (0, 2), (2, 3)]).cliques()
+        [frozenset({0, 1, 2}), frozenset({2, 3})]
+        """
         return self.junction_tree().cliques
 
     def junction_tree(self):
-        """The maximal cliques as a JunctionTree. Raises NotChordalError if not chordal."""
+        """Join the maximal cliques of a chordal graph in a tree.
+
+        Returns
+        -------
+        JunctionTree
+            One tree, even if the graph is disconnected.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal. `triangulate` makes it so.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2), (0, 2), (2, 3)]).junction_tree()
+        <JunctionTree: 2 cliques, width 2>
+        """
         cdef Graph fixed = self.copy()
         cdef lib.chordal_monitor monitor = monitor_for(None)
         cdef lib.chordal_tree *tree
@@ -198,7 +523,31 @@ cdef class Graph:
 
     @staticmethod
     def from_numpy(matrix, nodes=None):
-        """From a symmetric matrix, in which what is not zero is an edge."""
+        """Make a graph from an adjacency matrix.
+
+        Parameters
+        ----------
+        matrix : array-like of shape (n_nodes, n_nodes)
+            It must be symmetric. Whatever is not zero is an edge, except on the diagonal.
+        nodes : iterable of hashable, optional
+            The names of its rows. By default they are a DataFrame's own, or 0, 1, ...
+
+        Returns
+        -------
+        Graph
+            With the nodes in that order.
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square and symmetric, or the names do not match it.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph.from_numpy([[0, 1, 0], [1, 0, 1], [0, 1, 0]], "abc").edges
+        [('a', 'b'), ('b', 'c')]
+        """
         array, listed = labelled_square(matrix, nodes, MAX_NODES)
         require_symmetric(array, listed, array == array.T)
         cdef Labels labels = Labels(listed)
@@ -211,7 +560,25 @@ cdef class Graph:
         return graph_of(rows, labels)
 
     def to_numpy(self, dtype=bool):
-        """The adjacency matrix, in node order."""
+        """Convert the graph to an adjacency matrix.
+
+        Parameters
+        ----------
+        dtype : data-type, default bool
+            The type of its cells.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (n_nodes, n_nodes), in node order.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b")]).to_numpy(int)
+        array([[0, 1],
+               [1, 0]])
+        """
         cdef Rows rows = self.rows
         words = words_of(lib.chordal_graph_rows(rows.graph), rows.graph)
         bits = np.unpackbits(words.view(np.uint8), axis=1, count=len(words), bitorder="little")
@@ -219,7 +586,30 @@ cdef class Graph:
 
     @staticmethod
     def from_networkx(graph):
-        """From an undirected networkx or igraph graph. Attributes are left behind."""
+        """Make a graph from a networkx or igraph one. Attributes are left behind.
+
+        Parameters
+        ----------
+        graph : networkx.Graph or igraph.Graph
+            It must be undirected.
+
+        Returns
+        -------
+        Graph
+            With the nodes in the same order.
+
+        Raises
+        ------
+        InputError
+            If it is directed, or is no such graph.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from chordal import Graph
+        >>> Graph.from_networkx(nx.path_graph(3)).edges
+        [(0, 1), (1, 2)]
+        """
         if not hasattr(graph, "is_directed"):
             raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
         if graph.is_directed():
@@ -235,6 +625,19 @@ cdef class Graph:
         return Graph(graph.edges(), graph.nodes)
 
     def to_networkx(self):
+        """Convert the graph to a networkx one.
+
+        Returns
+        -------
+        networkx.Graph
+            With the nodes in the same order, and without the permanent marks.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> list(Graph([("a", "b")]).to_networkx().edges)
+        [('a', 'b')]
+        """
         graph = optional_module("networkx", "to_networkx").Graph()
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from(self.edges)
@@ -242,7 +645,29 @@ cdef class Graph:
 
     @staticmethod
     def from_graph6(text):
-        """From one line of graph6 or sparse6, as str or bytes. The nodes are 0, 1, ..."""
+        """Make a graph from one line of nauty's graph6 or sparse6 format.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The line, with or without its header and line end.
+
+        Returns
+        -------
+        Graph
+            On the nodes 0, 1, ...
+
+        Raises
+        ------
+        InputError
+            If the line is malformed or cut short.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph.from_graph6("Bg").edges
+        [(0, 1), (1, 2)]
+        """
         if isinstance(text, str):
             text = text.encode(errors="replace")
         if not isinstance(text, (bytes, bytearray)):
@@ -250,14 +675,53 @@ cdef class Graph:
         return numbered_graph(decoded_rows(bytes(text).removeprefix(b"\xef\xbb\xbf").strip()))
 
     def to_graph6(self):
-        """The graph6 string, which keeps the order of the nodes but not their labels."""
+        """Encode the graph in nauty's graph6 format.
+
+        Returns
+        -------
+        str
+            It keeps the order of the nodes, but not their labels.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c")]).to_graph6()
+        'Bg'
+        """
         return encoded(self.rows.graph, False).decode()
 
     def to_sparse6(self):
+        """Encode the graph in nauty's sparse6 format, which is shorter if edges are few.
+
+        Returns
+        -------
+        str
+            It keeps the order of the nodes, but not their labels.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c")]).to_sparse6()
+        ':Bd'
+        """
         return encoded(self.rows.graph, True).decode()
 
     def copy(self):
-        """An independent copy. The matrix is shared until either graph changes."""
+        """Make an independent copy, which shares the matrix until either graph changes.
+
+        Returns
+        -------
+        Graph
+            With the same nodes, edges and permanent marks.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.copy().remove_edge("a", "b")
+        >>> graph.has_edge("a", "b")
+        True
+        """
         return graph_of(self.rows, self.labels)
 
     def __copy__(self):

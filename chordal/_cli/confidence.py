@@ -21,19 +21,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="say in what share of resamples each edge is found",
     )
-    group.add_argument("--resamples", type=int, default=200, metavar="N", help="200 by default")
+    group.add_argument(
+        "--resamples",
+        type=int,
+        default=200,
+        metavar="N",
+        help="the number of resamples (default: 200)",
+    )
     group.add_argument(
         "--posterior",
         action="store_true",
         help="give posterior probabilities instead; for complete tables of one kind",
     )
     group.add_argument(
-        "--pseudo-count", type=float, default=1, metavar="ROWS", help="the weight of the prior"
+        "--pseudo-count",
+        type=float,
+        default=1,
+        metavar="ROWS",
+        help="how many rows the posterior's prior is worth (default: 1)",
     )
     group.add_argument(
-        "--edge-prior", type=float, default=0.5, metavar="P", help="below 0.5 favours sparse graphs"
+        "--edge-prior",
+        type=float,
+        default=0.5,
+        metavar="P",
+        help="the prior on edges (default: 0.5); less favours sparse graphs",
     )
-    group.add_argument("--steps", type=int, metavar="N", help="of the posterior's sampler")
+    group.add_argument(
+        "--steps", type=int, metavar="N", help="the number of steps of the posterior's sampler"
+    )
     group.add_argument("--seed", type=int, default=0, help="decides the resamples or the steps")
 
 

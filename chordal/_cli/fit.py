@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=tables.word_or_number,
         default=UNSEEN,
         metavar="PROBABILITY",
-        help=f"of a level that the table lacks (default {UNSEEN:g}); or error",
+        help=f"the probability of a level that the table lacks (default: {UNSEEN:g}), or error",
     )
     model.add_argument(
         "--smoothing",

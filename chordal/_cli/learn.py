@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--smoothing",
         type=float,
         metavar="ROWS",
-        help="of the model in .json, .bif or .uai output; 0 for maximum likelihood",
+        help="the pseudo-counts of a model that -o writes; 0 for maximum likelihood",
     )
     search = tables.add_search(parser)
     search.add_argument(
@@ -40,7 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="fwer (default), aic, bic, or a penalty for each parameter",
     )
     search.add_argument(
-        "--alpha", type=float, default=0.05, help="for fwer: the chance of any false edge"
+        "--alpha",
+        type=float,
+        default=0.05,
+        help="under fwer, the chance of any false edge (default: 0.05)",
     )
     search.add_argument(
         "--exact",
@@ -51,9 +54,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     confidence.add_arguments(parser)
     columns = tables.add_columns(parser)
     columns.add_argument(
-        "--ordinal", metavar="NAME,...", help="read as scales; or NAME=LOW,...,HIGH", **tables.MANY
+        "--ordinal",
+        metavar="NAME,...",
+        help="read these columns as ordered scales; NAME=LOW,...,HIGH gives the order",
+        **tables.MANY,
     )
-    columns.add_argument("--no-ordinal", action="store_true", help="find no scales by their fit")
+    columns.add_argument(
+        "--no-ordinal", action="store_true", help="read no column as an ordered scale"
+    )
     columns.add_argument(
         "--transform",
         action=argparse.BooleanOptionalAction,
@@ -64,13 +72,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--outliers",
         choices=["aside", "keep"],
         default="aside",
-        help="set them aside, or keep them",
+        help="set outlying cells and rows aside (default), or keep them",
     )
     columns.add_argument(
         "--missing",
         choices=["keep", "drop", "level"],
         default="keep",
-        help="keep or drop rows with missing cells, or make missing a level",
+        help="keep rows with missing cells (default), drop them, or make missing a level",
     )
 
 

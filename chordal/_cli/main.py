@@ -3,6 +3,7 @@
 import argparse
 import io
 import sys
+import textwrap
 import traceback
 import warnings
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from typing import Any, NoReturn
 
 from chordal._cli import (
     demo,
+    examples,
     fit,
     imap,
     impute,
@@ -41,13 +43,22 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="chordal", description="Learn chordal graphs (decomposable models).")
+    parser = _Parser(
+        prog="chordal",
+        description="Find which columns of a table depend on which, and predict any of them.",
+        epilog="Each command has its own --help, with examples.",
+    )
     parser.add_argument("--version", action="version", version=f"chordal {version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (demo, fit, predict, impute, query, learn, imap, triangulate, verify):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+            name,
+            help=module.__doc__,
+            description=textwrap.fill(module.__doc__ or "", 78),
+            epilog=examples.epilog(name),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print one JSON object")

@@ -32,12 +32,18 @@ def add_graph_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", help="edge list, .gr, .col, .g6, .s6, .bif, .mtx or .graphml; - for standard input"
     )
-    parser.add_argument("--format", choices=READ_FORMATS, help="when the extension does not say")
     parser.add_argument(
-        "--header", action=argparse.BooleanOptionalAction, help="whether an edge list has one"
+        "--format", choices=READ_FORMATS, help="the file's format, if its extension does not say"
     )
-    parser.add_argument("--sep", metavar="CHARACTER", help="of an edge list; 'tab' for a tab")
-    parser.add_argument("--encoding", metavar="NAME", help="of text that is not UTF-8")
+    parser.add_argument(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first line of an edge list is a header",
+    )
+    parser.add_argument(
+        "--sep", metavar="CHARACTER", help="the separator of an edge list; 'tab' for a tab"
+    )
+    parser.add_argument("--encoding", metavar="NAME", help="the encoding of text that is not UTF-8")
 
 
 def graph_of(given: argparse.Namespace) -> Graph:
@@ -47,9 +53,13 @@ def graph_of(given: argparse.Namespace) -> Graph:
 
 
 def add_limits(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument("--max-order", type=int, metavar="K", help="give at most K nodes in a test")
+    parser.add_argument(
+        "--max-order", type=int, metavar="K", help="condition no test on more than K nodes"
+    )
     parser.add_argument("--max-tests", type=int, metavar="N", help="stop after N tests")
-    parser.add_argument("--timeout", type=float, metavar="SECONDS")
+    parser.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="stop after so long, with the graph so far"
+    )
 
 
 def add_output(
@@ -78,7 +88,7 @@ def add_output(
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "model", help="as written by `chordal fit TABLE -o model.json`; - for standard input"
+        "model", help="the model that `chordal fit TABLE -o model.json` wrote; - for standard input"
     )
 
 

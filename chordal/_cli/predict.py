@@ -9,7 +9,7 @@ from chordal._errors import InputError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     rows.add_arguments(parser)
     parser.add_argument("node", nargs="?", metavar="TARGET", help="the column to predict")
-    parser.add_argument("--target", metavar="NAME", help="the same, as an option")
+    parser.add_argument("--target", metavar="NAME", help="the column to predict, as an option")
     parser.add_argument(
         "--probabilities", action="store_true", help="add a column for each level of a category"
     )

@@ -21,7 +21,10 @@ _QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_model(parser)
     parser.add_argument(
-        "nodes", nargs="*", metavar="NODE", help="to ask about together; with none, each of all"
+        "nodes",
+        nargs="*",
+        metavar="NODE",
+        help="the nodes to ask about together (default: each node by itself)",
     )
     parser.add_argument(
         "--given",

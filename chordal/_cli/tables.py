@@ -27,47 +27,80 @@ def _line_numbers(text: str) -> list[int]:
 
 def add_table(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", help="CSV, Excel, Parquet, Feather, Stata or SPSS; - for standard input"
+        "file",
+        help="the table, as CSV, Excel, Parquet, Feather, Stata or SPSS; - for standard input",
     )
     file = parser.add_argument_group("file (each is detected unless given)")
-    file.add_argument("--sep", metavar="CHARACTER", help="between fields; 'tab' for a tab")
-    file.add_argument("--decimal", metavar="MARK", help="'.' or ','")
-    file.add_argument("--encoding", metavar="NAME", help="of text that is not UTF-8")
     file.add_argument(
-        "--header", action=argparse.BooleanOptionalAction, help="whether the first line has names"
+        "--sep", metavar="CHARACTER", help="the character between fields; 'tab' for a tab"
+    )
+    file.add_argument("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
+    file.add_argument("--encoding", metavar="NAME", help="the encoding of text that is not UTF-8")
+    file.add_argument(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first line names the columns",
     )
     file.add_argument(
-        "--skip-lines", type=_line_numbers, default=(), metavar="1-3,9", help="leave these out"
+        "--skip-lines",
+        type=_line_numbers,
+        default=(),
+        metavar="1-3,9",
+        help="leave out the lines with these numbers",
     )
-    file.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    file.add_argument(
+        "--sheet", metavar="NAME", help="the sheet of a workbook (default: the largest)"
+    )
     file.add_argument(
         "--not-missing",
         type=lambda text: text.split(","),
         metavar="TEXT,...",
-        help="such as NA, if it is a level",
+        help="read these texts, such as NA, as levels",
     )
 
 
 def add_search(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     search = parser.add_argument_group("search")
-    search.add_argument("--required", nargs=2, metavar=("U", "V"), help="keep this edge", **MANY)
-    search.add_argument("--forbidden", nargs=2, metavar=("U", "V"), help="avoid this edge", **MANY)
-    search.add_argument("--max-width", type=int, metavar="K", help="at most K + 1 nodes a clique")
-    search.add_argument("--effort", type=float, default=1, help="0 for plain greedy search")
-    search.add_argument("--workers", type=int, default=1, metavar="N", help="threads")
+    search.add_argument(
+        "--required", nargs=2, metavar=("U", "V"), help="keep this edge; may be repeated", **MANY
+    )
+    search.add_argument(
+        "--forbidden", nargs=2, metavar=("U", "V"), help="avoid this edge; may be repeated", **MANY
+    )
+    search.add_argument(
+        "--max-width", type=int, metavar="K", help="allow at most K + 1 nodes in a clique"
+    )
+    search.add_argument(
+        "--effort",
+        type=float,
+        default=1,
+        help="scale the work spent on local optima (default: 1); 0 is greedy search",
+    )
+    search.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="the number of threads (default: 1)"
+    )
     return search
 
 
 def add_columns(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     columns = parser.add_argument_group("columns")
     columns.add_argument("--weights", metavar="NAME", help="the column that counts each row")
-    columns.add_argument("--discrete", metavar="NAME,...", help="read as categories", **MANY)
-    columns.add_argument("--continuous", metavar="NAME,...", help="read as numbers", **MANY)
-    columns.add_argument("--ignore", metavar="NAME,...", help="leave out", **MANY)
     columns.add_argument(
-        "--bins", type=int, metavar="N", help="cut the numbers of a mixed table into categories"
+        "--discrete", metavar="NAME,...", help="read these columns as categories", **MANY
     )
-    columns.add_argument("--missing-values", metavar="TEXT,...", help="also mean missing", **MANY)
+    columns.add_argument(
+        "--continuous", metavar="NAME,...", help="read these columns as numbers", **MANY
+    )
+    columns.add_argument("--ignore", metavar="NAME,...", help="leave these columns out", **MANY)
+    columns.add_argument(
+        "--bins", type=int, metavar="N", help="cut the numbers of a mixed table into N categories"
+    )
+    columns.add_argument(
+        "--missing-values",
+        metavar="TEXT,...",
+        help="read these values, such as -999, as missing",
+        **MANY,
+    )
     return columns
 
 

@@ -14,8 +14,10 @@ from chordal._plot.drawing import PICTURE_FORMATS, plot
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_graph_file(parser)
-    parser.add_argument("--restarts", type=int, default=0, metavar="N", help="try N more orders")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--restarts", type=int, default=0, metavar="N", help="try up to N more elimination orders"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="decides the restarts")
     parser.add_argument(
         "--weighted",
         action="store_true",

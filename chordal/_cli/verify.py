@@ -28,29 +28,55 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", help="graph6 or sparse6 lines; - for standard input")
     source.add_argument("--all", type=int, metavar="N", help="all labelled graphs on N nodes")
-    source.add_argument("--random", type=_number, nargs=3, metavar=("N", "P", "COUNT"))
-    source.add_argument("--random-chordal", type=_number, nargs=3, metavar=("N", "WIDTH", "COUNT"))
+    source.add_argument(
+        "--random",
+        type=_number,
+        nargs=3,
+        metavar=("N", "P", "COUNT"),
+        help="COUNT graphs on N nodes, in which each edge has the chance P",
+    )
+    source.add_argument(
+        "--random-chordal",
+        type=_number,
+        nargs=3,
+        metavar=("N", "WIDTH", "COUNT"),
+        help="COUNT chordal graphs on N nodes, of that width",
+    )
     source.add_argument("--graph6", metavar="STRING", help="one graph, as to replay a failure")
     parser.add_argument(
-        "--relabellings", type=int, default=0, metavar="K", help="K random ones of each line"
+        "--relabellings",
+        type=int,
+        default=0,
+        metavar="K",
+        help="check K random relabellings of each graph in the file",
     )
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--seed", type=int, default=0, help="decides the random graphs and relabellings"
+    )
     parser.add_argument(
         "--method",
         "--learner",
         default="minimal-imap",
         help=f"{', '.join(options.LEARNERS)}, or module:function (default: %(default)s)",
     )
-    parser.add_argument("--claim", choices=CLAIMS, help="by default the learner's own")
+    parser.add_argument(
+        "--claim", choices=CLAIMS, help="what to check (default: the learner's own claim)"
+    )
     parser.add_argument(
         "--shortcuts",
         action=argparse.BooleanOptionalAction,
         default=True,
         help="let the oracle answer series of questions at once; without, each is really asked",
     )
-    parser.add_argument("--workers", type=int, default=1, metavar="N", help="threads")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
-    parser.add_argument("--checkpoint", metavar="FILE", help="kept up to date, and resumed from")
+    parser.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="the number of threads (default: 1)"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
+    )
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="keep the progress in this file, and resume from it"
+    )
     parser.add_argument(
         "--same-learner", action="store_true", help="vouch that your function wrote the checkpoint"
     )

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
@@ -25,6 +25,7 @@ from chordal._learners.constrained import Edges
 from chordal._learners.progress import ProgressOption, check_progress, reporter
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
+from chordal._tables.options import Names, table_options
 from chordal._tables.table import Table
 
 _TASKS_AHEAD, _RESAMPLES_A_TASK = 64, 5
@@ -168,7 +169,22 @@ def bootstrap(
     max_tests: int | None = None,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    **table_options: Any,
+    discrete: Names = None,
+    continuous: Names = None,
+    ordinal: Names = None,
+    ignore: Names = None,
+    transform: bool = True,
+    outliers: str = "aside",
+    bins: int | None = None,
+    missing: str = "keep",
+    missing_values: Any = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_lines: Iterable[int] = (),
+    sheet: str | int | None = None,
+    not_missing: Iterable[str] = (),
 ) -> Confidence:
     """Find the share of resampled tables in which `learn` finds each edge.
 
@@ -196,8 +212,12 @@ def bootstrap(
         Seconds for the whole. The result then has the resamples that were finished.
     progress : bool or callable, optional
         True for a bar, or a function of a `Progress`, whose `tests` counts resamples.
-    **table_options
-        The options of `learn` that say how to read a table.
+    discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
+        How to read the columns, as for `learn`.
+    missing, missing_values : optional
+        How to treat gaps, as for `learn`.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
 
     Returns
     -------
@@ -215,7 +235,8 @@ def bootstrap(
 
     Examples
     --------
-    >>> bootstrap("docs/garden.csv", resamples=20).probability("rain", "soil")
+    >>> from chordal import bootstrap, example_path
+    >>> bootstrap(example_path("garden"), resamples=20).probability("rain", "soil")
     1.0
     """
     learner = Stepwise(
@@ -229,5 +250,5 @@ def bootstrap(
         max_order=max_order,
         max_tests=max_tests,
     )
-    ready = prepared(table, FAMILIES, weights=weights, **table_options)
+    ready = prepared(table, FAMILIES, **table_options(locals()))
     return resampled(ready, learner, resamples, seed, workers, executor, timeout, progress)

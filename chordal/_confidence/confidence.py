@@ -63,7 +63,8 @@ class Confidence:
 
     Examples
     --------
-    >>> confidence = posterior("docs/garden.csv")
+    >>> from chordal import example_path, posterior
+    >>> confidence = posterior(example_path("garden"))
     >>> round(confidence.probability("rain", "soil"), 2), confidence.method
     (1.0, 'exact')
     """
@@ -97,9 +98,15 @@ class Confidence:
         float
             The share of resamples that have the edge, or its posterior probability.
 
+        Raises
+        ------
+        InputError
+            If a node is unknown, or the two are the same.
+
         Examples
         --------
-        >>> round(posterior("docs/garden.csv").probability("growth", "umbrellas"), 2)
+        >>> from chordal import example_path, posterior
+        >>> round(posterior(example_path("garden")).probability("growth", "umbrellas"), 2)
         0.0
         """
         low, high = sorted(map(self._labels.position, (u, v)))
@@ -129,9 +136,15 @@ class Confidence:
         pandas.DataFrame
             With the columns u, v and probability.
 
+        Raises
+        ------
+        InputError
+            If the threshold is not from 0 to 1.
+
         Examples
         --------
-        >>> posterior("docs/garden.csv").to_pandas().shape
+        >>> from chordal import example_path, posterior
+        >>> posterior(example_path("garden")).to_pandas().shape
         (15, 3)
         """
         import pandas as pd
@@ -158,9 +171,15 @@ class Confidence:
         Graph
             A chordal graph. `Graph.is_permanent` is true of the likely edges, and false of fill.
 
+        Raises
+        ------
+        InputError
+            If the threshold is not from 0 to 1.
+
         Examples
         --------
-        >>> posterior("docs/garden.csv").graph(0.9).neighbors("soil")
+        >>> from chordal import example_path, posterior
+        >>> posterior(example_path("garden")).graph(0.9).neighbors("soil")
         ['rain', 'sprinkler', 'growth']
         """
         threshold = real_number("threshold", threshold, most=1)
@@ -180,9 +199,15 @@ class Confidence:
         list of tuple
             Pairs that are less likely than the threshold.
 
+        Raises
+        ------
+        InputError
+            If the threshold is not from 0 to 1.
+
         Examples
         --------
-        >>> posterior("docs/garden.csv").fill()
+        >>> from chordal import example_path, posterior
+        >>> posterior(example_path("garden")).fill()
         []
         """
         graph = self.graph(threshold)
@@ -211,7 +236,8 @@ class Confidence:
 
         Examples
         --------
-        >>> best = posterior("docs/garden.csv").top_graphs(1)
+        >>> from chordal import example_path, posterior
+        >>> best = posterior(example_path("garden")).top_graphs(1)
         >>> len(best.graph[0].edges), bool(best.probability[0] > 0.9)
         (7, True)
         """
@@ -255,9 +281,15 @@ class Confidence:
         matplotlib.figure.Figure or None
             None for a page.
 
+        Raises
+        ------
+        InputError
+            If the graph is too large to draw, or the extension or the node is unknown.
+
         Examples
         --------
-        >>> posterior("docs/garden.csv").plot("confidence.html")
+        >>> from chordal import example_path, posterior
+        >>> posterior(example_path("garden")).plot("confidence.html")
         """
         graph = self.graph(threshold)
         return picture(Scene(graph, {e: self._link(graph, *e) for e in graph.edges}), path, around)

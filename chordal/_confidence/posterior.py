@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from chordal._families.interface import DataTest
 from chordal._families.preparing import prepare
 from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
 from chordal._support import brief, option
+from chordal._tables.options import Names, table_options
 from chordal._tables.table import Table
 
 _MOST_EXACT_BY_DEFAULT, _MOST_COLUMNS = 8, 5000
@@ -111,7 +112,22 @@ def posterior(
     chains: int = 4,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    **table_options: Any,
+    discrete: Names = None,
+    continuous: Names = None,
+    ordinal: Names = False,
+    ignore: Names = None,
+    transform: bool = True,
+    outliers: str = "keep",
+    bins: int | None = None,
+    missing: str = "keep",
+    missing_values: Any = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_lines: Iterable[int] = (),
+    sheet: str | int | None = None,
+    not_missing: Iterable[str] = (),
 ) -> Confidence:
     """Find the posterior probability of each edge, and the most probable chordal graphs.
 
@@ -149,8 +165,13 @@ def posterior(
         Seconds. The result then has the samples so far.
     progress : bool or callable, optional
         True for a bar, or a function of a `Progress`, whose `tests` counts steps or graphs.
-    **table_options
-        The options of `learn` that say how to read a table.
+    discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
+        How to read the columns, as for `learn`, but with ``ordinal=False`` and
+        ``outliers="keep"`` by default.
+    missing, missing_values : optional
+        How to treat gaps, as for `learn`.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
 
     Returns
     -------
@@ -169,7 +190,8 @@ def posterior(
 
     Examples
     --------
-    >>> posterior("docs/garden.csv").graph().neighbors("soil")
+    >>> from chordal import example_path, posterior
+    >>> posterior(example_path("garden")).graph().neighbors("soil")
     ['rain', 'sprinkler', 'growth']
     """
     method, edge_prior = (
@@ -180,9 +202,8 @@ def posterior(
         raise InputError("pseudo_count must be above 0, and edge_prior above 0 and below 1")
     check_progress(progress)
     test, notices = None, []
-    if not (nodes := _nodes_without_rows(table, weights, table_options.get("ignore"))):
-        options: dict[str, Any] = {"outliers": "keep", "ordinal": False} | table_options
-        ready = prepare(table, FAMILIES, weights=weights, **options)
+    if not (nodes := _nodes_without_rows(table, weights, ignore)):
+        ready = prepare(table, FAMILIES, **table_options(locals()))
         test, nodes, notices = _test_on(ready), ready.nodes, ready.notices
         warn(notices if ready is not table else [])
     count, log_odds = len(nodes), math.log(edge_prior / (1 - edge_prior))

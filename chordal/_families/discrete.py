@@ -1,5 +1,6 @@
 """Tables of categories."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from chordal._errors import InputError
 from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.preparing import prepared
 from chordal._support import public
+from chordal._tables.options import Names, table_options
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:
@@ -46,17 +48,53 @@ DISCRETE = DiscreteFamily()
 
 @public
 class DiscreteTest(DataTest):
-    """The G² or X² test on a table of categories.
+    """The G² or X² test of conditional independence, on a table of categories.
 
-    statistic  "g2", the likelihood ratio, or "x2", Pearson's. Neither has Yates' correction.
-    df         "observed" sums over strata, from the levels seen in each; "full" counts all cells;
-               "calibrated" is as "observed", with a p-value for G² that holds in sparse tables
-    weights    the name of a column of counts, or a count for each row
-    cache_mb   the cap on the marginal likelihoods that searches remember
+    With missing cells, each test uses the rows that have its columns. It sets no column aside, and
+    bins only fractions with many values.
 
-    It also takes the options of `learn` that say how to read a table. With missing cells, each
-    test uses the rows that have its columns.
+    Parameters
+    ----------
+    table : table or path
+        Anything that `learn` takes.
+    alpha : float, default 0.05
+        `independent` is true for a p-value above this.
+    statistic : {"g2", "x2"}, default "g2"
+        The likelihood ratio, or Pearson's statistic. Neither has Yates' correction.
+    df : {"observed", "full", "calibrated"}, default "observed"
+        "observed" sums the degrees of freedom over strata, from the levels seen in each. "full"
+        counts all cells. "calibrated" is as "observed", with a p-value for G² that also holds in
+        sparse tables.
+    weights : hashable or array-like, optional
+        The name of a column of counts, or a count for each row.
+    cache_mb : float, default 64
+        The most megabytes in which searches remember the likelihoods of sets of columns.
+    discrete, continuous, ignore, bins, missing, missing_values : optional
+        How to read the columns and their gaps, as for `learn`.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
 
+    Attributes
+    ----------
+    columns : dict
+        How each column was read, as a `Column` by name.
+    notices : list of str
+        What was assumed or set aside, as it was also warned.
+    n : float
+        The number of observations.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or an option does not suit it.
+
+    See Also
+    --------
+    MixedTest : For categories and numbers together.
+
+    Examples
+    --------
+    >>> from chordal import DiscreteTest
     >>> cells = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1], "n": [30, 10, 10, 30]}
     >>> round(DiscreteTest(cells, weights="n").test("a", "b").statistic, 2)
     20.93
@@ -71,7 +109,19 @@ class DiscreteTest(DataTest):
         weights: Any = None,
         *,
         cache_mb: float = 64,
-        **table_options: Any,
+        discrete: Names = None,
+        continuous: Names = None,
+        ignore: Names = None,
+        bins: int | None = None,
+        missing: str = "keep",
+        missing_values: Any = None,
+        sep: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        skip_lines: Iterable[int] = (),
+        sheet: str | int | None = None,
+        not_missing: Iterable[str] = (),
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
         self._statistic = one_of("statistic", statistic, _core.STATISTICS)
@@ -79,7 +129,7 @@ class DiscreteTest(DataTest):
         if df == "calibrated" and statistic != "g2":
             raise InputError("df='calibrated' is for statistic='g2'")
         self._cache_mb = real_number("cache_mb", cache_mb, most=2**20)
-        self._table = ready = prepared(table, DISCRETE, weights=weights, **table_options)
+        self._table = ready = prepared(table, DISCRETE, **table_options(locals()))
         self._adopt(ready)
         if ready.skips_cells():
             self._handle = own_rows_handle(ready, self._alpha, statistic=statistic, df=df)

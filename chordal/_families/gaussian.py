@@ -14,6 +14,7 @@ from chordal._families.preparing import prepared
 from chordal._matrices import labelled_square, require_symmetric
 from chordal._support import brief, public
 from chordal._tables.column import Column
+from chordal._tables.options import Names, table_options
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:
@@ -50,18 +51,75 @@ GAUSSIAN = GaussianFamily()
 
 @public
 class GaussianTest(DataTest):
-    """The t test of partial correlation, on n - 2 - len(given) degrees of freedom.
+    """The t test of partial correlation, on a table of jointly normal numbers.
 
-    The statistic is the partial correlation. It also takes the options of `learn` that say how to
-    read a table. With missing cells, each test uses the rows that have its columns.
-    `GaussianTest.from_covariance` needs no rows.
+    The statistic is the partial correlation, and has ``n - 2 - len(given)`` degrees of freedom.
+    With missing cells, each test uses the rows that have its columns. Values are taken as they are.
+
+    Parameters
+    ----------
+    table : table or path
+        Anything that `learn` takes. Every column is read as a number.
+    alpha : float, default 0.05
+        `independent` is true for a p-value above this.
+    weights : hashable or array-like, optional
+        The name of a column of counts, or a count for each row.
+    discrete, continuous, ignore, bins, missing, missing_values : optional
+        How to read the columns and their gaps, as for `learn`.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
+
+    Attributes
+    ----------
+    columns : dict
+        How each column was read, as a `Column` by name.
+    notices : list of str
+        What was assumed or set aside, as it was also warned.
+    n : float
+        The number of observations.
+
+    Raises
+    ------
+    InputError
+        If a column is not numeric. When a question is asked, if its columns are linearly dependent
+        or the rows are too few.
+
+    See Also
+    --------
+    MixedTest : Allows for skew, outliers and categories.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chordal import GaussianTest
+    >>> walk = np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1)
+    >>> test = GaussianTest(walk)
+    >>> test.independent(0, 2), test.independent(0, 2, given=[1])
+    (False, True)
     """
 
     def __init__(
-        self, table: Any, alpha: float = 0.05, weights: Any = None, **table_options: Any
+        self,
+        table: Any,
+        alpha: float = 0.05,
+        weights: Any = None,
+        *,
+        discrete: Names = None,
+        continuous: Names = None,
+        ignore: Names = None,
+        bins: int | None = None,
+        missing: str = "keep",
+        missing_values: Any = None,
+        sep: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        skip_lines: Iterable[int] = (),
+        sheet: str | int | None = None,
+        not_missing: Iterable[str] = (),
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        ready = prepared(table, GAUSSIAN, weights=weights, **table_options)
+        ready = prepared(table, GAUSSIAN, **table_options(locals()))
         self._adopt(ready)
         self._source: tuple[str, Any] = "rows", ready.state()
         has_gaps = ready.skips_cells()
@@ -79,8 +137,32 @@ class GaussianTest(DataTest):
     def from_covariance(
         cls, covariance: Any, n: float, nodes: Iterable[Hashable] | None = None, alpha: float = 0.05
     ) -> "GaussianTest":
-        """From the covariance or correlation matrix of n observations.
+        """Make the test from a covariance or correlation matrix, without the rows.
 
+        Parameters
+        ----------
+        covariance : array-like of shape (n_nodes, n_nodes)
+            A symmetric matrix. Likelihoods take it to have been divided by n.
+        n : float
+            The number of observations behind it.
+        nodes : iterable of hashable, optional
+            The names of its rows. By default they are a DataFrame's own, or 0, 1, ...
+        alpha : float, default 0.05
+            `independent` is true for a p-value above this.
+
+        Returns
+        -------
+        GaussianTest
+            The test, which `learn` and every learner take.
+
+        Raises
+        ------
+        InputError
+            If the matrix is not symmetric, or has a negative variance or a correlation beyond 1.
+
+        Examples
+        --------
+        >>> from chordal import GaussianTest
         >>> chain = [[1, 0.5, 0.25], [0.5, 1, 0.5], [0.25, 0.5, 1]]
         >>> GaussianTest.from_covariance(chain, 100, "abc").test("a", "c", ["b"])
         Significance(statistic=0.0, df=97, p_value=1.0)

@@ -18,12 +18,7 @@ if TYPE_CHECKING:
 
 
 class DataTest(StatisticalTest):
-    """A built-in test on a table.
-
-    columns  how each column was read, as a `Column` by name
-    notices  what was assumed or set aside, as it was also warned
-    n        the number of observations
-    """
+    """A built-in test on a table, which also has the likelihoods that a search needs."""
 
     _handle: _core.DataHandle
     columns: dict[Hashable, Column]

@@ -1,6 +1,6 @@
 """Tables as they come: categories, scales and numbers of any shape, with gaps."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ from chordal._families.gaussian import GAUSSIAN
 from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.preparing import prepared
 from chordal._support import brief, public
+from chordal._tables.options import Names, table_options
 from chordal._tables.screening.copies import find_copies
 from chordal._tables.screening.numbers import screen_numbers
 from chordal._tables.screening.scales import use_orders
@@ -138,8 +139,12 @@ class MixedTest(DataTest):
         `independent` is true for a p-value above this.
     weights : hashable or array-like, optional
         The name of a column of counts, or a count for each row.
-    **table_options
-        The options of `learn` that say how to read a table. With `bins`, numbers are binned.
+    discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
+        How to read the columns, as for `learn`.
+    missing, missing_values : optional
+        How to treat gaps, as for `learn`.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
 
     Attributes
     ----------
@@ -150,8 +155,14 @@ class MixedTest(DataTest):
     n : float
         The number of observations, without the rows that were set aside.
 
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or an option does not suit it.
+
     Examples
     --------
+    >>> from chordal import MixedTest
     >>> table = {"group": ["a", "b"] * 4, "size": [1.1, 3.2, 0.8, 2.7, 1.3, 3.4, 0.9, 2.8]}
     >>> statistic, df, p_value = MixedTest(table).test("size", "group")
     >>> round(statistic, 1), df, p_value < 0.001
@@ -159,10 +170,30 @@ class MixedTest(DataTest):
     """
 
     def __init__(
-        self, table: Any, alpha: float = 0.05, weights: Any = None, **table_options: Any
+        self,
+        table: Any,
+        alpha: float = 0.05,
+        weights: Any = None,
+        *,
+        discrete: Names = None,
+        continuous: Names = None,
+        ordinal: Names = None,
+        ignore: Names = None,
+        transform: bool = True,
+        outliers: str = "aside",
+        bins: int | None = None,
+        missing: str = "keep",
+        missing_values: Any = None,
+        sep: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        skip_lines: Iterable[int] = (),
+        sheet: str | int | None = None,
+        not_missing: Iterable[str] = (),
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        self._table = prepared(table, [MIXED, DISCRETE], weights=weights, **table_options)
+        self._table = prepared(table, [MIXED, DISCRETE], **table_options(locals()))
         self._adopt(self._table)
         self._handle = own_rows_handle(self._table, self._alpha)
 

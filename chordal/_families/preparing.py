@@ -31,8 +31,6 @@ def prepare(
     screening = {
         name: options.pop(name) for name in offered[0].screening_options if name in options
     }
-    if "ordinal" in options:
-        raise TypeError("unexpected keyword argument 'ordinal'")
     default_kind = families.default_kind if isinstance(families, Family) else kinds.guess_kind
     read = roles.read_columns(table, default_kind, ordinal=screening.get("ordinal"), **options)
     family = next(family for family in offered if family is offered[-1] or family.suits(read))

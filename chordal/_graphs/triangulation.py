@@ -38,17 +38,39 @@ def triangulate(
     restarts: int = 0,
     seed: int = 0,
 ) -> Graph:
-    """A minimal triangulation: a chordal supergraph from which no added edge can be dropped.
+    """Make a graph chordal by adding a minimal set of edges.
 
-    It is the narrowest of a few greedy eliminations, with needless fill then removed.
+    No added edge can be dropped from the result. It is the narrowest of a few greedy eliminations,
+    with needless fill then removed, so it need not be the narrowest of all.
 
-    weights   each node's number of states, by node or in order; then it is the total size of the
-              cliques' tables that is kept small, and not the width
-    restarts  the budget of further eliminations, each of which costs about as much as one of those
-    seed      decides the restarts
+    Parameters
+    ----------
+    graph : Graph or networkx.Graph
+        It is not changed.
+    weights : mapping or sequence of float, optional
+        Each node's number of states, by node or in order. With these it is the total size of the
+        cliques' tables that is kept small, and not the width.
+    restarts : int, default 0
+        The most further eliminations to try. Each costs about as much as one of the first.
+    seed : int, default 0
+        Decides the restarts.
 
-    >>> triangulate(Graph([(0, 1), (1, 2), (2, 3), (3, 0)]), weights=[2, 9, 2, 9]).has_edge(0, 2)
-    True
+    Returns
+    -------
+    Graph
+        A chordal graph on the same nodes, which has every edge of the given one.
+
+    Raises
+    ------
+    InputError
+        If the graph is directed, or a weight is missing or below 1.
+
+    Examples
+    --------
+    >>> from chordal import Graph, triangulate
+    >>> square = Graph([(0, 1), (1, 2), (2, 3), (3, 0)])
+    >>> triangulate(square).is_chordal(), triangulate(square, weights=[2, 9, 2, 9]).has_edge(0, 2)
+    (True, True)
     """
     graph = as_graph(graph)
     return _core.triangulated(

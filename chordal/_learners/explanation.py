@@ -27,18 +27,38 @@ _WEIGHED_SENTENCES = {
 @public
 @dataclass(frozen=True)
 class Explanation:
-    """What `Result.explain` returns. Printed, it is a sentence."""
+    """Why a pair of nodes has an edge or lacks one, as `Result.explain` returns it.
+
+    Printed, it is a sentence.
+
+    Attributes
+    ----------
+    u, v : hashable
+        The pair.
+    adjacent : bool
+        Whether the graph has the edge.
+    reason : str
+        From an oracle it is "separated", "dependent", "fixed" (as part of a separator), "fill" or
+        "undecided". `Robust` adds "excluded", where a constraint or other answers overruled a
+        dependence. From a table it is "chosen" or "rejected". With constraints it may also be
+        "required" or "forbidden".
+    statistic, df, p_value : float or None
+        The test of u against v given `given`, as far as there is one.
+
+    Examples
+    --------
+    >>> from chordal import example_path, learn
+    >>> why = learn(example_path("garden")).explain("rain", "growth")
+    >>> why.adjacent, why.reason, why.given, why.p_value > 0.05
+    (False, 'rejected', frozenset({'soil'}), True)
+    """
 
     u: Hashable
     v: Hashable
     adjacent: bool
     reason: str
-    """From an oracle: "separated", "dependent", "fixed", "fill" or "undecided". From a search:
-    "chosen" or "rejected". From `Robust` also "excluded", where a constraint or other answers
-    overruled a dependence. With constraints: "required" or "forbidden"."""
     _nodes: tuple[Hashable, ...] = field(repr=False)
     statistic: float | None = None
-    """This and the next two are the test of u against v given `given`, as far as there is one."""
     df: float | None = None
     p_value: float | None = None
     _answered: bool | None = field(default=None, repr=False)
@@ -46,14 +66,29 @@ class Explanation:
 
     @property
     def separator(self) -> frozenset[Hashable] | None:
-        """The set that separates the pair, or that its edge was fixed as part of."""
+        """The set that separates the pair, or that its edge was fixed as part of.
+
+        Examples
+        --------
+        >>> from chordal import Graph, MinimalIMap, SeparationOracle
+        >>> result = MinimalIMap().run(SeparationOracle(Graph([(0, 1), (1, 2)])))
+        >>> result.explain(0, 2).separator
+        frozenset({1})
+        """
         if self._answered is not None:
             return self.given if self.reason == "separated" else None
         return frozenset(self._nodes) if self.reason == "fixed" or not self.adjacent else None
 
     @property
     def given(self) -> frozenset[Hashable] | None:
-        """The conditioning set of the one test that speaks for the pair, if there is one."""
+        """The conditioning set of the one test that speaks for the pair, if there is one.
+
+        Examples
+        --------
+        >>> from chordal import example_path, learn
+        >>> learn(example_path("garden")).explain("umbrellas", "soil").given
+        frozenset({'rain'})
+        """
         tested = self.reason in ("chosen", "required", "fill") or not self.adjacent
         return (
             frozenset(self._nodes)

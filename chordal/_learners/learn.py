@@ -1,5 +1,6 @@
 """From a table, a test or an oracle to a graph in one call."""
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
@@ -12,6 +13,7 @@ from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
+from chordal._tables.options import Names, table_options
 
 
 def _is_oracle(source: Any) -> bool:
@@ -41,65 +43,120 @@ def learn(
     max_tests: int | None = None,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    **table_options: Any,
+    discrete: Names = None,
+    continuous: Names = None,
+    ordinal: Names = None,
+    ignore: Names = None,
+    transform: bool = True,
+    outliers: str = "aside",
+    bins: int | None = None,
+    missing: str = "keep",
+    missing_values: Any = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_lines: Iterable[int] = (),
+    sheet: str | int | None = None,
+    not_missing: Iterable[str] = (),
 ) -> Result:
-    """Learn a chordal graph from a pandas, numpy, polars or Arrow table, a file, or a test.
+    """Learn which columns of a table depend directly on which, as a chordal graph.
 
-    The result's `columns` say how each column was read. Whatever was assumed, changed or set aside
-    is warned of, and kept in its `notices`.
+    Two columns get an edge if they stay dependent given the others, or if the graph needs that edge
+    to be chordal. The table may mix categories and numbers, and may have gaps, skew and outliers.
+    Its rows are assumed to be independent of one another. In place of a table it also takes a test
+    of independence, or an oracle.
 
     Parameters
     ----------
     table_or_path : table, path, test or oracle
-        A table or a built-in test gets `Stepwise`. Your own test or oracle gets `Robust`.
-    criterion, alpha, required, forbidden, max_width, workers, effort, exact
-        As for `Stepwise`.
+        A pandas, numpy, polars, Arrow or Dask table, a dict of columns, or a file that `read_table`
+        reads. A table or a built-in test is searched by `Stepwise`. Your own test or oracle is
+        questioned by `Robust`.
+    criterion : {"fwer", "aic", "bic"} or float, default "fwer"
+        "fwer" holds the chance of any false edge near `alpha`. The others minimise -2 log L plus a
+        penalty for each parameter: 2, the logarithm of the number of rows, or the given number.
+    alpha : float, default 0.05
+        Under "fwer", the chance of any false edge.
     weights : hashable or array-like, optional
         The name of a column of counts, or a count for each row.
+    required : iterable of pairs, default ()
+        Edges to keep. They are completed to a chordal graph if need be.
+    forbidden : iterable of pairs, default ()
+        Edges to avoid.
+    max_width : int, optional
+        No clique has more nodes than this plus one, so 1 gives a forest.
+    workers : int, default 1
+        The number of threads. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
-        As for `Robust`.
-    max_order, max_tests, timeout, progress
-        As for any learner.
-    **table_options
-        Those of `read_table`, and those below.
-
-    Other Parameters
-    ----------------
-    discrete, continuous : names or True, optional
-        Columns to read as categories, and as numbers.
-    ordinal : names, dict or False, optional
+        Runs your own Python test in place of those threads, as for `Robust`.
+    effort : float, default 1
+        Scales the work spent on leaving local optima. With 0 the search is plainly greedy.
+    exact : bool, default False
+        Whether to prove the graph best, on up to 17 complete columns.
+    max_order : int, optional
+        The most nodes that a question may be given. By default there is no limit.
+    max_tests : int, optional
+        The most questions to ask. By default there is no limit.
+    timeout : float, optional
+        The most seconds to run. By default there is no limit.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress` about 20 times a second.
+    discrete : hashable, list or True, optional
+        Columns to read as categories, or True for all. By default text is, and so are numbers with
+        few distinct values.
+    continuous : hashable, list or True, optional
+        Columns to read as numbers, or True for all.
+    ordinal : hashable, list, dict or False, optional
         Columns to read as ordered scales. A dict gives the levels of each, from low to high. By
         default, ordered categoricals and codes are scales if their dependences follow their order.
-    ignore : names, optional
-        Columns to leave out.
+    ignore : hashable or list, optional
+        Columns to leave out. Identifiers are left out unasked.
     transform : bool, default True
         Whether numbers that are far from normal are replaced by the normal scores of their ranks.
     outliers : {"aside", "keep"}, default "aside"
         What to do with cells and rows that are far from all the rest.
     bins : int, optional
-        Cuts the numbers of a mixed table into so many categories.
+        Cuts the numbers of a mixed table into so many categories. By default they stay numbers.
     missing : {"keep", "drop", "level"}, default "keep"
         With "keep" each test uses the rows that have its columns. "drop" drops every row with a
         missing cell, and "level" makes missing a level of each category.
     missing_values : iterable, optional
-        Values that stand for a missing cell, beyond the usual ones.
+        Values that stand for a missing cell, beyond the usual ones, such as -999.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
 
     Returns
     -------
     Result
-        The graph, its cliques and junction tree, and the reason for each pair.
+        The graph, its cliques and junction tree, the reason for each pair, and how each column was
+        read.
 
     Raises
     ------
     InputError
         If the table cannot be read, or an option does not suit it.
 
+    Warns
+    -----
+    ChordalWarning
+        For whatever was assumed, changed or set aside. `Result.notices` keeps these.
+
+    See Also
+    --------
+    fit : A model that predicts, imputes and simulates.
+    bootstrap : How stable each edge is.
+
     Examples
     --------
+    >>> from chordal import example_path, learn
     >>> rows = {"rain": [0, 0, 1, 1] * 50, "wet": [0, 1, 1, 1] * 50, "coin": [0] * 100 + [1] * 100}
     >>> learn(rows).graph.edges
     [('rain', 'wet')]
+    >>> learn(example_path("garden"), criterion="bic").graph.neighbors("soil")
+    ['rain', 'sprinkler', 'growth']
     """
+    source, reading = table_or_path, table_options(locals())
     shared: dict[str, Any] = {
         "alpha": alpha,
         "required": required,
@@ -111,9 +168,8 @@ def learn(
         "timeout": timeout,
         "progress": progress,
     }
-    source, table_options = table_or_path, table_options | {"weights": weights}
     if _is_oracle(source):
-        _refuse_given(table_options, "is for a table, and this is a test or an oracle")
+        _refuse_given(reading, "is for a table, and this is a test or an oracle")
         if not isinstance(source, DataTest):
             unused = {
                 "criterion": criterion not in ("fwer", None) or None,
@@ -126,4 +182,4 @@ def learn(
     learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
     if isinstance(source, DataTest):
         return learner.run(source)
-    return learner.run(search_test(prepared(source, FAMILIES, **table_options)))
+    return learner.run(search_test(prepared(source, FAMILIES, **reading)))

@@ -30,15 +30,40 @@ def _checked_limits(max_order: object, max_tests: object, timeout: object) -> Li
 
 @public
 class Learner:
-    """The base of the learners. Its options can be given here or, overriding these, to `run`.
+    """The base class of the algorithms that turn an oracle's answers into a graph.
 
-    max_order  ask nothing with more nodes given than this
-    max_tests  ask no more questions than this
-    timeout    seconds
-    progress   True for a bar, or a function that is handed a `Progress` about 20 times a second
+    Use one of its subclasses. A run that meets a limit returns what it has, with `Result.finished`
+    false. Threads may share a learner.
 
-    A run that meets a limit returns what it has, with `finished` false. Only `Stepwise` takes
-    `max_order` for a cap on the width, within which it finishes.
+    Parameters
+    ----------
+    max_order : int, optional
+        The most nodes that a question may be given. By default there is no limit.
+    max_tests : int, optional
+        The most questions to ask. By default there is no limit.
+    timeout : float, optional
+        The most seconds to run. By default there is no limit.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress` about 20 times a second.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    See Also
+    --------
+    Robust : For tests that may err.
+    Stepwise : For tables.
+    Splitting : For exact answers, in few questions of low order.
+    FullOrder : For exact answers, in one question for each pair.
+
+    Examples
+    --------
+    >>> from chordal import Graph, MinimalIMap, SeparationOracle
+    >>> oracle = SeparationOracle(Graph([(0, 1), (1, 2), (2, 3)]))
+    >>> MinimalIMap(max_tests=4).run(oracle).finished
+    False
     """
 
     _method: str
@@ -70,7 +95,40 @@ class Learner:
         timeout: float | None = None,
         progress: ProgressOption = None,
     ) -> Result:
-        """Learn a graph. The GIL is released unless the oracle is Python, and Ctrl-C works."""
+        """Learn a graph from an oracle's answers.
+
+        The GIL is released unless the oracle is written in Python, and Ctrl-C ends the run.
+
+        Parameters
+        ----------
+        oracle : Oracle
+            Or any object with ``nodes`` and ``independent(x, y, given)``.
+        max_order, max_tests, timeout, progress : optional
+            As for `Learner`. They override the learner's own, for this run.
+
+        Returns
+        -------
+        Result
+            The graph, the number of questions, and the reason for each pair.
+
+        Raises
+        ------
+        InputError
+            If the learner cannot use this oracle, or its constraints cannot be met. The oracle's
+            own exceptions come through unchanged.
+
+        Warns
+        -----
+        ChordalWarning
+            If the oracle is known to break the learner's assumptions.
+
+        Examples
+        --------
+        >>> from chordal import Graph, SeparationOracle, Splitting
+        >>> oracle = SeparationOracle(Graph([("a", "b"), ("b", "c")]))
+        >>> Splitting().run(oracle, timeout=10).graph.edges
+        [('a', 'b'), ('b', 'c')]
+        """
         limits = self._limits(max_order, max_tests, timeout)
         progress = self.progress if progress is None else progress
         check_progress(progress)

@@ -8,10 +8,43 @@ from chordal._support import public
 
 @public
 class Recovery(Learner):
-    """Recovers the graph of a decomposable model. It assumes that every answer is exact.
+    """Recover a chordal graph from the exact answers of its own model.
 
-    For any other model the result need not be chordal. This is Figure 1 of de Campos and Huete
-    (1997), with their Theorem 3.
+    It starts from the complete graph and removes the edges that complete sets separate, the
+    smallest sets first. For a model that is not decomposable the result need not be chordal. The
+    number of questions is exponential in the width.
+
+    Parameters
+    ----------
+    max_order : int, optional
+        The most nodes that a question may be given. By default there is no limit.
+    max_tests : int, optional
+        The most questions to ask. By default there is no limit.
+    timeout : float, optional
+        The most seconds to run. By default there is no limit.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress` about 20 times a second.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    See Also
+    --------
+    MinimalIMap : The same, for the model of any undirected graph.
+
+    References
+    ----------
+    L. M. de Campos and J. F. Huete, "Algorithms for Learning Decomposable Models and Chordal
+    Graphs", UAI 1997, Figure 1 and Theorem 3.
+
+    Examples
+    --------
+    >>> from chordal import Graph, Recovery, SeparationOracle
+    >>> hidden = Graph([(0, 1), (1, 2), (0, 2), (2, 3)])
+    >>> Recovery().run(SeparationOracle(hidden)).graph == hidden
+    True
     """
 
     _method = _claim = "recovery"
@@ -19,10 +52,39 @@ class Recovery(Learner):
 
 @public
 class MinimalIMap(Learner):
-    """Finds a minimal chordal I-map. It assumes the exact answers of an undirected graph.
+    """Find a minimal chordal I-map, from the exact answers of an undirected graph.
 
-    This is Figures 1 and 2 of de Campos and Huete (1997), with their Theorem 4.
+    The result has every edge of the hidden graph, is chordal, and would not be without any one of
+    the edges that were added. The number of questions is exponential in the width.
 
+    Parameters
+    ----------
+    max_order : int, optional
+        The most nodes that a question may be given. By default there is no limit.
+    max_tests : int, optional
+        The most questions to ask. By default there is no limit.
+    timeout : float, optional
+        The most seconds to run. By default there is no limit.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress` about 20 times a second.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    See Also
+    --------
+    Splitting : The same guarantee, in fewer questions.
+
+    References
+    ----------
+    L. M. de Campos and J. F. Huete, "Algorithms for Learning Decomposable Models and Chordal
+    Graphs", UAI 1997, Figures 1 and 2 and Theorem 4.
+
+    Examples
+    --------
+    >>> from chordal import Graph, MinimalIMap, SeparationOracle
     >>> square = Graph([(0, 1), (1, 2), (2, 3), (3, 0)])
     >>> result = MinimalIMap().run(SeparationOracle(square))
     >>> result.cliques
@@ -36,11 +98,46 @@ class MinimalIMap(Learner):
 
 @public
 class Splitting(Learner):
-    """Finds a minimal chordal I-map. It assumes the exact answers of an undirected graph.
+    """Find a minimal chordal I-map by splitting cliques at separators.
 
-    It splits cliques at separators. The result is chordal whatever the oracle answers, and no test
-    has a higher order than its width. The strategy "paper" is Figures 3 and 4 of de Campos and
-    Huete (1997); "frugal" asks far fewer questions.
+    It assumes the exact answers of an undirected graph, but the result is chordal whatever the
+    oracle says. No question is given more nodes than the result's width.
+
+    Parameters
+    ----------
+    strategy : {"frugal", "paper"}, default "frugal"
+        "paper" asks the questions of the published algorithm. "frugal" infers many answers from
+        others, and so asks far fewer. The two may find different I-maps.
+    max_order : int, optional
+        The most nodes that a question may be given. By default there is no limit.
+    max_tests : int, optional
+        The most questions to ask. By default there is no limit.
+    timeout : float, optional
+        The most seconds to run. By default there is no limit.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress` about 20 times a second.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    See Also
+    --------
+    Robust : For tests that may err.
+
+    References
+    ----------
+    L. M. de Campos and J. F. Huete, "Algorithms for Learning Decomposable Models and Chordal
+    Graphs", UAI 1997, Figures 3 and 4.
+
+    Examples
+    --------
+    >>> from chordal import Graph, SeparationOracle, Splitting
+    >>> ring = SeparationOracle(Graph([(v, (v + 1) % 8) for v in range(8)]))
+    >>> frugal, paper = Splitting().run(ring), Splitting("paper").run(ring)
+    >>> frugal.width, len(frugal.fill), frugal.tests < paper.tests
+    (2, 5, True)
     """
 
     def __init__(

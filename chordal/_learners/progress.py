@@ -12,11 +12,31 @@ from chordal._support import public
 @public
 @dataclass(frozen=True)
 class Progress:
-    """What a learner's progress callback is given."""
+    """How far a run has come, as it is handed to a `progress` function.
+
+    That function may raise `StopRun` to end the run.
+
+    Attributes
+    ----------
+    tests : int
+        The number of questions so far. `bootstrap` counts resamples here, and `posterior` steps or
+        graphs.
+    order : int
+        The number of nodes given in the latest question.
+    seconds : float
+        The time since the run began.
+
+    Examples
+    --------
+    >>> from chordal import Graph, SeparationOracle, Splitting
+    >>> seen = []
+    >>> result = Splitting(progress=seen.append).run(SeparationOracle(Graph([(0, 1), (1, 2)])))
+    >>> seen[-1].tests == result.tests
+    True
+    """
 
     tests: int
     order: int
-    """The order of the latest test."""
     seconds: float
 
 

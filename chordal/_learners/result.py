@@ -41,12 +41,33 @@ class EdgeConfidence(Protocol):
 class Result:
     """A learned graph, with what it cost and the reason for each of its edges.
 
-    graph           the Graph; changing it does not change the rest of the result
-    method          the name of the method that learned it
-    finished        false if a limit or a stop ended the run early
-    tests_by_order  questions asked, by the number of nodes given
-    columns         for a table: how each column was read, as a `Column` by name
-    notices         for a table: what was assumed or set aside, as it was also warned
+    `learn` and `Learner.run` return one. It can be pickled, and then keeps its table.
+
+    Attributes
+    ----------
+    graph : Graph
+        The learned graph. Changing it does not change the rest of the result.
+    method : str
+        The name of the method that learned it.
+    finished : bool
+        False if a limit or a stop ended the run early.
+    optimal : bool
+        Whether the graph is proven to have the best score that the constraints allow.
+    tests_by_order : dict
+        The number of questions asked, by the number of nodes given.
+    columns : dict
+        For a table, how each column was read, as a `Column` by name.
+    notices : list of str
+        What was assumed or set aside, as it was also warned.
+
+    Examples
+    --------
+    >>> from chordal import example_path, learn
+    >>> result = learn(example_path("garden"))
+    >>> result.graph.neighbors("soil"), result.width, result.finished
+    (['rain', 'sprinkler', 'growth'], 2, True)
+    >>> print(result.columns["season"])
+    discrete, 3 levels
     """
 
     def __init__(
@@ -71,21 +92,59 @@ class Result:
 
     @property
     def tests(self) -> int:
-        """The number of questions asked. A SeparationOracle answers some series of them at once."""
+        """The number of questions asked, repeats included.
+
+        A `SeparationOracle` answers some series of them at once, and each of those counts.
+
+        Examples
+        --------
+        >>> from chordal import FullOrder, Graph, SeparationOracle
+        >>> FullOrder().run(SeparationOracle(Graph(nodes=range(5)))).tests
+        10
+        """
         return sum(self.tests_by_order.values())
 
     @property
     def max_order(self) -> int:
-        """The largest number of nodes given in any question; 0 if none was asked."""
+        """The largest number of nodes given in any question; 0 if none was asked.
+
+        Examples
+        --------
+        >>> from chordal import Graph, MinimalIMap, SeparationOracle
+        >>> result = MinimalIMap().run(SeparationOracle(Graph([(0, 1), (1, 2)])))
+        >>> result.max_order
+        1
+        """
         return max(self.tests_by_order, default=0)
 
     @cached_property
     def is_chordal(self) -> bool:
+        """Whether the graph is chordal, as it is whenever the learner's assumptions hold.
+
+        Examples
+        --------
+        >>> from chordal import example_path, learn
+        >>> learn(example_path("garden")).is_chordal
+        True
+        """
         return self._graph.is_chordal()
 
     @cached_property
     def junction_tree(self) -> JunctionTree:
-        """Like `cliques` and `width`, raises NotChordalError if the graph is not chordal."""
+        """The graph's maximal cliques, joined in a `JunctionTree`.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal.
+
+        Examples
+        --------
+        >>> from chordal import Graph, MinimalIMap, SeparationOracle
+        >>> result = MinimalIMap().run(SeparationOracle(Graph([(0, 1), (1, 2)])))
+        >>> result.junction_tree.separators
+        [frozenset({1})]
+        """
         try:
             return self._graph.junction_tree()
         except NotChordalError as error:
@@ -93,17 +152,52 @@ class Result:
 
     @property
     def cliques(self) -> list[frozenset[Hashable]]:
+        """The maximal cliques, as a list of frozensets.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal.
+
+        Examples
+        --------
+        >>> from chordal import Graph, MinimalIMap, SeparationOracle
+        >>> result = MinimalIMap().run(SeparationOracle(Graph([(0, 1), (1, 2)])))
+        >>> result.cliques
+        [frozenset({0, 1}), frozenset({1, 2})]
+        """
         return self.junction_tree.cliques
 
     @property
     def width(self) -> int:
+        """The size of the largest clique less one.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal.
+
+        Examples
+        --------
+        >>> from chordal import example_path, learn
+        >>> learn(example_path("garden"), max_width=1).width
+        1
+        """
         return self.junction_tree.width
 
     @property
     def fill(self) -> list[tuple[Hashable, Hashable]] | None:
         """The edges that are there only to make the graph chordal, or None if that is not known.
 
-        It is known for a SeparationOracle, and after a finished FullOrder.
+        It is known for a `SeparationOracle`, and after a finished `FullOrder`.
+
+        Examples
+        --------
+        >>> from chordal import Graph, MinimalIMap, SeparationOracle
+        >>> square = Graph([(0, 1), (1, 2), (2, 3), (3, 0)])
+        >>> result = MinimalIMap().run(SeparationOracle(square))
+        >>> result.fill
+        [(1, 3)]
         """
         if self._hidden is not None:
             return fill_edges(self._hidden, self._graph)
@@ -112,7 +206,32 @@ class Result:
         return None
 
     def explain(self, u: Hashable, v: Hashable) -> Explanation:
-        """Which set separated the pair, or why its edge stays; on data, with the test."""
+        """Say which set separated a pair, or why its edge stays.
+
+        On data it also gives the test. That comes after a search, so it overstates the evidence.
+
+        Parameters
+        ----------
+        u, v : hashable
+            Two different nodes.
+
+        Returns
+        -------
+        Explanation
+            The reason, the set and the figures. Printed, it is a sentence.
+
+        Raises
+        ------
+        InputError
+            If a node is unknown, or the two are the same.
+
+        Examples
+        --------
+        >>> from chordal import Graph, MinimalIMap, SeparationOracle
+        >>> result = MinimalIMap().run(SeparationOracle(Graph([(0, 1), (1, 2)])))
+        >>> print(result.explain(0, 2))
+        0 and 2 are separated by {1}
+        """
         reason, nodes = self._outcome.explain(u, v)
         reason = self._constraints.get(frozenset((u, v)), reason)
         plain = Explanation(u, v, self._graph.has_edge(u, v), reason, tuple(nodes))
@@ -149,7 +268,8 @@ class Result:
 
         Examples
         --------
-        >>> learn("docs/garden.csv").edge_table().columns.tolist()
+        >>> from chordal import example_path, learn
+        >>> learn(example_path("garden")).edge_table().columns.tolist()
         ['u', 'v', 'reason', 'given', 'statistic', 'df', 'p_value']
         """
         import pandas as pd
@@ -199,9 +319,15 @@ class Result:
         matplotlib.figure.Figure or None
             None for a page, which needs no matplotlib.
 
+        Raises
+        ------
+        InputError
+            If the graph is too large to draw, or the extension or the node is unknown.
+
         Examples
         --------
-        >>> figure = learn("docs/garden.csv").plot("soil.svg", around="soil")
+        >>> from chordal import example_path, learn
+        >>> figure = learn(example_path("garden")).plot("soil.svg", around="soil")
         """
         return picture(self._scene(confidence), path, around)
 
@@ -216,9 +342,15 @@ class Result:
         confidence : Confidence, optional
             As for `plot` and `edge_table`.
 
+        Raises
+        ------
+        InputError
+            If the extension is unknown, or the file cannot be written.
+
         Examples
         --------
-        >>> learn("docs/garden.csv").write("edges.csv")
+        >>> from chordal import example_path, learn
+        >>> learn(example_path("garden")).write("edges.csv")
         """
         if extension(path) in PICTURE_FORMATS:
             self.plot(path, confidence=confidence)
@@ -264,20 +396,53 @@ class Result:
 
     @property
     def log_likelihood(self) -> float:
-        """Of the graph's maximum-likelihood model, on the table that it was learned from."""
+        """The log-likelihood of the graph's best-fitting model, on the table it was learned from.
+
+        Columns that were replaced by their ranks count on that scale. A result that was not learned
+        from data has no such attribute.
+
+        Examples
+        --------
+        >>> from chordal import learn
+        >>> round(learn({"coin": ["heads", "tails"] * 5}).log_likelihood, 2)
+        -6.93
+        """
         return self._fit[0]
 
     @property
     def n_parameters(self) -> float:
-        """The model's free parameters; for Gaussian data, the means too."""
+        """The number of free parameters of that model, with the means of any numbers.
+
+        Examples
+        --------
+        >>> from chordal import learn
+        >>> learn({"die": [1, 2, 3, 4, 5, 6] * 5}).n_parameters
+        5
+        """
         return int(self._fit[1]) if math.isfinite(self._fit[1]) else math.inf
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, -2 log L plus 2 for each parameter. Lower is better.
+
+        Examples
+        --------
+        >>> from chordal import learn
+        >>> round(learn({"coin": ["heads", "tails"] * 5}).aic, 2)
+        15.86
+        """
         return -2 * self.log_likelihood + 2 * self.n_parameters
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion, -2 log L plus log n for each parameter.
+
+        Examples
+        --------
+        >>> from chordal import learn
+        >>> round(learn({"coin": ["heads", "tails"] * 5}).bic, 2)
+        16.17
+        """
         return -2 * self.log_likelihood + math.log(self._data().n) * self.n_parameters
 
     def _advice(self) -> str:

@@ -46,6 +46,11 @@ class Robust(ConstrainedLearner):
         As for `Learner`. With `max_order` it goes on with the questions that it may ask, and the
         result is unfinished if it wanted others.
 
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
     See Also
     --------
     FunctionTest : Your own test, as an oracle.
@@ -55,6 +60,7 @@ class Robust(ConstrainedLearner):
     --------
     One answer of this oracle of a path is wrong, and that costs one edge:
 
+    >>> from chordal import FunctionOracle, Robust
     >>> def independent(x, y, given):
     ...     return any(x < z < y for z in given) and (x, y, given) != (0, 2, {1})
     >>> result = Robust().run(FunctionOracle(independent, range(5)))

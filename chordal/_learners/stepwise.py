@@ -39,20 +39,61 @@ def _check_exact(test: DataTest) -> None:
 
 @public
 class Stepwise(ConstrainedLearner):
-    """A search over chordal graphs, for a `DiscreteTest`, `GaussianTest` or `MixedTest`.
+    """Search for the chordal graph with the best penalised likelihood.
 
-    It adds and removes edges greedily, and then forces its way out of local optima. On 10 complete
+    It adds and removes edges greedily, and then forces its way out of local optima. On 12 complete
     columns or fewer it finds the best score of all. Under "fwer", calibrated tests then review the
-    edges wherever the penalty is not exact.
+    edges wherever the penalty is not exact. It needs likelihoods, so it runs only on a
+    `DiscreteTest`, `GaussianTest` or `MixedTest`.
 
-    criterion  "fwer" holds the chance of any false edge near `alpha`. "aic", "bic" and a number
-               minimise -2 log L plus 2, log n or that number for each parameter.
-    alpha      for "fwer"; by default the test's own
-    required   edges to keep, completed to a chordal graph if need be
-    forbidden  edges to avoid
-    max_width  no clique has more nodes than this plus one; `max_order=k` acts as `max_width=k + 1`
-    workers    threads; the result does not depend on it
-    effort     scales the work spent on local optima; 0 is plain greedy search
+    Parameters
+    ----------
+    criterion : {"fwer", "aic", "bic"} or float, default "fwer"
+        "fwer" holds the chance of any false edge near `alpha`. The others minimise -2 log L plus a
+        penalty for each parameter: 2, the logarithm of the number of rows, or the given number.
+    alpha : float, optional
+        Under "fwer", the chance of any false edge. By default it is the test's own.
+    required : iterable of pairs, default ()
+        Edges to keep. They are completed to a chordal graph if need be.
+    forbidden : iterable of pairs, default ()
+        Edges to avoid.
+    max_width : int, optional
+        No clique has more nodes than this plus one, so 1 gives a forest.
+    workers : int, default 1
+        The number of threads. The result does not depend on it.
+    effort : float, default 1
+        Scales the work spent on leaving local optima. With 0 the search is plainly greedy.
+    exact : bool, default False
+        Whether to prove the graph best, on up to 17 complete columns.
+    max_order : int, optional
+        Acts as a `max_width` of this plus one, within which the search finishes.
+    max_tests : int, optional
+        The most questions to ask. By default there is no limit.
+    timeout : float, optional
+        The most seconds to run. By default there is no limit.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress` about 20 times a second.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    See Also
+    --------
+    learn : Reads a table and runs this on it.
+
+    References
+    ----------
+    K. Kangas, M. Koivisto and T. Niinimäki, "Learning Chordal Markov Networks by Dynamic
+    Programming", NIPS 2014, for the exact search.
+
+    Examples
+    --------
+    >>> from chordal import DiscreteTest, Stepwise, example_path
+    >>> result = Stepwise("bic").run(DiscreteTest(example_path("garden")))
+    >>> result.graph.neighbors("growth"), result.optimal
+    (['soil'], True)
     """
 
     _method = "stepwise"

@@ -43,6 +43,7 @@ class Distribution(Mapping[Any, float]):
 
     Examples
     --------
+    >>> from chordal import DecomposableModel
     >>> rows = {"rain": ["no"] * 6 + ["yes"] * 2, "wet": [0, 0, 0, 0, 0, 1, 1, 1]}
     >>> answer = DecomposableModel(smoothing=0).fit(rows).query("rain")
     >>> round(answer["yes"], 2), list(answer), answer.exact
@@ -80,6 +81,12 @@ class Distribution(Mapping[Any, float]):
         -------
         pandas.Series
             Indexed by the levels, with a MultiIndex for several nodes.
+
+        Examples
+        --------
+        >>> from chordal import example_path, fit
+        >>> fit(example_path("garden")).query(["rain", "soil"]).to_pandas().index.names
+        FrozenList(['rain', 'soil'])
         """
         import pandas as pd
 
@@ -134,6 +141,7 @@ class Normal:
 
     Examples
     --------
+    >>> from chordal import DecomposableModel, Graph
     >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
     >>> model = DecomposableModel(Graph([("x", "y")]), smoothing=0).fit(rows)
     >>> model.query("y", {"x": 4})
@@ -146,17 +154,44 @@ class Normal:
 
     @property
     def std(self) -> Floats:
-        """The standard deviation of each node."""
+        """The standard deviation of each node.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+        >>> model = DecomposableModel([("x", "y")], smoothing=0).fit(rows)
+        >>> model.query(["x", "y"]).std.round(2)
+        array([1.12, 1.12])
+        """
         return np.sqrt(self.covariance.diagonal())
 
     @property
     def exact(self) -> bool:
-        """True, as nothing was approximated."""
+        """True, as nothing was approximated.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+        >>> model = DecomposableModel([("x", "y")], smoothing=0).fit(rows)
+        >>> model.query("y").exact
+        True
+        """
         return True
 
     @property
     def error(self) -> Floats:
-        """The standard error of each mean, which is 0."""
+        """The standard error of each mean, which is 0.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+        >>> model = DecomposableModel([("x", "y")], smoothing=0).fit(rows)
+        >>> model.query("y").error
+        array([0.])
+        """
         return np.zeros(len(self.nodes))
 
     def quantile(self, chance: Any) -> Floats:
@@ -171,6 +206,19 @@ class Normal:
         -------
         numpy.ndarray
             Of the shape of `chance`, with a last axis for the nodes.
+
+        Raises
+        ------
+        InputError
+            If a chance is not between 0 and 1.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+        >>> model = DecomposableModel([("x", "y")], smoothing=0).fit(rows)
+        >>> model.query("y", {"x": 4}).quantile([0.05, 0.95]).round(1).ravel()
+        array([2.3, 4.5])
         """
         scores = np.vectorize(NormalDist().inv_cdf, [float])(_chances(chance))
         found: Floats = self.mean + scores[..., None] * self.std
@@ -203,7 +251,8 @@ class Density:
 
     Examples
     --------
-    >>> model = fit("docs/commute.csv")
+    >>> from chordal import example_path, fit
+    >>> model = fit(example_path("commute"))
     >>> answer = model.query("minutes", {"mode": "bus", "distance_km": 10})
     >>> answer.mean.round(-1), answer.quantile([0.05, 0.95]).round(-1).ravel(), answer.exact
     (array([50.]), array([30., 70.]), True)
@@ -232,6 +281,19 @@ class Density:
         -------
         numpy.ndarray
             Of the shape of `chance`, with a last axis for the nodes.
+
+        Raises
+        ------
+        InputError
+            If a chance is not between 0 and 1.
+
+        Examples
+        --------
+        >>> from chordal import example_path, fit
+        >>> model = fit(example_path("commute"))
+        >>> answer = model.query("minutes", {"mode": "bus", "distance_km": 10})
+        >>> answer.quantile(0.5).round(-1)
+        array([50.])
         """
         chances = _chances(chance)
         found = [

@@ -84,6 +84,12 @@ class Estimator:
         -------
         dict
             Each argument by its name.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> DecomposableModel(max_width=2).get_params()["max_width"]
+        2
         """
         return {name: getattr(self, name) for name in self._defaults()}
 
@@ -99,6 +105,17 @@ class Estimator:
         -------
         self
             The same estimator.
+
+        Raises
+        ------
+        InputError
+            If the constructor has no such argument.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> DecomposableModel().set_params(family="mixed")
+        DecomposableModel(family='mixed')
         """
         if unknown := [name for name in parameters if name not in self._defaults()]:
             raise InputError(
@@ -120,6 +137,13 @@ class Estimator:
         -------
         self
             The same estimator.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> model = DecomposableModel().set_output(transform="pandas")
+        >>> model.fit_transform([["a", "x"], ["b", "y"]]).columns.tolist()
+        [0, 1]
         """
         if transform is not None:
             chosen = one_of("transform", transform, ["default", "pandas"])

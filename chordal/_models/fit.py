@@ -1,7 +1,7 @@
 """From a table to a fitted model in one call."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from chordal._models.cells import UNSEEN
 from chordal._models.model import DecomposableModel
 from chordal._tables.formats.options import FILE_OPTIONS, Codes
 from chordal._tables.formats.reading import read_with_notices
+from chordal._tables.options import Names, table_options
 
 
 def fit(
@@ -30,13 +31,19 @@ def fit(
     effort: float = 1,
     workers: int = 1,
     weights: Any = None,
-    discrete: Any = None,
-    continuous: Any = None,
-    ignore: Any = None,
+    discrete: Names = None,
+    continuous: Names = None,
+    ignore: Names = None,
     bins: int | None = None,
     missing_values: Any = None,
     random_state: int | np.random.RandomState | np.random.Generator | None = 0,
-    **file_options: Any,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_lines: Iterable[int] = (),
+    sheet: str | int | None = None,
+    not_missing: Iterable[str] = (),
 ) -> DecomposableModel:
     """Fit a model of all columns together, which can predict, impute and simulate any of them.
 
@@ -64,8 +71,8 @@ def fit(
         As for `learn`.
     random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
         Decides which rows are held out, and how missing cells are drawn.
-    **file_options
-        Those of `read_table`, for a path.
+    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
+        For a path, as for `read_table`.
 
     Returns
     -------
@@ -83,14 +90,14 @@ def fit(
 
     Examples
     --------
-    >>> model = fit("docs/garden.csv")
+    >>> from chordal import example_path, fit
+    >>> model = fit(example_path("garden"))
     >>> round(model.query("rain", {"growth": "fast", "sprinkler": "off"})["yes"], 1)
     0.8
     """
     weights, discrete = read_once(weights), read_once(discrete)
+    file_options = {n: value for n, value in table_options(locals()).items() if n in FILE_OPTIONS}
     for name in file_options:
-        if name not in FILE_OPTIONS:
-            raise TypeError(f"fit() got an unexpected keyword argument {name!r}")
         if not isinstance(table, str | os.PathLike):
             raise InputError(f"{name} is for reading a file, but the table is already in memory")
     if file_options:

@@ -145,6 +145,7 @@ class DecomposableModel(Estimator):
 
     Examples
     --------
+    >>> from chordal import DecomposableModel, Graph
     >>> rows = {"rain": ["no"] * 6 + ["yes"] * 2, "wet": [0, 0, 0, 0, 0, 1, 1, 1]}
     >>> model = DecomposableModel(Graph([("rain", "wet")]), smoothing=0).fit(rows)
     >>> model.query("rain", evidence={"wet": 1})
@@ -226,7 +227,8 @@ class DecomposableModel(Estimator):
 
         Examples
         --------
-        >>> DecomposableModel(family="mixed").fit("docs/commute.csv").family_
+        >>> from chordal import DecomposableModel, example_path
+        >>> DecomposableModel(family="mixed").fit(example_path("commute")).family_
         'mixed'
         """
         family, unseen = one_of("family", self.family, READINGS), _unseen_chance(self.unseen)
@@ -278,12 +280,31 @@ class DecomposableModel(Estimator):
 
     @property
     def mean_(self) -> Floats:
-        """The means of a Gaussian model, in the order of `graph_.nodes`."""
+        """The means of a Gaussian model, in the order of `graph_.nodes`.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+        >>> model = DecomposableModel([("x", "y")], smoothing=0).fit(rows)
+        >>> model.mean_
+        array([3. , 2.6])
+        """
         return self._gaussian.mean()
 
     @property
     def precision_(self) -> Floats:
-        """The inverse of a Gaussian model's covariance matrix, exactly 0 where there is no edge."""
+        """The inverse of a Gaussian model's covariance matrix, exactly 0 where there is no edge.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> rows = {"x": [1.5, 2.5, 3.5, 4.5], "y": [1.1, 3.1, 2.1, 4.1]}
+        >>> model = DecomposableModel([("x", "y")], smoothing=0).fit(rows)
+        >>> model.precision_.round(2)
+        array([[ 2.22, -1.78],
+               [-1.78,  2.22]])
+        """
         return self._gaussian.precision()
 
     def _gaps(self) -> Gaps:
@@ -313,8 +334,14 @@ class DecomposableModel(Estimator):
         numpy.ndarray
             Of shape (n_rows,). Low values mark unusual rows.
 
+        Raises
+        ------
+        InputError
+            If a column is absent, or has an unseen level and `unseen` is "error".
+
         Examples
         --------
+        >>> from chordal import DecomposableModel
         >>> model = DecomposableModel(smoothing=0).fit({"coin": ["heads", "tails"] * 5})
         >>> model.score_samples({"coin": ["heads", None]}).round(2)
         array([-0.69,  0.  ])
@@ -338,8 +365,14 @@ class DecomposableModel(Estimator):
         float
             Higher is better. Models compare if they bin the same columns in the same way, or none.
 
+        Raises
+        ------
+        InputError
+            If a column is absent, or has an unseen level and `unseen` is "error".
+
         Examples
         --------
+        >>> from chordal import DecomposableModel
         >>> model = DecomposableModel(smoothing=0).fit({"coin": ["heads", "tails"] * 5})
         >>> round(model.score({"coin": ["heads"]}), 2)
         -0.69
@@ -377,7 +410,8 @@ class DecomposableModel(Estimator):
 
         Examples
         --------
-        >>> model = fit("docs/commute.csv")
+        >>> from chordal import example_path, fit
+        >>> model = fit(example_path("commute"))
         >>> round(model.query("area", {"distance_km": "<2"})["centre"], 1)
         0.9
         """
@@ -405,9 +439,15 @@ class DecomposableModel(Estimator):
         dict
             What `query` gives for each node, by its name.
 
+        Raises
+        ------
+        InputError
+            If the evidence names an unknown node, or is impossible.
+
         Examples
         --------
-        >>> answers = fit("docs/garden.csv").marginals({"rain": "yes"})
+        >>> from chordal import example_path, fit
+        >>> answers = fit(example_path("garden")).marginals({"rain": "yes"})
         >>> answers["soil"]["wet"] > answers["soil"]["dry"]
         True
         """
@@ -430,8 +470,14 @@ class DecomposableModel(Estimator):
         dict
             A value for every node, the known ones included. A binned column gets a bin's name.
 
+        Raises
+        ------
+        InputError
+            If the evidence names an unknown node, or is impossible.
+
         Examples
         --------
+        >>> from chordal import DecomposableModel, Graph
         >>> rows = {"rain": ["no"] * 6 + ["yes"] * 2, "wet": [0, 0, 0, 0, 0, 1, 1, 1]}
         >>> model = DecomposableModel(Graph([("rain", "wet")]), smoothing=0).fit(rows)
         >>> model.most_probable({"wet": 1})
@@ -462,9 +508,15 @@ class DecomposableModel(Estimator):
         pandas.DataFrame
             With a column for each node. A binned column gets the names of its bins.
 
+        Raises
+        ------
+        InputError
+            If the evidence names an unknown node, or is impossible.
+
         Examples
         --------
-        >>> drawn = fit("docs/commute.csv").sample(100, seed=0, evidence={"age": ">60"})
+        >>> from chordal import example_path, fit
+        >>> drawn = fit(example_path("commute")).sample(100, seed=0, evidence={"age": ">60"})
         >>> drawn.shape, bool(drawn.age.min() > 60)
         ((100, 9), True)
         """
@@ -518,7 +570,8 @@ class DecomposableModel(Estimator):
 
         Examples
         --------
-        >>> survey = read_table("docs/commute.csv")
+        >>> from chordal import example_path, fit, read_table
+        >>> survey = read_table(example_path("commute"))
         >>> fit(survey).predict(survey.head(3), "mode").tolist()
         ['bus', 'car', 'bike']
         """
@@ -550,7 +603,8 @@ class DecomposableModel(Estimator):
 
         Examples
         --------
-        >>> garden = read_table("docs/garden.csv")
+        >>> from chordal import example_path, fit, read_table
+        >>> garden = read_table(example_path("garden"))
         >>> fit(garden).predict_proba(garden.head(3), "rain").columns.tolist()
         ['no', 'yes']
         """
@@ -578,10 +632,16 @@ class DecomposableModel(Estimator):
         pandas.DataFrame
             With the index, columns and dtypes of `X`, and the ``attrs`` that `predict` gives.
 
+        Raises
+        ------
+        InputError
+            If a cell cannot be read, or a row is impossible under a model with no smoothing.
+
         Examples
         --------
-        >>> model = fit("docs/garden.csv")
-        >>> row = read_table("docs/garden.csv").head(1).assign(rain=None)
+        >>> from chordal import example_path, fit, read_table
+        >>> model = fit(example_path("garden"))
+        >>> row = read_table(example_path("garden")).head(1).assign(rain=None)
         >>> model.impute(row).rain.tolist()
         ['no']
         """
@@ -604,8 +664,14 @@ class DecomposableModel(Estimator):
         pandas.DataFrame or numpy.ndarray
             An array for an array or a list of rows, unless `set_output` asked for pandas.
 
+        Raises
+        ------
+        InputError
+            If a cell cannot be read, or a row is impossible under a model with no smoothing.
+
         Examples
         --------
+        >>> from chordal import DecomposableModel
         >>> rows = [[1.0, 2.1], [2.0, 3.9], [3.0, 6.1], [4.0, 7.9], [2.5, None]]
         >>> model = DecomposableModel([(0, 1)], family="gaussian", smoothing=0)
         >>> model.fit(rows[:4]).transform(rows).round(1)[-1]
@@ -633,9 +699,15 @@ class DecomposableModel(Estimator):
         pandas.DataFrame or numpy.ndarray
             As `transform` gives it.
 
+        Raises
+        ------
+        InputError
+            If the table cannot be read, or an option does not suit it.
+
         Examples
         --------
-        >>> DecomposableModel(family="mixed").fit_transform("docs/garden.csv").shape
+        >>> from chordal import DecomposableModel, example_path
+        >>> DecomposableModel(family="mixed").fit_transform(example_path("garden")).shape
         (2000, 6)
         """
         return self.fit(X, y, sample_weight).transform(X)
@@ -653,9 +725,15 @@ class DecomposableModel(Estimator):
         numpy.ndarray
             Of text.
 
+        Raises
+        ------
+        InputError
+            If the given names do not match the training columns.
+
         Examples
         --------
-        >>> fit("docs/garden.csv").get_feature_names_out()[:2]
+        >>> from chordal import example_path, fit
+        >>> fit(example_path("garden")).get_feature_names_out()[:2]
         array(['season', 'rain'], dtype=object)
         """
         count, own = len(self._fitted.columns), getattr(self, "feature_names_in_", None)
@@ -675,9 +753,15 @@ class DecomposableModel(Estimator):
         path : str or path
             It is replaced all at once or not at all. Add ".gz" to the name to compress.
 
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+
         Examples
         --------
-        >>> fit("docs/garden.csv").save("garden.json")
+        >>> from chordal import example_path, fit
+        >>> fit(example_path("garden")).save("garden.json")
         """
         fit = self._fitted
         parameters = self.get_params() | {"graph": _given_graph(self.graph)}
@@ -708,7 +792,8 @@ class DecomposableModel(Estimator):
 
         Examples
         --------
-        >>> fit("docs/garden.csv").save("garden.json")
+        >>> from chordal import DecomposableModel, example_path, fit
+        >>> fit(example_path("garden")).save("garden.json")
         >>> DecomposableModel.load("garden.json").family_
         'discrete'
         """
@@ -739,6 +824,7 @@ class DecomposableModel(Estimator):
 
         Examples
         --------
+        >>> from chordal import DecomposableModel
         >>> DecomposableModel().fit({"rain": ["no", "yes"] * 5}).export("rain.bif")
         {}
         """

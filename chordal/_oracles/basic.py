@@ -23,17 +23,69 @@ def check_python_function(function: object, native_class: str) -> None:
 
 @public
 class Oracle:
-    """What learners question. They also take any object with these two members."""
+    """The base class of whatever answers "is x independent of y given these nodes?".
+
+    Learners question an oracle. They also take any other object that has ``nodes`` and
+    ``independent``, and a subclass may override both.
+
+    See Also
+    --------
+    FunctionOracle : An oracle from a function that says yes or no.
+    FunctionTest : An oracle from a function that gives a p-value.
+
+    Examples
+    --------
+    >>> from chordal import Oracle, Splitting
+    >>> class Path(Oracle):
+    ...     nodes = (0, 1, 2)
+    ...     def independent(self, x, y, given=()):
+    ...         return any(min(x, y) < z < max(x, y) for z in given)
+    >>> Splitting().run(Path()).graph.edges
+    [(0, 1), (1, 2)]
+    """
 
     _handle: _core.OracleHandle
 
     # Unlike a property, this lets a subclass assign its own.
     @cached_property
     def nodes(self) -> tuple[Hashable, ...]:
+        """The variables in order, as a tuple.
+
+        Examples
+        --------
+        >>> from chordal import Graph, SeparationOracle
+        >>> SeparationOracle(Graph([("a", "b")])).nodes
+        ('a', 'b')
+        """
         return self._handle.labels.nodes
 
     def independent(self, x: Hashable, y: Hashable, given: Iterable[Hashable] = ()) -> bool:
-        """Whether x is independent of y given a collection of other nodes."""
+        """Ask whether two nodes are independent given some others.
+
+        Parameters
+        ----------
+        x, y : hashable
+            Two different nodes.
+        given : iterable of hashable, default ()
+            The nodes to condition on, which include neither of those.
+
+        Returns
+        -------
+        bool
+            For a statistical test, whether the p-value is above its ``alpha``.
+
+        Raises
+        ------
+        InputError
+            If a node is unknown, or is named in two roles.
+
+        Examples
+        --------
+        >>> from chordal import Graph, SeparationOracle
+        >>> path = SeparationOracle(Graph([("a", "b"), ("b", "c")]))
+        >>> path.independent("a", "c"), path.independent("a", "c", given=["b"])
+        (False, True)
+        """
         return self._handle.independent(x, y, given)
 
     independent.asks_handle = True  # type: ignore[attr-defined]
@@ -50,8 +102,24 @@ class Oracle:
 
 @public
 class SeparationOracle(Oracle):
-    """Independence is separation in an undirected graph, as it was when the oracle was made.
+    """An exact oracle, for which independence is separation in an undirected graph.
 
+    Two nodes are separated by a set if every path between them meets it. This is the oracle on
+    which to try a learner, since the right result is known.
+
+    Parameters
+    ----------
+    graph : Graph or networkx.Graph
+        It is copied, so later changes to it do not change the answers.
+
+    Raises
+    ------
+    InputError
+        If the graph is directed.
+
+    Examples
+    --------
+    >>> from chordal import Graph, SeparationOracle
     >>> SeparationOracle(Graph([("a", "b"), ("b", "c")])).independent("a", "c", given=["b"])
     True
     """
@@ -62,6 +130,14 @@ class SeparationOracle(Oracle):
 
     @property
     def graph(self) -> Graph:
+        """A copy of the graph behind the answers.
+
+        Examples
+        --------
+        >>> from chordal import Graph, SeparationOracle
+        >>> SeparationOracle(Graph([("a", "b")])).graph.edges
+        [('a', 'b')]
+        """
         return self._graph.copy()
 
     def _known_graph(self) -> Graph | None:
@@ -77,10 +153,29 @@ class SeparationOracle(Oracle):
 
 @public
 class FunctionOracle(Oracle):
-    """Asks `function(x, y, given)`, where `given` is a frozenset, for True or False.
+    """An oracle that asks your own function for a yes or a no.
 
-    The function's exceptions come through unchanged, except `StopRun`, which ends the run.
+    Parameters
+    ----------
+    function : callable
+        Called as ``function(x, y, given)``, where `given` is a frozenset. It returns True for
+        independent and False for dependent. Its exceptions come through unchanged, except
+        `StopRun`, which ends the run.
+    nodes : iterable of hashable
+        The variables, in the order in which learners take them.
 
+    Raises
+    ------
+    InputError
+        If the function cannot be called. When a question is asked, if it returns anything else.
+
+    See Also
+    --------
+    FunctionTest : For a function that has p-values, from which `Robust` learns better.
+
+    Examples
+    --------
+    >>> from chordal import FunctionOracle, MinimalIMap
     >>> chain = FunctionOracle(lambda x, y, given: any(x < z < y for z in given), range(4))
     >>> MinimalIMap().run(chain).graph.edges
     [(0, 1), (1, 2), (2, 3)]

@@ -15,11 +15,29 @@ from chordal._support import public
 
 @public
 class DSeparationOracle(Oracle):
-    """Independence is d-separation in the DAG with these (parent, child) arcs.
+    """An exact oracle, for which independence is d-separation in a directed acyclic graph.
 
-    A networkx DiGraph, or the path of a BIF file, will also do. Nodes are ordered as in a Graph.
     Of the learners, only `FullOrder` and `Robust` are right for such a model.
 
+    Parameters
+    ----------
+    arcs : iterable of pairs, networkx.DiGraph or path
+        The (parent, child) arcs, or a BIF file that has them.
+    nodes : iterable of hashable, default ()
+        Nodes to put first, or that have no arc. The others follow as they appear in the arcs.
+
+    Raises
+    ------
+    InputError
+        If the arcs have a directed cycle.
+
+    References
+    ----------
+    J. Pearl, "Probabilistic Reasoning in Intelligent Systems", 1988.
+
+    Examples
+    --------
+    >>> from chordal import DSeparationOracle
     >>> collider = DSeparationOracle([("a", "c"), ("b", "c")])
     >>> collider.independent("a", "b"), collider.independent("a", "b", ["c"])
     (True, False)
@@ -42,15 +60,71 @@ class DSeparationOracle(Oracle):
 
     @classmethod
     def from_bif(cls, path: FilePath) -> "DSeparationOracle":
-        """Of the network in a BIF file, gzipped or not."""
+        """Make the oracle of a Bayesian network in a BIF file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, gzipped or not.
+
+        Returns
+        -------
+        DSeparationOracle
+            Its nodes are the network's variables.
+
+        Raises
+        ------
+        InputError
+            If the file is missing or damaged.
+
+        Examples
+        --------
+        >>> from chordal import DSeparationOracle, example_path, fit
+        >>> fit(example_path("garden"), family="discrete").export("garden.bif")
+        {}
+        >>> DSeparationOracle.from_bif("garden.bif").independent("rain", "growth", ["soil"])
+        True
+        """
         return cls(as_path(path))
 
     @classmethod
     def from_networkx(cls, graph: Any) -> "DSeparationOracle":
+        """Make the oracle of a networkx DAG.
+
+        Parameters
+        ----------
+        graph : networkx.DiGraph
+            It must have no directed cycle.
+
+        Returns
+        -------
+        DSeparationOracle
+            Its nodes are in the graph's order.
+
+        Raises
+        ------
+        InputError
+            If the graph is undirected, or has a directed cycle.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from chordal import DSeparationOracle
+        >>> DSeparationOracle.from_networkx(nx.DiGraph([(0, 1), (1, 2)])).independent(0, 2, [1])
+        True
+        """
         return cls(graph)
 
     @property
     def arcs(self) -> list[tuple[Hashable, Hashable]]:
+        """The arcs, as a list of (parent, child) pairs.
+
+        Examples
+        --------
+        >>> from chordal import DSeparationOracle
+        >>> DSeparationOracle([("rain", "wet")]).arcs
+        [('rain', 'wet')]
+        """
         return list(self._arcs)
 
     def __getstate__(self) -> tuple[Any, ...]:

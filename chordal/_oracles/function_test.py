@@ -107,6 +107,7 @@ class FunctionTest(StatisticalTest):
 
     Examples
     --------
+    >>> from chordal import FunctionTest, learn
     >>> test = FunctionTest(lambda x, y, given: 0.6 if "b" in given else 1e-9, "abc")
     >>> test.test("a", "c", ["b"]).p_value, test.independent("a", "c")
     (0.6, False)

@@ -108,16 +108,39 @@ def _context_address(context: Any) -> int:
 
 @public
 class NativeOracle(Oracle):
-    """Asks a compiled function, with no Python and no GIL between questions.
+    """An oracle that asks a compiled function, with no Python and no GIL between questions.
 
-    The function is `int f(void *context, int x, int y, const int *given, int size)`, on positions
-    in `nodes`. It returns 1 for independent, 0 for dependent, -1 to fail or -2 to stop the run.
+    It holds addresses in this process, so it cannot be pickled.
 
-    function  a ctypes, cffi or numba `cfunc` pointer, or a capsule as described in chordal.h
-    context   a numpy array, or a ctypes or cffi object; a capsule brings its own
+    Parameters
+    ----------
+    function : ctypes, cffi or numba function pointer, or capsule
+        ``int f(void *context, int x, int y, const int *given, int size)``, on positions in `nodes`.
+        It returns 1 for independent, 0 for dependent, -1 to fail or -2 to stop the run. chordal.h
+        describes the capsule.
+    nodes : iterable of hashable
+        The variables, in the order in which learners take them.
+    context : numpy array, ctypes or cffi data, optional
+        Handed to the function, and kept alive as it is. A capsule brings its own.
 
-    Both are kept alive for as long as the oracle is in use. `NativeOracle.ctype` is the ctypes
-    prototype.
+    Attributes
+    ----------
+    ctype : type
+        The ctypes prototype of the function.
+
+    Raises
+    ------
+    InputError
+        If the function has another signature, or is NULL.
+
+    Examples
+    --------
+    >>> from chordal import NativeOracle, Splitting
+    >>> @NativeOracle.ctype
+    ... def on_a_path(context, x, y, given, size):
+    ...     return any(min(x, y) < given[i] < max(x, y) for i in range(size))
+    >>> Splitting().run(NativeOracle(on_a_path, "abc")).graph.edges
+    [('a', 'b'), ('b', 'c')]
     """
 
     ctype = _ORACLE.ctype
@@ -150,7 +173,7 @@ class NativeTest(StatisticalTest):
         ``int f(void *context, int x, int y, const int *given, int size, double *test)``, on
         positions in `nodes`. It sets ``test[2]`` to the p-value, and may set ``test[0]`` to the
         statistic and ``test[1]`` to its degrees of freedom. It returns 0, or -1 to fail, or -2 to
-        stop the run. ``NativeTest.ctype`` is the ctypes prototype.
+        stop the run.
     nodes : iterable of hashable
         The variables.
     alpha : float, default 0.05
@@ -158,8 +181,19 @@ class NativeTest(StatisticalTest):
     context : numpy array, ctypes or cffi data, optional
         Handed to the function, and kept alive as it is.
 
+    Attributes
+    ----------
+    ctype : type
+        The ctypes prototype of the function.
+
+    Raises
+    ------
+    InputError
+        If the function has another signature, or is NULL.
+
     Examples
     --------
+    >>> from chordal import NativeTest, learn
     >>> @NativeTest.ctype
     ... def on_a_path(context, x, y, given, size, test):
     ...     test[2] = 0.5 if any(x < given[i] < y for i in range(size)) else 1e-9

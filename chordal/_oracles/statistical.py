@@ -18,6 +18,13 @@ class Significance(NamedTuple):
         The test statistic and its degrees of freedom; NaN where a test gives only its p-value.
     p_value : float
         The chance of so extreme a statistic, were the pair independent.
+
+    Examples
+    --------
+    >>> from chordal import DiscreteTest, example_path
+    >>> statistic, df, p_value = DiscreteTest(example_path("garden")).test("rain", "umbrellas")
+    >>> df, p_value < 0.001
+    (1, True)
     """
 
     statistic: float
@@ -38,7 +45,14 @@ class StatisticalTest(Oracle):
 
     @property
     def alpha(self) -> float:
-        """The level of each test, as `independent` applies it."""
+        """The level of each test, as `independent` applies it.
+
+        Examples
+        --------
+        >>> from chordal import DiscreteTest, example_path
+        >>> DiscreteTest(example_path("garden"), alpha=0.01).alpha
+        0.01
+        """
         return self._alpha
 
     def test(self, x: Hashable, y: Hashable, given: Iterable[Hashable] = ()) -> Significance:
@@ -55,5 +69,17 @@ class StatisticalTest(Oracle):
         -------
         Significance
             The statistic, the degrees of freedom and the p-value.
+
+        Raises
+        ------
+        InputError
+            If a node is unknown or is named in two roles, or the test cannot be computed.
+
+        Examples
+        --------
+        >>> from chordal import DiscreteTest, example_path
+        >>> test = DiscreteTest(example_path("garden"))
+        >>> test.test("rain", "growth", given=["soil"]).p_value > 0.05
+        True
         """
         return as_significance(self._handle.test(x, y, given))

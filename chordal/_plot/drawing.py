@@ -63,6 +63,7 @@ def plot(
 
     Examples
     --------
+    >>> from chordal import Graph, plot, triangulate
     >>> square = Graph([(0, 1), (1, 2), (2, 3), (3, 0)])
     >>> figure = plot(triangulate(square), "square.svg", original=square)
     """

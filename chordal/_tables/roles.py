@@ -15,7 +15,7 @@ from chordal._support import brief, option
 from chordal._tables import kinds
 from chordal._tables.cells import MISSING_TEXTS, Gaps
 from chordal._tables.column import Column
-from chordal._tables.formats.options import FILE_OPTIONS, Codes
+from chordal._tables.formats.options import Codes
 from chordal._tables.numerals import unit_notice
 from chordal._tables.sources import Columns, load_columns
 from chordal._tables.values import Values
@@ -135,8 +135,6 @@ def read_columns(
     **file_options: Any,
 ) -> ReadColumns:
     """`default_kind` is for columns that the options do not name. `only` lists the nodes."""
-    if unknown := [name for name in file_options if name not in FILE_OPTIONS]:
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
     discrete, weights, gaps = read_once(discrete), read_once(weights), Gaps(as_list(missing_values))
     codes: Codes = True if discrete is True else as_list(discrete)

@@ -22,11 +22,39 @@ def check_axioms(
     nodes: Iterable[Hashable],
     independent: Callable[[frozenset[Any], frozenset[Any], frozenset[Any]], object],
 ) -> dict[str, dict[str, Any] | None]:
-    """For each of C1 to C6 and C8: None if it holds, or else the sets and nodes at which it fails.
+    """Check whether a small dependency model is that of an undirected or a chordal graph.
 
-    `independent(xs, ys, given)` is asked once about each three disjoint frozensets of which the
-    first two are not empty. That is nearly 4^n questions, so at most 10 nodes are accepted.
+    C1 to C5 (symmetry, decomposition, strong union, intersection and transitivity) hold just for
+    the model of an undirected graph. C6 (strong chordality) and C8 (clique separability) hold as
+    well just for that of a chordal one.
 
+    Parameters
+    ----------
+    nodes : iterable of hashable
+        At most 10 variables, as nearly 4^n questions are asked.
+    independent : callable
+        Called as ``independent(xs, ys, given)``, once for each three disjoint frozensets of which
+        the first two are not empty. It returns True or False.
+
+    Returns
+    -------
+    dict
+        For each of "C1" to "C6" and "C8", None if it holds. Otherwise a dict of the sets and nodes
+        at which it fails, by their names in the axiom.
+
+    Raises
+    ------
+    InputError
+        If there are more than 10 nodes.
+
+    References
+    ----------
+    L. M. de Campos and J. F. Huete, "Algorithms for Learning Decomposable Models and Chordal
+    Graphs", UAI 1997, Theorems 1 and 2.
+
+    Examples
+    --------
+    >>> from chordal import Graph, check_axioms
     >>> square = Graph([(0, 1), (1, 2), (2, 3), (3, 0)])
     >>> found = check_axioms(square.nodes, square.separated)
     >>> [axiom for axiom, witness in found.items() if witness], found["C8"]

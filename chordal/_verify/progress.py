@@ -12,11 +12,30 @@ from chordal._verify.sources import Cursor
 @public
 @dataclass(frozen=True)
 class VerifyProgress:
-    """What the progress callback of `verify` is given."""
+    """How far `verify` has come, as it is handed to a `progress` function.
+
+    Attributes
+    ----------
+    graphs : int
+        The number of graphs done.
+    total : int or None
+        The number in all. For a file it is a guess from the size, and for a stream it is None.
+    seconds : float
+        The time since the call began.
+    seconds_left : float or None
+        An estimate, if one can be made.
+
+    Examples
+    --------
+    >>> from chordal import MinimalIMap, families, verify
+    >>> seen = []
+    >>> report = verify(MinimalIMap(), families.labelled(4), progress=seen.append)
+    >>> seen[-1].graphs, seen[-1].total
+    (64, 64)
+    """
 
     graphs: int
     total: int | None
-    """For a file it is a guess from the size, and for a stream it is not known."""
     seconds: float
     seconds_left: float | None
 

@@ -12,44 +12,115 @@ from chordal._support import counted, public
 @public
 @dataclass(frozen=True)
 class Counterexample:
-    """A graph on which the claim fails, shrunk until no one node or edge can go."""
+    """A graph on which a claim fails, shrunk until no one node or edge can go.
+
+    Attributes
+    ----------
+    graph6 : str
+        The shrunk graph. ``chordal verify --graph6`` replays the failure from it.
+    reason : str
+        What is wrong with the learner's output on that graph.
+    index : int
+        The number, from 0, of the graph that it was shrunk from.
+    original : str
+        That graph, as graph6.
+
+    Examples
+    --------
+    >>> from chordal import Graph, families, verify
+    >>> def everything(oracle):
+    ...     return Graph.complete(oracle.nodes)
+    >>> report = verify(everything, families.labelled(3))
+    >>> report.details[0].reason
+    'not minimal: the fill edge 0 - 1 is not needed'
+    """
 
     graph6: str
-    """`Graph.from_graph6` of this replays the failure."""
     reason: str
     index: int
-    """The number, from 0, of the graph that it was shrunk from."""
     original: str
-    """That graph, as graph6."""
 
     @property
     def graph(self) -> Graph:
+        """The shrunk graph, as a `Graph` on the nodes 0, 1, ...
+
+        Examples
+        --------
+        >>> from chordal import Graph, families, verify
+        >>> def everything(oracle):
+        ...     return Graph.complete(oracle.nodes)
+        >>> report = verify(everything, families.labelled(3))
+        >>> report.details[0].graph
+        Graph([], nodes=[0, 1])
+        """
         return Graph.from_graph6(self.graph6)
 
 
 @public
 @dataclass(frozen=True)
 class Report:
-    """The outcome of `verify`, which is the same however the work was shared out."""
+    """The outcome of `verify`, which is the same however the work was shared out.
+
+    Printed, it is a short summary.
+
+    Attributes
+    ----------
+    claim : str
+        The claim that was checked.
+    graphs : int
+        The number of graphs.
+    chordal : int
+        How many of those were chordal.
+    failures : int
+        On how many the claim failed.
+    tests_by_order : dict
+        The number of questions asked, by the number of nodes given.
+    details : list of Counterexample
+        The first failures, each with its reason.
+    finished : bool
+        False if `StopRun` was raised.
+
+    Examples
+    --------
+    >>> from chordal import Splitting, families, verify
+    >>> report = verify(Splitting(), families.labelled(4))
+    >>> report.claim, report.graphs, report.chordal, report.failures
+    ('minimal-imap', 64, 61, 0)
+    """
 
     claim: str
     graphs: int = 0
     chordal: int = 0
-    """How many of the graphs were chordal."""
     failures: int = 0
     tests_by_order: dict[int, int] = field(default_factory=dict)
     details: list[Counterexample] = field(default_factory=list)
-    """The first failures, each with its reason and graph6 string."""
     finished: bool = True
-    """False if `StopRun` was raised."""
 
     @property
     def tests(self) -> int:
+        """The number of questions asked, on all graphs together.
+
+        Examples
+        --------
+        >>> from chordal import FullOrder, families, verify
+        >>> verify(FullOrder(), families.labelled(3)).tests
+        24
+        """
         return sum(self.tests_by_order.values())
 
     @property
     def counterexamples(self) -> list[Graph]:
-        """The shrunk graphs of `details`."""
+        """The shrunk graphs of `details`, as a list.
+
+        Examples
+        --------
+        >>> from chordal import Graph, families, verify
+        >>> def everything(oracle):
+        ...     return Graph.complete(oracle.nodes)
+        >>> report = verify(everything, families.labelled(3))
+        >>> report.counterexamples[0]
+        Graph([], nodes=[0, 1])
+        """
         return [detail.graph for detail in self.details]
 
     def __str__(self) -> str:

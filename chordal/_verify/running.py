@@ -140,22 +140,52 @@ def verify(
     shortcuts: bool = True,
     same_learner: bool = False,
 ) -> Report:
-    """Learn each graph through its separation oracle, and check a claim about the output.
+    """Run a learner on many graphs, and check a claim about what it returns.
 
-    learner     one of the package's, or a function from an oracle to a Graph
-    graphs      one of `chordal.families`, or any iterable of Graph
-    claim       "recovery": a chordal graph comes back as it is, and others are not run;
-                "minimal-imap"; "imap": no edge is lost; or "chordal". By default the learner's
-                own, and "minimal-imap" for a function.
-    workers     threads, for each shard; a Python function runs on one
-    executor    any `concurrent.futures` executor, to run the shards
-    checkpoint  a file that is kept up to date, and resumed from if it is there
-    progress    True for a bar, or a function that is handed a `VerifyProgress`
-    shortcuts   whether the oracle may answer whole series of questions at once, from its graph.
-                With False every question is put to it singly, as to an oracle of your own.
-    same_learner  vouches that your own learner is the one that wrote the checkpoint, where that
-                cannot be established or its code has changed in ways that do not matter
+    Each graph is hidden behind a `SeparationOracle`, so the answers are exact. The first failures
+    are shrunk to small counterexamples.
 
+    Parameters
+    ----------
+    learner : Learner or callable
+        One of the package's but `Stepwise`, or a function from an oracle to a `Graph`.
+    graphs : Family or iterable of Graph
+        One of ``chordal.families``, or your own, whose nodes are then numbered in order.
+    claim : {"recovery", "minimal-imap", "imap", "chordal"}, optional
+        "recovery" says that a chordal graph comes back as it is, and skips the others.
+        "minimal-imap" says that the output is a minimal triangulation, "imap" that it has every
+        edge, and "chordal" only that. By default it is the learner's own, or "minimal-imap".
+    workers : int, default 1
+        The number of threads for each shard of the family. A Python function runs on one.
+    executor : concurrent.futures.Executor, optional
+        Runs the shards, on other processes or on a Dask cluster.
+    checkpoint : str or path, optional
+        A file that is kept up to date, and resumed from if it is there.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `VerifyProgress`.
+    max_counterexamples : int, default 5
+        How many failures to shrink and keep. All are counted.
+    shortcuts : bool, default True
+        Whether the oracle may answer whole series of questions at once, from its graph. With False
+        every question is put to it singly, as to an oracle of your own.
+    same_learner : bool, default False
+        Vouches that your own learner is the one that wrote the checkpoint, where that cannot be
+        established or its code has changed in ways that do not matter.
+
+    Returns
+    -------
+    Report
+        The counts and the counterexamples, which do not depend on the workers.
+
+    Raises
+    ------
+    InputError
+        If the learner cannot be verified, a graph cannot be read, or the checkpoint is of another
+        job.
+
+    Examples
+    --------
+    >>> from chordal import MinimalIMap, families, verify
     >>> report = verify(MinimalIMap(), families.labelled(5))
     >>> report.graphs, report.chordal, report.failures, report.tests
     (1024, 822, 0, 37899)

@@ -43,7 +43,16 @@ class Cursor:
 
 
 class Family:
-    """Graphs to verify on, each with the nodes 0, 1, ... Iterating makes them one by one."""
+    """A series of graphs for `verify`, each on the nodes 0, 1, ...
+
+    The functions of ``chordal.families`` make one. Iterating over it makes the graphs one by one.
+
+    Examples
+    --------
+    >>> from chordal import families
+    >>> sum(graph.is_chordal() for graph in families.labelled(4))
+    61
+    """
 
     def _identity(self) -> list[Any]:
         raise NotImplementedError

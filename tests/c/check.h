@@ -38,6 +38,13 @@ scenario verifying, verifying_text, verifying_function, checking_axioms;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
     weighing_graphs;
 
+static inline double uniform(uint64_t *state) {
+    *state = *state * 6364136223846793005u + 1442695040888963407u;
+    return (double)(*state >> 11) * 0x1p-53;
+}
+
+void print_results(void);
+
 /* A ring of `ring` nodes, with the other nodes in a path that hangs from it. */
 chordal_status make_ring(int nodes, int ring, chordal_graph **out);
 

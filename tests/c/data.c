@@ -7,11 +7,6 @@ enum { ROWS = 2400, MOST_COLUMNS = 19 };
 static uint16_t codes[MOST_COLUMNS * ROWS];
 static double values[MOST_COLUMNS * ROWS];
 
-static double uniform(uint64_t *state) {
-    *state = *state * 6364136223846793005u + 1442695040888963407u;
-    return (double)(*state >> 11) * 0x1p-53;
-}
-
 /* Each column mostly copies the one before it. */
 static void make_chain(int columns) {
     uint64_t state = 1;

@@ -78,9 +78,9 @@ static const struct {
     CASE(sharing_between_threads, CHORDAL_STEPWISE),
 };
 
-/* With an argument, no allocation is failed. */
-int main(int arguments, char **unused) {
-    (void)unused;
+/* With --plain no allocation is failed. With --results it prints those instead. */
+int main(int arguments, char **given) {
+    if (arguments > 1 && !strcmp(given[1], "--results")) return print_results(), 0;
     int count = (int)(sizeof CASES / sizeof *CASES), failed = 0;
     long injected = 0;
     for (int i = 0; i < count; i++) {

@@ -18,6 +18,8 @@ STRICT = ["-std=c11", "-Wall", "-Wextra", "-Werror"]
 SQUARE = [(0, 1), (1, 2), (2, 3), (3, 0)]
 CPP_OUTPUT = "edge 0-1\nedge 1-2\n0 failures in 37899 tests\n"
 
+needs_elf = pytest.mark.skipif(sys.platform == "darwin", reason="reads ELF symbol tables")
+
 
 def run(*command, folder=None, **variables):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -39,11 +41,9 @@ def declared_functions():
 
 
 def defined_symbols(*options):
-    return {
-        line.split()[-1]
-        for line in run("nm", "--defined-only", *options).splitlines()
-        if " " in line
-    }
+    """But for those that the toolchain adds, which start with an underscore or a dollar."""
+    lines = run("nm", "--defined-only", *options).splitlines()
+    return {name for line in lines if " " in line and (name := line.split()[-1])[0] not in "_$"}
 
 
 def cmake_build(source, folder, *options):
@@ -51,6 +51,7 @@ def cmake_build(source, folder, *options):
     run("cmake", "--build", folder, "--parallel", "2")
 
 
+@needs_elf
 def test_the_shipped_sources_compile_as_they_are_and_export_only_the_header(tmp_path):
     library = tmp_path / "libchordal.so"
     run("cc", *STRICT, "-shared", "-fPIC", *chordal.get_sources(), "-lm", "-pthread", "-o", library)
@@ -71,6 +72,7 @@ def test_the_shipped_sources_compile_as_they_are_and_export_only_the_header(tmp_
     assert not re.search(r"printf|puts|write|abort|exit|assert", used)
 
 
+@needs_elf
 def test_an_installed_library_is_found_by_cmake_and_pkg_config(tmp_path):
     cmake_build(
         chordal.get_include(),

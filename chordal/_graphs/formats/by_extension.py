@@ -155,11 +155,20 @@ def read_graph(
     Returns
     -------
     Graph
+        The numbered formats have the nodes 1 to n, and graph6 has 0 to n - 1.
 
     Raises
     ------
     InputError
         If the file is damaged, or in a format that is not read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from chordal import read_graph
+    >>> _ = Path("friends.csv").write_text("source,target\\nann,bo\\nbo,cy\\n")
+    >>> read_graph("friends.csv").edges
+    [('ann', 'bo'), ('bo', 'cy')]
     """
     if format is not None:
         format = one_of("format", format_named(format), READ_FORMATS)
@@ -182,10 +191,31 @@ def read_graph(
 
 
 def write_graph(graph: Graph | JunctionTree, path: FilePath, format: str | None = None) -> None:
-    """Write a graph, atomically, in the format that `format` or else the extension names.
+    """Write a graph to a file, which is replaced all at once or not at all.
 
-    The formats are "edges", "gr", "col", "g6", "s6", "dot", "graphml", and "td" for the junction
-    tree. Add ".gz" to the name to compress.
+    Parameters
+    ----------
+    graph : Graph or JunctionTree
+        A junction tree can be written only as "td".
+    path : str or path
+        Add ".gz" to the name to compress.
+    format : {"edges", "gr", "col", "g6", "s6", "dot", "graphml", "td"}, optional
+        By default the extension decides. "td" is the junction tree, as a PACE tree decomposition.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, or the file cannot be written.
+    NotChordalError
+        If "td" is asked of a graph that is not chordal.
+
+    Examples
+    --------
+    >>> from chordal import Graph, read_graph, write_graph
+    >>> path = Graph([("a", "b"), ("b", "c")])
+    >>> write_graph(path, "path.graphml")
+    >>> read_graph("path.graphml") == path
+    True
     """
     what = "format" if format else f"the extension of {path}"
     format = one_of(what, format_named(format or extension(path)), WRITE_FORMATS)

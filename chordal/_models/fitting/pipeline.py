@@ -9,6 +9,29 @@ from chordal._models.fitting.interface import Criterion, Search, Trainer, cells_
 from chordal._models.formats.storage import Fit
 from chordal._tables.table import Table
 
+_MOST_GROWTH = 1.1
+"""A quick trial stands in for the full search if that finds at most so many times its edges."""
+
+
+def _learn_graph(
+    trainer: Trainer, search: Search, criterion: Criterion, smoothing: str | float
+) -> tuple[Graph, Criterion, float]:
+    def trial(on: Trainer, tried: Criterion) -> Graph:
+        return search(on.test, tried, True)
+
+    def in_full(on: Trainer, tried: Criterion) -> Graph:
+        return search(on.test, tried, False)
+
+    chosen, strength = selection.choose(trainer, trial, criterion, smoothing)
+    graph = in_full(trainer, chosen)
+    if criterion != "auto":
+        return graph, chosen, strength
+    if graph.number_of_edges() <= _MOST_GROWTH * trial(trainer, chosen).number_of_edges():
+        return graph, chosen, strength
+    # A search that goes deeper also finds more that is chance, and may need a higher penalty.
+    again, strength = selection.choose(trainer, in_full, criterion, smoothing, float(chosen))
+    return graph if again == chosen else in_full(trainer, again), again, strength
+
 
 def estimate(
     table: Table,
@@ -21,18 +44,13 @@ def estimate(
     search = None if isinstance(graph_or_search, Graph) else graph_or_search
     trainer = TRAINERS[table.family](table, seed, search)
 
-    def graph_for(on: Trainer, tried: Criterion) -> Graph:
-        if isinstance(graph_or_search, Graph):
-            return Graph(graph_or_search.edges, table.nodes)
-        return graph_or_search(on.test, tried, on is not trainer)
-
-    chosen, strength = selection.choose(
-        trainer, graph_for, criterion if search else "given", smoothing
-    )
+    if isinstance(graph_or_search, Graph):
+        graph = Graph(graph_or_search.edges, table.nodes)
+        chosen, strength = selection.choose(trainer, lambda *_: graph, "given", smoothing)
+    else:
+        graph, chosen, strength = _learn_graph(trainer, graph_or_search, criterion, smoothing)
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}
-    model = replace(
-        trainer.fit(graph_for(trainer, chosen), strength), bin_means=means, unseen=unseen
-    )
+    model = replace(trainer.fit(graph, strength), bin_means=means, unseen=unseen)
     total = table.weighted_sum(model.log_likelihoods(cells_of(table)))
     return Fit(
         model, table.columns, chosen if search else None, strength, table.observations, total

@@ -64,6 +64,7 @@ def choose(
     graph_for: Callable[[Trainer, Criterion], Graph],
     criterion: Criterion,
     smoothing: float | str,
+    first_penalty: float = _FIRST_PENALTY,
 ) -> tuple[Criterion, float]:
     """Settles whichever of the two is "auto"."""
     start = _FIRST_SMOOTHING if isinstance(smoothing, str) else smoothing
@@ -94,5 +95,5 @@ def choose(
 
     chosen = criterion
     if criterion == "auto":
-        chosen = _climb(PENALTIES, _FIRST_PENALTY, lambda penalty: best_for(penalty)[0])
+        chosen = _climb(PENALTIES, first_penalty, lambda penalty: best_for(penalty)[0])
     return chosen, best_for(chosen)[1]

@@ -53,11 +53,20 @@ def read_table(
     Returns
     -------
     pandas.DataFrame
+        Without a header, its columns are 0, 1, ...
 
     Raises
     ------
     InputError
         If the file is damaged, or can be read in two ways. The message names the option to pass.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from chordal import read_table
+    >>> _ = Path("weights.csv").write_text("name;kg\\nann;61,5\\nbo;80,25\\n")
+    >>> read_table("weights.csv").kg.tolist()
+    [61.5, 80.25]
     """
     frame, notices = read_with_notices(
         path,

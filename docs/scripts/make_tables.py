@@ -1,4 +1,4 @@
-"""Writes commute.csv: a simulated survey, whose true graph is therefore known.
+"""Writes commute.csv and survey.csv: simulated surveys, whose true graph is therefore known.
 
 The area sets the distance, and the distance the mode of travel. Those two set the minutes and the
 cost, and the minutes whether someone is satisfied. Having a car goes with the mode and with age.
@@ -42,9 +42,26 @@ def simulate(rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
-if __name__ == "__main__":
-    generator = np.random.default_rng(0)
-    survey = simulate(generator)
+def with_gaps(rng: np.random.Generator) -> pd.DataFrame:
+    survey = simulate(rng)
     for name, share in {"age": 0.04, "distance_km": 0.05, "cost": 0.12, "satisfied": 0.06}.items():
-        survey[name] = survey[name].mask(generator.random(ROWS) < share)
-    survey.to_csv(Path(__file__).with_name("commute.csv"), index=False, float_format="%g")
+        survey[name] = survey[name].mask(rng.random(ROWS) < share)
+    return survey
+
+
+def as_exported(survey: pd.DataFrame) -> str:
+    """With a title, semicolons, decimal commas, a unit, a code for no answer, and a slip."""
+    survey = survey.assign(
+        age=survey.age.fillna(-99).mask(survey.id == 1207, 444),
+        cost=survey.cost.map(lambda cost: f"{cost:.2f} €".replace(".", ","), na_action="ignore"),
+        satisfied=survey.satisfied.fillna("N/A"),
+    )
+    table = survey.to_csv(sep=";", decimal=",", index=False, float_format="%g")
+    return f"Travel to work (simulated)\n\n{table}"
+
+
+if __name__ == "__main__":
+    docs = Path(__file__).resolve().parents[1]
+    commute = with_gaps(np.random.default_rng(0))
+    commute.to_csv(docs / "commute.csv", index=False, float_format="%g")
+    (docs / "survey.csv").write_text(as_exported(with_gaps(np.random.default_rng(1))), "utf-8")
