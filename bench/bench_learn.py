@@ -19,7 +19,8 @@ from sample_tables import edge_f1, gaussian_table, logistic_table
 import chordal
 
 NETWORKS = ["child", "alarm", "hepar2", "insurance"]
-MORE_NETWORKS = ["asia", "sachs", "hailfinder", "win95pts", "andes"]
+MORE_NETWORKS = ["asia", "sachs", "hailfinder", "win95pts"]
+LARGE_NETWORKS = ["andes", "pigs", "link", "munin"]
 PC_SECONDS = 60
 SEEDS = range(5)
 warnings.simplefilter("ignore")
@@ -50,33 +51,41 @@ def recovery() -> None:
     table("100 independent columns", ["columns", "tables in 1,000 with any edge"], false_alarms())
 
 
-def hill_climbing() -> None:
+def _beside_hill_climbing(name: str, seeds: range, repeats: int) -> list[object]:
     import networks
 
-    def rows() -> Iterator[list[object]]:
-        for name in NETWORKS + MORE_NETWORKS:
-            network, figures = networks.read_network(name), []
-            for seed in SEEDS:
-                train = networks.sample(network, 10_000, seed)
-                test = networks.sample(network, 20_000, 100 + seed)
-                ours, result = timed(partial(chordal.learn, train, criterion="aic"), 3)
-                whole, (search, dag, graph) = timed(partial(networks.agrum_hill_climbing, train), 3)
-                fits = [networks.held_out(g, train, test) for g in (result.graph, dag, graph)]
-                figures.append([*fits, ours, search, whole])
-            *fits, ours, search, whole = np.mean(figures, axis=0)
-            times = [duration(ours), *(f"{duration(t)} ({t / ours:.1f})" for t in (search, whole))]
-            yield [name, *(f"{fit:.3f}" for fit in fits), *times]
+    network, figures = networks.read_network(name), []
+    for seed in seeds:
+        train = networks.sample(network, 10_000, seed)
+        test = networks.sample(network, 20_000, 100 + seed)
+        ours, result = timed(partial(chordal.learn, train, criterion="aic"), 3)
+        search, dag, graph = min(
+            (networks.agrum_hill_climbing(train) for _ in range(repeats)), key=lambda run: run[0]
+        )
+        fits = [networks.held_out(g, train, test) for g in (result.graph, dag, graph)]
+        figures.append([*fits, ours, search])
+    *fits, ours, search = np.mean(figures, axis=0)
+    return [name, *(f"{fit:.3f}" for fit in fits), duration(ours), f"{search / ours:.1f}"]
 
-    header = [
-        "network",
-        "chordal",
-        "pyAgrum's DAG",
-        "triangulated",
-        "time",
-        "pyAgrum's search (ratio)",
-        "with loading (ratio)",
-    ]
-    table("Held-out log-likelihood under AIC, mean of 5 samples", header, rows())
+
+_CLIMBING_HEADER = [
+    "network",
+    "chordal",
+    "pyAgrum's DAG",
+    "triangulated",
+    "time",
+    "pyAgrum's to ours",
+]
+
+
+def hill_climbing() -> None:
+    rows = (_beside_hill_climbing(name, SEEDS, 3) for name in NETWORKS + MORE_NETWORKS)
+    table("Held-out log-likelihood under AIC, mean of 5 samples", _CLIMBING_HEADER, rows)
+
+
+def large_networks() -> None:
+    rows = (_beside_hill_climbing(name, range(1), 1) for name in LARGE_NETWORKS)
+    table("The same on one sample", _CLIMBING_HEADER, rows)
 
 
 def _moral_triangulation(marks: np.ndarray, names: list[str]) -> chordal.Graph:
@@ -170,4 +179,4 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(recovery, hill_climbing, wide, scale, pc)
+    run_sections(recovery, hill_climbing, large_networks, wide, scale, pc)

@@ -55,18 +55,18 @@ def agrum_hill_climbing(frame: pd.DataFrame) -> tuple[float, Families, chordal.G
 def held_out(
     graph: chordal.Graph | Families, train: pd.DataFrame, test: pd.DataFrame, prior: float = 1
 ) -> float:
-    """The mean log-likelihood of a row, with one row's worth of uniform prior, by numpy alone."""
+    """The mean log-likelihood of a row, with one row of uniform prior, counted by pandas."""
+    both = pd.concat([train, test])
 
     def marginal(nodes: Iterable[Hashable]) -> float:
         shape = [len(train[v].cat.categories) for v in nodes]
         if not shape:
             return 0.0
-        seen, wanted = (
-            np.ravel_multi_index([t[v].cat.codes for v in nodes], shape) for t in (train, test)
-        )
-        seen.sort()
-        counts = np.searchsorted(seen, wanted, "right") - np.searchsorted(seen, wanted)
-        return float(np.log((counts + prior / np.prod(shape)) / (len(train) + prior)).mean())
+        # Only the cells that occur are numbered, since a clique may have more than 2^64.
+        cells = both.groupby(list(nodes), observed=True).ngroup().to_numpy()
+        counts = np.bincount(cells[: len(train)], minlength=len(both))[cells[len(train) :]]
+        smoothed = counts + prior / np.prod(shape, dtype=float)
+        return float(np.log(smoothed / (len(train) + prior)).mean())
 
     if isinstance(graph, list):
         return sum(marginal(family) - marginal(family[:-1]) for family in graph)

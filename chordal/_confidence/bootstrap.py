@@ -1,6 +1,7 @@
 """Edge confidence by learning again on resamples of the rows."""
 
 import contextlib
+import copy
 import math
 import threading
 import time
@@ -16,9 +17,11 @@ from numpy.typing import NDArray
 from chordal import _core
 from chordal._checks import real_number, whole_number
 from chordal._confidence.confidence import Confidence, pair_index
+from chordal._core import Graph
 from chordal._errors import InputError, StopRun, warn
 from chordal._executors import as_executor, submit, waiting_for
 from chordal._families.choice import FAMILIES, search_test
+from chordal._families.interface import DataTest
 from chordal._families.mixed import MixedTest
 from chordal._families.preparing import prepared
 from chordal._learners.constrained import Edges
@@ -30,6 +33,28 @@ from chordal._tables.table import Table
 
 _TASKS_AHEAD, _RESAMPLES_A_TASK = 64, 5
 """On an executor. Each task carries the table, so it has several resamples."""
+
+_LESSER_EFFORTS = (0.1, 0.3)
+
+
+def _with_enough_effort(learner: Stepwise, test: DataTest, deadline: float) -> Stepwise:
+    """The learner with the least effort that still finds its graph on the whole table.
+
+    Repeated rows add faint dependences, on which a search would spend all that it is allowed.
+    """
+
+    def graph_of(tried: Stepwise) -> Graph:
+        return tried.run(test, timeout=max(deadline - time.time(), 0)).graph
+
+    if learner.exact or not learner.effort:
+        return learner
+    wanted = graph_of(learner)
+    for share in _LESSER_EFFORTS:
+        lesser = copy.copy(learner)
+        lesser.effort *= share
+        if graph_of(lesser) == wanted:
+            return lesser
+    return learner
 
 
 def _resample(table: Table, rng: np.random.Generator) -> Table:
@@ -120,6 +145,7 @@ def resampled(
     check_progress(progress)
     test = search_test(table)
     learner._handle_for(test, learner._limits())  # refuses what does not suit the table
+    learner = _with_enough_effort(learner, test, deadline)
     counts, done = np.zeros(pair_index(0, len(table.nodes))), 0
     results = _results(
         _Job(table, learner, seed, deadline), resamples, workers, as_executor(executor)
@@ -191,6 +217,9 @@ def bootstrap(
     Each resample draws as many rows as the table has, with replacement (Friedman, Goldszmidt and
     Wyner 1999). The columns are read, and outliers set aside, once for all of them. A share says
     how stable an edge is. It is no p-value, and no probability that the edge is true.
+
+    If a tenth, or three tenths, of the `effort` finds the same graph on the whole table, the
+    resamples are searched with that much.
 
     Parameters
     ----------

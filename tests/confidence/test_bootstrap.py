@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 from sample_tables import chain_table, gaussian_table
 
+import chordal
 from chordal import ChordalError, ChordalWarning, InputError, StopRun, bootstrap, learn, read_table
+from chordal._confidence.bootstrap import _with_enough_effort
 
 pytestmark = pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
 
@@ -122,3 +124,10 @@ def test_the_command(command, tmp_path, flags):
     assert fields["edge_table"][0]["confidence"] == pytest.approx(
         fields["confidence"]["edges"][0][2]
     )
+
+
+def test_less_effort_is_spent_only_where_it_finds_the_same_graph(data):
+    plants = chordal.read_table(data / "density" / "plants.train.data.gz")
+    for table, effort in (chordal.example_path("garden"), 0.1), (plants.iloc[:, 1:], 1):
+        test = chordal.DiscreteTest(table, df="calibrated")
+        assert _with_enough_effort(chordal.Stepwise(), test, math.inf).effort == effort
