@@ -38,7 +38,9 @@ def _without_private_constructor(
     app: Any, what: str, name: str, member: Any, *_: Any
 ) -> tuple[str, None] | None:
     """A class that describes no parameters is one that users get, and do not make."""
-    is_returned = what == "class" and "Parameters\n" not in member.__doc__
+    if what != "class" or issubclass(member, BaseException):
+        return None
+    is_returned = "Parameters\n" not in member.__doc__
     return ("", None) if is_returned else None
 
 
