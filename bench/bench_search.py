@@ -43,6 +43,23 @@ def speed() -> None:
     table("Default learn", [*header, "BIC (to previous)", "AIC (to previous)"], rows())
 
 
+def _slices() -> list[tuple[np.ndarray, str]]:
+    names = ["plants", "baudio", "accidents", "kosarek", "msweb", "dna", "book", "cr52"]
+    tables = (_binary_table(name)[:30_000] for name in names)
+    halves = (half for cells in tables for half in (cells[::2, :300], cells[1::2, -250:]))
+    return [(half, criterion) for half in halves for criterion in ("bic", "aic")]
+
+
+def slices() -> None:
+    """The score on more tables, as that on one depends much on the path that the search takes."""
+    cases = _slices()
+    change = np.array(_scores(cases)) / on_previous(_scores, cases) - 1
+    counts = (int(which.sum()) for which in (change < -1e-6, abs(change) <= 1e-6, change > 1e-6))
+    figures = (f"{figure:+.2%}" for figure in (change.mean(), change.min(), change.max()))
+    header = ["better", "the same", "worse", "mean change", "best", "worst"]
+    table("BIC and AIC on halves of eight tables, to previous", header, [[*counts, *figures]])
+
+
 def covariances() -> None:
     def rows() -> Iterator[list[object]]:
         for shape in (5_000, 2_000), (500_000, 100):
@@ -139,4 +156,4 @@ def exact() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(speed, covariances, fitting, optima, exact)
+    run_sections(speed, slices, covariances, fitting, optima, exact)

@@ -35,4 +35,5 @@ done
 
 from-wheel/bin/pip install cmake Cython pytest pytest-xdist setuptools
 cp -r "$root/tests/embedding" .
-from-wheel/bin/pytest -q --numprocesses 2 embedding
+# `make test` has built these sources optimised.
+CMAKE_BUILD_TYPE=Debug from-wheel/bin/pytest -q --numprocesses 2 embedding

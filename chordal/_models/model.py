@@ -36,8 +36,6 @@ if TYPE_CHECKING:
 
 _COLUMN_OPTIONS = ("discrete", "continuous", "ignore", "bins", "missing_values")
 _SEARCH_OPTIONS = ("required", "forbidden", "max_width", "effort", "workers")
-_TRIAL_EFFORT = 0.05
-"""With none at all, strict penalties stick in poor optima, and so seem worse than they are."""
 
 
 def _given_graph(graph: Any) -> Graph | None:
@@ -195,10 +193,9 @@ class DecomposableModel(Estimator):
     def _options(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names}
 
-    def _search(self, test: DataTest, criterion: str | float, trial: bool) -> Graph:
+    def _search(self, test: DataTest, criterion: str | float, share: float) -> Graph:
         learner = Stepwise(criterion, **self._options(_SEARCH_OPTIONS))
-        if trial:
-            learner.effort *= _TRIAL_EFFORT
+        learner.effort *= share
         return learner.run(test).graph
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "DecomposableModel":

@@ -34,6 +34,8 @@ def tidy(text: str) -> str:
 
 def plain(value: Any) -> Any:
     """As the Python value that a user would type; None for every library's own missing value."""
+    if type(value) is int:
+        return value
     if isinstance(value, np.generic) and value.dtype.kind not in "mM":
         value = value.item()
     if isinstance(value, bytes):
@@ -68,7 +70,7 @@ def number_of(value: Any) -> float | None:
     """Of a plain value. Dates and durations are in seconds."""
     if isinstance(value, str):
         return as_number(value)
-    if isinstance(value, numbers.Real | decimal.Decimal):
+    if isinstance(value, (int, float, numbers.Real, decimal.Decimal)):
         with contextlib.suppress(OverflowError):
             return float(value)
     if isinstance(value, datetime.timedelta):

@@ -114,6 +114,8 @@ class Values:
 
     @cached_property
     def _measures(self) -> tuple[list[float | None], str]:
+        if not any(isinstance(level, str) for level in self.levels):
+            return list(map(number_of, self.levels)), ""
         found = [as_quantity(level) if isinstance(level, str) else None for level in self.levels]
         unit = commonest_unit(quantity for quantity in found if quantity)
         numbers = [

@@ -47,6 +47,9 @@ typedef struct arena {
 INTERNAL void *chordal_arena_take(arena *memory, size_t count, size_t size);
 INTERNAL void chordal_arena_free(arena *memory);
 
+/* A hint for a large block that will be used all over. It saves page faults and TLB misses. */
+INTERNAL void chordal_prefer_huge_pages(void *block, size_t bytes);
+
 #define TAKE(memory, type, count)                                                                  \
     ((type *)chordal_arena_take(memory, (size_t)(count), sizeof(type)))
 

@@ -1,4 +1,12 @@
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE
+#endif
+
 #include "base.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 /* Blocks start on a cache line and share none, so that threads do not contend for their own. */
 enum { CACHE_LINE = 64 };
@@ -15,6 +23,16 @@ void *chordal_arena_take(arena *memory, size_t count, size_t size) {
     memory->newest = block;
     block += sizeof(void *);
     return block + (-(uintptr_t)block & (CACHE_LINE - 1));
+}
+
+void chordal_prefer_huge_pages(void *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t huge_page = 2 << 20, skipped = -(uintptr_t)block % huge_page;
+    if (block && bytes >= skipped + huge_page)
+        madvise((char *)block + skipped, (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
+#else
+    (void)block, (void)bytes;
+#endif
 }
 
 void chordal_arena_free(arena *memory) {

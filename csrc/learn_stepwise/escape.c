@@ -11,6 +11,7 @@
 #include "search.h"
 
 enum { MOST_BATCH = 32, NODES_FOR_EACH_IN_BATCH = 12, JOINS_PER_EFFORT = 4 };
+enum { EDGES_A_PART = 40, MOST_PARTS = 8, MOST_ATTEMPTS = MOST_BATCH + MOST_PARTS };
 enum { MOST_SHAKEN_NODES = 20, SWAPS_A_SHAKE = 3, FRUITLESS_SHAKES_A_NODE = 6 };
 
 static const double BASE_BUDGET = 4e6, BUDGET_PER_NODE = 1.1e5;
@@ -28,7 +29,7 @@ typedef struct helper {
 } helper;
 
 typedef struct attempt {
-    int node;
+    node_part of;
     move_list kept;
     double work;
     chordal_status status;
@@ -41,7 +42,8 @@ typedef struct escape {
     bool *unsettled;
     reach how;
     double limit;
-    attempt batch[MOST_BATCH];
+    attempt batch[MOST_ATTEMPTS];
+    attempt *longest_first[MOST_ATTEMPTS];
 } escape;
 
 static int poll_for_helper(void *context, uint64_t done, int order) {
@@ -79,7 +81,7 @@ static chordal_status open_helper(escape *e, int worker, arena *memory) {
 
 static void attempt_node(void *context, int worker, size_t index) {
     escape *e = context;
-    attempt *a = &e->batch[index];
+    attempt *a = e->longest_first[index];
     helper *h = &e->helpers[worker];
     search *s = &h->s;
     for (; h->moves_followed < e->history.count && !s->inquiry.status; h->moves_followed++) {
@@ -89,11 +91,11 @@ static void attempt_node(void *context, int worker, size_t index) {
     move_list kept = a->kept;
     s->graph.work = 0;
     if (!s->inquiry.status)
-        chordal_perturb_node(s, a->node, e->how, e->limit - e->s->graph.work, &kept);
+        chordal_perturb_node(s, a->of, e->how, (e->limit - e->s->graph.work) / a->of.parts, &kept);
     for (size_t i = kept.count; i--;)
         if (kept.items[i].u != kept.items[i].v)
             chordal_flip_edge(&s->graph, kept.items[i].u, kept.items[i].v);
-    *a = (attempt){a->node, kept, s->graph.work, s->inquiry.status};
+    *a = (attempt){a->of, kept, s->graph.work, s->inquiry.status};
 }
 
 static void collect_tests(escape *e, helper *h) {
@@ -104,9 +106,21 @@ static void collect_tests(escape *e, helper *h) {
     }
 }
 
+/* A hub takes the longest. Begun last, it would keep the other workers waiting. */
+static void order_by_degree(escape *e, size_t count) {
+    const node_list *neighbours = e->s->graph.neighbours;
+    for (size_t i = 0; i < count; i++) {
+        size_t at = i, degree = neighbours[e->batch[i].of.node].count;
+        for (; at && neighbours[e->longest_first[at - 1]->of.node].count < degree; at--)
+            e->longest_first[at] = e->longest_first[at - 1];
+        e->longest_first[at] = &e->batch[i];
+    }
+}
+
 /* Under a limit on tests the nodes take turns, each with what is left of it. */
 static void attempt_batch(escape *e, size_t count) {
     search *s = e->s;
+    order_by_degree(e, count);
     if (s->inquiry.max_tests == UINT64_MAX) {
         failed(s, chordal_share_out(&s->scores, attempt_node, e, count, 1e5));
         for (int worker = 0; worker < s->scores.workers; worker++)
@@ -131,13 +145,6 @@ static void commit_journal(escape *e) {
     s->journal.count = 0;
 }
 
-static bool flip_in_journal(search *s, int u, int v, double gain) {
-    if (failed(s, RESERVE(s->journal.items, s->journal.capacity, s->journal.count + 1)) ||
-        failed(s, chordal_flip_edge(&s->graph, u, v)))
-        return false;
-    return !append_move(&s->journal, gain, u, v);
-}
-
 /* A node whose moves no longer work is tried again, if that is because the graph has changed. */
 static void replay(escape *e, const attempt *a, size_t history_before) {
     search *s = e->s;
@@ -146,11 +153,11 @@ static void replay(escape *e, const attempt *a, size_t history_before) {
         move made = a->kept.items[i];
         if (made.u != made.v) {
             legal = legal && chordal_may_move(s, made.u, made.v) &&
-                    flip_in_journal(s, made.u, made.v, chordal_move_gain(s, made.u, made.v));
+                    chordal_record_move(s, made.u, made.v, chordal_move_gain(s, made.u, made.v));
             continue;
         }
         if (legal && chordal_journal_gains(s)) commit_journal(e);
-        else e->unsettled[a->node] |= e->history.count > history_before;
+        else e->unsettled[a->of.node] |= e->history.count > history_before;
         chordal_undo_moves(s);
         legal = true;
     }
@@ -159,6 +166,17 @@ static void replay(escape *e, const attempt *a, size_t history_before) {
 
 static bool goes_on(const escape *e) {
     return !e->s->inquiry.status && e->s->graph.work < e->limit;
+}
+
+static size_t add_to_batch(escape *e, size_t count, int u) {
+    size_t edges = e->how.removals ? e->s->graph.neighbours[u].count : 0;
+    int parts = (int)MIN(1 + edges / EDGES_A_PART, MOST_PARTS);
+    for (int part = 0; part < parts; part++) {
+        attempt *a = &e->batch[count++];
+        a->of = (node_part){u, part, parts}, a->kept.count = 0, a->work = 0;
+    }
+    e->unsettled[u] = false;
+    return count;
 }
 
 static void perturb_until_rest(escape *e, reach how) {
@@ -172,8 +190,7 @@ static void perturb_until_rest(escape *e, reach how) {
         size_t count = 0, history_before = e->history.count;
         for (int looked = 0; looked < n && count < most; looked++, next = (next + 1) % n) {
             if (!e->unsettled[next]) continue;
-            attempt *a = &e->batch[count++];
-            a->node = next, a->kept.count = 0, a->work = 0, e->unsettled[next] = false;
+            count = add_to_batch(e, count, next);
         }
         if (!count) return;
         attempt_batch(e, count);
@@ -194,7 +211,7 @@ static double score_of_graph(search *s) {
                 if (!is_edge(&s->graph, u, v) || !chordal_may_move(s, u, v)) continue;
                 double gain = chordal_move_gain(s, u, v);
                 score -= gain;
-                flip_in_journal(s, u, v, gain);
+                chordal_record_move(s, u, v, gain);
             }
     }
     chordal_undo_moves(s);
@@ -229,6 +246,10 @@ static void shake(escape *e, reach how) {
         }
         memcpy(earlier, s->graph.adjacent, bytes);
         renumber(&s->graph, best, place, memset(s->graph.adjacent, 0, bytes));
+        if (!memcmp(best, s->graph.adjacent, bytes)) {
+            memcpy(s->graph.adjacent, earlier, bytes);
+            continue;
+        }
         if (failed(s, chordal_list_edges(&s->graph))) break;
         chordal_climb(s);
         record_changes(e, earlier);
@@ -250,8 +271,9 @@ void chordal_leave_local_optima(search *s, double effort, arena *memory) {
     failed(s, arena_status(memory));
     for (int worker = 0; worker < s->scores.workers && !s->inquiry.status; worker++)
         failed(s, open_helper(&e, worker, memory));
-    reach cheap = {joins, .removals = 2, .loss = 10},
-          thorough = {joins, .removals = 6, .loss = 30, .thorough = true};
+    reach nearby = {joins, .removals = 0, .loss = 2}, cheap = {joins, .removals = 2, .loss = 10},
+          thorough = {joins, .removals = 12, .loss = 30, .thorough = true};
+    perturb_until_rest(&e, nearby);
     perturb_until_rest(&e, cheap);
     perturb_until_rest(&e, thorough);
     if (n <= MOST_SHAKEN_NODES && effort >= 1 && has_score(s) && !s->graph.required &&
@@ -262,6 +284,6 @@ void chordal_leave_local_optima(search *s, double effort, arena *memory) {
     }
     for (int worker = 0; e.helpers && worker < s->scores.workers; worker++)
         chordal_close_search(&e.helpers[worker].s);
-    for (int i = 0; i < MOST_BATCH; i++) free(e.batch[i].kept.items);
+    for (int i = 0; i < MOST_ATTEMPTS; i++) free(e.batch[i].kept.items);
     free(e.history.items);
 }

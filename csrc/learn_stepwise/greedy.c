@@ -80,10 +80,15 @@ static void consider_across(search *s, int u, int v, const int *common, int size
             consider(s, near->nodes[a], far->nodes[b]);
 }
 
-void chordal_make_move(search *s, int u, int v, double gain) {
-    if (failed(s, RESERVE(s->journal.items, s->journal.capacity, s->journal.count + 1))) return;
-    if (failed(s, chordal_flip_edge(&s->graph, u, v))) return;
-    append_move(&s->journal, gain, u, v);
+bool chordal_record_move(search *s, int u, int v, double gain) {
+    if (failed(s, RESERVE(s->journal.items, s->journal.capacity, s->journal.count + 1)) ||
+        failed(s, chordal_flip_edge(&s->graph, u, v)))
+        return false;
+    return !append_move(&s->journal, gain, u, v);
+}
+
+/* The pair has just been flipped. */
+static void consider_affected(search *s, int u, int v, double gain) {
     int *common = s->touched, size = chordal_common_neighbours(&s->graph, u, v, common);
     for (int i = 0; i < size; i++) {
         consider(s, u, common[i]);
@@ -98,6 +103,17 @@ void chordal_make_move(search *s, int u, int v, double gain) {
         for (int j = 0; j < i; j++) consider(s, common[i], common[j]);
     consider_through(s, u, v, false);
     consider_through(s, v, u, false);
+}
+
+/* It goes back and makes the moves again, as what each affects depends on the graph of its time. */
+void chordal_consider_journal(search *s) {
+    const move *first = s->journal.items, *end = first + s->journal.count;
+    for (const move *made = end - 1; made > first; made--)
+        chordal_flip_edge(&s->graph, made->u, made->v);
+    for (const move *made = first; made < end; made++) {
+        if (made > first) chordal_flip_edge(&s->graph, made->u, made->v);
+        consider_affected(s, made->u, made->v, made->gain);
+    }
 }
 
 void chordal_undo_moves(search *s) {
@@ -142,7 +158,8 @@ void chordal_settle(search *s) {
             continue;
         }
         if (keeps_coming_back(s, best)) continue;
-        chordal_make_move(s, best.u, best.v, gain);
+        if (chordal_record_move(s, best.u, best.v, gain))
+            consider_affected(s, best.u, best.v, gain);
         score_pending(s);
     }
 }

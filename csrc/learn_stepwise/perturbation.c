@@ -24,7 +24,7 @@ static double journal_gain(const search *s) {
 }
 
 static void force(search *s, int u, int v) {
-    chordal_make_move(s, u, v, chordal_move_gain(s, u, v));
+    chordal_record_move(s, u, v, chordal_move_gain(s, u, v));
 }
 
 /* Removes u's edges, the cheapest first, until that to `target` has gone, or all if that is -1. */
@@ -42,7 +42,7 @@ static bool remove_edges(search *s, int u, int target, int most) {
                 best = (move){gain, u, v}, best_is_near = near;
         }
         if (best.v < 0) return target < 0;
-        chordal_make_move(s, u, best.v, best.gain);
+        chordal_record_move(s, u, best.v, best.gain);
     }
     return false;
 }
@@ -83,14 +83,17 @@ bool chordal_journal_gains(const search *s) {
 /* Repairs a perturbation, at first without touching the pair u, v, and keeps or undoes it. */
 static void repair(perturber *p, bool perturbed, int u, int v) {
     search *s = p->s;
-    if (perturbed) {
+    size_t forced = s->journal.count;
+    if (perturbed && s->journal.count) {
+        chordal_consider_journal(s);
         s->frozen = (move){0, MIN(u, v), MAX(u, v)};
         chordal_settle(s);
         s->frozen = (move){0};
     }
     /* Mostly, freeing the pair only leads back to where it began. */
     if (perturbed && u != v && chordal_may_move(s, u, v) &&
-        journal_gain(s) + MAX(chordal_move_gain(s, u, v), 0) > s->penalty.tolerance) {
+        ((p->how.thorough && s->journal.count > forced) ||
+         journal_gain(s) + MAX(chordal_move_gain(s, u, v), 0) > s->penalty.tolerance)) {
         failed(s, append_move(&s->pending, 0, u, v));
         chordal_settle(s);
     }
@@ -141,19 +144,26 @@ static void try_joins(perturber *p, int u) {
     }
 }
 
-void chordal_perturb_node(search *s, int u, reach how, double limit, move_list *kept) {
-    how.joins = MIN(how.joins, MOST_JOINS);
-    perturber p = {s, how, limit, kept};
-    try_joins(&p, u);
-    int degree = 0;
-    FOR_NEIGHBOURS (v, &s->graph, u) s->listed[degree++] = v;
-    for (int i = 0; i < degree && goes_on(&p); i++) {
+static void try_removals(perturber *p, node_part of) {
+    search *s = p->s;
+    int u = of.node, degree = 0;
+    FOR_NEIGHBOURS (v, &s->graph, u)
+        if (v % of.parts == of.part) s->listed[degree++] = v;
+    for (int i = 0; i < degree && goes_on(p); i++) {
         int v = s->listed[i];
         /* An edge that can simply go makes the same perturbation from either end. */
         if (!is_edge(&s->graph, u, v) || is_marked(&s->graph, s->graph.required, u, v) ||
             (v < u && chordal_may_move(s, u, v)))
             continue;
-        repair(&p, remove_edges(s, u, v, how.removals), u, v);
+        repair(p, remove_edges(s, u, v, p->how.removals), u, v);
     }
-    if (how.thorough) repair(&p, remove_edges(s, u, -1, MOST_REMOVALS), u, u);
+}
+
+void chordal_perturb_node(search *s, node_part of, reach how, double limit, move_list *kept) {
+    int u = of.node;
+    how.joins = MIN(how.joins, MOST_JOINS);
+    perturber p = {s, how, limit, kept};
+    if (!of.part) try_joins(&p, u);
+    if (how.removals) try_removals(&p, of);
+    if (how.thorough && !of.part) repair(&p, remove_edges(s, u, -1, MOST_REMOVALS), u, u);
 }

@@ -60,7 +60,10 @@ INTERNAL void chordal_find_partners(search *s, const word *skipped);
 
 /* greedy.c */
 INTERNAL bool chordal_may_move(search *s, int u, int v);
-INTERNAL void chordal_make_move(search *s, int u, int v, double gain);
+/* Flips the pair and puts it in the journal. False after an error. */
+INTERNAL bool chordal_record_move(search *s, int u, int v, double gain);
+/* Makes pending the pairs that the journal's moves have affected. */
+INTERNAL void chordal_consider_journal(search *s);
 INTERNAL void chordal_undo_moves(search *s);
 INTERNAL void chordal_settle(search *s);
 INTERNAL void chordal_climb(search *s);
@@ -70,15 +73,21 @@ INTERNAL void chordal_climb(search *s);
 /* How far the perturbations of a node go. */
 typedef struct reach {
     int joins;    /* distant nodes that it is joined to */
-    int removals; /* edges that may go to free one */
+    int removals; /* edges that may go to free one; with 0 none is freed */
     double loss;  /* that a join may run up, as a multiple of what it is after */
-    bool
-        thorough; /* the node is also cut off and joined again, and in a small graph to any other */
+    /* The node is also cut off and joined again, and in a small graph to any other. */
+    bool thorough;
 } reach;
+
+/* A hub's edges are dealt out to several parts, which workers can take apart. */
+typedef struct node_part {
+    int node, part, parts;
+} node_part;
 
 /* Appends each set of moves that gained to `kept`, and then a move with u = v. It stops at `limit`
  * of the graph's work. */
-INTERNAL void chordal_perturb_node(search *s, int u, reach how, double limit, move_list *kept);
+INTERNAL void chordal_perturb_node(search *s, node_part of, reach how, double limit,
+                                   move_list *kept);
 
 /* Whether the moves in the journal gain more than could be chance or rounding. */
 INTERNAL bool chordal_journal_gains(const search *s);

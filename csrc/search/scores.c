@@ -33,7 +33,10 @@ chordal_status chordal_scores_open(set_scores *c, const data_oracle *data, const
     }
     /* The cache stays with its session, for the next search on the same data. */
     data_session *own = c->sessions[0];
-    if (!own->cache) own->cache = TAKE(&own->base.base.memory, cached_fit, 2 * own->cache_pairs);
+    if (!own->cache) {
+        own->cache = TAKE(&own->base.base.memory, cached_fit, 2 * own->cache_pairs);
+        chordal_prefer_huge_pages(own->cache, 2 * own->cache_pairs * sizeof(cached_fit));
+    }
     own->base.base.memory.failed = false;
     c->cache = own->cache, c->cache_pairs = own->cache_pairs;
     return own->cache ? chordal_pool_new(workers, &c->threads) : CHORDAL_NO_MEMORY;

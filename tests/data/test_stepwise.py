@@ -269,6 +269,20 @@ def test_a_search_cut_short_is_chordal_and_keeps_its_constraints(nodes):
     assert learn(cells, max_order=1).max_order == 1
 
 
+def test_a_hub_whose_edges_are_shared_out_gives_one_graph_for_any_workers():
+    rng = np.random.default_rng(0)
+    topic = rng.random((1500, 1)) < 0.3
+    words = rng.random((1500, 150)) < np.where(topic, 0.4, 0.1)
+    words[:, 1::3] |= words[:, ::3] & (rng.random((1500, 50)) < 0.3)
+    rows = np.hstack([topic, words])
+    greedy, one, three = (
+        learn(rows, criterion="aic", **options) for options in ({"effort": 0}, {}, {"workers": 3})
+    )
+    assert len(one.graph.neighbors(0)) > 120
+    assert one.aic < greedy.aic
+    assert (one.graph, one.tests) == (three.graph, three.tests)
+
+
 @pytest.mark.parametrize("workers", [1, 3])
 def test_ctrl_c(workers, ctrl_c):
     """With no penalty on noise the search would not end, so only the signal or the timeout can

@@ -30,11 +30,18 @@ JUDGES = {
 }
 
 
-@pytest.mark.parametrize("method", sorted(set(LEARNERS) - {"splitting"}))
+@pytest.mark.parametrize("method", sorted(set(LEARNERS) - {"splitting", "robust"}))
 def test_every_learner_on_every_graph_of_seven_nodes(command, method):
     fields = command.json("verify", "--all", 7, "--method", method, "--workers", 2)
     assert (fields["graphs"], fields["chordal"], fields["failures"]) == (2_097_152, 617_675, 0)
     assert method != "minimal-imap" or fields["tests"] == 402_898_669
+
+
+@pytest.mark.parametrize("density", [0.3, 0.5, 0.7])
+def test_robust_on_a_sample_of_seven_nodes(command, density):
+    """All of them would take minutes."""
+    fields = command.json("verify", "--random", 7, density, 40_000, "--method", "robust")
+    assert (fields["graphs"], fields["failures"]) == (40_000, 0)
 
 
 @pytest.mark.parametrize("method", sorted(set(LEARNERS) - {"splitting"}))

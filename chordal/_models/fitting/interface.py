@@ -14,9 +14,12 @@ from chordal._tables.column import Column
 from chordal._tables.table import Table
 
 Criterion = str | float
-Search = Callable[[DataTest, Criterion, bool], Graph]
-"""The last argument asks for a quick trial, which is enough for a graph that serves only to
-compare penalties or to fill gaps in."""
+Search = Callable[[DataTest, Criterion, float], Graph]
+"""The last argument is the share of the user's effort to spend."""
+
+QUICK_TRIAL = 0.1
+"""Enough for a graph that serves only to compare penalties or to fill gaps in. With no effort at
+all, strict penalties stick in poor optima, and so seem worse than they are."""
 Scorer = Callable[[float], float]
 """From a smoothing to the log-likelihood of held-out rows."""
 

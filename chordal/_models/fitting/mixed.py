@@ -11,7 +11,7 @@ from chordal._families.choice import search_test
 from chordal._families.gaussian import GaussianTest
 from chordal._families.interface import DataTest
 from chordal._models.fitting import em
-from chordal._models.fitting.interface import Scorer, Search, Trainer, cells_of
+from chordal._models.fitting.interface import QUICK_TRIAL, Scorer, Search, Trainer, cells_of
 from chordal._models.fitting.scale_fitting import fit_scale
 from chordal._models.fitting.tilts import refine_tilts
 from chordal._models.layout import Layout, TooManyCellsError, with_logarithms
@@ -121,7 +121,7 @@ class MixedTrainer(Trainer):
         graph, test = Graph(nodes=some.nodes), search_test(some)
         for penalty in _PILOT_PENALTIES:
             try:
-                pilot = self._em(found := self.search(test, penalty, True), some)
+                pilot = self._em(found := self.search(test, penalty, QUICK_TRIAL), some)
                 graph = found
             except TooManyCellsError:
                 pilot = self._em(graph, some)

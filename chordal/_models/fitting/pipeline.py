@@ -1,35 +1,35 @@
 """The steps from a training table to all that fitting decides."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from chordal._core import Graph
 from chordal._models.fitting import selection
 from chordal._models.fitting.choice import TRAINERS
-from chordal._models.fitting.interface import Criterion, Search, Trainer, cells_of
+from chordal._models.fitting.interface import QUICK_TRIAL, Criterion, Search, Trainer, cells_of
 from chordal._models.formats.storage import Fit
 from chordal._tables.table import Table
 
 _MOST_GROWTH = 1.1
 """A quick trial stands in for the full search if that finds at most so many times its edges."""
+_DEEPER_TRIAL = 0.5
 
 
 def _learn_graph(
     trainer: Trainer, search: Search, criterion: Criterion, smoothing: str | float
 ) -> tuple[Graph, Criterion, float]:
-    def trial(on: Trainer, tried: Criterion) -> Graph:
-        return search(on.test, tried, True)
+    def with_effort(share: float) -> Callable[[Trainer, Criterion], Graph]:
+        return lambda on, tried: search(on.test, tried, share)
 
-    def in_full(on: Trainer, tried: Criterion) -> Graph:
-        return search(on.test, tried, False)
-
-    chosen, strength = selection.choose(trainer, trial, criterion, smoothing)
+    quick, deeper, in_full = map(with_effort, (QUICK_TRIAL, _DEEPER_TRIAL, 1))
+    chosen, strength = selection.choose(trainer, quick, criterion, smoothing)
     graph = in_full(trainer, chosen)
     if criterion != "auto":
         return graph, chosen, strength
-    if graph.number_of_edges() <= _MOST_GROWTH * trial(trainer, chosen).number_of_edges():
+    if graph.number_of_edges() <= _MOST_GROWTH * quick(trainer, chosen).number_of_edges():
         return graph, chosen, strength
     # A search that goes deeper also finds more that is chance, and may need a higher penalty.
-    again, strength = selection.choose(trainer, in_full, criterion, smoothing, float(chosen))
+    again, strength = selection.choose(trainer, deeper, criterion, smoothing, float(chosen))
     return graph if again == chosen else in_full(trainer, again), again, strength
 
 
