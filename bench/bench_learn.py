@@ -20,7 +20,8 @@ import chordal
 
 NETWORKS = ["child", "alarm", "hepar2", "insurance"]
 MORE_NETWORKS = ["asia", "sachs", "hailfinder", "win95pts"]
-LARGE_NETWORKS = ["andes", "pigs", "link", "munin"]
+LARGE_NETWORKS = ["andes", "pigs"]
+"""On link and munin, pyAgrum's search goes on for more than 13 minutes."""
 PC_SECONDS = 60
 SEEDS = range(5)
 warnings.simplefilter("ignore")
