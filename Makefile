@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
+
+# Most installed modules are never imported, so each is compiled when it first is, and then kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 C_SOURCES := $(sort $(wildcard csrc/*/*.c))
 C_HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
@@ -22,7 +25,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.built: pyproject.toml setup.py $(C_SOURCES) $(C_HEADERS) $(CYTHON_SOURCES) | $(BIN)/python
-	PIP_COMPILE=0 $(PIP) --no-deps --editable .
+	$(PIP) --no-deps --editable .
 	touch $@
 
 # Installs the package's own libraries and an extra's, without building the extension again.
@@ -65,12 +68,12 @@ bench: build $(VENV)/.extra-bench
 C_TESTS := $(sort $(wildcard tests/c/*.c))
 C_FLAGS := -std=c11 -ffp-contract=off -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread
 C_LINK := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -lm
-address_CC := $(CC) -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-thread_CC := $(CC) -O1 -g -fsanitize=thread
+address_CC := $(CC) -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+thread_CC := $(CC) -O1 -g1 -fsanitize=thread
 clang_CC := clang -O2
 aarch64_CC := aarch64-linux-gnu-gcc -O2 -static
 aarch64_RUN := qemu-aarch64
-musl_CC := musl-gcc -O1 -static
+musl_CC := musl-gcc -O0 -static
 PORTS := clang aarch64 musl
 
 define c_build

@@ -33,7 +33,8 @@ for name in from-wheel from-git; do
     $name/bin/python -W ignore -c 'import chordal; chordal.fit(chordal.example_path("survey"))'
 done
 
-from-wheel/bin/pip install cmake Cython pytest pytest-xdist setuptools
+# The wheel ships the very sources that `make test` embeds, so those builds need not be repeated.
+diff -r source/csrc "$(from-wheel/bin/python -c 'import chordal; print(chordal.get_include())')"
+from-wheel/bin/pip install Cython pytest setuptools
 cp -r "$root/tests/embedding" .
-# `make test` has built these sources optimised.
-CMAKE_BUILD_TYPE=Debug from-wheel/bin/pytest -q --numprocesses 2 embedding
+from-wheel/bin/pytest -q embedding -k "cython or native or versions"

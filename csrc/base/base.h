@@ -17,8 +17,13 @@
 /* Shared between files, but no part of the interface. */
 #define INTERNAL __attribute__((visibility("hidden")))
 
-/* Inlined always, so that it is compiled for its caller's word count and instruction set. */
+/* Inlined always, so that it is compiled for its caller's word count and instruction set. That is
+ * only for speed, and in a build for debugging it would take most of the compiler's time. */
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 #define KERNEL static inline __attribute__((always_inline))
+#else
+#define KERNEL static inline
+#endif
 
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define MIN(a, b) ((a) < (b) ? (a) : (b))

@@ -106,7 +106,8 @@ done:
 
 /* A chain of numbers, whose ends are read as a rating and as a category. */
 chordal_status mixed_search(int gap_every) {
-    enum { COLUMNS = 11, CATEGORY = COLUMNS - 1, RATING = 0 };
+    /* Too many columns for the exact search, which would be run again for each allocation. */
+    enum { COLUMNS = 13, CATEGORY = COLUMNS - 1, RATING = 0 };
     chordal_status status;
     chordal_oracle *oracle = NULL, *refused = NULL;
     chordal_column table[COLUMNS];

@@ -71,8 +71,11 @@ def test_timeout_progress_and_ctrl_c(ctrl_c):
 
     stopped = bootstrap(rows, 10**9, progress=stop)
     assert (stopped.count, stopped.finished, seen[-1]) == (5, False, 5)
+    assert stopped.probability("A", "B") == 1
     timed = bootstrap(rows, 10**9, timeout=0.5, workers=2)
-    assert (timed.finished, timed.probability("A", "B")) == (False, 1)
+    assert not timed.finished
+    # A busy machine may finish no resample in that time.
+    assert timed.count == 0 or timed.probability("A", "B") == 1
     with pytest.warns(ChordalWarning, match="before any resample"):
         assert math.isnan(bootstrap(rows, timeout=0).probability("A", "B"))
     assert bootstrap(rows, 3, max_tests=2).finished

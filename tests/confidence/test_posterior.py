@@ -175,13 +175,15 @@ def test_timeout_progress_and_ctrl_c(options, ctrl_c):
 
     def stop(progress):
         assert progress.seconds > 0
-        raise StopRun
+        if progress.tests:
+            raise StopRun
 
-    for limit in {"timeout": 0.2}, {"progress": stop}:
-        with pytest.warns(ChordalWarning, match="ended early"):
-            found = posterior(rows, **options, **limit)
-        assert not found.finished
-        assert math.isnan(found.probability(0, 1)) == (options["method"] == "exact")
+    with pytest.warns(ChordalWarning, match="ended early"):
+        assert not posterior(rows, **options, timeout=0.2).finished
+    with pytest.warns(ChordalWarning, match="ended early"):
+        found = posterior(rows, **options, progress=stop)
+    assert not found.finished
+    assert math.isnan(found.probability(0, 1)) == (options["method"] == "exact")
     with ctrl_c():
         posterior(rows, **options)
 

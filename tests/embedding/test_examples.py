@@ -1,4 +1,4 @@
-"""Each way in, compiled against `get_include()` and run. They test the wheel too."""
+"""Each way in, compiled against `get_include()` and run. Some test the wheel too."""
 
 import importlib.metadata
 import importlib.util
@@ -79,6 +79,7 @@ def test_an_installed_library_is_found_by_cmake_and_pkg_config(tmp_path):
         tmp_path / "library",
         "-DCMAKE_INSTALL_LIBDIR=lib",
         "-DCMAKE_C_FLAGS=-Wall -Wextra -Werror",
+        "-DCMAKE_C_FLAGS_RELEASE=-O0",  # the extension is the optimised build
     )
     run("cmake", "--install", tmp_path / "library", "--prefix", tmp_path / "first")
     prefix = (tmp_path / "first").rename(tmp_path / "moved")

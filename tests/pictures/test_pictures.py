@@ -1,6 +1,6 @@
 import sys
 from html.parser import HTMLParser
-from itertools import combinations
+from itertools import combinations, compress
 from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
@@ -100,8 +100,10 @@ def test_no_box_overlaps_another_or_leaves_the_page(nodes):
 def crossings(figure):
     """How often an edge meets a box other than the two that it ends in."""
     boxes, count = [patch.get_bbox().padded(0.03) for patch in figure.axes[0].patches], 0
+    low, high = np.array([box.get_points() for box in boxes]).swapaxes(0, 1)
     for line in (points for each in figure.axes[0].collections for points in each.get_segments()):
-        met = [box for box in boxes if Line(line).intersects_bbox(box, filled=False)]
+        near = compress(boxes, ((low <= line.max(axis=0)) & (high >= line.min(axis=0))).all(axis=1))
+        met = [box for box in near if Line(line).intersects_bbox(box, filled=False)]
         count += sum(not (box.contains(*line[0]) or box.contains(*line[-1])) for box in met)
     return count
 
