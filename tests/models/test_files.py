@@ -148,6 +148,7 @@ def test_a_label_that_json_cannot_hold_leaves_the_old_file(saved):
 
 
 def test_pgmpy_and_pyagrum_read_the_bif_and_agree(tmp_path):
+    pytest.importorskip("pgmpy", "1.1")  # earlier ones find a keyword in "my_variable"
     model, path = (
         DecomposableModel(
             criterion="aic", smoothing=1e-4, required=[("flat", 7), ("flat", "size")]
