@@ -178,12 +178,13 @@ def test_timeout_progress_and_ctrl_c(options, ctrl_c):
         if progress.tests:
             raise StopRun
 
-    with pytest.warns(ChordalWarning, match="ended early"):
-        assert not posterior(rows, **options, timeout=0.2).finished
-    with pytest.warns(ChordalWarning, match="ended early"):
-        found = posterior(rows, **options, progress=stop)
-    assert not found.finished
-    assert math.isnan(found.probability(0, 1)) == (options["method"] == "exact")
+    for limit in {"timeout": 0.2}, {"progress": stop}:
+        with pytest.warns(ChordalWarning, match="ended early"):
+            found = posterior(rows, **options, **limit)
+        assert not found.finished
+        # A busy machine may make no step before the timeout.
+        unanswered = options["method"] == "exact" or ("timeout" in limit and found.count == 0)
+        assert math.isnan(found.probability(0, 1)) == unanswered
     with ctrl_c():
         posterior(rows, **options)
 

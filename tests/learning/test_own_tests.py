@@ -207,15 +207,13 @@ def test_ctrl_c_ends_the_wait_for_a_slow_test_whose_answer_is_still_kept():
 def test_a_timeout_and_progress_are_heeded_between_slow_answers(workers):
     """Each has a run of its own, as a busy machine may reach a timeout before the first report."""
 
-    def slow_test():
-        return FunctionTest(lambda *q: threading.Event().wait(0.03) or 0.5, range(60))
-
     def stop_once_answered(progress):
         if progress.tests:
             raise StopRun
 
     for limit in {"timeout": 0.3}, {"progress": stop_once_answered}:
-        result = learn(slow_test(), workers=workers, **limit)
+        test = FunctionTest(lambda *q: threading.Event().wait(0.03) or 0.5, range(60))
+        result = learn(test, workers=workers, **limit)
         assert not result.finished
         assert result.tests < math.comb(60, 2)
 
