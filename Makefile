@@ -11,7 +11,7 @@ C_SOURCES := $(sort $(wildcard csrc/*/*.c))
 C_HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
 CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
 
-.PHONY: demo build test lint docs wheel test-c test-ports test-package test-lowest bench clean
+.PHONY: demo build test test-slow lint docs wheel test-c test-ports test-package test-lowest bench clean
 .DELETE_ON_ERROR:
 
 # The libraries are installed while the extension compiles.
@@ -36,9 +36,12 @@ $(VENV)/.extra-%: pyproject.toml | $(BIN)/python
 
 # The kernels are tested again on each lower instruction set. Only those on data use AVX-512.
 test: build $(VENV)/.extra-test
-	$(PYTEST)
-	CHORDAL_CPU=avx2 $(PYTEST) -m kernels tests/data
-	CHORDAL_CPU=portable $(PYTEST) -m kernels
+	$(PYTEST) -m "not slow"
+	CHORDAL_CPU=avx2 $(PYTEST) -m "kernels and not slow" tests/data
+	CHORDAL_CPU=portable $(PYTEST) -m "kernels and not slow"
+
+test-slow: build $(VENV)/.extra-test
+	$(PYTEST) -m slow
 
 lint: build $(VENV)/.extra-lint
 	$(BIN)/ruff check .
