@@ -51,15 +51,22 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **out)
     void chordal_graph_free(chordal_graph *graph)
     chordal_status chordal_graph_add_node(chordal_graph *graph)
+    chordal_status chordal_graph_remove_node(chordal_graph *graph, int v)
     chordal_status chordal_graph_add_edge(chordal_graph *graph, int u, int v)
     chordal_status chordal_graph_remove_edge(chordal_graph *graph, int u, int v)
     chordal_status chordal_graph_mark_permanent(chordal_graph *graph, int u, int v)
     int chordal_graph_has_edge(const chordal_graph *graph, int u, int v)
     int chordal_graph_is_permanent(const chordal_graph *graph, int u, int v)
     int chordal_graph_nodes(const chordal_graph *graph)
+    int chordal_graph_degree(const chordal_graph *graph, int v)
     uint64_t chordal_graph_edges(const chordal_graph *graph)
     const uint64_t *chordal_graph_rows(const chordal_graph *graph)
     int chordal_graph_words(const chordal_graph *graph)
+    chordal_status chordal_graph_subgraph(
+        const chordal_graph *graph, const int *nodes, int count, chordal_graph **out)
+    chordal_status chordal_graph_complement(const chordal_graph *graph, chordal_graph **out)
+    chordal_status chordal_graph_components(
+        const chordal_graph *graph, int *component_of, int *count)
     chordal_status chordal_graph_is_complete(
         const chordal_graph *graph, const int *nodes, int count, int *complete)
     chordal_status chordal_graph_separated(
@@ -67,6 +74,12 @@ cdef extern from "chordal.h" nogil:
         const int *given, int given_count, int *separated)
     chordal_status chordal_graph_chordless_cycle(
         const chordal_graph *graph, const chordal_monitor *monitor, int *cycle, int *length)
+    chordal_status chordal_graph_elimination_order(
+        const chordal_graph *graph, const chordal_monitor *monitor, int *nodes)
+    chordal_status chordal_graph_coloring(
+        const chordal_graph *graph, const chordal_monitor *monitor, int *colors, int *count)
+    chordal_status chordal_graph_independent_set(
+        const chordal_graph *graph, const chordal_monitor *monitor, int *nodes, int *count)
     chordal_status chordal_graph_from_graph6(const char *text, size_t length, chordal_graph **out)
     size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t capacity)
     size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text, size_t capacity)
@@ -86,6 +99,9 @@ cdef extern from "chordal.h" nogil:
     int chordal_tree_width(const chordal_tree *tree)
     const int *chordal_tree_clique(const chordal_tree *tree, int clique, int *size)
     int chordal_tree_parent(const chordal_tree *tree, int clique)
+    const int *chordal_tree_separator(const chordal_tree *tree, int clique, int *size)
+    chordal_status chordal_tree_minimal_separators(
+        const chordal_tree *tree, int *cliques, int *count)
 
     chordal_status chordal_triangulate(
         const chordal_graph *graph, const double *states, int restarts, uint64_t seed,

@@ -112,6 +112,9 @@ CHORDAL_API void chordal_graph_free(chordal_graph *graph);
 /* Appends an isolated node. CHORDAL_TOO_LARGE at the limit. O(nw) for every 64th node. */
 CHORDAL_API chordal_status chordal_graph_add_node(chordal_graph *graph);
 
+/* Removes a node and its edges. Each later node's number falls by one. O(nw + m). */
+CHORDAL_API chordal_status chordal_graph_remove_node(chordal_graph *graph, int v);
+
 /* Adding a self-loop or a present edge, or removing an absent one, does nothing. */
 CHORDAL_API chordal_status chordal_graph_add_edge(chordal_graph *graph, int u, int v);
 CHORDAL_API chordal_status chordal_graph_remove_edge(chordal_graph *graph, int u, int v);
@@ -126,6 +129,9 @@ CHORDAL_API int chordal_graph_is_permanent(const chordal_graph *graph, int u, in
 /* The number of nodes. */
 CHORDAL_API int chordal_graph_nodes(const chordal_graph *graph);
 
+/* The number of a node's neighbours; 0 out of range. O(w). */
+CHORDAL_API int chordal_graph_degree(const chordal_graph *graph, int v);
+
 /* The number of edges. O(nw). */
 CHORDAL_API uint64_t chordal_graph_edges(const chordal_graph *graph);
 
@@ -133,6 +139,19 @@ CHORDAL_API uint64_t chordal_graph_edges(const chordal_graph *graph);
  */
 CHORDAL_API const uint64_t *chordal_graph_rows(const chordal_graph *graph);
 CHORDAL_API int chordal_graph_words(const chordal_graph *graph);
+
+/* The edges and marks among some distinct nodes, of which nodes[i] becomes node i. O(nw + m). */
+CHORDAL_API chordal_status chordal_graph_subgraph(const chordal_graph *graph, const int *nodes,
+                                                  int count, chordal_graph **out);
+
+/* The graph that has just the edges that this one lacks, and no marks. O(nw). */
+CHORDAL_API chordal_status chordal_graph_complement(const chordal_graph *graph,
+                                                    chordal_graph **out);
+
+/* Numbers the *count connected components from 0, in the order of their lowest nodes, and writes
+ * each node's to `component_of`, which has room for n. O(nw). */
+CHORDAL_API chordal_status chordal_graph_components(const chordal_graph *graph, int *component_of,
+                                                    int *count);
 
 /* Whether the listed nodes are pairwise adjacent. O(count * w). */
 CHORDAL_API chordal_status chordal_graph_is_complete(const chordal_graph *graph, const int *nodes,
@@ -149,6 +168,27 @@ CHORDAL_API chordal_status chordal_graph_separated(const chordal_graph *graph, c
 CHORDAL_API chordal_status chordal_graph_chordless_cycle(const chordal_graph *graph,
                                                          const chordal_monitor *monitor, int *cycle,
                                                          int *length);
+
+/* Writes all n nodes of a chordal graph to `nodes`, in an order in which each one's later
+ * neighbours are pairwise adjacent. This and the next two give CHORDAL_NOT_CHORDAL for any other
+ * graph, and chordal_graph_chordless_cycle then gives the proof. Tarjan and Yannakakis (1984),
+ * O(nw + m). */
+CHORDAL_API chordal_status chordal_graph_elimination_order(const chordal_graph *graph,
+                                                           const chordal_monitor *monitor,
+                                                           int *nodes);
+
+/* Colours a chordal graph so that adjacent nodes differ, with the fewest colours possible. Writes
+ * each node's, from 0 to *count - 1, to `colors`, which has room for n. Gavril (1972), O(nw + m).
+ */
+CHORDAL_API chordal_status chordal_graph_coloring(const chordal_graph *graph,
+                                                  const chordal_monitor *monitor, int *colors,
+                                                  int *count);
+
+/* Finds a largest set of nodes of a chordal graph in which no two are adjacent. Writes those *count
+ * nodes, ascending, to `nodes`, which has room for n. Gavril (1972), O(nw + m). */
+CHORDAL_API chordal_status chordal_graph_independent_set(const chordal_graph *graph,
+                                                         const chordal_monitor *monitor, int *nodes,
+                                                         int *count);
 
 /* Reads one graph6 or sparse6 line, without its line end. CHORDAL_MALFORMED, CHORDAL_TRUNCATED,
  * or CHORDAL_TOO_LARGE before anything is allocated. O(length + nw). */
@@ -197,6 +237,17 @@ CHORDAL_API const int *chordal_tree_clique(const chordal_tree *tree, int clique,
 
 /* A clique's parent: -1 for the root or out of range. */
 CHORDAL_API int chordal_tree_parent(const chordal_tree *tree, int clique);
+
+/* The *size nodes that a clique shares with its parent, ascending. NULL for the root or out of
+ * range. */
+CHORDAL_API const int *chordal_tree_separator(const chordal_tree *tree, int clique, int *size);
+
+/* Finds the graph's minimal separators: the sets that separate some two nodes, which no part of the
+ * set does. The empty set is one if the graph is disconnected. For each of the *count, smallest
+ * first, writes a clique whose separator it is to `cliques`, which has room for all cliques.
+ * O((n + m) log n). */
+CHORDAL_API chordal_status chordal_tree_minimal_separators(const chordal_tree *tree, int *cliques,
+                                                           int *count);
 
 /* ---- Triangulation --------------------------------------------------------------------------- */
 

@@ -157,6 +157,33 @@ cdef class Graph:
         cdef int position = self.labels.position(v)
         return [self.labels.listed[u] for u in neighbour_positions(self.rows.graph, position)]
 
+    def degree(self, v):
+        """Count the nodes that are adjacent to one.
+
+        Parameters
+        ----------
+        v : hashable
+            A node.
+
+        Returns
+        -------
+        int
+            The number of its neighbours.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c")]).degree("b")
+        2
+        """
+        cdef int position = self.labels.position(v)
+        return lib.chordal_graph_degree(self.rows.graph, position)
+
     def has_edge(self, u, v):
         """Say whether two nodes are adjacent.
 
@@ -214,6 +241,34 @@ cdef class Graph:
             self.labels = self.labels.copy()
         check(lib.chordal_graph_add_node(self.writable()))
         self.labels.add(v)
+
+    def remove_node(self, v):
+        """Remove a node and its edges. The other nodes keep their order.
+
+        This copies the matrix, so to remove many nodes take the `subgraph` of the rest.
+
+        Parameters
+        ----------
+        v : hashable
+            A node.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> graph = Graph([("a", "b"), ("b", "c")])
+        >>> graph.remove_node("a")
+        >>> graph
+        Graph([('b', 'c')], nodes=['b', 'c'])
+        """
+        cdef int position = self.labels.position(v)
+        cdef Labels rest = Labels(self.labels.listed[:position] + self.labels.listed[position + 1:])
+        check(lib.chordal_graph_remove_node(self.writable(), position))
+        self.labels = rest
 
     def add_edge(self, u, v):
         """Add an edge, and either end that is not yet a node.
@@ -323,6 +378,79 @@ cdef class Graph:
         if not self.has_edge(u, v):
             raise InputError(f"there is no edge between {u!r} and {v!r}")
         return self.labels.position(u), self.labels.position(v)
+
+    def subgraph(self, nodes):
+        """Make the graph of some nodes and all the edges among them.
+
+        Parameters
+        ----------
+        nodes : iterable of hashable
+            The nodes to keep.
+
+        Returns
+        -------
+        Graph
+            An independent copy, with the order of nodes and the permanent marks of this one.
+
+        Raises
+        ------
+        InputError
+            If a node is not in the graph.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c"), ("c", "d")]).subgraph(["d", "a", "b"])
+        Graph([('a', 'b')], nodes=['a', 'b', 'd'])
+        """
+        cdef Graph fixed = self.copy()
+        cdef Ints kept = ints_from(sorted(fixed.labels.select(nodes)))
+        cdef Rows rows = Rows()
+        with nogil:
+            status = lib.chordal_graph_subgraph(
+                fixed.rows.graph, kept.items, kept.count, &rows.graph)
+        check(status)
+        return graph_of(rows, Labels(fixed.labels.at(kept.items, kept.count)))
+
+    def complement(self):
+        """Make the graph that has just the edges that this one lacks.
+
+        Returns
+        -------
+        Graph
+            On the same nodes, with no permanent marks.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c")]).complement().edges
+        [('a', 'c')]
+        """
+        cdef Rows rows = Rows()
+        check(lib.chordal_graph_complement(self.rows.graph, &rows.graph))
+        return graph_of(rows, self.labels)
+
+    def components(self):
+        """List the connected components.
+
+        Returns
+        -------
+        list of frozenset
+            In the order of their first nodes.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 2)], nodes=range(3)).components()
+        [frozenset({0, 2}), frozenset({1})]
+        """
+        cdef Ints component_of = Ints(len(self.labels))
+        cdef int count
+        check(lib.chordal_graph_components(self.rows.graph, component_of.items, &count))
+        members = [[] for _ in range(count)]
+        for position, node in enumerate(self.nodes):
+            members[component_of.items[position]].append(node)
+        return [frozenset(component) for component in members]
 
     def is_complete(self, nodes):
         """Say whether some nodes are all adjacent to one another.
@@ -502,15 +630,9 @@ cdef class Graph:
         <JunctionTree: 2 cliques, width 2>
         """
         cdef Graph fixed = self.copy()
-        cdef lib.chordal_monitor monitor = monitor_for(None)
-        cdef lib.chordal_tree *tree
+        cdef lib.chordal_tree *tree = tree_of(fixed)
         cdef const int *clique
         cdef int size
-        with nogil:
-            status = lib.chordal_tree_new(fixed.rows.graph, &monitor, &tree)
-        if status == lib.CHORDAL_NOT_CHORDAL:
-            raise NotChordalError(fixed.chordless_cycle(), "triangulate(graph) makes it chordal.")
-        check(status)
         try:
             members, parents = [], []
             for index in range(lib.chordal_tree_cliques(tree)):
@@ -520,6 +642,131 @@ cdef class Graph:
         finally:
             lib.chordal_tree_free(tree)
         return JunctionTree(fixed.nodes, members, parents)
+
+    def elimination_order(self):
+        """Order a chordal graph's nodes so that each one's later neighbours are all adjacent.
+
+        Eliminating the nodes in such a *perfect* order, as a Cholesky factorisation does, adds no
+        edge.
+
+        Returns
+        -------
+        list
+            All nodes, the first to be eliminated first.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal. `triangulate` makes it so.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("hub", "a"), ("hub", "b")]).elimination_order()
+        ['b', 'a', 'hub']
+        """
+        cdef Graph fixed = self.copy()
+        cdef Ints order = Ints(len(fixed))
+        cdef lib.chordal_monitor monitor = monitor_for(None)
+        with nogil:
+            status = lib.chordal_graph_elimination_order(fixed.rows.graph, &monitor, order.items)
+        check_chordal(fixed, status)
+        return fixed.labels.at(order.items, len(fixed))
+
+    def coloring(self):
+        """Colour a chordal graph with the fewest colours, so that adjacent nodes differ.
+
+        It takes as many colours as the largest clique has nodes.
+
+        Returns
+        -------
+        dict
+            Each node's colour: 0, 1, ...
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal. `triangulate` makes it so.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([("a", "b"), ("b", "c")]).coloring()
+        {'a': 0, 'b': 1, 'c': 0}
+        """
+        cdef Graph fixed = self.copy()
+        cdef Ints colors = Ints(len(fixed))
+        cdef lib.chordal_monitor monitor = monitor_for(None)
+        cdef int count
+        with nogil:
+            status = lib.chordal_graph_coloring(fixed.rows.graph, &monitor, colors.items, &count)
+        check_chordal(fixed, status)
+        return dict(zip(fixed.nodes, list_from(colors.items, len(fixed))))
+
+    def independent_set(self):
+        """Find a largest set of a chordal graph's nodes in which no two are adjacent.
+
+        Returns
+        -------
+        frozenset
+            One such set, of which there may be many.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal. `triangulate` makes it so.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (1, 2)]).independent_set()
+        frozenset({0, 2})
+        """
+        cdef Graph fixed = self.copy()
+        cdef Ints chosen = Ints(len(fixed))
+        cdef lib.chordal_monitor monitor = monitor_for(None)
+        cdef int count
+        with nogil:
+            status = lib.chordal_graph_independent_set(
+                fixed.rows.graph, &monitor, chosen.items, &count)
+        check_chordal(fixed, status)
+        return frozenset(fixed.labels.at(chosen.items, count))
+
+    def minimal_separators(self):
+        """List a chordal graph's minimal separators.
+
+        Such a set separates some two nodes, and no part of it separates those two.
+
+        Returns
+        -------
+        list of frozenset
+            Each once, smallest first. The empty set is one if the graph is disconnected.
+
+        Raises
+        ------
+        NotChordalError
+            If the graph is not chordal. `triangulate` makes it so.
+
+        Examples
+        --------
+        >>> from chordal import Graph
+        >>> Graph([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (3, 4)]).minimal_separators()
+        [frozenset({3}), frozenset({1, 2})]
+        """
+        cdef Graph fixed = self.copy()
+        cdef Ints cliques = Ints(len(fixed))
+        cdef lib.chordal_tree *tree = tree_of(fixed)
+        cdef const int *nodes
+        cdef int i, count, size
+        try:
+            check(lib.chordal_tree_minimal_separators(tree, cliques.items, &count))
+            separators = []
+            for i in range(count):
+                nodes = lib.chordal_tree_separator(tree, cliques.items[i], &size)
+                separators.append(frozenset(fixed.labels.at(nodes, size)))
+        finally:
+            lib.chordal_tree_free(tree)
+        return separators
 
     @staticmethod
     def from_numpy(matrix, nodes=None):
@@ -787,6 +1034,23 @@ cdef Graph graph_of(Rows rows, Labels labels):
 
 cdef Graph numbered_graph(Rows rows):
     return graph_of(rows, Labels(range(lib.chordal_graph_nodes(rows.graph))))
+
+
+cdef int check_chordal(Graph graph, lib.chordal_status status) except -1:
+    """Like check(), and gives the cycle that keeps the graph from being chordal."""
+    if status == lib.CHORDAL_NOT_CHORDAL:
+        raise NotChordalError(graph.chordless_cycle(), "triangulate(graph) makes it chordal.")
+    return check(status)
+
+
+cdef lib.chordal_tree *tree_of(Graph fixed) except NULL:
+    """The caller frees it."""
+    cdef lib.chordal_monitor monitor = monitor_for(None)
+    cdef lib.chordal_tree *tree
+    with nogil:
+        status = lib.chordal_tree_new(fixed.rows.graph, &monitor, &tree)
+    check_chordal(fixed, status)
+    return tree
 
 
 def triangulated(Graph graph not None, const double[::1] states, int restarts, uint64_t seed):

@@ -57,17 +57,22 @@ void chordal_graph_free(chordal_graph *graph) {
     free(graph);
 }
 
+void chordal_graph_replace(chordal_graph *graph, chordal_graph *successor) {
+    chordal_graph old = *graph;
+    *graph = *successor;
+    *successor = old;
+    chordal_graph_free(successor);
+}
+
 chordal_status chordal_graph_add_node(chordal_graph *graph) {
     if (!graph) return CHORDAL_INVALID;
     if (graph->nodes < 64 * graph->words) {
         graph->nodes++;
         return CHORDAL_OK;
     }
-    chordal_graph *wider, old = *graph;
+    chordal_graph *wider;
     TRY(copy_with_nodes(graph, graph->nodes + 1, &wider));
-    *graph = *wider;
-    *wider = old;
-    chordal_graph_free(wider);
+    chordal_graph_replace(graph, wider);
     return CHORDAL_OK;
 }
 
@@ -107,9 +112,12 @@ int chordal_graph_nodes(const chordal_graph *graph) { return graph->nodes; }
 int chordal_graph_words(const chordal_graph *graph) { return graph->words; }
 const uint64_t *chordal_graph_rows(const chordal_graph *graph) { return graph->adjacent; }
 
+int chordal_graph_degree(const chordal_graph *graph, int v) {
+    return is_node(graph, v) ? set_size(ROW(graph->adjacent, v, graph->words), graph->words) : 0;
+}
+
 uint64_t chordal_graph_edges(const chordal_graph *graph) {
     uint64_t ends = 0;
-    for (int v = 0; v < graph->nodes; v++)
-        ends += (uint64_t)set_size(ROW(graph->adjacent, v, graph->words), graph->words);
+    for (int v = 0; v < graph->nodes; v++) ends += (uint64_t)chordal_graph_degree(graph, v);
     return ends / 2;
 }

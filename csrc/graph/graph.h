@@ -13,6 +13,9 @@ struct chordal_graph {
 
 INTERNAL chordal_status chordal_graph_allow_marks(chordal_graph *graph);
 
+/* Gives `graph` the contents of `successor`, which is freed. */
+INTERNAL void chordal_graph_replace(chordal_graph *graph, chordal_graph *successor);
+
 static inline bool is_node(const chordal_graph *graph, int v) { return v >= 0 && v < graph->nodes; }
 
 static inline size_t matrix_bytes(const chordal_graph *graph) {

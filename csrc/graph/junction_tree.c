@@ -5,6 +5,7 @@ struct chordal_tree {
     arena memory;
     int cliques, width;
     int *parent, *members;
+    int *shared; /* how many of a clique's first members, which ascend, its parent has too */
     size_t *start; /* clique c is members[start[c]] up to members[start[c + 1]] */
 };
 
@@ -20,6 +21,7 @@ static chordal_status build(chordal_tree *tree, const chordal_graph *graph, cons
     for (int at = 0; at < n; at++)
         if (opens_clique(order, at)) total += (size_t)order->earlier[order->node_at[at]];
     tree->parent = TAKE(&tree->memory, int, n);
+    tree->shared = TAKE(&tree->memory, int, n);
     tree->start = TAKE(&tree->memory, size_t, n + 1);
     tree->members = TAKE(&tree->memory, int, total);
     int *clique_of = TAKE(scratch, int, n);
@@ -32,7 +34,7 @@ static chordal_status build(chordal_tree *tree, const chordal_graph *graph, cons
         int v = order->node_at[at], parent = order->parent[v];
         if (opens_clique(order, at)) {
             tree->parent[tree->cliques] = parent < 0 ? tree->cliques - 1 : clique_of[parent];
-            tree->cliques++;
+            tree->shared[tree->cliques++] = order->earlier[v];
             set_and(shared, ROW(graph->adjacent, v, W), visited, W);
             used += (size_t)set_to_list(shared, tree->members + used, W);
         }
@@ -78,4 +80,46 @@ const int *chordal_tree_clique(const chordal_tree *tree, int clique, int *size) 
 
 int chordal_tree_parent(const chordal_tree *tree, int clique) {
     return clique >= 0 && clique < tree->cliques ? tree->parent[clique] : -1;
+}
+
+const int *chordal_tree_separator(const chordal_tree *tree, int clique, int *size) {
+    bool valid = clique > 0 && clique < tree->cliques;
+    if (size) *size = valid ? tree->shared[clique] : 0;
+    return valid ? tree->members + tree->start[clique] : NULL;
+}
+
+typedef struct separator {
+    const int *nodes;
+    int size, clique;
+} separator;
+
+static int compare_nodes(const separator *a, const separator *b) {
+    if (a->size != b->size) return a->size - b->size;
+    for (int i = 0; i < a->size; i++)
+        if (a->nodes[i] != b->nodes[i]) return a->nodes[i] - b->nodes[i];
+    return 0;
+}
+
+static int by_nodes_then_clique(const void *left, const void *right) {
+    const separator *a = left, *b = right;
+    int by_nodes = compare_nodes(a, b);
+    return by_nodes ? by_nodes : a->clique - b->clique;
+}
+
+/* They are just the separators of any junction tree, without repeats (Ho and Lee 1989). */
+chordal_status chordal_tree_minimal_separators(const chordal_tree *tree, int *cliques, int *count) {
+    if (!tree || !count || (!cliques && tree->cliques)) return CHORDAL_INVALID;
+    int edges = MAX(tree->cliques - 1, 0);
+    separator *sorted = malloc(((size_t)edges + 1) * sizeof *sorted);
+    if (!sorted) return CHORDAL_NO_MEMORY;
+    for (int i = 0; i < edges; i++) {
+        sorted[i].clique = i + 1;
+        sorted[i].nodes = chordal_tree_separator(tree, i + 1, &sorted[i].size);
+    }
+    qsort(sorted, (size_t)edges, sizeof *sorted, by_nodes_then_clique);
+    *count = 0;
+    for (int i = 0; i < edges; i++)
+        if (!i || compare_nodes(&sorted[i - 1], &sorted[i])) cliques[(*count)++] = sorted[i].clique;
+    free(sorted);
+    return CHORDAL_OK;
 }

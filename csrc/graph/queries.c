@@ -1,4 +1,4 @@
-/* Completeness and separation, for sets given as lists. */
+/* Completeness, separation and components, for sets given as lists. */
 #include "graph.h"
 
 chordal_status chordal_graph_is_complete(const chordal_graph *graph, const int *nodes, int count,
@@ -30,4 +30,20 @@ chordal_status chordal_graph_separated(const chordal_graph *graph, const int *xs
     }
     free(reached);
     return valid ? CHORDAL_OK : CHORDAL_INVALID;
+}
+
+chordal_status chordal_graph_components(const chordal_graph *graph, int *component_of, int *count) {
+    if (!graph || !count || (!component_of && graph->nodes)) return CHORDAL_INVALID;
+    int W = graph->words;
+    word *open = malloc((size_t)3 * W * sizeof *open);
+    if (!open) return CHORDAL_NO_MEMORY;
+    word *component = open + W, *frontier = component + W;
+    set_fill(open, graph->nodes, W);
+    *count = 0;
+    for (int start; (start = set_first(open, W)) >= 0; ++*count) {
+        take_component(graph->adjacent, start, component, open, frontier, W);
+        FOR_EACH (v, component, W) component_of[v] = *count;
+    }
+    free(open);
+    return CHORDAL_OK;
 }
