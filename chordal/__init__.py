@@ -20,6 +20,7 @@ from chordal._examples import example_path
 from chordal._families.discrete import DiscreteTest
 from chordal._families.gaussian import GaussianTest
 from chordal._families.mixed import MixedTest
+from chordal._graphs.dag import Dag
 from chordal._graphs.formats.by_extension import read_graph, write_graph
 from chordal._graphs.triangulation import triangulate
 from chordal._junction_tree import JunctionTree
@@ -45,9 +46,9 @@ from chordal._support import _unpickle as _unpickle
 from chordal._tables.column import Column
 from chordal._tables.formats.reading import read_table
 from chordal._verify.axioms import check_axioms
+from chordal._verify.claims import check, verify
 from chordal._verify.progress import VerifyProgress
 from chordal._verify.report import Counterexample, Report
-from chordal._verify.running import verify
 
 __version__ = _version()
 
@@ -58,6 +59,7 @@ __all__ = [
     "Confidence",
     "Counterexample",
     "DSeparationOracle",
+    "Dag",
     "DecomposableModel",
     "Density",
     "DiscreteTest",
@@ -90,6 +92,7 @@ __all__ = [
     "StopRun",
     "VerifyProgress",
     "bootstrap",
+    "check",
     "check_axioms",
     "cpu_path",
     "example_path",

@@ -10,7 +10,7 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer, PyCapsul
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t, uintptr_t
-from libc.stdlib cimport free
+from libc.stdlib cimport free, malloc
 from libc.string cimport memcmp, memcpy, memset
 
 from chordal cimport libchordal as lib
@@ -33,6 +33,7 @@ include "_bindings/tests.pxi"
 include "_bindings/data.pxi"
 include "_bindings/decisions.pxi"
 include "_bindings/learners.pxi"
+include "_bindings/graph_families.pxi"
 include "_bindings/verification.pxi"
 include "_bindings/estimates.pxi"
 include "_bindings/screening.pxi"

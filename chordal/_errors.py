@@ -86,7 +86,7 @@ class NotChordalError(ChordalError):
         super().__init__(f"{message}. {advice}" if advice else message)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.cycle, self._advice)
+        return type(self), (self.cycle, self._advice), vars(self)
 
 
 @public

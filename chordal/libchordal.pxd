@@ -1,6 +1,6 @@
 # The declarations of chordal.h, which documents them. The functions link only into an extension
 # that compiles chordal.get_sources() itself; to call into the installed package, see capi.pxd.
-from libc.stdint cimport uint16_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint64_t
 
 
 cdef extern from "chordal.h" nogil:
@@ -11,6 +11,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_MAX_ROWS
         CHORDAL_MAX_WORKERS
         CHORDAL_MAX_AXIOM_NODES
+        CHORDAL_MAX_UNLABELLED_NODES
         CHORDAL_CONTINUE
         CHORDAL_DEPENDENT
         CHORDAL_INDEPENDENT
@@ -83,6 +84,7 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_graph_from_graph6(const char *text, size_t length, chordal_graph **out)
     size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t capacity)
     size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text, size_t capacity)
+    size_t chordal_arcs_to_digraph6(int nodes, const uint64_t *arcs, char *text, size_t capacity)
 
     ctypedef struct chordal_subsets
     chordal_status chordal_subsets_new(
@@ -241,13 +243,29 @@ cdef extern from "chordal.h" nogil:
         int nodes, double p, uint64_t count, uint64_t seed, chordal_family **out)
     chordal_status chordal_family_random_chordal(
         int nodes, int width, uint64_t count, uint64_t seed, chordal_family **out)
+    chordal_status chordal_family_dags(int nodes, chordal_family **out)
+    chordal_status chordal_family_random_dags(
+        int nodes, double p, uint64_t count, uint64_t seed, chordal_family **out)
+    chordal_status chordal_family_unlabelled(
+        int nodes, int only_chordal, int relabellings, uint64_t seed, int workers,
+        const chordal_monitor *monitor, chordal_family **out)
+    chordal_status chordal_family_extended(
+        const chordal_family *smaller, int only_chordal, int relabellings, uint64_t seed,
+        int workers, const chordal_monitor *monitor, chordal_family **out)
     chordal_status chordal_family_from_graph6(
         const char *text, size_t length, int relabellings, uint64_t seed, uint64_t graphs_before,
         size_t *bad_line, chordal_family **out)
+    chordal_status chordal_family_slice(
+        const chordal_family *family, uint64_t first, uint64_t count, int64_t step,
+        chordal_family **out)
     void chordal_family_free(chordal_family *family)
     uint64_t chordal_family_size(const chordal_family *family)
     chordal_status chordal_family_graph(
         const chordal_family *family, uint64_t index, chordal_graph **out)
+    int chordal_family_is_dag(const chordal_family *family, uint64_t index)
+    chordal_status chordal_family_arcs(const chordal_family *family, uint64_t index, uint64_t *arcs)
+    chordal_status chordal_family_distinct(
+        const chordal_family *family, const chordal_monitor *monitor, unsigned char *is_first)
 
     ctypedef int (*chordal_learner_fn)(
         void *context, const chordal_oracle *oracle, chordal_graph *learned) noexcept
@@ -268,6 +286,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_FAULT_EXTRA_EDGE
         CHORDAL_FAULT_NOT_CHORDAL
         CHORDAL_FAULT_NEEDLESS_FILL
+        CHORDAL_FAULT_JUDGED
 
     ctypedef struct chordal_counterexample:
         uint64_t index
@@ -275,12 +294,33 @@ cdef extern from "chordal.h" nogil:
         chordal_fault fault
         int u
         int v
+        const uint64_t *arcs
+        const chordal_graph *output
+        uint64_t failures_before
+
+    ctypedef struct chordal_case:
+        const chordal_graph *graph
+        const uint64_t *arcs
+        const chordal_graph *output
+        int shrunk
+
+    ctypedef int (*chordal_judge_fn)(void *context, const chordal_case *tried) noexcept
+
+    ctypedef struct chordal_conjecture:
+        const chordal_learner *learner
+        chordal_claim claim
+        chordal_judge_fn judge
+        void (*blame)(void *context, const chordal_case *tried) noexcept
+        void *context
 
     ctypedef struct chordal_report
     chordal_status chordal_verify(
         const chordal_learner *learner, const chordal_family *family, chordal_claim claim,
         uint64_t first, uint64_t count, int keep, int workers, const chordal_monitor *monitor,
         chordal_report **out)
+    chordal_status chordal_check(
+        const chordal_conjecture *conjecture, const chordal_family *family, int shrink, int keep,
+        int workers, const chordal_monitor *monitor, chordal_report **out)
     void chordal_report_free(chordal_report *report)
     uint64_t chordal_report_graphs(const chordal_report *report)
     uint64_t chordal_report_chordal(const chordal_report *report)

@@ -201,6 +201,11 @@ CHORDAL_API size_t chordal_graph_to_graph6(const chordal_graph *graph, char *tex
 CHORDAL_API size_t chordal_graph_to_sparse6(const chordal_graph *graph, char *text,
                                             size_t capacity);
 
+/* Writes digraph6 in the same way. Here and below, `arcs` has the shape of chordal_graph_rows for
+ * as many nodes, and row u has the children of u. O(n^2). */
+CHORDAL_API size_t chordal_arcs_to_digraph6(int nodes, const uint64_t *arcs, char *text,
+                                            size_t capacity);
+
 /* A resumable enumeration of complete subsets, in lexicographic order. */
 typedef struct chordal_subsets chordal_subsets;
 
@@ -541,7 +546,8 @@ CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v
 
 /* ---- Verification ---------------------------------------------------------------------------- */
 
-/* Numbered graphs. Graph i depends only on the family's arguments and i, in every release. */
+/* Numbered graphs or DAGs. Graph i depends only on the family's arguments and i, in every release.
+ */
 typedef struct chordal_family chordal_family;
 
 /* All graphs on some nodes: bit k of i is the k-th pair of 0-1, 0-2, 1-2, 0-3, ...
@@ -556,15 +562,49 @@ CHORDAL_API chordal_status chordal_family_random(int nodes, double p, uint64_t c
 CHORDAL_API chordal_status chordal_family_random_chordal(int nodes, int width, uint64_t count,
                                                          uint64_t seed, chordal_family **out);
 
-/* A copy of some lines of graph6 or sparse6; blank ones are skipped. With `relabellings` above 0,
- * each stands for that many randomly relabelled graphs. If this is a part of a longer text,
- * `graphs_before` makes those the same as for the whole. A bad line gives the errors of
- * chordal_graph_from_graph6, and its number, from 1, in *bad_line unless that is NULL. O(length).
- */
+/* All directed acyclic graphs on some nodes. CHORDAL_TOO_LARGE above 10 nodes. */
+CHORDAL_API chordal_status chordal_family_dags(int nodes, chordal_family **out);
+
+/* DAGs whose nodes are put in a random order, and in which each arc that follows the order is there
+ * with chance p. */
+CHORDAL_API chordal_status chordal_family_random_dags(int nodes, double p, uint64_t count,
+                                                      uint64_t seed, chordal_family **out);
+
+/* The most nodes of the graphs that the next two functions make. */
+#define CHORDAL_MAX_UNLABELLED_NODES 16
+
+/* One graph of each isomorphism class, or of each chordal one. With `relabellings` above 0, each
+ * stands for that many randomly relabelled graphs. All are made at once, on `workers` threads, and
+ * take about 8 bytes each: on 10 nodes there are 12 million, and on 11 a billion. McKay's canonical
+ * augmentation (1998), in under a microsecond a graph. */
+CHORDAL_API chordal_status chordal_family_unlabelled(int nodes, int only_chordal, int relabellings,
+                                                     uint64_t seed, int workers,
+                                                     const chordal_monitor *monitor,
+                                                     chordal_family **out);
+
+/* A part of such a family, for one that is too large to make at once. `smaller` is a part of the
+ * family on one node fewer, without relabellings; its consecutive parts give consecutive parts.
+ * CHORDAL_INVALID if its graphs differ in size or are DAGs, and CHORDAL_NOT_CHORDAL if one is not
+ * and `only_chordal` is set. */
+CHORDAL_API chordal_status chordal_family_extended(const chordal_family *smaller, int only_chordal,
+                                                   int relabellings, uint64_t seed, int workers,
+                                                   const chordal_monitor *monitor,
+                                                   chordal_family **out);
+
+/* A copy of some lines of graph6, sparse6 or digraph6; blank ones are skipped. With `relabellings`
+ * above 0, each stands for that many randomly relabelled graphs. If this is a part of a longer
+ * text, `graphs_before` makes those the same as for the whole. A bad line gives the errors of
+ * chordal_graph_from_graph6 or CHORDAL_DIRECTED_CYCLE, and its number, from 1, in *bad_line unless
+ * that is NULL. O(length). */
 CHORDAL_API chordal_status chordal_family_from_graph6(const char *text, size_t length,
                                                       int relabellings, uint64_t seed,
                                                       uint64_t graphs_before, size_t *bad_line,
                                                       chordal_family **out);
+
+/* The `count` graphs numbered first, first + step, and so on. `step` may be negative. The family is
+ * borrowed until the slice is freed. */
+CHORDAL_API chordal_status chordal_family_slice(const chordal_family *family, uint64_t first,
+                                                uint64_t count, int64_t step, chordal_family **out);
 
 /* Releases a family. */
 CHORDAL_API void chordal_family_free(chordal_family *family);
@@ -572,9 +612,24 @@ CHORDAL_API void chordal_family_free(chordal_family *family);
 /* The number of graphs. */
 CHORDAL_API uint64_t chordal_family_size(const chordal_family *family);
 
-/* Makes one of the graphs. O(n^2). */
+/* Makes one of the graphs. For a DAG it is the moral graph, which joins each node to its parents,
+ * and those to one another. O(n^2), and O(n^2 + mw) for a DAG. */
 CHORDAL_API chordal_status chordal_family_graph(const chordal_family *family, uint64_t index,
                                                 chordal_graph **out);
+
+/* Whether one of the graphs is a DAG; 0 out of range. */
+CHORDAL_API int chordal_family_is_dag(const chordal_family *family, uint64_t index);
+
+/* Writes a DAG's arcs, as for chordal_arcs_to_digraph6. CHORDAL_INVALID if it is no DAG. O(n^2). */
+CHORDAL_API chordal_status chordal_family_arcs(const chordal_family *family, uint64_t index,
+                                               uint64_t *arcs);
+
+/* Sets is_first[i], for each graph, to whether no earlier one is isomorphic to it. Keeps a copy of
+ * each that is. Colour refinement tells most graphs apart, and the search among the others can take
+ * exponential time. */
+CHORDAL_API chordal_status chordal_family_distinct(const chordal_family *family,
+                                                   const chordal_monitor *monitor,
+                                                   unsigned char *is_first);
 
 /* An algorithm to verify. It adds its edges to `learned`, which starts with none and must keep its
  * nodes, and returns CHORDAL_CONTINUE, CHORDAL_STOP or CHORDAL_FAIL. Both handles are lent for the
@@ -582,7 +637,7 @@ CHORDAL_API chordal_status chordal_family_graph(const chordal_family *family, ui
 typedef int (*chordal_learner_fn)(void *context, const chordal_oracle *oracle,
                                   chordal_graph *learned);
 
-/* A learner for chordal_verify alone, which ignores its limits. `context` must outlive it. */
+/* A learner for verification alone, which ignores its limits. `context` must outlive it. */
 CHORDAL_API chordal_status chordal_learner_from_function(chordal_learner_fn function, void *context,
                                                          chordal_learner **out);
 
@@ -603,13 +658,44 @@ typedef enum chordal_claim {
 typedef struct chordal_report chordal_report;
 
 /* Learns `count` graphs from number `first`, each through its separation oracle, and checks a
- * claim. The first `keep` that fail are shrunk and kept. The learner's limits on order and tests
- * hold for each graph; one with a timeout, or CHORDAL_STEPWISE, is CHORDAL_INVALID. The report does
- * not depend on `workers`, nor memory on `count`. Costs a run for each graph. */
+ * claim. A DAG is learned through d-separation, and the claim is about its moral graph. The first
+ * `keep` that fail are shrunk and kept. The learner's limits on order and tests hold for each
+ * graph; one with a timeout, or CHORDAL_STEPWISE, is CHORDAL_INVALID. The report does not depend on
+ * `workers`, nor memory on `count`. Costs a run for each graph. */
 CHORDAL_API chordal_status chordal_verify(const chordal_learner *learner,
                                           const chordal_family *family, chordal_claim claim,
                                           uint64_t first, uint64_t count, int keep, int workers,
                                           const chordal_monitor *monitor, chordal_report **out);
+
+/* One graph of a check, which is lent for the call that it is handed to. */
+typedef struct chordal_case {
+    const chordal_graph *graph;  /* of a DAG, the moral graph */
+    const uint64_t *arcs;        /* of a DAG; otherwise NULL */
+    const chordal_graph *output; /* the learner's; NULL if there is none */
+    int shrunk;                  /* whether this is only a part of one of the family's graphs */
+} chordal_case;
+
+/* Returns 1 if a claim holds in this case, 0 if it does not, CHORDAL_STOP or CHORDAL_FAIL. With
+ * several workers it is called on several threads at once. */
+typedef int (*chordal_judge_fn)(void *context, const chordal_case *tried);
+
+/* A claim about graphs, or about what a learner makes of them. It needs a learner or a judge. */
+typedef struct chordal_conjecture {
+    const chordal_learner *learner; /* or NULL */
+    chordal_claim claim;            /* ignored if there is a judge */
+    chordal_judge_fn judge;         /* or NULL */
+    /* NULL, or is told on the calling thread of the case in which a function gave CHORDAL_FAIL. */
+    void (*blame)(void *context, const chordal_case *tried);
+    void *context; /* for both functions */
+} chordal_conjecture;
+
+/* Tries a conjecture on a whole family, as chordal_verify does. The first `shrink` graphs that fail
+ * are shrunk, until `keep` are found of which no two are isomorphic. In a family of chordal graphs
+ * by definition, they stay chordal. */
+CHORDAL_API chordal_status chordal_check(const chordal_conjecture *conjecture,
+                                         const chordal_family *family, int shrink, int keep,
+                                         int workers, const chordal_monitor *monitor,
+                                         chordal_report **out);
 
 /* Releases a report, and with it its counterexamples. */
 CHORDAL_API void chordal_report_free(chordal_report *report);
@@ -628,7 +714,8 @@ typedef enum chordal_fault {
     CHORDAL_FAULT_MISSING_EDGE = 1, /* the output lacks u-v */
     CHORDAL_FAULT_EXTRA_EDGE = 2,   /* the output has u-v, and the graph does not */
     CHORDAL_FAULT_NOT_CHORDAL = 3,
-    CHORDAL_FAULT_NEEDLESS_FILL = 4 /* the output would be chordal without u-v */
+    CHORDAL_FAULT_NEEDLESS_FILL = 4, /* the output would be chordal without u-v */
+    CHORDAL_FAULT_JUDGED = 5         /* a judge said that the claim does not hold */
 } chordal_fault;
 
 /* A small graph on which the claim fails. */
@@ -637,6 +724,9 @@ typedef struct chordal_counterexample {
     const chordal_graph *graph; /* fails, and does not without any one node or edge */
     chordal_fault fault;
     int u, v;
+    const uint64_t *arcs;        /* of a DAG, whose moral graph is `graph`; otherwise NULL */
+    const chordal_graph *output; /* the learner's, on this graph; NULL if there is none */
+    uint64_t failures_before;    /* among the graphs before number `index` */
 } chordal_counterexample;
 
 /* Counterexample number `which`, in the family's order, or NULL past the last. */

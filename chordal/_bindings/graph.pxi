@@ -1032,8 +1032,16 @@ cdef Graph graph_of(Rows rows, Labels labels):
     return graph
 
 
+# Families make millions of small graphs, whose labels would cost more than their edges.
+cdef list SMALL_NUMBERINGS = [Labels(range(count)) for count in range(33)]
+
+
+cdef Labels numbered_labels(int count):
+    return SMALL_NUMBERINGS[count] if count < len(SMALL_NUMBERINGS) else Labels(range(count))
+
+
 cdef Graph numbered_graph(Rows rows):
-    return graph_of(rows, Labels(range(lib.chordal_graph_nodes(rows.graph))))
+    return graph_of(rows, numbered_labels(lib.chordal_graph_nodes(rows.graph)))
 
 
 cdef int check_chordal(Graph graph, lib.chordal_status status) except -1:

@@ -21,7 +21,9 @@ EXAMPLES = {
     "verify": [
         "chordal verify --all 6 --method splitting",
         "chordal verify --random 30 0.1 100 --checkpoint run.json",
+        "chordal verify --dags 4 --method full-order",
     ],
+    "check": ["chordal check chordal:Graph.is_chordal --unlabelled 8 --chordal"],
 }
 
 

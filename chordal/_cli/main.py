@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from chordal._cli import (
+    check,
     demo,
     examples,
     fit,
@@ -50,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"chordal {version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (demo, fit, predict, impute, query, learn, imap, triangulate, verify):
+    for module in (demo, fit, predict, impute, query, learn, imap, triangulate, verify, check):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(
             name,
@@ -83,7 +84,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for note in notes:
             _say("note", note.message)
     except (ChordalError, MemoryError) as error:
-        _say("error", str(error) or "out of memory")
+        said = [str(error) or "out of memory", *getattr(error, "__notes__", ())]
+        _say("error", "; ".join(said))
         return BAD_INPUT
     except KeyboardInterrupt:
         print("chordal: interrupted", file=sys.stderr)

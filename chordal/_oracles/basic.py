@@ -9,13 +9,12 @@ from chordal._checks import stored_version
 from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._graphs.conversion import as_graph
+from chordal._oracles.compiled import is_compiled
 from chordal._support import counted, public
-
-_NATIVE_TYPES = ("PyCapsule", "CFunc", "_CDataBase", "__CDataOwnGC")
 
 
 def check_python_function(function: object, native_class: str) -> None:
-    if hasattr(function, "argtypes") or type(function).__name__ in _NATIVE_TYPES:
+    if is_compiled(function):
         raise InputError(f"this is a compiled function: hand it to {native_class}")
     if not callable(function):
         raise InputError(f"the oracle's function must be callable, and {function!r} is not")

@@ -1,16 +1,14 @@
 """Oracles that are compiled functions."""
 
 import ctypes
-import sys
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple, NoReturn
-
-import numpy as np
+from typing import Any, NoReturn
 
 from chordal import _core
 from chordal._checks import real_number
 from chordal._errors import InputError
 from chordal._oracles.basic import Oracle
+from chordal._oracles.compiled import Signature, context_address, function_address
 from chordal._oracles.statistical import StatisticalTest
 from chordal._support import public
 
@@ -22,88 +20,19 @@ _QUESTION = (
     ctypes.c_int,
 )
 
-
-class _Signature(NamedTuple):
-    """One function type, as messages, ctypes and cffi spell it."""
-
-    text: str
-    ctype: Any
-    cffi: str
-
-
-_ORACLE = _Signature(
+_ORACLE = Signature(
+    "a native oracle",
     "int (*)(void *context, int x, int y, const int *given, int size)",
     ctypes.CFUNCTYPE(ctypes.c_int, *_QUESTION),
     "int(*)(void*,int,int,int*,int)",
+    "a capsule or ",
 )
-_TEST = _Signature(
+_TEST = Signature(
+    "a native test",
     "int (*)(void *context, int x, int y, const int *given, int size, double *test)",
     ctypes.CFUNCTYPE(ctypes.c_int, *_QUESTION, ctypes.POINTER(ctypes.c_double)),
     "int(*)(void*,int,int,int*,int,double*)",
 )
-
-
-def _ffi_for(value: object) -> Any:
-    """An FFI if the value is cffi's, without importing cffi otherwise."""
-    backend = sys.modules.get("_cffi_backend")
-    return backend.FFI() if backend and isinstance(value, backend.FFI.CData) else None
-
-
-def _wrong_signature(wanted: _Signature, found: str) -> InputError:
-    return InputError(
-        f"a native oracle's signature must be {wanted.text}, but this one's is {found}"
-    )
-
-
-def _ctypes_address(function: Any, wanted: _Signature) -> int:
-    if function.argtypes is None:
-        raise _wrong_signature(wanted, "not declared: set its argtypes and restype")
-    declared = [function.restype, *function.argtypes]
-    if declared != [wanted.ctype._restype_, *wanted.ctype._argtypes_]:
-        returned, *taken = (getattr(kind, "__name__", "void") for kind in declared)
-        raise _wrong_signature(wanted, f"{returned} (*)({', '.join(taken)})")
-    return ctypes.cast(function, ctypes.c_void_p).value or 0
-
-
-def _cffi_address(ffi: Any, function: Any, wanted: _Signature) -> int:
-    name = ffi.typeof(function).cname
-    if name.replace("int32_t", "int").replace(" ", "") != wanted.cffi:
-        raise _wrong_signature(wanted, name)
-    return int(ffi.cast("uintptr_t", function))
-
-
-def _function_address(function: Any, wanted: _Signature) -> int:
-    if hasattr(function, "argtypes"):
-        return _ctypes_address(function, wanted)
-    if hasattr(function, "address") and hasattr(function, "ctypes"):  # numba's cfunc
-        return _ctypes_address(function.ctypes, wanted)
-    if ffi := _ffi_for(function):
-        return _cffi_address(ffi, function, wanted)
-    raise InputError(
-        f"expected {'a capsule or ' * (wanted is _ORACLE)}a ctypes, cffi or numba function "
-        "pointer, not "
-        f"{type(function).__name__}. For a Python function use FunctionOracle or FunctionTest, "
-        "and for one in a compiled cffi module, ffi.addressof(lib, name)"
-    )
-
-
-def _context_address(context: Any) -> int:
-    if context is None:
-        return 0
-    if isinstance(context, np.ndarray):
-        if not context.flags.c_contiguous:
-            raise InputError("an array that serves as context must be C-contiguous")
-        return int(context.ctypes.data)
-    if ffi := _ffi_for(context):
-        return int(ffi.cast("uintptr_t", context))
-    if isinstance(context, ctypes.c_void_p | ctypes._Pointer) or hasattr(context, "_obj"):
-        return ctypes.cast(context, ctypes.c_void_p).value or 0
-    try:
-        return ctypes.addressof(context)
-    except TypeError:
-        raise InputError(
-            f"context must be a numpy array or ctypes or cffi data, not {type(context).__name__}"
-        ) from None
 
 
 @public
@@ -147,7 +76,7 @@ class NativeOracle(Oracle):
 
     def __init__(self, function: Any, nodes: Iterable[Hashable], context: Any = None) -> None:
         if type(function).__name__ != "PyCapsule":
-            addresses = _function_address(function, _ORACLE), _context_address(context)
+            addresses = function_address(function, _ORACLE), context_address(context)
         elif context is None:
             addresses = _core.open_capsule(function)
         else:
@@ -208,10 +137,10 @@ class NativeTest(StatisticalTest):
         self, function: Any, nodes: Iterable[Hashable], alpha: float = 0.05, context: Any = None
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        if not (address := _function_address(function, _TEST)):
+        if not (address := function_address(function, _TEST)):
             raise InputError("the native test's function pointer is NULL")
         self._handle = _core.native_test(
-            address, _context_address(context), nodes, self._alpha, (function, context)
+            address, context_address(context), nodes, self._alpha, (function, context)
         )
 
     def __reduce__(self) -> NoReturn:

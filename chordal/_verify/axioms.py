@@ -1,11 +1,13 @@
 """The paper's axioms, checked on a small dependency model."""
 
+import functools
 import itertools
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from chordal import _core
 from chordal._errors import InputError
+from chordal._oracles.basic import Oracle, as_oracle
 
 _VARIABLES = {
     "C1": ["X", "Y", "Z"],
@@ -17,10 +19,22 @@ _VARIABLES = {
     "C8": ["alpha", "beta"],
 }
 
+_Model = Callable[[frozenset[Any], frozenset[Any], frozenset[Any]], object]
+
+
+def _model_of(oracle: Oracle) -> _Model:
+    @functools.cache
+    def pair_is_independent(x: Hashable, y: Hashable, given: frozenset[Any]) -> bool:
+        return oracle.independent(x, y, given)
+
+    def independent(xs: frozenset[Any], ys: frozenset[Any], given: frozenset[Any]) -> bool:
+        return all(pair_is_independent(x, y, given) for x in xs for y in ys)
+
+    return independent
+
 
 def check_axioms(
-    nodes: Iterable[Hashable],
-    independent: Callable[[frozenset[Any], frozenset[Any], frozenset[Any]], object],
+    nodes: Iterable[Hashable] | Oracle, independent: _Model | None = None
 ) -> dict[str, dict[str, Any] | None]:
     """Check whether a small dependency model is that of an undirected or a chordal graph.
 
@@ -30,9 +44,11 @@ def check_axioms(
 
     Parameters
     ----------
-    nodes : iterable of hashable
-        At most 10 variables, as nearly 4^n questions are asked.
-    independent : callable
+    nodes : iterable of hashable, or Oracle
+        At most 10 variables, as nearly 4^n questions are asked. An oracle brings its own, and needs
+        no function. It answers only for pairs, so two sets count as independent if each pair from
+        them is. That is exact for separation and d-separation, and it makes C2 hold for any oracle.
+    independent : callable, optional
         Called as ``independent(xs, ys, given)``, once for each three disjoint frozensets of which
         the first two are not empty. It returns True or False.
 
@@ -59,9 +75,15 @@ def check_axioms(
     >>> found = check_axioms(square.nodes, square.separated)
     >>> [axiom for axiom, witness in found.items() if witness], found["C8"]
     (['C6', 'C8'], {'alpha': 0, 'beta': 2})
+    >>> from chordal import DSeparationOracle
+    >>> check_axioms(DSeparationOracle([(0, 2), (1, 2)]))["C3"]["W"]
+    frozenset({2})
     """
+    if independent is None and hasattr(nodes, "independent"):
+        oracle = as_oracle(nodes)
+        nodes, independent = oracle.nodes, _model_of(oracle)
     if not (isinstance(nodes, Iterable) and callable(independent)):
-        raise InputError("check_axioms takes a collection of nodes and a function")
+        raise InputError("check_axioms takes an oracle, or a collection of nodes and a function")
     labels = _core.Labels(itertools.islice(nodes, _core.MAX_AXIOM_NODES + 1)).nodes
     if len(labels) > _core.MAX_AXIOM_NODES:
         raise InputError(

@@ -6,20 +6,22 @@ from typing import Any
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath, as_path, reading
+from chordal._verify.family import Cursor, Position
 from chordal._verify.identity import Identity
 from chordal._verify.report import Report, as_plain, from_plain
-from chordal._verify.sources import Cursor, Position
 
-_VERSION = 1
+# Version 2 adds the learner's output, jobs with functions of the user's, and more families.
+_VERSION = 2
 _SECONDS_BETWEEN_SAVES = 0.5
 
 
 class Checkpoint:
-    """The job and the learner decide the report. Without a path, nothing is read or written."""
+    """The job and its code decide the report. Without a path, nothing is read or written."""
 
-    def __init__(self, path: FilePath | None, job: dict[str, Any], learner: Identity) -> None:
-        self._path, self._job, self._learner = None if path is None else as_path(path), job, learner
-        self._identity = [] if path is None else learner.current()
+    def __init__(self, path: FilePath | None, job: dict[str, Any], code: list[Identity]) -> None:
+        self._path, self._job = None if path is None else as_path(path), job
+        self._code = [] if path is None else code
+        self._identities = {each.role: each.current() for each in self._code}
         self._saved_at = time.monotonic()
 
     def resume(self, cursor: Cursor) -> Report:
@@ -36,21 +38,25 @@ class Checkpoint:
                         f"this checkpoint is from another job: its {name} is "
                         f"{stored['job'][name]}, not {wanted}"
                     )
-            self._identity = self._learner.confirmed(stored["job"]["learner"], self._identity)
+            if stored["job"].keys() != self._job.keys() | self._identities.keys():
+                raise InputError("this checkpoint is from another job: only one has a learner")
+            for each in self._code:
+                then, now = stored["job"][each.role], self._identities[each.role]
+                self._identities[each.role] = each.confirmed(then, now)
         if not cursor.resume(stored["position"]):
             raise InputError(f"{self._path}: this checkpoint is from another job, on other graphs")
         return from_plain(stored["report"])
 
     def save(self, report: Report, position: Position) -> None:
         if self._path is not None:
-            job = self._job | {"learner": self._identity}
+            job = self._job | self._identities
             body = {"job": job, "position": position, "report": as_plain(report)}
             write_document(self._path, "checkpoint", _VERSION, body)
         self._saved_at = time.monotonic()
 
     def finish(self, report: Report, position: Position) -> None:
-        if self._path is not None:
-            self._identity = self._learner.after_use(self._identity)
+        for each in self._code:
+            self._identities[each.role] = each.after_use(self._identities[each.role])
         self.save(report, position)
 
     def save_if_due(self, report: Report, position: Position) -> None:

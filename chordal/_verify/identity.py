@@ -1,4 +1,4 @@
-"""Whether a learner is the one that wrote a checkpoint.
+"""Whether a learner, a property or a claim is the one that wrote a checkpoint.
 
 An identity is a list. It starts with a name and a digest of the source. For the user's own learner
 it ends in digests of all that the learner can reach: one from the start of the run, and one from
@@ -70,9 +70,12 @@ def _states_in(identity: list[Any]) -> list[str]:
 
 @dataclass(frozen=True)
 class Identity:
+    role: str
     learner: Any
-    shortcuts: bool
+    """Or the function that has that role."""
     vouched: bool
+    vouching_option: str
+    shortcuts: bool = True
 
     def _state(self) -> list[str]:
         if isinstance(self.learner, Learner):
@@ -81,7 +84,7 @@ class Identity:
 
     def current(self) -> list[Any]:
         named = _name_and_source(self.learner)
-        return named + [_WITHOUT_SHORTCUTS] * (not self.shortcuts) + self._state()
+        return named + ([] if self.shortcuts else [_WITHOUT_SHORTCUTS]) + self._state()
 
     def after_use(self, identity: list[Any]) -> list[Any]:
         states = _states_in(identity)
@@ -97,22 +100,22 @@ class Identity:
         )
         if self.vouched and now and (_WITHOUT_SHORTCUTS in stored) != self.shortcuts:
             return current
-        remedy = f". If it is the same, pass {option('same_learner', True)}" * bool(now)
+        remedy = f". If it is the same, pass {option(self.vouching_option, True)}" if now else ""
         if named_then == named_now and _UNKNOWN not in now and set(now) & set(then):
             return stored
         if named_then != named_now:
             raise InputError(
-                f"this checkpoint is from another job: its learner is {named_then}, not "
+                f"this checkpoint is from another job: its {self.role} is {named_then}, not "
                 f"{named_now}{remedy}"
             )
         if not now or (not then and _is_settled_by_source(self.learner)):
             return current
         if then and _UNKNOWN not in then + now:
             raise InputError(
-                f"this checkpoint is from another job: its learner has the same name, {stored[0]}, "
-                f"but other settings or other code behind it{remedy}"
+                f"this checkpoint is from another job: its {self.role} has the same name, "
+                f"{stored[0]}, but other settings or other code behind it{remedy}"
             )
         raise InputError(
-            f"it cannot be established that {current[0]} is the learner that wrote this "
+            f"it cannot be established that {current[0]} is the {self.role} that wrote this "
             f"checkpoint, as it holds objects that cannot be compared{remedy}"
         )

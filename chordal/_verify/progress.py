@@ -5,21 +5,23 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from chordal._errors import StopRun
 from chordal._support import public
-from chordal._verify.sources import Cursor
+from chordal._verify.family import Cursor
 
 
 @public
 @dataclass(frozen=True)
 class VerifyProgress:
-    """How far `verify` has come, as it is handed to a `progress` function.
+    """How far `check` or `verify` has come, as it is handed to a `progress` function.
 
     Attributes
     ----------
     graphs : int
         The number of graphs done.
     total : int or None
-        The number in all. For a file it is a guess from the size, and for a stream it is None.
+        The number in all. For a stream it is None. For a file it is a guess, as it is for the
+        unlabelled chordal graphs on over 10 nodes.
     seconds : float
         The time since the call began.
     seconds_left : float or None
@@ -44,9 +46,25 @@ ProgressOption = bool | Callable[[VerifyProgress], object] | None
 
 
 @contextlib.contextmanager
-def reporter(progress: ProgressOption, cursor: Cursor) -> Iterator[Callable[[int], object]]:
-    """A function of the number of graphs done."""
-    start, resumed = time.monotonic(), cursor.position["graphs"]
+def reporter(
+    progress: ProgressOption, cursor: Cursor, resumed: int, timeout: float
+) -> Iterator[Callable[[int], object]]:
+    """A function of the number of graphs done, which stops the run once its time is up."""
+    start = time.monotonic()
+    with _display(progress, cursor, resumed, start) as show:
+
+        def tell(graphs: int) -> None:
+            show(graphs)
+            if time.monotonic() - start >= timeout:
+                raise StopRun
+
+        yield tell
+
+
+@contextlib.contextmanager
+def _display(
+    progress: ProgressOption, cursor: Cursor, resumed: int, start: float
+) -> Iterator[Callable[[int], object]]:
     if callable(progress):
 
         def tell(graphs: int) -> None:

@@ -1,27 +1,65 @@
-"""Pieces of a family, small enough to send, and the work that is done on one."""
+"""Pieces of a family, small enough to send. Whoever opens one makes its graphs."""
 
+import functools
 import hashlib
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from chordal import _core
-from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._files.io import reading
-from chordal._graphs.conversion import as_graph
-from chordal._learners.learner import Learner
-from chordal._learners.result import Result
-from chordal._oracles.basic import Oracle
-from chordal._verify.report import Counterexample, Report
 
 GENERATORS: dict[str, Callable[..., _core.FamilyHandle]] = {
     "labelled": _core.labelled_family,
+    # This one makes all its graphs at once, so each process keeps the latest few.
+    "unlabelled": functools.lru_cache(maxsize=4)(_core.unlabelled_family),
+    "dags": _core.dag_family,
     "random_graphs": _core.random_family,
     "random_chordal": _core.random_chordal_family,
+    "random_dags": _core.random_dag_family,
 }
+
+
+class Shard(Protocol):
+    def open(self, workers: int = 1) -> _core.FamilyHandle: ...
+
+
+@dataclass(frozen=True)
+class RangeShard:
+    generator: str
+    arguments: tuple[Any, ...]
+    numbers: range
+
+    def open(self, workers: int = 1) -> _core.FamilyHandle:
+        return GENERATORS[self.generator](*self.arguments).sliced(self.numbers)
+
+
+EMPTY_SHARD = RangeShard("labelled", (0,), range(0))
+
+
+@dataclass(frozen=True)
+class PartShard:
+    whole: Shard
+    numbers: range
+
+    def open(self, workers: int = 1) -> _core.FamilyHandle:
+        return self.whole.open(workers).sliced(self.numbers)
+
+
+@dataclass(frozen=True)
+class ChildrenShard:
+    """The unlabelled graphs that grow from some with a node fewer, which are given as graph6."""
+
+    parents: bytes
+    chordal: bool
+    relabellings: int
+    seed: int
+
+    def open(self, workers: int = 1) -> _core.FamilyHandle:
+        parents = _core.graph6_family(self.parents)
+        return parents.extended(self.chordal, self.relabellings, self.seed, workers)
 
 
 @dataclass(frozen=True)
@@ -47,80 +85,17 @@ class ByteRange:
 
 
 @dataclass(frozen=True)
-class RangeShard:
-    generator: str
-    arguments: tuple[Any, ...]
-    first: int
-    count: int
-
-    def open(self) -> tuple[_core.FamilyHandle, int, int]:
-        """The family, and the range in it."""
-        return GENERATORS[self.generator](*self.arguments), self.first, self.count
-
-
-@dataclass(frozen=True)
 class TextShard:
     name: str
     text: bytes | ByteRange
     relabellings: int
     seed: int
-    first: int
+    graphs_before: int
     lines_before: int
 
-    def open(self) -> tuple[_core.FamilyHandle, int, int]:
+    def open(self, workers: int = 1) -> _core.FamilyHandle:
         with reading(self.name):
             text = self.text if isinstance(self.text, bytes) else self.text.read()
-            family = _core.graph6_family(
-                text, self.relabellings, self.seed, self.first, self.lines_before
+            return _core.graph6_family(
+                text, self.relabellings, self.seed, self.graphs_before, self.lines_before
             )
-        return family, 0, family.size
-
-
-Shard = RangeShard | TextShard
-Algorithm = Learner | Callable[[Oracle], Any]
-
-
-def _handle_for(algorithm: Algorithm) -> _core.LearnerHandle:
-    if isinstance(algorithm, Learner):
-        return algorithm._handle_for(None, algorithm._limits())
-
-    def call(handle: _core.OracleHandle) -> Graph:
-        oracle = Oracle()
-        oracle._handle = handle
-        output = algorithm(oracle)
-        try:
-            graph = output.graph if isinstance(output, Result) else as_graph(output)
-            handle.labels.select(graph.nodes)
-        except InputError as error:
-            raise InputError(
-                f"the learner did not return a graph on the oracle's nodes: {error}"
-            ) from None
-        return graph
-
-    return _core.function_learner(call)
-
-
-def verify_shard(
-    algorithm: Algorithm,
-    claim: str,
-    shard: Shard,
-    keep: int,
-    workers: int,
-    shortcuts: bool,
-    progress: Callable[[int, int], object] | None = None,
-) -> tuple[Report, float]:
-    """The shard's report, and the seconds that it took."""
-    start = time.perf_counter()
-    family, first, count = shard.open()
-    learner = _handle_for(algorithm)
-    learner.set_shortcuts(shortcuts)
-    chordal, failures, by_order, found = _core.verify_range(
-        learner, family, claim, first, count, keep, workers, progress
-    )
-    details = [
-        Counterexample(
-            graph.to_graph6(), reason, shard.first + index - first, family.graph(index).to_graph6()
-        )
-        for index, graph, reason in found
-    ]
-    return Report(claim, count, chordal, failures, by_order, details), time.perf_counter() - start

@@ -1,4 +1,4 @@
-/* Brendan McKay's graph6 and sparse6: a stream of bits, six to a character, offset by 63. */
+/* Brendan McKay's graph6, sparse6 and digraph6: bits, six to a character, offset by 63. */
 #include "graph6.h"
 
 enum { OFFSET = 63, LONG_SIZE = 126, LARGEST_SHORT_SIZE = 62 };
@@ -19,8 +19,10 @@ static int node_bits(int nodes) {
 
 chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line *line) {
     const char *end = text + length;
-    if (!skip(&text, end, ">>graph6<<")) skip(&text, end, ">>sparse6<<");
+    if (!skip(&text, end, ">>graph6<<") && !skip(&text, end, ">>sparse6<<"))
+        skip(&text, end, ">>digraph6<<");
     line->sparse = skip(&text, end, ":");
+    line->directed = !line->sparse && skip(&text, end, "&");
     for (const char *at = text; at < end; at++)
         if (*at < OFFSET || *at > LONG_SIZE) return CHORDAL_MALFORMED;
     int digits = skip(&text, end, "~~") ? 6 : skip(&text, end, "~") ? 3 : 1;
@@ -31,7 +33,7 @@ chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line 
     line->nodes = (int)nodes;
     line->body = text;
     line->length = (size_t)(end - text);
-    uint64_t expected = (pair_count(line->nodes) + 5) / 6;
+    uint64_t expected = ((line->directed ? nodes * nodes : pair_count(line->nodes)) + 5) / 6;
     if (line->sparse || line->length == expected) return CHORDAL_OK;
     return line->length < expected ? CHORDAL_TRUNCATED : CHORDAL_MALFORMED;
 }
@@ -56,17 +58,26 @@ static void decode_sparse(const graph6_line *line, const int *label, word *matri
     }
 }
 
-void chordal_graph6_decode(const graph6_line *line, const int *label, word *matrix) {
-    int W = words_for(line->nodes);
-    if (line->sparse) {
-        decode_sparse(line, label, matrix, W);
-        return;
-    }
+static void decode_arcs(const graph6_line *line, const int *label, word *arcs, int W) {
     uint64_t at = 0;
-    for (int v = 1; v < line->nodes; v++) {
+    for (int u = 0; u < line->nodes; u++)
+        for (int v = 0; v < line->nodes; v++)
+            if (bit_at(line, at++))
+                set_add(ROW(arcs, label ? label[u] : u, W), label ? label[v] : v, W);
+}
+
+static void decode_dense(const graph6_line *line, const int *label, word *matrix, int W) {
+    uint64_t at = 0;
+    for (int v = 1; v < line->nodes; v++)
         for (int u = 0; u < v; u++)
             if (bit_at(line, at++)) add_edge(matrix, label, u, v, W);
-    }
+}
+
+void chordal_graph6_decode(const graph6_line *line, const int *label, word *matrix) {
+    int W = words_for(line->nodes);
+    if (line->sparse) decode_sparse(line, label, matrix, W);
+    else if (line->directed) decode_arcs(line, label, matrix, W);
+    else decode_dense(line, label, matrix, W);
 }
 
 chordal_status chordal_graph_from_graph6(const char *text, size_t length, chordal_graph **out) {
@@ -74,6 +85,7 @@ chordal_status chordal_graph_from_graph6(const char *text, size_t length, chorda
     if (!text) return CHORDAL_INVALID;
     graph6_line line;
     TRY(chordal_graph6_scan(text, length, &line));
+    if (line.directed) return CHORDAL_MALFORMED;
     TRY(chordal_graph_new(line.nodes, out));
     chordal_graph6_decode(&line, NULL, (*out)->adjacent);
     return CHORDAL_OK;
@@ -110,15 +122,27 @@ static void put_size(writer *out, int nodes) {
     put_bits(out, nodes, nodes > LARGEST_SHORT_SIZE ? 18 : 6);
 }
 
+/* The first `count` bits of a row. */
+static void put_row(writer *out, const word *row, int count) {
+    for (int u = 0, bits; (bits = MIN(16, count - u)) > 0; u += 16)
+        put_bits(out, reverse_16_bits((unsigned)(row[u / 64] >> u % 64)) >> (16 - bits), bits);
+}
+
+size_t chordal_arcs_to_digraph6(int nodes, const uint64_t *arcs, char *text, size_t capacity) {
+    writer out = {.text = text, .capacity = capacity};
+    put_character(&out, '&');
+    put_size(&out, nodes);
+    if (!capacity) return out.length + (size_t)(((uint64_t)nodes * (uint64_t)nodes + 5) / 6);
+    for (int u = 0; u < nodes; u++) put_row(&out, ROW(arcs, u, words_for(nodes)), nodes);
+    put_bits(&out, 0, (6 - out.pending_bits) % 6);
+    return out.length;
+}
+
 size_t chordal_graph_to_graph6(const chordal_graph *graph, char *text, size_t capacity) {
     writer out = {.text = text, .capacity = capacity};
     put_size(&out, graph->nodes);
     if (!capacity) return out.length + (size_t)((pair_count(graph->nodes) + 5) / 6);
-    for (int v = 1; v < graph->nodes; v++) {
-        const word *row = ROW(graph->adjacent, v, graph->words);
-        for (int u = 0, bits; (bits = MIN(16, v - u)) > 0; u += 16)
-            put_bits(&out, reverse_16_bits((unsigned)(row[u / 64] >> u % 64)) >> (16 - bits), bits);
-    }
+    for (int v = 1; v < graph->nodes; v++) put_row(&out, ROW(graph->adjacent, v, graph->words), v);
     put_bits(&out, 0, (6 - out.pending_bits) % 6);
     return out.length;
 }

@@ -1,4 +1,4 @@
-/* Reading graph6 and sparse6 in two steps, so that a loop over many lines allocates nothing. */
+/* Reading nauty's formats in two steps, so that a loop over many lines allocates nothing. */
 #ifndef CHORDAL_GRAPH6_H
 #define CHORDAL_GRAPH6_H
 
@@ -8,13 +8,13 @@ typedef struct graph6_line {
     const char *body;
     size_t length;
     int nodes;
-    bool sparse;
+    bool sparse, directed;
 } graph6_line;
 
 /* Checks the whole line. */
 INTERNAL chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line *line);
 
-/* Adds the line's edges to a matrix of line->nodes rows, with node v as label[v] unless
+/* Adds the line's edges, or arcs, to a matrix of line->nodes rows, with node v as label[v] unless
  * that is NULL. */
 INTERNAL void chordal_graph6_decode(const graph6_line *line, const int *label, word *matrix);
 

@@ -5,7 +5,7 @@ struct chordal_tree {
     arena memory;
     int cliques, width;
     int *parent, *members;
-    int *shared; /* how many of a clique's first members, which ascend, its parent has too */
+    int *shared;   /* how many of a clique's first members, which ascend, its parent has too */
     size_t *start; /* clique c is members[start[c]] up to members[start[c + 1]] */
 };
 

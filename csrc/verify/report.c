@@ -9,10 +9,17 @@ chordal_status chordal_report_new(int orders, size_t keep, chordal_report **out)
     return *out ? CHORDAL_OK : CHORDAL_NO_MEMORY;
 }
 
+void chordal_example_clear(chordal_counterexample *example) {
+    chordal_graph_free((chordal_graph *)example->graph);
+    chordal_graph_free((chordal_graph *)example->output);
+    free((void *)example->arcs);
+    example->graph = example->output = NULL;
+    example->arcs = NULL;
+}
+
 void chordal_report_free(chordal_report *report) {
     if (!report) return;
-    for (int i = 0; i < report->kept; i++)
-        chordal_graph_free((chordal_graph *)report->counterexamples[i].graph);
+    for (int i = 0; i < report->kept; i++) chordal_example_clear(&report->counterexamples[i]);
     chordal_arena_free(&report->memory);
 }
 

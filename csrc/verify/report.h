@@ -1,7 +1,7 @@
 #ifndef CHORDAL_REPORT_H
 #define CHORDAL_REPORT_H
 
-#include "../base/base.h"
+#include "../graph/graph.h"
 
 struct chordal_report {
     arena memory;
@@ -14,5 +14,13 @@ struct chordal_report {
 
 /* An empty report with room for `keep` counterexamples. */
 INTERNAL chordal_status chordal_report_new(int orders, size_t keep, chordal_report **out);
+
+/* Frees its graphs and arcs. */
+INTERNAL void chordal_example_clear(chordal_counterexample *example);
+
+/* Its arcs, or else its edges. */
+static inline const word *rows_of(const chordal_counterexample *example) {
+    return example->arcs ? example->arcs : example->graph->adjacent;
+}
 
 #endif

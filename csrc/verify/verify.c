@@ -1,9 +1,9 @@
-/* Shares a range of graphs among workers. Each keeps a report of its own, and since chunks are
+/* Shares a family among workers. Each keeps a report of its own, and since chunks are
  * handed out in order, the first failures overall are among the first of each. */
 #include <math.h>
 
 #include "../base/pool.h"
-#include "graph_family.h"
+#include "distinct.h"
 #include "report.h"
 #include "trial.h"
 
@@ -21,7 +21,8 @@ typedef struct worker {
 struct job {
     const chordal_family *family;
     uint64_t first, count, chunk;
-    int keep, worker_count;
+    int shrink, keep, worker_count;
+    bool distinct; /* whether a counterexample is dropped if an earlier one is isomorphic to it */
     worker *workers;
     pool *threads;
     chordal_monitor monitor; /* the caller's */
@@ -52,15 +53,12 @@ static void give_up(job *j, chordal_status status) {
 }
 
 static chordal_status verify_one(worker *w, uint64_t index) {
-    const chordal_family *family = w->job->family;
     trial *t = &w->trial;
-    TRY(chordal_trial_resize(t, chordal_family_nodes(family, index)));
-    chordal_family_fill(family, index, t->hidden.adjacent, t->scratch);
-    TRY(chordal_trial_run(t));
+    TRY(chordal_trial_run_member(t, w->job->family, index));
     w->own->chordal += t->is_chordal;
-    if (t->verdict.fault && w->own->failures++ < (uint64_t)w->job->keep)
-        w->own->counterexamples[w->own->kept++] =
-            (chordal_counterexample){index, NULL, t->verdict.fault, t->verdict.u, t->verdict.v};
+    if (t->verdict.fault && w->own->failures++ < (uint64_t)w->job->shrink)
+        w->own->counterexamples[w->own->kept++] = (chordal_counterexample){
+            .index = index, .fault = t->verdict.fault, .u = t->verdict.u, .v = t->verdict.v};
     return CHORDAL_OK;
 }
 
@@ -92,28 +90,38 @@ static void merge(const job *j, chordal_report *report) {
             report->counterexamples[report->kept++] = own->counterexamples[i];
         qsort(report->counterexamples, (size_t)report->kept, sizeof *report->counterexamples,
               by_index);
-        report->kept = MIN(report->kept, j->keep);
+        report->kept = MIN(report->kept, j->shrink);
     }
     report->graphs = j->count;
 }
 
+/* The report has the first failures, and is left with the counterexamples that they lead to. */
 static chordal_status shrink_all(job *j, chordal_report *report) {
-    for (int i = 0; i < report->kept; i++) {
-        chordal_counterexample *example = &report->counterexamples[i];
-        verdict why = {example->fault, example->u, example->v};
-        chordal_graph *graph;
-        TRY(chordal_family_graph(j->family, example->index, &graph));
-        chordal_status status = chordal_shrink(&j->workers[0].trial, &graph, &why);
-        *example = (chordal_counterexample){example->index, graph, why.fault, why.u, why.v};
-        TRY(status);
+    watch clock = chordal_watch_start(&j->workers[0].trial.monitor, INFINITY, 1000);
+    distinct_set seen;
+    chordal_status status = chordal_distinct_open(&seen, (uint64_t)j->keep, &clock);
+    int failures = report->kept;
+    report->kept = 0;
+    for (int i = 0; i < failures && report->kept < j->keep && !status; i++) {
+        chordal_counterexample example = report->counterexamples[i];
+        example.failures_before = (uint64_t)i;
+        status = chordal_shrink(&j->workers[0].trial, j->family, &example);
+        bool is_new = true;
+        if (!status && j->distinct) {
+            specimen shrunk = {example.graph->nodes, example.arcs != NULL, rows_of(&example)};
+            status = chordal_distinct_add(&seen, shrunk, &is_new);
+        }
+        if (!status && is_new) report->counterexamples[report->kept++] = example;
+        else chordal_example_clear(&example);
     }
-    return CHORDAL_OK;
+    chordal_distinct_free(&seen);
+    return status;
 }
 
 static chordal_status run_job(job *j, trial settings, chordal_report *report) {
     for (int w = 0; w < j->worker_count; w++) {
         worker *next = &j->workers[w];
-        TRY(chordal_report_new(report->orders, (size_t)j->keep, &next->own));
+        TRY(chordal_report_new(report->orders, (size_t)j->shrink, &next->own));
         settings.monitor = (chordal_monitor){poll_job, next};
         settings.tests_by_order = next->own->tests_by_order;
         next->trial = settings;
@@ -129,27 +137,42 @@ static chordal_status run_job(job *j, trial settings, chordal_report *report) {
     return chordal_pool_status(j->threads);
 }
 
-chordal_status chordal_verify(const chordal_learner *learner, const chordal_family *family,
-                              chordal_claim claim, uint64_t first, uint64_t count, int keep,
-                              int workers, const chordal_monitor *monitor, chordal_report **out) {
-    CLEAR_OUT(out);
-    if (!learner || chordal_method_of(learner->method)->needs_data || isfinite(learner->timeout) ||
-        !family || (unsigned)claim > CHORDAL_CLAIM_CHORDAL || first > family->size ||
-        count > family->size - first || keep < 0 || workers < 1 || workers > CHORDAL_MAX_WORKERS)
+static void name_culprit(const job *j, const chordal_conjecture *conjecture) {
+    for (int w = 0; conjecture->blame && w < j->worker_count; w++) {
+        if (!j->workers[w].trial.blamed) continue;
+        chordal_case tried = case_of(&j->workers[w].trial);
+        conjecture->blame(conjecture->context, &tried);
+        return;
+    }
+}
+
+static bool can_be_tried(const chordal_conjecture *conjecture) {
+    const chordal_learner *learner = conjecture->learner;
+    if (learner && (chordal_method_of(learner->method)->needs_data || isfinite(learner->timeout)))
+        return false;
+    return conjecture->judge || (learner && (unsigned)conjecture->claim <= CHORDAL_CLAIM_CHORDAL);
+}
+
+/* `j` has what the caller asked for. */
+static chordal_status try_all(job j, trial settings, const chordal_monitor *monitor,
+                              chordal_report **out) {
+    const chordal_conjecture *conjecture = &settings.conjecture;
+    if (!can_be_tried(conjecture) || j.shrink < 0 || j.keep < 0 || j.worker_count < 1 ||
+        j.worker_count > CHORDAL_MAX_WORKERS)
         return CHORDAL_INVALID;
+    settings.only_chordal |= !conjecture->judge && conjecture->claim == CHORDAL_CLAIM_RECOVERY;
+    j.shrink = (int)MIN((uint64_t)j.shrink, j.count);
+    j.keep = MIN(j.keep, j.shrink);
+    j.worker_count = (int)MIN((uint64_t)j.worker_count, MAX(j.count, 1));
+    if (monitor) j.monitor = *monitor;
     arena memory = {0};
-    job j = {.family = family,
-             .first = first,
-             .count = count,
-             .keep = (int)MIN((uint64_t)keep, count),
-             .worker_count = (int)MIN((uint64_t)workers, MAX(count, 1)),
-             .monitor = monitor ? *monitor : (chordal_monitor){0}};
     j.workers = TAKE(&memory, worker, j.worker_count);
     TRY(arena_status(&memory));
     chordal_report *report;
-    chordal_status status = chordal_report_new(family->nodes + 1, 2 * (size_t)j.keep, &report);
-    if (!status) status = run_job(&j, (trial){.learner = learner, .claim = claim}, report);
+    chordal_status status = chordal_report_new(j.family->nodes + 1, 2 * (size_t)j.shrink, &report);
+    if (!status) status = run_job(&j, settings, report);
     chordal_pool_free(j.threads);
+    name_culprit(&j, conjecture);
     for (int w = 0; w < j.worker_count; w++) {
         chordal_trial_free(&j.workers[w].trial);
         chordal_report_free(j.workers[w].own);
@@ -158,4 +181,33 @@ chordal_status chordal_verify(const chordal_learner *learner, const chordal_fami
     if (status) chordal_report_free(report);
     else *out = report;
     return status;
+}
+
+chordal_status chordal_verify(const chordal_learner *learner, const chordal_family *family,
+                              chordal_claim claim, uint64_t first, uint64_t count, int keep,
+                              int workers, const chordal_monitor *monitor, chordal_report **out) {
+    CLEAR_OUT(out);
+    if (!family || first > family->size || count > family->size - first) return CHORDAL_INVALID;
+    job j = {.family = family,
+             .first = first,
+             .count = count,
+             .shrink = keep,
+             .keep = keep,
+             .worker_count = workers};
+    return try_all(j, (trial){.conjecture = {.learner = learner, .claim = claim}}, monitor, out);
+}
+
+chordal_status chordal_check(const chordal_conjecture *conjecture, const chordal_family *family,
+                             int shrink, int keep, int workers, const chordal_monitor *monitor,
+                             chordal_report **out) {
+    CLEAR_OUT(out);
+    if (!conjecture || !family) return CHORDAL_INVALID;
+    job j = {.family = family,
+             .count = family->size,
+             .shrink = shrink,
+             .keep = keep,
+             .worker_count = workers,
+             .distinct = true};
+    trial settings = {.conjecture = *conjecture, .only_chordal = family->only_chordal};
+    return try_all(j, settings, monitor, out);
 }

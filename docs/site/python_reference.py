@@ -13,7 +13,7 @@ TOPICS = {
     "Oracles": "Oracle SeparationOracle DSeparationOracle FunctionOracle NativeOracle",
     "Learners": "Learner Stepwise Robust Splitting MinimalIMap Recovery FullOrder Progress",
     "Graphs": "Graph JunctionTree triangulate read_graph write_graph plot",
-    "Verification": "verify check_axioms Report Counterexample VerifyProgress "
+    "Verification": "check verify check_axioms Dag Report Counterexample VerifyProgress "
     + " ".join(f"families.{name}" for name in chordal.families.__all__),
     "Errors and warnings": "ChordalError InputError NotChordalError StopRun ChordalWarning",
     "The C library": "get_include get_sources cpu_path",

@@ -2,13 +2,25 @@
 
 import pickle
 import shutil
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
 from sample_tables import chain_table
 from samples import cycle
 
-from chordal import DecomposableModel, FullOrder, MinimalIMap, Recovery, families, verify
+from chordal import (
+    Dag,
+    DecomposableModel,
+    FullOrder,
+    Graph,
+    MinimalIMap,
+    Recovery,
+    check,
+    families,
+    verify,
+)
 
 HERE = Path(__file__).parent
 
@@ -42,6 +54,7 @@ def test_checkpoints_of_version_1(tmp_path, name, learner, graphs):
     resumed = verify(learner, graphs, claim="minimal-imap", checkpoint=path, progress=seen.append)
     assert resumed == verify(learner, graphs, claim="minimal-imap")
     assert seen[0].graphs > 50
+    assert all(detail.output is not None for detail in resumed.details)
 
 
 def test_pickles_of_version_1():
@@ -69,7 +82,10 @@ def test_pickles_of_version_1():
 
     check_models(*stored["models"])
     assert (stored["answers"][0][0], *stored["answers"][1].mean) == pytest.approx((0.75, 12))
-    assert stored["report"] == verify(Recovery(), families.labelled(6), claim="minimal-imap")
+    report, again = stored["report"], verify(Recovery(), families.labelled(6), claim="minimal-imap")
+    assert replace(report, details=report.details[:1]) == replace(again, details=again.details[:1])
+    assert [detail.graph6 for detail in report.details[:4]] == ["EBj?", "EDZ?", "EHf?", "EPV?"]
+    assert (len(report.details), report.details[0].output) == (5, None)
     assert stored["family"][3] == families.random_chordal(9, 3, 10, 1)[3]
 
 
@@ -166,3 +182,24 @@ def test_pickles_of_version_7():
     learner, proven, greedy = pickle.loads((HERE / "objects-7.pickle").read_bytes())
     assert (learner.exact, proven.optimal, greedy.optimal) == (True, True, False)
     assert proven.graph.edges == [(0, 1), (1, 2)]
+
+
+def test_pickles_of_version_8():
+    report, dag, sliced, streamed = pickle.loads((HERE / "objects-8.pickle").read_bytes())
+    assert report.counterexamples == [dag] == [Dag([(0, 2), (1, 2)])]
+    assert (report.failures, report.details[0].output.edges) == (214, dag.arcs)
+    assert list(sliced) == list(families.dags(3))[::-2]
+    assert list(streamed) == [families.unlabelled(10)[i] for i in (5, 12)]
+
+
+def test_checkpoints_of_version_2(tmp_path):
+    family = families.unlabelled(10, relabellings=2)[3:5000:2]
+    jobs = {
+        "dags": partial(verify, MinimalIMap(), families.dags(5)),
+        # Vouched for, as the digest of code differs between versions of Python.
+        "property": partial(check, Graph.is_chordal, family, same_function=True),
+    }
+    for name, job in jobs.items():
+        path, seen = shutil.copy(HERE / f"checkpoint-2-{name}.json", tmp_path), []
+        assert job(checkpoint=path, progress=seen.append) == job()
+        assert seen[0].graphs > 50

@@ -1,4 +1,4 @@
-"""Families, and cutting them into shards."""
+"""Families that are read as text: files, standard input and iterables."""
 
 import codecs
 import contextlib
@@ -8,110 +8,19 @@ import io
 import operator
 import os
 import sys
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
 from typing import Any
 
-from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._files.io import GZIP_MAGIC, reading
 from chordal._files.text import marked_encoding
-from chordal._graphs.conversion import as_graph
-from chordal._verify.shards import GENERATORS, ByteRange, RangeShard, Shard, TextShard
+from chordal._verify.family import Cursor, Family, Position
+from chordal._verify.members import encoded, is_member
+from chordal._verify.shards import ByteRange, Shard, TextShard
 
 _LARGEST_BLOCK = 2**22
 _LONGEST_LINE = 2**29  # graph6 at the limit on nodes is shorter
-
-Position = dict[str, Any]
-"""How far into a family a run has come. Checkpoints hold it."""
-
-
-class Cursor:
-    """Hands out a family's shards in order."""
-
-    position: Position
-    total: int | None = None
-    """The number of graphs, or a guess at it."""
-
-    def take(self, graphs: int) -> Shard | None:
-        """About that many more graphs, or None at the end."""
-        raise NotImplementedError
-
-    def resume(self, position: Position) -> bool:
-        """Goes on to a position. False if it was reached through other graphs."""
-        raise NotImplementedError
-
-
-class Family:
-    """A series of graphs for `verify`, each on the nodes 0, 1, ...
-
-    The functions of ``chordal.families`` make one. Iterating over it makes the graphs one by one.
-
-    Examples
-    --------
-    >>> from chordal import families
-    >>> sum(graph.is_chordal() for graph in families.labelled(4))
-    61
-    """
-
-    def _identity(self) -> list[Any]:
-        raise NotImplementedError
-
-    def _open(self, remote: bool) -> contextlib.AbstractContextManager[Cursor]:
-        raise NotImplementedError
-
-    def __iter__(self) -> Iterator[Graph]:
-        with self._open(remote=False) as cursor:
-            while shard := cursor.take(1024):
-                handle, first, count = shard.open()
-                yield from map(handle.graph, range(first, first + count))
-
-
-class Generated(Family):
-    """A family that also has a length, and gives graph i as `family[i]`."""
-
-    def __init__(self, maker: Callable[..., Family], *arguments: Any) -> None:
-        """`maker` is the public function that was called, which pickles name."""
-        self._maker, self._generator, self._arguments = maker, maker.__name__, arguments
-        self._handle = GENERATORS[self._generator](*arguments)
-
-    def __len__(self) -> int:
-        return self._handle.size
-
-    def __getitem__(self, index: int) -> Graph:
-        return self._handle.graph(range(len(self))[operator.index(index)])
-
-    def __repr__(self) -> str:
-        return f"families.{self._generator}({', '.join(map(repr, self._arguments))})"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._maker, self._arguments
-
-    def _identity(self) -> list[Any]:
-        return [self._generator, *self._arguments]
-
-    def _open(self, remote: bool) -> contextlib.AbstractContextManager[Cursor]:
-        return contextlib.nullcontext(_RangeCursor(self))
-
-
-class _RangeCursor(Cursor):
-    def __init__(self, family: Generated) -> None:
-        self._family = family
-        self.position, self.total = {"graphs": 0}, len(family)
-
-    def take(self, graphs: int) -> Shard | None:
-        first = self.position["graphs"]
-        count = min(graphs, len(self._family) - first)
-        self.position = {"graphs": first + count}
-        return (
-            RangeShard(self._family._generator, self._family._arguments, first, count)
-            if count
-            else None
-        )
-
-    def resume(self, position: Position) -> bool:
-        self.position = position
-        return True
 
 
 class _TextCursor(Cursor):
@@ -180,7 +89,7 @@ class _TextCursor(Cursor):
 
 
 class Graph6(Family):
-    """Lines of graph6 or sparse6, from a file or standard input."""
+    """Lines of graph6, sparse6 or digraph6, from a file or standard input."""
 
     def __init__(
         self, maker: Callable[..., Family], path: Path | None, relabellings: int, seed: int
@@ -223,7 +132,7 @@ class Graph6(Family):
 
 
 class _Encoder:
-    """An iterable of graphs as a stream of graph6."""
+    """An iterable of graphs or DAGs as a stream of text."""
 
     def __init__(self, graphs: Iterable[Any]) -> None:
         self._graphs = iter(graphs)
@@ -231,7 +140,7 @@ class _Encoder:
     def read(self, size: int) -> bytes:
         text = bytearray()
         for graph in self._graphs:
-            text += as_graph(graph).to_graph6().encode() + b"\n"
+            text += encoded(graph).encode() + b"\n"
             if len(text) >= size:
                 break
         return bytes(text)
@@ -257,9 +166,11 @@ class Listed(Graph6):
 def as_family(graphs: Any) -> Family:
     if isinstance(graphs, Family):
         return graphs
+    if is_member(graphs):
+        return Listed([graphs])
     if isinstance(graphs, str | bytes) or not isinstance(graphs, Iterable):
         raise InputError(
             f"expected a family or an iterable of graphs, not {type(graphs).__name__}; "
             "families.graph6(path) reads a file"
         )
-    return Listed([graphs] if isinstance(graphs, Graph) else graphs)
+    return Listed(graphs)
