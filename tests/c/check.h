@@ -30,11 +30,12 @@
 
 typedef chordal_status scenario(int parameter);
 
-scenario graph_editing, graph_structure, graph_text, graph_refusals;
+scenario graph_editing, graph_structure, graph_methods, graph_text, graph_refusals;
 scenario learning, learning_cut_short, learning_from_function, learning_from_noise;
 scenario learning_from_arcs, learning_from_test, triangulating;
 scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
+scenario making_unlabelled, checking, checking_dags;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
     weighing_graphs;
 

@@ -121,3 +121,41 @@ done:
     chordal_graph_free(graph);
     return status;
 }
+
+/* A fan: node 0 joined to all of a path. */
+chordal_status graph_methods(int nodes) {
+    chordal_status status;
+    chordal_graph *graph = NULL, *other = NULL, *part = NULL;
+    chordal_tree *tree = NULL;
+    int found[65], count, size;
+    OK(make_ring(nodes, nodes, &graph));
+    EXPECT(CHORDAL_NOT_CHORDAL, chordal_graph_elimination_order(graph, NULL, found));
+    EXPECT(CHORDAL_NOT_CHORDAL, chordal_graph_coloring(graph, NULL, found, &count));
+    EXPECT(CHORDAL_NOT_CHORDAL, chordal_graph_independent_set(graph, NULL, found, &count));
+    for (int v = 2; v < nodes; v++) OK(chordal_graph_add_edge(graph, 0, v));
+    OK(chordal_graph_elimination_order(graph, NULL, found));
+    CHECK(chordal_graph_degree(graph, found[0]) == 2 && !chordal_graph_degree(graph, nodes));
+    OK(chordal_graph_coloring(graph, NULL, found, &count));
+    CHECK(count == 3 && found[1] == found[3]);
+    OK(chordal_graph_independent_set(graph, NULL, found, &count));
+    CHECK(count == nodes / 2);
+    OK(chordal_tree_new(graph, NULL, &tree));
+    OK(chordal_tree_minimal_separators(tree, found, &count));
+    CHECK(count == nodes - 3 && chordal_tree_separator(tree, found[0], &size)[1] == 2 && size == 2);
+    OK(chordal_graph_complement(graph, &other));
+    OK(chordal_graph_components(other, found, &count));
+    CHECK(count == 2 && found[0] == 0 && found[nodes - 1] == 1);
+    OK(chordal_graph_mark_permanent(graph, 1, 2));
+    EXPECT(CHORDAL_INVALID, chordal_graph_subgraph(graph, (int[]){1, 1}, 2, &part));
+    OK(chordal_graph_subgraph(graph, (int[]){4, 2, 1}, 3, &part));
+    CHECK(chordal_graph_edges(part) == 1 && chordal_graph_is_permanent(part, 1, 2));
+    OK(chordal_graph_remove_node(graph, 0));
+    CHECK(chordal_graph_edges(graph) == (uint64_t)nodes - 2 && chordal_graph_words(graph) == 1);
+    CHECK(chordal_graph_is_permanent(graph, 0, 1));
+done:
+    chordal_tree_free(tree);
+    chordal_graph_free(graph);
+    chordal_graph_free(other);
+    chordal_graph_free(part);
+    return status;
+}

@@ -78,6 +78,93 @@ done:
     return status;
 }
 
+chordal_status making_unlabelled(int workers) {
+    chordal_status status;
+    chordal_family *all = NULL, *part = NULL, *larger = NULL, *copies = NULL;
+    unsigned char is_first[20];
+    OK(chordal_family_unlabelled(6, 0, 0, 0, workers, NULL, &all));
+    CHECK(chordal_family_size(all) == 156);
+    EXPECT(CHORDAL_INVALID, chordal_family_slice(all, 5, 4, -2, &part));
+    OK(chordal_family_slice(all, 155, 156, -1, &part));
+    EXPECT(CHORDAL_NOT_CHORDAL, chordal_family_extended(part, 1, 0, 0, 1, NULL, &larger));
+    OK(chordal_family_extended(part, 0, 0, 0, workers, NULL, &larger));
+    CHECK(chordal_family_size(larger) == 1044);
+    EXPECT(CHORDAL_TOO_LARGE, chordal_family_unlabelled(17, 1, 0, 0, 1, NULL, &copies));
+    OK(chordal_family_unlabelled(4, 1, 2, 7, 1, NULL, &copies));
+    OK(chordal_family_distinct(copies, NULL, is_first));
+    for (int i = 0; i < 20; i++) CHECK(is_first[i] == (i % 2 == 0));
+done:
+    chordal_family_free(part);
+    chordal_family_free(all);
+    chordal_family_free(larger);
+    chordal_family_free(copies);
+    return status;
+}
+
+static int has_few_edges(void *limit, const chordal_case *tried) {
+    if (*(int *)limit < 0) return chordal_graph_edges(tried->graph) ? CHORDAL_FAIL : 1;
+    return chordal_graph_edges(tried->graph) <= (uint64_t)(*(int *)limit);
+}
+
+static void note_edges(void *limit, const chordal_case *tried) {
+    *(int *)limit = (int)chordal_graph_edges(tried->graph);
+}
+
+chordal_status checking(int workers) {
+    chordal_status status;
+    chordal_family *family = NULL;
+    chordal_report *report = NULL;
+    int limit = -1;
+    chordal_conjecture conjecture = {
+        .judge = has_few_edges, .blame = note_edges, .context = &limit};
+    OK(chordal_family_labelled(4, &family));
+    EXPECT(CHORDAL_INVALID,
+           chordal_check(&(chordal_conjecture){0}, family, 1, 1, 1, NULL, &report));
+    EXPECT(CHORDAL_CALLBACK_FAILED, chordal_check(&conjecture, family, 9, 5, 1, NULL, &report));
+    CHECK(limit == 1);
+    OK(chordal_check(&conjecture, family, 8, 5, workers, NULL, &report));
+    const chordal_counterexample *second = chordal_report_counterexample(report, 1);
+    CHECK(chordal_report_failures(report) == 57 && !chordal_report_counterexample(report, 2));
+    CHECK(second->index == 12 && second->failures_before == 6 && !second->output);
+done:
+    chordal_report_free(report);
+    chordal_family_free(family);
+    return status;
+}
+
+chordal_status checking_dags(int workers) {
+    chordal_status status;
+    chordal_learner *learner = NULL;
+    chordal_family *all = NULL, *read = NULL, *random = NULL;
+    chordal_graph *moral = NULL;
+    chordal_report *report = NULL;
+    uint64_t arcs[70 * 2];
+    char text[4];
+    OK(chordal_learner_new(CHORDAL_MINIMAL_IMAP, &learner));
+    OK(chordal_family_dags(3, &all));
+    chordal_conjecture conjecture = {.learner = learner, .claim = CHORDAL_CLAIM_IMAP};
+    OK(chordal_check(&conjecture, all, 9, 5, workers, NULL, &report));
+    const chordal_counterexample *collider = chordal_report_counterexample(report, 0);
+    CHECK(chordal_report_failures(report) == 3 && !chordal_report_counterexample(report, 1));
+    CHECK(chordal_graph_edges(collider->graph) == 3 && chordal_graph_edges(collider->output) == 2);
+    CHECK(chordal_arcs_to_digraph6(3, collider->arcs, text, 4) == 4 && !memcmp(text, "&BH?", 4));
+    EXPECT(CHORDAL_DIRECTED_CYCLE, chordal_family_from_graph6("&AW", 3, 0, 0, 0, NULL, &read));
+    OK(chordal_family_from_graph6(text, 4, 2, 0, 0, NULL, &read));
+    OK(chordal_family_graph(read, 1, &moral));
+    CHECK(chordal_graph_edges(moral) == 3 && chordal_family_is_dag(read, 1));
+    OK(chordal_family_random_dags(70, 0, 1, 0, &random));
+    OK(chordal_family_arcs(random, 0, arcs));
+    CHECK(!arcs[139]);
+done:
+    chordal_report_free(report);
+    chordal_graph_free(moral);
+    chordal_family_free(all);
+    chordal_family_free(read);
+    chordal_family_free(random);
+    chordal_learner_free(learner);
+    return status;
+}
+
 /* The 4-cycle 0-1-2-3, in which opposite nodes are separated by the other two. */
 static int square(void *context, unsigned xs, unsigned ys, unsigned given) {
     (void)context;

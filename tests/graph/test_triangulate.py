@@ -44,10 +44,13 @@ def test_word_edges_are_no_wider_than_networkx(n):
 
 def test_public_graphs(data):
     with (data / "graphs" / "treewidth.csv").open() as file:
-        for row in csv.DictReader(file):
-            assert width(check(read_graph(data / "graphs" / row["file"]))) >= int(row["treewidth"])
+        optima = {row["file"]: int(row["treewidth"]) for row in csv.DictReader(file)}
+    widths = {name: width(check(read_graph(data / "graphs" / name))) for name in optima}
+    assert all(optima[name] <= widths[name] <= 1.25 * optima[name] for name in optima)
+    assert sum(widths[name] == optima[name] for name in optima) >= 14
     for path in (data / "networks").iterdir():
-        check(read_graph(path))
+        graph = read_graph(path)
+        assert width(check(graph)) <= treewidth_min_fill_in(graph.to_networkx())[0]
 
 
 def test_restarts_are_seeded_and_pay():

@@ -1,10 +1,11 @@
 import random
 from functools import cache
 
+import networkx as nx
 import pytest
 from samples import all_graphs
 
-from chordal import InputError, check_axioms
+from chordal import Dag, DSeparationOracle, InputError, SeparationOracle, check_axioms, families
 
 NODES = frozenset("abcd")
 
@@ -72,3 +73,13 @@ def test_a_collider_breaks_strong_union_and_transitivity():
 def test_a_large_model_is_refused_unasked():
     with pytest.raises(InputError, match="at most 10 nodes"):
         check_axioms(range(10**12), pytest.fail)
+
+
+def test_an_oracle_gives_what_its_model_of_sets_does():
+    for graph in families.unlabelled(5):
+        assert check_axioms(SeparationOracle(graph)) == check_axioms(graph.nodes, graph.separated)
+    for dag in map(Dag.to_networkx, families.dags(4)[::9]):
+        wanted = check_axioms(
+            dag.nodes, lambda *sets, dag=dag: nx.is_d_separator(dag, *map(set, sets))
+        )
+        assert check_axioms(DSeparationOracle(dag)) == wanted

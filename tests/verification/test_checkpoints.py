@@ -109,7 +109,7 @@ def test_another_jobs_checkpoint_is_refused_and_left_alone(tmp_path, change, cau
     [
         (lambda text: text[:-20], "damaged or truncated"),
         (lambda text: text.replace('"chordal": 8', '"chordal": 7'), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "upgrade chordal"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "upgrade chordal"),
         (lambda text: "[1, 2]", "not a chordal checkpoint"),
     ],
 )

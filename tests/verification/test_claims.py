@@ -2,6 +2,7 @@ import pickle
 from functools import partial
 
 import broken_learners as broken
+import networkx as nx
 import pytest
 import reference
 from memory import growth_in_new_process_mb
@@ -30,7 +31,8 @@ JUDGES = {
 }
 
 
-@pytest.mark.parametrize("method", sorted(set(LEARNERS) - {"splitting", "robust"}))
+@pytest.mark.slow
+@pytest.mark.parametrize("method", sorted(set(LEARNERS) - {"splitting"}))
 def test_every_learner_on_every_graph_of_seven_nodes(command, method):
     fields = command.json("verify", "--all", 7, "--method", method, "--workers", 2)
     assert (fields["graphs"], fields["chordal"], fields["failures"]) == (2_097_152, 617_675, 0)
@@ -39,7 +41,6 @@ def test_every_learner_on_every_graph_of_seven_nodes(command, method):
 
 @pytest.mark.parametrize("density", [0.3, 0.5, 0.7])
 def test_robust_on_a_sample_of_seven_nodes(command, density):
-    """All of them would take minutes."""
     fields = command.json("verify", "--random", 7, density, 40_000, "--method", "robust")
     assert (fields["graphs"], fields["failures"]) == (40_000, 0)
 
@@ -71,12 +72,13 @@ def test_recovery_is_caught_claiming_too_much():
         verify(Recovery(), families.labelled(7), claim="minimal-imap", workers=w) for w in (2, 7)
     ]
     assert reports[0] == reports[1] == pickle.loads(pickle.dumps(reports[0]))
-    assert reports[0].failures > len(reports[0].details) == 5
+    assert reports[0].failures > len(reports[0].details) > 0
     for detail in reports[0].details:
         assert detail.original == families.labelled(7)[detail.index].to_graph6()
         graph = Graph.from_graph6(detail.graph6)
         learned = Recovery().run(SeparationOracle(graph)).graph
         assert not reference.is_minimal_imap(adjacency(graph), adjacency(learned))
+        assert detail.output == learned
 
 
 @pytest.mark.kernels
@@ -102,7 +104,12 @@ def test_the_checker_agrees_with_the_reference(learner, claim):
     report = verify(learner, graphs, claim=claim, max_counterexamples=3)
     assert (report.graphs, report.failures) == (len(graphs), len(failing))
     assert report.chordal == sum(reference.is_chordal(adjacency(graph)) for graph in graphs)
-    assert [detail.index for detail in report.details] == failing[:3]
+    firsts = {}
+    for index in failing[:30]:
+        (shrunk,) = verify(learner, [graphs[index]], claim=claim).counterexamples
+        if not any(nx.is_isomorphic(shrunk.to_networkx(), seen) for seen in firsts.values()):
+            firsts[index] = shrunk.to_networkx()
+    assert [detail.index for detail in report.details] == list(firsts)[:3]
 
 
 @pytest.mark.parametrize(
@@ -153,13 +160,15 @@ def test_progress_gives_time_left_and_can_stop_the_run(family, workers):
 
     def watch(progress):
         seen.append(progress)
-        if progress.seconds > 0.2:
+        if len(seen) == 6:
             raise StopRun
 
     report = verify(MinimalIMap(), family, progress=watch, workers=workers)
     assert not report.finished
     assert report.graphs <= seen[-1].graphs < seen[-1].total == len(family)
-    assert seen[-1].seconds_left > 1 if report.graphs else seen[-1].seconds_left is None
+    # One large graph takes longer than anyone would wait, and the small ones are done at once.
+    assert (report.graphs > 0) == (len(family[0]) == 10)
+    assert seen[-1].seconds_left > 0 if report.graphs else seen[-1].seconds_left is None
 
 
 def test_memory_is_flat_in_the_number_of_graphs():

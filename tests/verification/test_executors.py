@@ -104,3 +104,9 @@ def test_so_does_a_pool_that_is_shut_down():
         verify(**JOB, executor=pool, progress=lambda _: pool.shutdown(cancel_futures=True))
     with pytest.raises(ChordalError, match="stopped before"):
         learn(FunctionTest(lambda x, y, given: 0.5, range(4)), executor=pool)
+
+
+def test_a_conjecture_on_a_dask_cluster(cluster, command):
+    job = "check", "chordal:Graph.is_chordal", "--unlabelled", 10, "--slice", ":3000"
+    assert command(*job, "--scheduler", cluster.scheduler.address) == command(*job)
+    assert command(*job)[0] == 1
