@@ -1,7 +1,9 @@
-"""Verification beside a plain one-word C loop that is compiled for this very machine."""
+"""Verification beside a plain C loop compiled for this very machine, and families beside nauty."""
 
+import ctypes
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from releases import on_previous
 
 # isort: split
 import chordal
+from chordal._verify.unlabelled import Unlabelled
 
 
 def yardstick() -> None:
@@ -52,5 +55,37 @@ def splitting() -> None:
     table("Frugal splitting on all graphs on 7 nodes", ["time", "previous", "ratio"], rows)
 
 
+_HOLDS = "#include <stdint.h>\nint holds(const uint64_t *rows, int n, int words) { return 1; }\n"
+
+
+def unlabelled() -> None:
+    """geng only counts. We also lay out each graph, test its chordality and call a property."""
+
+    def rows(holds: object) -> Iterator[list[object]]:
+        for nodes, only_chordal in (9, False), (10, False), (10, True), (11, True):
+            geng = ["nauty-geng", "-uT" if only_chordal else "-u", str(nodes)]
+            # A family that is small enough is kept once made, so this takes the way of large ones.
+            family = Unlabelled(chordal.families.unlabelled, nodes, only_chordal, 0, 0)
+            calls = [
+                partial(subprocess.check_output, geng, stderr=subprocess.STDOUT, text=True),
+                partial(chordal.check, holds, family),
+                partial(chordal.check, holds, family, workers=2),
+            ]
+            (theirs, said), (ours, report), (shared, _) = (timed(call, 2) for call in calls)
+            assert f">Z {report.graphs} graphs generated" in said
+            name = f"{nodes} nodes{', chordal' if only_chordal else ''}"
+            times = map(duration, (theirs, ours, shared))
+            yield [name, report.graphs, *times, f"{ours / theirs:.2f}"]
+
+    with tempfile.TemporaryDirectory() as folder:
+        library = Path(folder) / "holds.so"
+        compiler = ["cc", "-O2", "-shared", "-fPIC", "-xc", "-", "-o", str(library)]
+        subprocess.run(compiler, input=_HOLDS, text=True, check=True)
+        holds = ctypes.CDLL(str(library)).holds
+        holds.argtypes = ctypes.POINTER(ctypes.c_uint64), ctypes.c_int, ctypes.c_int
+        header = ["family", "graphs", "geng", "one thread", "two threads", "one thread, to geng"]
+        table("Making unlabelled graphs", header, rows(holds))
+
+
 if __name__ == "__main__":
-    run_sections(yardstick, splitting)
+    run_sections(yardstick, splitting, unlabelled)
