@@ -179,6 +179,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_SPLITTING_FRUGAL
         CHORDAL_FULL_ORDER
         CHORDAL_ROBUST
+        CHORDAL_BLANKET
 
     ctypedef struct chordal_learner
     chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
@@ -211,6 +212,7 @@ cdef extern from "chordal.h" nogil:
         const chordal_monitor *monitor, chordal_result **out)
     void chordal_result_free(chordal_result *result)
     const chordal_graph *chordal_result_graph(const chordal_result *result)
+    chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out)
     int chordal_result_optimal(const chordal_result *result)
     int chordal_result_finished(const chordal_result *result)
     uint64_t chordal_result_tests(const chordal_result *result)

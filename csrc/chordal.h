@@ -380,7 +380,8 @@ typedef enum chordal_method {
     CHORDAL_STEPWISE = 3,         /* search by penalised likelihood; needs a test on data */
     CHORDAL_SPLITTING_FRUGAL = 4, /* as the paper's, in far fewer tests, none above the width */
     CHORDAL_FULL_ORDER = 5, /* each pair given the rest, then a triangulation; fits DAGs too */
-    CHORDAL_ROBUST = 6 /* for answers that may be wrong; O(n^2) questions and memory as a rule */
+    CHORDAL_ROBUST = 6, /* for answers that may be wrong; O(n^2) questions and memory as a rule */
+    CHORDAL_BLANKET = 7 /* each node's Markov blanket, then a triangulation; fits DAGs too */
 } chordal_method;
 
 /* A method and its options. */
@@ -456,6 +457,11 @@ CHORDAL_API void chordal_result_free(chordal_result *result);
 /* The learned graph, and whether the run came to its end without meeting a limit or a stop. */
 CHORDAL_API const chordal_graph *chordal_result_graph(const chordal_result *result);
 CHORDAL_API int chordal_result_finished(const chordal_result *result);
+
+/* The pairs that the run found to depend directly, as a graph of any shape. *out is NULL, with
+ * CHORDAL_OK, if the method does not tell them from fill: CHORDAL_BLANKET, CHORDAL_ROBUST and
+ * CHORDAL_FULL_ORDER do. After an unfinished run it has those found so far. O(n^2). */
+CHORDAL_API chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out);
 
 /* Whether the graph is proven to have the best score that the constraints allow. */
 CHORDAL_API int chordal_result_optimal(const chordal_result *result);

@@ -7,7 +7,7 @@ ROOT = Path(__file__).resolve().parents[1]
 C_ORDER = [
     *("base", "graph", "triangulate", "oracle", "family", "family_mixed", "run", "search"),
     *("learn_paper", "learn_frugal", "learn_full_order", "learn_stepwise", "learn_robust"),
-    *("api", "posterior", "model", "verify"),
+    *("learn_blanket", "direct", "api", "posterior", "model", "verify"),
 ]
 
 

@@ -6,6 +6,7 @@ METHODS = {
     "full-order": lib.CHORDAL_FULL_ORDER,
     "stepwise": lib.CHORDAL_STEPWISE,
     "robust": lib.CHORDAL_ROBUST,
+    "blanket": lib.CHORDAL_BLANKET,
 }
 
 CRITERIA = {
@@ -128,6 +129,12 @@ cdef class Outcome:
         rows.lender = self
         rows.graph = <lib.chordal_graph *>lib.chordal_result_graph(self.result)
         return graph_of(rows, self.labels)
+
+    def direct(self):
+        """The direct edges, or None if the method does not tell them from fill."""
+        cdef Rows rows = Rows()
+        check(lib.chordal_result_direct(self.result, &rows.graph))
+        return None if rows.graph == NULL else graph_of(rows, self.labels)
 
     def finished(self):
         return lib.chordal_result_finished(self.result) != 0

@@ -81,6 +81,22 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
     return CHORDAL_OK;
 }
 
+static bool is_direct(const chordal_result *result, int u, int v) {
+    if (!result->decisions.of_pair) return chordal_graph_is_permanent(result->graph, u, v);
+    return result->decisions.of_pair[pair_index(u, v)].reason == CHORDAL_REASON_DEPENDENT;
+}
+
+chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out) {
+    CLEAR_OUT(out);
+    if (!result) return CHORDAL_INVALID;
+    if (!result->decisions.of_pair && result->method != CHORDAL_FULL_ORDER) return CHORDAL_OK;
+    TRY(chordal_graph_new(result->graph->nodes, out));
+    for (int v = 0; v < result->graph->nodes; v++)
+        for (int u = 0; u < v; u++)
+            if (is_direct(result, u, v)) link_pair((*out)->adjacent, u, v, (*out)->words);
+    return CHORDAL_OK;
+}
+
 int chordal_result_answer(const chordal_result *result, int u, int v, chordal_test *test) {
     if (!result->decisions.of_pair || u == v || !is_node(result->graph, u) ||
         !is_node(result->graph, v))
