@@ -4,6 +4,7 @@ import pickle
 import re
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ def test_resamples_with_too_few_distinct_rows_do_not_fail():
     assert bootstrap(np.random.default_rng(0).normal(size=(6, 5)), 100).count == 100
 
 
-def test_timeout_progress_and_ctrl_c(ctrl_c):
+def test_timeout_progress_and_ctrl_c(ctrl_c, monkeypatch):
     rows, seen = chain_table(), []
 
     def stop(progress):
@@ -72,10 +73,17 @@ def test_timeout_progress_and_ctrl_c(ctrl_c):
     stopped = bootstrap(rows, 10**9, progress=stop)
     assert (stopped.count, stopped.finished, seen[-1]) == (5, False, 5)
     assert stopped.probability("A", "B") == 1
-    timed = bootstrap(rows, 10**9, timeout=0.5, workers=2)
-    assert not timed.finished
-    # A busy machine may finish no resample in that time.
-    assert timed.count == 0 or timed.probability("A", "B") == 1
+    # The bootstrap's clock moves only as resamples are counted, by an hour for each.
+    hour, counts = 3600, [0]
+    with monkeypatch.context() as patch:
+        clock = SimpleNamespace(time=lambda: hour * counts[-1])
+        patch.setattr("chordal._confidence.bootstrap.time", clock)
+        timed = bootstrap(
+            rows, 100, timeout=4.5 * hour, workers=2, progress=lambda p: counts.append(p.tests)
+        )
+    # Five are counted in time, and the workers may have finished up to seven more by then.
+    assert 5 <= timed.count <= 12
+    assert (timed.finished, timed.probability("A", "B")) == (False, 1)
     with pytest.warns(ChordalWarning, match="before any resample"):
         assert math.isnan(bootstrap(rows, timeout=0).probability("A", "B"))
     assert bootstrap(rows, 3, max_tests=2).finished
