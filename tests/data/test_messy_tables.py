@@ -39,14 +39,12 @@ def test_damage_makes_no_false_edges(damage, categories):
     assert false <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", INDEPENDENT)
 def test_few_independent_tables_get_an_edge(kind):
     """At a true rate of 5%, more than 13 of 120 has a chance of 0.3%."""
     rng = np.random.default_rng(0)
-    tables = (pd.DataFrame(INDEPENDENT[kind](rng)) for _ in range(120))
-    # Ten columns are searched exactly, as twelve are, in a quarter of the time.
-    tables = (table.iloc[:, 1:-1] if table.shape[1] == 12 else table for table in tables)
-    assert sum(bool(learn(table).graph.edges) for table in tables) <= 13
+    assert sum(bool(learn(INDEPENDENT[kind](rng)).graph.edges) for _ in range(120)) <= 13
 
 
 def test_interactions_among_categories_count():
