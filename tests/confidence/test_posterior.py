@@ -178,13 +178,26 @@ def test_timeout_progress_and_ctrl_c(options, ctrl_c):
         if progress.tests:
             raise StopRun
 
-    for limit in {"timeout": 0.2}, {"progress": stop}:
+    def cut_short(**limit):
         with pytest.warns(ChordalWarning, match="ended early"):
             found = posterior(rows, **options, **limit)
         assert not found.finished
-        # A busy machine may make no step before the timeout.
-        unanswered = options["method"] == "exact" or ("timeout" in limit and found.count == 0)
-        assert math.isnan(found.probability(0, 1)) == unanswered
+        return found
+
+    exact = options["method"] == "exact"
+    assert math.isnan(cut_short(progress=stop).probability(0, 1)) == exact
+    # A busy machine may get nothing done in a short time, so the time is doubled until it does.
+    for timeout in 0.1 * 2 ** np.arange(9):
+        reports = []
+        found = cut_short(timeout=timeout, progress=reports.append)
+        if worked := len({report.tests for report in reports} - {0}) > 1:
+            break
+    assert worked
+    if exact:
+        assert math.isnan(found.probability(0, 1))
+    else:
+        assert found.count > 0
+        assert found.to_pandas().probability.max() > 0.5
     with ctrl_c():
         posterior(rows, **options)
 

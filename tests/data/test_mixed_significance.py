@@ -16,43 +16,79 @@ AS_IT_IS = {"transform": False, "outliers": "keep"}
 NUMBERS = list("uvwxyz")
 
 
-def sample(rows, gaps):
+def sample(rows, gaps, link=0):
     rng = np.random.default_rng(rows)
     table = pd.DataFrame(rng.normal(size=(rows, 6)), columns=NUMBERS)
     table["a"], table["b"] = rng.choice(list("pqr"), rows), rng.choice(list("st"), rows)
     table["x"] += table.z + (table.a == "p")
-    table["y"] += table.z - (table.b == "s")
+    table["y"] += table.z - (table.b == "s") + link * table.x
     return table.mask(rng.random(table.shape) < gaps)
+
+
+def strata_of(rows, given):
+    return rows[[name for name in given if name not in NUMBERS]].assign(all="").sum(axis=1)
 
 
 def regress(rows, target, given):
     """The residuals and their degrees of freedom, with a mean for each cell of the categories."""
-    cells = rows[[name for name in given if name not in NUMBERS]].assign(all="").sum(axis=1)
+    cells = strata_of(rows, given)
     design = np.column_stack([pd.get_dummies(cells), rows[[n for n in given if n in NUMBERS]]])
     solution, _, rank, _ = np.linalg.lstsq(design.astype(float), rows[target], rcond=None)
     return rows[target].to_numpy() - design.astype(float) @ solution, len(rows) - rank
+
+
+def with_bins(table, own, given):
+    """`own` with a category "#" of the given numbers' bins, as many as leave about 20 rows in each.
+    They divide 3.2 standard deviations on either side of the whole column's mean evenly."""
+    numbers = [name for name in given if name in NUMBERS]
+    allowed = len(own) / (20 * strata_of(own, given).nunique())
+    each, bins = int(np.clip(allowed ** (1 / len(numbers)), 2, 12)), pd.Series("#", own.index)
+    for count, name in enumerate(numbers, 1):
+        if each**count <= allowed:
+            scores = (own[name] - table[name].mean()) / table[name].std(ddof=0)
+            places = np.clip((scores + 3.2) * each / 6.4, 0, each - 1).astype(int)
+            bins += places.astype(str) + ","
+    return own.assign(**{"#": bins})
+
+
+def correlation_test(rows, given):
+    (x, df), (y, _) = regress(rows, "x", given), regress(rows, "y", given)
+    r = x @ y / np.sqrt((x @ x) * (y @ y))
+    return r, df - 1, 2 * stats.t.sf(abs(r) * np.sqrt((df - 1) / (1 - r * r)), df - 1)
+
+
+def pooled_means_p_value(rows, given):
+    """Of y against a: the F test of residuals summed over the bins, by stratum and level."""
+    residuals, df = regress(rows, "y", given + "#")
+    strata = strata_of(rows, given)
+    levels = pd.get_dummies(strata + rows.a).astype(float)
+    centred = (levels - levels.groupby(strata + rows["#"]).transform("mean")).to_numpy()
+    fitted = centred @ np.linalg.lstsq(centred, residuals, rcond=1e-9)[0]
+    share, terms = fitted @ fitted / (residuals @ residuals), levels.shape[1] - strata.nunique()
+    return stats.f.sf(share / terms / ((1 - share) / (df - terms)), terms, df - terms)
 
 
 SIZES = pytest.mark.parametrize(("rows", "gaps"), [(61, 0), (203, 0.1), (1027, 0), (1536, 0.05)])
 
 
 @SIZES
+@pytest.mark.parametrize("link", [0, 0.4])
 @pytest.mark.parametrize("given", ["", "z", "a", "zab", "uvwza"])
-def test_two_numbers_get_their_partial_correlation(rows, gaps, given):
-    table = sample(rows, gaps)
+def test_two_numbers_get_their_partial_correlation(rows, gaps, given, link):
+    table = sample(rows, gaps, link)
     own = table[["x", "y", *given]].dropna()
-    (x, df), (y, _) = regress(own, "x", given), regress(own, "y", given)
-    r = x @ y / np.sqrt((x @ x) * (y @ y))
-    p = 2 * stats.t.sf(abs(r) * np.sqrt((df - 1) / (1 - r * r)), df - 1)
+    r, df, p = correlation_test(own, given)
+    if p < 0.05 and "z" in given:
+        p = max(p, correlation_test(with_bins(table, own, given), given + "#")[2])
     found = MixedTest(table, **AS_IT_IS).test("x", "y", list(given))
-    assert found[:2] == pytest.approx((r, df - 1))
-    assert found.p_value == pytest.approx(p) or (p < 0.05 and "z" in given and found.p_value > p)
+    assert found == pytest.approx((r, df, p), rel=1e-6, abs=0)
 
 
 @SIZES
+@pytest.mark.parametrize("link", [0, 0.4])
 @pytest.mark.parametrize("given", ["", "b", "z", "uvwzb"])
-def test_a_number_and_a_category_get_an_analysis_of_covariance(rows, gaps, given):
-    table = sample(rows, gaps)
+def test_a_number_and_a_category_get_an_analysis_of_covariance(rows, gaps, given, link):
+    table = sample(rows, gaps, link)
     own = table[["y", "a", *given]].dropna()
     (before, more), (after, df) = regress(own, "y", given), regress(own, "y", given + "a")
     ratio = (before @ before) / (after @ after)
@@ -61,7 +97,9 @@ def test_a_number_and_a_category_get_an_analysis_of_covariance(rows, gaps, given
     found = test.test("y", "a", list(given))
     assert found == test.test("a", "y", list(given))
     assert found[:2] == pytest.approx((len(own) * np.log(ratio), more - df))
-    assert found.p_value == pytest.approx(p) or (p < 0.05 and "z" in given and found.p_value > p)
+    if p < 0.05 and "z" in given:
+        p = max(p, pooled_means_p_value(with_bins(table, own, given), given))
+    assert found.p_value == pytest.approx(p, rel=1e-6, abs=0)
 
 
 def test_the_saturated_likelihood_is_conditional_gaussian():

@@ -389,7 +389,14 @@ def test_an_exact_search_that_is_cut_short_gives_the_best_so_far(ctrl_c):
         False,
         learn(rows, criterion="aic").graph,
     )
-    assert not learn(rows, exact=True, timeout=0.2).optimal
+    # A busy machine may get little done in a short time, so the time is doubled until the exact
+    # stage has begun. That stage takes hundreds of times as long as those before it.
+    for timeout in 0.02 * 2 ** np.arange(11):
+        timed = learn(rows, criterion="aic", exact=True, timeout=timeout)
+        if timed.tests >= cut.tests:
+            break
+    assert timed.tests >= cut.tests
+    assert (timed.finished, timed.optimal, timed.graph) == (False, False, cut.graph)
     with ctrl_c():
         learn(rows, exact=True, workers=2)
 

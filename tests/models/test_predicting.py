@@ -112,10 +112,24 @@ def test_the_most_probable_cell_and_sets_of_levels_match_enumeration():
         assert shares.sub(given, fill_value=0).abs().max() < 0.01
 
 
+def best_path(model, evidence):
+    """By Viterbi's algorithm, the log probability of the best states of a binary chain."""
+    best = np.log(model.query(0).probabilities)
+    for v in range(model.n_features_in_):
+        if v:
+            joint = model.query([v - 1, v]).probabilities.reshape(2, 2)
+            best = (best[:, None] + np.log(joint / joint.sum(axis=1, keepdims=True))).max(axis=0)
+        if v in evidence:
+            best[int(not evidence[v])] = -np.inf
+    return best.max()
+
+
 def test_the_most_probable_of_two_thousand_nodes():
     rows = np.logical_xor.accumulate(np.random.default_rng(0).random((300, 2000)) < 0.1, axis=1)
     model = DecomposableModel(Graph((v, v + 1) for v in range(1999)), smoothing=1).fit(rows)
-    assert set(model.most_probable({0: True, 1000: True, 1999: True}).values()) <= {True, False}
+    evidence = {0: True, 700: False, 1400: True, 1999: False}
+    found = evidence | model.most_probable(evidence)
+    assert model.score(pd.DataFrame([found])) == pytest.approx(best_path(model, evidence))
     best = model.score(pd.DataFrame([model.most_probable()]))
     assert best >= model.score_samples(np.array([[True] * 2000, [False] * 2000])).max() - 1e-9
 
