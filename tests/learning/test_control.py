@@ -1,6 +1,7 @@
 """Limits, progress, errors, interrupts and threads."""
 
 import pickle
+import time
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from memory import growth_in_new_process_mb
 from reference import adjacency, is_chordal_imap
 from samples import cycle, grid, narrow_graph, small_graphs
+from timeouts import CLOCK_TICK, TIMEOUTS
 
 from chordal import (
     FunctionOracle,
@@ -58,10 +60,34 @@ def test_max_order(learner):
 
 @each_imap_learner
 def test_timeout(learner):
-    result = learner.run(SeparationOracle(endless()), timeout=0.05)
+    for timeout in TIMEOUTS:
+        result = learner.run(SeparationOracle(endless()), timeout=timeout)
+        if result.graph != Graph.complete(endless().nodes):
+            break
+    assert result.graph != Graph.complete(endless().nodes)
     assert not result.finished
     assert is_chordal_imap(adjacency(endless()), adjacency(result.graph))
     assert "ended before" in str(result.explain((6, 6), (6, 7)))
+
+
+@each_learner
+def test_a_timeout_ends_the_run_soon_after_the_answer_that_outlasts_it(learner):
+    separated, slow = SeparationOracle(grid(4, 4)).independent, 150
+
+    def independent(*question):
+        asked.append(question)
+        if len(asked) == slow:
+            time.sleep(timeout + CLOCK_TICK)
+        return separated(*question)
+
+    for timeout in TIMEOUTS:
+        asked = []
+        result = learner.run(FunctionOracle(independent, grid(4, 4).nodes), timeout=timeout)
+        if len(asked) >= slow:
+            break
+    assert not result.finished
+    # The clock is read at least every 16 questions.
+    assert slow <= result.tests == len(asked) <= slow + 16
 
 
 def test_options_of_run_override_those_of_the_learner():
@@ -172,13 +198,18 @@ def test_ctrl_c_ends_a_call_that_lets_other_threads_run(call, ctrl_c):
 def test_changing_the_graph_does_not_reach_a_run():
     graph = endless()
     oracle = SeparationOracle(graph)
+    counts = []
 
     def meddle(progress):
         for edge in graph.edges:
             graph.remove_edge(*edge)
         graph.__init__(nodes=range(3000))
+        counts.append(progress.tests)
+        if progress.tests > counts[0] + 10**6:
+            raise StopRun
 
-    result = MinimalIMap().run(oracle, progress=meddle, timeout=0.2)
+    result = MinimalIMap().run(oracle, progress=meddle)
+    assert result.tests > counts[0] + 10**6
     assert is_chordal_imap(adjacency(endless()), adjacency(result.graph))
 
 

@@ -6,6 +6,7 @@ import os
 import pickle
 import signal
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -16,6 +17,7 @@ import pytest
 from sample_tables import chain_table, gaussian_table
 from samples import cycle
 from scipy import stats
+from timeouts import CLOCK_TICK, TIMEOUTS
 
 from chordal import (
     ChordalError,
@@ -204,18 +206,39 @@ def test_ctrl_c_ends_the_wait_for_a_slow_test_whose_answer_is_still_kept():
 
 
 @each_way
-def test_a_timeout_and_progress_are_heeded_between_slow_answers(workers):
-    """Each has a run of its own, as a busy machine may reach a timeout before the first report."""
+def test_a_timeout_is_heeded_between_slow_answers(workers):
+    quick = 20
+
+    def slowing(*question):
+        asked.append(question)
+        if len(asked) > quick:
+            time.sleep(timeout + CLOCK_TICK)
+        return 0.5
+
+    for timeout in TIMEOUTS:
+        asked, test = [], FunctionTest(slowing, range(60))
+        result = learn(test, workers=workers, timeout=timeout)
+        if len(asked) > quick:
+            break
+    assert not result.finished
+    assert quick < len(asked) < math.comb(60, 2) // 2
+    assert workers > 1 or result.tests == len(asked) == quick + 1
+
+
+@each_way
+def test_progress_is_heeded_between_slow_answers(workers):
+    counts = []
 
     def stop_once_answered(progress):
+        counts.append(progress.tests)
         if progress.tests:
             raise StopRun
 
-    for limit in {"timeout": 0.3}, {"progress": stop_once_answered}:
-        test = FunctionTest(lambda *q: threading.Event().wait(0.03) or 0.5, range(60))
-        result = learn(test, workers=workers, **limit)
-        assert not result.finished
-        assert result.tests < math.comb(60, 2)
+    test = FunctionTest(lambda *q: time.sleep(0.03) or 0.5, range(60))
+    result = learn(test, workers=workers, progress=stop_once_answered)
+    assert not result.finished
+    assert 0 < max(counts) < math.comb(60, 2) // 2
+    assert result.tests < math.comb(60, 2)
 
 
 def test_a_pickled_test_keeps_its_answers():
