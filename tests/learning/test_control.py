@@ -239,7 +239,8 @@ def test_the_measure_of_memory_sees_growth():
 
 
 @pytest.mark.parametrize("learner", ["MinimalIMap()", "Splitting('paper')", "Splitting()"])
-def test_memory_does_not_follow_the_number_of_tests(learner):
+@pytest.mark.parametrize("tests", [10**6, pytest.param(10**7, marks=pytest.mark.slow)])
+def test_memory_does_not_follow_the_number_of_tests(learner, tests):
     setup = "oracle = chordal.SeparationOracle(samples.grid(14, 14))"
-    run = f"chordal.{learner}.run(oracle, max_tests=10**7).tests == 10**7"
+    run = f"chordal.{learner}.run(oracle, max_tests={tests}).tests == {tests}"
     assert growth_in_new_process_mb(setup, run) < (6 if learner == "Splitting()" else 2)

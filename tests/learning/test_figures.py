@@ -81,7 +81,9 @@ def test_small_graphs_agree_with_the_reference(graph):
     check_against_reference(graph)
 
 
-@pytest.mark.parametrize("n", WORD_EDGES)
+@pytest.mark.parametrize(
+    "n", [pytest.param(n, marks=pytest.mark.slow) if n > 100 else n for n in WORD_EDGES]
+)
 @settings(max_examples=2)
 @given(seed=seeds, keep=st.sampled_from([0.75, 0.6]))
 def test_word_edges_agree_with_the_reference(n, seed, keep):

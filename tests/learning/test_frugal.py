@@ -28,9 +28,19 @@ def test_it_is_the_default():
     assert Splitting().strategy == "frugal"
 
 
-@settings(max_examples=300)
 @given(graphs)
 def test_the_guarantee_the_order_and_the_count(graph):
+    check_guarantee_order_and_count(graph)
+
+
+@pytest.mark.slow
+@settings(max_examples=300)
+@given(graphs)
+def test_the_guarantee_on_many_more_graphs(graph):
+    check_guarantee_order_and_count(graph)
+
+
+def check_guarantee_order_and_count(graph):
     hidden, asked = adjacency(graph), []
     separated = reference.separation(hidden)
 

@@ -105,6 +105,7 @@ def test_the_given_set_iterates_in_the_order_of_the_nodes():
         assert given == frozenset(nodes[2:])
 
 
+@pytest.mark.slow
 def test_causal_learn_pgmpy_and_scipy_plug_in():
     pytest.importorskip("pgmpy", "1.1")  # which needs numpy 2
     from causallearn.utils.cit import CIT
