@@ -154,4 +154,12 @@ class Stepwise(ConstrainedLearner):
 
     def _run(self, oracle: Oracle, limits: Limits, progress: ProgressOption) -> Result:
         handle = self._handle_for(oracle, limits)
-        return self._constrained_run(handle, oracle, oracle._handle, limits, progress)
+        result = self._constrained_run(handle, oracle, oracle._handle, limits, progress)
+        result._direct_options = {
+            "alpha": result._data().alpha if self.alpha is None else self.alpha,
+            "workers": self.workers,
+            "max_order": limits["max_order"],
+            "timeout": limits["timeout"],
+            "progress": progress,
+        }
+        return result

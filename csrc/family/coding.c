@@ -102,6 +102,7 @@ static chordal_status code_column(coder *c, const uint16_t *given, const coded_t
     bool with_bitsets = !table->weights && levels <= MOST_LEVELS_WITH_BITSETS;
     uint16_t *codes = TAKE(memory, uint16_t, table->rows);
     double *totals = TAKE(memory, double, levels);
+    uint16_t *given_codes = TAKE(memory, uint16_t, levels);
     word *bitsets = with_bitsets ? TAKE(memory, word, (levels - 1) * table->row_words) : NULL;
     TRY(arena_status(memory));
     bool few = !c->weights && levels <= FEW_LEVELS;
@@ -114,10 +115,12 @@ static chordal_status code_column(coder *c, const uint16_t *given, const coded_t
     uint32_t gap = c->gaps ? c->place[CHORDAL_MISSING_CODE] : 0;
     for (uint32_t l = 0; l < levels; l++) {
         totals[l] = c->levels[l].total;
+        given_codes[l] = c->levels[l].code;
         c->place[c->levels[l].code] = 0;
     }
     if (bitsets) fill_bitsets(bitsets, codes, levels, table);
-    *column = (coded_column){levels, gap > 0, (uint16_t)(gap - 1), codes, bitsets, totals};
+    *column =
+        (coded_column){levels, gap > 0, (uint16_t)(gap - 1), codes, bitsets, totals, given_codes};
     return CHORDAL_OK;
 }
 

@@ -12,8 +12,9 @@ typedef struct coded_column {
     bool has_gaps;
     uint16_t gap; /* then the level that stands for a missing cell */
     const uint16_t *codes;
-    const word *bitsets;  /* or NULL */
-    const double *totals; /* by level */
+    const word *bitsets;         /* or NULL */
+    const double *totals;        /* by level */
+    const uint16_t *given_codes; /* by level: the code that the caller gave it */
 } coded_column;
 
 static inline double real_levels(const coded_column *column) {

@@ -235,6 +235,7 @@ chordal_status chordal_oracle_from_codes(int columns, size_t rows, const uint16_
     oracle->statistic = statistic;
     oracle->df_rule = df_rule;
     oracle->base.cache_bytes = cache_bytes;
+    oracle->base.categories = &oracle->table;
     watch clock = chordal_watch_start(monitor, INFINITY, 10.0 * (double)rows);
     const uint16_t **starts = TAKE(&(*out)->memory, const uint16_t *, columns);
     TRY(chordal_oracle_finish(out, CHORDAL_OK));

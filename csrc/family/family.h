@@ -7,6 +7,8 @@
 
 #include "../base/fingerprint.h"
 #include "../oracle/oracle.h"
+#include "correlation.h"
+#include "counting.h"
 
 typedef struct data_oracle data_oracle;
 typedef struct data_session data_session;
@@ -75,6 +77,8 @@ struct data_oracle {
     bool fits_are_entropies; /* so that no edges of a node can gain more than its own fit lacks */
     bool has_gaps; /* then sets are fitted on different rows, and their fits do not compare */
     column_key *keys;
+    const coded_table *categories;    /* of an oracle that has nothing else, or NULL */
+    const correlations *correlations; /* of an oracle that keeps no rows, or NULL */
 };
 
 /* A fingerprint, and a fit; or of a pair, a figure and the weight of its rows. Threads share these

@@ -160,6 +160,7 @@ static chordal_status begin(int columns, size_t rows, const double *weights, dou
                             chordal_oracle **out) {
     TRY(chordal_data_begin(&GAUSSIAN, sizeof(gaussian_oracle), columns, rows, weights, alpha, out));
     correlations *matrix = &((gaussian_oracle *)*out)->matrix;
+    ((data_oracle *)*out)->correlations = matrix;
     matrix->columns = columns;
     matrix->triangle = TAKE(&(*out)->memory, double, triangle_start(columns));
     matrix->log_variance = TAKE(&(*out)->memory, double, columns);
