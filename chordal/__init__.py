@@ -23,6 +23,7 @@ from chordal._families.mixed import MixedTest
 from chordal._graphs.formats.by_extension import read_graph, write_graph
 from chordal._graphs.triangulation import triangulate
 from chordal._junction_tree import JunctionTree
+from chordal._learners.blanket import Blanket
 from chordal._learners.explanation import Explanation
 from chordal._learners.full_order import FullOrder
 from chordal._learners.learn import learn
@@ -52,6 +53,7 @@ from chordal._verify.running import verify
 __version__ = _version()
 
 __all__ = [
+    "Blanket",
     "ChordalError",
     "ChordalWarning",
     "Column",

@@ -1,5 +1,10 @@
 # A result's decisions as arrays, for pickles. Pairs go in the order 0-1, 0-2, 1-2, 0-3, ...
 
+cdef extern from "run/decisions.h" nogil:
+    ctypedef struct decisions_with_direct "decisions":
+        lib.chordal_graph *direct
+
+
 cdef dict stored_decisions(const decisions *table, int nodes):
     cdef size_t pair, pairs = pair_count(nodes)
     stored = {"reasons": np.empty(pairs, np.intc), "sizes": np.empty(pairs, np.intc),
@@ -10,6 +15,8 @@ cdef dict stored_decisions(const decisions *table, int nodes):
     for pair in range(pairs):
         reasons[pair], sizes[pair] = table.of_pair[pair].reason, table.of_pair[pair].size
         memcpy(&figures[pair, 0], &table.of_pair[pair].test, sizeof(lib.chordal_test))
+    if (<decisions_with_direct *>table).direct != NULL:
+        stored["direct"] = stored_rows((<decisions_with_direct *>table).direct)
     return stored
 
 
@@ -27,4 +34,8 @@ cdef int restore_decisions(decisions *table, int nodes, dict stored) except -1:
         check(decisions_record(
             table, pair, reasons[pair], test_from(figures), given.items + start, sizes[pair]))
         start += max(sizes[pair], 0)
+    cdef Rows direct
+    if "direct" in stored:  # older pickles do not tell the direct edges from fill
+        direct = restored_rows(nodes, stored["direct"][0], stored["direct"][1])
+        (<decisions_with_direct *>table).direct, direct.graph = direct.graph, NULL
     return 0

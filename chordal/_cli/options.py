@@ -11,6 +11,7 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._files.io import check_writable, extension, is_same_file
 from chordal._graphs.formats.by_extension import READ_FORMATS, format_named, read_graph
+from chordal._learners.blanket import Blanket
 from chordal._learners.full_order import FullOrder
 from chordal._learners.learner import Learner
 from chordal._learners.paper import MinimalIMap, Recovery, Splitting
@@ -25,6 +26,7 @@ LEARNERS: dict[str, Callable[[], Learner]] = {
     "splitting-paper": partial(Splitting, "paper"),
     "full-order": FullOrder,
     "robust": Robust,
+    "blanket": Blanket,
 }
 
 

@@ -56,6 +56,7 @@ class Learner:
     Robust : For tests that may err.
     Stepwise : For tables.
     Splitting : For exact answers, in few questions of low order.
+    Blanket : For exact answers, in about n² questions of moderate order.
     FullOrder : For exact answers, in one question for each pair.
 
     Examples
@@ -140,7 +141,7 @@ class Learner:
         if isinstance(oracle, DSeparationOracle) and not self._covers_dags:
             yield (
                 f"{name} assumes an undirected graph's model, and for a DAG its result may be no "
-                "I-map; FullOrder and Robust cover DAGs"
+                "I-map; Blanket, FullOrder and Robust cover DAGs"
             )
         if isinstance(oracle, StatisticalTest) and self._assumes_exact_answers:
             yield (

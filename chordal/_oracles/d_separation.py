@@ -17,7 +17,7 @@ from chordal._support import public
 class DSeparationOracle(Oracle):
     """An exact oracle, for which independence is d-separation in a directed acyclic graph.
 
-    Of the learners, only `FullOrder` and `Robust` are right for such a model.
+    Of the learners, only `Blanket`, `FullOrder` and `Robust` are right for such a model.
 
     Parameters
     ----------

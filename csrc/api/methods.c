@@ -1,5 +1,6 @@
 #include "methods.h"
 
+#include "../learn_blanket/blanket.h"
 #include "../learn_frugal/frugal.h"
 #include "../learn_full_order/full_order.h"
 #include "../learn_paper/paper.h"
@@ -18,6 +19,7 @@ static const method METHODS[] = {
     [CHORDAL_FULL_ORDER] = {.prepare = chordal_prepare_removals, .learn = chordal_learn_full_order},
     [CHORDAL_STEPWISE] = {.learn = chordal_learn_stepwise, .needs_data = true, .adds_edges = true},
     [CHORDAL_ROBUST] = {.learn = chordal_learn_robustly, .adds_edges = true},
+    [CHORDAL_BLANKET] = {.prepare = chordal_prepare_blankets, .learn = chordal_learn_blankets},
 };
 
 const method *chordal_method_of(chordal_method number) {

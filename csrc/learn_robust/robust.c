@@ -66,10 +66,13 @@ static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *
 
 static chordal_status record_decisions(robust *b, decisions *table, bool finished) {
     TRY(decisions_open(table, b->graph.nodes));
+    TRY(chordal_graph_new(b->graph.nodes, &table->direct));
     for (int v = 1; v < b->graph.nodes; v++) {
         for (int u = 0; u < v; u++) {
             answer_id id;
             chordal_reason reason = decide(b, u, v, finished, &id);
+            if (reason == CHORDAL_REASON_DEPENDENT)
+                link_pair(table->direct->adjacent, u, v, b->graph.words);
             const answer *a = id ? answer_of(b, id) : NULL;
             chordal_test test = a && b->has_p_values ? a->test : (chordal_test){NAN, NAN, NAN};
             TRY(decisions_record(table, pair_index(u, v), reason, test,

@@ -15,6 +15,7 @@ typedef struct decisions {
     decision *of_pair; /* by pair_index */
     int *members;
     size_t member_count, member_capacity;
+    chordal_graph *direct; /* owned; the pairs that depend directly, or NULL if that is unknown */
 } decisions;
 
 /* Every pair must then be recorded. */

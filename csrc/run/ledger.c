@@ -63,7 +63,7 @@ chordal_status chordal_ledger_write(ledger *book, int u, int v, uint32_t number)
     return CHORDAL_OK;
 }
 
-int chordal_ledger_read(const ledger *book, int u, int v, int *set) {
+static uint32_t number_of(const ledger *book, int u, int v) {
     int W = words_for(book->nodes), low = MIN(u, v), high = MAX(u, v);
     uint32_t number = 0;
     for (int plane = 0; plane < LEDGER_PLANES; plane++) {
@@ -72,6 +72,13 @@ int chordal_ledger_read(const ledger *book, int u, int v, int *set) {
         number |= (uint32_t)(linked(bits, low, high, W) | linked(bits, high, low, W) << 1)
                   << 2 * plane;
     }
+    return number;
+}
+
+bool chordal_ledger_has(const ledger *book, int u, int v) { return number_of(book, u, v) != 0; }
+
+int chordal_ledger_read(const ledger *book, int u, int v, int *set) {
+    uint32_t number = number_of(book, u, v);
     if (number == 0 || number > (size_t)book->nodes + book->start_count) return 0;
     if (number <= (uint32_t)book->nodes) {
         set[0] = (int)number - 1;

@@ -25,6 +25,9 @@ INTERNAL chordal_status chordal_ledger_number(ledger *book, const word *set, uin
 /* A pair is written at most once. */
 INTERNAL chordal_status chordal_ledger_write(ledger *book, int u, int v, uint32_t number);
 
+/* Whether the pair has a set other than the empty one. */
+INTERNAL bool chordal_ledger_has(const ledger *book, int u, int v);
+
 /* Lists the pair's set and returns its size. */
 INTERNAL int chordal_ledger_read(const ledger *book, int u, int v, int *set);
 

@@ -1,5 +1,7 @@
 #include "result.h"
 
+#include <math.h>
+
 chordal_status chordal_result_new(chordal_method method, int nodes, chordal_result **out) {
     chordal_result *result = calloc(1, sizeof *result);
     if (!result) return CHORDAL_NO_MEMORY;
@@ -19,6 +21,7 @@ void chordal_result_free(chordal_result *result) {
     chordal_ledger_free(&result->ledger);
     free(result->decisions.of_pair);
     free(result->decisions.members);
+    chordal_graph_free(result->decisions.direct);
     free(result->tests_by_order);
     free(result);
 }
@@ -47,6 +50,19 @@ static chordal_status set_from_graph(const chordal_graph *graph, int u, int v, i
     return CHORDAL_OK;
 }
 
+/* The ledger has the blanket of one of the pair, which for a direct edge holds the other. An empty
+ * one reads like none, but leaves its node without any edge. */
+static chordal_reason explain_by_blanket(const chordal_result *result, int u, int v, int *set,
+                                         int *size) {
+    int members = chordal_ledger_read(&result->ledger, u, v, set);
+    *size = 0;
+    for (int i = 0; i < members; i++)
+        if (set[i] != u && set[i] != v) set[(*size)++] = set[i];
+    if (!chordal_graph_has_edge(result->graph, u, v)) return CHORDAL_REASON_SEPARATED;
+    if (chordal_graph_is_permanent(result->graph, u, v)) return CHORDAL_REASON_DEPENDENT;
+    return members ? CHORDAL_REASON_FILL : CHORDAL_REASON_UNDECIDED;
+}
+
 chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                       chordal_reason *reason, int *set, int *size) {
     if (!result || !reason || !set || !size) return CHORDAL_INVALID;
@@ -63,6 +79,10 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
         *reason =
             chordal_graph_has_edge(graph, u, v) ? CHORDAL_REASON_CHOSEN : CHORDAL_REASON_REJECTED;
         return set_from_graph(graph, MIN(u, v), MAX(u, v), set, size);
+    }
+    if (result->method == CHORDAL_BLANKET) {
+        *reason = explain_by_blanket(result, u, v, set, size);
+        return CHORDAL_OK;
     }
     *size = chordal_ledger_read(&result->ledger, u, v, set);
     bool full_order = result->method == CHORDAL_FULL_ORDER;
@@ -81,26 +101,26 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
     return CHORDAL_OK;
 }
 
-static bool is_direct(const chordal_result *result, int u, int v) {
-    if (!result->decisions.of_pair) return chordal_graph_is_permanent(result->graph, u, v);
-    return result->decisions.of_pair[pair_index(u, v)].reason == CHORDAL_REASON_DEPENDENT;
-}
-
 chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out) {
     CLEAR_OUT(out);
     if (!result) return CHORDAL_INVALID;
-    if (!result->decisions.of_pair && result->method != CHORDAL_FULL_ORDER) return CHORDAL_OK;
-    TRY(chordal_graph_new(result->graph->nodes, out));
-    for (int v = 0; v < result->graph->nodes; v++)
-        for (int u = 0; u < v; u++)
-            if (is_direct(result, u, v)) link_pair((*out)->adjacent, u, v, (*out)->words);
+    if (result->decisions.direct) return chordal_graph_copy(result->decisions.direct, out);
+    if (result->method != CHORDAL_FULL_ORDER && result->method != CHORDAL_BLANKET)
+        return CHORDAL_OK;
+    const chordal_graph *graph = result->graph;
+    TRY(chordal_graph_new(graph->nodes, out));
+    if (graph->permanent) memcpy((*out)->adjacent, graph->permanent, matrix_bytes(graph));
     return CHORDAL_OK;
 }
 
 int chordal_result_answer(const chordal_result *result, int u, int v, chordal_test *test) {
-    if (!result->decisions.of_pair || u == v || !is_node(result->graph, u) ||
-        !is_node(result->graph, v))
-        return 0;
+    const chordal_graph *graph = result->graph;
+    if (u == v || !is_node(graph, u) || !is_node(graph, v)) return 0;
+    if (result->method == CHORDAL_BLANKET) {
+        if (test) *test = (chordal_test){NAN, NAN, NAN};
+        return !chordal_graph_has_edge(graph, u, v) || chordal_ledger_has(&result->ledger, u, v);
+    }
+    if (!result->decisions.of_pair) return 0;
     const decision *made = &result->decisions.of_pair[pair_index(u, v)];
     if (test) *test = made->test;
     return made->size >= 0;

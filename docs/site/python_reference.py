@@ -11,7 +11,7 @@ TOPICS = {
     "Models": "fit DecomposableModel Distribution Density Normal",
     "Tests": "FunctionTest MixedTest DiscreteTest GaussianTest NativeTest Significance",
     "Oracles": "Oracle SeparationOracle DSeparationOracle FunctionOracle NativeOracle",
-    "Learners": "Learner Stepwise Robust Splitting MinimalIMap Recovery FullOrder Progress",
+    "Learners": "Learner Stepwise Robust Blanket Splitting MinimalIMap Recovery FullOrder Progress",
     "Graphs": "Graph JunctionTree triangulate read_graph write_graph plot",
     "Verification": "verify check_axioms Report Counterexample VerifyProgress "
     + " ".join(f"families.{name}" for name in chordal.families.__all__),
