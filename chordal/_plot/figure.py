@@ -8,10 +8,13 @@ from typing import Any
 from chordal._checks import optional_module
 from chordal._errors import warn
 from chordal._files.io import FilePath, extension, write_atomically
+from chordal._junction_tree import JunctionTree
 from chordal._plot.scene import FONT_POINTS, Link, Panel, Scene, graph_panel, tree_panel
-from chordal._plot.styles import OUTLINE, legend_of, style_of
+from chordal._plot.styles import OUTLINE, Style, legend_of, style_of, styles_of
 
 _MOST_NODES = 1200
+_MOST_LABELS_BESIDE_DATA = 40
+"""A tree with more takes over half of the figure, and the dependences no longer fill a screen."""
 _MARGIN = 0.25
 _TITLE = 0.35
 _LEGEND_ROW, _LEGEND_ITEM = 0.25, 1.5
@@ -23,10 +26,9 @@ _SETTINGS = {"text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "chor
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
-def _line_options(link: Link) -> dict[str, Any]:
+def _line_options(style: Style) -> dict[str, Any]:
     from matplotlib.colors import to_rgba
 
-    style = style_of(link)
     return {
         "color": to_rgba(style.colour, style.opacity),
         "linestyle": "--" if style.dashed else "-",
@@ -40,7 +42,7 @@ def _draw_panel(axes: Any, panel: Panel, corner: tuple[float, float], colours: l
 
     axes.text(*corner, panel.title, fontsize=FONT_POINTS + 2, va="top")
     shift = corner[0], corner[1] - _TITLE
-    styles = [_line_options(link) for link in panel.links]
+    styles = [_line_options(style) for style in styles_of(panel.links)]
     options: dict[str, Any] = (
         {f"{key}s": [style[key] for style in styles] for key in styles[0]} if styles else {}
     )
@@ -88,7 +90,7 @@ def _draw(figure: Any, panels: list[Panel], legend: Mapping[str, Link], centre: 
             colours[centre] = _CENTRE_COLOUR
         _draw_panel(axes, panel, corner, colours)
     if legend:
-        lines = [Line2D([], [], **_line_options(link)) for link in legend.values()]
+        lines = [Line2D([], [], **_line_options(style_of(link))) for link in legend.values()]
         options = {"fontsize": FONT_POINTS, "frameon": False, "borderaxespad": 1.2}
         axes.legend(lines, legend, loc="lower left", ncols=across, **options)
 
@@ -106,12 +108,17 @@ def _save(figure: Any, path: FilePath) -> None:
         warn([f"at {_MOST_PIXELS:,} pixels the labels are hard to read; an .html page can zoom"])
 
 
+def _would_crowd(tree: JunctionTree) -> bool:
+    return sum(map(len, tree.cliques)) > _MOST_LABELS_BESIDE_DATA
+
+
 def draw_figure(scene: Scene, path: FilePath | None) -> Any:
     matplotlib = optional_module("matplotlib", "drawing")
     panels = [graph_panel(scene, _MOST_NODES, "write .html, or draw around one node")]
-    if scene.graph.is_chordal():
-        tree = tree_panel(scene.graph.junction_tree())
-        panels = [panels[0].spread_like(tree), tree]
+    tree = scene.junction_tree()
+    if tree is not None and not (scene.weighed and _would_crowd(tree)):
+        cliques = tree_panel(tree, scene.graph.nodes)
+        panels = [panels[0].spread_like(cliques), cliques]
     with matplotlib.rc_context(_SETTINGS):
         if path is None:
             figure = optional_module("matplotlib.pyplot", "drawing").figure()

@@ -1,47 +1,56 @@
 """Placing boxes so that distances on the page follow those in a graph, and no two boxes overlap."""
 
-from collections.abc import Iterator, Sequence
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._plot.springs import settle
+
 Floats = NDArray[np.float64]
 Edges = Sequence[tuple[int, int]]
+Lengths = Mapping[tuple[int, int], float]
+_Neighbours = list[dict[int, float]]
+"""Of each node, with the length of the edge to each."""
 
 GAP = 0.2
 """Boxes end up at least this far apart, which leaves room for edges to pass between."""
 _ROUNDS = 150
 _SHORTENING = 0.85  # below 1, long branches curl inwards
 _MOST_DENSE_NODES, _PIVOTS = 400, 100
+_FEWEST_PACKED = 13  # fewer nodes fit on a screen anyway, and keep clearer shapes unpacked
 _MOST_NUDGED, _NUDGES = 60_000, 40
 _CLEARANCE = 0.1
 
 
-def _distances_from(start: int, neighbours: list[list[int]]) -> dict[int, int]:
-    found, queue = {start: 0}, [start]
-    for u in queue:
-        for v in neighbours[u]:
-            if v not in found:
-                found[v] = found[u] + 1
-                queue.append(v)
+def _distances_from(start: int, neighbours: _Neighbours) -> dict[int, float]:
+    """The nearest first, by Dijkstra's algorithm."""
+    found: dict[int, float] = {}
+    queue = [(0.0, start)]
+    while queue:
+        distance, u = heapq.heappop(queue)
+        if u not in found:
+            found[u] = distance
+            for v in (v for v in neighbours[u] if v not in found):
+                heapq.heappush(queue, (distance + neighbours[u][v], v))
     return found
 
 
-def _components(count: int, edges: Edges) -> Iterator[tuple[list[int], list[list[int]]]]:
+def _components(count: int, lengths: Lengths) -> Iterator[tuple[list[int], _Neighbours]]:
     """The nodes of each, and their neighbours by place among those."""
-    neighbours: list[list[int]] = [[] for _ in range(count)]
-    for u, v in edges:
-        neighbours[u].append(v)
-        neighbours[v].append(u)
+    neighbours: _Neighbours = [{} for _ in range(count)]
+    for (u, v), length in lengths.items():
+        neighbours[u][v] = neighbours[v][u] = length
     places: dict[int, int] = {}
     for start in (v for v in range(count) if v not in places):
         nodes = list(_distances_from(start, neighbours))
         places.update((v, at) for at, v in enumerate(nodes))
-        yield nodes, [[places[v] for v in neighbours[u]] for u in nodes]
+        yield nodes, [{places[v]: length for v, length in neighbours[u].items()} for u in nodes]
 
 
-def _steps_from(start: int, neighbours: list[list[int]]) -> Floats:
+def _steps_from(start: int, neighbours: _Neighbours) -> Floats:
     found, steps = _distances_from(start, neighbours), np.empty(len(neighbours))
     steps[list(found)] = list(found.values())
     return steps**_SHORTENING
@@ -59,7 +68,7 @@ def _classical_scaling(wanted: Floats) -> Floats:
     return points
 
 
-def _stress_layout(neighbours: list[list[int]]) -> Floats:
+def _stress_layout(neighbours: _Neighbours) -> Floats:
     """Stress majorisation (Gansner, Koren and North 2004)."""
     count = len(neighbours)
     wanted = np.array([_steps_from(v, neighbours) for v in range(count)])
@@ -73,7 +82,7 @@ def _stress_layout(neighbours: list[list[int]]) -> Floats:
     return points
 
 
-def _sparse_stress_layout(neighbours: list[list[int]]) -> Floats:
+def _sparse_stress_layout(neighbours: _Neighbours) -> Floats:
     """Each node keeps its distance only to its neighbours and to some pivots, which stand for the
     nodes around them (Ortmann, Klimenta and Brandes 2016)."""
     pivots, columns, nearest = [], [], np.full(len(neighbours), np.inf)
@@ -85,11 +94,12 @@ def _sparse_stress_layout(neighbours: list[list[int]]) -> Floats:
     shares = np.bincount(wanted.argmin(axis=1), minlength=_PIVOTS)
     weights = np.divide(shares / 2, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
     u, v = np.array([(u, v) for u, own in enumerate(neighbours) for v in own]).T
+    lengths = np.array([length for own in neighbours for length in own.values()]) ** _SHORTENING
     points, totals = _classical_scaling(wanted) @ np.array([1, 1j]), weights.sum(1) + np.bincount(u)
     for _ in range(_ROUNDS):
         far, near = points[:, None] - points[pivots], points[u] - points[v]
         sums = (weights * (points[pivots] + wanted * far / np.maximum(abs(far), 1e-9))).sum(axis=1)
-        np.add.at(sums, u, points[v] + near / np.maximum(abs(near), 1e-9))
+        np.add.at(sums, u, points[v] + lengths * near / np.maximum(abs(near), 1e-9))
         points = sums / totals
     return np.column_stack([points.real, points.imag])
 
@@ -121,7 +131,7 @@ def _push_apart(points: Floats, sizes: Floats) -> Floats:
     return points
 
 
-def _nudge(points: Floats, sizes: Floats, neighbours: list[list[int]]) -> Floats:
+def _nudge(points: Floats, sizes: Floats, neighbours: _Neighbours) -> Floats:
     """Moves boxes off the edges that cross them, so that fewer edges have to bend."""
     ends = np.array([(u, v) for u, own in enumerate(neighbours) for v in own if u < v], int)
     best, fewest = points, np.inf
@@ -145,15 +155,27 @@ def _nudge(points: Floats, sizes: Floats, neighbours: list[list[int]]) -> Floats
     return best
 
 
-def place(sizes: Floats, edges: Edges) -> Floats:
-    """The centres of boxes of these widths and heights, all in inches, within x > 0 > y."""
+def _pulls_among(nodes: list[int], pulls: Lengths) -> Floats:
+    places, matrix = {v: at for at, v in enumerate(nodes)}, np.zeros((len(nodes), len(nodes)))
+    for (u, v), pull in pulls.items():
+        if u in places and v in places:
+            matrix[places[u], places[v]] = pull
+    return matrix + matrix.T
+
+
+def place(sizes: Floats, lengths: Lengths, pulls: Lengths | None = None) -> Floats:
+    """The centres of boxes of these widths and heights, all in inches, within x > 0 > y. The edges
+    have lengths of 1 or more. With `pulls`, from 0 to 1, the layout is then packed by springs."""
     blocks = []
-    for nodes, neighbours in _components(len(sizes), edges):
+    for nodes, neighbours in _components(len(sizes), lengths):
         own, points = sizes[nodes], np.zeros((1, 2))
         if len(nodes) > 1:
-            lay_out = _stress_layout if len(nodes) <= _MOST_DENSE_NODES else _sparse_stress_layout
-            length = max(0.8, 1.1 * float(own.mean(axis=0).max()) + 0.3)
-            points = _nudge(_push_apart(length * lay_out(neighbours), own), own, neighbours)
+            dense = len(nodes) <= _MOST_DENSE_NODES
+            points = (_stress_layout if dense else _sparse_stress_layout)(neighbours)
+            points *= max(0.8, 1.1 * float(own.mean(axis=0).max()) + 0.3)
+            if pulls and dense and len(nodes) >= _FEWEST_PACKED:
+                points = settle(points, own.mean(axis=0) + GAP, _pulls_among(nodes, pulls))
+            points = _nudge(_push_apart(points, own), own, neighbours)
         points = points - (points - own / 2).min(axis=0)
         blocks.append((nodes, points, (points + own / 2).max(axis=0) + 1.2 * GAP))
 

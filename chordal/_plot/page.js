@@ -3,7 +3,8 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const view = byId("view");
 const camera = { x: 0, y: 0, scale: 1 };
-const SVG_TAGS = new Set(["svg", "g", "rect", "text", "title", "polyline"]);
+const SVG_TAGS = new Set(["svg", "g", "rect", "text", "tspan", "title", "polyline"]);
+const MOST_LISTED = 20;
 const FILTERS = ["strength", "confidence"];
 
 function add(parent, tag, text = "", attributes = {}) {
@@ -60,15 +61,40 @@ function addNodeButton(parent, node) {
   add(parent, "button", node.name).addEventListener("click", () => visit(node));
 }
 
+// Direct edges before fill, and the strongest first.
+function byImportance(a, b) {
+  return a.set_apart - b.set_apart || b.strength - a.strength;
+}
+
+function showStrongest() {
+  const edges = data.edges.filter((edge) => edge.strength && !edge.set_apart).sort(byImportance);
+  if (!edges.length) return;
+  add(byId("details"), "h2", "The strongest edges");
+  const list = add(byId("details"), "ul", "", { id: "strongest" });
+  for (const { ends, strength, sign } of edges.slice(0, MOST_LISTED)) {
+    const item = add(list, "li");
+    add(item, "span", ["-", "", "+"][sign + 1] + strength.toFixed(2), { class: "figure" });
+    addNodeButton(item, data.nodes[ends[0]]);
+    item.append(" - ");
+    addNodeButton(item, data.nodes[ends[1]]);
+  }
+}
+
 function showDetails(node) {
   const details = byId("details");
   add(details, "h2", node.name);
-  add(details, "h3", `Neighbours: ${node.links.length}`);
-  const neighbours = add(details, "ul", "", { id: "neighbours" });
-  for (const { edge, other } of node.links) {
-    const item = add(neighbours, "li");
-    addNodeButton(item, other);
-    for (const line of describe(edge)) add(item, "small", line);
+  const apart = node.links.filter(({ edge }) => edge.set_apart);
+  const others = node.links.filter(({ edge }) => !edge.set_apart);
+  const groups = [["neighbours", "Neighbours", others]];
+  if (apart.length) groups.push(["set-apart", `Dashed, as ${data.apartMeans}`, apart]);
+  for (const [id, title, links] of groups) {
+    add(details, "h3", `${title}: ${links.length}`);
+    const list = add(details, "ul", "", { id });
+    for (const { edge, other } of links) {
+      const item = add(list, "li");
+      addNodeButton(item, other);
+      for (const line of describe(edge)) add(item, "small", line);
+    }
   }
   if (!node.cliques.length) return;
   add(details, "h3", `Cliques: ${node.cliques.length}`);
@@ -88,10 +114,14 @@ function choose(node) {
     each.element.classList.toggle("chosen", each === node);
     each.element.classList.toggle("far", !near.has(each));
   }
-  for (const { element, ends } of data.edges)
-    element.classList.toggle("far", Boolean(node) && !ends.some((at) => data.nodes[at] === node));
+  for (const { element, ends } of data.edges) {
+    const touches = ends.some((at) => data.nodes[at] === node);
+    element.classList.toggle("near", touches);
+    element.classList.toggle("far", Boolean(node) && !touches);
+  }
   byId("details").replaceChildren();
   if (node) showDetails(node);
+  else showStrongest();
   return [...near];
 }
 
@@ -104,13 +134,17 @@ function find(text) {
   const found = data.nodes.find((node) => node.name === text) ?? data.nodes.find(has);
   if (text && found) return visit(found);
   choose(null);
-  if (text) add(byId("details"), "p", "No node has that in its name.");
+  if (!text) return;
+  byId("details").replaceChildren();
+  add(byId("details"), "p", "No node has that in its name.");
 }
 
 function filter() {
   let shown = 0;
   for (const edge of data.edges) {
-    const passes = FILTERS.every((name) => (edge[name] ?? 0) >= byId(name).valueAsNumber);
+    const passes =
+      FILTERS.every((name) => (edge[name] ?? 0) >= byId(name).valueAsNumber) &&
+      (byId("apart").checked || !edge.set_apart);
     edge.element.classList.toggle("filtered", !passes);
     shown += passes;
   }
@@ -125,17 +159,21 @@ function draw() {
     Object.assign(node, { links: [], cliques: [] });
     node.element = add(byId("nodes"), "g", "", { class: "node" });
     add(node.element, "rect", "", { x: x - width / 2, y: y - height / 2, width, height, rx: 5 });
-    add(node.element, "text", node.label, { x, y, "font-size": data.fontPoints });
+    const text = add(node.element, "text", "", { "font-size": data.fontPoints });
+    node.label.split("\n").forEach((line, at, lines) => {
+      add(text, "tspan", line, { x, y: y + 1.25 * data.fontPoints * (at - (lines.length - 1) / 2) });
+    });
+    add(node.element, "title", node.name);
     add(byId("names"), "option", "", { value: node.name });
   }
-  for (const edge of data.edges) {
+  // What matters most is drawn last, on top.
+  for (const edge of [...data.edges].sort(byImportance).reverse()) {
     const [u, v] = edge.ends.map((at) => data.nodes[at]);
     edge.element = addLine(byId("edges"), edge, edge.path);
     add(edge.element, "title", [`${u.name} - ${v.name}`, ...describe(edge)].join("\n"));
-    u.links.push({ edge, other: v });
-    v.links.push({ edge, other: u });
+    u.links.unshift({ edge, other: v });
+    v.links.unshift({ edge, other: u });
   }
-  for (const node of data.nodes) node.links.sort((a, b) => b.edge.strength - a.edge.strength);
   for (const clique of data.cliques) for (const at of clique) data.nodes[at].cliques.push(clique);
   for (const style of data.legend) {
     const item = add(byId("legend"), "li");
@@ -167,6 +205,9 @@ function listen() {
   byId("farther").addEventListener("click", () => zoom(1 / 1.5));
   byId("fit").addEventListener("click", () => visit(null));
   byId("find").addEventListener("input", ({ target }) => find(target.value));
+  byId("apart").parentElement.hidden = !data.edges.some((edge) => edge.set_apart);
+  byId("apart").nextElementSibling.textContent = `Show ${data.apartMeans}`;
+  byId("apart").addEventListener("input", filter);
   for (const name of FILTERS) {
     byId(name).parentElement.hidden = data.edges.every((edge) => edge[name] === null);
     byId(name).addEventListener("input", filter);

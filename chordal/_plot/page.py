@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 
 from chordal._plot.scene import FONT_POINTS, Scene, graph_panel
-from chordal._plot.styles import legend_of, style_of
+from chordal._plot.styles import legend_of, style_of, styles_of
 from chordal._support import printable
 
 _MOST_NODES = 5000
@@ -27,10 +27,13 @@ def as_page(scene: Scene) -> str:
     edges = [
         {"ends": ends, "path": (path * _POINTS_AN_INCH).round(1).tolist()}
         | asdict(link)
-        | asdict(style_of(link))
-        for ends, path, link in zip(panel.ends, panel.paths(), panel.links, strict=True)
+        | asdict(style)
+        for ends, path, link, style in zip(
+            panel.ends, panel.paths(), panel.links, styles_of(panel.links), strict=True
+        )
     ]
     legend = legend_of(panel.links, scene.apart_means)
+    tree = scene.junction_tree()
     data = {
         "title": panel.title,
         "fontPoints": FONT_POINTS,
@@ -39,7 +42,7 @@ def as_page(scene: Scene) -> str:
             for node, label, box in zip(graph.nodes, panel.texts, boxes, strict=True)
         ],
         "edges": edges,
-        "cliques": list(map(sorted, graph.junction_tree()._members)) if graph.is_chordal() else [],
+        "cliques": [] if tree is None else list(map(sorted, tree._members)),
         "legend": [{"meaning": text} | asdict(style_of(link)) for text, link in legend.items()],
         "apartMeans": scene.apart_means,
         "centre": scene.centre,

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,15 +10,16 @@ import numpy as np
 from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._junction_tree import JunctionTree
+from chordal._plot.backbone import backbone
+from chordal._plot.labels import box_labels, line_labels
 from chordal._plot.layout import Floats, place
 from chordal._plot.routing import route
-from chordal._support import counted, printable
+from chordal._support import counted
 
 FONT_POINTS = 9
 _CHARACTER_INCHES = 0.64 * FONT_POINTS / 72
 _LINE_INCHES = 1.25 * FONT_POINTS / 72
 _PADDING = 0.14
-_LONGEST_LABEL = 40
 _MOST_EDGES = 24_000
 
 Edge = tuple[Hashable, Hashable]
@@ -45,13 +46,27 @@ class Scene:
     apart_means: str = "fill"
     centre: int | None = None
     """The position of a node that stands out."""
+    model: Graph | None = None
+    """The graph whose cliques are shown, if `graph` also has direct edges that it lacks."""
+
+    @property
+    def weighed(self) -> bool:
+        return any(link.strength is not None for link in self.links.values())
+
+    def junction_tree(self) -> JunctionTree | None:
+        model = self.graph if self.model is None else self.model
+        return model.junction_tree() if model.is_chordal() else None
 
     def around(self, node: Hashable) -> "Scene":
         """The node, its neighbours, and the edges among them."""
         near = {node, *self.graph.neighbors(node)}
         nodes = [v for v in self.graph.nodes if v in near]
-        graph = Graph([edge for edge in self.graph.edges if near.issuperset(edge)], nodes)
-        return replace(self, graph=graph, centre=nodes.index(node))
+
+        def within(graph: Graph) -> Graph:
+            return Graph([edge for edge in graph.edges if near.issuperset(edge)], nodes)
+
+        model = None if self.model is None else within(self.model)
+        return replace(self, graph=within(self.graph), centre=nodes.index(node), model=model)
 
 
 @dataclass(frozen=True)
@@ -84,9 +99,11 @@ def _columns(line: str) -> float:
     )
 
 
-def _label(node: Hashable) -> str:
-    text = printable(node)
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "\u2026"
+def _centres(sizes: Floats, ends: list[tuple[int, int]], links: list[Link]) -> Floats:
+    if all(link.strength is None for link in links):
+        return place(sizes, dict.fromkeys(ends, 1.0))
+    strengths = [0 if link.set_apart else link.strength or 0 for link in links]
+    return place(sizes, *backbone(len(sizes), ends, strengths))
 
 
 def _panel(title: str, texts: list[str], ends: list[tuple[int, int]], links: list[Link]) -> Panel:
@@ -94,7 +111,7 @@ def _panel(title: str, texts: list[str], ends: list[tuple[int, int]], links: lis
     sizes = _PADDING + np.array(
         [[max(map(_columns, own)) * _CHARACTER_INCHES, len(own) * _LINE_INCHES] for own in lines]
     ).reshape(-1, 2)
-    return Panel(title, texts, sizes, place(sizes, ends), ends, links)
+    return Panel(title, texts, sizes, _centres(sizes, ends, links), ends, links)
 
 
 def graph_panel(scene: Scene, most_nodes: int, advice: str) -> Panel:
@@ -104,27 +121,29 @@ def graph_panel(scene: Scene, most_nodes: int, advice: str) -> Panel:
             f"a picture takes at most {most_nodes:,} nodes and {_MOST_EDGES:,} edges; {advice}"
         )
     at, edges = {node: at for at, node in enumerate(graph.nodes)}, graph.edges
-    return _panel(
-        f"Graph: {counted(len(graph), 'node')}, {counted(len(edges), 'edge')}",
-        [_label(node) for node in graph.nodes],
-        [(at[u], at[v]) for u, v in edges],
-        [scene.links.get(edge, Link()) for edge in edges],
-    )
+    links = [scene.links.get(edge, Link()) for edge in edges]
+    size = counted(len(edges), "edge")
+    if scene.model is not None:
+        fill = sum(link.set_apart for link in links)
+        size = counted(len(edges) - fill, "direct edge") + (f", {fill:,} fill" if fill else "")
+    ends = [(at[u], at[v]) for u, v in edges]
+    title = f"Graph: {counted(len(graph), 'node')}, {size}"
+    return _panel(title, box_labels(graph.nodes), ends, links)
 
 
-def _clique_text(clique: list[Hashable]) -> str:
+def _clique_text(labels: list[str]) -> str:
     """Short labels share a line, so that the box is about as tall as it is wide."""
-    labels = [_label(node) for node in clique]
     each = max(1, round(math.sqrt(3.5 * len(labels) / (max(map(len, labels)) + 2))))
     return "\n".join(", ".join(labels[at : at + each]) for at in range(0, len(labels), each))
 
 
-def tree_panel(tree: JunctionTree) -> Panel:
+def tree_panel(tree: JunctionTree, nodes: Sequence[Hashable]) -> Panel:
+    labels = dict(zip(nodes, line_labels(nodes), strict=True))
     ends = [edge for edge, shared in zip(tree.edges, tree.separators, strict=True) if shared]
     title = f"Junction tree: {counted(len(tree), 'clique')}, width {tree.width}"
     return _panel(
         title,
-        [_clique_text(clique) for clique in tree._ordered_cliques()],
+        [_clique_text([labels[node] for node in clique]) for clique in tree._ordered_cliques()],
         ends,
         [Link()] * len(ends),
     )

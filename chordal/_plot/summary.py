@@ -8,6 +8,13 @@ from chordal._support import printable
 MOST_ROWS = 12
 
 
+def strength_text(strength: float | None, sign: int) -> str:
+    """With its sign where it has one, so that a bare figure is a size alone."""
+    if strength is None:
+        return ""
+    return f"{strength:+.2f}" if sign else f"{strength:.2f}"
+
+
 def _cell(value: object) -> str:
     if isinstance(value, tuple | list):
         text = ", ".join(map(printable, value[:30])) + ", ..." * (len(value) > 30)
