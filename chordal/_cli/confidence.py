@@ -7,7 +7,10 @@ from typing import Any
 from chordal._confidence.bootstrap import resampled
 from chordal._confidence.confidence import Confidence
 from chordal._confidence.posterior import posterior
+from chordal._core import Graph
 from chordal._errors import InputError
+from chordal._learners.edge_table import counts_direct_edges
+from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._tables.table import Table
 
@@ -65,17 +68,28 @@ def compute(given: argparse.Namespace, table: Table, search: dict[str, Any]) -> 
     if not given.confidence:
         return None
     learner = Stepwise(**{name: value for name, value in search.items() if name not in shared})
-    return resampled(table, learner, given.resamples, executor=None, **shared)
+    return resampled(
+        table, learner, given.resamples, executor=None, min_strength=given.min_strength, **shared
+    )
 
 
-def fields(confidence: Confidence, edges: list[tuple[Any, Any]]) -> dict[str, Any]:
-    """The graph's edges, the least sure first, and the likelier of the other pairs."""
-    own, rows = set(edges), confidence._rows(_LEAST_LISTED) if confidence.count else []
-    return {
+def fields(confidence: Confidence, result: Result) -> dict[str, Any]:
+    """The model's edges, the least sure first, and the likelier of the other pairs. A bootstrap
+    adds the same for the direct edges, which keep their order by strength."""
+
+    def others(graph: Graph, direct: bool) -> list[tuple[Any, Any, float]]:
+        rows = confidence._rows(_LEAST_LISTED, direct) if confidence.count else []
+        return [row for row in rows if not graph.has_edge(*row[:2])]
+
+    edges = [(u, v, confidence.probability(u, v)) for u, v in result.graph.edges]
+    found = {
         "source": confidence._source(),
         **{n: getattr(confidence, n) for n in ("method", "count", "finished", "disagreement")},
-        "edges": sorted(
-            ((u, v, confidence.probability(u, v)) for u, v in edges), key=lambda r: r[2]
-        ),
-        "others": [row for row in rows if row[:2] not in own],
+        "edges": sorted(edges, key=lambda row: row[2]),
+        "others": others(result.graph, direct=False),
     }
+    if counts_direct_edges(confidence) and result.direct is not None:
+        pairs = [row[:2] for row in result._direct_strengths()]
+        found["direct"] = [(*pair, confidence.probability(*pair, direct=True)) for pair in pairs]
+        found["direct_others"] = others(result.direct, direct=True)
+    return found

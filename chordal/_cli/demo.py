@@ -4,7 +4,6 @@ import argparse
 
 from chordal._cli import output
 from chordal._core import Graph
-from chordal._graphs.triangulation import fill_edges
 from chordal._learners.paper import MinimalIMap
 from chordal._oracles.basic import SeparationOracle
 
@@ -25,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(given: argparse.Namespace) -> int:
     hidden = Graph(_GARDEN)
     result = MinimalIMap().run(SeparationOracle(hidden))
-    fill = fill_edges(hidden, result.graph)
-    fields = output.result_fields(result) | {"fill": fill}
+    fill = result.fill or []
+    fields = output.result_fields(result) | {"direct": hidden.edges, "fill": fill}
     if given.json:
         output.show(output.as_json(fields))
         return 0

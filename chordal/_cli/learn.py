@@ -1,4 +1,4 @@
-"""Learn a chordal graph from a table."""
+"""Learn the direct dependences of a table, and a chordal model of them."""
 
 import argparse
 import functools
@@ -13,6 +13,7 @@ from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import prepare, prepared
 from chordal._files.io import extension, name_of, reading
+from chordal._learners.learn import checked_min_strength, run_on_table
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._models.fitting.choice import READINGS
@@ -26,6 +27,11 @@ from chordal._tables.table import Table
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     tables.add_table(parser)
     options.add_output(parser, [*output.GRAPH_OUTPUTS, "csv", *MODEL_EXPORTS])
+    parser.add_argument(
+        "--direct",
+        action="store_true",
+        help="write the direct edges, and not the chordal model, to the graph files of -o",
+    )
     parser.add_argument(
         "--smoothing",
         type=float,
@@ -43,7 +49,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--alpha",
         type=float,
         default=0.05,
-        help="under fwer, the chance of any false edge (default: 0.05)",
+        help="the chance of any false direct edge, and under fwer in the model too (default: 0.05)",
+    )
+    search.add_argument(
+        "--min-strength",
+        type=float,
+        metavar="S",
+        help="leave out direct edges that are weaker than this, from 0 to 1 (default: 0.05)",
     )
     search.add_argument(
         "--exact",
@@ -136,7 +148,13 @@ def _model(
 
 
 def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
+    direct = result._direct_strengths()
     fields = output.result_fields(result) | {
+        "direct": [(u, v) for u, v, _, _ in direct],
+        "strengths": [strength for _, _, strength, _ in direct],
+        "signs": [sign for _, _, _, sign in direct],
+        "direct_finished": not result._direct_cut_short(),
+        "fill": result.fill,
         "criterion": criterion,
         "n": result._data().n,
         "optimal": result.optimal,
@@ -149,6 +167,7 @@ def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
 
 
 def run(given: argparse.Namespace) -> int:
+    min_strength = checked_min_strength(given.min_strength)
     frame, notices = tables.read(given)
     try:
         screening = {
@@ -165,10 +184,10 @@ def run(given: argparse.Namespace) -> int:
     search |= tables.search_options(given, table.columns) | options.limits(given)
     learner = Stepwise(**search)
     sure = confidence.compute(given, table, search)
-    result = learner.run(search_test(table))
+    result = run_on_table(learner, search_test(table), min_strength)
     fields = _fields(result, given.criterion)
     if sure is not None:
-        fields["confidence"] = confidence.fields(sure, result.graph.edges)
+        fields["confidence"] = confidence.fields(sure, result)
     if given.json:
         header, rows = result._edge_records(sure)
         fields["edge_table"] = [dict(zip(header, row, strict=True)) for row in rows]
@@ -184,7 +203,7 @@ def run(given: argparse.Namespace) -> int:
         elif extension(path) in MODEL_EXPORTS:
             model().export(path)
         else:
-            result.write(path, sure)
+            result.write(path, sure, direct=given.direct)
 
     output.deliver(fields, given, write, with_json=False)
     return 0

@@ -14,6 +14,7 @@ from chordal._files.io import extension, write_atomically
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
 from chordal._learners.result import Result
 from chordal._plot.drawing import PICTURE_FORMATS
+from chordal._plot.summary import strength_text
 from chordal._support import counted, printable
 from chordal._tables.column import Column
 
@@ -92,12 +93,33 @@ def _clique_lines(fields: dict[str, Any]) -> list[str]:
     ]
 
 
+def _direct_lines(fields: dict[str, Any]) -> list[str]:
+    title, lines = "direct edges", [joined(edge, " - ") for edge in fields.get("direct", [])]
+    if shares := fields.get("confidence", {}).get("direct"):
+        lines = [f"{share:.2f}  {line}" for line, (_, _, share) in zip(lines, shares, strict=True)]
+    if "strengths" in fields:
+        title += ", the strongest first"
+        if shares:
+            title += ", each with its share of the resamples"
+        if not all(fields["signs"]):
+            title += " (a strength without + or - has no direction)"
+        texts = map(strength_text, fields["strengths"], fields["signs"])
+        lines = [f"{text:>5}  {line}" for text, line in zip(texts, lines, strict=True)]
+    return listing(title, lines)
+
+
 def _confidence_lines(fields: dict[str, Any]) -> list[str]:
     lines = [f"confidence: {fields['source']}"]
     if fields["disagreement"] is not None:
         lines[0] += f"; the chains differ by {fields['disagreement']:.2f} at most"
-    for name, title in ("edges", "edges, the least sure first"), ("others", "other likely pairs"):
-        lines += listing(title, [f"{p:.2f}  {joined([u, v], ' - ')}" for u, v, p in fields[name]])
+    titles = {
+        "direct_others": "other pairs that are often direct",
+        "edges": "the model's edges, the least sure first",
+        "others": "other pairs that the model may have",
+    }
+    for name, title in titles.items():
+        rows = fields.get(name, [])
+        lines += listing(title, [f"{p:.2f}  {joined([u, v], ' - ')}" for u, v, p in rows])
     return lines
 
 
@@ -106,7 +128,13 @@ def describe(fields: dict[str, Any]) -> str:
     size = f"{counted(len(fields['nodes']), 'node')}, {counted(len(fields['edges']), 'edge')}"
     if "fill" in fields:
         size += f" ({len(fields['fill']):,} of them fill)"
-    lines = [f"method: {fields['method']}", f"graph: {size}"]
+    lines = [f"method: {fields['method']}"]
+    if "direct" in fields:
+        lacking = set(map(frozenset, fields["direct"])) - set(map(frozenset, fields["edges"]))
+        lines.append(f"direct: {counted(len(fields['direct']), 'edge')}")
+        if lacking:
+            lines[-1] += f" ({len(lacking):,} of them not in the graph)"
+    lines.append(f"graph: {size}")
     if fields["is_chordal"]:
         lines.append(
             f"chordal: width {fields['width']}, {counted(len(fields['cliques']), 'clique')}"
@@ -124,8 +152,9 @@ def describe(fields: dict[str, Any]) -> str:
         )
     if fields.get("optimal"):
         lines.append("optimal: no chordal graph has a better score")
-    if not fields.get("finished", True):
+    if not (fields.get("finished", True) and fields.get("direct_finished", True)):
         lines.append("unfinished: a limit ended the run early")
+    lines += _direct_lines(fields)
     lines += listing("fill", [joined(edge, " - ") for edge in fields.get("fill", [])])
     lines += _confidence_lines(fields["confidence"]) if "confidence" in fields else []
     lines += listing("cliques and junction tree", _clique_lines(fields))

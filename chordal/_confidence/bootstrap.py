@@ -9,14 +9,14 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._checks import real_number, whole_number
-from chordal._confidence.confidence import Confidence, pair_index
+from chordal._confidence.confidence import Confidence, DirectShares, pair_index
 from chordal._core import Graph
 from chordal._errors import InputError, StopRun, warn
 from chordal._executors import as_executor, submit, waiting_for
@@ -25,8 +25,8 @@ from chordal._families.interface import DataTest
 from chordal._families.mixed import MixedTest
 from chordal._families.preparing import prepared
 from chordal._learners.constrained import Edges
+from chordal._learners.learn import checked_min_strength
 from chordal._learners.progress import ProgressOption, check_progress, reporter
-from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._tables.options import Names, table_options
 from chordal._tables.table import Table
@@ -66,43 +66,92 @@ def _resample(table: Table, rng: np.random.Generator) -> Table:
     return replace(table, weights=np.array(drawn * (table.observations / count), float), notices=[])
 
 
+class _Learned(NamedTuple):
+    """The edges of one resample, by `pair_index`."""
+
+    model: NDArray[np.intp]
+    direct: NDArray[np.intp]
+    strengths: NDArray[np.float64]
+    signs: NDArray[np.float64]
+
+
 @dataclass(frozen=True)
 class _Job:
     table: Table
     learner: Stepwise
+    min_strength: float | None
     seed: int
     deadline: float
     """By the wall clock, which other machines share."""
 
-    def _learn(self, number: int, ended: threading.Event | None) -> Result:
+    def _seconds_left(self) -> float:
+        return max(self.deadline - time.time(), 0)
+
+    def _learn(self, number: int, ended: threading.Event | None) -> _Learned | None:
+        """None if the time ran out."""
+
         def check(_: object) -> None:
             if ended is not None and ended.is_set():
                 raise StopRun
 
         table = _resample(self.table, np.random.default_rng([self.seed, number]))
-        limits: dict[str, Any] = {"timeout": max(self.deadline - time.time(), 0), "progress": check}
+        limits: dict[str, Any] = {"timeout": self._seconds_left(), "progress": check}
         try:
-            return self.learner.run(search_test(table), **limits)
+            result = self.learner.run(search_test(table), **limits)
         except InputError:
             # Repeated rows can make numbers linearly dependent, which this test allows for.
-            return self.learner.run(MixedTest(table), **limits)
+            result = self.learner.run(MixedTest(table), **limits)
+        if not (result.finished or result.tests == self.learner.max_tests):
+            return None
+        direct = result._search_direct(min_strength=self.min_strength, timeout=self._seconds_left())
+        if not (direct.finished or self._seconds_left()):
+            return None
+        places = {node: at for at, node in enumerate(table.nodes)}
+        model_at, direct_at = (
+            np.array([pair_index(places[u], places[v]) for u, v in graph.edges], np.intp)
+            for graph in (result.graph, direct.graph)
+        )
+        tests = [direct.pair(*edge) for edge in direct.graph.edges]
+        strengths = np.nan_to_num([test.strength for test in tests])
+        return _Learned(model_at, direct_at, strengths, np.array([t.sign for t in tests], float))
 
-    def run(self, numbers: range, ended: threading.Event | None) -> list[NDArray[Any]]:
-        """The edges of each resample that was learned in time."""
-        places, found = {node: at for at, node in enumerate(self.table.nodes)}, []
-        for result in (self._learn(n, ended) for n in numbers if time.time() < self.deadline):
-            if result.finished or result.tests == self.learner.max_tests:
-                edges = [pair_index(places[u], places[v]) for u, v in result.graph.edges]
-                found.append(np.array(edges, np.intp))
-        return found
+    def run(self, numbers: range, ended: threading.Event | None) -> list[_Learned]:
+        """The resamples that were learned in time."""
+        learned = (self._learn(number, ended) for number in numbers if self._seconds_left())
+        return [each for each in learned if each is not None]
+
+
+class _Tally:
+    """Sums over the resamples, for each pair."""
+
+    def __init__(self, nodes: int) -> None:
+        self.count = 0
+        self.model, self.direct, self.strengths, self.signs = np.zeros((4, pair_index(0, nodes)))
+
+    def add(self, learned: _Learned) -> None:
+        self.count += 1
+        self.model[learned.model] += 1
+        self.direct[learned.direct] += 1
+        self.strengths[learned.direct] += learned.strengths
+        self.signs[learned.direct] += learned.signs
+
+    def shares(self, counts: NDArray[np.float64]) -> NDArray[np.float64]:
+        return counts / self.count if self.count else counts * np.nan
+
+    def direct_shares(self) -> DirectShares:
+        """A pair has the sign that more than half of its finds agree on, net of the other."""
+        found = np.where(self.direct > 0, self.direct, np.nan)
+        signs = np.where(2 * abs(self.signs) > self.direct, np.sign(self.signs), 0).astype(np.int8)
+        strengths = np.where(signs < 0, -1, 1) * self.strengths / found
+        return DirectShares(self.shares(self.direct), strengths, signs)
 
 
 def _results(
     job: _Job, resamples: int, workers: int, executor: Executor | None
-) -> Generator[list[NDArray[Any]], None, None]:
+) -> Generator[list[_Learned], None, None]:
     """Those of each task in turn, and now and then none while it waits."""
     size, ahead = (1, 4 * workers) if executor is None else (_RESAMPLES_A_TASK, _TASKS_AHEAD)
-    starts, pending = iter(range(0, resamples, size)), deque[Future[list[NDArray[Any]]]]()
+    starts, pending = iter(range(0, resamples, size)), deque[Future[list[_Learned]]]()
     ended = None if executor is not None else threading.Event()
     with contextlib.ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(workers))
@@ -138,7 +187,9 @@ def resampled(
     executor: Executor | None,
     timeout: float | None,
     progress: ProgressOption,
+    min_strength: float | None,
 ) -> Confidence:
+    min_strength = checked_min_strength(min_strength)
     resamples, seed = whole_number("resamples", resamples, 1), whole_number("seed", seed)
     workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
     deadline = time.time() + (math.inf if timeout is None else real_number("timeout", timeout))
@@ -146,33 +197,30 @@ def resampled(
     test = search_test(table)
     learner._handle_for(test, learner._limits())  # refuses what does not suit the table
     learner = _with_enough_effort(learner, test, deadline)
-    counts, done = np.zeros(pair_index(0, len(table.nodes))), 0
-    results = _results(
-        _Job(table, learner, seed, deadline), resamples, workers, as_executor(executor)
-    )
+    job, tally = _Job(table, learner, min_strength, seed, deadline), _Tally(len(table.nodes))
+    results = _results(job, resamples, workers, as_executor(executor))
     with (
         reporter(progress, "resamples") as report,
         contextlib.closing(results),
         contextlib.suppress(StopRun),
     ):
         for learned in results:
-            for edges in learned:
-                counts[edges] += 1
-            done += len(learned)
+            for each in learned:
+                tally.add(each)
             if report is not None:
-                report(done, 0)
-    notices = ["the run ended before any resample was learned"] * (not done)
+                report(tally.count, 0)
+    notices = [] if tally.count else ["the run ended before any resample was learned"]
     warn(notices)
-    shares = counts / done if done else counts * np.nan
     return Confidence(
         tuple(table.nodes),
         "bootstrap",
-        done,
-        done == resamples,
+        tally.count,
+        tally.count == resamples,
         None,
         table.notices + notices,
-        shares,
+        tally.shares(tally.model),
         test,
+        _direct=tally.direct_shares(),
     )
 
 
@@ -185,6 +233,7 @@ def bootstrap(
     *,
     criterion: str | float | None = "fwer",
     alpha: float = 0.05,
+    min_strength: float | None = None,
     weights: Any = None,
     required: Edges = (),
     forbidden: Edges = (),
@@ -214,6 +263,8 @@ def bootstrap(
 ) -> Confidence:
     """Find the share of resampled tables in which `learn` finds each edge.
 
+    It counts the direct edges, and apart from them those of the model.
+
     Each resample draws as many rows as the table has, with replacement (Friedman, Goldszmidt and
     Wyner 1999). The columns are read, and outliers set aside, once for all of them. A share says
     how stable an edge is. It is no p-value, and no probability that the edge is true.
@@ -233,8 +284,10 @@ def bootstrap(
         Threads. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
         Runs the resamples in place of those threads, with the same result. It may be a Dask client.
-    criterion, alpha, weights, required, forbidden, max_width, effort, exact : optional
+    criterion, alpha, min_strength, weights, required, forbidden : optional
         As for `learn`.
+    max_width, effort, exact : optional
+        As for `learn`, and for the model alone.
     max_order, max_tests : int, optional
         As for `learn`, and for each resample.
     timeout : float, optional
@@ -251,7 +304,7 @@ def bootstrap(
     Returns
     -------
     Confidence
-        The share for each pair.
+        The shares for each pair.
 
     Raises
     ------
@@ -265,8 +318,9 @@ def bootstrap(
     Examples
     --------
     >>> from chordal import bootstrap, example_path
-    >>> bootstrap(example_path("garden"), resamples=20).probability("rain", "soil")
-    1.0
+    >>> shares = bootstrap(example_path("garden"), resamples=20)
+    >>> shares.probability("rain", "soil", direct=True), shares.probability("rain", "soil")
+    (1.0, 1.0)
     """
     learner = Stepwise(
         criterion,
@@ -280,4 +334,6 @@ def bootstrap(
         max_tests=max_tests,
     )
     ready = prepared(table, FAMILIES, **table_options(locals()))
-    return resampled(ready, learner, resamples, seed, workers, executor, timeout, progress)
+    return resampled(
+        ready, learner, resamples, seed, workers, executor, timeout, progress, min_strength
+    )

@@ -4,18 +4,17 @@ import contextlib
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._checks import real_number, stored_version, whole_number
+from chordal._checks import real_number, stored_version, true_or_false, whole_number
 from chordal._confidence.consensus import consensus
 from chordal._core import Graph, Labels
 from chordal._errors import InputError, NoDataError
 from chordal._families.interface import DataTest
 from chordal._files.io import FilePath
-from chordal._learners.display import link_for
 from chordal._learners.explanation import Explanation
 from chordal._plot import summary
 from chordal._plot.drawing import picture
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
 
 _FILL_SHARE = 0.2
 """Fill is sought among the pairs with at least this share of the threshold."""
+_LEAST_SHOWN = 0.1
 
 
 def pair_index(u: Any, v: Any) -> Any:
@@ -39,10 +39,22 @@ def pairs_at(indices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     return indices - pair_index(0, higher), higher
 
 
+class DirectShares(NamedTuple):
+    """What a bootstrap found of the direct edges, by `pair_index`."""
+
+    shares: NDArray[np.float64]
+    strengths: NDArray[np.float64]
+    """The mean over the resamples in which the pair was direct, with its sign; NaN if in none."""
+    signs: NDArray[np.int8]
+
+
 @public
 @dataclass(frozen=True, eq=False, repr=False)
 class Confidence:
     """A probability for each edge, from `bootstrap` or `posterior`.
+
+    Both say how likely the chordal model is to have an edge, which may be fill. A bootstrap also
+    says how often the edge is direct, and its summary and picture lead with that.
 
     Attributes
     ----------
@@ -80,18 +92,37 @@ class Confidence:
     _test: DataTest | None
     _graphs: list[tuple[NDArray[Any], float, float]] = field(default_factory=list)
     """The best, each as the indices of its edges, its probability and its marginal likelihood."""
+    _direct: DirectShares | None = None
 
     @cached_property
     def _labels(self) -> Labels:
         return Labels(self.nodes)
 
-    def probability(self, u: Hashable, v: Hashable) -> float:
+    def _index(self, u: Hashable, v: Hashable) -> int:
+        low, high = sorted(map(self._labels.position, (u, v)))
+        if low == high:
+            raise InputError(f"an edge needs two different nodes, but both are {u!r}")
+        return int(pair_index(low, high))
+
+    def _chances(self, direct: bool) -> NDArray[np.float64]:
+        if not true_or_false("direct", direct):
+            return self._probabilities
+        if self._direct is None:
+            cause = "a posterior is over chordal graphs"
+            if self.method == "bootstrap":
+                cause = "this bootstrap was stored by an earlier release"
+            raise InputError(f"{cause}, and does not tell direct edges from fill: run bootstrap")
+        return self._direct.shares
+
+    def probability(self, u: Hashable, v: Hashable, *, direct: bool = False) -> float:
         """Give the probability of one edge.
 
         Parameters
         ----------
         u, v : hashable
             Two different nodes, in either order.
+        direct : bool, default False
+            Whether to ask about `Result.direct` in place of the model. Only a bootstrap knows.
 
         Returns
         -------
@@ -101,7 +132,7 @@ class Confidence:
         Raises
         ------
         InputError
-            If a node is unknown, or the two are the same.
+            If a node is unknown, the two are the same, or direct edges were not counted.
 
         Examples
         --------
@@ -109,37 +140,48 @@ class Confidence:
         >>> round(posterior(example_path("garden")).probability("growth", "umbrellas"), 2)
         0.0
         """
-        low, high = sorted(map(self._labels.position, (u, v)))
-        if low == high:
-            raise InputError(f"an edge needs two different nodes, but both are {u!r}")
-        return float(self._probabilities[pair_index(low, high)])
+        return float(self._chances(direct)[self._index(u, v)])
 
     def _edges(self, indices: NDArray[Any]) -> list[tuple[Hashable, Hashable]]:
         return [(self.nodes[u], self.nodes[v]) for u, v in zip(*pairs_at(indices), strict=True)]
 
-    def _rows(self, threshold: float) -> list[tuple[Hashable, Hashable, float]]:
-        chosen = np.flatnonzero(~(self._probabilities < threshold))
-        chosen = chosen[np.lexsort((*pairs_at(chosen)[::-1], -self._probabilities[chosen]))]
-        chances = self._probabilities[chosen].tolist()
+    def _ranked(self, threshold: float, direct: bool) -> NDArray[Any]:
+        """The pairs that reach the threshold. Of equally likely ones the direct and strong lead."""
+        chances = self._chances(direct)
+        chosen = np.flatnonzero(~(chances < threshold))
+        ties = [*pairs_at(chosen)[::-1]]
+        if self._direct is not None:
+            ties += [-abs(self._direct.strengths[chosen]), -self._direct.shares[chosen]]
+        return chosen[np.lexsort((*ties, -chances[chosen]))]
+
+    def _rows(
+        self, threshold: float, direct: bool = False
+    ) -> list[tuple[Hashable, Hashable, float]]:
+        chosen = self._ranked(threshold, direct)
+        chances = self._chances(direct)[chosen].tolist()
         return [(*edge, chance) for edge, chance in zip(self._edges(chosen), chances, strict=True)]
 
-    def to_pandas(self, threshold: float = 0) -> "pd.DataFrame":
-        """List the pairs, the likeliest first.
+    def to_pandas(self, threshold: float = 0, *, direct: bool = False) -> "pd.DataFrame":
+        """List the pairs, the likeliest first, and of those the direct and the strongest.
 
         Parameters
         ----------
         threshold : float, default 0
             Leaves out the pairs that are less likely than this.
+        direct : bool, default False
+            Whether the order and the threshold go by direct_probability.
 
         Returns
         -------
         pandas.DataFrame
-            With the columns u, v and probability.
+            With the columns u, v and probability, which is that of the model. A bootstrap adds
+            direct_probability, and the mean strength and the sign of the resamples in which the
+            pair was direct.
 
         Raises
         ------
         InputError
-            If the threshold is not from 0 to 1.
+            If the threshold is not from 0 to 1, or direct edges were not counted.
 
         Examples
         --------
@@ -149,11 +191,17 @@ class Confidence:
         """
         import pandas as pd
 
-        rows = self._rows(real_number("threshold", threshold, most=1))
-        return pd.DataFrame(rows, columns=["u", "v", "probability"]).astype({"probability": float})
+        chosen = self._ranked(real_number("threshold", threshold, most=1), direct)
+        table = pd.DataFrame(self._edges(chosen), columns=["u", "v"])
+        table["probability"] = self._probabilities[chosen]
+        if self._direct is not None:
+            table["direct_probability"] = self._direct.shares[chosen]
+            table["strength"] = self._direct.strengths[chosen]
+            table["sign"] = self._direct.signs[chosen].astype(int)
+        return table
 
-    def _at_least(self, threshold: float) -> Graph:
-        chances = self._probabilities
+    def _at_least(self, threshold: float, direct: bool = False) -> Graph:
+        chances = self._chances(direct)
         return Graph(
             self._edges(np.flatnonzero((chances >= threshold) & (chances > 0))), self.nodes
         )
@@ -249,13 +297,41 @@ class Confidence:
         rows = [(Graph(self._edges(indices), self.nodes), *figures) for indices, *figures in best]
         return pd.DataFrame(rows, columns=["graph", "probability", "log_marginal_likelihood"])
 
-    def _link(self, graph: Graph, u: Hashable, v: Hashable) -> Link:
+    def _model_link(self, graph: Graph, u: Hashable, v: Hashable) -> Link:
         given = tuple(w for w in graph.neighbors(u) if graph.has_edge(v, w))
         why = Explanation(u, v, True, "chosen", given)
-        with contextlib.suppress(InputError):  # more neighbours than rows, for example
-            why = replace(why, **self._test.test(u, v, given)._asdict()) if self._test else why
-        link = link_for(why, self._test, not graph.is_permanent(u, v))
-        return replace(link, confidence=self.probability(u, v))
+        link = Link(confidence=self.probability(u, v), set_apart=not graph.is_permanent(u, v))
+        if self._test is not None:
+            with contextlib.suppress(InputError):  # more neighbours than rows, for example
+                why = replace(why, **self._test.test(u, v, given)._asdict())
+            figures = u, v, why.statistic or 0
+            link = replace(
+                link, strength=self._test._strength(*figures), sign=self._test._sign(*figures)
+            )
+        return replace(link, note=str(why))
+
+    def _direct_link(self, found: DirectShares, u: Hashable, v: Hashable, is_fill: bool) -> Link:
+        at = self._index(u, v)
+        share, in_model = float(found.shares[at]), float(self._probabilities[at])
+        return Link(
+            0.0 if is_fill else abs(float(found.strengths[at])),
+            0 if is_fill else int(found.signs[at]),
+            in_model if is_fill else share,
+            is_fill,
+            f"direct in {share:.0%} of the resamples, and in the model in {in_model:.0%}",
+        )
+
+    def _scene(self, threshold: float) -> Scene:
+        model = self.graph(threshold)
+        if self._direct is None:
+            return Scene(model, {edge: self._model_link(model, *edge) for edge in model.edges})
+        direct = self._at_least(threshold, direct=True)
+        drawn = Graph([*direct.edges, *model.edges], self.nodes)
+        links = {
+            edge: self._direct_link(self._direct, *edge, not direct.has_edge(*edge))
+            for edge in drawn.edges
+        }
+        return Scene(drawn, links, model=model)
 
     def plot(
         self,
@@ -264,7 +340,10 @@ class Confidence:
         threshold: float = 0.5,
         around: Hashable | None = None,
     ) -> Any:
-        """Draw the consensus as `Result.plot` would, with less likely edges paler and fill dashed.
+        """Draw the likely edges as `Result.plot` would, with the less likely ones paler.
+
+        A bootstrap draws the edges that are direct often enough, and dashes the other edges of the
+        consensus as fill. A posterior draws the consensus, and dashes its `fill`.
 
         Parameters
         ----------
@@ -291,8 +370,7 @@ class Confidence:
         >>> from chordal import example_path, posterior
         >>> posterior(example_path("garden")).plot("confidence.html")
         """
-        graph = self.graph(threshold)
-        return picture(Scene(graph, {e: self._link(graph, *e) for e in graph.edges}), path, around)
+        return picture(self._scene(threshold), path, around)
 
     def _source(self) -> str:
         return {
@@ -301,21 +379,38 @@ class Confidence:
             "sample": f"posterior from {counted(self.count, 'step')}",
         }[self.method] + ", unfinished" * (not self.finished)
 
+    def _likely(self, noun: str, direct: bool) -> str:
+        likely, sure = (np.count_nonzero(self._chances(direct) >= least) for least in (0.5, 0.9))
+        return f"{counted(int(likely), noun)} at 0.5 or more, {sure:,} at 0.9 or more"
+
     def __repr__(self) -> str:
-        likely, sure = (np.count_nonzero(self._probabilities >= least) for least in (0.5, 0.9))
-        return (
-            f"<Confidence by {self._source()}: {counted(len(self.nodes), 'node')}, "
-            f"{counted(int(likely), 'edge')} at 0.5 or more, {sure:,} at 0.9 or more>"
-        )
+        edges = self._likely("edge", direct=False)
+        if self._direct is not None:
+            edges = f"{self._likely('direct edge', direct=True)}; in the model {edges}"
+        return f"<Confidence by {self._source()}: {counted(len(self.nodes), 'node')}, {edges}>"
 
     def _repr_html_(self) -> str:
-        rows = self._rows(0.1) if self.count else []
-        table = summary.html_table(["u", "v", "probability"], rows, len(rows))
+        direct = self._direct
+        chosen = self._ranked(_LEAST_SHOWN, direct is not None) if self.count else np.arange(0)
+        header = ["u", "v", "probability"]
+        if direct is not None:
+            header = ["u", "v", "direct", "strength", "in the model"]
+        rows = []
+        for edge, at in zip(self._edges(chosen[: summary.MOST_ROWS]), chosen, strict=False):
+            figures: list[object] = [self._probabilities[at]]
+            if direct is not None:
+                strength = summary.strength_text(direct.strengths[at], direct.signs[at])
+                figures = [direct.shares[at], strength, *figures]
+            rows.append([*edge, *figures])
+        table = summary.html_table(header, rows, len(chosen))
         return summary.html_summary(repr(self)[1:-1], self.notices, [table])
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return 1, {name: value for name, value in vars(self).items() if name != "_labels"}
+        """Version 2 adds the direct edges."""
+        state = {name: value for name, value in vars(self).items() if name != "_labels"}
+        return 2, state | {"_direct": None if self._direct is None else tuple(self._direct)}
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        stored_version("the pickled confidence", state[0])
-        vars(self).update(state[1])
+        stored_version("the pickled confidence", state[0], newest=2)
+        direct = state[1].get("_direct")
+        vars(self).update(state[1], _direct=None if direct is None else DirectShares(*direct))

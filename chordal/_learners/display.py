@@ -1,30 +1,71 @@
 """What a learned graph looks like: as a picture, and in a notebook."""
 
 from collections.abc import Hashable
-from typing import Any
 
-from chordal._families.interface import DataTest
+from chordal._core import Graph
+from chordal._learners.edge_table import EdgeConfidence, counts_direct_edges, edge_records
 from chordal._learners.explanation import Explanation
+from chordal._learners.findings import RECORDING_METHODS, Findings
 from chordal._plot import summary
-from chordal._plot.scene import Link
+from chordal._plot.scene import Link, Scene
 
 
-def link_for(why: Explanation, test: DataTest | None, set_apart: bool = False) -> Link:
-    """With a test on data, it has a strength and perhaps a sign."""
-    if test is None:
-        return Link(set_apart=set_apart, note=str(why))
-    figures = why.u, why.v, why.statistic or 0
-    return Link(test._strength(*figures), test._sign(*figures), None, set_apart, str(why))
+def _sureness(why: Explanation, confidence: EdgeConfidence | None) -> float | None:
+    if confidence is None:
+        return None
+    if why.direct and counts_direct_edges(confidence):
+        return confidence.probability(why.u, why.v, direct=True)
+    return confidence.probability(why.u, why.v)
 
 
-def result_html(
-    headline: str, notices: list[str], cliques: list[list[Hashable]], edges: list[tuple[Any, ...]]
-) -> str:
-    """`edges` has the rows of the edge table, or none."""
-    rows = sorted(edges, key=lambda row: 1 if row[-1] is None else row[-1])
-    shown = [[f"{u} - {v}", *figures] for u, v, _, *figures in rows[: summary.MOST_ROWS]]
-    tables = [
-        summary.html_table(["clique"], [[clique] for clique in cliques], len(cliques)),
-        summary.html_table(["edge", "given", "statistic", "df", "p"], shown, len(rows)),
-    ]
-    return summary.html_summary(headline, notices, tables)
+def _set_apart(found: Findings, whys: list[Explanation]) -> tuple[set[frozenset[Hashable]], str]:
+    """The edges to dash, and what that means."""
+    if found.fill is not None:
+        return set(map(frozenset, found.fill)), "fill"
+    if found.method in RECORDING_METHODS:
+        return {frozenset((why.u, why.v)) for why in whys if why.reason == "fill"}, "fill"
+    fixed = {frozenset((why.u, why.v)) for why in whys if why.reason == "fixed"}
+    return fixed, "fixed in a separator"
+
+
+def scene_of(found: Findings, confidence: EdgeConfidence | None) -> Scene:
+    whys = found._explained_edges()
+    apart, meaning = _set_apart(found, whys)
+    # The other learners test only the pairs that they part, so their edges have no strength.
+    weighed = found.method in ("stepwise", *RECORDING_METHODS)
+    weighed &= any(why.strength is not None for why in whys)
+    links = {
+        (why.u, why.v): Link(
+            abs(why.strength or 0) if weighed else None,
+            why.sign if weighed else 0,
+            _sureness(why, confidence),
+            frozenset((why.u, why.v)) in apart,
+            str(why),
+        )
+        for why in whys
+    }
+    drawn = Graph(list(links), found._graph.nodes)
+    return Scene(drawn, links, meaning, model=None if found._direct is None else found._graph)
+
+
+def _edge_tables(found: Findings) -> list[str]:
+    header, rows = edge_records(found._explained_edges(), None)
+    shown: dict[str, list[list[object]]] = {"direct edge": [], "fill": [], "edge": []}
+    for row in (dict(zip(header, row, strict=True)) for row in rows):
+        title = {True: "direct edge", False: "fill", None: "edge"}[row["direct"]]
+        shown[title].append(
+            [
+                f"{row['u']} - {row['v']}",
+                summary.strength_text(row["strength"], row["sign"]),
+                "yes" if row["in_model"] else "no",
+                *(row[name] for name in ("given", "statistic", "df", "p_value")),
+            ]
+        )
+    columns = ["strength", "in the model", "given", "statistic", "df", "p"]
+    return [summary.html_table([title, *columns], own, len(own)) for title, own in shown.items()]
+
+
+def result_html(found: Findings, headline: str, cliques: list[list[Hashable]]) -> str:
+    tables = _edge_tables(found) if found.method in ("stepwise", *RECORDING_METHODS) else []
+    tables.append(summary.html_table(["clique"], [[clique] for clique in cliques], len(cliques)))
+    return summary.html_summary(headline, found.notices, tables)

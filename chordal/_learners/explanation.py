@@ -1,8 +1,10 @@
 """Why a pair of nodes is, or is not, adjacent."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from chordal._plot.summary import strength_text
 from chordal._support import printable, public
 
 _SENTENCES = {
@@ -24,6 +26,11 @@ _WEIGHED_SENTENCES = {
 }
 
 
+def _set_text(nodes: tuple[Hashable, ...]) -> str:
+    more = f", and {len(nodes) - 20:,} more" if len(nodes) > 20 else ""
+    return "{" + ", ".join(map(printable, nodes[:20])) + more + "}"
+
+
 @public
 @dataclass(frozen=True)
 class Explanation:
@@ -36,14 +43,23 @@ class Explanation:
     u, v : hashable
         The pair.
     adjacent : bool
-        Whether the graph has the edge.
+        Whether the model, `Result.graph`, has the edge.
     reason : str
-        From an oracle it is "separated", "dependent", "fixed" (as part of a separator), "fill" or
-        "undecided". `Robust` adds "excluded", where a constraint or other answers overruled a
-        dependence. From a table it is "chosen" or "rejected". With constraints it may also be
-        "required" or "forbidden".
+        Why it does or does not. From an oracle it is "separated", "dependent", "fixed" (as part of
+        a separator), "fill" or "undecided". `Robust` adds "excluded", where a constraint or other
+        answers overruled a dependence. From a table it is "chosen", which may be fill, or
+        "rejected". With constraints it may also be "required" or "forbidden".
     statistic, df, p_value : float or None
         The test of u against v given `given`, as far as there is one.
+    direct : bool or None
+        Whether `Result.direct` has the edge, or None if that is not known. An edge that is
+        `adjacent` and not direct is fill.
+    strength : float or None
+        From data, the dependence that is left given the pair's neighbours, on the scale of a
+        partial correlation: from -1 to 1, or from 0 to 1 where it has no sign.
+    sign : int
+        1 if the two rise together, and -1 if one falls as the other rises. It is 0 if neither can
+        be said, as of a category with three levels, or a curve that turns.
 
     Examples
     --------
@@ -63,6 +79,16 @@ class Explanation:
     p_value: float | None = None
     _answered: bool | None = field(default=None, repr=False)
     """From a learner that records its answers: whether one decided the pair."""
+    # These are not compared, so that a stored explanation which lacks them equals a new one.
+    direct: bool | None = field(default=None, compare=False)
+    strength: float | None = field(default=None, compare=False)
+    sign: int = field(default=0, compare=False)
+    _direct_test: tuple[tuple[Hashable, ...], float, float, float] | None = field(
+        default=None, compare=False
+    )
+    """From a table: the set, statistic, df and p-value that decided whether the pair is direct."""
+    _doubt: str | None = field(default=None, compare=False)
+    """Why a pair may depend and not be direct: "unseen", "weak" or "unfinished"."""
 
     @property
     def separator(self) -> frozenset[Hashable] | None:
@@ -96,9 +122,35 @@ class Explanation:
             else None
         )
 
+    def _directness(self) -> str | None:
+        """What leads the sentence of a table's pair, unless the model's test says it all."""
+        if self._direct_test is None:
+            return None
+        nodes, _, _, p_value = self._direct_test
+        evidence = ""
+        if self.strength is not None and not math.isnan(p_value):
+            strength = strength_text(self.strength, self.sign)
+            evidence = f" (strength {strength} given {_set_text(nodes)}, p = {p_value:.3g})"
+        if self.direct:
+            return f"is direct{evidence}"
+        if self._doubt == "weak":
+            verdict = "is fill, being" if self.adjacent else "is"
+            return f"{verdict} significant but below min_strength{evidence}"
+        if self._doubt == "unfinished":
+            return f"was not found to be direct before a limit ended the search{evidence}"
+        return f"is fill, with no direct dependence found{evidence}" if self.adjacent else None
+
     def __str__(self) -> str:
-        more = f", and {len(self._nodes) - 20:,} more" if len(self._nodes) > 20 else ""
-        nodes = "{" + ", ".join(map(printable, self._nodes[:20])) + more + "}"
+        pair = f"{printable(self.u)} - {printable(self.v)}"
+        if self._doubt == "unseen":
+            model = _SENTENCES[self.reason].removeprefix("{u} - {v} ")
+            return f"{pair} could not be tested, as no row has the two together; it {model}"
+        if directness := self._directness():
+            return f"{pair} {directness}; it{self._place_in_model().removeprefix(pair)}"
+        return self._place_in_model()
+
+    def _place_in_model(self) -> str:
+        nodes = _set_text(self._nodes)
         sentence = _SENTENCES.get(self.reason, "")
         if self._answered is not None:
             sentence = _WEIGHED_SENTENCES.get(self.reason, sentence)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
+from chordal._checks import real_number
 from chordal._errors import InputError
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.interface import DataTest
@@ -26,11 +27,22 @@ def _refuse_given(options: dict[str, Any], why: str) -> None:
         raise InputError(f"{name} {why}")
 
 
+def checked_min_strength(min_strength: object) -> float | None:
+    return None if min_strength is None else real_number("min_strength", min_strength, most=1)
+
+
+def run_on_table(learner: Stepwise, test: DataTest, min_strength: float | None) -> Result:
+    result = learner.run(test)
+    result._direct_options = {**(result._direct_options or {}), "min_strength": min_strength}
+    return result
+
+
 def learn(
     table_or_path: Any,
     *,
     criterion: str | float | None = "fwer",
     alpha: float = 0.05,
+    min_strength: float | None = None,
     weights: Any = None,
     required: Edges = (),
     forbidden: Edges = (),
@@ -60,12 +72,13 @@ def learn(
     sheet: str | int | None = None,
     not_missing: Iterable[str] = (),
 ) -> Result:
-    """Learn which columns of a table depend directly on which, as a chordal graph.
+    """Learn which columns of a table depend directly on which, and a chordal model of that.
 
-    Two columns get an edge if they stay dependent given the others, or if the graph needs that edge
-    to be chordal. The table may mix categories and numbers, and may have gaps, skew and outliers.
-    Its rows are assumed to be independent of one another. In place of a table it also takes a test
-    of independence, or an oracle.
+    Two columns get an edge in `Result.direct` if they stay dependent given the others.
+    `Result.graph` is the model, which also has the edges that it needs to be chordal. The table may
+    mix categories and numbers, and may have gaps, skew and outliers. Its rows are assumed to be
+    independent of one another. In place of a table it also takes a test of independence, or an
+    oracle.
 
     Parameters
     ----------
@@ -74,10 +87,15 @@ def learn(
         reads. A table or a built-in test is searched by `Stepwise`. Your own test or oracle is
         questioned by `Robust`.
     criterion : {"fwer", "aic", "bic"} or float, default "fwer"
-        "fwer" holds the chance of any false edge near `alpha`. The others minimise -2 log L plus a
-        penalty for each parameter: 2, the logarithm of the number of rows, or the given number.
+        Chooses the model. "fwer" holds the chance of any false edge near `alpha`. The others
+        minimise -2 log L plus a penalty for each parameter: 2, the logarithm of the number of rows,
+        or the given number.
     alpha : float, default 0.05
-        Under "fwer", the chance of any false edge.
+        The chance of any false direct edge, and under "fwer" of any false edge in the model.
+    min_strength : float, optional
+        From 0 to 1. Weaker dependences, which are significant only because the rows are many, are
+        left out of `Result.direct`, and a notice counts them. By default it is 0.05. It does not
+        change `Result.graph`.
     weights : hashable or array-like, optional
         The name of a column of counts, or a count for each row.
     required : iterable of pairs, default ()
@@ -99,7 +117,8 @@ def learn(
     max_tests : int, optional
         The most questions to ask. By default there is no limit.
     timeout : float, optional
-        The most seconds to run. By default there is no limit.
+        The most seconds to run, and then as many again for the direct edges when they are first
+        used. By default there is no limit.
     progress : bool or callable, optional
         True shows a bar. A function is handed a `Progress` about 20 times a second.
     discrete : hashable, list or True, optional
@@ -129,8 +148,8 @@ def learn(
     Returns
     -------
     Result
-        The graph, its cliques and junction tree, the reason for each pair, and how each column was
-        read.
+        The direct edges, the model with its cliques and junction tree, the reason for each pair,
+        and how each column was read.
 
     Raises
     ------
@@ -151,12 +170,13 @@ def learn(
     --------
     >>> from chordal import example_path, learn
     >>> rows = {"rain": [0, 0, 1, 1] * 50, "wet": [0, 1, 1, 1] * 50, "coin": [0] * 100 + [1] * 100}
-    >>> learn(rows).graph.edges
+    >>> learn(rows).direct.edges
     [('rain', 'wet')]
     >>> learn(example_path("garden"), criterion="bic").graph.neighbors("soil")
     ['rain', 'sprinkler', 'growth']
     """
     source, reading = table_or_path, table_options(locals())
+    min_strength = checked_min_strength(min_strength)
     shared: dict[str, Any] = {
         "alpha": alpha,
         "required": required,
@@ -177,9 +197,10 @@ def learn(
                 "exact": exact or None,
             }
             _refuse_given(unused, "needs likelihoods, which only a table or a built-in test has")
+            _refuse_given({"min_strength": min_strength}, "needs strengths, which only a table has")
             return Robust(executor=executor, **shared).run(source)
     _refuse_given({"executor": executor}, "is for your own test or oracle; a table takes workers")
     learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
-    if isinstance(source, DataTest):
-        return learner.run(source)
-    return learner.run(search_test(prepared(source, FAMILIES, **reading)))
+    if not isinstance(source, DataTest):
+        source = search_test(prepared(source, FAMILIES, **reading))
+    return run_on_table(learner, source, min_strength)

@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import pytest
 from messy_tables import damaged_table
+from ring_tables import RING, ring_table
 from sample_tables import chain_table
 
 from chordal import DecomposableModel, read_graph
@@ -24,6 +27,49 @@ def test_json_and_files(command, chain, tmp_path):
     assert fields["edges"] == [["A", "B"], ["B", "C"]]
     assert fields["edge_table"][0]["statistic"] == pytest.approx(83.7197, abs=5e-5)
     assert read_graph(tmp_path / "a.edges").edges == [("A", "B"), ("B", "C")]
+
+
+@pytest.fixture
+def ring(tmp_path):
+    ring_table().to_csv(tmp_path / "ring.csv", index=False)
+    return tmp_path / "ring.csv"
+
+
+def test_the_summary_leads_with_the_strongest_direct_edges(command, ring):
+    out = command("learn", ring)[1]
+    assert "direct: 5 edges\ngraph: 5 nodes, 7 edges (2 of them fill)" in out
+    listed = re.findall(r"^  ([-+]0\.\d\d)  (\w) - (\w)$", out, re.MULTILINE)
+    assert [row[1:] for row in listed] == list(RING)
+    assert [float(row[0]) for row in listed] == pytest.approx(list(RING.values()), abs=0.06)
+    assert out.index("direct edges") < out.index("fill:") < out.index("cliques and")
+    assert (
+        "direct: 5 edges (1 of them not in the graph)"
+        in command("learn", ring, "--max-width", 1)[1]
+    )
+
+
+def test_json_has_both_graphs(command, ring):
+    fields = command.json("learn", ring, "--confidence", "--resamples", 3)
+    assert fields["direct"] == [list(side) for side in RING]
+    assert sorted(fields["direct"] + fields["fill"]) == fields["edges"]
+    assert fields["strengths"] == [row["strength"] for row in fields["edge_table"][:5]]
+    assert fields["signs"] == [1, -1, 1, 1, 1]
+    assert fields["confidence"]["direct"] == [[*side, 1] for side in RING]
+
+
+def test_min_strength_and_a_file_of_direct_edges(command, ring, tmp_path):
+    path = tmp_path / "direct.edges"
+    fields = command.json("learn", ring, "--min-strength", 0.24, "--direct", "-o", path)
+    assert (len(fields["edges"]), len(fields["direct"])) == (7, 4)
+    assert read_graph(path).edges == list(RING)[:4]
+    assert sum("min_strength" in notice for notice in fields["notices"]) == 1
+    assert "from 0 to 1" in command.refusal("learn", ring, "--min-strength", 2)
+
+
+def test_the_demo_tells_direct_edges_from_fill(command):
+    fields = command.json("demo")
+    assert (len(fields["direct"]), fields["fill"]) == (6, [["rain", "sprinkler"]])
+    assert "direct edges:\n  season - rain\n" in command("demo")[1]
 
 
 def test_constraints_and_columns(command, chain):

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from ring_tables import RING, ring_table
 from sample_tables import chain_table, gaussian_table
 
 import chordal
@@ -30,6 +31,32 @@ def test_a_share_is_that_of_learning_on_each_resample():
     assert table.probability.tolist() == pytest.approx(expected[table.u, table.v])
     assert (len(table), table.probability.is_monotonic_decreasing) == (15, True)
     assert 0 < table.probability.median() < 1
+
+
+def test_direct_edges_are_counted_apart_from_those_of_the_model():
+    found = bootstrap(ring_table(), 10, max_width=1)
+    assert (found.probability("a", "e", direct=True), found.probability("a", "e")) == (1, 0)
+    table = found.to_pandas(0.9, direct=True)
+    assert list(zip(table.u, table.v, strict=True)) == list(RING)
+    assert table.strength.tolist() == pytest.approx(list(RING.values()), abs=0.06)
+    assert (table.sign.tolist(), table.probability.tolist()) == ([1, -1, 1, 1, 1], [1, 1, 1, 1, 0])
+    assert found.to_pandas(0.9).equals(table[:4])
+    assert re.findall(r"<tr><td[^>]*>(\w)</td><td[^>]*>(\w)<", found._repr_html_())[:5] == [*RING]
+    last = learn(ring_table(), max_width=1).edge_table(found).iloc[-1]
+    assert (last.confidence, last.direct_confidence) == (0, 1)
+
+
+def test_fill_can_be_sure_and_is_still_not_direct():
+    found = bootstrap(ring_table(), 10, min_strength=0.15)
+    chords = found.to_pandas().query("direct_probability == 0")
+    assert (len(chords), chords.probability.sum()) == (5, pytest.approx(2))
+    assert chords.strength.isna().all()
+    assert bootstrap(ring_table(), 3, min_strength=0.4).probability("d", "e", direct=True) == 0
+
+
+def test_a_posterior_knows_no_direct_edges():
+    with pytest.raises(InputError, match="does not tell direct edges from fill"):
+        chordal.posterior(chain_table()).probability("A", "B", direct=True)
 
 
 def test_the_same_result_on_any_threads_or_executor():
@@ -93,8 +120,9 @@ def test_timeout_progress_and_ctrl_c(ctrl_c, monkeypatch):
 
 def test_it_is_shown_and_stored(tmp_path):
     found = bootstrap(chain_table().set_axis(["<b>", "B", "C"], axis=1), 10)
-    assert "10 resamples: 3 nodes, 2 edges at 0.5 or more" in repr(
-        pickle.loads(pickle.dumps(found))
+    assert repr(pickle.loads(pickle.dumps(found))) == (
+        "<Confidence by bootstrap of 10 resamples: 3 nodes, 2 direct edges at 0.5 or more, 2 at "
+        "0.9 or more; in the model 2 edges at 0.5 or more, 2 at 0.9 or more>"
     )
     assert "&lt;b&gt;" in found._repr_html_()
     found.plot(tmp_path / "a.svg")
@@ -106,6 +134,7 @@ def test_it_is_shown_and_stored(tmp_path):
     [
         (lambda: bootstrap(chain_table(), 0), "resamples must"),
         (lambda: bootstrap(chain_table(), required=[("A", "Z")]), "'Z'"),
+        (lambda: bootstrap(chain_table(), min_strength=2), "min_strength must"),
         (lambda: bootstrap(chain_table(), executor=3), "executor must"),
         (lambda: bootstrap(chain_table(), 2).probability("A", "A"), "two different nodes"),
         (lambda: bootstrap(chain_table(), 2).probability("A", "Z"), "'Z'"),

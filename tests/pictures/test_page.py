@@ -8,6 +8,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from ring_tables import RING, ring_table
 
 from chordal import Graph, bootstrap, learn, plot
 
@@ -94,3 +95,27 @@ def test_a_page_takes_more_nodes_than_a_figure(tmp_path):
     )
     steps = 'type("find", "7"); return [all(".node").length, texts("#neighbours button")];'
     assert in_browser(page, steps) == [1500, ["2", "22", "23", "24"]]
+
+
+def test_the_page_leads_with_the_strongest_edges_and_can_hide_fill(tmp_path):
+    result = learn(ring_table())
+    result.plot(page := tmp_path / "ring.html")
+    node, *_ = chord = result.fill[0]
+    found = in_browser(
+        page,
+        f"""
+        const found = {{ strongest: texts("#strongest li"), shown: texts("#shown") }};
+        byId("apart").click();
+        found.shown.push(...texts("#shown"));
+        type("find", "{node}");
+        found.direct = texts("#neighbours button");
+        return {{ ...found, fill: texts("#set-apart button") }};
+        """,
+    )
+    assert [line[5:] for line in found["strongest"]] == [f"{u} - {v}" for u, v in RING]
+    assert [float(line[:5]) for line in found["strongest"]] == pytest.approx(
+        list(RING.values()), abs=0.06
+    )
+    assert found["shown"] == ["Showing 7 of 7 edges.", "Showing 5 of 7 edges."]
+    assert sorted(found["direct"]) == result.direct.neighbors(node)
+    assert chord[1] in found["fill"]

@@ -1,7 +1,8 @@
-"""GraphML. Labels are text, and attributes are left behind."""
+"""GraphML. Labels are text. Edges may be written with attributes, and are read without."""
 
+import math
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from html import escape
 from xml.etree import ElementTree
 
@@ -9,21 +10,45 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._graphs.formats.names import distinct_names, xml_safe
 
+Value = bool | int | float | None
+EdgeAttributes = Mapping[tuple[Hashable, Hashable], Mapping[str, Value]]
+
 
 def _attribute(label: Hashable) -> str:
     # A reader turns literal tabs and line ends in an attribute into spaces.
     return '"' + escape(xml_safe(label)).translate({c: f"&#{c};" for c in b"\t\n\r"}) + '"'
 
 
-def write(graph: Graph) -> str:
+def _typed(value: bool | int | float) -> tuple[str, str]:
+    """The attr.type of a value, and its text."""
+    if isinstance(value, bool):
+        return "boolean", str(value).lower()
+    return ("int", str(value)) if isinstance(value, int) else ("double", repr(float(value)))
+
+
+def write(graph: Graph, attributes: EdgeAttributes | None = None) -> str:
+    """`attributes` has all the edges, in the order to write them. Unknown values are left out."""
     names = distinct_names(graph.nodes, _attribute)
+    types, edges = {}, []
+    for (u, v), values in (attributes or {edge: {} for edge in graph.edges}).items():
+        data = ""
+        for key, value in values.items():
+            if value is not None and math.isfinite(value):
+                types[key], text = _typed(value)
+                data += f'<data key="{key}">{text}</data>'
+        start = f"    <edge source={names[u]} target={names[v]}"
+        edges.append(f"{start}>{data}</edge>" if data else f"{start}/>")
     return "\n".join(
         [
             '<?xml version="1.0" encoding="UTF-8"?>',
             '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+            *(
+                f'  <key id="{key}" for="edge" attr.name="{key}" attr.type="{kind}"/>'
+                for key, kind in types.items()
+            ),
             '  <graph edgedefault="undirected">',
             *(f"    <node id={name}/>" for name in names.values()),
-            *(f"    <edge source={names[u]} target={names[v]}/>" for u, v in graph.edges),
+            *edges,
             "  </graph>",
             "</graphml>\n",
         ]
