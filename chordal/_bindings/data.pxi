@@ -9,8 +9,62 @@ DF_RULES = {
 MISSING_CODE = lib.CHORDAL_MISSING_CODE
 
 
+cdef extern from "family_mixed/keys.h" nogil:
+    ctypedef struct ordering_key "column_key":
+        double first
+        uint64_t second
+
+    ctypedef struct keyed_oracle "data_oracle":
+        ordering_key *keys
+
+    lib.chordal_status chordal_key_mixed_columns(
+        keyed_oracle *data, const lib.chordal_monitor *monitor)
+
+
+def name_key(name):
+    """Sorts labels of any types."""
+    return type(name).__name__, str(name)
+
+
 @cython.final
 cdef class DataHandle(TestHandle):
+    cdef list order
+    cdef object covariance
+
+    cdef DataHandle with_ties_broken_by_name(self):
+        """C would leave columns that the data cannot tell apart in the order that they came in."""
+        cdef ordering_key *keys = (<keyed_oracle *>self.oracle).keys
+        cdef Py_ssize_t v, place
+        ranked = sorted([(keys[v].first, keys[v].second, name_key(name), v)
+                         for v, name in enumerate(self.labels.listed)])
+        self.order = [key[3] for key in ranked]
+        for place, v in enumerate(self.order):
+            keys[v].first = place
+        return self
+
+    cdef int check(self, lib.chordal_status status) except -1:
+        """A factorisation also fails on a matrix that no rows can have."""
+        if status != lib.CHORDAL_SINGULAR or self.covariance is None:
+            return TestHandle.check(self, status)
+        cdef Ints found = Ints(len(self.labels))
+        cdef int count = lib.chordal_oracle_culprits(self.oracle, found.items)
+        positions = sorted(list_from(found.items, count))
+        block = self.covariance[np.ix_(positions, positions)]
+        scales = np.sqrt(np.where(block.diagonal() > 0, block.diagonal(), 1))
+        least = np.linalg.eigvalsh(block / scales / scales[:, None])[0]
+        # Nearer to 0 it is the rounding of a singular matrix.
+        if least > -1e-6:
+            return TestHandle.check(self, status)
+        names = brief([self.labels.listed[v] for v in positions], most=20)
+        raise InputError(
+            f"the matrix is not positive definite: no rows can have its correlations among "
+            f"{names}, which have an eigenvalue of {least:.2g}. That comes of rounding, or of "
+            "taking each pair from its own rows: give the table itself, gaps and all")
+
+    def column_order(self):
+        """The positions of the columns, in an order that does not depend on the given one."""
+        return list(self.order)
+
     def has_gaps(self):
         return (<const data_oracle *>self.oracle).has_gaps
 
@@ -55,7 +109,7 @@ def discrete_oracle(nodes, const uint16_t[:, ::1] codes not None, const double[:
             codes.shape[0], codes.shape[1], &codes[0, 0], counts, chosen, rule,
             alpha, cache_bytes, &monitor, &handle.oracle)
     check(status)
-    return handle
+    return handle.with_ties_broken_by_name()
 
 
 @cython.boundscheck(False)
@@ -69,7 +123,7 @@ def gaussian_oracle(nodes, const double[:, ::1] values not None, const double[::
             values.shape[0], values.shape[1], &values[0, 0], counts, alpha, &monitor,
             &handle.oracle)
     check(status)
-    return handle
+    return handle.with_ties_broken_by_name()
 
 
 @cython.boundscheck(False)
@@ -77,11 +131,12 @@ def covariance_oracle(nodes, const double[:, ::1] covariance not None, double ro
     if covariance.shape[0] != covariance.shape[1]:
         raise InputError("the covariance matrix must be square")
     cdef DataHandle handle = data_handle(nodes, covariance.shape[0])
+    handle.covariance = np.asarray(covariance)
     with nogil:
         status = lib.chordal_oracle_from_covariance(
             covariance.shape[0], &covariance[0, 0], rows, alpha, &handle.oracle)
     check(status)
-    return handle
+    return handle.with_ties_broken_by_name()
 
 
 def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double alpha,
@@ -110,5 +165,7 @@ def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double 
     with nogil:
         status = chordal_mixed_oracle(
             count, rows, table, counts, options, alpha, &monitor, &handle.oracle)
+        if not status:
+            status = chordal_key_mixed_columns(<keyed_oracle *>handle.oracle, &monitor)
     check(status)
-    return handle
+    return handle.with_ties_broken_by_name()

@@ -9,7 +9,7 @@ from chordal import _core
 from chordal._checks import one_of, real_number, stored_version
 from chordal._errors import InputError
 from chordal._families.interface import DataTest, Family, own_rows_handle
-from chordal._families.preparing import prepared
+from chordal._families.preparing import for_a_test
 from chordal._support import public
 from chordal._tables.options import Names, table_options
 from chordal._tables.table import Table
@@ -129,7 +129,7 @@ class DiscreteTest(DataTest):
         if df == "calibrated" and statistic != "g2":
             raise InputError("df='calibrated' is for statistic='g2'")
         self._cache_mb = real_number("cache_mb", cache_mb, most=2**20)
-        self._table = ready = prepared(table, DISCRETE, **table_options(locals()))
+        self._table = ready = for_a_test(table, DISCRETE, **table_options(locals()))
         self._adopt(ready)
         if ready.skips_cells():
             self._handle = own_rows_handle(ready, self._alpha, statistic=statistic, df=df)

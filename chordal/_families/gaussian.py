@@ -10,7 +10,7 @@ from chordal._checks import real_number, stored_version
 from chordal._errors import InputError
 from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.moments import estimate_moments
-from chordal._families.preparing import prepared
+from chordal._families.preparing import for_a_test
 from chordal._matrices import labelled_square, require_symmetric
 from chordal._support import brief, public
 from chordal._tables.column import Column
@@ -119,7 +119,7 @@ class GaussianTest(DataTest):
         not_missing: Iterable[str] = (),
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        ready = prepared(table, GAUSSIAN, **table_options(locals()))
+        ready = for_a_test(table, GAUSSIAN, **table_options(locals()))
         self._adopt(ready)
         self._source: tuple[str, Any] = "rows", ready.state()
         has_gaps = ready.skips_cells()

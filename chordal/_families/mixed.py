@@ -8,7 +8,7 @@ from chordal._checks import one_of, real_number, stored_version, true_or_false
 from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
 from chordal._families.interface import DataTest, Family, own_rows_handle
-from chordal._families.preparing import prepared
+from chordal._families.preparing import for_a_test
 from chordal._support import brief, public
 from chordal._tables.options import Names, table_options
 from chordal._tables.screening.copies import find_copies
@@ -193,7 +193,7 @@ class MixedTest(DataTest):
         not_missing: Iterable[str] = (),
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        self._table = prepared(table, [MIXED, DISCRETE], **table_options(locals()))
+        self._table = for_a_test(table, [MIXED, DISCRETE], **table_options(locals()))
         self._adopt(self._table)
         self._handle = own_rows_handle(self._table, self._alpha)
 

@@ -9,7 +9,19 @@ from chordal._checks import one_of
 from chordal._errors import InputError, warn
 from chordal._families.interface import Family
 from chordal._tables.notices import column_notices, gap_notices, weight_notices
+from chordal._tables.ordering import in_canonical_order
 from chordal._tables.table import Table
+
+_MANY_CELLS = 2**18
+"""Sorting fewer takes about a millisecond."""
+
+
+def _is_only_summed(table: Table) -> bool:
+    """A complete table of one kind is searched by its counts, which are exact in any order, or by
+    its correlations, which differ only in their last bits. Sorting a large one would add half to
+    the time."""
+    large = table.length * len(table.numeric) > _MANY_CELLS
+    return large and table.family != "mixed" and table.has_counts() and not table.skips_cells()
 
 
 def prepare(
@@ -32,7 +44,8 @@ def prepare(
         name: options.pop(name) for name in offered[0].screening_options if name in options
     }
     default_kind = families.default_kind if isinstance(families, Family) else kinds.guess_kind
-    read = roles.read_columns(table, default_kind, ordinal=screening.get("ordinal"), **options)
+    options |= {"ordinal": screening.get("ordinal"), "skip_weightless": not for_model}
+    read = roles.read_columns(table, default_kind, **options)
     family = next(family for family in offered if family is offered[-1] or family.suits(read))
     if "ordinal" in read.stated.values() and not family.screening_options:
         raise InputError("bins makes every column a category, so it cannot go with ordinal")
@@ -41,11 +54,16 @@ def prepare(
     ready.notices.extend(column_notices(ready, for_model))
     if not isinstance(families, Family) and options.get("only") is None:  # a search follows
         ready.notices.extend(weight_notices(ready))
-    if missing != "drop":
+    row_numbers = read.row_numbers
+    if missing == "drop":
+        complete = np.flatnonzero(~ready.incomplete_rows())
+        row_numbers = complete if row_numbers is None else row_numbers[complete]
+        ready = encoding.without_incomplete_rows(ready)
+    else:
         ready.notices.extend(gap_notices(ready, for_model))
-        return family.screen(ready, read, None, **screening)
-    row_numbers = np.flatnonzero(~ready.incomplete_rows())
-    return family.screen(encoding.without_incomplete_rows(ready), read, row_numbers, **screening)
+    ready = family.screen(ready, read, row_numbers, **screening)
+    # A model's folds go by the order of the rows. That of numbers would change with their units.
+    return in_canonical_order(ready, True) if for_model and not len(ready.numbers) else ready
 
 
 def prepared(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:
@@ -54,3 +72,10 @@ def prepared(table: Any, families: Family | Sequence[Family], **options: Any) ->
     if ready is not table:
         warn(ready.notices)
     return ready
+
+
+def for_a_test(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:
+    """The same, with rows that do not depend on the order or the form in which they were given.
+    Every table reaches a test in C through here."""
+    ready = prepared(table, families, **options)
+    return ready if _is_only_summed(ready) else in_canonical_order(ready, ready is not table)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
@@ -70,6 +70,21 @@ def guess_kind(values: Values, observations: float) -> str:
         return "discrete"
     codes = whole and min(numbers) in (0, 1) and max(numbers) - min(numbers) < 1.2 * count
     return "discrete" if codes and count <= min(MOST_CODES, observations / 5) else "continuous"
+
+
+def labels_repeated_rows(values: Values, columns: Iterable[Values]) -> bool:
+    """Whether a column would be an identifier, were equal rows given once with their count."""
+    if not _IDENTIFIER_NAME.search(str(values.name)) or values.has_many_fractions(1):
+        return False
+    numbers = values.level_numbers
+    if values.is_categorical or not FEW_LEVELS < len(numbers) == int(values.codes.max()) + 1:
+        return False
+    if not all(number is not None and number.is_integer() for number in numbers):
+        return False
+    a_row_with = np.empty(len(numbers), np.intp)
+    a_row_with[values.codes] = np.arange(len(values))
+    fellows = a_row_with[values.codes]
+    return all(other.agrees_with_rows(fellows) for other in columns)
 
 
 def count_column(columns: dict[Hashable, Values]) -> Hashable | None:

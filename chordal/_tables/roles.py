@@ -37,6 +37,10 @@ class ReadColumns:
     orders: dict[Hashable, str]
     """Discrete nodes whose levels are in an order: "stated", "declared" by an ordered categorical,
     or that of their numeric "codes"."""
+    row_numbers: NDArray[np.intp] | None
+    """Where the rows are in the user's table, if those of no weight were not read."""
+    others: dict[Hashable, Values]
+    """Of the identifiers and the ignored columns."""
 
 
 def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
@@ -132,9 +136,13 @@ def read_columns(
     bins: int | None = None,
     missing_values: Any = None,
     only: Collection[Hashable] | None = None,
+    skip_weightless: bool = False,
     **file_options: Any,
 ) -> ReadColumns:
-    """`default_kind` is for columns that the options do not name. `only` lists the nodes."""
+    """`default_kind` is for columns that the options do not name. `only` lists the nodes.
+
+    A model learns of levels even from rows of no weight. With `skip_weightless` those have no say.
+    """
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
     discrete, weights, gaps = read_once(discrete), read_once(weights), Gaps(as_list(missing_values))
     codes: Codes = True if discrete is True else as_list(discrete)
@@ -164,17 +172,22 @@ def read_columns(
             for name in loaded
             if name not in wanted and chosen.get(name) != "weights"
         }
+    row_numbers = None
+    if skip_weightless and counts is not None and not counts.all():
+        row_numbers = np.flatnonzero(counts)
+        rows, counts = len(row_numbers), counts[row_numbers]
     observations = rows if counts is None else max(rows, counts.sum())
-    values = {
-        name: Values(name, cells, gaps)
-        for name, cells in loaded.items()
-        if chosen.get(name) not in ("ignored", "weights")
-    }
+    every = {name: Values(name, cells, gaps, rows=row_numbers) for name, cells in loaded.items()}
+    values = {n: v for n, v in every.items() if chosen.get(n) not in ("ignored", "weights")}
     if counts is None and (name := kinds.count_column(values)) is not None and name not in chosen:
         notices.append(
             f"{name!r} looks like a count of each row, but was read as a variable: to use it as "
             f"one, pass {option('weights', name)}"
         )
+    if default_kind is kinds.guess_kind:
+        for name in [name for name in values if name not in chosen]:
+            if kinds.labels_repeated_rows(values[name], values.values()):
+                chosen[name] = "identifier"
     chosen = {name: chosen.get(name) or default_kind(values[name], observations) for name in loaded}
     for name in (node for node in only or () if chosen[node] not in ("discrete", "continuous")):
         raise InputError(
@@ -195,4 +208,7 @@ def read_columns(
     }
     read = {name: values[name] for name in nodes}
     notices.extend(_reading_notices(read, chosen))
-    return ReadColumns(chosen, read, rows, counts, observations, notices, bins, stated, orders)
+    others = {name: every[name] for name in loaded if chosen[name] in ("identifier", "ignored")}
+    return ReadColumns(
+        chosen, read, rows, counts, observations, notices, bins, stated, orders, row_numbers, others
+    )

@@ -36,6 +36,10 @@ class Table:
     codes they are a level of their own. "em": the covariances of numbers are estimated by EM."""
     bin_means: dict[Hashable, NDArray[np.float64]] = field(default_factory=dict)
     """Of the binned columns."""
+    orders: dict[Hashable, str] = field(default_factory=dict)
+    """The categories that were not tried as scales, though their levels have an order."""
+    is_canonical: bool = False
+    """Whether the rows are in their final order, which their contents decide."""
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -49,6 +53,10 @@ class Table:
     @property
     def observations(self) -> float:
         return float(self.length if self.weights is None else self.weights.sum())
+
+    def has_counts(self) -> bool:
+        """Whether each row stands for a whole number of observations."""
+        return self.weights is None or bool((self.weights == np.floor(self.weights)).all())
 
     def weighted_sum(self, of_rows: NDArray[np.float64]) -> float:
         return weighted_sum(of_rows, self.weights)
@@ -107,6 +115,19 @@ class Table:
             numbers=self.numbers[kept[numeric]],
         )
 
+    def only(self, nodes: list[Hashable]) -> "Table":
+        """With these nodes, in this order."""
+        is_numeric = dict(zip(self.nodes, self.numeric, strict=True))
+        places = np.where(self.numeric, np.cumsum(self.numeric), np.cumsum(~np.array(self.numeric)))
+        place_of = dict(zip(self.nodes, places - 1, strict=True))
+        return replace(
+            self,
+            columns={node: self.columns[node] for node in nodes},
+            numeric=[is_numeric[node] for node in nodes],
+            codes=self.codes[[place_of[node] for node in nodes if not is_numeric[node]]],
+            numbers=self.numbers[[place_of[node] for node in nodes if is_numeric[node]]],
+        )
+
     def state(self) -> tuple[Any, ...]:
         """Plain values, for pickles of version 3."""
         columns = [tuple(vars(column).values()) for column in self.columns.values()]
@@ -122,12 +143,14 @@ class Table:
 
     @staticmethod
     def restored(family: str, state: tuple[Any, ...], version: int) -> "Table":
+        """Its rows stay as they were stored, so that a test gives the very answers that it gave."""
         columns = {fields[0]: Column(*fields) for fields in state[0]}
         if version >= 3:
-            return Table(family, columns, *state[1:])
+            return Table(family, columns, *state[1:], is_canonical=True)
         # Until then a table had one block of cells, and no test skipped the missing ones.
         _, cells, weights, notices = state
         numeric, none = cells.dtype.kind == "f", cells[:0]
         blocks = (none.astype(np.uint16), cells) if numeric else (cells, none.astype(float))
         gaps = "em" if numeric else "level"
-        return Table(family, columns, [numeric] * len(cells), *blocks, weights, notices, gaps)
+        kinds = [numeric] * len(cells)
+        return Table(family, columns, kinds, *blocks, weights, notices, gaps, is_canonical=True)

@@ -13,7 +13,7 @@ from chordal._support import option
 from chordal._tables.cells import Gaps, number_of, plain
 from chordal._tables.numerals import as_quantity, commonest_unit, is_in_unit
 
-_SMALL_RANGE = 256
+_SMALL_RANGE, _FEW_CODES = 256, 12
 
 
 def _in_order(levels: Collection[Any]) -> list[Any]:
@@ -21,6 +21,13 @@ def _in_order(levels: Collection[Any]) -> list[Any]:
         return sorted(levels)
     except TypeError:
         return sorted(levels, key=lambda level: (type(level).__name__, str(level)))
+
+
+def _occurring(codes: NDArray[np.uint8], count: int) -> list[bool]:
+    """The first and the last of so many codes do. A comparison is far quicker than a count."""
+    if count > _FEW_CODES:
+        return [bool(n) for n in np.bincount(codes)]
+    return [code in (0, count - 1) or bool((codes == code).any()) for code in range(count)]
 
 
 def _unwrapped(cells: Any) -> Any:
@@ -39,13 +46,19 @@ def _unwrapped(cells: Any) -> Any:
 
 
 class Values:
-    """`declared` levels, and those of a categorical, are missing only if the user names them."""
+    """`declared` levels, and those of a categorical, are missing only if the user names them.
+    With `rows`, only those cells are read, and errors still count the rows of the whole."""
 
     def __init__(
-        self, name: Hashable, cells: Any, gaps: Gaps, declared: Collection[Any] = ()
+        self,
+        name: Hashable,
+        cells: Any,
+        gaps: Gaps,
+        declared: Collection[Any] = (),
+        rows: NDArray[np.intp] | None = None,
     ) -> None:
-        self.name, self._gaps, self._declared = name, gaps, declared
-        self._cells = cells = _unwrapped(cells)
+        self.name, self._gaps, self._declared, self._rows = name, gaps, declared, rows
+        self._cells = cells = _unwrapped(cells if rows is None else cells.take(rows))
         self.is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
@@ -58,6 +71,14 @@ class Values:
     def __len__(self) -> int:
         return len(self._cells)
 
+    def _row_number(self, place: np.intp) -> int:
+        return 1 + int(place if self._rows is None else self._rows[place])
+
+    def agrees_with_rows(self, others: NDArray[np.intp]) -> bool:
+        """Whether each cell equals that in the row that `others` has for it."""
+        cells = self._cells if self.is_numeric else self.codes
+        return np.array_equal(cells, cells[others], equal_nan=True)
+
     def _factorize(self) -> tuple[NDArray[Any], list[Any]]:
         cells = self._cells
         if self.is_categorical:
@@ -67,7 +88,7 @@ class Values:
             if high - low < _SMALL_RANGE:
                 # Wrapping around is harmless, as the true differences fit a byte.
                 codes = cells.astype(np.uint8) - np.uint8(low % _SMALL_RANGE)
-                present = np.bincount(codes) if high - low > 1 else np.ones(high - low + 1)
+                present = _occurring(codes, high - low + 1)
                 kind = bool if cells.dtype.kind == "b" else int
                 return codes, [kind(low + at) if n else None for at, n in enumerate(present)]
         if isinstance(cells, np.ndarray):
@@ -156,7 +177,9 @@ class Values:
         if self.is_numeric:
             return None
         odd = np.array([number is None for number in self.level_numbers] + [False])[self.codes]
-        return (int(odd.argmax()) + 1, self.levels[self.codes[odd.argmax()]]) if odd.any() else None
+        if not odd.any():
+            return None
+        return self._row_number(odd.argmax()), self.levels[self.codes[odd.argmax()]]
 
     @cached_property
     def gap_count(self) -> int:
@@ -166,8 +189,8 @@ class Values:
         if finite < len(found) and np.isinf(found).any():
             raise InputError(
                 f"the column {self.name!r} has an infinite value in row "
-                f"{np.isinf(found).argmax() + 1}: correct it, or treat it as missing with "
-                f"{option('missing_values', ['inf', '-inf'])}"
+                f"{self._row_number(np.isinf(found).argmax())}: correct it, or treat it as missing "
+                f"with {option('missing_values', ['inf', '-inf'])}"
             )
         return len(found) - int(finite)
 

@@ -176,16 +176,6 @@ static const data_family DISCRETE = {.kind = {.open = open_session, .test = test
                                      .edge_df = edge_df,
                                      .familywise_penalty = familywise_penalty};
 
-static uint64_t hash_of_codes(const coded_column *column, const coded_table *table) {
-    uint64_t hash = 0;
-    if (column->bitsets)
-        for (size_t i = 0; i < (column->levels - 1) * table->row_words; i++)
-            hash += scramble(column->bitsets[i] + i);
-    else
-        for (size_t r = 0; r < table->rows; r++) hash += scramble(r << 16 | column->codes[r]);
-    return hash;
-}
-
 static chordal_status summarise(discrete_oracle *oracle, watch *clock) {
     data_oracle *data = &oracle->base;
     const coded_table *table = &oracle->table;
@@ -210,16 +200,16 @@ static chordal_status summarise(discrete_oracle *oracle, watch *clock) {
         TRY(watch_step(clock));
         oracle->levels[v] = column->levels;
         if (column->levels >= MANY_LEVELS) data->review = REVIEW_MOVES;
-        data->keys[v] = (column_key){fit_of_cells(oracle, column->totals, column->levels),
-                                     hash_of_codes(column, table), v};
+        data->keys[v] = (column_key){fit_of_cells(oracle, column->totals, column->levels), 0, v};
     }
+    TRY(chordal_break_key_ties(data, table, NULL, clock));
     if (whole_counts && data->weight < 0x1p31)
         TRY(chordal_pack_table(&oracle->packed, table, data->base.nodes, clock,
                                &data->base.memory));
     data->fits_are_entropies = true;
     data->largest_set = data->base.nodes;
     data->column_cost =
-        oracle->packed.rows ? 50 + (double)oracle->packed.rows / 8 : (double)table->rows;
+        oracle->packed.rows ? 50 + oracle->packed.plain_rows / 8 : (double)table->rows;
     data->base.question_cost = 50.0 * (double)table->rows;
     return CHORDAL_OK;
 }

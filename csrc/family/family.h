@@ -58,7 +58,8 @@ typedef enum review {
 
 #define MOST_DF 1e100
 
-/* Sorting columns by this, a summary of their contents, undoes the order that they came in. */
+/* Sorting columns by this, a summary of their contents, undoes the order that they came in. The
+ * order of the rows has no part in it. */
 typedef struct column_key {
     double first;
     uint64_t second;
@@ -101,6 +102,11 @@ INTERNAL chordal_status chordal_data_begin(const data_family *family, size_t siz
                                            chordal_oracle **out);
 
 INTERNAL void chordal_data_open(data_session *opened, const chordal_oracle *oracle, arena *memory);
+
+/* Sets the second key of the columns whose first is not theirs alone. `scores` has each column of
+ * numbers, standardised and with 0 in its gaps, and NULL for the others; or is NULL itself. */
+INTERNAL chordal_status chordal_break_key_ties(data_oracle *oracle, const coded_table *table,
+                                               const double *const *scores, watch *clock);
 
 /* Lists the columns in the order of their keys. Returns NULL if `memory` has failed. */
 INTERNAL int *chordal_order_columns(const data_oracle *oracle, arena *memory);

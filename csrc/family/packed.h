@@ -24,6 +24,7 @@ typedef struct packed_table {
     size_t rows, row_words;  /* no rows if the table was not packed */
     const word *lanes;       /* by word of a row, then by row */
     const uint32_t *weights; /* or NULL; many equal rows are merged into one */
+    double plain_rows;       /* what `rows` would be, had counts been given as repeated rows */
     packed_column *columns;
 } packed_table;
 

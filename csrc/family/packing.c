@@ -68,7 +68,11 @@ static chordal_status merge_rows(packed_table *packed, const coded_table *table,
     TRY(arena_status(scratch));
     size_t distinct =
         find_equal_rows(lanes, lane_count, rows, first, hashes, slots, slot_count - 1);
-    if (!table->weights && (double)distinct > MERGED_SHARE * (double)rows) return CHORDAL_OK;
+    double weight = table->weights ? 0 : (double)rows;
+    for (size_t r = 0; table->weights && r < rows; r++) weight += table->weights[r];
+    bool pays = (double)distinct <= MERGED_SHARE * weight;
+    packed->plain_rows = pays ? (double)distinct : weight;
+    if (!table->weights && !pays) return CHORDAL_OK;
     uint32_t *weights = TAKE(memory, uint32_t, distinct), *new_place = slots, next = 0;
     TRY(arena_status(memory));
     for (size_t r = 0; r < rows; r++) {

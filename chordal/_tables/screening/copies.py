@@ -54,7 +54,9 @@ def find_copies(table: Table) -> list[list[Hashable]]:
     They must have their gaps in the same rows."""
     found: list[list[Hashable]] = []
     blocks: list[NDArray[Any]] = [table.codes, table.numbers]
-    for numeric, block in enumerate(blocks if table.length >= _LEAST_ROWS else []):
+    for numeric, block in enumerate(
+        blocks if max(table.length, table.observations) >= _LEAST_ROWS else []
+    ):
         names = [n for n, own in zip(table.nodes, table.numeric, strict=True) if own == numeric]
         varying = [at for at, n in enumerate(names) if numeric or len(table.columns[n].levels) > 1]
         for group in _alike(block, varying):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from chordal._support import brief, counted, option
 from chordal._tables.column import Column
+from chordal._tables.ordering import canonical_sample
 from chordal._tables.screening import outliers, shapes
 from chordal._tables.screening.shapes import Flags
 from chordal._tables.table import Table
@@ -28,7 +29,8 @@ class _Screen:
         self.tolerance = shapes.BESIDE_CATEGORIES if has_categories else shapes.ALONE
         # Codes that the user calls continuous are taken at face value, unless they have a tail.
         unstated = np.array([c.name not in stated for c in self.columns])
-        self.tied = shapes.has_many_ties(table.numbers) & unstated
+        counts = table.weights if table.has_counts() else None
+        self.tied = shapes.has_many_ties(table.numbers, counts) & unstated
         self.odd = self._is_not_normal(table.numbers)
         if (stated_odd := self.odd & ~unstated).any():
             self.odd[stated_odd] = shapes.is_not_normal(
@@ -74,10 +76,11 @@ class _Screen:
 
     def _spare_mixtures(self) -> None:
         """A column that is normal within groups is linear as it stands, and ranks would bend it."""
-        rows = np.flatnonzero(~self.dropped)
-        sample = self.table.rows(rows[:: 1 + len(rows) // _ROWS_FOR_GROUPS])
+        if not (len(self.table.codes) and (self.odd & ~self.tied).any()):
+            return
+        sample = canonical_sample(self.table, _ROWS_FOR_GROUPS)
         odd = np.flatnonzero(self.odd & ~self.tied & ~np.isnan(sample.numbers).all(axis=1))
-        if len(odd) and len(sample.codes):
+        if len(odd):
             within = shapes.within_groups(sample.numbers[odd], sample.codes, sample.weights)
             judged = (
                 np.isnan(within).mean(axis=1) <= np.isnan(sample.numbers[odd]).mean(axis=1) + 0.1
@@ -104,6 +107,8 @@ def screen_numbers(
     screen, notices = _Screen(table, stated), []
     if screen.odd.any() and not keep_outliers:
         screen.set_outliers_aside()
+    if screen.dropped.any():
+        screen.table = table.rows(~screen.dropped)
     if transform:
         screen.use_ranks()
     keeping = f"{option('outliers', 'keep')} keeps them"
@@ -123,5 +128,4 @@ def screen_numbers(
             f"far from normal, and so replaced by the normal scores of their ranks: "
             f"{brief(names)}; {option('transform', False)} keeps the values"
         )
-    kept = table.rows(~screen.dropped) if screen.dropped.any() else table
-    return replace(kept.with_columns(screen.columns), notices=table.notices + notices)
+    return replace(screen.table.with_columns(screen.columns), notices=table.notices + notices)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._support import brief, option
+from chordal._tables.ordering import canonical_sample
 from chordal._tables.screening.shapes import quantiles
 from chordal._tables.table import Table
 
@@ -29,8 +30,7 @@ class _Sample:
 
     def __init__(self, table: Table, orders: dict[Hashable, str]) -> None:
         count = int(np.clip(_MOST_WORK / (len(orders) * len(table.nodes)), _LEAST_ROWS, _MOST_ROWS))
-        if table.length > count:
-            table = table.rows(np.linspace(0, table.length - 1, count, dtype=int))
+        table = canonical_sample(table, count)
         self.weights, self.places = table.weights, {n: at for at, n in enumerate(table.nodes)}
         self.codes, self.levels = np.empty((len(table.nodes), table.length), np.uint16), []
         for out, (column, cells), numeric in zip(

@@ -69,17 +69,28 @@ def is_not_normal(
     return found
 
 
-def has_many_ties(numbers: Floats) -> Flags:
-    """For each row of `numbers`, from a sample that is spread over the table."""
-    rows = numbers.shape[1]
-    sample = np.sort(numbers[:, np.linspace(0, rows - 1, min(rows, _ROWS_FOR_TIES), dtype=int)])
-    repeats = sample[:, 1:] == sample[:, :-1]
+def has_many_ties(numbers: Floats, counts: Floats | None) -> Flags:
+    """For each row of `numbers`. A sample clears the columns that are far from it, and all rows
+    decide for the rest, so that their order does not."""
+    total = numbers.shape[1] if counts is None else counts.sum()
+    places = np.linspace(0, total - 1, int(min(total, _ROWS_FOR_TIES)), dtype=np.int64)
+    rows = places if counts is None else np.searchsorted(np.cumsum(counts), places, "right")
+    sample = np.sort(numbers[:, rows])
+    repeats = np.count_nonzero(sample[:, 1:] == sample[:, :-1], axis=1)
+    present = np.count_nonzero(~np.isnan(sample), axis=1)
     found = np.zeros(len(numbers), bool)
-    for at in np.flatnonzero(repeats.sum(axis=1) >= 5):
-        counts = np.unique(sample[at][~np.isnan(sample[at])], return_counts=True)[1]
-        seen = counts.sum()
-        equal = counts @ (counts - 1) / (seen * (seen - 1))
-        found[at] = seen >= _LEAST_ROWS and len(counts) > 1 and equal > _MANY_TIES
+    # With many ties, one value alone has over a tenth of the cells.
+    doubtful = (repeats > _MANY_TIES / 4 * present) | (present < len(rows) / 2)
+    for at in np.flatnonzero(doubtful):
+        there = ~np.isnan(numbers[at])
+        if counts is None:
+            sizes = np.unique(numbers[at][there], return_counts=True)[1]
+        else:
+            sizes = np.bincount(
+                np.unique(numbers[at][there], return_inverse=True)[1], counts[there]
+            )
+        if (seen := sizes.sum()) >= _LEAST_ROWS and len(sizes) > 1:
+            found[at] = sizes @ (sizes - 1) / (seen * (seen - 1)) > _MANY_TIES
     return found
 
 
