@@ -312,6 +312,10 @@ def test_explanations_and_the_edge_table():
         edge.statistic,
         1,
         edge.p_value,
+        edge.strength,
+        1,
+        True,
+        True,
     ]
     assert len(learn(chain_table(), required=[("A", "C")]).graph.edges) == 3
 
