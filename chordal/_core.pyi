@@ -263,6 +263,37 @@ class QueryJob:
     def marginals(self) -> list[NDArray[Any]]: ...
     def most_probable(self) -> NDArray[Any]: ...
 
+MAX_DIRECT_GIVEN: int
+MIN_STRENGTH: float
+
+class DirectHandle:
+    def graph(self) -> Graph: ...
+    def weak(self) -> list[tuple[Hashable, Hashable]]: ...
+    def finished(self) -> bool: ...
+    def pair(self, u: int, v: int) -> tuple[Any, ...]: ...
+    def neighbours(self) -> list[list[int]]: ...
+
+def find_direct(
+    data: DataHandle,
+    alpha: float,
+    min_strength: float,
+    max_order: int,
+    *,
+    required: Graph | None,
+    forbidden: Graph | None,
+    workers: int,
+    timeout: float,
+    progress: _Report,
+) -> DirectHandle: ...
+def resumed_direct(
+    data: DataHandle,
+    alpha: float,
+    min_strength: float,
+    max_order: int,
+    *,
+    neighbours: list[list[int]],
+) -> DirectHandle: ...
+
 MAX_ENUMERATED_NODES: int
 
 def posterior(

@@ -221,6 +221,28 @@ cdef extern from "chordal.h" nogil:
         const chordal_result *result, int u, int v, chordal_reason *reason, int *set, int *size)
     int chordal_result_answer(const chordal_result *result, int u, int v, chordal_test *test)
 
+    enum: CHORDAL_MAX_DIRECT_GIVEN
+    ctypedef struct chordal_direct
+    ctypedef struct chordal_direct_options:
+        double alpha, min_strength, timeout
+        int max_order, workers
+        const chordal_graph *required
+        const chordal_graph *forbidden
+    ctypedef struct chordal_direct_test:
+        double statistic, df, p_value, strength, rows
+        int sign, size
+        int given[CHORDAL_MAX_DIRECT_GIVEN]
+    chordal_direct_options chordal_direct_defaults()
+    chordal_status chordal_direct_find(
+        const chordal_oracle *oracle, const chordal_direct_options *options,
+        const chordal_monitor *monitor, chordal_direct **out)
+    void chordal_direct_free(chordal_direct *direct)
+    const chordal_graph *chordal_direct_graph(const chordal_direct *direct)
+    const chordal_graph *chordal_direct_weak(const chordal_direct *direct)
+    int chordal_direct_finished(const chordal_direct *direct)
+    chordal_status chordal_direct_pair(
+        const chordal_direct *direct, int u, int v, chordal_direct_test *test)
+
     ctypedef struct chordal_family
     chordal_status chordal_family_labelled(int nodes, chordal_family **out)
     chordal_status chordal_family_random(

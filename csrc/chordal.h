@@ -494,6 +494,72 @@ CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, 
 CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v,
                                       chordal_test *test);
 
+/* ---- Direct dependences ---------------------------------------------------------------------- */
+
+/* The Markov graph of a table, which need not be chordal: the pairs of columns that stay dependent
+ * given the others. */
+typedef struct chordal_direct chordal_direct;
+
+/* The most columns that one of its tests is given. Beyond that the weakest neighbours go. */
+#define CHORDAL_MAX_DIRECT_GIVEN 16
+
+/* Start from chordal_direct_defaults, and change what you need. */
+typedef struct chordal_direct_options {
+    double alpha;        /* the chance of any false edge: 0.05 */
+    double min_strength; /* from 0 to 1; weaker edges are left out: 0.05 */
+    double timeout;      /* in seconds: none */
+    int max_order;       /* the most columns that a test is given: CHORDAL_MAX_DIRECT_GIVEN */
+    int workers; /* threads, the caller's included, on which the result does not depend: 1 */
+    const chordal_graph *required, *forbidden; /* on the oracle's columns, or NULL */
+} chordal_direct_options;
+
+/* The options that NULL stands for. */
+CHORDAL_API chordal_direct_options chordal_direct_defaults(void);
+
+/* Finds the direct edges of an oracle on data, which must outlive the result. A Gram matrix of the
+ * columns' broken lines and indicators proposes pairs. Tests on the rows that have their columns
+ * decide, and see curves, spread and joint effects too. The oracles of chordal_oracle_from_values
+ * and _from_covariance keep no rows, and show straight lines only.
+ *
+ * A search that times out or is asked to stop gives CHORDAL_OK and the edges so far, or
+ * CHORDAL_STOPPED if it is asked while it still reads the table. CHORDAL_UNSATISFIED if an edge is
+ * both required and forbidden. O(rows * columns^2), and a few tests for each edge. Memory is two
+ * bytes a cell, two bit matrices, and at most 200 MB. */
+CHORDAL_API chordal_status chordal_direct_find(const chordal_oracle *oracle,
+                                               const chordal_direct_options *options,
+                                               const chordal_monitor *monitor,
+                                               chordal_direct **out);
+
+/* Releases the direct edges, and with them their graphs. */
+CHORDAL_API void chordal_direct_free(chordal_direct *direct);
+
+/* The direct edges; the significant pairs that min_strength left out; and whether the search came
+ * to its end. */
+CHORDAL_API const chordal_graph *chordal_direct_graph(const chordal_direct *direct);
+CHORDAL_API const chordal_graph *chordal_direct_weak(const chordal_direct *direct);
+CHORDAL_API int chordal_direct_finished(const chordal_direct *direct);
+
+/* The test of a pair given the direct neighbours that lie between its ends. Where the rows leave
+ * nothing to test, the first four are NaN. */
+typedef struct chordal_direct_test {
+    double statistic, df; /* a likelihood ratio, for the form of dependence that shows best */
+    double p_value;       /* which allows for all the forms that were tried */
+    /* From 0 to 1, given all the neighbours of both ends: sqrt(1 - exp(-2 I)), where I is the
+     * mutual information less what chance would give. For a straight line it is the partial
+     * correlation. */
+    double strength;
+    double rows; /* the weight of those that the test had; 0 if none has both columns */
+    /* 1 or -1 if both are numbers or have two levels, of which the higher code is the high one, and
+     * the dependence mostly runs one way. Otherwise 0. */
+    int sign;
+    int size, given[CHORDAL_MAX_DIRECT_GIVEN]; /* ascending */
+} chordal_direct_test;
+
+/* The test of any two distinct columns. That of a direct or weak edge is kept. Another costs
+ * O(rows * columns involved^2). */
+CHORDAL_API chordal_status chordal_direct_pair(const chordal_direct *direct, int u, int v,
+                                               chordal_direct_test *test);
+
 /* ---- Verification ---------------------------------------------------------------------------- */
 
 /* Numbered graphs. Graph i depends only on the family's arguments and i, in every release. */

@@ -263,5 +263,14 @@ cdef extern from "posterior/posterior.h" nogil:
         const posterior_request *request, posterior_answer *out)
 
 
+cdef extern from "direct/direct.h" nogil:
+    int chordal_direct_neighbours(const lib.chordal_direct *direct, int column, int *nodes)
+    lib.chordal_status chordal_direct_begin(
+        const lib.chordal_oracle *oracle, const lib.chordal_direct_options *options,
+        const lib.chordal_monitor *monitor, lib.chordal_direct **out)
+    lib.chordal_status chordal_direct_set_neighbours(
+        lib.chordal_direct *direct, int column, const int *nodes, int count)
+
+
 cdef extern from "Python.h":
     Py_ssize_t reference_count "Py_REFCNT"(PyObject *item)

@@ -1,21 +1,27 @@
 """The direct dependences of a table: its Markov graph, which may have any shape."""
 
-import itertools
+import contextlib
 import math
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from chordal import _core
+from chordal._checks import real_number, whole_number
 from chordal._core import Graph
-from chordal._errors import InputError
-from chordal._families.interface import DataTest
-from chordal._learners.constraints import as_pairs
-from chordal._learners.progress import ProgressOption
+from chordal._errors import InputError, StopRun
+from chordal._families.gaussian import GAUSSIAN, GaussianTest
+from chordal._families.interface import DataTest, own_rows_handle
+from chordal._learners.constraints import Pairs, as_graph_on, as_pairs
+from chordal._learners.progress import ProgressOption, check_progress, reporter
+from chordal._support import brief, counted, option
+from chordal._tables.table import Table
 
-MIN_STRENGTH = 0.05
+MIN_STRENGTH: float = _core.MIN_STRENGTH
 
 
 class PairTest(NamedTuple):
-    """The test that decided a pair. Its figures are NaN where no test could be made."""
+    """The test of a pair, as `chordal_direct_test` in chordal.h describes it."""
 
     given: tuple[Hashable, ...]
     statistic: float
@@ -26,28 +32,93 @@ class PairTest(NamedTuple):
     rows: float
 
 
-class DirectEdges:
-    """The graph, the pairs that `min_strength` left out, and the test of any pair."""
+class _Settings(NamedTuple):
+    """What the test of a pair depends on, beside the table and the neighbours."""
 
-    def __init__(self, test: DataTest, edges: Any, weak: Any, finished: bool, notices: Any) -> None:
-        self._test, self.graph = test, Graph(edges, test.nodes)
-        self.weak: list[tuple[Hashable, Hashable]] = list(weak)
-        self.finished = finished
-        self.notices: list[str] = list(notices)
+    alpha: float
+    min_strength: float
+    max_order: int
+
+
+def _handle_with_rows(test: DataTest) -> _core.DataHandle:
+    """A Gaussian test keeps only correlations in C, and they show no curves."""
+    if not isinstance(test, GaussianTest) or test._source[0] != "rows":
+        return test._handle
+    return own_rows_handle(Table.restored(GAUSSIAN.name, test._source[1], 3), test.alpha)
+
+
+class DirectEdges:
+    """The graph, the significant pairs that `min_strength` left out, and the test of any pair."""
+
+    def __init__(
+        self,
+        test: DataTest,
+        settings: _Settings,
+        graph: Graph,
+        weak: Pairs,
+        neighbours: list[list[int]],
+        finished: bool,
+        notices: list[str],
+    ) -> None:
+        self._test, self._settings, self._neighbours = test, settings, neighbours
+        self._figures: dict[tuple[int, int], tuple[Any, ...]] = {}
+        self.graph, self.weak, self.finished, self.notices = graph, weak, finished, notices
+
+    @cached_property
+    def _handle(self) -> _core.DirectHandle:
+        data = _handle_with_rows(self._test)
+        return _core.resumed_direct(data, *self._settings, neighbours=self._neighbours)
+
+    def _positions(self, u: Hashable, v: Hashable) -> tuple[int, int]:
+        (a,), (b,), _ = self._test._handle.labels.disjoint((u,), (v,), ())
+        return min(a, b), max(a, b)
+
+    def _figures_of(self, pair: tuple[int, int]) -> tuple[Any, ...]:
+        return self._figures.get(pair) or self._handle.pair(*pair)
 
     def pair(self, u: Hashable, v: Hashable) -> PairTest:
-        sides = [tuple(w for w in self.graph.neighbors(end) if w not in (u, v)) for end in (u, v)]
-        given, test = min(sides, key=len), self._test
-        try:
-            statistic, df, p_value = test.test(u, v, given)
-        except InputError:
-            return PairTest(given, math.nan, math.nan, math.nan, math.nan, 0, test.n)
-        strength, sign = test._strength(u, v, statistic), test._sign(u, v, statistic)
-        return PairTest(given, statistic, df, p_value, strength, sign, test.n)
+        given, *figures = self._figures_of(self._positions(u, v))
+        nodes = self._test.nodes
+        return PairTest(tuple(nodes[at] for at in given), *figures)
 
     def state(self) -> dict[str, Any]:
-        edges, weak = self.graph.edges, self.weak
-        return {"edges": edges, "weak": weak, "finished": self.finished, "notices": self.notices}
+        """Columns are positions here. The figures of the edges are kept as they were found."""
+        edges = [self._positions(*pair) for pair in self.graph.edges]
+        weak = [self._positions(*pair) for pair in self.weak]
+        return {
+            "settings": tuple(self._settings),
+            "edges": edges,
+            "weak": weak,
+            "figures": {pair: self._figures_of(pair) for pair in edges + weak},
+            "neighbours": self._neighbours,
+            "finished": self.finished,
+            "notices": self.notices,
+        }
+
+
+def restored_direct(test: DataTest, state: dict[str, Any]) -> DirectEdges:
+    nodes = test.nodes
+    edges, weak = ([(nodes[u], nodes[v]) for u, v in state[key]] for key in ("edges", "weak"))
+    found = DirectEdges(
+        test,
+        _Settings(*state["settings"]),
+        Graph(edges, nodes),
+        weak,
+        state["neighbours"],
+        state["finished"],
+        list(state["notices"]),
+    )
+    found._figures = state["figures"]
+    return found
+
+
+def _weak_notices(weak: Pairs, min_strength: float) -> list[str]:
+    if not weak:
+        return []
+    return [
+        f"left out of the direct edges: {counted(len(weak), 'significant pair')} with a strength "
+        f"below {min_strength:g}; {option('min_strength', 0)} keeps all that are significant"
+    ]
 
 
 def find_direct(
@@ -62,27 +133,36 @@ def find_direct(
     timeout: float | None = None,
     progress: ProgressOption = None,
 ) -> DirectEdges:
-    """Prunes a chordal graph by tests, and then adds the pairs that stay dependent."""
-    from chordal._learners.stepwise import Stepwise
-
-    least = MIN_STRENGTH if min_strength is None else min_strength
-    kept, barred = (set(map(frozenset, as_pairs("edges", e))) for e in (required, forbidden))
-    start = Stepwise(alpha=alpha, workers=workers, timeout=timeout, progress=progress).run(test)
-    found = DirectEdges(test, start.graph.edges, [], start.finished, [])
-    level = alpha / max(1, math.comb(len(test.nodes), 2))
-    for u, v in [*start.graph.edges, *itertools.combinations(test.nodes, 2)]:
-        pair, ends = found.pair(u, v), frozenset((u, v))
-        significant = pair.p_value <= level and ends not in barred
-        if ends in kept or (significant and pair.strength >= least):
-            found.graph.add_edge(u, v)
-        elif found.graph.has_edge(u, v):
-            found.graph.remove_edge(u, v)
-        elif significant:
-            found.weak.append((u, v))
-    if found.weak:
-        found.notices.append(f"min_strength={least:g} left out {len(found.weak)} weak edges")
-    return found
-
-
-def restored_direct(test: DataTest, state: dict[str, Any]) -> DirectEdges:
-    return DirectEdges(test, **state)
+    """Searches in C. A timeout or a stop gives the edges so far."""
+    most_given = _core.MAX_DIRECT_GIVEN
+    settings = _Settings(
+        real_number("alpha", alpha, most=1),
+        MIN_STRENGTH if min_strength is None else real_number("min_strength", min_strength, most=1),
+        most_given if max_order is None else min(whole_number("max_order", max_order), most_given),
+    )
+    workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
+    seconds = math.inf if timeout is None else real_number("timeout", timeout)
+    check_progress(progress)
+    kept = as_graph_on(test, "required", as_pairs("required", required))
+    barred = as_graph_on(test, "forbidden", as_pairs("forbidden", forbidden))
+    if kept and barred and (both := [pair for pair in barred.edges if kept.has_edge(*pair)]):
+        raise InputError(f"these edges are both required and forbidden: {brief(both)}")
+    with reporter(progress) as report, contextlib.suppress(StopRun):
+        handle = _core.find_direct(
+            _handle_with_rows(test),
+            *settings,
+            required=kept,
+            forbidden=barred,
+            workers=workers,
+            timeout=seconds,
+            progress=report,
+        )
+        weak = handle.weak()
+        notices = _weak_notices(weak, settings.min_strength)
+        found = DirectEdges(
+            test, settings, handle.graph(), weak, handle.neighbours(), handle.finished(), notices
+        )
+        found._handle = handle
+        return found
+    # It was stopped while it read the table.
+    return DirectEdges(test, settings, kept or Graph((), test.nodes), [], [], False, [])

@@ -103,6 +103,10 @@ static const data_family MIXED = {.kind = {.open = open_session, .test = test, .
                                   .calibrated_test = calibrated_test,
                                   .ratio_on_own_rows = chordal_mixed_ratio};
 
+const mixed_oracle *chordal_as_mixed(const data_oracle *oracle) {
+    return oracle->family == &MIXED ? (const mixed_oracle *)oracle : NULL;
+}
+
 static size_t padded_rows(const mixed_oracle *oracle) { return 64 * oracle->table.row_words; }
 
 static chordal_status standardise(mixed_oracle *oracle, mixed_column *column,

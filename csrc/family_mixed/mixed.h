@@ -48,6 +48,9 @@ typedef struct mixed_oracle {
     double *levels;         /* by column; 2 for numbers, which have one degree of freedom too */
 } mixed_oracle;
 
+/* NULL for an oracle of another family. */
+INTERNAL const mixed_oracle *chordal_as_mixed(const data_oracle *oracle);
+
 /* The columns in hand, and their sums over their own rows. */
 typedef struct mixed_session {
     data_session base;

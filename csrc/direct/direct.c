@@ -1,0 +1,163 @@
+/* The public interface to the direct edges. */
+#include "direct.h"
+
+#include "search.h"
+
+/* A partial correlation below this explains under a quarter of a percent of what is left of a
+ * column. Rounding to a rating, or a curve that is slightly off, can leave as much. */
+static const double NEGLIGIBLE_STRENGTH = 0.05;
+
+chordal_direct_options chordal_direct_defaults(void) {
+    return (chordal_direct_options){.alpha = 0.05,
+                                    .min_strength = NEGLIGIBLE_STRENGTH,
+                                    .timeout = INFINITY,
+                                    .max_order = CHORDAL_MAX_DIRECT_GIVEN,
+                                    .workers = 1};
+}
+
+static bool is_valid(const chordal_oracle *oracle, const chordal_direct_options *o) {
+    return oracle && oracle->kind->on_data && o->alpha >= 0 && o->alpha <= 1 &&
+           o->min_strength >= 0 && o->min_strength <= 1 && o->timeout >= 0 && o->max_order >= 0 &&
+           o->workers >= 1 && o->workers <= CHORDAL_MAX_WORKERS &&
+           (!o->required || chordal_graph_nodes(o->required) == oracle->nodes) &&
+           (!o->forbidden || chordal_graph_nodes(o->forbidden) == oracle->nodes);
+}
+
+static chordal_status fill_in(chordal_direct *d, const chordal_oracle *oracle,
+                              const chordal_direct_options *options,
+                              const chordal_monitor *monitor) {
+    int n = oracle->nodes;
+    d->level = options->alpha / MAX((double)pair_count(n), 1);
+    d->least_strength = MIN(options->min_strength, NEGLIGIBLE_STRENGTH);
+    d->most_given = MIN(options->max_order, MOST_GIVEN);
+    d->near = TAKE(&d->memory, neighbours, n);
+    TRY(arena_status(&d->memory));
+    TRY(chordal_graph_new(n, &d->graph));
+    TRY(chordal_graph_new(n, &d->weak));
+    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    return chordal_read_direct_table((const data_oracle *)oracle, &clock, &d->memory, &d->table);
+}
+
+static chordal_status free_on_failure(chordal_direct **out, chordal_status status) {
+    if (status) chordal_direct_free(*out), *out = NULL;
+    return status;
+}
+
+chordal_status chordal_direct_begin(const chordal_oracle *oracle,
+                                    const chordal_direct_options *options,
+                                    const chordal_monitor *monitor, chordal_direct **out) {
+    CLEAR_OUT(out);
+    if (!is_valid(oracle, options)) return CHORDAL_INVALID;
+    arena memory = {0};
+    if (!(*out = TAKE(&memory, chordal_direct, 1))) return CHORDAL_NO_MEMORY;
+    (*out)->memory = memory;
+    return free_on_failure(out, fill_in(*out, oracle, options, monitor));
+}
+
+static bool has_pair(const chordal_graph *graph, int u, int v) {
+    return graph && chordal_graph_has_edge(graph, u, v);
+}
+
+static chordal_status join_required(chordal_direct *d, const chordal_direct_options *options) {
+    const direct_column *columns = d->table.columns;
+    for (int u = 0; options->required && u < d->table.count; u++)
+        for (int v = 0; v < u; v++) {
+            pair_record *pair;
+            if (!has_pair(options->required, columns[u].source, columns[v].source)) continue;
+            if (has_pair(options->forbidden, columns[u].source, columns[v].source))
+                return CHORDAL_UNSATISFIED;
+            TRY(chordal_add_record(d, u, v, &pair));
+            TRY(chordal_join_pair(d, pair));
+            pair->required = true;
+        }
+    return CHORDAL_OK;
+}
+
+/* A forbidden edge is left out only here. Were it no neighbour in the search, the dependence that
+ * it carries would show as false edges around it. */
+static chordal_status draw_graphs(chordal_direct *d, const chordal_direct_options *options) {
+    for (size_t i = 0; i < d->record_count; i++) {
+        const pair_record *pair = &d->records[i];
+        int u = d->table.columns[pair->ends[0]].source, v = d->table.columns[pair->ends[1]].source;
+        bool strong = pair->found.test.strength >= options->min_strength;
+        if (has_pair(options->forbidden, u, v)) continue;
+        if (pair->required || (pair->joined && strong && is_significant(d, &pair->found)))
+            TRY(chordal_graph_add_edge(d->graph, u, v));
+        else if (!strong && is_significant(d, &pair->found))
+            TRY(chordal_graph_add_edge(d->weak, u, v));
+    }
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_direct_find(const chordal_oracle *oracle,
+                                   const chordal_direct_options *given,
+                                   const chordal_monitor *monitor, chordal_direct **out) {
+    chordal_direct_options options = given ? *given : chordal_direct_defaults();
+    watch clock = chordal_watch_start(monitor, options.timeout, 1000);
+    TRY(chordal_direct_begin(oracle, &options, monitor, out));
+    chordal_status status = join_required(*out, &options);
+    if (!status) status = chordal_watch_look(&clock);
+    if (!status) status = chordal_search_direct(*out, options.workers, &clock);
+    (*out)->finished = !status;
+    if (!status || status == CHORDAL_STOPPED) status = draw_graphs(*out, &options);
+    return free_on_failure(out, status);
+}
+
+void chordal_direct_free(chordal_direct *d) {
+    if (!d) return;
+    for (int v = 0; d->near && v < d->table.count; v++) free(d->near[v].nodes);
+    free(d->records);
+    free(d->slots);
+    chordal_graph_free(d->graph);
+    chordal_graph_free(d->weak);
+    chordal_arena_free(&d->memory);
+}
+
+const chordal_graph *chordal_direct_graph(const chordal_direct *d) { return d->graph; }
+const chordal_graph *chordal_direct_weak(const chordal_direct *d) { return d->weak; }
+int chordal_direct_finished(const chordal_direct *d) { return d->finished; }
+
+static bool is_column(const chordal_direct *d, int v) { return v >= 0 && v < d->table.count; }
+
+static int ascending(const void *left, const void *right) {
+    return *(const int *)left - *(const int *)right;
+}
+
+chordal_status chordal_direct_pair(const chordal_direct *d, int u, int v,
+                                   chordal_direct_test *test) {
+    if (!d || !test || !is_column(d, u) || !is_column(d, v) || u == v) return CHORDAL_INVALID;
+    int a = d->table.place[u], b = d->table.place[v];
+    const pair_record *known = chordal_find_record(d, a, b);
+    pair_record pair = {.ends = {MIN(a, b), MAX(a, b)}};
+    if (known && known->context && (has_pair(d->graph, u, v) || has_pair(d->weak, u, v))) {
+        pair = *known;
+    } else {
+        workspace work = {.table = &d->table};
+        chordal_status status = chordal_judge_pair(d, &work, &pair);
+        if (!status) status = chordal_measure_pair(d, &work, &pair);
+        chordal_workspace_free(&work);
+        TRY(status);
+    }
+    *test = pair.found.test;
+    for (int i = 0; i < test->size; i++) test->given[i] = d->table.columns[test->given[i]].source;
+    qsort(test->given, (size_t)test->size, sizeof *test->given, ascending);
+    return CHORDAL_OK;
+}
+
+int chordal_direct_neighbours(const chordal_direct *d, int column, int *nodes) {
+    const neighbours *near = &d->near[d->table.place[column]];
+    for (size_t i = 0; i < near->count; i++) nodes[i] = d->table.columns[near->nodes[i]].source;
+    return (int)near->count;
+}
+
+chordal_status chordal_direct_set_neighbours(chordal_direct *d, int column, const int *nodes,
+                                             int count) {
+    if (!is_column(d, column)) return CHORDAL_INVALID;
+    for (int i = 0; i < count; i++)
+        if (!is_column(d, nodes[i]) || nodes[i] == column) return CHORDAL_INVALID;
+    neighbours *near = &d->near[d->table.place[column]];
+    TRY(RESERVE(near->nodes, near->capacity, (size_t)count));
+    for (int i = 0; i < count; i++) near->nodes[i] = d->table.place[nodes[i]];
+    near->count = (size_t)count;
+    return CHORDAL_OK;
+}

@@ -1,0 +1,143 @@
+/* Which columns a pair is tested given. */
+#include "search.h"
+
+/* A walk that goes on for longer is taken to reach everything, which is safe. */
+enum { LONGEST_WALK = 2000 };
+
+/* An end that keeps less of its variance than this is nearly a copy, or a sum, of its neighbours.
+ */
+static const double NEARLY_DETERMINED = 0.2;
+
+/* Marks of a node. Those that come in twos are shifted by the end. */
+enum { NEAR = 1, BETWEEN = 4, SEEN = 16, PARTNER = 64 };
+
+/* Marks those neighbours of one end that the other reaches without passing any of them. */
+static void mark_between(const chordal_direct *d, const int *ends, int e, uint8_t *marks,
+                         int *queue) {
+    size_t count = 1, steps = 0;
+    marks[queue[0] = ends[!e]] |= (uint8_t)(SEEN << e);
+    marks[ends[e]] |= (uint8_t)(SEEN << e);
+    for (size_t at = 0; at < count && steps <= LONGEST_WALK; at++) {
+        const neighbours *list = &d->near[queue[at]];
+        steps += list->count;
+        for (size_t i = 0; i < list->count && steps <= LONGEST_WALK; i++) {
+            int w = list->nodes[i];
+            if (marks[w] & SEEN << e) continue;
+            if (marks[w] & NEAR << e) marks[w] |= (uint8_t)(BETWEEN << e);
+            else marks[queue[count++] = w] |= (uint8_t)(SEEN << e);
+        }
+    }
+    for (size_t i = 0; steps > LONGEST_WALK && i < d->near[ends[e]].count; i++)
+        marks[d->near[ends[e]].nodes[i]] |= (uint8_t)(BETWEEN << e);
+}
+
+/* Appends the neighbours of an end whose marks among `asked` are `wanted`. */
+static void add_given(const chordal_direct *d, const uint8_t *marks, int e, int asked, int wanted,
+                      question *q) {
+    const neighbours *list = &d->near[q->ends[e]];
+    for (size_t i = 0; i < list->count && q->size < d->most_given; i++)
+        if (list->nodes[i] != q->ends[!e] && (marks[list->nodes[i]] & (asked | PARTNER)) == wanted)
+            q->given[q->size++] = list->nodes[i];
+}
+
+/* The end whose marked neighbours have fewer terms, or else the one with fewer neighbours. */
+static int lesser_end(const chordal_direct *d, const int *ends, const uint8_t *marks, int mark) {
+    double costs[2] = {0};
+    for (int e = 0; e < 2; e++)
+        for (size_t i = 0; i < d->near[ends[e]].count; i++) {
+            int w = d->near[ends[e]].nodes[i];
+            const direct_column *column = &d->table.columns[w];
+            if (w != ends[!e] && marks[w] & mark << e)
+                costs[e] += log(column->is_number ? BENT_PIECES : column->levels + 1);
+            costs[e] += 1e-9 * (w != ends[!e]) * (1 + column->rarest);
+        }
+    return costs[1] < costs[0];
+}
+
+/* `mark` is NEAR for all the neighbours of both ends, or BETWEEN. */
+static chordal_status frame_question(const chordal_direct *d, workspace *work,
+                                     const pair_record *pair, int mark, question *q) {
+    uint8_t *marks;
+    int *queue;
+    CLAIM(marks, work->marks, d->table.count);
+    CLAIM(queue, work->queue, LONGEST_WALK + 1);
+    *q = (question){.ends = {pair->ends[0], pair->ends[1]}};
+    for (int e = 0; e < 2; e++)
+        for (size_t i = 0; i < d->near[q->ends[e]].count; i++)
+            marks[d->near[q->ends[e]].nodes[i]] |= (uint8_t)(NEAR << e);
+    for (int e = 0; e < 2 && mark == BETWEEN; e++) mark_between(d, q->ends, e, marks, queue);
+    for (int i = 0; i < MIN(pair->partner_count, d->most_given); i++)
+        marks[q->given[q->size++] = pair->partners[i]] |= PARTNER;
+    q->partners = q->size;
+    int e = q->lesser_end = lesser_end(d, q->ends, marks, mark), both = NEAR | NEAR << 1;
+    add_given(d, marks, e, both, both, q);
+    q->shared = q->size;
+    add_given(d, marks, e, mark << e | NEAR << !e, mark << e, q);
+    q->lesser = q->size;
+    add_given(d, marks, !e, mark << !e | NEAR << e, mark << !e, q);
+    return CHORDAL_OK;
+}
+
+/* The order within a run, and which end's run comes first, are not worth a new test. */
+static uint64_t hash_of(const question *q) {
+    uint64_t hash = 1;
+    for (int i = 0; i < q->size; i++) {
+        int run = i < q->partners ? 0 : i < q->shared ? 1 : 2 + ((i >= q->lesser) != q->lesser_end);
+        hash += scramble(4 * (uint64_t)q->given[i] + (uint64_t)run + 1);
+    }
+    return hash;
+}
+
+static question without_neighbours_of(const question *q, int e) {
+    question fewer = *q;
+    if (e == q->lesser_end) {
+        memcpy(fewer.given + q->shared, q->given + q->lesser,
+               (size_t)(q->size - q->lesser) * sizeof *q->given);
+        fewer.lesser = q->shared + q->size - q->lesser;
+    }
+    fewer.size = fewer.lesser;
+    fewer.lesser_end = !e;
+    return fewer;
+}
+
+/* Given its near copy, a column has nothing left to show, and the two would lose all their edges to
+ * each other. So such an end is also tested given only the other end's neighbours. */
+static chordal_status ask(const chordal_direct *d, workspace *work, const question *q,
+                          answer *found) {
+    TRY(chordal_answer_question(work, q, found));
+    double left[2] = {found->left[0], found->left[1]};
+    for (int i = 0, e = left[1] < left[0]; i < 2 && !is_kept(d, found); i++, e = !e) {
+        question fewer = without_neighbours_of(q, e);
+        answer other;
+        if (left[e] >= NEARLY_DETERMINED || fewer.size == q->size) continue;
+        TRY(chordal_answer_question(work, &fewer, &other));
+        if (other.left[e] < 2 * left[e]) continue; /* those neighbours were not the cause */
+        other.test.p_value = other.test.p_value > 0.5 ? 1 : 2 * other.test.p_value;
+        if (is_kept(d, &other) || isnan(found->test.p_value)) *found = other;
+    }
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair_record *pair) {
+    question q;
+    answer found;
+    TRY(frame_question(d, work, pair, BETWEEN, &q));
+    if (hash_of(&q) == pair->context) return CHORDAL_OK;
+    TRY(ask(d, work, &q, &found));
+    pair->found = found;
+    pair->context = hash_of(&q);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_measure_pair(const chordal_direct *d, workspace *work, pair_record *pair) {
+    question q;
+    answer full;
+    TRY(frame_question(d, work, pair, NEAR, &q));
+    if (hash_of(&q) == pair->context) return CHORDAL_OK;
+    TRY(chordal_answer_question(work, &q, &full));
+    bool crowded_out = MIN(full.left[0], full.left[1]) < NEARLY_DETERMINED &&
+                       full.test.strength < d->least_strength;
+    if (isnan(full.test.strength) || crowded_out) return CHORDAL_OK;
+    pair->found.test.strength = full.test.strength;
+    return CHORDAL_OK;
+}

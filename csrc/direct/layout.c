@@ -1,0 +1,218 @@
+/* Choosing the rows, strata and terms of a test. */
+#include "question.h"
+
+/* A given column whose gaps would leave fewer rows than both of these is used where it is there. */
+static const double ENOUGH_ROWS = 200, ENOUGH_SHARE = 0.2;
+
+/* Strata cost no degrees of freedom of the test, but each uses up a row. */
+static const double ROWS_A_STRATUM = 10;
+/* Finer groups than this would mostly show the strata that they hold. */
+enum { MOST_JOINT_GROUPS = 16 };
+enum { MOST_STRATA = 512, MOST_LABELS = 1 << 18 };
+
+enum {
+    MOST_TERMS = 128,       /* given ones; a test costs their square for each row */
+    MOST_MULTIPLIED = 3,    /* shared neighbours whose products are terms too */
+    MOST_PRODUCT_GROUPS = 8 /* of a category in such a product */
+};
+
+static double weigh_rows(const direct_table *table, const word *mask, const word *also) {
+    double weight = 0;
+    size_t count = 0;
+    for (size_t i = 0; i < table->row_words; i++) {
+        word bits = also ? mask[i] & also[i] : mask[i];
+        if (!table->weights) count += (size_t)count_bits(bits);
+        else
+            for (; bits; bits &= bits - 1) weight += table->weights[64 * i + lowest_bit(bits)];
+    }
+    return weight + (double)count;
+}
+
+/* Keeps the rows that have these columns, and returns whether that was so for all of them. */
+static bool narrow(const direct_table *table, word *mask, const int *columns, int count,
+                   double enough) {
+    bool all = true;
+    for (int i = 0; i < count; i++) {
+        const word *present = table->columns[columns[i]].present;
+        if (!present) continue;
+        if (enough && weigh_rows(table, mask, present) < enough) all = false;
+        else
+            for (size_t k = 0; k < table->row_words; k++) mask[k] &= present[k];
+    }
+    return all;
+}
+
+/* A row serves if it has the pair, the shared neighbours, and the other neighbours of either end.
+ */
+static void choose_rows(const direct_table *table, const question *q, word *mask) {
+    size_t words = table->row_words;
+    word *one = mask + words, *other = one + words;
+    for (size_t i = 0; i < words; i++) mask[i] = ~(word)0 >> (64 - MIN(64, table->rows - 64 * i));
+    narrow(table, mask, q->ends, 2, 0);
+    double enough = MIN(ENOUGH_ROWS, ENOUGH_SHARE * weigh_rows(table, mask, NULL));
+    narrow(table, mask, q->given, q->shared, enough);
+    memcpy(one, mask, words * sizeof *mask);
+    memcpy(other, mask, words * sizeof *mask);
+    bool first = narrow(table, one, q->given + q->shared, q->lesser - q->shared, enough);
+    bool second = narrow(table, other, q->given + q->lesser, q->size - q->lesser, enough);
+    for (size_t i = 0; i < words; i++)
+        mask[i] = first == second ? one[i] | other[i] : first ? one[i] : other[i];
+}
+
+static bool has_gaps_in(const direct_table *table, int column, const word *mask) {
+    const word *present = table->columns[column].present;
+    for (size_t i = 0; present && i < table->row_words; i++)
+        if (mask[i] & ~present[i]) return true;
+    return false;
+}
+
+typedef struct stratifier {
+    const uint32_t *rows;
+    size_t count, strata, groups;
+    uint32_t *labels, *trial; /* by place in `rows` */
+    uint32_t *group_of, *next_group_of;
+} stratifier;
+
+/* Splits the strata by a category, or by the halves of a number, unless that makes too many. A gap
+ * is a level here. */
+static chordal_status split_strata(workspace *work, stratifier *s, const direct_column *column,
+                                   double most, double most_groups, bool *split) {
+    uint32_t levels = 1 + (column->is_number ? 2 : (uint32_t)column->levels), *number, found = 0;
+    size_t labels = s->strata * levels;
+    if (!(*split = labels <= MOST_LABELS)) return CHORDAL_OK;
+    CLAIM(number, work->cells, labels);
+    for (size_t i = 0; i < s->count; i++) {
+        uint32_t cell = column->cells[s->rows[i]];
+        if (column->is_number && cell != GAP) cell = (int)cell > column->knots[0] + HALF_RANGE;
+        number[s->trial[i] = s->labels[i] * levels + MIN(cell, levels - 1)] = 1;
+    }
+    for (size_t l = 0; l < labels; l++) found += number[l];
+    if (!(*split = found <= most)) return CHORDAL_OK;
+    bool grouping = s->groups == s->strata && found <= most_groups;
+    for (uint32_t l = 0, next = 0; l < labels; l++) {
+        if (!number[l]) continue;
+        s->next_group_of[next] = grouping ? next : s->group_of[l / levels];
+        number[l] = next++;
+    }
+    memcpy(s->group_of, s->next_group_of, found * sizeof *s->group_of);
+    for (size_t i = 0; i < s->count; i++) s->labels[i] = number[s->trial[i]];
+    s->strata = found;
+    if (grouping) s->groups = found;
+    return CHORDAL_OK;
+}
+
+static chordal_status sort_by_stratum(workspace *work, const stratifier *s, row_list *list) {
+    uint32_t *ends, *sorted = s->trial;
+    CLAIM(ends, work->ends, s->strata + 1);
+    for (size_t i = 0; i < s->count; i++) ends[s->labels[i] + 1]++;
+    for (size_t k = 1; k < s->strata; k++) ends[k] += ends[k - 1];
+    for (size_t i = 0; i < s->count; i++) sorted[ends[s->labels[i]]++] = s->rows[i];
+    *list = (row_list){sorted, s->count, s->strata, ends};
+    return CHORDAL_OK;
+}
+
+/* Strata take out every joint effect of their categories. Two categories are also compared within
+ * the halves of a shared number, since their association may turn round as it grows. */
+static chordal_status stratify(workspace *work, const question *q, layout *plan, bool *absorbed) {
+    const direct_column *columns = work->table->columns;
+    bool two_categories = !columns[q->ends[0]].is_number && !columns[q->ends[1]].is_number;
+    stratifier s = {plan->rows.rows, plan->rows.count, 1, 1, .labels = NULL};
+    for (int i = 0; i < q->lesser; i++) {
+        const direct_column *column = &columns[q->given[i]];
+        if (column->is_number && !(two_categories && i < q->shared)) continue;
+        if (!s.labels) {
+            size_t most_strata = MIN(s.count, MOST_LABELS);
+            CLAIM(s.labels, work->labels, 2 * s.count);
+            CLAIM(s.group_of, work->sorted, 2 * most_strata);
+            s.trial = s.labels + s.count;
+            s.next_group_of = s.group_of + most_strata;
+        }
+        /* Terms could not stand in for a column with this many levels. */
+        bool many = !column->is_number && column->levels > MOST_GROUPS, split;
+        double most = many && s.strata == 1 ? plan->weight / 2
+                                            : MIN(plan->weight / ROWS_A_STRATUM, MOST_STRATA);
+        double most_groups = i < q->partners ? most : i < q->shared ? MOST_JOINT_GROUPS : 0;
+        TRY(split_strata(work, &s, column, most, most_groups, &split));
+        absorbed[i] = split && !column->is_number;
+    }
+    plan->group_of = s.group_of;
+    plan->groups = s.groups;
+    return s.strata > 1 ? sort_by_stratum(work, &s, &plan->rows) : CHORDAL_OK;
+}
+
+/* Adds the finest factor of a column that fits in the room, if any does. */
+static bool add_factor(const direct_table *table, layout *plan, int column, int detail,
+                       bool presence, double *room) {
+    factor made = chordal_factor(table, column, detail, presence);
+    int coarsest = table->columns[column].is_number ? 1 : 2;
+    while (made.terms > *room && detail > coarsest)
+        made = chordal_factor(table, column, detail /= 2, presence);
+    if (made.terms > *room) return false;
+    *room -= made.terms;
+    plan->factors[plan->count++] = made;
+    return true;
+}
+
+/* Both ends may follow the product of two shared neighbours, or a slope that differs by level. */
+static void add_products(const direct_table *table, const question *q, layout *plan, double room) {
+    for (int i = 1; i < MIN(q->shared, MOST_MULTIPLIED); i++) {
+        for (int j = 0; j < i; j++) {
+            bool second = table->columns[q->given[j]].is_number;
+            int number = q->given[second ? j : i], other = q->given[second ? i : j];
+            int detail = table->columns[other].is_number ? 1 : MOST_PRODUCT_GROUPS;
+            if (table->columns[number].is_number &&
+                add_factor(table, plan, other, detail, false, &room))
+                plan->factors[plan->count - 1].times = number;
+        }
+    }
+}
+
+/* What leaks through a shared neighbour's curve is not small on either side, so it gets the finest
+ * pieces. Their number grows as the root of the rows, which keeps that leak below the noise. */
+static void choose_factors(const direct_table *table, const question *q, const word *mask,
+                           const bool *absorbed, layout *plan, chordal_direct_test *test) {
+    double n = plan->weight - (double)plan->rows.strata + 1;
+    double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS);
+    int pieces = power_of_two_within(0.6 * sqrt(n), 1, MOST_PIECES);
+    for (int i = 0; i < q->size; i++) {
+        int column = q->given[i], detail = i < q->shared ? pieces : MAX(pieces / 4, 1);
+        if (!table->columns[column].is_number)
+            detail = i < q->shared ? MOST_GROUPS : MOST_PIECES / 2;
+        if (absorbed[i] || add_factor(table, plan, column, detail,
+                                      mask && has_gaps_in(table, column, mask), &room))
+            test->given[test->size++] = column;
+    }
+    if (mask && pieces > 2) add_products(table, q, plan, room);
+    for (int e = 0; e < 2; e++) {
+        int detail = table->columns[q->ends[e]].is_number
+                         ? power_of_two_within(n / 8, 1, WINDING_PIECES)
+                         : power_of_two_within(n / 2, 2, MOST_GROUPS);
+        plan->factors[plan->count++] = chordal_factor(table, q->ends[e], detail, false);
+    }
+}
+
+chordal_status chordal_lay_out(workspace *work, const question *q, layout *plan,
+                               chordal_direct_test *test) {
+    const direct_table *table = work->table;
+    bool absorbed[MOST_GIVEN] = {false};
+    word *mask = NULL;
+    *plan = (layout){.rows.strata = 1, .weight = table->weight, .groups = 1};
+    CLAIM(plan->factors, work->factors, MOST_GIVEN + MOST_MULTIPLIED * MOST_MULTIPLIED + 2);
+    if (!table->correlations) {
+        uint32_t *rows;
+        CLAIM(mask, work->masks, 3 * table->row_words);
+        CLAIM(rows, work->rows, table->rows);
+        choose_rows(table, q, mask);
+        size_t count = 0;
+        for (size_t i = 0; i < table->row_words; i++)
+            for (word bits = mask[i]; bits; bits &= bits - 1)
+                rows[count++] = (uint32_t)(64 * i) + (uint32_t)lowest_bit(bits);
+        plan->rows = (row_list){rows, count, 1, NULL};
+        plan->weight = weigh_rows(table, mask, NULL);
+        if (!count) return CHORDAL_OK;
+        TRY(stratify(work, q, plan, absorbed));
+        if (plan->rows.strata == 1 && count == table->rows) plan->rows.rows = NULL;
+    }
+    choose_factors(table, q, mask, absorbed, plan, test);
+    return CHORDAL_OK;
+}

@@ -1,0 +1,310 @@
+/* The screen proposes pairs, and tests on their rows decide.
+ *
+ * Work goes in batches of pairs that share no column, each the best move at both of its ends. That
+ * gives the graph of taking the best move first, and batches do not depend on the workers. */
+#include "search.h"
+
+/* A pair that has been removed this often stays out, which ends any cycle of moves. */
+enum { MOST_REMOVALS = 2, MOST_SWEEPS = 6 };
+
+/* The screen has fewer terms than the test, so it proposes what comes within these factors of the
+ * test's level and of the least strength. */
+static const double LENIENT_LEVEL = 30, LENIENT_STRENGTH = 0.6, MORE_EVIDENCE = 1.25;
+
+typedef struct move {
+    float priority;
+    int ends[2];
+} move;
+
+typedef struct search {
+    chordal_direct *d;
+    arena memory;
+    pool *threads;
+    workspace *work; /* by worker */
+    watch *clock;
+    gram_screen screen;
+    double least_evidence, least_strength; /* of a proposal */
+    int sweep;
+    bool changed;
+
+    shortlist *proposals; /* by column */
+    bool *stale, *busy;   /* by column; the first if its proposals are */
+    move *moves;
+    size_t move_count, move_capacity;
+    size_t *batch; /* columns or records */
+    size_t batch_count, batch_capacity;
+    chordal_status (*step)(struct search *s, workspace *work, size_t item);
+} search;
+
+static void run_step(void *context, int worker, size_t index) {
+    search *s = context;
+    chordal_status status = s->step(s, &s->work[worker], s->batch[index]);
+    if (status) chordal_pool_cancel(s->threads, status);
+}
+
+static chordal_status add_to_batch(search *s, size_t item) {
+    TRY(RESERVE(s->batch, s->batch_capacity, s->batch_count + 1));
+    s->batch[s->batch_count++] = item;
+    return CHORDAL_OK;
+}
+
+static chordal_status run_batch(search *s, chordal_status (*step)(search *, workspace *, size_t)) {
+    s->step = step;
+    return chordal_pool_run(s->threads, run_step, s, s->batch_count, s->clock);
+}
+
+static chordal_status judge_step(search *s, workspace *work, size_t record) {
+    return chordal_judge_pair(s->d, work, &s->d->records[record]);
+}
+
+static chordal_status judge_batch(search *s) {
+    TRY(run_batch(s, judge_step));
+    s->clock->done += s->batch_count;
+    if (s->batch_count) s->clock->order = s->d->records[s->batch[0]].found.test.size;
+    return CHORDAL_OK;
+}
+
+static bool is_open(const search *s, int u, int v) {
+    const pair_record *pair = chordal_find_record(s->d, u, v);
+    return !pair || !(pair->joined || pair->sweep == s->sweep || pair->removals >= MOST_REMOVALS);
+}
+
+/* In a wide table they are its strongest partners, and its neighbours' neighbours. */
+static int list_candidates(const search *s, int column, bool *listed, int *candidates) {
+    const neighbours *near = s->d->near;
+    int count = 0;
+    if (!s->screen.partners) memset(listed, 1, (size_t)s->d->table.count);
+    else {
+        const shortlist *partners = &s->screen.partners[column];
+        for (int i = 0; i < partners->count; i++) listed[partners->best[i].partner] = true;
+        for (size_t i = 0; i < MIN(near[column].count, MOST_GIVEN); i++) {
+            const neighbours *next = &near[near[column].nodes[i]];
+            for (size_t k = 0; k < MIN(next->count, MOST_GIVEN); k++) listed[next->nodes[k]] = true;
+        }
+    }
+    for (int v = 0; v < s->d->table.count; v++)
+        if (listed[v] && v != column && is_open(s, column, v)) candidates[count++] = v;
+    return count;
+}
+
+/* A pair that clearly failed is asked again only if the screen has more to say for it. */
+static bool is_worth_asking(const search *s, int u, int v, float evidence) {
+    const pair_record *pair = chordal_find_record(s->d, u, v);
+    if (!pair || !pair->context || evidence > MORE_EVIDENCE * pair->proposed_with) return true;
+    return pair->found.test.p_value < LENIENT_LEVEL * s->d->level &&
+           pair->found.test.strength >= s->least_strength;
+}
+
+static chordal_status screen_step(search *s, workspace *work, size_t column) {
+    const neighbours *near = &s->d->near[column];
+    int n = s->d->table.count, *candidates;
+    bool *listed;
+    float *evidence;
+    CLAIM(listed, work->marks, n);
+    CLAIM(candidates, work->queue, n);
+    int count = list_candidates(s, (int)column, listed, candidates);
+    CLAIM(evidence, work->candidates, count);
+    TRY(chordal_screen_column(&s->screen, work, (int)column, near->nodes,
+                              (int)MIN(near->count, (size_t)s->d->most_given), candidates, count,
+                              s->least_strength, evidence));
+    s->proposals[column].count = 0;
+    for (int i = 0; i < count; i++)
+        if (evidence[i] > s->least_evidence &&
+            is_worth_asking(s, (int)column, candidates[i], evidence[i]))
+            shortlist_offer(&s->proposals[column], (proposal){candidates[i], evidence[i]});
+    return CHORDAL_OK;
+}
+
+static chordal_status add_move(search *s, float priority, int u, int v) {
+    TRY(RESERVE(s->moves, s->move_capacity, s->move_count + 1));
+    s->moves[s->move_count++] = (move){priority, {MIN(u, v), MAX(u, v)}};
+    return CHORDAL_OK;
+}
+
+static int by_priority(const void *left, const void *right) {
+    const move *a = left, *b = right;
+    if (a->priority != b->priority) return a->priority > b->priority ? -1 : 1;
+    return a->ends[0] != b->ends[0] ? a->ends[0] - b->ends[0] : a->ends[1] - b->ends[1];
+}
+
+/* Fills the batch with the records of the moves that are the best at both of their ends. */
+static chordal_status pick_moves(search *s) {
+    if (s->move_count) qsort(s->moves, s->move_count, sizeof *s->moves, by_priority);
+    memset(s->busy, 0, (size_t)s->d->table.count);
+    s->batch_count = 0;
+    for (size_t i = 0; i < s->move_count; i++) {
+        int u = s->moves[i].ends[0], v = s->moves[i].ends[1];
+        pair_record *pair;
+        if (!s->busy[u] && !s->busy[v]) {
+            TRY(chordal_add_record(s->d, u, v, &pair));
+            TRY(add_to_batch(s, (size_t)(pair - s->d->records)));
+            pair->proposed_with = MAX(s->moves[i].priority, 0);
+        }
+        s->busy[u] = s->busy[v] = true;
+    }
+    s->move_count = 0;
+    return CHORDAL_OK;
+}
+
+/* A column's best proposal that is still open, or NULL. */
+static const proposal *best_open(const search *s, int column) {
+    const shortlist *list = &s->proposals[column];
+    for (int i = 0; i < list->count; i++)
+        if (is_open(s, column, list->best[i].partner)) return &list->best[i];
+    return NULL;
+}
+
+static chordal_status propose(search *s) {
+    s->batch_count = 0;
+    for (int v = 0; v < s->d->table.count; v++) {
+        if (s->stale[v] || (s->proposals[v].count == SHORTLIST && !best_open(s, v)))
+            TRY(add_to_batch(s, (size_t)v));
+        s->stale[v] = false;
+    }
+    TRY(run_batch(s, screen_step));
+    for (int v = 0; v < s->d->table.count; v++) {
+        const proposal *best = best_open(s, v);
+        if (best) TRY(add_move(s, best->evidence, v, best->partner));
+    }
+    return pick_moves(s);
+}
+
+static chordal_status join_if_kept(search *s, pair_record *pair) {
+    if (!is_kept(s->d, &pair->found)) return CHORDAL_OK;
+    s->stale[pair->ends[0]] = s->stale[pair->ends[1]] = s->changed = true;
+    return chordal_join_pair(s->d, pair);
+}
+
+static chordal_status grow(search *s) {
+    s->sweep++;
+    memset(s->stale, 1, (size_t)s->d->table.count);
+    do {
+        TRY(propose(s));
+        TRY(judge_batch(s));
+        for (size_t i = 0; i < s->batch_count; i++) {
+            s->d->records[s->batch[i]].sweep = s->sweep;
+            TRY(join_if_kept(s, &s->d->records[s->batch[i]]));
+        }
+    } while (s->batch_count);
+    return CHORDAL_OK;
+}
+
+static bool is_failing(const chordal_direct *d, const pair_record *pair) {
+    return pair->joined && !pair->required && !is_kept(d, &pair->found);
+}
+
+/* An edge that fails may pass once a worse one has gone. Those that pass wait for the next sweep.
+ */
+static chordal_status shrink(search *s) {
+    chordal_direct *d = s->d;
+    for (bool all = true;; all = false) {
+        s->batch_count = 0;
+        for (size_t i = 0; i < d->record_count; i++)
+            if (all ? d->records[i].joined : is_failing(d, &d->records[i])) TRY(add_to_batch(s, i));
+        if (!s->batch_count) return CHORDAL_OK;
+        TRY(judge_batch(s));
+        for (size_t i = 0; i < s->batch_count; i++) {
+            const pair_record *pair = &d->records[s->batch[i]];
+            if (is_failing(d, pair))
+                TRY(add_move(s, -pair->found.evidence, pair->ends[0], pair->ends[1]));
+        }
+        TRY(pick_moves(s));
+        for (size_t i = 0; i < s->batch_count; i++) chordal_part_pair(d, &d->records[s->batch[i]]);
+        s->changed |= s->batch_count > 0;
+    }
+}
+
+static chordal_status settle(search *s) {
+    for (int sweeps = 0; sweeps < MOST_SWEEPS && s->changed; sweeps++) {
+        s->changed = false;
+        TRY(grow(s));
+        TRY(shrink(s));
+    }
+    return CHORDAL_OK;
+}
+
+/* Each pair of the set that has no edge is to be tested given the rest of it. */
+static chordal_status note_joint_effect(void *context, const int *set, int count) {
+    search *s = context;
+    for (int i = 0; i < count; i++)
+        for (int j = 0; j < i; j++) {
+            pair_record *pair;
+            TRY(chordal_add_record(s->d, set[i], set[j], &pair));
+            if (pair->joined || pair->partner_count) continue;
+            for (int k = 0; k < count; k++)
+                if (k != i && k != j) pair->partners[pair->partner_count++] = set[k];
+            TRY(add_to_batch(s, (size_t)(pair - s->d->records)));
+        }
+    return CHORDAL_OK;
+}
+
+static chordal_status add_joint_effects(search *s) {
+    s->batch_count = 0;
+    TRY(chordal_find_joint_effects(s->d, false, s->clock, note_joint_effect, s));
+    TRY(chordal_find_joint_effects(s->d, true, s->clock, note_joint_effect, s));
+    TRY(judge_batch(s));
+    for (size_t i = 0; i < s->batch_count; i++) {
+        pair_record *pair = &s->d->records[s->batch[i]];
+        TRY(join_if_kept(s, pair));
+        if (!pair->joined) pair->partner_count = 0;
+    }
+    return CHORDAL_OK;
+}
+
+static chordal_status final_step(search *s, workspace *work, size_t record) {
+    pair_record *pair = &s->d->records[record];
+    TRY(chordal_judge_pair(s->d, work, pair));
+    if (!pair->joined && !is_significant(s->d, &pair->found)) return CHORDAL_OK;
+    return pair->joined ? chordal_measure_pair(s->d, work, pair) : CHORDAL_OK;
+}
+
+/* Tests what the screen finds significant at any strength, and measures the edges. */
+static chordal_status finish(search *s) {
+    chordal_direct *d = s->d;
+    size_t known = d->record_count;
+    s->least_strength = 0;
+    s->sweep++;
+    memset(s->stale, 1, (size_t)d->table.count);
+    do {
+        TRY(propose(s));
+        for (size_t i = 0; i < s->batch_count; i++) d->records[s->batch[i]].sweep = s->sweep;
+        TRY(watch_work(s->clock, 1000.0 * d->table.count));
+    } while (s->batch_count);
+    for (size_t i = 0; i < d->record_count; i++) {
+        const pair_record *pair = &d->records[i];
+        if (i >= known || pair->joined || is_significant(d, &pair->found)) TRY(add_to_batch(s, i));
+    }
+    return run_batch(s, final_step);
+}
+
+static chordal_status run_search(search *s, int workers) {
+    int n = s->d->table.count;
+    s->proposals = TAKE(&s->memory, shortlist, n);
+    s->stale = TAKE(&s->memory, bool, n);
+    s->busy = TAKE(&s->memory, bool, n);
+    s->work = TAKE(&s->memory, workspace, workers);
+    TRY(arena_status(&s->memory));
+    TRY(chordal_pool_new(workers, &s->threads));
+    for (int i = 0; i < workers; i++)
+        s->work[i] = (workspace){&s->d->table, s->threads, .clock = i ? NULL : s->clock};
+    /* Chernoff's bound is above the p-value, by this factor or more at the levels in use. */
+    const double slack = 5;
+    s->least_evidence = MAX(-2 * log(s->d->level * LENIENT_LEVEL * slack), 0);
+    s->least_strength = LENIENT_STRENGTH * s->d->least_strength;
+    TRY(chordal_screen_open(&s->screen, s->work, &s->memory));
+    TRY(settle(s));
+    TRY(add_joint_effects(s));
+    TRY(settle(s));
+    return finish(s);
+}
+
+chordal_status chordal_search_direct(chordal_direct *d, int workers, watch *clock) {
+    search s = {.d = d, .clock = clock, .changed = true};
+    chordal_status status = run_search(&s, workers);
+    chordal_pool_free(s.threads);
+    for (int i = 0; s.work && i < workers; i++) chordal_workspace_free(&s.work[i]);
+    free(s.moves);
+    free(s.batch);
+    chordal_arena_free(&s.memory);
+    return status;
+}

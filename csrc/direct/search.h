@@ -1,0 +1,85 @@
+/* The search for the Markov graph of a table: neighbourhoods grow and shrink until nothing changes.
+ * Columns have the numbers of table.h throughout. */
+#ifndef CHORDAL_DIRECT_SEARCH_H
+#define CHORDAL_DIRECT_SEARCH_H
+
+#include "question.h"
+#include "screen.h"
+
+enum { MOST_PARTNERS = 4 };
+
+/* A pair that has been proposed or required. */
+typedef struct pair_record {
+    int ends[2];                                /* ascending */
+    int partners[MOST_PARTNERS], partner_count; /* with which it was proposed for a joint effect */
+    bool joined, required;
+    int removals;
+    int sweep;           /* in which it was last proposed */
+    float proposed_with; /* the evidence of the screen then */
+    uint64_t context;    /* a hash of the question that `found` answers; 0 before there is one */
+    answer found;
+} pair_record;
+
+typedef struct neighbours {
+    int *nodes; /* in the order in which they were joined, and so roughly the strongest first */
+    size_t count, capacity;
+} neighbours;
+
+struct chordal_direct {
+    arena memory; /* holds the object itself */
+    direct_table table;
+    double level;          /* for one pair */
+    double least_strength; /* of an edge that the search keeps */
+    int most_given;
+    neighbours *near;
+
+    pair_record *records;
+    size_t record_count, record_capacity;
+    uint32_t *slots; /* a hash table of 1 + a record's index */
+    size_t slot_count;
+
+    chordal_graph *graph, *weak; /* on the oracle's columns */
+    bool finished;
+};
+
+/* records.c */
+
+/* NULL if the pair has none. Adding a record may move the others. */
+INTERNAL pair_record *chordal_find_record(const chordal_direct *d, int u, int v);
+INTERNAL chordal_status chordal_add_record(chordal_direct *d, int u, int v, pair_record **out);
+INTERNAL chordal_status chordal_join_pair(chordal_direct *d, pair_record *pair);
+INTERNAL void chordal_part_pair(chordal_direct *d, pair_record *pair);
+
+/* judge.c */
+
+static inline bool is_significant(const chordal_direct *d, const answer *found) {
+    return found->test.p_value <= d->level;
+}
+
+static inline bool is_kept(const chordal_direct *d, const answer *found) {
+    return is_significant(d, found) && found->test.strength >= d->least_strength;
+}
+
+/* Tests the pair given the neighbours that lie between its ends, unless that is what `found` has.
+ */
+INTERNAL chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work,
+                                           pair_record *pair);
+
+/* After that, replaces its strength and sign by those given all the neighbours of both ends. */
+INTERNAL chordal_status chordal_measure_pair(const chordal_direct *d, workspace *work,
+                                             pair_record *pair);
+
+/* joint.c */
+
+typedef chordal_status joint_effect_fn(void *context, const int *columns, int count);
+
+/* Reports sets of categories whose members depend on one another more together than in pairs: with
+ * `around_edges` those in which two are joined, and otherwise any, as far as the work allows. */
+INTERNAL chordal_status chordal_find_joint_effects(const chordal_direct *d, bool around_edges,
+                                                   watch *clock, joint_effect_fn *report,
+                                                   void *context);
+
+/* search.c: the edges are then the joined records, each with its final figures */
+INTERNAL chordal_status chordal_search_direct(chordal_direct *d, int workers, watch *clock);
+
+#endif
