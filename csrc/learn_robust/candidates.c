@@ -11,6 +11,24 @@ void chordal_add_candidate(robust *b, int u, int v, answer_id id) {
             (candidate){.u = MIN(u, v), .v = MAX(u, v), .answer = id};
 }
 
+void chordal_start_waiting(robust *b, const candidate *c) {
+    pair_state *pair = pair_of(b, c->u, c->v);
+    if (pair->waiting ||
+        has_ended(b->inquiry, RESERVE(b->waiting, b->waiting_capacity, b->waiting_count + 1)))
+        return;
+    b->waiting[b->waiting_count++] = *c;
+    pair->waiting = (uint32_t)b->waiting_count;
+}
+
+void chordal_stop_waiting(robust *b, int u, int v) {
+    uint32_t place = pair_of(b, u, v)->waiting;
+    if (!place) return;
+    const candidate *last = &b->waiting[--b->waiting_count];
+    pair_of(b, last->u, last->v)->waiting = place;
+    b->waiting[place - 1] = *last;
+    pair_of(b, u, v)->waiting = 0;
+}
+
 void chordal_keep_candidates(robust *b, bool dependent) {
     size_t kept = 0;
     for (size_t i = 0; i < b->candidate_count; i++)
@@ -50,12 +68,11 @@ bool chordal_try_move(robust *b, int u, int v, answer_id id) {
     move_graph *g = &b->graph;
     int size = chordal_check_move(g, u, v, b->common);
     if (size < 0 || chordal_recall(b, u, v, b->common, size) != id) return false;
-    if (is_edge(g, u, v) == is_dependent(b, id) ||
-        has_ended(b->inquiry, chordal_flip_edge(g, u, v)))
-        return false;
+    if (is_edge(g, u, v) == is_dependent(b, id) || !chordal_change_edge(b, u, v)) return false;
     pair_state *pair = pair_of(b, u, v);
     if (is_edge(g, u, v)) pair->admitted = id;
     else pair->removals++;
-    for (int i = 0; !is_edge(g, u, v) && i < size; i++) b->separations[b->common[i]]++;
+    for (int i = 0; !is_edge(g, u, v) && i < size; i++)
+        b->favour[b->common[i]] = log2(1 + ++b->separations[b->common[i]]);
     return true;
 }

@@ -52,14 +52,13 @@ static bool join(robust *b, int u, int target, answer_id id) {
     while (!is_edge(g, u, target)) {
         int size, next = chordal_next_towards(g, u, target, b->common, &size);
         if (size >= b->max_width || size > b->inquiry->max_order ||
-            is_marked(g, g->forbidden, u, next) ||
-            has_ended(b->inquiry, chordal_flip_edge(g, u, next)))
+            is_marked(g, g->forbidden, u, next) || !chordal_change_edge(b, u, next))
             break;
         pair_of(b, u, next)->admitted = next == target ? id : 0;
         added[count++] = next;
     }
     if (is_edge(g, u, target)) return true;
-    while (count) chordal_flip_edge(g, u, added[--count]);
+    while (count) chordal_change_edge(b, u, added[--count]);
     return false;
 }
 

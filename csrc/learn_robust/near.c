@@ -9,17 +9,9 @@ static const double RANKS_A_ROUND = 0.3;
 static void queue_additions(robust *b) {
     move_graph *g = &b->graph;
     b->candidate_count = 0;
-    for (int u = 0; u < g->nodes && goes_on(b); u++) {
-        b->listed.count = 0;
-        FOR_NEIGHBOURS (via, g, u)
-            has_ended(b->inquiry, chordal_list_additions(g, u, via, true, &b->listed));
-        for (size_t i = 0; i < b->listed.count; i++) {
-            move pair = b->listed.items[i];
-            int size = chordal_check_move_locally(g, pair.u, pair.v, b->common);
-            if (size >= 0)
-                chordal_add_candidate(b, pair.u, pair.v,
-                                      chordal_queue(b, pair.u, pair.v, b->common, size));
-        }
+    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->additions, &u, &v);) {
+        int size = is_edge(g, u, v) ? -1 : chordal_check_move(g, u, v, b->common);
+        if (size > 0) chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
     }
 }
 
@@ -45,14 +37,24 @@ static answer_id find_exchange(robust *b, const candidate *c) {
 /* Exchanges mend a wrong graph without widening it, so while there is one, nothing else is added.
  */
 static bool make_exchanges(robust *b) {
+    size_t first = b->answers.count, kept = 0;
+    bool hopeful = false, changed = false;
     for (size_t i = 0; i < b->candidate_count && goes_on(b); i++)
-        find_exchange(b, &b->candidates[i]);
+        hopeful |= find_exchange(b, &b->candidates[i]) != 0;
     if (!chordal_ask_queued(b)) return false;
-    bool changed = false;
+    for (size_t i = first; i < b->answers.count; i++)
+        hopeful |= is_independent(b, (answer_id)i + 1);
+    for (size_t i = 0; hopeful && i < b->candidate_count && goes_on(b); i++)
+        if (find_exchange(b, &b->candidates[i])) b->candidates[kept++] = b->candidates[i];
+    b->candidate_count = kept;
+    chordal_sort_candidates(b);
     memset(b->touched, 0, (size_t)b->graph.nodes * sizeof *b->touched);
     for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
         const candidate *c = &b->candidates[i];
-        if (b->touched[c->u] || b->touched[c->v]) continue;
+        if (b->touched[c->u] || b->touched[c->v]) {
+            note_pair(b, &b->additions, c->u, c->v);
+            continue;
+        }
         answer_id id = find_exchange(b, c);
         if (!id || !chordal_try_move(b, c->u, c->v, c->answer)) continue;
         const answer *leaving = answer_of(b, id);
@@ -63,63 +65,74 @@ static bool make_exchanges(robust *b) {
     return changed;
 }
 
-/* A plain "dependent" may come from a test at a lax level, which errs on some of the many pairs
- * with one common neighbour. So such a pair is asked about again, given also each one neighbour of
- * its ends, and is dropped if that yields a witness. */
-static bool confirm_candidates(robust *b) {
-    move_graph *g = &b->graph;
-    for (int answered = 0; answered < 2 && chordal_ask_queued(b); answered++) {
-        for (size_t i = 0; i < 2 * b->candidate_count && goes_on(b); i++) {
-            candidate *c = &b->candidates[i / 2];
-            int size = chordal_common_neighbours(g, c->u, c->v, b->common),
-                end = i % 2 ? c->u : c->v;
-            if (size != 1 || b->inquiry->max_order < 2) continue;
-            if (chordal_find_witness(b, c->u, c->v, b->common, size)) c->answer = 0;
-            FOR_NEIGHBOURS (w, g, end)
-                if (c->answer && w != b->common[0])
-                    chordal_queue(b, c->u, c->v, b->other, list_with(b->common, size, w, b->other));
-        }
-    }
-    chordal_keep_candidates(b, true);
-    return !b->inquiry->status;
-}
-
 /* Low orders go first. But where answers say nothing of strength, that would thicken the wrong
  * parts of the graph evenly. So there, a node that has separated many pairs may run ahead by some
  * orders, and the part that is right grows outwards from it. */
-static void favour_separating_nodes(robust *b) {
-    for (size_t i = 0; i < b->candidate_count; i++) {
-        candidate *c = &b->candidates[i];
-        if (answer_of(b, c->answer)->test.p_value == 0)
-            c->rank[0] -= log2(1 + MAX(b->separations[c->u], b->separations[c->v]));
+static double favoured_rank(const robust *b, const candidate *c) {
+    bool tied = c->rank[1] == 0;
+    return c->rank[0] - (tied ? MAX(b->favour[c->u], b->favour[c->v]) : 0);
+}
+
+/* Makes the foremost of the waiting additions the candidates, in order. */
+static void take_foremost(robust *b) {
+    double least = INFINITY;
+    for (size_t i = 0; i < b->waiting_count; i++)
+        least = MIN(least, favoured_rank(b, &b->waiting[i]));
+    b->candidate_count = 0;
+    if (has_ended(b->inquiry, RESERVE(b->candidates, b->candidate_capacity, b->waiting_count)))
+        return;
+    for (size_t i = 0; i < b->waiting_count; i++) {
+        double rank = favoured_rank(b, &b->waiting[i]);
+        if (rank > least + RANKS_A_ROUND) continue;
+        b->candidates[b->candidate_count] = b->waiting[i];
+        b->candidates[b->candidate_count++].rank[0] = rank;
     }
     chordal_sort_candidates(b);
+}
+
+/* A plain "dependent" may come from a test at a lax level, which errs on some of the many pairs
+ * with one common neighbour. So such a pair is asked about again, given also each one neighbour of
+ * its ends, and is dropped if that yields a witness. */
+static bool is_confirmed(robust *b, const candidate *c) {
+    move_graph *g = &b->graph;
+    if (b->has_p_values || b->inquiry->max_order < 2 ||
+        chordal_check_move(g, c->u, c->v, b->common) != 1)
+        return true;
+    if (chordal_find_witness(b, c->u, c->v, b->common, 1)) return false;
+    for (int i = 0; i < 2; i++)
+        FOR_NEIGHBOURS (w, g, i ? c->u : c->v)
+            if (w != b->common[0])
+                chordal_queue(b, c->u, c->v, b->other, list_with(b->common, 1, w, b->other));
+    return chordal_ask_queued(b) && !chordal_find_witness(b, c->u, c->v, b->common, 1);
 }
 
 /* Only the foremost additions are made, and a node gains one edge at a time, as that edge may
  * explain the other dependences around it. */
 static bool make_additions(robust *b) {
-    double last_rank = INFINITY;
-    favour_separating_nodes(b);
+    bool changed = false;
     memset(b->touched, 0, (size_t)b->graph.nodes * sizeof *b->touched);
-    for (size_t i = 0;
-         i < b->candidate_count && b->candidates[i].rank[0] <= last_rank && goes_on(b); i++) {
-        const candidate *c = &b->candidates[i];
-        if (answer_of(b, c->answer)->size >= b->max_width || b->touched[c->u] || b->touched[c->v] ||
-            !chordal_try_move(b, c->u, c->v, c->answer))
-            continue;
-        b->touched[c->u] = b->touched[c->v] = true;
-        last_rank = MIN(last_rank, c->rank[0] + RANKS_A_ROUND);
+    while (!changed && b->waiting_count && goes_on(b)) {
+        take_foremost(b);
+        for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
+            const candidate *c = &b->candidates[i];
+            if (b->touched[c->u] || b->touched[c->v]) continue;
+            chordal_stop_waiting(b, c->u, c->v);
+            if (is_confirmed(b, c) && chordal_try_move(b, c->u, c->v, c->answer))
+                changed = b->touched[c->u] = b->touched[c->v] = true;
+        }
     }
-    return last_rank < INFINITY;
+    return changed;
 }
 
 bool chordal_add_near_edges(robust *b) {
     queue_additions(b);
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, true);
-    for (size_t i = 0; i < b->candidate_count; i++)
-        chordal_rank_by_strength(b, &b->candidates[i], answer_of(b, b->candidates[i].answer)->size);
-    chordal_sort_candidates(b);
-    return make_exchanges(b) || ((b->has_p_values || confirm_candidates(b)) && make_additions(b));
+    for (size_t i = 0; i < b->candidate_count; i++) {
+        candidate *c = &b->candidates[i];
+        int order = answer_of(b, c->answer)->size;
+        chordal_rank_by_strength(b, c, order);
+        if (order < b->max_width) chordal_start_waiting(b, c);
+    }
+    return make_exchanges(b) || make_additions(b);
 }

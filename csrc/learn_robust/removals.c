@@ -16,15 +16,22 @@ bool chordal_is_more_independent(const robust *b, answer_id first, answer_id sec
     return independent_share(b, a) > independent_share(b, other);
 }
 
+static bool is_removable(robust *b, int u, int v) {
+    const move_graph *g = &b->graph;
+    int W = g->words;
+    if (!is_edge(g, u, v) || is_marked(g, g->required, u, v)) return false;
+    set_and(b->sets, ROW(g->adjacent, u, W), ROW(g->adjacent, v, W), W);
+    return is_complete(g->adjacent, b->sets, W);
+}
+
 bool chordal_remove_edges(robust *b, int most_removals) {
     move_graph *g = &b->graph;
     b->candidate_count = 0;
-    for (int u = 0; u < g->nodes && goes_on(b); u++) {
-        FOR_NEIGHBOURS (v, g, u) {
-            if (v < u || pair_of(b, u, v)->removals >= most_removals) continue;
-            int size = chordal_check_move(g, u, v, b->common);
-            if (size >= 0) chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
-        }
+    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->removals, &u, &v);) {
+        if (!is_removable(b, u, v) || pair_of(b, u, v)->removals >= most_removals) continue;
+        int size = chordal_common_neighbours(g, u, v, b->common);
+        chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
+        chordal_note_exchanges(b, u, v);
     }
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, false);
@@ -72,7 +79,7 @@ bool chordal_replace_chords(robust *b) {
         find_rival(b, c->u, c->v, &size, &rival);
         answer_id id = chordal_recall(b, rival.u, rival.v, b->other, size);
         if (!id || !chordal_is_more_independent(b, c->answer, id)) continue;
-        if (has_ended(b->inquiry, chordal_flip_edge(g, rival.u, rival.v))) return false;
+        if (!chordal_change_edge(b, rival.u, rival.v)) return false;
         pair_of(b, rival.u, rival.v)->admitted = is_dependent(b, id) ? id : 0;
         return chordal_try_move(b, c->u, c->v, c->answer);
     }

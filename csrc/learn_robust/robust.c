@@ -6,6 +6,11 @@
 
 #include "state.h"
 
+static pair_set take_pair_set(arena *memory, int nodes) {
+    word *rows = take_sets(memory, (size_t)nodes + 1, words_for(nodes));
+    return (pair_set){rows, rows ? ROW(rows, nodes, words_for(nodes)) : NULL};
+}
+
 static chordal_status open_state(robust *b, arena *memory) {
     const run *r = b->r;
     chordal_learner options = *r->options;
@@ -15,6 +20,10 @@ static chordal_status open_state(robust *b, arena *memory) {
     b->common = TAKE(memory, int, n);
     b->other = TAKE(memory, int, n);
     b->separations = TAKE(memory, int, n);
+    b->favour = TAKE(memory, double, n);
+    b->sets = take_sets(memory, SCRATCH_SETS, b->graph.words);
+    b->additions = take_pair_set(memory, n);
+    b->removals = take_pair_set(memory, n);
     b->touched = TAKE(memory, bool, n);
     b->dependent = take_sets(memory, n, b->graph.words);
     b->has_p_values = r->oracle && r->oracle->kind->test;
@@ -33,9 +42,12 @@ static chordal_status run_stages(robust *b) {
     TRY(chordal_start_from_required(&b->graph, &monitor));
     /* An exchange passes through a graph that is one wider. */
     b->graph.max_width++;
+    chordal_note_everything(b);
     while (chordal_remove_edges(b, MOST_REMOVALS) || chordal_add_near_edges(b) ||
            chordal_add_distant_edges(b) || chordal_replace_chords(b))
         continue;
+    for (int v = 0, W = b->graph.words; v < b->graph.nodes; v++)
+        chordal_note_pairs(b, &b->removals, v, ROW(b->graph.adjacent, v, W));
     while (chordal_remove_edges(b, INT_MAX)) continue;
     return b->inquiry->status ? b->inquiry->status : b->withheld ? CHORDAL_STOPPED : CHORDAL_OK;
 }
@@ -98,7 +110,7 @@ chordal_status chordal_learn_robustly(run *r) {
     chordal_answers_free(&b.answers);
     free(b.older);
     free(b.candidates);
-    free(b.listed.items);
+    free(b.waiting);
     chordal_arena_free(&memory);
     return status;
 }

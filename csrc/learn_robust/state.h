@@ -18,7 +18,7 @@
 #include "../run/run.h"
 #include "../search/moves.h"
 
-enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
+enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256, SCRATCH_SETS = 6 };
 
 /* 1 + an answer's number in the table, or 0 for none. */
 typedef uint32_t answer_id;
@@ -26,6 +26,7 @@ typedef uint32_t answer_id;
 typedef struct pair_state {
     answer_id newest;   /* starts a chain through `older` */
     answer_id admitted; /* the answer that last brought the edge in; 0 if it came as fill */
+    uint32_t waiting;   /* 1 + its place among the waiting additions, or 0 */
     uint8_t removals;
     bool excluded; /* a distant pair that is not to be joined again */
 } pair_state;
@@ -36,6 +37,12 @@ typedef struct candidate {
     answer_id answer;
     double rank[4]; /* the lower goes first, entry by entry */
 } candidate;
+
+/* A pair is in it if either end's row has the other. */
+typedef struct pair_set {
+    word *rows;
+    word *used; /* the nodes whose rows may have any */
+} pair_set;
 
 typedef struct robust {
     run *r;
@@ -58,10 +65,15 @@ typedef struct robust {
 
     candidate *candidates;
     size_t candidate_count, candidate_capacity;
-    move_list listed;
+    pair_set additions, removals; /* the pairs to look at again */
+    candidate *waiting; /* dependent pairs that could be joined when they were last looked at */
+    size_t waiting_count, waiting_capacity;
+
+    word *sets;          /* SCRATCH_SETS rows */
     int *common, *other; /* scratch, each with room for all nodes */
     bool *touched;
     int *separations; /* by node: how many edges have been removed given it */
+    double *favour;   /* by node: log2(1 + that) */
     word *dependent;  /* the pairs that are, given nothing */
 } robust;
 
@@ -99,6 +111,11 @@ static inline int list_with(const int *list, int size, int v, int *out) {
     return size + 1;
 }
 
+static inline void note_pair(const robust *b, pair_set *noted, int u, int v) {
+    set_add(ROW(noted->rows, u, b->graph.words), v, b->graph.words);
+    set_add(noted->used, u, b->graph.words);
+}
+
 /* questions.c; `given` is ascending */
 INTERNAL chordal_status chordal_open_askers(robust *b, arena *memory);
 INTERNAL void chordal_close_askers(robust *b);
@@ -111,7 +128,19 @@ INTERNAL answer_id chordal_recall(const robust *b, int u, int v, const int *give
 /* The latest independent answer whose given nodes include all of `common`. */
 INTERNAL answer_id chordal_find_witness(const robust *b, int u, int v, const int *common, int size);
 
+/* changes.c */
+/* Adds or removes an edge, by a legal move. False if memory ran out, which undoing cannot. */
+INTERNAL bool chordal_change_edge(robust *b, int u, int v);
+INTERNAL void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others);
+/* Notes the additions for which a removable edge could be exchanged. */
+INTERNAL void chordal_note_exchanges(robust *b, int u, int v);
+INTERNAL void chordal_note_everything(robust *b);
+/* False if there is none left. */
+INTERNAL bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v);
+
 /* candidates.c */
+INTERNAL void chordal_start_waiting(robust *b, const candidate *c);
+INTERNAL void chordal_stop_waiting(robust *b, int u, int v);
 INTERNAL void chordal_add_candidate(robust *b, int u, int v, answer_id id);
 /* Keeps those whose answer is as wanted. */
 INTERNAL void chordal_keep_candidates(robust *b, bool dependent);
