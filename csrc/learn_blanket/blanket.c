@@ -175,7 +175,7 @@ static int next_node(const run *r) {
     return best;
 }
 
-static chordal_status close_all(run *r) {
+chordal_status chordal_close_blankets(run *r) {
     workspace *own = r->own;
     int n = r->graph->nodes, W = r->graph->words;
     int highest = MIN(r->inquiry.max_order, n), limit = MIN(FIRST_LIMIT, highest);
@@ -201,7 +201,7 @@ static chordal_status close_all(run *r) {
 chordal_status chordal_learn_blankets(run *r) {
     chordal_monitor monitor = chordal_monitor_of(&r->inquiry);
     triangulation_request any_width = {.max_width = CHORDAL_MAX_NODES};
-    chordal_status status = close_all(r);
+    chordal_status status = chordal_close_blankets(r);
     if (!status) status = chordal_fill_minimally(r->graph, any_width, &monitor);
     return chordal_fill_if_stopped(r, status);
 }

@@ -6,4 +6,7 @@
 INTERNAL chordal_status chordal_prepare_blankets(run *r, arena *memory);
 INTERNAL chordal_status chordal_learn_blankets(run *r);
 
+/* The same without the triangulation: it leaves the Markov graph. */
+INTERNAL chordal_status chordal_close_blankets(run *r);
+
 #endif

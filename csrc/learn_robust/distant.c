@@ -87,6 +87,7 @@ static bool drop_contradicted(robust *b) {
         for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
             candidate *c = &b->candidates[i];
             bool at_u = is_contradicted(b, c->u, c->v), at_v = is_contradicted(b, c->v, c->u);
+            pair_of(b, c->u, c->v)->contradicted = at_u && at_v;
             if (at_u && at_v) c->answer = 0;
         }
     }

@@ -104,15 +104,19 @@ static void ask_batch(robust *b, size_t count) {
             options->prefetch(options->prefetch_context, &b->answers, b->answered, count, &monitor);
         if (returned != CHORDAL_CONTINUE) has_ended(q, status_of_refusal(returned));
     }
-    if (b->threads && !q->status) {
+    bool side_by_side = b->threads && count > 1;
+    if (side_by_side && !q->status) {
         has_ended(q, chordal_pool_run(b->threads, ask_on_worker, b, count, &q->clock));
         for (size_t i = 0; i < count; i++)
             if (!isnan(batch[i].test.p_value)) count_tests(q, batch[i].size, 1);
     }
-    for (size_t i = 0; !b->threads && i < count && may_ask(q, batch[i].size); i++) {
+    for (size_t i = 0; !side_by_side && i < count && may_ask(q, batch[i].size); i++) {
         has_ended(q, ask_one(b, b->askers, &batch[i]));
         count_tests(q, batch[i].size, 1);
     }
+    for (size_t i = 0; i < count; i++)
+        b->blind_answers +=
+            batch[i].size && batch[i].test.p_value == 0 && !isfinite(batch[i].test.statistic);
     b->answered += count;
 }
 

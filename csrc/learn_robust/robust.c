@@ -26,6 +26,8 @@ static chordal_status open_state(robust *b, arena *memory) {
     b->removals = take_pair_set(memory, n);
     b->touched = TAKE(memory, bool, n);
     b->dependent = take_sets(memory, n, b->graph.words);
+    b->blankets = take_sets(memory, n, b->graph.words);
+    b->direct = take_sets(memory, n, b->graph.words);
     b->has_p_values = r->oracle && r->oracle->kind->test;
     b->level = options.criterion_value / (double)MAX(pair_count(n), 1);
     if (options.required) b->graph.required = options.required->adjacent;
@@ -34,6 +36,8 @@ static chordal_status open_state(robust *b, arena *memory) {
     options.max_order = INT_MAX;
     b->max_width = r->oracle ? chordal_width_cap(&options, r->oracle).width : options.max_width;
     b->graph.max_width = b->max_width;
+    options.max_width = CHORDAL_MAX_NODES;
+    b->testable_order = (r->oracle ? chordal_width_cap(&options, r->oracle).width : n) - 1;
     return chordal_open_askers(b, memory);
 }
 
@@ -43,12 +47,14 @@ static chordal_status run_stages(robust *b) {
     /* An exchange passes through a graph that is one wider. */
     b->graph.max_width++;
     chordal_note_everything(b);
-    while (chordal_remove_edges(b, MOST_REMOVALS) || chordal_add_near_edges(b) ||
-           chordal_add_distant_edges(b) || chordal_replace_chords(b))
+    while (chordal_restart_if_lost(b) || chordal_remove_edges(b, MOST_REMOVALS) ||
+           chordal_add_near_edges(b) || chordal_add_distant_edges(b) || chordal_replace_chords(b))
         continue;
     for (int v = 0, W = b->graph.words; v < b->graph.nodes; v++)
         chordal_note_pairs(b, &b->removals, v, ROW(b->graph.adjacent, v, W));
     while (chordal_remove_edges(b, INT_MAX)) continue;
+    memcpy(b->direct, b->graph.adjacent, matrix_bytes(b->r->graph));
+    if (b->r->decisions && !b->inquiry->status) chordal_find_direct_edges(b);
     return b->inquiry->status ? b->inquiry->status : b->withheld ? CHORDAL_STOPPED : CHORDAL_OK;
 }
 
@@ -58,8 +64,15 @@ static answer_id latest_answered(const robust *b, int u, int v) {
     return id;
 }
 
-/* The question given the common neighbours speaks for a pair, wherever it agrees with the graph. */
+/* A verdict speaks for a pair. Without one the question given the common neighbours does, wherever
+ * it agrees with the graph. */
 static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *id) {
+    if ((*id = pair_of(b, u, v)->verdict)) {
+        bool dependent = is_dependent(b, *id);
+        if (is_edge(&b->graph, u, v))
+            return dependent ? CHORDAL_REASON_DEPENDENT : CHORDAL_REASON_FILL;
+        return dependent ? CHORDAL_REASON_EXCLUDED : CHORDAL_REASON_SEPARATED;
+    }
     int size = chordal_common_neighbours(&b->graph, u, v, b->common);
     *id = chordal_recall(b, u, v, b->common, size);
     if (is_edge(&b->graph, u, v)) {
@@ -70,10 +83,18 @@ static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *
         return CHORDAL_REASON_FILL;
     }
     if (!is_independent(b, *id)) *id = chordal_find_witness(b, u, v, b->common, size);
+    if (!*id) *id = chordal_find_direct_witness(b, u, v);
     if (*id) return CHORDAL_REASON_SEPARATED;
     *id = latest_answered(b, u, v);
     if (!is_dependent(b, *id)) *id = 0;
     return finished ? CHORDAL_REASON_EXCLUDED : CHORDAL_REASON_UNDECIDED;
+}
+
+static bool is_direct(const robust *b, int u, int v, chordal_reason reason) {
+    const move_graph *g = &b->graph;
+    if (is_marked(g, g->forbidden, u, v)) return false;
+    return is_marked(g, g->required, u, v) || reason == CHORDAL_REASON_DEPENDENT ||
+           is_dependent(b, pair_of(b, u, v)->verdict);
 }
 
 static chordal_status record_decisions(robust *b, decisions *table, bool finished) {
@@ -83,7 +104,7 @@ static chordal_status record_decisions(robust *b, decisions *table, bool finishe
         for (int u = 0; u < v; u++) {
             answer_id id;
             chordal_reason reason = decide(b, u, v, finished, &id);
-            if (reason == CHORDAL_REASON_DEPENDENT)
+            if (is_direct(b, u, v, reason))
                 link_pair(table->direct->adjacent, u, v, b->graph.words);
             const answer *a = id ? answer_of(b, id) : NULL;
             chordal_test test = a && b->has_p_values ? a->test : (chordal_test){NAN, NAN, NAN};

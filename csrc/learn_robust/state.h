@@ -4,8 +4,8 @@
  * question of its pair given their common neighbours. No answer is final: when those neighbours
  * change, the pair is asked about again. That is why a wrong answer stays local.
  *
- * It ends. A pair's edge is removed at most MOST_REMOVALS times, so additions run out too. A last
- * stage only removes.
+ * It ends. It restarts at most once, and otherwise a pair's edge is removed at most MOST_REMOVALS
+ * times, so additions run out too. A last stage only removes.
  *
  * It is right on exact answers. Additions go on until each absent pair has a witness: a set that
  * holds all its common neighbours, and given which it is independent. Neighbours in an undirected
@@ -26,9 +26,11 @@ typedef uint32_t answer_id;
 typedef struct pair_state {
     answer_id newest;   /* starts a chain through `older` */
     answer_id admitted; /* the answer that last brought the edge in; 0 if it came as fill */
+    answer_id verdict;  /* the one that says whether the pair depends directly, or 0 */
     uint32_t waiting;   /* 1 + its place among the waiting additions, or 0 */
     uint8_t removals;
-    bool excluded; /* a distant pair that is not to be joined again */
+    bool excluded;     /* a distant pair that is not to be joined again */
+    bool contradicted; /* other answers showed its dependence to be an error */
 } pair_state;
 
 /* A move, and what speaks for it. */
@@ -49,6 +51,7 @@ typedef struct robust {
     inquiry *inquiry;
     move_graph graph;
     int max_width;
+    int testable_order; /* the highest that a table's rows allow */
     unsigned steps;
     double level;                /* dependent means a p-value of at most this */
     bool has_p_values, withheld; /* the second: max_order kept a question back */
@@ -75,6 +78,11 @@ typedef struct robust {
     int *separations; /* by node: how many edges have been removed given it */
     double *favour;   /* by node: log2(1 + that) */
     word *dependent;  /* the pairs that are, given nothing */
+
+    size_t blind_answers; /* dependent given some nodes, with nothing to say how strongly */
+    bool sought_blankets, has_blankets;
+    word *blankets; /* the graph that they make */
+    word *direct;   /* the Markov graph */
 } robust;
 
 static inline pair_state *pair_of(const robust *b, int u, int v) {
@@ -149,6 +157,17 @@ INTERNAL void chordal_rank_by_strength(const robust *b, candidate *c, double gro
 INTERNAL void chordal_sort_candidates(robust *b);
 /* Makes the move, if it is still legal and still rests on the same answer. */
 INTERNAL bool chordal_try_move(robust *b, int u, int v, answer_id id);
+
+/* direct.c */
+/* Turns `direct`, a copy of the finished graph, into the Markov graph, and leaves verdicts. */
+INTERNAL void chordal_find_direct_edges(robust *b);
+/* As chordal_find_witness, for the common neighbours in `direct`. */
+INTERNAL answer_id chordal_find_direct_witness(robust *b, int u, int v);
+
+/* restart.c */
+/* Searches once in a run. False if that needed too high an order, or the run has ended. */
+INTERNAL bool chordal_find_blankets(robust *b);
+INTERNAL bool chordal_restart_if_lost(robust *b);
 
 /* removals.c */
 INTERNAL bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
