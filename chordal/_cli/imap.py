@@ -53,5 +53,7 @@ def run(given: argparse.Namespace) -> int:
     else:
         result = _learn_promptly(oracle, options.limits(given))
     fields = output.result_fields(result) | {"fill": fill_edges(graph, result.graph)}
+    if result.direct is not None:
+        fields["direct"] = result.direct.edges
     output.deliver(fields, given, result.write)
     return 0

@@ -89,6 +89,15 @@ static void grow(robust *b) {
     }
 }
 
+/* The chordal graph's edges were singled out by other answers, and the few of them that are fill
+ * give few chances to err. So alpha is shared among those edges alone, which keeps true ones that a
+ * larger set has weakened. */
+static double level_for_edges(const robust *b) {
+    size_t ends = 0;
+    for (int v = 0; v < b->graph.nodes; v++) ends += b->graph.neighbours[v].count;
+    return b->r->options->criterion_value / (double)MAX(ends / 2, 1);
+}
+
 /* Decides the noted edges that need no order above `limit`, and notes the others again. */
 static void shrink(robust *b, int limit) {
     b->candidate_count = 0;
@@ -97,11 +106,17 @@ static void shrink(robust *b, int limit) {
         chordal_add_candidate(b, u, v, may_fit ? queue_separator(b, u, v, true, limit) : 0);
     }
     if (!chordal_ask_queued(b)) return;
+    double edge_level = level_for_edges(b);
     for (size_t i = 0; i < b->candidate_count; i++) {
         const candidate *c = &b->candidates[i];
-        if (c->answer) pair_of(b, c->u, c->v)->verdict = c->answer;
-        else note_pair(b, &b->removals, c->u, c->v);
-        if (is_independent(b, c->answer)) unlink_pair(b->direct, c->u, c->v, b->graph.words);
+        if (!c->answer) {
+            note_pair(b, &b->removals, c->u, c->v);
+            continue;
+        }
+        pair_of(b, c->u, c->v)->verdict = c->answer;
+        double level = is_edge(&b->graph, c->u, c->v) ? edge_level : b->level;
+        if (answer_of(b, c->answer)->test.p_value > level)
+            unlink_pair(b->direct, c->u, c->v, b->graph.words);
     }
 }
 

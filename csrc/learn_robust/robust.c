@@ -68,7 +68,7 @@ static answer_id latest_answered(const robust *b, int u, int v) {
  * it agrees with the graph. */
 static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *id) {
     if ((*id = pair_of(b, u, v)->verdict)) {
-        bool dependent = is_dependent(b, *id);
+        bool dependent = is_marked(&b->graph, b->direct, u, v);
         if (is_edge(&b->graph, u, v))
             return dependent ? CHORDAL_REASON_DEPENDENT : CHORDAL_REASON_FILL;
         return dependent ? CHORDAL_REASON_EXCLUDED : CHORDAL_REASON_SEPARATED;
@@ -94,7 +94,7 @@ static bool is_direct(const robust *b, int u, int v, chordal_reason reason) {
     const move_graph *g = &b->graph;
     if (is_marked(g, g->forbidden, u, v)) return false;
     return is_marked(g, g->required, u, v) || reason == CHORDAL_REASON_DEPENDENT ||
-           is_dependent(b, pair_of(b, u, v)->verdict);
+           (pair_of(b, u, v)->verdict && is_marked(g, b->direct, u, v));
 }
 
 static chordal_status record_decisions(robust *b, decisions *table, bool finished) {
