@@ -98,12 +98,12 @@ static bool is_confirmed(robust *b, const candidate *c) {
     if (b->has_p_values || b->inquiry->max_order < 2 ||
         chordal_check_move(g, c->u, c->v, b->common) != 1)
         return true;
-    if (chordal_find_witness(b, c->u, c->v, b->common, 1)) return false;
+    if (find_witness(b, c->u, c->v, b->common, 1)) return false;
     for (int i = 0; i < 2; i++)
         FOR_NEIGHBOURS (w, g, i ? c->u : c->v)
             if (w != b->common[0])
                 chordal_queue(b, c->u, c->v, b->other, list_with(b->common, 1, w, b->other));
-    return chordal_ask_queued(b) && !chordal_find_witness(b, c->u, c->v, b->common, 1);
+    return chordal_ask_queued(b) && !find_witness(b, c->u, c->v, b->common, 1);
 }
 
 /* Only the foremost additions are made, and a node gains one edge at a time, as that edge may

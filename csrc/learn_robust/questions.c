@@ -47,10 +47,11 @@ answer_id chordal_queue(robust *b, int u, int v, const int *given, int size) {
     return pair_of(b, u, v)->newest = id;
 }
 
-answer_id chordal_find_witness(const robust *b, int u, int v, const int *common, int size) {
+answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common, int size,
+                                     int largest) {
     for (answer_id id = pair_of(b, u, v)->newest; id; id = b->older[id - 1]) {
-        if (!is_independent(b, id)) continue;
         const answer *a = answer_of(b, id);
+        if (!is_independent(b, id) || a->size > largest) continue;
         const int *given = given_in(&b->answers, a);
         int found = 0;
         for (int i = 0; i < a->size && found < size; i++) found += given[i] == common[found];

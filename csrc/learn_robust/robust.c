@@ -20,6 +20,7 @@ static chordal_status open_state(robust *b, arena *memory) {
     b->common = TAKE(memory, int, n);
     b->other = TAKE(memory, int, n);
     b->separations = TAKE(memory, int, n);
+    b->degree = TAKE(memory, int, n);
     b->favour = TAKE(memory, double, n);
     b->sets = take_sets(memory, SCRATCH_SETS, b->graph.words);
     b->additions = take_pair_set(memory, n);
@@ -53,7 +54,6 @@ static chordal_status run_stages(robust *b) {
     for (int v = 0, W = b->graph.words; v < b->graph.nodes; v++)
         chordal_note_pairs(b, &b->removals, v, ROW(b->graph.adjacent, v, W));
     while (chordal_remove_edges(b, INT_MAX)) continue;
-    memcpy(b->direct, b->graph.adjacent, matrix_bytes(b->r->graph));
     if (b->r->decisions && !b->inquiry->status) chordal_find_direct_edges(b);
     return b->inquiry->status ? b->inquiry->status : b->withheld ? CHORDAL_STOPPED : CHORDAL_OK;
 }
@@ -79,11 +79,11 @@ static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *
         if (is_independent(b, *id)) return CHORDAL_REASON_FILL;
         if (!is_dependent(b, *id)) *id = pair_of(b, u, v)->admitted;
         if (*id) return CHORDAL_REASON_DEPENDENT;
-        *id = chordal_find_witness(b, u, v, NULL, 0);
+        *id = find_witness(b, u, v, NULL, 0);
         return CHORDAL_REASON_FILL;
     }
-    if (!is_independent(b, *id)) *id = chordal_find_witness(b, u, v, b->common, size);
-    if (!*id) *id = chordal_find_direct_witness(b, u, v);
+    if (!is_independent(b, *id)) *id = find_witness(b, u, v, b->common, size);
+    if (!*id && finished) *id = chordal_find_direct_witness(b, u, v);
     if (*id) return CHORDAL_REASON_SEPARATED;
     *id = latest_answered(b, u, v);
     if (!is_dependent(b, *id)) *id = 0;

@@ -83,6 +83,7 @@ typedef struct robust {
     bool sought_blankets, has_blankets;
     word *blankets; /* the graph that they make */
     word *direct;   /* the Markov graph */
+    int *degree;    /* by node, in that */
 } robust;
 
 static inline pair_state *pair_of(const robust *b, int u, int v) {
@@ -133,8 +134,14 @@ INTERNAL answer_id chordal_queue(robust *b, int u, int v, const int *given, int 
 /* Asks all that is queued. False once the run has ended. */
 INTERNAL bool chordal_ask_queued(robust *b);
 INTERNAL answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
-/* The latest independent answer whose given nodes include all of `common`. */
-INTERNAL answer_id chordal_find_witness(const robust *b, int u, int v, const int *common, int size);
+/* The latest independent answer whose given nodes include all of `common`, and number at most
+ * `largest`. */
+INTERNAL answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common,
+                                              int size, int largest);
+
+static inline answer_id find_witness(const robust *b, int u, int v, const int *common, int size) {
+    return chordal_find_small_witness(b, u, v, common, size, b->graph.nodes);
+}
 
 /* changes.c */
 /* Adds or removes an edge, by a legal move. False if memory ran out, which undoing cannot. */
@@ -159,9 +166,9 @@ INTERNAL void chordal_sort_candidates(robust *b);
 INTERNAL bool chordal_try_move(robust *b, int u, int v, answer_id id);
 
 /* direct.c */
-/* Turns `direct`, a copy of the finished graph, into the Markov graph, and leaves verdicts. */
+/* Once the chordal graph is finished, fills in `direct` and the verdicts. */
 INTERNAL void chordal_find_direct_edges(robust *b);
-/* As chordal_find_witness, for the common neighbours in `direct`. */
+/* As find_witness, for the common neighbours in `direct`. */
 INTERNAL answer_id chordal_find_direct_witness(robust *b, int u, int v);
 
 /* restart.c */
