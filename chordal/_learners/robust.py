@@ -13,6 +13,7 @@ from chordal._learners.batches import Batches
 from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
 from chordal._learners.learner import Limits
 from chordal._learners.progress import ProgressOption
+from chordal._learners.resolution import resolution_notices
 from chordal._learners.result import Result
 from chordal._oracles.basic import FunctionOracle, Oracle
 from chordal._oracles.function_test import FunctionTest
@@ -28,6 +29,9 @@ class Robust(ConstrainedLearner):
     ends, whatever the answers. On exact answers from an undirected graph or a DAG, the result is a
     minimal chordal I-map. No question is asked twice.
 
+    It then finds `Result.direct`, the Markov graph, which neither chordality nor `max_width`
+    constrains. That has the required edges and no forbidden one.
+
     Parameters
     ----------
     alpha : float, default 0.05
@@ -36,7 +40,8 @@ class Robust(ConstrainedLearner):
     required, forbidden : iterable of pairs, default ()
         Edges to keep, which are completed to a chordal graph if need be, and edges to avoid.
     max_width : int, optional
-        No clique has more nodes than this plus one.
+        No clique has more nodes than this plus one. The direct edges may need questions of a
+        higher order, which only `max_order` bounds.
     workers : int, default 1
         Threads that ask the questions of a batch side by side. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
@@ -127,24 +132,11 @@ class Robust(ConstrainedLearner):
                 handle.set_prefetch(batches.prefetch)
             asked = batches.handle if batches else oracle._handle
             result = self._constrained_run(handle, oracle, asked, limits, progress)
-        if isinstance(oracle._handle, _core.FunctionTestHandle) and not result.graph.edges:
-            result.notices += self._resolution_notices(oracle._handle)
-            warn(result.notices)
+        if isinstance(oracle._handle, _core.FunctionTestHandle):
+            notices = list(resolution_notices(oracle._handle, result._outcome, self.alpha))
+            result.notices += notices
+            warn(notices)
         return result
-
-    def _resolution_notices(self, test: _core.FunctionTestHandle) -> Iterator[str]:
-        """A permutation test has a least p-value, which may be too large to count."""
-        p_values = sorted(figures[2] for *_, figures in test.answers())
-        pairs = len(test.labels) * (len(test.labels) - 1) // 2
-        if (
-            pairs > 1
-            and len(p_values) > 1
-            and self.alpha / pairs < p_values[0] == p_values[1] <= self.alpha
-        ):
-            yield (
-                f"no edge was found: one needs a p-value of at most {self.alpha / pairs:.2g}, and "
-                f"the test's stop at {p_values[0]:.2g}; give it more permutations, or raise alpha"
-            )
 
     def __getstate__(self) -> tuple[Any, ...]:
         """An executor belongs to its process, and stays behind."""

@@ -253,3 +253,28 @@ def test_learn_searches_by_likelihood_where_there_is_one():
 def test_p_values_that_cannot_be_small_enough_get_a_notice():
     with pytest.warns(ChordalWarning, match="at most 0.0011.*stop at 0.01"):
         assert not learn(FunctionTest(lambda *q: 0.01, range(10))).graph.edges
+
+
+@pytest.mark.parametrize("number", [float, np.float32])
+@pytest.mark.parametrize("permutations", [100, 199, 1000])
+def test_edges_that_rest_on_a_permutation_p_value_of_zero_get_a_notice(permutations, number):
+    rng = np.random.default_rng(0)
+
+    def p_value(x, y, given):
+        return 0.0 if (x, y) == (0, 1) else number(rng.integers(permutations + 1) / permutations)
+
+    with pytest.warns(ChordalWarning, match=f"steps of 1/{permutations:,},.*3,800 permutations"):
+        result = learn(FunctionTest(p_value, range(20)))
+    assert result.graph.has_edge(0, 1)
+    assert len(result.notices) == 1
+
+
+@pytest.mark.parametrize("steps", [1, 2, 5000, 2**53])
+def test_zeros_that_can_be_trusted_get_no_notice(steps):
+    rng = np.random.default_rng(0)
+
+    def p_value(x, y, given):
+        return 0.0 if (x, y) == (0, 1) else rng.integers(1, steps + 1) / steps
+
+    result = learn(FunctionTest(p_value, range(20)))
+    assert (result.graph.has_edge(0, 1), result.notices) == (True, [])
