@@ -31,7 +31,7 @@ static bool is_settled(robust *b, int u, int v) {
     if (is_edge(&b->graph, u, v)) return false;
     if (pair_of(b, u, v)->contradicted) return true;
     int largest = b->has_blankets ? b->graph.nodes : MIN(b->degree[u], b->degree[v]);
-    return chordal_find_small_witness(b, u, v, b->common, list_common(b, u, v), largest);
+    return has_witness(b, u, v, b->common, list_common(b, u, v), largest);
 }
 
 /* Lists the minimal separator of u and v that is next to u, were they not adjacent. */
@@ -164,7 +164,7 @@ void chordal_find_direct_edges(robust *b) {
     int W = b->graph.words;
     for (int u = 0; u < b->graph.nodes; u++)
         FOR_NEIGHBOURS (v, &b->graph, u)
-            if (b->has_blankets ? linked(b->blankets, u, v, W) : !find_witness(b, u, v, NULL, 0))
+            if (b->has_blankets ? linked(b->blankets, u, v, W) : !pair_of(b, u, v)->least_witness)
                 set_add(ROW(b->direct, u, W), v, W);
     for (int pass = 0; pass < MOST_PASSES && (grow(b) || !pass); pass++) shrink(b);
 }

@@ -27,7 +27,7 @@ static bool find_violations(robust *b) {
             if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v) || pair_of(b, u, v)->excluded)
                 continue;
             int size = chordal_common_neighbours(g, u, v, b->common);
-            if (!find_witness(b, u, v, b->common, size))
+            if (!has_witness(b, u, v, b->common, size, g->nodes))
                 chordal_add_candidate(b, u, v, queue_separator(b, u, v, true));
         }
     }

@@ -6,12 +6,36 @@
 /* Less than one, so that additions of different orders do not share a round. */
 static const double RANKS_A_ROUND = 0.3;
 
+enum { COMMON, LAST_COMMON, SIDE, OPEN, FRONTIER };
+
+#define SET(row) ROW(b->sets, row, W)
+
+/* Whether the pair has common neighbours, and they separate it. A path around them would run among
+ * the nodes adjacent to them all. What u reaches there serves all its pairs with the same set. */
+static bool may_join(robust *b, int u, int v, int *last_u) {
+    const move_graph *g = &b->graph;
+    int W = g->words;
+    if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v)) return false;
+    set_and(SET(COMMON), ROW(g->adjacent, u, W), ROW(g->adjacent, v, W), W);
+    if (set_is_empty(SET(COMMON), W)) return false;
+    if (u != *last_u || !set_equal(SET(COMMON), SET(LAST_COMMON), W)) {
+        *last_u = u;
+        set_copy(SET(LAST_COMMON), SET(COMMON), W);
+        set_fill(SET(OPEN), g->nodes, W);
+        FOR_EACH (w, SET(COMMON), W) set_and(SET(OPEN), SET(OPEN), ROW(g->adjacent, w, W), W);
+        take_component(g->adjacent, u, SET(SIDE), SET(OPEN), SET(FRONTIER), W);
+    }
+    return !set_has(SET(SIDE), v, W);
+}
+
 static void queue_additions(robust *b) {
-    move_graph *g = &b->graph;
+    int W = b->graph.words, last_u = -1;
     b->candidate_count = 0;
     for (int u, v; goes_on(b) && chordal_take_pair(b, &b->additions, &u, &v);) {
-        int size = is_edge(g, u, v) ? -1 : chordal_check_move(g, u, v, b->common);
-        if (size > 0) chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
+        if (!may_join(b, u, v, &last_u)) continue;
+        int size = set_to_list(SET(COMMON), b->common, W);
+        if (size <= b->max_width)
+            chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
     }
 }
 

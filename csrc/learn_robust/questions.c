@@ -31,6 +31,7 @@ void chordal_close_askers(robust *b) {
 }
 
 answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size) {
+    if (!pair_of(b, u, v)->newest) return 0;
     const answer *known = chordal_answers_find(&b->answers, MIN(u, v), MAX(u, v), given, size);
     return known ? (answer_id)(known - b->answers.items) + 1 : 0;
 }
@@ -95,6 +96,12 @@ static int poll_ahead(void *context, uint64_t ready, int order) {
     return reply_for_status(status);
 }
 
+static void take_stock(robust *b, const answer *a) {
+    int *least = &pair_of(b, a->x, a->y)->least_witness;
+    if (a->test.p_value > b->level && (!*least || a->size < *least)) *least = 1 + a->size;
+    if (a->size && a->test.p_value == 0 && !isfinite(a->test.statistic)) b->blind_answers++;
+}
+
 static void ask_batch(robust *b, size_t count) {
     inquiry *q = b->inquiry;
     const chordal_learner *options = b->r->options;
@@ -115,9 +122,7 @@ static void ask_batch(robust *b, size_t count) {
         has_ended(q, ask_one(b, b->askers, &batch[i]));
         count_tests(q, batch[i].size, 1);
     }
-    for (size_t i = 0; i < count; i++)
-        b->blind_answers +=
-            batch[i].size && batch[i].test.p_value == 0 && !isfinite(batch[i].test.statistic);
+    for (size_t i = 0; i < count; i++) take_stock(b, &batch[i]);
     b->answered += count;
 }
 

@@ -70,7 +70,8 @@ static void restart_from(robust *b, const chordal_graph *start) {
     memcpy(g->adjacent, start->adjacent, matrix_bytes(start));
     b->waiting_count = 0;
     for (size_t i = 0; i < pair_count(g->nodes); i++)
-        b->pairs[i] = (pair_state){.newest = b->pairs[i].newest};
+        b->pairs[i] =
+            (pair_state){.newest = b->pairs[i].newest, .least_witness = b->pairs[i].least_witness};
     for (int u = 0; u < g->nodes; u++)
         FOR_EACH (v, ROW(b->blankets, u, g->words), g->words)
             if (is_dependent(b, pair_of(b, u, v)->newest))

@@ -28,6 +28,7 @@ typedef struct pair_state {
     answer_id admitted; /* the answer that last brought the edge in; 0 if it came as fill */
     answer_id verdict;  /* the one that says whether the pair depends directly, or 0 */
     uint32_t waiting;   /* 1 + its place among the waiting additions, or 0 */
+    int least_witness;  /* 1 + the fewest nodes given which it was independent, or 0 */
     uint8_t removals;
     bool excluded;     /* a distant pair that is not to be joined again */
     bool contradicted; /* other answers showed its dependence to be an error */
@@ -141,6 +142,14 @@ INTERNAL answer_id chordal_find_small_witness(const robust *b, int u, int v, con
 
 static inline answer_id find_witness(const robust *b, int u, int v, const int *common, int size) {
     return chordal_find_small_witness(b, u, v, common, size, b->graph.nodes);
+}
+
+/* Most pairs have no common neighbour, and need no walk through their answers. */
+static inline bool has_witness(const robust *b, int u, int v, const int *common, int size,
+                               int largest) {
+    int least = pair_of(b, u, v)->least_witness - 1;
+    if (least < 0 || least > largest) return false;
+    return !size || chordal_find_small_witness(b, u, v, common, size, largest);
 }
 
 /* changes.c */

@@ -5,12 +5,13 @@
 #include "../base/random.h"
 
 enum { FIRST_SLOTS = 256 };
+static const uint64_t ODD_FACTOR = 0x9e3779b97f4a7c15u;
 
 /* The question's slot, or the empty one where it belongs. */
 static uint32_t *slot_of(const answer_table *table, int x, int y, const int *given, int size) {
     uint64_t hash = scramble((uint64_t)x << 32 | (uint64_t)y);
-    for (int i = 0; i < size; i++) hash = scramble(hash + (uint64_t)given[i] + 1);
-    for (;; hash++) {
+    for (int i = 0; i < size; i++) hash = (hash + (uint64_t)given[i] + 1) * ODD_FACTOR;
+    for (hash = scramble(hash);; hash++) {
         uint32_t *slot = table->slots + (hash & (table->slot_count - 1));
         if (!*slot) return slot;
         const answer *a = &table->items[*slot - 1];
