@@ -126,7 +126,7 @@ def networks() -> None:
             yield [
                 name,
                 len(dag.nodes),
-                *(f"{r.tests:,}; {r.max_order}; {r.width}; {duration(time)}" for time, r in results),
+                *(f"{r.tests:,}; {r.max_order}; {r.width}; {duration(t)}" for t, r in results),
             ]
 
     header = ["network", "nodes", "Robust, DAG", "Robust, moral graph", "FullOrder"]

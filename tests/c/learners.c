@@ -6,7 +6,7 @@ enum { NODES = 70, RING = 7 };
 
 static chordal_status learn_ring(int method, uint64_t max_tests) {
     chordal_status status;
-    chordal_graph *graph = NULL;
+    chordal_graph *graph = NULL, *direct = NULL;
     chordal_oracle *oracle = NULL;
     chordal_learner *learner = NULL;
     chordal_result *result = NULL;
@@ -27,11 +27,15 @@ static chordal_status learn_ring(int method, uint64_t max_tests) {
         CHECK(reason == CHORDAL_REASON_SEPARATED);
         OK(chordal_oracle_ask(oracle, 0, NODES - 1, set, size, &size));
         CHECK(size == 1);
+        OK(chordal_result_direct(result, &direct));
+        CHECK(!direct == (method < CHORDAL_FULL_ORDER));
+        CHECK(!direct || chordal_graph_edges(direct) == NODES);
     }
 done:
     chordal_result_free(result);
     chordal_learner_free(learner);
     chordal_oracle_free(oracle);
+    chordal_graph_free(direct);
     chordal_graph_free(graph);
     return status;
 }

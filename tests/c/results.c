@@ -72,7 +72,8 @@ static void print_tables(int columns) {
 
 static void print_graphs(int nodes, double chance) {
     static const chordal_method METHODS[] = {CHORDAL_MINIMAL_IMAP, CHORDAL_SPLITTING_PAPER,
-                                             CHORDAL_SPLITTING_FRUGAL, CHORDAL_ROBUST};
+                                             CHORDAL_SPLITTING_FRUGAL, CHORDAL_ROBUST,
+                                             CHORDAL_BLANKET};
     chordal_family *family;
     chordal_graph *graph, *filled;
     MUST(chordal_family_random(nodes, chance, 3, 1, &family));

@@ -74,3 +74,19 @@ def test_triangulate_and_imap_of_a_dag(command, data):
         command.json("triangulate", network)["edges"],
     )
     assert "FullOrder" in command("imap", network, "--dag", "--method", "recovery")[2]
+
+
+@pytest.mark.parametrize("method", ["blanket", "robust", "full-order"])
+def test_imap_tells_direct_edges_from_fill(command, pentagon, method):
+    fields = command.json("imap", pentagon, "--method", method)
+    sides = [list(edge) for edge in read_graph(pentagon).edges]
+    assert (fields["method"], fields["direct"], len(fields["fill"])) == (method, sides, 2)
+    summary = command("imap", pentagon, "--method", method)[1]
+    assert "direct" in summary
+    assert "fill" in summary
+
+
+def test_blanket_finds_the_moral_graph_of_a_dag(command, data):
+    network = data / "networks" / "alarm.bif.gz"
+    fields = command.json("imap", network, "--dag", "--method", "blanket")
+    assert fields["direct"] == [list(edge) for edge in read_graph(network).edges]

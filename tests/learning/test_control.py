@@ -14,6 +14,7 @@ from samples import cycle, grid, narrow_graph, small_graphs
 from timeouts import CLOCK_TICK, TIMEOUTS
 
 from chordal import (
+    Blanket,
     FunctionOracle,
     Graph,
     InputError,
@@ -70,7 +71,7 @@ def test_timeout(learner):
     assert "ended before" in str(result.explain((6, 6), (6, 7)))
 
 
-@each_learner
+@pytest.mark.parametrize("learner", [Recovery(), *IMAP_LEARNERS, Blanket()], ids=repr)
 def test_a_timeout_ends_the_run_soon_after_the_answer_that_outlasts_it(learner):
     separated, slow = SeparationOracle(grid(4, 4)).independent, 150
 
