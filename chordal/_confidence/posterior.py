@@ -2,8 +2,9 @@
 
 import math
 import os
+import time
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from numpy.typing import NDArray
 from chordal import _core
 from chordal._checks import as_list, one_of, real_number, whole_number
 from chordal._confidence.confidence import Confidence, pair_index, pairs_at
+from chordal._confidence.dismissal import dismissal_notices, dismissed_edges
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
-from chordal._families.interface import DataTest
 from chordal._families.preparing import prepare
 from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
 from chordal._support import brief, option
 from chordal._tables.options import Names, table_options
+from chordal._tables.screening.scales import use_orders
 from chordal._tables.table import Table
 
 _MOST_EXACT_BY_DEFAULT, _MOST_COLUMNS = 8, 5000
@@ -45,7 +47,7 @@ def _nodes_without_rows(table: Any, weights: Any, ignore: Any) -> list[Hashable]
     return [name for name in columns if name not in as_list(ignore) + [weights] * named] or None
 
 
-def _test_on(table: Table) -> DataTest:
+def _of_one_kind(table: Table) -> Table:
     """Numbers that are far from normal become normal scores."""
     if len(table.codes) and len(table.numbers):
         raise InputError(
@@ -59,22 +61,45 @@ def _test_on(table: Table) -> DataTest:
             f"pass {option('missing', 'drop')}"
         )
     if not len(table.numbers):
-        return search_test(replace(table, family="discrete"))
+        return replace(table, family="discrete")
     scores = table.numbers.copy() if table.family != "gaussian" else table.numbers
     for (column, _), values in zip(table.cells(), scores, strict=True):
         if column.ranked or column.kind == "ordinal":
             values[:] = np.nan_to_num(_core.normal_scores(values, table.weights))
-    return search_test(replace(table, family="gaussian", numbers=scores))
+    return replace(table, family="gaussian", numbers=scores)
 
 
-def _edge_indices(matrix: bytes, nodes: int) -> NDArray[Any]:
-    words = np.frombuffer(matrix, np.uint64).astype("<u8").view(np.uint8).reshape(nodes, -1)
-    u, v = np.nonzero(np.unpackbits(words, axis=1, bitorder="little"))
-    return np.array(pair_index(u[u < v], v[u < v]))
+def _varying(table: Table) -> list[Hashable]:
+    """The data say nothing of a constant's edges, which would keep the prior's probability."""
+    varying = [column.name for column, cells in table.cells() if cells.min() < cells.max()]
+    return varying or table.nodes[:1]
+
+
+def _as_scales(table: Table) -> Table | None:
+    """If the levels of every column have an order, as any two have."""
+    ordered = (n in table.orders or len(table.columns[n].levels) <= 2 for n in table.nodes)
+    if not (table.orders and all(ordered)):
+        return None
+    return replace(use_orders(table, dict.fromkeys(table.nodes, "stated")), family="mixed")
+
+
+def _edge_indices(matrix: bytes, places: NDArray[np.intp]) -> NDArray[Any]:
+    """Node v of the matrix is column places[v]."""
+    words = np.frombuffer(matrix, np.uint64).astype("<u8").view(np.uint8).reshape(len(places), -1)
+    u, v = (places[ends] for ends in np.nonzero(np.unpackbits(words, axis=1, bitorder="little")))
+    return np.array(pair_index(u[u < v], v[u < v]))[np.lexsort((v[u < v], u[u < v]))]
+
+
+def _by_columns(of_pairs: NDArray[Any], places: NDArray[np.intp], columns: int) -> NDArray[Any]:
+    """Each chain's figures for the pairs of `places`, among those of all the columns."""
+    u, v = (places[ends] for ends in pairs_at(np.arange(of_pairs.shape[1])))
+    spread = np.zeros((len(of_pairs), pair_index(0, columns)))
+    spread[:, pair_index(np.minimum(u, v), np.maximum(u, v))] = of_pairs
+    return spread
 
 
 def _top_graphs(
-    best: list[tuple[float, float, bytes]], nodes: int, log_odds: float
+    best: list[tuple[float, float, bytes]], places: NDArray[np.intp], log_odds: float
 ) -> list[tuple[NDArray[Any], float, float]]:
     """Visits give these graphs' share of the posterior, and their scores divide it among them."""
     if not best:
@@ -82,7 +107,7 @@ def _top_graphs(
     scores, visits, matrices = zip(*best, strict=True)
     shares = np.exp(np.array(scores) - scores[0])
     chances = (shares * sum(visits) / shares.sum()).tolist()
-    edges = (_edge_indices(matrix, nodes) for matrix in matrices)
+    edges = (_edge_indices(matrix, places) for matrix in matrices)
     return [(e, p, s - log_odds * len(e)) for e, p, s in zip(edges, chances, scores, strict=True)]
 
 
@@ -96,6 +121,82 @@ def _agreement(by_chain: NDArray[Any], nodes: list[Hashable]) -> tuple[float, li
         f"{u!r} and {v!r} (by {widest:.2f}), so those probabilities are not to be trusted: give "
         "more steps (--steps), or use bootstrap"
     ]
+
+
+@dataclass(frozen=True)
+class _Job:
+    method: str
+    pseudo_count: float
+    log_odds: float
+    max_width: int | None
+    steps: int | None
+    chains: int
+    workers: int
+    seed: int
+    timeout: float
+    progress: ProgressOption
+
+    def after(self, start: float) -> "_Job":
+        """With the time that is left."""
+        return replace(self, timeout=max(self.timeout - (time.monotonic() - start), 0))
+
+    def _is_exact(self, count: int) -> bool:
+        exact = self.method == "exact" or (
+            self.method == "auto" and count <= _MOST_EXACT_BY_DEFAULT
+        )
+        if count > (most := _core.MAX_ENUMERATED_NODES if exact else _MOST_COLUMNS):
+            raise InputError(
+                f"the {'exact' if exact else 'sampled'} posterior takes at most {most:,} columns, "
+                f"and there are {count:,}: use {'the method sample' if exact else 'bootstrap'}"
+            )
+        return exact
+
+    def run(self, nodes: list[Hashable], table: Table | None) -> Confidence:
+        """With no table it is the prior. The notices are only those of the run."""
+        test, handle, places = None, None, np.arange(len(nodes))
+        varying = nodes if table is None else _varying(table)
+        count, exact = len(varying), self._is_exact(len(varying))
+        if table is not None:
+            test, wanted = search_test(table), set(varying)
+            # Random steps name nodes by number, so the data have to decide the numbers.
+            places = np.array([v for v in test._handle.column_order() if nodes[v] in wanted])
+            handle = search_test(table.only([nodes[v] for v in places]))._handle
+        usual_steps = min(max(_STEPS_A_PAIR * pair_index(0, count), _LEAST_STEPS), _MOST_STEPS)
+        with reporter(self.progress, "graphs" if exact else "steps") as report:
+            by_chain, best, done, finished = _core.posterior(
+                handle,
+                count,
+                report,
+                max_width=count if self.max_width is None else min(self.max_width, count),
+                pseudo_count=self.pseudo_count,
+                log_odds=self.log_odds,
+                timeout=self.timeout,
+                graphs=min(_MOST_GRAPHS, 5 + 8 * _BYTES_OF_GRAPHS // count**2),
+                chains=0 if exact else self.chains,
+                workers=self.workers,
+                steps=self.steps or usual_steps,
+                seed=self.seed,
+            )
+            report_last(report, {0: done})
+        by_chain = _by_columns(by_chain, places, len(nodes))
+        begun = by_chain[~np.isnan(by_chain).any(axis=1)]
+        disagreement, doubts = (None, []) if len(begun) < 2 else _agreement(begun, nodes)
+        if not finished:
+            doubts.append(
+                "the run ended early, so "
+                + ("the chains may not have settled" if len(begun) else "there is no answer")
+            )
+        return Confidence(
+            tuple(nodes),
+            "exact" if exact else "sample",
+            done,
+            finished,
+            disagreement,
+            doubts,
+            np.minimum((begun if len(begun) else by_chain).mean(axis=0), 1),
+            test,
+            _top_graphs(best, places, self.log_odds),
+        )
 
 
 def posterior(
@@ -114,7 +215,7 @@ def posterior(
     progress: ProgressOption = None,
     discrete: Names = None,
     continuous: Names = None,
-    ordinal: Names = False,
+    ordinal: Names = ...,
     ignore: Names = None,
     transform: bool = True,
     outliers: str = "keep",
@@ -138,8 +239,8 @@ def posterior(
     Parameters
     ----------
     table : table or path
-        It is read as by `learn`, but by default no outliers are set aside and no scales are sought.
-        With no rows, the result is the prior.
+        It is read as by `learn`, but by default no outliers are set aside. With no rows, the result
+        is the prior. A constant column is joined to nothing.
     pseudo_count : float, default 1
         How many rows the prior is worth. For categories it is spread evenly over the cells. Numbers
         are standardised, and their covariance matrix has this plus 2 degrees of freedom and the
@@ -166,8 +267,9 @@ def posterior(
     progress : bool or callable, optional
         True for a bar, or a function of a `Progress`, whose `tests` counts steps or graphs.
     discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
-        How to read the columns, as for `learn`, but with ``ordinal=False`` and
-        ``outliers="keep"`` by default.
+        How to read the columns, as for `learn`, but with ``outliers="keep"`` by default. Unless
+        `ordinal` is given, ratings are categories, and are read as scales only if the posterior
+        would otherwise dismiss a strong edge.
     missing, missing_values : optional
         How to treat gaps, as for `learn`.
     sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
@@ -186,7 +288,7 @@ def posterior(
     Warns
     -----
     ChordalWarning
-        If the chains disagree.
+        If the chains disagree, or a pair that is plainly dependent gets a low probability.
 
     Examples
     --------
@@ -201,53 +303,40 @@ def posterior(
     if not real_number("pseudo_count", pseudo_count, most=1e12) > 1e-100 or edge_prior in (0, 1):
         raise InputError("pseudo_count must be above 0, and edge_prior above 0 and below 1")
     check_progress(progress)
-    test, notices = None, []
-    if not (nodes := _nodes_without_rows(table, weights, ignore)):
-        ready = prepare(table, FAMILIES, **table_options(locals()))
-        test, nodes, notices = _test_on(ready), ready.nodes, ready.notices
-        warn(notices if ready is not table else [])
-    count, log_odds = len(nodes), math.log(edge_prior / (1 - edge_prior))
-    exact = method == "exact" or (method == "auto" and count <= _MOST_EXACT_BY_DEFAULT)
-    if count > (most := _core.MAX_ENUMERATED_NODES if exact else _MOST_COLUMNS):
-        raise InputError(
-            f"the {'exact' if exact else 'sampled'} posterior takes at most {most:,} columns, and "
-            f"there are {count:,}: use {'the method sample' if exact else 'bootstrap'}"
-        )
-    usual_steps = min(max(_STEPS_A_PAIR * pair_index(0, count), _LEAST_STEPS), _MOST_STEPS)
-    with reporter(progress, "graphs" if exact else "steps") as report:
-        by_chain, best, done, finished = _core.posterior(
-            None if test is None else test._handle,
-            count,
-            report,
-            max_width=count
-            if max_width is None
-            else min(whole_number("max_width", max_width), count),
-            pseudo_count=pseudo_count,
-            log_odds=log_odds,
-            timeout=math.inf if timeout is None else real_number("timeout", timeout),
-            graphs=min(_MOST_GRAPHS, 5 + 8 * _BYTES_OF_GRAPHS // count**2),
-            chains=whole_number("chains", chains, 2, 64) * (not exact),
-            workers=whole_number("workers", workers, 1, _core.MAX_WORKERS),
-            steps=usual_steps if steps is None else whole_number("steps", steps, 1, 2**60),
-            seed=whole_number("seed", seed, most=2**64 - 1),
-        )
-        report_last(report, {0: done})
-    begun = by_chain[~np.isnan(by_chain).any(axis=1)]
-    disagreement, doubts = (None, []) if len(begun) < 2 else _agreement(begun, nodes)
-    if not finished:
-        doubts.append(
-            "the run ended early, so "
-            + ("the chains may not have settled" if len(begun) else "there is no answer")
-        )
-    warn(doubts)
-    return Confidence(
-        tuple(nodes),
-        "exact" if exact else "sample",
-        done,
-        finished,
-        disagreement,
-        notices + doubts,
-        np.minimum((begun if len(begun) else by_chain).mean(axis=0), 1),
-        test,
-        _top_graphs(best, count, log_odds),
+    job = _Job(
+        method,
+        pseudo_count,
+        math.log(edge_prior / (1 - edge_prior)),
+        None if max_width is None else whole_number("max_width", max_width),
+        None if steps is None else whole_number("steps", steps, 1, 2**60),
+        whole_number("chains", chains, 2, 64),
+        whole_number("workers", workers, 1, _core.MAX_WORKERS),
+        whole_number("seed", seed, most=2**64 - 1),
+        math.inf if timeout is None else real_number("timeout", timeout),
+        progress,
     )
+    if nodes := _nodes_without_rows(table, weights, ignore):
+        found = job.run(nodes, None)
+        warn(found.notices)
+        return found
+    reading = table_options(locals())
+    if ordinal is ...:
+        reading |= {"ordinal": None, "seek_scales": False}
+    ready = prepare(table, FAMILIES, **reading)
+    start, one_kind = time.monotonic(), _of_one_kind(ready)
+    warn(ready.notices if ready is not table else [])
+    found = job.run(ready.nodes, one_kind)
+    dismissed = dismissed_edges(found, job.after(start).timeout) if max_width is None else []
+    if dismissed and (scales := _as_scales(ready)) is not None:
+        notice = (
+            f"read as ordered scales, since as categories they have too many cells for the rows to "
+            f"show the strong dependence of {brief(dismissed)}; {option('ordinal', False)} keeps "
+            "them as categories"
+        )
+        found = job.after(start).run(ready.nodes, _of_one_kind(scales))
+        found.notices.insert(0, notice)
+        dismissed = dismissed_edges(found, job.after(start).timeout)
+    found.notices.extend(dismissal_notices(dismissed, found))
+    warn(found.notices)
+    found.notices[:0] = ready.notices
+    return found

@@ -35,6 +35,7 @@ typedef struct sampler {
     uint64_t rounds;
     int steps_a_rung; /* the coldest takes as many as all the others */
     double edge_cost, first_beta;
+    joint_effects joint;
 } sampler;
 
 static int steps_a_round(const sampler *s) { return s->steps_a_rung * 2 * (RUNGS - 1); }
@@ -123,12 +124,17 @@ static chordal_status open_chain(const sampler *s, int number, posterior_answer 
         c->walks[rung].graph.max_width = request->max_width;
         c->walk_at[rung] = rung, c->gaps[rung] = FIRST_GAP;
     }
-    return chordal_terrain_open(&c->terrain, request, (uint64_t)number, memory);
+    TRY(chordal_terrain_open(&c->terrain, request, (uint64_t)number, memory));
+    c->terrain.joint = &s->joint;
+    return CHORDAL_OK;
 }
 
 static chordal_status run_chains(sampler *s, pool *threads, posterior_answer *out) {
     const posterior_request *request = s->request;
     watch clock = chordal_watch_start(request->monitor, request->timeout, WORK_A_TURN);
+    watch finer = chordal_watch_start(request->monitor, request->timeout, 1000);
+    chordal_status searched = chordal_find_joint_effects(&s->chains->terrain, &finer, &s->joint);
+    if (searched) return searched == CHORDAL_STOPPED ? CHORDAL_OK : searched;
     while (!out->finished) {
         chordal_status status =
             chordal_pool_run(threads, take_turn, s, (size_t)request->chains, &clock);

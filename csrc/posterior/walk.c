@@ -1,4 +1,4 @@
-/* Four kinds of step. Flipping one edge reaches every chordal graph (Giudici and Green 1999), but
+/* Five kinds of step. Flipping one edge reaches every chordal graph (Giudici and Green 1999), but
  * with many rows it cannot pass between graphs that explain the same dependence in different ways.
  * The others go straight from one of those to another. */
 #include "walk.h"
@@ -134,12 +134,44 @@ static void exchange_nodes(terrain *t, walk *w, tempering by, int u, int v) {
     w->score += gain;
 }
 
+/* Completes a set, or takes some edges out of a complete one. Between two chordal graphs of which
+ * one holds the other, some single flip is always legal (Rose, Tarjan and Lueker 1976), so trying
+ * the pairs in turn fails only if the end is not chordal. */
+static void flip_a_set(terrain *t, walk *w, tempering by, const joint_set *set) {
+    move pairs[MOST_JOINT_NODES * (MOST_JOINT_NODES - 1) / 2];
+    int count = 0;
+    word absent = 0, done = 0;
+    for (int i = 1; i < set->size; i++)
+        for (int j = 0; j < i; j++, count++) {
+            pairs[count] = (move){0, set->nodes[i], set->nodes[j]};
+            if (!is_edge(&w->graph, set->nodes[i], set->nodes[j])) absent |= bit_of(count);
+        }
+    int ways_out = (1 << count) - 1, sign = absent ? 1 : -1;
+    word wanted = absent ? absent : 1 + (word)random_below(&t->stream, ways_out);
+    double gain = 0;
+    for (word before = wanted; before != done;) {
+        word left = wanted & ~(before = done);
+        FOR_EACH (at, &left, 1)
+            if (try_flip(t, w, pairs[at], &gain)) done |= bit_of(at);
+        if (done == wanted) break;
+    }
+    int edges = sign * count_bits(done);
+    if (done == wanted &&
+        accepts(t, by.beta * gain - (1 - by.beta) * by.edge_cost * edges - sign * log(ways_out))) {
+        w->score += gain, w->edges += edges;
+        return;
+    }
+    FOR_EACH (at, &done, 1) flip(t, w, pairs[at].u, pairs[at].v);
+}
+
 void chordal_take_steps(terrain *t, walk *w, tempering by, int count) {
     int n = w->graph.nodes;
     for (int step = 0; step < count && n > 1 && !t->status; step++) {
         int u = random_below(&t->stream, n), kind = random_below(&t->stream, 32);
         const node_list *likely = &t->likely.neighbours[u], *own = &w->graph.neighbours[u];
-        if (kind < 7) flip_one(t, w, by, u, (u + 1 + random_below(&t->stream, n - 1)) % n);
+        if (kind == 0 && t->joint->count)
+            flip_a_set(t, w, by, &t->joint->sets[random_below(&t->stream, t->joint->count)]);
+        else if (kind < 7) flip_one(t, w, by, u, (u + 1 + random_below(&t->stream, n - 1)) % n);
         else if (kind < 22 && likely->count) flip_one(t, w, by, u, any_of(t, likely));
         else if (kind >= 22 && kind < 29) move_an_end(t, w, by, u);
         else if (kind >= 29 && own->count)

@@ -10,6 +10,19 @@ typedef struct cached_score {
     double score;
 } cached_score;
 
+enum { MOST_JOINT_NODES = 5, MOST_JOINT_SETS = 64 };
+
+typedef struct joint_set {
+    double effect;
+    int size, nodes[MOST_JOINT_NODES];
+} joint_set;
+
+/* Sets whose nodes depend only all together, the strongest first. */
+typedef struct joint_effects {
+    int count;
+    joint_set sets[MOST_JOINT_SETS];
+} joint_effects;
+
 /* What the walks of one chain share. */
 typedef struct terrain {
     const posterior_request *request;
@@ -24,6 +37,7 @@ typedef struct terrain {
 
     /* Pairs that are proposed more often than others. They must be fixed while samples are kept. */
     move_graph likely;
+    const joint_effects *joint; /* the same for all chains */
 
     int *common, *members, *nearby, *counts;
 } terrain;
@@ -50,6 +64,9 @@ INTERNAL double chordal_score_of_set(terrain *t, const int *nodes, int size);
 
 /* What the edge u-v adds to the score, were those the common neighbours. */
 INTERNAL double chordal_score_of_edge(terrain *t, int u, int v, const int *common, int size);
+
+/* Among sets of up to as many nodes as the request's steps can pay for. `found` starts empty. */
+INTERNAL chordal_status chordal_find_joint_effects(terrain *t, watch *clock, joint_effects *found);
 
 INTERNAL void chordal_take_steps(terrain *t, walk *w, tempering by, int count);
 

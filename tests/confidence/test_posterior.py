@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 import pickle
 
 import networkx as nx
@@ -224,3 +225,78 @@ def test_skewed_numbers_are_ranked():
 def test_faults_are_named(table, options, cause):
     with pytest.raises(InputError, match=cause):
         posterior(table, **options)
+
+
+def ratings(rows, seed=0):
+    cells = np.random.default_rng(seed).normal(size=(rows, 6))
+    for v in range(1, 6):
+        cells[:, v] = 0.6 * cells[:, v - 1] + 0.8 * cells[:, v]
+    return pd.DataFrame((cells + 3).round().clip(1, 5))
+
+
+def test_ratings_become_scales_where_as_categories_their_edges_would_be_dismissed():
+    table = ratings(250).assign(yes=lambda t: t.pop(5) > 3)
+    with pytest.warns(ChordalWarning, match="read as ordered scales") as caught:
+        found = posterior(table)
+    assert [str(each.message) for each in caught] == found.notices
+    assert min(found.probability(u, v) for u, v in itertools.pairwise(table)) > 0.9
+    assert found.probability(0, 4) < 0.3
+    plenty = ratings(5000)
+    assert posterior(plenty).to_pandas().equals(posterior(plenty, ordinal=False).to_pandas())
+
+
+@pytest.mark.parametrize(("kind", "options"), [(float, {"ordinal": False}), (str, {})])
+def test_a_strong_edge_is_not_dismissed_in_silence(kind, options):
+    with pytest.warns(ChordalWarning, match="strongly dependent.*pseudo_count") as caught:
+        found = posterior(ratings(250).astype(kind), **options)
+    dismissed = [(v, v + 1) for v in range(5) if found.probability(v, v + 1) < 0.1]
+    assert dismissed
+    assert all(str(pair) in str(caught[0].message) for pair in dismissed)
+
+
+@pytest.mark.filterwarnings("ignore:constant")
+@pytest.mark.parametrize("method", ["exact", "sample"])
+@pytest.mark.parametrize("numbers", [False, True])
+def test_a_constant_is_joined_to_nothing_and_changes_nothing(method, numbers):
+    table = pd.DataFrame(gaussian_table(4, 60, seed=0)[1]) if numbers else chain_table()
+    options = {"method": method, "steps": 20_000}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the chains disagree")
+        plain = posterior(table, **options)
+        table.insert(1, "k", 7)
+        found = posterior(table, **options)
+    assert found.nodes == tuple(table)
+    for u, v in itertools.combinations(table, 2):
+        assert found.probability(u, v) == (0 if "k" in (u, v) else plain.probability(u, v))
+    assert found.top_graphs(1).graph[0].edges == plain.top_graphs(1).graph[0].edges
+
+
+def parity(rows, columns, terms, levels, share):
+    rng = np.random.default_rng(0)
+    cells = rng.integers(levels, size=(rows, columns))
+    sums = cells[:, 1 : terms + 1].sum(axis=1) % levels
+    cells[:, -1] = np.where(rng.random(rows) < share, sums, cells[:, -1])
+    return cells.astype(str)
+
+
+@pytest.mark.filterwarnings("ignore:the chains disagree")
+@pytest.mark.parametrize(("terms", "levels"), [(2, 5), (3, 3), (4, 2)])
+def test_the_sampler_finds_columns_that_depend_only_all_together(terms, levels):
+    found = posterior(parity(3000, 14, terms, levels, 0.8), steps=600_000)
+    together = itertools.combinations([*range(1, terms + 1), 13], 2)
+    assert min(found.probability(u, v) for u, v in together) > 0.99
+
+
+def test_the_step_for_a_joint_effect_leaves_the_posterior_as_it_is():
+    cells = parity(300, 5, 3, 2, 0.55)
+    exact, sampled = posterior(cells), posterior(cells, method="sample", steps=2 * STEPS)
+    assert 0.5 < exact.probability(1, 4) < 0.96
+    assert sampled._probabilities == pytest.approx(exact._probabilities, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:the chains disagree")
+def test_the_samples_do_not_depend_on_the_order_of_rows_or_columns():
+    table = pd.DataFrame(gaussian_table(10, 50, seed=0)[1])
+    one, other = (posterior(t, steps=20_000) for t in (table, table.iloc[::-1, ::-1]))
+    pairs = list(itertools.combinations(range(10), 2))
+    assert [one.probability(*p) for p in pairs] == [other.probability(*p) for p in pairs]
