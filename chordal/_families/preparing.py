@@ -1,6 +1,7 @@
 """From a user's table and options to a Table of some family."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from chordal._checks import one_of
 from chordal._errors import InputError, warn
 from chordal._families.interface import Family
-from chordal._tables.notices import column_notices, gap_notices, weight_notices
+from chordal._tables.notices import column_notices, gap_notices
 from chordal._tables.ordering import in_canonical_order
 from chordal._tables.table import Table
 
@@ -30,11 +31,14 @@ def prepare(
     *,
     missing: str = "keep",
     for_model: bool = False,
+    seek_scales: bool = True,
     **options: Any,
 ) -> Table:
-    """Of several families it takes the first that suits the columns."""
+    """Of several families it takes the first that suits the columns. Without `seek_scales`, the
+    columns that might be scales stay categories, and are listed in the table's `orders`."""
     # These load pandas.
     from chordal._tables import encoding, kinds, roles
+    from chordal._tables.screening import matrices, neighbours, overlap, relations, weights
 
     if isinstance(table, Table):
         return table
@@ -50,10 +54,15 @@ def prepare(
     if "ordinal" in read.stated.values() and not family.screening_options:
         raise InputError("bins makes every column a category, so it cannot go with ordinal")
     gaps = family.gaps_for_model if for_model else "level" if missing == "level" else "skip"
+    matrix = [] if for_model else list(matrices.matrix_notices(read))
     ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps)
+    if not seek_scales:
+        ready, read = replace(ready, orders=read.orders), replace(read, orders={})
     ready.notices.extend(column_notices(ready, for_model))
     if not isinstance(families, Family) and options.get("only") is None:  # a search follows
-        ready.notices.extend(weight_notices(ready))
+        ready.notices.extend(weights.weight_notices(ready))
+    if not for_model:
+        ready.notices.extend(matrix or neighbours.dependent_row_notices(ready, read.others))
     row_numbers = read.row_numbers
     if missing == "drop":
         complete = np.flatnonzero(~ready.incomplete_rows())
@@ -61,7 +70,13 @@ def prepare(
         ready = encoding.without_incomplete_rows(ready)
     else:
         ready.notices.extend(gap_notices(ready, for_model))
+    determined = [] if for_model or matrix else relations.find_relations(ready)
     ready = family.screen(ready, read, row_numbers, **screening)
+    if not for_model:
+        # The Gaussian test names an exact relation itself, in refusing it.
+        unsaid = [r for r in determined if not (r.is_exact and ready.family == "gaussian")]
+        ready.notices.extend(relations.relation_notices(unsaid))
+        ready.notices.extend(overlap.disjoint_pair_notices(ready))
     # A model's folds go by the order of the rows. That of numbers would change with their units.
     return in_canonical_order(ready, True) if for_model and not len(ready.numbers) else ready
 

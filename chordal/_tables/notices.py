@@ -47,12 +47,3 @@ def gap_notices(table: Table, for_model: bool) -> Iterator[str]:
             f"{counted(sum(c.missing for c in gapped), 'missing cell')} in "
             f"{brief(c.name for c in gapped)}: every row is kept, and {treatment}"
         )
-
-
-def weight_notices(table: Table) -> Iterator[str]:
-    if table.weights is not None and (table.weights % 1).any():
-        yield (
-            "the weights are not all whole, so they cannot be counts. Their total, "
-            f"{table.observations:g}, is taken for the number of observations, which decides how "
-            "many edges there are: scale them to add up to the real number"
-        )

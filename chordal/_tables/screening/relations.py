@@ -1,0 +1,218 @@
+"""Finding columns that others determine. Copies of one column are left to `copies`.
+
+Such columns can stand in for one another in a test, so the data do not say which has an edge. A
+sample of rows proposes a relation, and far more rows then have to bear it out.
+"""
+
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chordal._support import brief
+from chordal._tables.table import Table
+
+Floats = NDArray[np.float64]
+
+_SAMPLE_ROWS, _CHECKED_ROWS = 600, 20_000
+_MOST_COLUMNS, _MOST_FOR_TWO_CAUSES = 200, 40
+"""The work grows with the cube of the columns, and has to stay far below that of the search."""
+_SPARE_ROWS = 20
+"""Beyond the number of columns. With fewer, a close fit could be chance."""
+_ROUNDING = 2e-3
+"""The most of its variance that a determined column has left, as when shares are whole percent."""
+_EXACT = 1e-10
+"""The share at which the Gaussian test refuses columns as linearly dependent."""
+_NEEDED = 4
+"""Without any one of its terms, a sum leaves so many times as much. Chance may give 2."""
+_EVIDENCE = 25
+"""Pairs of rows that would contradict a function, were the columns independent."""
+_MOST_TRIED, _MOST_SHOWN = 60, 6
+
+
+class Relation(NamedTuple):
+    column: Hashable
+    others: list[Hashable]
+    is_sum: bool
+    is_exact: bool = False
+
+
+def _spread_rows(table: Table, most: int) -> NDArray[np.intp]:
+    return np.linspace(0, table.length - 1, min(table.length, most), dtype=np.intp)
+
+
+def _readings(table: Table) -> dict[Hashable, tuple[NDArray[Any], Floats | None]]:
+    """For the columns that can be terms of a sum: the cells, and the number for each code."""
+    found: dict[Hashable, tuple[NDArray[Any], Floats | None]] = {}
+    for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True):
+        if numeric:
+            found[column.name] = cells, None
+        elif len(column.levels) == 2:
+            found[column.name] = cells, np.array([0, 1, np.nan])
+        elif all(isinstance(level, int | float) and abs(level) < 1e300 for level in column.levels):
+            found[column.name] = cells, np.array([*column.levels, np.nan], float)
+    return found
+
+
+def _correlations(block: Floats) -> Floats:
+    """Of complete rows. A constant is correlated with nothing."""
+    tiny = np.finfo(float).tiny
+    block = block / np.maximum(abs(block).max(axis=1, keepdims=True), tiny)
+    block -= block[:, :1].copy()
+    block -= block.mean(axis=1, keepdims=True)
+    block /= np.maximum(np.linalg.norm(block, axis=1, keepdims=True), tiny)
+    found: Floats = block @ block.T
+    np.fill_diagonal(found, 1 + _EXACT / 100)  # which keeps it invertible
+    return found
+
+
+def _needed_terms(correlations: Floats, earlier: list[int], last: int) -> list[int]:
+    """Drops terms, the least useful first, for as long as the rest nearly determine `last`."""
+    terms = np.array([*earlier, last])
+    precision = np.linalg.inv(correlations[np.ix_(terms, terms)] + 1e-8 * np.eye(len(terms)))
+    least_allowed = precision[-1, -1] / _NEEDED / (1 + 1e-6 * precision[-1, -1])
+    while len(terms) > 2:
+        without = precision[-1, -1] - precision[-1, :-1] ** 2 / precision.diagonal()[:-1]
+        least = int(without.argmax())
+        if without[least] < least_allowed:
+            break
+        precision -= np.outer(precision[least], precision[least]) / precision[least, least]
+        kept = np.arange(len(terms)) != least
+        terms, precision = terms[kept], precision[np.ix_(kept, kept)]
+    return list(terms[:-1])
+
+
+def _sums_among(names: list[Hashable], block: Floats) -> Iterator[Relation]:
+    """By a Cholesky factorisation that passes over the columns that are determined."""
+    correlations = _correlations(block)
+    factor, free = np.zeros_like(correlations), list[int]()
+    for at, name in enumerate(names):
+        rest = correlations[at:, at] - factor[at:, :at] @ factor[at, :at]
+        if rest[0] >= _ROUNDING:
+            factor[at:, at] = rest / np.sqrt(rest[0])
+            free.append(at)
+        elif len(terms := _needed_terms(correlations, free, at)) > 1:
+            others = [names[term] for term in terms]
+            yield Relation(name, others, is_sum=True, is_exact=rest[0] < _EXACT)
+
+
+def _sums(table: Table, most_rows: int) -> list[Relation]:
+    readings, rows = _readings(table), _spread_rows(table, most_rows)
+    names = sorted(readings, key=lambda name: table.columns[name].missing)
+    if len(names) < 3:
+        return []
+    read = (readings[name] for name in names)
+    block = np.array([cells[rows] if of is None else of[cells[rows]] for cells, of in read])
+    # As many columns as leave enough complete rows, those with fewest gaps first. A larger sample
+    # may keep half as large a share of its rows.
+    complete = np.logical_and.accumulate(~np.isnan(block))
+    needed = (2 * np.arange(len(names)) + _SPARE_ROWS) * max(1, len(rows) / _SAMPLE_ROWS / 2)
+    count = np.count_nonzero(complete.sum(axis=1) >= needed)
+    if count < 3:
+        return []
+    return list(_sums_among(names[:count], block[:count, complete[count - 1]]))
+
+
+def _is_function(table: Table, cells: dict[Hashable, Any], name: Hashable, of: list[Any]) -> bool:
+    """Of categories, or of the range that a number lies in."""
+    rows = _spread_rows(table, _CHECKED_ROWS)
+    block = _with_gaps(table, cells, [name, *of], rows)
+    block = block[:, ~np.isnan(block).any(axis=0)]
+    block = block[:, np.lexsort(block)]
+    changes, moves = np.diff(block[0]) != 0, np.diff(block[1:]).any(axis=0)
+    if not changes.any() or (changes & ~moves).any():
+        return False
+    if table.columns[of[0]].kind == "continuous":
+        return bool(changes.sum() < len(np.unique(block[0])))
+    # One level for each is a recoding.
+    return len(of) > 1 or moves.sum() >= len(np.unique(block[0]))
+
+
+def _with_gaps(
+    table: Table, cells: dict[Hashable, Any], names: list[Hashable], rows: NDArray[np.intp]
+) -> Floats:
+    block = np.array([cells[name][rows] for name in names], float)
+    for row, name in zip(block, names, strict=True):
+        if cells[name].dtype.kind != "f" and table.columns[name].missing:
+            row[row == len(table.columns[name].levels)] = np.nan
+    return block
+
+
+def _proposed_functions(
+    block: Floats, causes: Floats, numeric: list[bool]
+) -> Iterator[tuple[int, list[int]]]:
+    """`block` has the categories, and `causes` those and then the numbers. Rows that are neighbours
+    when sorted by the causes must not differ in what those determine."""
+    shuffled = block[:, np.random.default_rng(0).permutation(block.shape[1])]
+    steps = abs(shuffled - np.roll(shuffled, 1, axis=1))
+    differing = (steps > 0).sum(axis=1) / np.maximum((steps >= 0).sum(axis=1), 1)
+    levels = 1 + (np.diff(np.sort(block)) > 0).sum(axis=1)
+    by_row, of_two = np.ascontiguousarray(block.T, np.float32), []
+    for cause, values in enumerate(causes):
+        order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+        steps = np.diff(by_row[order], axis=0)
+        if not numeric[cause]:
+            steps = steps[np.diff(values[order]) == 0]
+        equal, unequal = steps == 0, abs(steps) > 0
+        changes, pairs = unequal.sum(axis=0), (equal | unequal).sum(axis=0)
+        allowed = levels - 1 if numeric[cause] else 0
+        for at in np.flatnonzero((changes <= allowed) & (pairs * differing > _EVIDENCE + allowed)):
+            if at != cause:
+                yield int(at), [cause]
+        if not numeric[cause] and len(block) <= _MOST_FOR_TWO_CAUSES:
+            agreeing = equal[:, :cause].T.astype(np.float32)
+            holds = (agreeing @ unequal == 0) & (changes > 0)
+            holds &= (agreeing @ (equal | unequal)) * differing > _EVIDENCE
+            of_two += [(int(at), [int(o), cause]) for o, at in np.argwhere(holds) if at != o]
+    yield from of_two
+
+
+def _functions(table: Table) -> Iterator[Relation]:
+    cells = {column.name: own for column, own in table.cells()}
+    categories = [n for n in cells if table.columns[n].kind == "discrete"]
+    categories = [n for n in categories if len(table.columns[n].levels) > 1]
+    names = categories + [n for n in cells if table.columns[n].kind == "continuous"]
+    if not categories or len(names) < 2:
+        return
+    causes = _with_gaps(table, cells, names, _spread_rows(table, _SAMPLE_ROWS))
+    numeric = [at >= len(categories) for at in range(len(names))]
+    settled, said, tried = set[int](), set[frozenset[int]](), 0
+    alone = set[tuple[int, int]]()
+    for at, of in _proposed_functions(causes[: len(categories)], causes, numeric):
+        if len(of) == 1:
+            alone.add((at, of[0]))
+        elif any((at, cause) in alone for cause in of):
+            continue
+        if at in settled or frozenset([at, *of]) in said or (tried := tried + 1) > _MOST_TRIED:
+            continue
+        if _is_function(table, cells, names[at], [names[cause] for cause in of]):
+            settled.add(at)
+            said.add(frozenset([at, *of]))
+            yield Relation(names[at], [names[cause] for cause in of], is_sum=False)
+
+
+def find_relations(table: Table) -> list[Relation]:
+    """The numbers must be as they were given, before any became ranks."""
+    if len(table.numeric) > _MOST_COLUMNS:
+        return []
+    sums = _sums(table, _SAMPLE_ROWS)
+    if sums and table.length > _SAMPLE_ROWS:
+        sums = _sums(table, _CHECKED_ROWS)
+    summed = {name for relation in sums for name in (relation.column, *relation.others)}
+    return sums + [r for r in _functions(table) if not summed >= {r.column, *r.others}]
+
+
+def relation_notices(relations: list[Relation]) -> Iterator[str]:
+    if not relations:
+        return
+    shown = [
+        f"{r.column!r} is a {'linear ' if r.is_sum else ''}function of {brief(r.others)}"
+        for r in relations[:_MOST_SHOWN]
+    ]
+    if more := len(relations) - len(shown):
+        shown.append(f"and {more:,} more")
+    yield (
+        f"some columns determine others: {'; '.join(shown)}. They can take or hide one another's "
+        "edges, so name one of each set in ignore (--ignore)"
+    )
