@@ -70,7 +70,8 @@ def prepare(
         ready = encoding.without_incomplete_rows(ready)
     else:
         ready.notices.extend(gap_notices(ready, for_model))
-    determined = [] if for_model or matrix else relations.find_relations(ready)
+    as_given = for_model or isinstance(families, Family)
+    determined = [] if as_given or matrix else relations.find_relations(ready)
     ready = family.screen(ready, read, row_numbers, **screening)
     if not for_model:
         # The Gaussian test names an exact relation itself, in refusing it.

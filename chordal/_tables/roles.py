@@ -208,7 +208,7 @@ def read_columns(
     }
     read = {name: values[name] for name in nodes}
     notices.extend(_reading_notices(read, chosen))
-    others = {name: every[name] for name in loaded if chosen[name] in ("identifier", "ignored")}
+    aside = {name: every[name] for name in loaded if chosen[name] in ("identifier", "ignored")}
     return ReadColumns(
-        chosen, read, rows, counts, observations, notices, bins, stated, orders, row_numbers, others
+        chosen, read, rows, counts, observations, notices, bins, stated, orders, row_numbers, aside
     )

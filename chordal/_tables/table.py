@@ -146,7 +146,7 @@ class Table:
         """Its rows stay as they were stored, so that a test gives the very answers that it gave."""
         columns = {fields[0]: Column(*fields) for fields in state[0]}
         if version >= 3:
-            return Table(family, columns, *state[1:], is_canonical=True)
+            return replace(Table(family, columns, *state[1:]), is_canonical=True)
         # Until then a table had one block of cells, and no test skipped the missing ones.
         _, cells, weights, notices = state
         numeric, none = cells.dtype.kind == "f", cells[:0]

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-import warnings
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np

@@ -88,7 +88,7 @@ def _is_sorted_within(cells: Floats, numeric: bool, runs: NDArray[np.intp]) -> b
     if numeric:
         return bool((steps >= 0).all() or (steps <= 0).all())
     stretches = 1 + np.count_nonzero(~inside) + np.count_nonzero(steps)
-    return stretches == len(np.unique(runs + 1j * cells))
+    return bool(stretches == len(np.unique(runs + 1j * cells)))
 
 
 def _sort_keys(block: _Block) -> tuple[list[int], NDArray[np.intp]]:
