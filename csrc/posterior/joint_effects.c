@@ -59,7 +59,7 @@ static bool advance(joint_set *set, int nodes) {
     return true;
 }
 
-chordal_status chordal_find_joint_effects(terrain *t, watch *clock, joint_effects *found) {
+chordal_status chordal_find_joint_sets(terrain *t, watch *clock, joint_effects *found) {
     const posterior_request *request = t->request;
     if (!t->data || !t->data->oracle->categories) return CHORDAL_OK;
     int n = request->nodes, largest = MIN(MIN(MOST_JOINT_NODES, n), request->max_width + 1);

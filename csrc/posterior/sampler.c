@@ -133,7 +133,7 @@ static chordal_status run_chains(sampler *s, pool *threads, posterior_answer *ou
     const posterior_request *request = s->request;
     watch clock = chordal_watch_start(request->monitor, request->timeout, WORK_A_TURN);
     watch finer = chordal_watch_start(request->monitor, request->timeout, 1000);
-    chordal_status searched = chordal_find_joint_effects(&s->chains->terrain, &finer, &s->joint);
+    chordal_status searched = chordal_find_joint_sets(&s->chains->terrain, &finer, &s->joint);
     if (searched) return searched == CHORDAL_STOPPED ? CHORDAL_OK : searched;
     while (!out->finished) {
         chordal_status status =

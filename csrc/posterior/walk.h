@@ -66,7 +66,7 @@ INTERNAL double chordal_score_of_set(terrain *t, const int *nodes, int size);
 INTERNAL double chordal_score_of_edge(terrain *t, int u, int v, const int *common, int size);
 
 /* Among sets of up to as many nodes as the request's steps can pay for. `found` starts empty. */
-INTERNAL chordal_status chordal_find_joint_effects(terrain *t, watch *clock, joint_effects *found);
+INTERNAL chordal_status chordal_find_joint_sets(terrain *t, watch *clock, joint_effects *found);
 
 INTERNAL void chordal_take_steps(terrain *t, walk *w, tempering by, int count);
 
