@@ -41,7 +41,7 @@ void chordal_keep_candidates(robust *b, bool dependent) {
  * depend on the same other nodes. */
 void chordal_rank_by_strength(const robust *b, candidate *c, double group) {
     chordal_test test = answer_of(b, c->answer)->test;
-    int W = b->graph.words, shared = 0;
+    int W = WORDS(b), shared = 0;
     EACH_WORD (i, W)
         shared += count_bits(ROW(b->dependent, c->u, W)[i] & ROW(b->dependent, c->v, W)[i]);
     c->rank[0] = group;

@@ -7,19 +7,14 @@
  * Jordan 2001). */
 #include "state.h"
 
-enum { COMMON, OPEN, SIDE, OTHER_SIDE, FRONTIER, BORDER };
-
-#define SET(row) ROW(b->sets, row, W)
-#define NEIGHBOURS(v) ROW(b->graph.adjacent, v, W)
-
 void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     set_or(ROW(noted->rows, u, W), ROW(noted->rows, u, W), others, W);
     set_add(noted->used, u, W);
 }
 
 bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     while ((*u = set_first(noted->used, W)) >= 0) {
         if ((*v = set_pop(ROW(noted->rows, *u, W), W)) < 0) {
             set_drop(noted->used, *u, W);
@@ -34,7 +29,7 @@ bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v) {
 /* Notes the neighbours of `via` that u may be joined to. Those that are not u's own fall into
  * components, and in each it is the nodes adjacent to all of u's neighbours that border on it. */
 static void note_additions(robust *b, int u, int via) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     set_minus(SET(OPEN), NEIGHBOURS(via), NEIGHBOURS(u), W);
     set_drop(SET(OPEN), u, W);
     set_and(SET(BORDER), NEIGHBOURS(via), NEIGHBOURS(u), W);
@@ -50,13 +45,13 @@ static void note_additions(robust *b, int u, int via) {
 
 /* Leaves in OPEN the nodes that are adjacent to all of COMMON. */
 static void find_adjacent_to_common(robust *b) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     set_fill(SET(OPEN), b->graph.nodes, W);
     FOR_EACH (w, SET(COMMON), W) set_and(SET(OPEN), SET(OPEN), NEIGHBOURS(w), W);
 }
 
 static void note_sides(robust *b, int u, int v) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     find_adjacent_to_common(b);
     take_component(b->graph.adjacent, u, SET(SIDE), SET(OPEN), SET(FRONTIER), W);
     take_component(b->graph.adjacent, v, SET(OTHER_SIDE), SET(OPEN), SET(FRONTIER), W);
@@ -65,7 +60,7 @@ static void note_sides(robust *b, int u, int v) {
 
 bool chordal_change_edge(robust *b, int u, int v) {
     move_graph *g = &b->graph;
-    int W = g->words;
+    int W = WORDS(b);
     if (chordal_flip_edge(g, u, v)) return !has_ended(b->inquiry, CHORDAL_NO_MEMORY);
     chordal_stop_waiting(b, u, v);
     FOR_NEIGHBOURS (w, g, u)
@@ -87,7 +82,7 @@ bool chordal_change_edge(robust *b, int u, int v) {
 }
 
 void chordal_note_exchanges(robust *b, int u, int v) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     set_and(SET(COMMON), NEIGHBOURS(u), NEIGHBOURS(v), W);
     find_adjacent_to_common(b);
     set_and(SET(SIDE), SET(OPEN), NEIGHBOURS(v), W);
@@ -97,7 +92,7 @@ void chordal_note_exchanges(robust *b, int u, int v) {
 }
 
 void chordal_note_everything(robust *b) {
-    int W = b->graph.words;
+    int W = WORDS(b);
     for (int u = 0; u < b->graph.nodes && goes_on(b); u++) {
         chordal_note_pairs(b, &b->removals, u, NEIGHBOURS(u));
         FOR_NEIGHBOURS (via, &b->graph, u) note_additions(b, u, via);

@@ -12,14 +12,10 @@
 /* Wrong answers could take an edge in and out for ever. Later passes change next to nothing. */
 enum { MOST_PASSES = 3 };
 
-enum { SEPARATOR, SIDE, OPEN };
-
-#define SET(row) ROW(b->sets, row, W)
-
 static int list_common(robust *b, int u, int v) {
     int W = b->graph.words;
-    set_and(SET(SEPARATOR), ROW(b->direct, u, W), ROW(b->direct, v, W), W);
-    return set_to_list(SET(SEPARATOR), b->common, W);
+    set_and(SET(COMMON), ROW(b->direct, u, W), ROW(b->direct, v, W), W);
+    return set_to_list(SET(COMMON), b->common, W);
 }
 
 answer_id chordal_find_direct_witness(robust *b, int u, int v) {
@@ -39,9 +35,9 @@ static int list_separator(robust *b, int u, int v, int *list) {
     int W = b->graph.words;
     bool adjacent = linked(b->direct, u, v, W);
     unlink_pair(b->direct, u, v, W);
-    separator_towards(b->direct, u, v, SET(SEPARATOR), SET(SIDE), SET(OPEN), W);
+    separator_towards(b->direct, u, v, SET(COMMON), SET(SIDE), SET(OPEN), W);
     if (adjacent) link_pair(b->direct, u, v, W);
-    return set_to_list(SET(SEPARATOR), list, W);
+    return set_to_list(SET(COMMON), list, W);
 }
 
 /* Queues the question given the smaller or the larger of the separators next to the two ends. It

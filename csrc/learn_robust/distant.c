@@ -1,9 +1,20 @@
 /* Finding a witness for every absent pair, and joining those that have none. */
 #include "state.h"
 
+static int list_separator_in_one_word(const robust *b, int u, int v, int *list) {
+    word separator, reached, open;
+    separator_towards(b->graph.adjacent, u, v, &separator, &reached, &open, 1);
+    return set_to_list(&separator, list, 1);
+}
+
 /* Leaves in b->common and b->other the minimal separators next to u and next to v. They are the
  * same just when the edge can be added as it is. */
 static void find_separators(robust *b, int u, int v, int sizes[2]) {
+    if (WORDS(b) == 1) {
+        sizes[0] = list_separator_in_one_word(b, u, v, b->common);
+        sizes[1] = list_separator_in_one_word(b, v, u, b->other);
+        return;
+    }
     bool legal = chordal_next_towards(&b->graph, u, v, b->common, &sizes[0]) == v;
     if (!legal) chordal_next_towards(&b->graph, v, u, b->other, &sizes[1]);
     else memcpy(b->other, b->common, (size_t)(sizes[1] = sizes[0]) * sizeof *b->other);
@@ -26,7 +37,7 @@ static bool find_violations(robust *b) {
         for (int u = 0; u < v && goes_on(b); u++) {
             if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v) || pair_of(b, u, v)->excluded)
                 continue;
-            int size = chordal_common_neighbours(g, u, v, b->common);
+            int size = list_common_neighbours(b, u, v, b->common);
             if (!has_witness(b, u, v, b->common, size, g->nodes))
                 chordal_add_candidate(b, u, v, queue_separator(b, u, v, true));
         }
@@ -37,7 +48,7 @@ static bool find_violations(robust *b) {
         candidate *c = &b->candidates[i];
         c->answer = queue_separator(b, c->u, c->v, false);
         if (c->answer && !answer_of(b, c->answer)->size && is_dependent(b, c->answer))
-            link_pair(b->dependent, c->u, c->v, g->words);
+            link_pair(b->dependent, c->u, c->v, WORDS(b));
     }
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, true);

@@ -6,30 +6,26 @@
 /* Less than one, so that additions of different orders do not share a round. */
 static const double RANKS_A_ROUND = 0.3;
 
-enum { COMMON, LAST_COMMON, SIDE, OPEN, FRONTIER };
-
-#define SET(row) ROW(b->sets, row, W)
-
 /* Whether the pair has common neighbours, and they separate it. A path around them would run among
  * the nodes adjacent to them all. What u reaches there serves all its pairs with the same set. */
 static bool may_join(robust *b, int u, int v, int *last_u) {
     const move_graph *g = &b->graph;
-    int W = g->words;
+    int W = WORDS(b);
     if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v)) return false;
-    set_and(SET(COMMON), ROW(g->adjacent, u, W), ROW(g->adjacent, v, W), W);
+    set_and(SET(COMMON), NEIGHBOURS(u), NEIGHBOURS(v), W);
     if (set_is_empty(SET(COMMON), W)) return false;
-    if (u != *last_u || !set_equal(SET(COMMON), SET(LAST_COMMON), W)) {
+    if (u != *last_u || !set_equal(SET(COMMON), SET(BORDER), W)) {
         *last_u = u;
-        set_copy(SET(LAST_COMMON), SET(COMMON), W);
+        set_copy(SET(BORDER), SET(COMMON), W);
         set_fill(SET(OPEN), g->nodes, W);
-        FOR_EACH (w, SET(COMMON), W) set_and(SET(OPEN), SET(OPEN), ROW(g->adjacent, w, W), W);
+        FOR_EACH (w, SET(COMMON), W) set_and(SET(OPEN), SET(OPEN), NEIGHBOURS(w), W);
         take_component(g->adjacent, u, SET(SIDE), SET(OPEN), SET(FRONTIER), W);
     }
     return !set_has(SET(SIDE), v, W);
 }
 
 static void queue_additions(robust *b) {
-    int W = b->graph.words, last_u = -1;
+    int W = WORDS(b), last_u = -1;
     b->candidate_count = 0;
     for (int u, v; goes_on(b) && chordal_take_pair(b, &b->additions, &u, &v);) {
         if (!may_join(b, u, v, &last_u)) continue;
@@ -43,13 +39,13 @@ static void queue_additions(robust *b) {
  * queues the questions on those edges, and returns the most independent answer so far, or 0. */
 static answer_id find_exchange(robust *b, const candidate *c) {
     move_graph *g = &b->graph;
-    int size = chordal_common_neighbours(g, c->u, c->v, b->common);
+    int size = list_common_neighbours(b, c->u, c->v, b->common);
     answer_id best = 0;
     for (int i = 0; i < 2 * size; i++) {
         int end = i % 2 ? c->u : c->v, newcomer = c->u + c->v - end, w = b->common[i / 2];
         if (pair_of(b, end, w)->removals >= MOST_REMOVALS || is_marked(g, g->required, end, w))
             continue;
-        int at = chordal_common_neighbours(g, end, w, b->other);
+        int at = list_common_neighbours(b, end, w, b->other);
         if (at != size - 1) continue;
         answer_id id =
             chordal_queue(b, end, w, b->other, list_with(b->other, at, newcomer, b->other));

@@ -6,30 +6,6 @@
 
 enum { LARGEST_BATCH = 1024 };
 
-struct asker {
-    session *session;
-    word *set;
-};
-
-chordal_status chordal_open_askers(robust *b, arena *memory) {
-    const run *r = b->r;
-    b->workers = r->oracle ? r->options->workers : 1;
-    b->askers = TAKE(memory, struct asker, b->workers);
-    for (int w = 0; w < b->workers && !memory->failed; w++)
-        b->askers[w].set = take_sets(memory, 1, r->graph->words);
-    TRY(arena_status(memory));
-    b->askers[0].session = r->inquiry.oracle;
-    for (int w = 1; w < b->workers; w++)
-        TRY(chordal_session_borrow(r->oracle, &b->askers[w].session));
-    return b->workers > 1 ? chordal_pool_new(b->workers, &b->threads) : CHORDAL_OK;
-}
-
-void chordal_close_askers(robust *b) {
-    chordal_pool_free(b->threads);
-    for (int w = 1; b->askers && w < b->workers; w++)
-        if (b->askers[w].session) chordal_session_return(b->r->oracle, b->askers[w].session);
-}
-
 answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size) {
     if (!pair_of(b, u, v)->newest) return 0;
     const answer *known = chordal_answers_find(&b->answers, MIN(u, v), MAX(u, v), given, size);
@@ -65,7 +41,8 @@ answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *c
 static chordal_status ask_one(robust *b, struct asker *asker, answer *a) {
     const int *given = given_in(&b->answers, a);
     if (!b->has_p_values) {
-        set_from_list(asker->set, given, a->size, b->graph.nodes);
+        set_clear(asker->set, WORDS(b));
+        for (int i = 0; i < a->size; i++) set_add(asker->set, given[i], WORDS(b));
         int said = asker->session->independent(asker->session, a->x, a->y, asker->set);
         if (said >= 0) a->test.p_value = said;
         return said < 0 ? (chordal_status)-said : CHORDAL_OK;

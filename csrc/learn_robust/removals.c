@@ -18,18 +18,17 @@ bool chordal_is_more_independent(const robust *b, answer_id first, answer_id sec
 
 static bool is_removable(robust *b, int u, int v) {
     const move_graph *g = &b->graph;
-    int W = g->words;
+    int W = WORDS(b);
     if (!is_edge(g, u, v) || is_marked(g, g->required, u, v)) return false;
     set_and(b->sets, ROW(g->adjacent, u, W), ROW(g->adjacent, v, W), W);
     return is_complete(g->adjacent, b->sets, W);
 }
 
 bool chordal_remove_edges(robust *b, int most_removals) {
-    move_graph *g = &b->graph;
     b->candidate_count = 0;
     for (int u, v; goes_on(b) && chordal_take_pair(b, &b->removals, &u, &v);) {
         if (!is_removable(b, u, v) || pair_of(b, u, v)->removals >= most_removals) continue;
-        int size = chordal_common_neighbours(g, u, v, b->common);
+        int size = list_common_neighbours(b, u, v, b->common);
         chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
         chordal_note_exchanges(b, u, v);
     }
@@ -53,7 +52,7 @@ bool chordal_remove_edges(robust *b, int most_removals) {
 static bool find_rival(robust *b, int u, int v, int *size, move *rival) {
     move_graph *g = &b->graph;
     int missing = 0;
-    *size = chordal_common_neighbours(g, u, v, b->common);
+    *size = list_common_neighbours(b, u, v, b->common);
     for (int i = 1; i < *size && missing < 2; i++)
         for (int j = 0; j < i; j++)
             if (!is_edge(g, b->common[i], b->common[j]))
@@ -64,7 +63,7 @@ static bool find_rival(robust *b, int u, int v, int *size, move *rival) {
 
 bool chordal_replace_chords(robust *b) {
     move_graph *g = &b->graph;
-    move rival;
+    move rival = {0};
     int size;
     b->candidate_count = 0;
     for (int u = 0; u < g->nodes && goes_on(b); u++)

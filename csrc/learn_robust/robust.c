@@ -1,10 +1,29 @@
-/* The stages of a robust run, and the reasons that it leaves behind. */
+/* Setting a robust run up, and the reasons that it leaves behind. */
 #include "robust.h"
 
 #include <limits.h>
 #include <math.h>
 
 #include "state.h"
+
+static chordal_status open_askers(robust *b, arena *memory) {
+    const run *r = b->r;
+    b->workers = r->oracle ? r->options->workers : 1;
+    b->askers = TAKE(memory, struct asker, b->workers);
+    for (int w = 0; w < b->workers && !memory->failed; w++)
+        b->askers[w].set = take_sets(memory, 1, r->graph->words);
+    TRY(arena_status(memory));
+    b->askers[0].session = r->inquiry.oracle;
+    for (int w = 1; w < b->workers; w++)
+        TRY(chordal_session_borrow(r->oracle, &b->askers[w].session));
+    return b->workers > 1 ? chordal_pool_new(b->workers, &b->threads) : CHORDAL_OK;
+}
+
+static void close_askers(robust *b) {
+    chordal_pool_free(b->threads);
+    for (int w = 1; b->askers && w < b->workers; w++)
+        if (b->askers[w].session) chordal_session_return(b->r->oracle, b->askers[w].session);
+}
 
 static pair_set take_pair_set(arena *memory, int nodes) {
     word *rows = take_sets(memory, (size_t)nodes + 1, words_for(nodes));
@@ -39,21 +58,16 @@ static chordal_status open_state(robust *b, arena *memory) {
     b->graph.max_width = b->max_width;
     options.max_width = CHORDAL_MAX_NODES;
     b->testable_order = (r->oracle ? chordal_width_cap(&options, r->oracle).width : n) - 1;
-    return chordal_open_askers(b, memory);
+    return open_askers(b, memory);
 }
 
-static chordal_status run_stages(robust *b) {
+static chordal_status find_graphs(robust *b) {
     chordal_monitor monitor = chordal_monitor_deferring_stops(b->inquiry);
     TRY(chordal_start_from_required(&b->graph, &monitor));
     /* An exchange passes through a graph that is one wider. */
     b->graph.max_width++;
-    chordal_note_everything(b);
-    while (chordal_restart_if_lost(b) || chordal_remove_edges(b, MOST_REMOVALS) ||
-           chordal_add_near_edges(b) || chordal_add_distant_edges(b) || chordal_replace_chords(b))
-        continue;
-    for (int v = 0, W = b->graph.words; v < b->graph.nodes; v++)
-        chordal_note_pairs(b, &b->removals, v, ROW(b->graph.adjacent, v, W));
-    while (chordal_remove_edges(b, INT_MAX)) continue;
+    if (b->graph.words == 1) chordal_run_stages_one_word(b);
+    else chordal_run_stages(b);
     if (b->r->decisions && !b->inquiry->status) chordal_find_direct_edges(b);
     return b->inquiry->status ? b->inquiry->status : b->withheld ? CHORDAL_STOPPED : CHORDAL_OK;
 }
@@ -119,14 +133,14 @@ chordal_status chordal_learn_robustly(run *r) {
     arena memory = {0};
     robust b = {.r = r, .inquiry = &r->inquiry};
     chordal_status status = open_state(&b, &memory);
-    if (!status) status = run_stages(&b);
+    if (!status) status = find_graphs(&b);
     if (!status || status == CHORDAL_STOPPED) {
         memcpy(r->graph->adjacent, b.graph.adjacent, matrix_bytes(r->graph));
         chordal_status recorded =
             r->decisions ? record_decisions(&b, r->decisions, !status) : CHORDAL_OK;
         if (recorded) status = recorded;
     }
-    chordal_close_askers(&b);
+    close_askers(&b);
     chordal_moves_close(&b.graph);
     chordal_answers_free(&b.answers);
     free(b.older);

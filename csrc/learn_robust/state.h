@@ -18,7 +18,18 @@
 #include "../run/run.h"
 #include "../search/moves.h"
 
-enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256, SCRATCH_SETS = 6 };
+enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
+
+/* one_word.c compiles the stages again, with its own meanings for these. */
+#ifndef WORDS
+#define WORDS(b) ((b)->graph.words)
+#define SHARED INTERNAL
+#endif
+
+/* Scratch sets, and the rows of the graph, where `b` and `W` are at hand. */
+enum { COMMON, OPEN, SIDE, OTHER_SIDE, FRONTIER, BORDER, SCRATCH_SETS };
+#define SET(row) ROW(b->sets, row, W)
+#define NEIGHBOURS(v) ROW(b->graph.adjacent, v, W)
 
 /* 1 + an answer's number in the table, or 0 for none. */
 typedef uint32_t answer_id;
@@ -46,6 +57,11 @@ typedef struct pair_set {
     word *rows;
     word *used; /* the nodes whose rows may have any */
 } pair_set;
+
+struct asker {
+    session *session;
+    word *set;
+};
 
 typedef struct robust {
     run *r;
@@ -122,23 +138,27 @@ static inline int list_with(const int *list, int size, int v, int *out) {
 }
 
 static inline void note_pair(const robust *b, pair_set *noted, int u, int v) {
-    set_add(ROW(noted->rows, u, b->graph.words), v, b->graph.words);
-    set_add(noted->used, u, b->graph.words);
+    set_add(ROW(noted->rows, u, WORDS(b)), v, WORDS(b));
+    set_add(noted->used, u, WORDS(b));
+}
+
+/* Ascending. A large graph is quicker to walk by its lists. */
+static inline int list_common_neighbours(const robust *b, int u, int v, int *list) {
+    if (WORDS(b) > 1) return chordal_common_neighbours(&b->graph, u, v, list);
+    word common = b->graph.adjacent[u] & b->graph.adjacent[v];
+    return set_to_list(&common, list, 1);
 }
 
 /* questions.c; `given` is ascending */
-INTERNAL chordal_status chordal_open_askers(robust *b, arena *memory);
-INTERNAL void chordal_close_askers(robust *b);
-
 /* Queues a question unless it is known, and returns it; or 0 if it may not be asked. */
-INTERNAL answer_id chordal_queue(robust *b, int u, int v, const int *given, int size);
+SHARED answer_id chordal_queue(robust *b, int u, int v, const int *given, int size);
 /* Asks all that is queued. False once the run has ended. */
-INTERNAL bool chordal_ask_queued(robust *b);
-INTERNAL answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
+SHARED bool chordal_ask_queued(robust *b);
+SHARED answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
 /* The latest independent answer whose given nodes include all of `common`, and number at most
  * `largest`. */
-INTERNAL answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common,
-                                              int size, int largest);
+SHARED answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common,
+                                            int size, int largest);
 
 static inline answer_id find_witness(const robust *b, int u, int v, const int *common, int size) {
     return chordal_find_small_witness(b, u, v, common, size, b->graph.nodes);
@@ -154,25 +174,38 @@ static inline bool has_witness(const robust *b, int u, int v, const int *common,
 
 /* changes.c */
 /* Adds or removes an edge, by a legal move. False if memory ran out, which undoing cannot. */
-INTERNAL bool chordal_change_edge(robust *b, int u, int v);
-INTERNAL void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others);
+SHARED bool chordal_change_edge(robust *b, int u, int v);
+SHARED void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others);
 /* Notes the additions for which a removable edge could be exchanged. */
-INTERNAL void chordal_note_exchanges(robust *b, int u, int v);
-INTERNAL void chordal_note_everything(robust *b);
+SHARED void chordal_note_exchanges(robust *b, int u, int v);
+SHARED void chordal_note_everything(robust *b);
 /* False if there is none left. */
-INTERNAL bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v);
+SHARED bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v);
 
 /* candidates.c */
-INTERNAL void chordal_start_waiting(robust *b, const candidate *c);
-INTERNAL void chordal_stop_waiting(robust *b, int u, int v);
-INTERNAL void chordal_add_candidate(robust *b, int u, int v, answer_id id);
+SHARED void chordal_start_waiting(robust *b, const candidate *c);
+SHARED void chordal_stop_waiting(robust *b, int u, int v);
+SHARED void chordal_add_candidate(robust *b, int u, int v, answer_id id);
 /* Keeps those whose answer is as wanted. */
-INTERNAL void chordal_keep_candidates(robust *b, bool dependent);
+SHARED void chordal_keep_candidates(robust *b, bool dependent);
 /* The strongest dependence first, within each `group`. */
-INTERNAL void chordal_rank_by_strength(const robust *b, candidate *c, double group);
-INTERNAL void chordal_sort_candidates(robust *b);
+SHARED void chordal_rank_by_strength(const robust *b, candidate *c, double group);
+SHARED void chordal_sort_candidates(robust *b);
 /* Makes the move, if it is still legal and still rests on the same answer. */
-INTERNAL bool chordal_try_move(robust *b, int u, int v, answer_id id);
+SHARED bool chordal_try_move(robust *b, int u, int v, answer_id id);
+
+/* removals.c */
+SHARED bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
+
+/* The stages, in removals.c, near.c and distant.c. Each returns whether it changed the graph. */
+SHARED bool chordal_remove_edges(robust *b, int most_removals);
+SHARED bool chordal_replace_chords(robust *b);
+SHARED bool chordal_add_near_edges(robust *b);
+SHARED bool chordal_add_distant_edges(robust *b);
+
+/* stages.c, and one_word.c for a graph of one word */
+SHARED void chordal_run_stages(robust *b);
+INTERNAL void chordal_run_stages_one_word(robust *b);
 
 /* direct.c */
 /* Once the chordal graph is finished, fills in `direct` and the verdicts. */
@@ -184,14 +217,5 @@ INTERNAL answer_id chordal_find_direct_witness(robust *b, int u, int v);
 /* Searches once in a run. False if that needed too high an order, or the run has ended. */
 INTERNAL bool chordal_find_blankets(robust *b);
 INTERNAL bool chordal_restart_if_lost(robust *b);
-
-/* removals.c */
-INTERNAL bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
-
-/* The stages, in removals.c, near.c and distant.c. Each returns whether it changed the graph. */
-INTERNAL bool chordal_remove_edges(robust *b, int most_removals);
-INTERNAL bool chordal_replace_chords(robust *b);
-INTERNAL bool chordal_add_near_edges(robust *b);
-INTERNAL bool chordal_add_distant_edges(robust *b);
 
 #endif

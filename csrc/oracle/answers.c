@@ -7,28 +7,34 @@
 enum { FIRST_SLOTS = 256 };
 static const uint64_t ODD_FACTOR = 0x9e3779b97f4a7c15u;
 
-/* The question's slot, or the empty one where it belongs. */
-static uint32_t *slot_of(const answer_table *table, int x, int y, const int *given, int size) {
+static uint64_t hash_of(int x, int y, const int *given, int size) {
     uint64_t hash = scramble((uint64_t)x << 32 | (uint64_t)y);
     for (int i = 0; i < size; i++) hash = (hash + (uint64_t)given[i] + 1) * ODD_FACTOR;
-    for (hash = scramble(hash);; hash++) {
-        uint32_t *slot = table->slots + (hash & (table->slot_count - 1));
-        if (!*slot) return slot;
-        const answer *a = &table->items[*slot - 1];
-        if (a->x == x && a->y == y && a->size == size &&
-            (!size || !memcmp(given_in(table, a), given, (size_t)size * sizeof *given)))
-            return slot;
-    }
+    return scramble(hash);
 }
 
+/* A slot has 1 + an answer's number in the bits that index the table, which is at most half full,
+ * and part of its hash in the others. That spares most looks at answers that only collide. */
 answer *chordal_answers_find(const answer_table *table, int x, int y, const int *given, int size) {
-    uint32_t found = table->count ? *slot_of(table, x, y, given, size) : 0;
-    return found ? &table->items[found - 1] : NULL;
+    if (!table->count) return NULL;
+    uint64_t hash = hash_of(x, y, given, size), mask = table->slot_count - 1;
+    for (uint64_t at = hash; table->slots[at & mask]; at++) {
+        uint32_t slot = table->slots[at & mask];
+        if ((slot ^ hash >> 32) & ~mask) continue;
+        answer *a = &table->items[(slot & mask) - 1];
+        if (a->x == x && a->y == y && a->size == size &&
+            (!size || !memcmp(given_in(table, a), given, (size_t)size * sizeof *given)))
+            return a;
+    }
+    return NULL;
 }
 
 static void enter(answer_table *table, size_t number) {
     const answer *a = &table->items[number];
-    *slot_of(table, a->x, a->y, given_in(table, a), a->size) = (uint32_t)number + 1;
+    uint64_t hash = hash_of(a->x, a->y, given_in(table, a), a->size), mask = table->slot_count - 1;
+    uint64_t at = hash;
+    while (table->slots[at & mask]) at++;
+    table->slots[at & mask] = (uint32_t)((hash >> 32 & ~mask) | (number + 1));
 }
 
 static chordal_status grow_slots(answer_table *table) {
@@ -44,8 +50,9 @@ static chordal_status grow_slots(answer_table *table) {
 
 chordal_status chordal_answers_add(answer_table *table, int x, int y, const int *given, int size) {
     if (table->count == UINT32_MAX - 1) return CHORDAL_TOO_LARGE;
-    TRY(RESERVE(table->items, table->capacity, table->count + 1));
-    TRY(RESERVE(table->members, table->member_capacity, table->member_count + (size_t)size + 1));
+    size_t members = table->member_count + (size_t)size;
+    TRY(RESERVE(table->items, table->capacity, MAX(table->count + 1, FIRST_SLOTS / 2)));
+    TRY(RESERVE(table->members, table->member_capacity, MAX(members + 1, FIRST_SLOTS)));
     if (2 * table->count >= table->slot_count) TRY(grow_slots(table));
     table->items[table->count] = (answer){{NAN, NAN, NAN}, table->member_count, x, y, size};
     for (int i = 0; i < size; i++) table->members[table->member_count++] = given[i];

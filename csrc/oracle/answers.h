@@ -16,7 +16,7 @@ typedef struct answer_table {
     size_t count, capacity;
     int *members;
     size_t member_count, member_capacity;
-    uint32_t *slots; /* by hash: 1 + an answer's number, or 0 */
+    uint32_t *slots; /* by hash; 0 is empty */
     size_t slot_count;
 } answer_table;
 

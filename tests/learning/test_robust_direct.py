@@ -66,33 +66,29 @@ def test_all_small_dags(n, count):
     assert seen == count
 
 
-def lattice_sample(rows):
-    truth = Graph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 5)))
-    covariance = np.linalg.inv(np.eye(25) - 0.22 * truth.to_numpy())
-    rng = np.random.default_rng(0)
-    return truth, GaussianTest(rng.multivariate_normal(np.zeros(25), covariance, rows))
+def sample_of(shape):
+    truth = Graph(nx.convert_node_labels_to_integers(shape).edges, range(len(shape)))
+    covariance = np.linalg.inv(np.eye(len(truth)) - 0.22 * truth.to_numpy())
+    rows = np.random.default_rng(0).multivariate_normal(np.zeros(len(truth)), covariance, 3000)
+    return truth, GaussianTest(rows)
 
 
 @pytest.mark.parametrize("max_width", [None, 1])
 def test_a_sample_of_a_lattice_gives_the_lattice(max_width):
-    truth, test = lattice_sample(3000)
-    result = Robust(max_width=max_width).run(FunctionTest(test.test, range(25)))
+    truth, test = sample_of(nx.grid_2d_graph(5, 5))
+    result = Robust(max_width=max_width).run(FunctionTest(test.test, truth.nodes))
     assert edge_set(result.direct) == edge_set(truth) != edge_set(result.graph)
 
 
 def test_a_test_that_is_too_eager_on_large_sets_makes_no_false_direct_edges():
-    truth = grid(5, 5)
-    _, test = lattice_sample(3000)
-    at = {node: place for place, node in enumerate(truth.nodes)}
+    truth, test = sample_of(nx.desargues_graph())
 
     def p_value(x, y, given):
-        if len(given) > 6:
-            return 1e-9
-        return test.test(at[x], at[y], [at[z] for z in given]).p_value
+        return 1e-9 if len(given) > 5 else test.test(x, y, given).p_value
 
     result = Robust().run(FunctionTest(p_value, truth.nodes))
-    assert result.width > 5
-    assert len(edge_set(result.direct) ^ edge_set(truth)) <= 1
+    assert result.width > 6
+    assert edge_set(result.direct) == edge_set(truth)
 
 
 def test_a_wide_lattice_takes_few_questions_and_none_twice():
