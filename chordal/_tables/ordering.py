@@ -99,7 +99,9 @@ def in_canonical_order(table: Table, in_place: bool) -> Table:
 
 
 def canonical_sample(table: Table, most: int) -> Table:
-    """Rows that are spread evenly over the canonical order."""
+    """Rows that are spread evenly over the canonical order, or else all as they are."""
+    if max(table.length, table.observations) <= most:
+        return table
     rows, weights = _chosen_rows(table)
     chosen = np.linspace(0, len(rows) - 1, min(most, len(rows)), dtype=int)
     return replace(table.rows(rows[chosen]), weights=None if weights is None else weights[chosen])

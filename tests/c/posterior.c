@@ -4,14 +4,10 @@
 
 #include "check.h"
 
-/* The sampler agrees with the enumeration, on a chain of copies with some noise. */
-chordal_status weighing_graphs(int workers) {
-    enum { NODES = 4, PAIRS = 6, ROWS = 40, CHAINS = 2 };
-    uint16_t codes[NODES * ROWS];
-    random_stream stream = {3};
-    for (int i = 0; i < NODES * ROWS; i++)
-        codes[i] = (uint16_t)(i < ROWS || random_below(&stream, 3) == 0 ? random_below(&stream, 2)
-                                                                        : codes[i - ROWS]);
+enum { NODES = 4, PAIRS = 6, ROWS = 40, CHAINS = 2 };
+
+/* The sampler agrees with the enumeration. */
+static chordal_status weigh(const uint16_t *codes, int workers) {
     chordal_oracle *oracle = NULL;
     chordal_status status;
     arena memory = {0};
@@ -34,4 +30,19 @@ done:
     chordal_oracle_free(oracle);
     chordal_arena_free(&memory);
     return status;
+}
+
+/* On a chain of copies with some noise; and on a parity, whose columns all have the same margins.
+ */
+chordal_status weighing_graphs(int workers) {
+    uint16_t chain[NODES * ROWS], parity[NODES * ROWS];
+    random_stream stream = {3};
+    for (int i = 0; i < NODES * ROWS; i++) {
+        chain[i] = (uint16_t)(i < ROWS || random_below(&stream, 3) == 0 ? random_below(&stream, 2)
+                                                                        : chain[i - ROWS]);
+        int row = i % ROWS, column = i / ROWS;
+        parity[i] = (uint16_t)((column < 3 ? row >> column : row ^ row >> 1 ^ row >> 2) & 1);
+    }
+    chordal_status status = weigh(chain, workers);
+    return status ? status : weigh(parity, workers);
 }

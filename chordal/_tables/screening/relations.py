@@ -149,7 +149,11 @@ def _proposed_functions(
     differing = (steps > 0).sum(axis=1) / np.maximum((steps >= 0).sum(axis=1), 1)
     levels = 1 + (np.diff(np.sort(block)) > 0).sum(axis=1)
     by_row, of_two = np.ascontiguousarray(block.T, np.float32), []
+    seeks_two = len(block) <= _MOST_FOR_TWO_CAUSES
     for cause, values in enumerate(causes):
+        # By itself, a binary column determines only its copies.
+        if not (seeks_two or numeric[cause] or levels[cause] > 2):
+            continue
         order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
         steps = np.diff(by_row[order], axis=0)
         if not numeric[cause]:
@@ -160,7 +164,7 @@ def _proposed_functions(
         for at in np.flatnonzero((changes <= allowed) & (pairs * differing > _EVIDENCE + allowed)):
             if at != cause:
                 yield int(at), [cause]
-        if not numeric[cause] and len(block) <= _MOST_FOR_TWO_CAUSES:
+        if seeks_two and not numeric[cause]:
             agreeing = equal[:, :cause].T.astype(np.float32)
             holds = (agreeing @ unequal == 0) & (changes > 0)
             holds &= (agreeing @ (equal | unequal)) * differing > _EVIDENCE

@@ -13,7 +13,8 @@ from chordal._tables.ordering import canonical_sample
 from chordal._tables.screening.shapes import quantiles
 from chordal._tables.table import Table
 
-_MOST_ROWS, _LEAST_ROWS, _MOST_WORK = 5000, 500, 1e9
+_MOST_ROWS, _LEAST_ROWS, _MOST_WORK = 20_000, 500, 1e9
+"""One row fewer draws another sample, which can tip a close decision, so few tables are sampled."""
 _CUTS = [0.1, 0.3, 0.7, 0.9]
 _PROBES = 6
 """So many columns of a scale settle whether it is one, which spares counting all the rest."""
@@ -51,10 +52,14 @@ class _Sample:
         chosen = [self.places[name] for name in names]
         return _core.order_fits(self.codes, self.levels, self.weights, self.ordered, chosen).T
 
+    def _concentration(self, name: Hashable) -> tuple[float, tuple[str, str]]:
+        totals = np.sort(np.bincount(self.codes[self.places[name]], self.weights))
+        return float(np.square(totals, dtype=float).sum()), _core.name_key(name)
+
     def is_a_scale(self, names: list[Hashable]) -> bool:
         """Codes may follow an order by chance, but not in all the columns that share them. The
-        probes are chosen by their contents, so that the order of the columns does not matter."""
-        by_contents = sorted(names, key=lambda name: self.codes[self.places[name]].tobytes())
+        probes are chosen by their margins, which no order changes, and one row hardly does."""
+        by_contents = sorted(names, key=self._concentration)
         along, rest, _ = self.fits(by_contents[:: 1 + (len(names) - 1) // _PROBES])
         return bool(along.max() > _CLEAR_TREND and rest.sum() < _MOST_REST * along.sum())
 
