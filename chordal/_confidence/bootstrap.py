@@ -9,14 +9,14 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._checks import real_number, whole_number
-from chordal._confidence.confidence import Confidence, DirectShares, pair_index
+from chordal._confidence.confidence import Confidence, pair_index
+from chordal._confidence.tally import Learned, Tally
 from chordal._core import Graph
 from chordal._errors import InputError, StopRun, warn
 from chordal._executors import as_executor, submit, waiting_for
@@ -66,15 +66,6 @@ def _resample(table: Table, rng: np.random.Generator) -> Table:
     return replace(table, weights=np.array(drawn * (table.observations / count), float), notices=[])
 
 
-class _Learned(NamedTuple):
-    """The edges of one resample, by `pair_index`."""
-
-    model: NDArray[np.intp]
-    direct: NDArray[np.intp]
-    strengths: NDArray[np.float64]
-    signs: NDArray[np.float64]
-
-
 @dataclass(frozen=True)
 class _Job:
     table: Table
@@ -87,7 +78,7 @@ class _Job:
     def _seconds_left(self) -> float:
         return max(self.deadline - time.time(), 0)
 
-    def _learn(self, number: int, ended: threading.Event | None) -> _Learned | None:
+    def _learn(self, number: int, ended: threading.Event | None) -> Learned | None:
         """None if the time ran out."""
 
         def check(_: object) -> None:
@@ -113,45 +104,20 @@ class _Job:
         )
         tests = [direct.pair(*edge) for edge in direct.graph.edges]
         strengths = np.nan_to_num([test.strength for test in tests])
-        return _Learned(model_at, direct_at, strengths, np.array([t.sign for t in tests], float))
+        return Learned(model_at, direct_at, strengths, np.array([t.sign for t in tests], float))
 
-    def run(self, numbers: range, ended: threading.Event | None) -> list[_Learned]:
+    def run(self, numbers: range, ended: threading.Event | None) -> list[Learned]:
         """The resamples that were learned in time."""
         learned = (self._learn(number, ended) for number in numbers if self._seconds_left())
         return [each for each in learned if each is not None]
 
 
-class _Tally:
-    """Sums over the resamples, for each pair."""
-
-    def __init__(self, nodes: int) -> None:
-        self.count = 0
-        self.model, self.direct, self.strengths, self.signs = np.zeros((4, pair_index(0, nodes)))
-
-    def add(self, learned: _Learned) -> None:
-        self.count += 1
-        self.model[learned.model] += 1
-        self.direct[learned.direct] += 1
-        self.strengths[learned.direct] += learned.strengths
-        self.signs[learned.direct] += learned.signs
-
-    def shares(self, counts: NDArray[np.float64]) -> NDArray[np.float64]:
-        return counts / self.count if self.count else counts * np.nan
-
-    def direct_shares(self) -> DirectShares:
-        """A pair has the sign that more than half of its finds agree on, net of the other."""
-        found = np.where(self.direct > 0, self.direct, np.nan)
-        signs = np.where(2 * abs(self.signs) > self.direct, np.sign(self.signs), 0).astype(np.int8)
-        strengths = np.where(signs < 0, -1, 1) * self.strengths / found
-        return DirectShares(self.shares(self.direct), strengths, signs)
-
-
 def _results(
     job: _Job, resamples: int, workers: int, executor: Executor | None
-) -> Generator[list[_Learned], None, None]:
+) -> Generator[list[Learned], None, None]:
     """Those of each task in turn, and now and then none while it waits."""
     size, ahead = (1, 4 * workers) if executor is None else (_RESAMPLES_A_TASK, _TASKS_AHEAD)
-    starts, pending = iter(range(0, resamples, size)), deque[Future[list[_Learned]]]()
+    starts, pending = iter(range(0, resamples, size)), deque[Future[list[Learned]]]()
     ended = None if executor is not None else threading.Event()
     with contextlib.ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(workers))
@@ -197,7 +163,8 @@ def resampled(
     test = search_test(table)
     learner._handle_for(test, learner._limits())  # refuses what does not suit the table
     learner = _with_enough_effort(learner, test, deadline)
-    job, tally = _Job(table, learner, min_strength, seed, deadline), _Tally(len(table.nodes))
+    job = _Job(table, learner, min_strength, seed, deadline)
+    tally = Tally(pair_index(0, len(table.nodes)))
     results = _results(job, resamples, workers, as_executor(executor))
     with (
         reporter(progress, "resamples") as report,

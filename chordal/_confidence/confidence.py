@@ -4,13 +4,14 @@ import contextlib
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chordal._checks import real_number, stored_version, true_or_false, whole_number
 from chordal._confidence.consensus import consensus
+from chordal._confidence.tally import DirectShares
 from chordal._core import Graph, Labels
 from chordal._errors import InputError, NoDataError
 from chordal._families.interface import DataTest
@@ -37,15 +38,6 @@ def pair_index(u: Any, v: Any) -> Any:
 def pairs_at(indices: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     higher = ((1 + np.sqrt(1 + 8 * indices)) // 2).astype(np.intp)
     return indices - pair_index(0, higher), higher
-
-
-class DirectShares(NamedTuple):
-    """What a bootstrap found of the direct edges, by `pair_index`."""
-
-    shares: NDArray[np.float64]
-    strengths: NDArray[np.float64]
-    """The mean over the resamples in which the pair was direct, with its sign; NaN if in none."""
-    signs: NDArray[np.int8]
 
 
 @public
@@ -310,27 +302,16 @@ class Confidence:
             )
         return replace(link, note=str(why))
 
-    def _direct_link(self, found: DirectShares, u: Hashable, v: Hashable, is_fill: bool) -> Link:
-        at = self._index(u, v)
-        share, in_model = float(found.shares[at]), float(self._probabilities[at])
-        return Link(
-            0.0 if is_fill else abs(float(found.strengths[at])),
-            0 if is_fill else int(found.signs[at]),
-            in_model if is_fill else share,
-            is_fill,
-            f"direct in {share:.0%} of the resamples, and in the model in {in_model:.0%}",
-        )
-
     def _scene(self, threshold: float) -> Scene:
         model = self.graph(threshold)
         if self._direct is None:
             return Scene(model, {edge: self._model_link(model, *edge) for edge in model.edges})
         direct = self._at_least(threshold, direct=True)
         drawn = Graph([*direct.edges, *model.edges], self.nodes)
-        links = {
-            edge: self._direct_link(self._direct, *edge, not direct.has_edge(*edge))
-            for edge in drawn.edges
-        }
+        links = {}
+        for edge in drawn.edges:
+            at = self._index(*edge)
+            links[edge] = self._direct.link(at, self._probabilities[at], direct.has_edge(*edge))
         return Scene(drawn, links, model=model)
 
     def plot(
