@@ -22,7 +22,8 @@ def _asset(name: str) -> str:
 def as_page(scene: Scene) -> str:
     graph = scene.graph
     panel = graph_panel(scene, _MOST_NODES, "write DOT or GraphML, or draw around one node")
-    panel = replace(panel, centres=panel.centres * _SPREAD)
+    if not scene.weighed:  # which is packed so that its labels come out large
+        panel = replace(panel, centres=panel.centres * _SPREAD)
     boxes = np.hstack([panel.centres * _POINTS_AN_INCH, panel.sizes * 72]).round(1).tolist()
     edges = [
         {"ends": ends, "path": (path * _POINTS_AN_INCH).round(1).tolist()}
