@@ -6,9 +6,8 @@ from typing import Any
 
 from chordal._checks import real_number
 from chordal._errors import InputError
-from chordal._families.choice import FAMILIES, search_test
+from chordal._families.choice import search_test_of
 from chordal._families.interface import DataTest
-from chordal._families.preparing import prepared
 from chordal._learners.constrained import Edges
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
@@ -202,5 +201,5 @@ def learn(
     _refuse_given({"executor": executor}, "is for your own test or oracle; a table takes workers")
     learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
     if not isinstance(source, DataTest):
-        source = search_test(prepared(source, FAMILIES, **reading))
+        source = search_test_of(source, **reading)
     return run_on_table(learner, source, min_strength)
