@@ -13,8 +13,8 @@ _STRONG_SHARE = 0.5
 """An edge is strong if it has this share of the strength of the strongest ones at its ends."""
 _LONGEST = 3.0
 """The length of the weakest link between two groups, where that of the strongest is 1."""
-_LEAST_FOREST_PULL = 0.15
-"""Keeps a node that has only weak edges near its best neighbour."""
+_FOCUS = 3
+"""So a node's strongest edge pulls as hard as eight that are half as strong."""
 
 
 def _spanning_forest(count: int, edges: Edges, strengths: Sequence[float]) -> set[int]:
@@ -35,20 +35,24 @@ def _spanning_forest(count: int, edges: Edges, strengths: Sequence[float]) -> se
     return chosen
 
 
+def strongest_at(edges: Edges, strengths: Sequence[float]) -> dict[int, float]:
+    """The strength of each node's strongest edge."""
+    strongest: dict[int, float] = {}
+    for edge, strength in zip(edges, strengths, strict=True):
+        for end in edge:
+            strongest[end] = max(strongest.get(end, 0), strength)
+    return strongest
+
+
 def backbone(count: int, edges: Edges, strengths: Sequence[float]) -> tuple[Lengths, Lengths]:
     """The lengths of the strong edges and of as many others as keep the graph connected, and how
     hard each edge pulls. One of strength 0 does neither."""
-    strongest = [0.0] * count
-    for edge, strength in zip(edges, strengths, strict=True):
-        for end in edge:
-            strongest[end] = max(strongest[end], strength)
+    strongest = strongest_at(edges, strengths)
     forest, lengths, pulls = _spanning_forest(count, edges, strengths), {}, {}
     for at, (u, v) in enumerate(edges):
         if strengths[at] > 0:
             share = strengths[at] / math.sqrt(strongest[u] * strongest[v])
-            pulls[u, v] = share**3
-            if at in forest:
-                pulls[u, v] = max(pulls[u, v], _LEAST_FOREST_PULL)
+            pulls[u, v] = sum((strengths[at] / strongest[end]) ** _FOCUS for end in (u, v)) / 2
             if at in forest or share >= _STRONG_SHARE:
                 lengths[u, v] = 1 + (_LONGEST - 1) * (1 - share) ** 2
     return lengths, pulls

@@ -42,7 +42,7 @@ def _draw_panel(axes: Any, panel: Panel, corner: tuple[float, float], colours: l
 
     axes.text(*corner, panel.title, fontsize=FONT_POINTS + 2, va="top")
     shift = corner[0], corner[1] - _TITLE
-    styles = [_line_options(style) for style in styles_of(panel.links)]
+    styles = [_line_options(style) for style in styles_of(panel.ends, panel.links)]
     options: dict[str, Any] = (
         {f"{key}s": [style[key] for style in styles] for key in styles[0]} if styles else {}
     )

@@ -22,6 +22,7 @@ _SHORTENING = 0.85  # below 1, long branches curl inwards
 _MOST_DENSE_NODES, _PIVOTS = 400, 100
 _FEWEST_PACKED = 13  # fewer nodes fit on a screen anyway, and keep clearer shapes unpacked
 _MOST_NUDGED, _NUDGES = 60_000, 40
+_NUDGES_WHEN_PACKED = 10  # each swells the picture, and loosens its groups
 _CLEARANCE = 0.1
 
 
@@ -131,11 +132,11 @@ def _push_apart(points: Floats, sizes: Floats) -> Floats:
     return points
 
 
-def _nudge(points: Floats, sizes: Floats, neighbours: _Neighbours) -> Floats:
+def _nudge(points: Floats, sizes: Floats, neighbours: _Neighbours, rounds: int) -> Floats:
     """Moves boxes off the edges that cross them, so that fewer edges have to bend."""
     ends = np.array([(u, v) for u, own in enumerate(neighbours) for v in own if u < v], int)
     best, fewest = points, np.inf
-    for _ in range(_NUDGES if 0 < len(ends) * len(points) <= _MOST_NUDGED else 0):
+    for _ in range(rounds if 0 < len(ends) * len(points) <= _MOST_NUDGED else 0):
         along = points[ends[:, 1]] - points[ends[:, 0]]
         lengths = np.hypot(*along.T)[:, None]
         normals, offsets = along[:, ::-1] * [-1, 1] / lengths, points - points[ends[:, 0], None]
@@ -173,9 +174,11 @@ def place(sizes: Floats, lengths: Lengths, pulls: Lengths | None = None) -> Floa
             dense = len(nodes) <= _MOST_DENSE_NODES
             points = (_stress_layout if dense else _sparse_stress_layout)(neighbours)
             points *= max(0.8, 1.1 * float(own.mean(axis=0).max()) + 0.3)
+            nudges = _NUDGES
             if pulls and dense and len(nodes) >= _FEWEST_PACKED:
                 points = settle(points, own.mean(axis=0) + GAP, _pulls_among(nodes, pulls))
-            points = _nudge(_push_apart(points, own), own, neighbours)
+                nudges = _NUDGES_WHEN_PACKED
+            points = _nudge(_push_apart(points, own), own, neighbours, nudges)
         points = points - (points - own / 2).min(axis=0)
         blocks.append((nodes, points, (points + own / 2).max(axis=0) + 1.2 * GAP))
 

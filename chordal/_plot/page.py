@@ -30,7 +30,7 @@ def as_page(scene: Scene) -> str:
         | asdict(link)
         | asdict(style)
         for ends, path, link, style in zip(
-            panel.ends, panel.paths(), panel.links, styles_of(panel.links), strict=True
+            panel.ends, panel.paths(), panel.links, styles_of(panel.ends, panel.links), strict=True
         )
     ]
     legend = legend_of(panel.links, scene.apart_means)

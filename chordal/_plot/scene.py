@@ -37,6 +37,10 @@ class Link:
     note: str = ""
     """For the page, which has room for the edge's test."""
 
+    @property
+    def direct_strength(self) -> float:
+        return 0 if self.set_apart else self.strength or 0
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -102,7 +106,7 @@ def _columns(line: str) -> float:
 def _centres(sizes: Floats, ends: list[tuple[int, int]], links: list[Link]) -> Floats:
     if all(link.strength is None for link in links):
         return place(sizes, dict.fromkeys(ends, 1.0))
-    strengths = [0 if link.set_apart else link.strength or 0 for link in links]
+    strengths = [link.direct_strength for link in links]
     return place(sizes, *backbone(len(sizes), ends, strengths))
 
 

@@ -30,13 +30,12 @@ def drawn_edges(figure, nodes):
     }
 
 
-def test_weak_edges_recede_and_fill_is_dashed(tmp_path):
+def test_weak_edges_are_thinner_and_fill_is_dashed(tmp_path):
     result = learn(ring_table())
     edges = drawn_edges(result.plot(tmp_path / "a.svg"), "abcde")
     assert sorted(edge for edge, (*_, dashed) in edges.items() if dashed) == result.fill
-    widths, opacities, _ = zip(*(edges[side] for side in RING), strict=True)
-    assert list(widths) == sorted(set(widths), reverse=True)
-    assert opacities[0] > 2 * opacities[-1]
+    widths = [edges[side][0] for side in RING]
+    assert widths == sorted(set(widths), reverse=True)
     assert all(edges[chord][0] < widths[-1] for chord in result.fill)
     assert {"Graph: 5 nodes, 5 direct edges, 2 fill", "fill"} <= set(texts_in(tmp_path / "a.svg"))
 
@@ -61,7 +60,12 @@ def test_strongly_tied_groups_stand_apart_despite_many_weak_edges(tmp_path):
     np.fill_diagonal(precision, 1)
     result = learn(GaussianTest.from_covariance(np.linalg.inv(precision), n=20_000), effort=0)
     assert sum(not same[edge] for edge in result.direct.edges) > 60
-    boxes = [box.get_bbox() for box in result.plot(tmp_path / "a.svg").axes[0].patches]
+    figure = result.plot(tmp_path / "a.svg")
+    drawn = drawn_edges(figure, range(40))
+    opacities = {edge: drawn[edge][1] for edge in result.direct.edges}
+    assert min(shade for edge, shade in opacities.items() if same[edge]) > 0.7
+    assert max(shade for edge, shade in opacities.items() if not same[edge]) < 0.25
+    boxes = [box.get_bbox() for box in figure.axes[0].patches]
     assert len(boxes) == 40  # a tree of so many labels is left out
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     centres = np.array([box.get_points().mean(axis=0) for box in boxes])

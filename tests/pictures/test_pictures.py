@@ -65,12 +65,13 @@ def edge_lines(result, tmp_path):
 
 
 def test_stronger_edges_are_thicker(tmp_path):
+    first, second = edge_lines(learn(chain_table()), tmp_path).get_linewidths()
+    assert first == pytest.approx(second)
     frame = chain_table().assign(D=lambda table: table.C)
     with pytest.warns(ChordalWarning, match="copies"):
         result = learn(frame)
     first, second, copied = edge_lines(result, tmp_path).get_linewidths()
-    assert first == pytest.approx(second)
-    assert copied > first
+    assert copied > max(first, second)
 
 
 def test_fill_is_set_apart(tmp_path):
@@ -132,14 +133,18 @@ def test_nor_in_real_graphs(data, tmp_path, name):
 
 
 def test_signs_have_colours_and_categories_none(tmp_path):
-    x, noise, more = np.random.default_rng(0).normal(size=(3, 500))
-    result = learn({"x": x, "up": x + noise, "down": more - x, "kind": x + more * noise > 0})
+    x, *noise = np.random.default_rng(0).normal(size=(5, 500))
+    table = {"x": x, "up": x + noise[0], "down": noise[1] - x, "flag": x + noise[2] > 0}
+    result = learn(table | {"kind": np.array(list("bac"))[np.digitize(x + noise[3], [-0.6, 0.6])]})
     colours = dict(
-        zip(result.graph.edges, map(to_hex, edge_lines(result, tmp_path).get_colors()), strict=True)
+        zip(
+            result.direct.edges, map(to_hex, edge_lines(result, tmp_path).get_colors()), strict=True
+        )
     )
-    assert [colours["x", end] for end in ("up", "down", "kind")] == [
+    assert [colours["x", end] for end in ("up", "down", "flag", "kind")] == [
         "#0072b2",
         "#d55e00",
+        "#0072b2",
         "#555555",
     ]
     assert {"positive", "negative", "no sign"} <= set(texts_in(tmp_path / "a.svg"))
