@@ -25,6 +25,7 @@ from chordal._families.interface import DataTest
 from chordal._families.mixed import MixedTest
 from chordal._families.preparing import prepared
 from chordal._learners.constrained import Edges
+from chordal._learners.direct import DirectEdges, find_direct
 from chordal._learners.learn import checked_min_strength
 from chordal._learners.progress import ProgressOption, check_progress, reporter
 from chordal._learners.stepwise import Stepwise
@@ -35,6 +36,9 @@ _TASKS_AHEAD, _RESAMPLES_A_TASK = 64, 5
 """On an executor. Each task carries the table, so it has several resamples."""
 
 _LESSER_EFFORTS = (0.1, 0.3)
+
+_DISTINCT_SHARE = 1 - math.exp(-1)
+"""The share of a table's rows that a resample has at least once."""
 
 
 def _with_enough_effort(learner: Stepwise, test: DataTest, deadline: float) -> Stepwise:
@@ -66,6 +70,18 @@ def _resample(table: Table, rng: np.random.Generator) -> Table:
     return replace(table, weights=np.array(drawn * (table.observations / count), float), notices=[])
 
 
+def _subsample(table: Table, rng: np.random.Generator) -> Table:
+    """Without replacement. Rows that repeat add as much again to a test's statistic as it has
+    degrees of freedom, so that unrelated categories would be direct in most resamples."""
+    if table.weights is None:
+        count = math.ceil(_DISTINCT_SHARE * table.length)
+        return table.rows(np.sort(rng.choice(table.length, count, replace=False)))
+    fractions, wholes = np.modf(table.weights)
+    kept = np.where(rng.random(table.length) < _DISTINCT_SHARE, fractions, 0.0)
+    kept += rng.binomial(wholes.astype(np.int64), _DISTINCT_SHARE)
+    return replace(table, weights=kept if kept.any() else table.weights, notices=[])
+
+
 @dataclass(frozen=True)
 class _Job:
     table: Table
@@ -78,6 +94,22 @@ class _Job:
     def _seconds_left(self) -> float:
         return max(self.deadline - time.time(), 0)
 
+    def _direct_edges(self, table: Table, progress: ProgressOption) -> DirectEdges:
+        try:
+            test = search_test(table)
+        except InputError:  # too few rows are left for a Gaussian test
+            test = MixedTest(table)
+        return find_direct(
+            test,
+            alpha=test.alpha if self.learner.alpha is None else self.learner.alpha,
+            required=self.learner.required,
+            forbidden=self.learner.forbidden,
+            min_strength=self.min_strength,
+            max_order=self.learner.max_order,
+            timeout=self._seconds_left(),
+            progress=progress,
+        )
+
     def _learn(self, number: int, ended: threading.Event | None) -> Learned | None:
         """None if the time ran out."""
 
@@ -85,7 +117,8 @@ class _Job:
             if ended is not None and ended.is_set():
                 raise StopRun
 
-        table = _resample(self.table, np.random.default_rng([self.seed, number]))
+        rng = np.random.default_rng([self.seed, number])
+        table = _resample(self.table, rng)
         limits: dict[str, Any] = {"timeout": self._seconds_left(), "progress": check}
         try:
             result = self.learner.run(search_test(table), **limits)
@@ -94,7 +127,7 @@ class _Job:
             result = self.learner.run(MixedTest(table), **limits)
         if not (result.finished or result.tests == self.learner.max_tests):
             return None
-        direct = result._search_direct(min_strength=self.min_strength, timeout=self._seconds_left())
+        direct = self._direct_edges(_subsample(self.table, rng), check)
         if not (direct.finished or self._seconds_left()):
             return None
         places = {node: at for at, node in enumerate(table.nodes)}
@@ -230,11 +263,10 @@ def bootstrap(
 ) -> Confidence:
     """Find the share of resampled tables in which `learn` finds each edge.
 
-    It counts the direct edges, and apart from them those of the model.
-
-    Each resample draws as many rows as the table has, with replacement (Friedman, Goldszmidt and
-    Wyner 1999). The columns are read, and outliers set aside, once for all of them. A share says
-    how stable an edge is. It is no p-value, and no probability that the edge is true.
+    For the model, each resample draws as many rows as the table has, with replacement (Friedman,
+    Goldszmidt and Wyner 1999). For the direct edges it draws 63% of them without replacement, since
+    repeated rows would pass for dependence. The columns are read, and outliers set aside, once for
+    all. A share says how stable an edge is. It is no p-value, and no probability that it is true.
 
     If a tenth, or three tenths, of the `effort` finds the same graph on the whole table, the
     resamples are searched with that much.

@@ -143,7 +143,9 @@ class Explanation:
     def __str__(self) -> str:
         pair = f"{printable(self.u)} - {printable(self.v)}"
         if self._doubt == "unseen":
-            model = _SENTENCES[self.reason].removeprefix("{u} - {v} ")
+            model = "is in the model" if self.adjacent else "is not in the model"
+            if self.reason in ("required", "forbidden"):
+                model = f"was {self.reason}"
             return f"{pair} could not be tested, as no row has the two together; it {model}"
         if directness := self._directness():
             return f"{pair} {directness}; it{self._place_in_model().removeprefix(pair)}"

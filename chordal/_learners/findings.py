@@ -64,19 +64,14 @@ class Findings:
         self._direct_options: dict[str, Any] | None = None
         self._searched: DirectEdges | None = None
 
-    def _search_direct(self, **changed: Any) -> DirectEdges:
-        """With the run's options, but for those that are changed."""
-        assert self._test is not None
-        options = {**(self._direct_options or {}), **changed}
-        for role in "required", "forbidden":
-            options[role] = [tuple(pair) for pair, own in self._constraints.items() if own == role]
-        return find_direct(self._test, **options)
-
     def _direct_edges(self) -> DirectEdges | None:
         """Those of a table, which are searched for when they are first wanted."""
-        if self._searched is not None or self._direct_options is None:
+        if self._searched is not None or self._test is None or self._direct_options is None:
             return self._searched
-        found = self._search_direct()
+        options = dict(self._direct_options)
+        for role in "required", "forbidden":
+            options[role] = [tuple(pair) for pair, own in self._constraints.items() if own == role]
+        found = find_direct(self._test, **options)
         if self._searched is None:  # or another thread was quicker
             self._searched = found
             notices = [notice for notice in found.notices if notice not in self.notices]

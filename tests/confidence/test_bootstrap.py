@@ -54,6 +54,15 @@ def test_fill_can_be_sure_and_is_still_not_direct():
     assert bootstrap(ring_table(), 3, min_strength=0.4).probability("d", "e", direct=True) == 0
 
 
+@pytest.mark.parametrize("counted", [False, True])
+def test_resampling_makes_no_direct_edges_of_noise(counted):
+    table = pd.DataFrame(np.random.default_rng(0).integers(9, size=(1500, 3))).astype(str)
+    if counted:
+        table = table.value_counts().reset_index(name="n")
+    found = bootstrap(table, 20, weights="n" if counted else None)
+    assert found.to_pandas().direct_probability.max() <= 0.2
+
+
 def test_a_posterior_knows_no_direct_edges():
     with pytest.raises(InputError, match="does not tell direct edges from fill"):
         chordal.posterior(chain_table()).probability("A", "B", direct=True)
