@@ -146,7 +146,7 @@ class Result(Decomposition):
             An .svg, .png or .pdf file to write, or an .html page that can zoom and search. Without
             one, the figure is pyplot's.
         around : hashable, optional
-            Draws only this node and its neighbours.
+            Draws only this node and its neighbours, from data only the direct ones.
         confidence : Confidence, optional
             Makes the less certain edges paler.
 

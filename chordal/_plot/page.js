@@ -93,7 +93,12 @@ function showDetails(node) {
     for (const { edge, other } of links) {
       const item = add(list, "li");
       addNodeButton(item, other);
-      for (const line of describe(edge)) add(item, "small", line);
+      const [facts, test] = describe(edge);
+      if (test) {
+        const folded = add(item, "details");
+        add(add(folded, "summary"), "small", facts);
+        add(folded, "small", test);
+      } else if (facts) add(item, "small", facts);
     }
   }
   if (!node.cliques.length) return;
@@ -108,16 +113,22 @@ function showDetails(node) {
   }
 }
 
+// From data, fill makes no neighbours.
+function recedes(edge) {
+  return edge.set_apart && edge.strength !== null;
+}
+
 function choose(node) {
-  const near = new Set(node ? [node, ...node.links.map(({ other }) => other)] : data.nodes);
+  const others = node?.links.filter(({ edge }) => !recedes(edge)).map(({ other }) => other);
+  const near = new Set(node ? [node, ...others] : data.nodes);
   for (const each of data.nodes) {
     each.element.classList.toggle("chosen", each === node);
     each.element.classList.toggle("far", !near.has(each));
   }
-  for (const { element, ends } of data.edges) {
-    const touches = ends.some((at) => data.nodes[at] === node);
-    element.classList.toggle("near", touches);
-    element.classList.toggle("far", Boolean(node) && !touches);
+  for (const edge of data.edges) {
+    const touches = edge.ends.some((at) => data.nodes[at] === node);
+    edge.element.classList.toggle("near", touches && !recedes(edge));
+    edge.element.classList.toggle("far", Boolean(node) && !touches);
   }
   byId("details").replaceChildren();
   if (node) showDetails(node);

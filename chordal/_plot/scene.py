@@ -62,8 +62,12 @@ class Scene:
         return model.junction_tree() if model.is_chordal() else None
 
     def around(self, node: Hashable) -> "Scene":
-        """The node, its neighbours, and the edges among them."""
+        """The node, its neighbours, and the edges among them. From data, fill makes no neighbours."""
         near = {node, *self.graph.neighbors(node)}
+        if self.weighed and self.model is not None:
+            for edge, link in self.links.items():
+                if link.set_apart and node in edge:
+                    near -= set(edge) - {node}
         nodes = [v for v in self.graph.nodes if v in near]
 
         def within(graph: Graph) -> Graph:

@@ -38,6 +38,8 @@ def test_weak_edges_are_thinner_and_fill_is_dashed(tmp_path):
     assert widths == sorted(set(widths), reverse=True)
     assert all(edges[chord][0] < widths[-1] for chord in result.fill)
     assert {"Graph: 5 nodes, 5 direct edges, 2 fill", "fill"} <= set(texts_in(tmp_path / "a.svg"))
+    result.plot(tmp_path / "a.svg", around=result.fill[0][0])
+    assert texts_in(tmp_path / "a.svg")[0].startswith("Graph: 3 nodes, 2 direct edges")
 
 
 @pytest.mark.parametrize("resampled", [False, True])
