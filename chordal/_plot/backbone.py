@@ -11,6 +11,8 @@ from chordal._plot.layout import Edges, Lengths
 
 _STRONG_SHARE = 0.5
 """An edge is strong if it has this share of the strength of the strongest ones at its ends."""
+_FEW_EDGES = 20
+"""So few make no ball. They all count, or the weaker ones would cross the others for nothing."""
 _LONGEST = 3.0
 """The length of the weakest link between two groups, where that of the strongest is 1."""
 _FOCUS = 3
@@ -48,11 +50,12 @@ def backbone(count: int, edges: Edges, strengths: Sequence[float]) -> tuple[Leng
     """The lengths of the strong edges and of as many others as keep the graph connected, and how
     hard each edge pulls. One of strength 0 does neither."""
     strongest = strongest_at(edges, strengths)
+    few = sum(strength > 0 for strength in strengths) <= _FEW_EDGES
     forest, lengths, pulls = _spanning_forest(count, edges, strengths), {}, {}
     for at, (u, v) in enumerate(edges):
         if strengths[at] > 0:
             share = strengths[at] / math.sqrt(strongest[u] * strongest[v])
             pulls[u, v] = sum((strengths[at] / strongest[end]) ** _FOCUS for end in (u, v)) / 2
-            if at in forest or share >= _STRONG_SHARE:
+            if few or at in forest or share >= _STRONG_SHARE:
                 lengths[u, v] = 1 + (_LONGEST - 1) * (1 - share) ** 2
     return lengths, pulls
