@@ -19,7 +19,7 @@
 enum { SHRINKING_LAPS = 6 };
 
 /* A node whose set outgrows a limit is put off: it gets easier as its neighbours close, and a hub
- * that goes last needs no question at all. Each time, the limit rises by two and by this share of
+ * that goes last needs no question at all. Each time, the limit rises by one and by this share of
  * itself. On the public networks a slower rise cost many questions and saved little order. */
 enum { FIRST_LIMIT = 8, LIMIT_RISES_BY_ONE_IN = 32 };
 
@@ -189,7 +189,7 @@ chordal_status chordal_close_blankets(run *r) {
             close_node(r, x);
         } else {
             own->outgrown[x] = 1 + limit;
-            limit = MIN(limit + 2 + limit / LIMIT_RISES_BY_ONE_IN, highest);
+            limit = MIN(limit + 1 + limit / LIMIT_RISES_BY_ONE_IN, highest);
         }
         /* A node may be put off without a question, and so without a look at the clock. */
         step_clock(&r->inquiry);
