@@ -3,9 +3,10 @@
 import contextlib
 import itertools
 from collections.abc import Hashable, Iterator
+from functools import partial
 from statistics import geometric_mean
 
-from harness import ROOT, data_file, run_sections, table
+from harness import ROOT, data_file, duration, run_sections, table, timed
 
 # isort: split
 import numpy as np
@@ -16,12 +17,14 @@ from samples import narrow_graph
 import chordal
 
 NETWORKS = ["child", "alarm", "insurance", "hailfinder", "hepar2"]
+LARGER_NETWORKS = ["win95pts", "andes", "pigs", "link", "munin"]
 PC_LIMIT = 3_000_000
 LEARNERS = {
     "Splitting (frugal)": chordal.Splitting(),
     "Splitting (paper)": chordal.Splitting("paper"),
     "MinimalIMap": chordal.MinimalIMap(),
     "FullOrder": chordal.FullOrder(),
+    "Blanket": chordal.Blanket(),
 }
 
 
@@ -70,6 +73,28 @@ def networks() -> None:
     print(f"\nGeometric mean: {geometric_mean(ratios):.1f}")
 
 
+def blankets() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in "asia", "sachs", *NETWORKS, *LARGER_NETWORKS:
+            path = data_file(f"networks/{name}.bif.gz")
+            graph = chordal.read_graph(path)
+            oracles = {
+                "moral graph": chordal.SeparationOracle(graph),
+                "DAG": chordal.DSeparationOracle(path),
+            }
+            for kind, oracle in oracles.items():
+                seconds, result = timed(partial(chordal.Blanket().run, oracle), 1)
+                orders = np.repeat(*zip(*result.tests_by_order.items(), strict=True))
+                cost = f"{result.tests / len(graph) ** 2:.2f}"
+                spread = f"{np.median(orders):.0f}; {orders.mean():.1f}; {result.max_order}"
+                exact = "yes" if result.direct == graph else "no"
+                yield [name, len(graph), kind, result.tests, cost, spread, duration(seconds), exact]
+
+    orders = "order: median; mean; highest"
+    header = ["network", "nodes", "oracle", "questions", "over n²", orders, "time", "exact"]
+    table("Blanket", header, rows())
+
+
 def growth() -> None:
     sizes, means = [10, 20, 40, 80, 160, 320], {name: [] for name in LEARNERS}
     widths = {name: [] for name in LEARNERS}
@@ -86,7 +111,7 @@ def growth() -> None:
 
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     axes = figure.subplots()
-    for (name, counts), marker in zip(means.items(), "os^x", strict=True):
+    for (name, counts), marker in zip(means.items(), "os^xd", strict=True):
         axes.loglog(sizes, counts, marker=marker, label=name)
     axes.set(xlabel="nodes", ylabel="tests, repeats included", title="Random partial 4-trees")
     axes.set_xticks(sizes, map(str, sizes))
@@ -96,4 +121,4 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(networks, growth)
+    run_sections(networks, blankets, growth)

@@ -145,7 +145,8 @@ chordal_status learning_from_test(int workers) {
     chordal_status status;
     chordal_oracle *oracle = NULL, *faulty = NULL;
     chordal_learner *learner = NULL;
-    chordal_result *result = NULL, *again = NULL;
+    chordal_result *result = NULL, *again = NULL, *narrow = NULL;
+    chordal_graph *direct = NULL;
     chordal_reason reason;
     chordal_test test;
     atomic_int calls = 0;
@@ -161,10 +162,17 @@ chordal_status learning_from_test(int workers) {
     OK(chordal_result_explain(result, 0, 1, &reason, set, &size));
     CHECK(reason == CHORDAL_REASON_DEPENDENT);
     CHECK(chordal_result_answer(result, 1, 0, &test) && test.p_value == 1e-9);
+    OK(chordal_learner_set_max_width(learner, 1));
+    OK(chordal_run(learner, oracle, NULL, &narrow));
+    OK(chordal_result_direct(narrow, &direct));
+    CHECK(chordal_graph_edges(chordal_result_graph(narrow)) == 5);
+    CHECK(chordal_graph_edges(direct) == 6 && chordal_graph_has_edge(direct, 0, 5));
     OK(chordal_oracle_from_test(7, ring_test, &calls, 0.05, &faulty));
     EXPECT(CHORDAL_BAD_P_VALUE, chordal_oracle_test(faulty, 6, 2, (int[]){4}, 1, &test));
     CHECK(chordal_oracle_culprits(faulty, set) == 3 && set[0] == 4 && set[2] == 6);
 done:
+    chordal_graph_free(direct);
+    chordal_result_free(narrow);
     chordal_result_free(again);
     chordal_result_free(result);
     chordal_learner_free(learner);
