@@ -9,7 +9,7 @@ typedef struct dag_oracle {
 } dag_oracle;
 
 /* A ball goes up when it arrives from a child, and down when from a parent. */
-enum { GIVEN, WENT_UP, WENT_DOWN, GOING_UP, GOING_DOWN, SESSION_SETS };
+enum { GIVEN, WENT_UP, WENT_DOWN, GOING_UP, GOING_DOWN, NEXT_UP, NEXT_DOWN, SESSION_SETS };
 
 typedef struct dag_session {
     session base;
@@ -20,27 +20,31 @@ typedef struct dag_session {
 
 #define SET(row) ROW(s->sets, row, W)
 
+KERNEL void gather(word *restrict to, const word *restrict from, int W) {
+    EACH_WORD (i, W) to[i] |= from[i];
+}
+
+/* All balls take a step at once, so that a node costs only the union of its rows. */
 KERNEL void roll(dag_session *s, int W) {
     for (int row = WENT_UP; row < SESSION_SETS; row++) set_clear(SET(row), W);
     set_add(SET(WENT_UP), s->start, W);
     set_add(SET(GOING_UP), s->start, W);
-    for (;;) {
-        int v = set_pop(SET(GOING_UP), W);
-        bool rising = v >= 0;
-        if (!rising && (v = set_pop(SET(GOING_DOWN), W)) < 0) return;
-        bool observed = set_has(SET(GIVEN), v, W);
-        if (rising || observed) {
-            EACH_WORD (i, W) {
-                word fresh = ROW(s->dag->parents, v, W)[i] & ~SET(GIVEN)[i] & ~SET(WENT_UP)[i];
-                SET(WENT_UP)[i] |= fresh;
-                SET(GOING_UP)[i] |= fresh;
-            }
+    for (word moving = 1; moving;) {
+        FOR_EACH (v, SET(GOING_UP), W) {
+            gather(SET(NEXT_UP), ROW(s->dag->parents, v, W), W);
+            gather(SET(NEXT_DOWN), ROW(s->dag->children, v, W), W);
         }
-        if (observed) continue;
+        FOR_EACH (v, SET(GOING_DOWN), W) {
+            if (set_has(SET(GIVEN), v, W)) gather(SET(NEXT_UP), ROW(s->dag->parents, v, W), W);
+            else gather(SET(NEXT_DOWN), ROW(s->dag->children, v, W), W);
+        }
+        moving = 0;
         EACH_WORD (i, W) {
-            word fresh = ROW(s->dag->children, v, W)[i] & ~SET(WENT_DOWN)[i];
-            SET(WENT_DOWN)[i] |= fresh;
-            SET(GOING_DOWN)[i] |= fresh;
+            SET(GOING_UP)[i] = SET(NEXT_UP)[i] & ~SET(GIVEN)[i] & ~SET(WENT_UP)[i];
+            SET(GOING_DOWN)[i] = SET(NEXT_DOWN)[i] & ~SET(WENT_DOWN)[i];
+            SET(WENT_UP)[i] |= SET(GOING_UP)[i];
+            SET(WENT_DOWN)[i] |= SET(GOING_DOWN)[i];
+            moving |= SET(GOING_UP)[i] | SET(GOING_DOWN)[i];
         }
     }
 }
