@@ -100,7 +100,8 @@ def test_a_wide_lattice_takes_few_questions_and_none_twice():
         return separated(x, y, given)
 
     result = Robust().run(FunctionOracle(independent, graph.nodes))
-    assert result.tests == len(asked) < 5 * len(graph) ** 2
+    assert result.tests == len(asked) < 4 * len(graph) ** 2 + 50_000
+    assert result.width <= Blanket().run(SeparationOracle(graph)).width
     assert result.direct == graph
     assert is_minimal_imap(adjacency(graph), adjacency(result.graph))
 
