@@ -460,7 +460,9 @@ CHORDAL_API int chordal_result_finished(const chordal_result *result);
 
 /* The pairs that the run found to depend directly, as a graph of any shape. *out is NULL, with
  * CHORDAL_OK, if the method does not tell them from fill: CHORDAL_BLANKET, CHORDAL_ROBUST and
- * CHORDAL_FULL_ORDER do. After an unfinished run it has those found so far. O(n^2). */
+ * CHORDAL_FULL_ORDER do. After an unfinished run it has those found so far. After CHORDAL_ROBUST it
+ * has the required edges and no forbidden one, and may have pairs that the width kept out of the
+ * graph. O(n^2). */
 CHORDAL_API chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out);
 
 /* Whether the graph is proven to have the best score that the constraints allow. */
@@ -488,9 +490,9 @@ typedef enum chordal_reason {
 CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                                   chordal_reason *reason, int *set, int *size);
 
-/* After CHORDAL_ROBUST, the answer that decided the pair, whose given nodes are the set above.
- * Returns 0 if there is none: then CHORDAL_REASON_UNDECIDED may also be for an absent edge. Figures
- * that the oracle did not give are NaN. */
+/* After CHORDAL_ROBUST or CHORDAL_BLANKET, the answer that decided the pair, whose given nodes are
+ * the set above. Returns 0 if there is none: then CHORDAL_REASON_UNDECIDED may also be for an
+ * absent edge. Figures that the oracle did not give are NaN. */
 CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v,
                                       chordal_test *test);
 

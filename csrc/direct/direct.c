@@ -67,8 +67,9 @@ static chordal_status join_required(chordal_direct *d, const chordal_direct_opti
             if (has_pair(options->forbidden, columns[u].source, columns[v].source))
                 return CHORDAL_UNSATISFIED;
             TRY(chordal_add_record(d, u, v, &pair));
-            TRY(chordal_join_pair(d, pair));
             pair->required = true;
+            pair->affinity = INFINITY;
+            TRY(chordal_join_pair(d, pair));
         }
     return CHORDAL_OK;
 }
@@ -81,10 +82,9 @@ static chordal_status draw_graphs(chordal_direct *d, const chordal_direct_option
         int u = d->table.columns[pair->ends[0]].source, v = d->table.columns[pair->ends[1]].source;
         bool strong = pair->found.test.strength >= options->min_strength;
         if (has_pair(options->forbidden, u, v)) continue;
-        if (pair->required || (pair->joined && strong && is_significant(d, &pair->found)))
-            TRY(chordal_graph_add_edge(d->graph, u, v));
-        else if (!strong && is_significant(d, &pair->found))
-            TRY(chordal_graph_add_edge(d->weak, u, v));
+        if (pair->required) TRY(chordal_graph_add_edge(d->graph, u, v));
+        else if ((pair->joined || d->finished) && is_significant(d, &pair->found))
+            TRY(chordal_graph_add_edge(strong ? d->graph : d->weak, u, v));
     }
     return CHORDAL_OK;
 }

@@ -6,7 +6,10 @@ enum { LONGEST_WALK = 2000 };
 
 /* An end that keeps less of its variance than this is nearly a copy, or a sum, of its neighbours.
  */
-static const double NEARLY_DETERMINED = 0.2;
+static const double NEARLY_DETERMINED = 0.04;
+
+/* A hub that keeps less than this has so many neighbours that each is weak beside the others. */
+static const double CROWDED = 0.2;
 
 /* Marks of a node. Those that come in twos are shifted by the end. */
 enum { NEAR = 1, BETWEEN = 4, SEEN = 16, PARTNER = 64 };
@@ -135,8 +138,8 @@ chordal_status chordal_measure_pair(const chordal_direct *d, workspace *work, pa
     TRY(frame_question(d, work, pair, NEAR, &q));
     if (hash_of(&q) == pair->context) return CHORDAL_OK;
     TRY(chordal_answer_question(work, &q, &full));
-    bool crowded_out = MIN(full.left[0], full.left[1]) < NEARLY_DETERMINED &&
-                       full.test.strength < d->least_strength;
+    bool crowded_out =
+        MIN(full.left[0], full.left[1]) < CROWDED && full.test.strength < d->least_strength;
     if (isnan(full.test.strength) || crowded_out) return CHORDAL_OK;
     pair->found.test.strength = full.test.strength;
     return CHORDAL_OK;

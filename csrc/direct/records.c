@@ -40,7 +40,15 @@ chordal_status chordal_join_pair(chordal_direct *d, pair_record *pair) {
     neighbours *lists[] = {&d->near[pair->ends[0]], &d->near[pair->ends[1]]};
     for (int e = 0; e < 2; e++)
         TRY(RESERVE(lists[e]->nodes, lists[e]->capacity, lists[e]->count + 1));
-    for (int e = 0; e < 2; e++) lists[e]->nodes[lists[e]->count++] = pair->ends[!e];
+    for (int e = 0; e < 2; e++) {
+        int *nodes = lists[e]->nodes;
+        size_t at = lists[e]->count++;
+        for (;
+             at && chordal_find_record(d, pair->ends[e], nodes[at - 1])->affinity < pair->affinity;
+             at--)
+            nodes[at] = nodes[at - 1];
+        nodes[at] = pair->ends[!e];
+    }
     pair->joined = true;
     return CHORDAL_OK;
 }

@@ -54,7 +54,11 @@ static chordal_status run_batch(search *s, chordal_status (*step)(search *, work
 }
 
 static chordal_status judge_step(search *s, workspace *work, size_t record) {
-    return chordal_judge_pair(s->d, work, &s->d->records[record]);
+    pair_record *pair = &s->d->records[record];
+    TRY(chordal_judge_pair(s->d, work, pair));
+    if (pair->affinity || !is_kept(s->d, &pair->found)) return CHORDAL_OK;
+    return chordal_screen_column(&s->screen, work, pair->ends[0], NULL, 0, &pair->ends[1], 1, 0,
+                                 &pair->affinity);
 }
 
 static chordal_status judge_batch(search *s) {
@@ -254,11 +258,11 @@ static chordal_status add_joint_effects(search *s) {
 static chordal_status final_step(search *s, workspace *work, size_t record) {
     pair_record *pair = &s->d->records[record];
     TRY(chordal_judge_pair(s->d, work, pair));
-    if (!pair->joined && !is_significant(s->d, &pair->found)) return CHORDAL_OK;
-    return pair->joined ? chordal_measure_pair(s->d, work, pair) : CHORDAL_OK;
+    bool edge = pair->required || is_kept(s->d, &pair->found);
+    return edge ? chordal_measure_pair(s->d, work, pair) : CHORDAL_OK;
 }
 
-/* Tests what the screen finds significant at any strength, and measures the edges. */
+/* Gives each pair that may be significant, at any strength, its test in the settled graph. */
 static chordal_status finish(search *s) {
     chordal_direct *d = s->d;
     size_t known = d->record_count;
@@ -272,7 +276,8 @@ static chordal_status finish(search *s) {
     } while (s->batch_count);
     for (size_t i = 0; i < d->record_count; i++) {
         const pair_record *pair = &d->records[i];
-        if (i >= known || pair->joined || is_significant(d, &pair->found)) TRY(add_to_batch(s, i));
+        if (i >= known || pair->joined || pair->removals || is_significant(d, &pair->found))
+            TRY(add_to_batch(s, i));
     }
     return run_batch(s, final_step);
 }

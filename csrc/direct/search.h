@@ -16,12 +16,14 @@ typedef struct pair_record {
     int removals;
     int sweep;           /* in which it was last proposed */
     float proposed_with; /* the evidence of the screen then */
+    float affinity;      /* that of the screen with nothing given */
     uint64_t context;    /* a hash of the question that `found` answers; 0 before there is one */
     answer found;
 } pair_record;
 
 typedef struct neighbours {
-    int *nodes; /* in the order in which they were joined, and so roughly the strongest first */
+    int *
+        nodes; /* by falling affinity, so that a test depends on the graph and not on its history */
     size_t count, capacity;
 } neighbours;
 

@@ -38,6 +38,8 @@ static int heavier_first(const void *left, const void *right) {
     return a->given_code - b->given_code;
 }
 
+static double entropy_term(double share) { return share > 0 ? -share * log(share) : 0; }
+
 static void read_category(reader *in, const coded_column *coded, direct_column *out) {
     double weight = 0;
     for (uint32_t l = 0; l < coded->levels; l++) {
@@ -48,7 +50,10 @@ static void read_category(reader *in, const coded_column *coded, direct_column *
         weight += coded->totals[l];
     }
     qsort(in->levels, (size_t)out->levels, sizeof *in->levels, heavier_first);
-    for (int i = 0; i < out->levels; i++) in->rank[in->levels[i].level] = (uint16_t)i;
+    for (int i = 0; i < out->levels; i++) {
+        in->rank[in->levels[i].level] = (uint16_t)i;
+        out->entropy += entropy_term(in->levels[i].total / weight);
+    }
     for (size_t r = 0; r < in->from->rows; r++) in->cells[r] = in->rank[coded->codes[r]];
     if (out->levels) out->rarest = in->levels[out->levels - 1].total / weight;
     if (out->levels == 2)
@@ -82,6 +87,7 @@ static void describe_number(const double *totals, column_shape shape, direct_col
     double commonest = 0, n = shape.weight;
     for (int step = 0; step < STEPS; step++) {
         out->levels += totals[step] > 0;
+        out->entropy += entropy_term(totals[step] / n);
         commonest = MAX(commonest, totals[step]);
     }
     out->coarse = out->levels < MAX(3, MIN(8, 0.6 * n)) || commonest > MAX(n / 4, 2);
@@ -177,6 +183,13 @@ static chordal_status read_rows(const mixed_oracle *mixed, watch *clock, arena *
     return CHORDAL_OK;
 }
 
+/* Entropies are rounded, so that those of recoded copies tie. */
+static int by_entropy(const void *left, const void *right) {
+    const direct_column *a = left, *b = right;
+    if ((float)a->entropy != (float)b->entropy) return a->entropy < b->entropy ? -1 : 1;
+    return a->tie_break - b->tie_break;
+}
+
 chordal_status chordal_read_direct_table(const data_oracle *oracle, watch *clock, arena *memory,
                                          direct_table *out) {
     const mixed_oracle *mixed = chordal_as_mixed(oracle);
@@ -190,7 +203,7 @@ chordal_status chordal_read_direct_table(const data_oracle *oracle, watch *clock
     TRY(arena_status(memory));
     for (int v = 0; v < out->count; v++) {
         direct_column *column = &out->columns[v];
-        out->place[column->source = order[v]] = v;
+        out->place[column->source = order[v]] = column->tie_break = v;
         if (!out->correlations) continue;
         column->is_number = column->normal = true;
         column->direction = 1;
@@ -200,5 +213,7 @@ chordal_status chordal_read_direct_table(const data_oracle *oracle, watch *clock
     arena scratch = {0};
     chordal_status status = read_rows(mixed, clock, memory, &scratch, out);
     chordal_arena_free(&scratch);
+    qsort(out->columns, (size_t)out->count, sizeof *out->columns, by_entropy);
+    for (int v = 0; v < out->count; v++) out->place[out->columns[v].source] = v;
     return status;
 }

@@ -20,6 +20,8 @@ typedef struct direct_column {
     const word *present;   /* by row; NULL if all are */
     int levels;            /* how many distinct cells it has */
     bool is_number;
+    double entropy;
+    int tie_break; /* its place in the order that the oracle gives its columns */
     int direction; /* 1 or -1 if a higher cell is a higher or lower value; 0 if there is no order */
     double rarest; /* the share of the rows on which its variance rests, at worst */
 
@@ -34,7 +36,7 @@ typedef struct direct_column {
 
 typedef struct direct_table {
     int count;
-    direct_column *columns; /* in an order that their contents decide */
+    direct_column *columns; /* by their entropy, which a row more or less hardly changes */
     int *place;             /* of each of the oracle's columns */
     size_t rows, row_words;
     const double *weights; /* or NULL */

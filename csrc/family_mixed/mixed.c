@@ -5,6 +5,7 @@
 
 #include "../family/correlation.h"
 #include "../family/linear_penalty.h"
+#include "keys.h"
 
 enum { CACHE_BYTES = 32 << 20 };
 
@@ -142,12 +143,11 @@ static chordal_status mark_rows_off_atom(mixed_oracle *oracle, mixed_column *col
     return CHORDAL_OK;
 }
 
-/* Moves a column's gaps into a bitset. Its key is a sum of its cells under weights that look
- * random, so it does not depend on the units or on what the levels are called. */
+/* Moves a column's gaps into a bitset. */
 static chordal_status finish_column(mixed_oracle *oracle, int v) {
     mixed_column *column = &oracle->columns[v];
     const coded_column *coded = &oracle->table.columns[v];
-    double *values = (double *)column->values, key = 0;
+    double *values = (double *)column->values;
     word *present = TAKE(&oracle->base.base.memory, word, oracle->table.row_words);
     if (!present) return CHORDAL_NO_MEMORY;
     bool has_gaps = false;
@@ -156,11 +156,9 @@ static chordal_status finish_column(mixed_oracle *oracle, int v) {
         if (values && missing) values[r] = 0;
         present[r / 64] |= (word)!missing << r % 64;
         has_gaps |= missing;
-        key += (values ? values[r] : coded->codes[r]) * (double)(int32_t)scramble(r);
     }
     if (has_gaps) column->present = present;
     oracle->base.has_gaps |= has_gaps;
-    oracle->base.keys[v] = (column_key){(float)fabs(key), 0, v};
     oracle->levels[v] = values ? 1 + (column->shape.scale > 0) : real_levels(coded);
     return CHORDAL_OK;
 }
@@ -210,6 +208,7 @@ static chordal_status read_table(mixed_oracle *oracle, size_t rows, const chorda
         TRY(mark_rows_off_atom(oracle, &oracle->columns[v]));
         TRY(finish_column(oracle, v));
     }
+    TRY(chordal_key_mixed_columns(data, monitor));
     data->largest_set = has_numbers ? (int)MIN(n, MAX(2, data->weight / 2)) : n;
     data->column_cost = 2.0 * (double)rows;
     data->cache_bytes = CACHE_BYTES;
