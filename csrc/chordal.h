@@ -541,12 +541,12 @@ CHORDAL_API const chordal_graph *chordal_direct_graph(const chordal_direct *dire
 CHORDAL_API const chordal_graph *chordal_direct_weak(const chordal_direct *direct);
 CHORDAL_API int chordal_direct_finished(const chordal_direct *direct);
 
-/* The test of a pair given the direct neighbours that lie between its ends. Where the rows leave
+/* The test of a pair given the direct neighbours of both its ends, or given fewer where a near copy or a crowd of them would hide an edge. Where the rows leave
  * nothing to test, the first four are NaN. */
 typedef struct chordal_direct_test {
     double statistic, df; /* a likelihood ratio, for the form of dependence that shows best */
     double p_value;       /* which allows for all the forms that were tried */
-    /* From 0 to 1, given all the neighbours of both ends: sqrt(1 - exp(-2 I)), where I is the
+    /* From 0 to 1: sqrt(1 - exp(-2 I)), where I is the
      * mutual information less what chance would give. For a straight line it is the partial
      * correlation. */
     double strength;

@@ -82,6 +82,19 @@ KERNEL void expand_category(uint16_t *restrict cells, int fold, int terms, size_
         for (size_t r = 0; r < length; r++) out[r] = cells[r] == level;
 }
 
+/* A product of two numbers is scaled back into their range. */
+KERNEL void multiply_terms(const factor *f, bool by_number, const uint16_t *restrict cells,
+                           size_t length, int16_t *restrict terms) {
+    uint16_t level = (uint16_t)f->level;
+    for (int t = 0; t < f->terms; t++, terms += TERM_STRIDE) {
+        for (size_t r = 0; by_number && r < length; r++)
+            terms[r] = (int16_t)(terms[r] * (cells[r] == GAP ? 0 : cells[r] - HALF_RANGE) /
+                                 (HALF_RANGE + 1));
+        for (size_t r = 0; !by_number && r < length; r++)
+            terms[r] = cells[r] == level ? terms[r] : 0;
+    }
+}
+
 KERNEL void expand(const direct_table *table, const factor *factors, int count, row_list list,
                    size_t start, size_t given_length, int16_t *chunk) {
     uint16_t cells[CHUNK_ROWS];
@@ -94,14 +107,11 @@ KERNEL void expand(const direct_table *table, const factor *factors, int count, 
         chunk += f->presence * TERM_STRIDE;
         if (column->is_number) expand_number(column, cells, terms, length, chunk);
         else expand_category(cells, f->fold, terms, length, chunk);
-        if (f->times != NO_COLUMN)
+        if (f->times != NO_COLUMN) {
             gather(table->columns[f->times].cells, list, start, given_length, cells);
-        int divisor_bits = column->is_number ? 11 : 0; /* keeps a product within HALF_RANGE */
-        for (int t = 0; t < terms; t++, chunk += TERM_STRIDE)
-            for (size_t r = 0; f->times != NO_COLUMN && r < length; r++) {
-                int other = cells[r] == GAP ? 0 : cells[r] - HALF_RANGE;
-                chunk[r] = (int16_t)(chunk[r] * other >> divisor_bits);
-            }
+            multiply_terms(f, table->columns[f->times].is_number, cells, length, chunk);
+        }
+        chunk += (size_t)terms * TERM_STRIDE;
     }
 }
 

@@ -21,7 +21,8 @@ typedef struct factor {
     int terms;     /* that of presence included */
     bool presence; /* whether it has one */
     int fold;      /* if not 0, a category's rarer levels share terms, to make this many groups */
-    int times;     /* NO_COLUMN, or a number by which the terms are multiplied */
+    int times;     /* NO_COLUMN, or a column by which the terms are multiplied */
+    int level;     /* whose indicator that is, if it is a category */
 } factor;
 
 /* `detail` is a power of two: the most pieces of a number, or groups of a category's levels. */

@@ -133,8 +133,8 @@ chordal_status chordal_direct_pair(const chordal_direct *d, int u, int v,
         pair = *known;
     } else {
         workspace work = {.table = &d->table};
-        chordal_status status = chordal_judge_pair(d, &work, &pair);
-        if (!status) status = chordal_measure_pair(d, &work, &pair);
+        chordal_status status = chordal_judge_pair(d, &work, &pair, false);
+
         chordal_workspace_free(&work);
         TRY(status);
     }

@@ -9,7 +9,10 @@ enum { LONGEST_WALK = 2000 };
 static const double NEARLY_DETERMINED = 0.04;
 
 /* A hub that keeps less than this has so many neighbours that each is weak beside the others. */
-static const double CROWDED = 0.2;
+static const double CROWDED = 0.25;
+
+/* A pair that is this far from significance given a few columns is not asked about again. */
+static const double CLEARLY_INDEPENDENT = 0.02;
 
 /* Marks of a node. Those that come in twos are shifted by the end. */
 enum { NEAR = 1, BETWEEN = 4, SEEN = 16, PARTNER = 64 };
@@ -103,44 +106,67 @@ static question without_neighbours_of(const question *q, int e) {
     return fewer;
 }
 
+/* A second look at a pair stands if it keeps the edge, or if the first had nothing to test. */
+static void reconsider(const chordal_direct *d, answer *found, answer other) {
+    other.test.p_value = other.test.p_value > 0.5 ? 1 : 2 * other.test.p_value;
+    if (!is_kept(d, &other) && !isnan(found->test.p_value)) return;
+    if (found->test.strength >= d->least_strength) other.test.strength = found->test.strength;
+    if (!isnan(other.test.p_value)) *found = other;
+}
+
 /* Given its near copy, a column has nothing left to show, and the two would lose all their edges to
  * each other. So such an end is also tested given only the other end's neighbours. */
-static chordal_status ask(const chordal_direct *d, workspace *work, const question *q,
-                          answer *found) {
-    TRY(chordal_answer_question(work, q, found));
-    double left[2] = {found->left[0], found->left[1]};
+static chordal_status ask_one_sided(const chordal_direct *d, workspace *work, const question *q,
+                                    const double left[2], answer *found) {
     for (int i = 0, e = left[1] < left[0]; i < 2 && !is_kept(d, found); i++, e = !e) {
         question fewer = without_neighbours_of(q, e);
         answer other;
         if (left[e] >= NEARLY_DETERMINED || fewer.size == q->size) continue;
         TRY(chordal_answer_question(work, &fewer, &other));
-        if (other.left[e] < 2 * left[e]) continue; /* those neighbours were not the cause */
-        other.test.p_value = other.test.p_value > 0.5 ? 1 : 2 * other.test.p_value;
-        if (is_kept(d, &other) || isnan(found->test.p_value)) *found = other;
+        /* Otherwise those neighbours were not the cause. */
+        if (other.left[e] >= 2 * left[e]) reconsider(d, found, other);
     }
     return CHORDAL_OK;
 }
 
-chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair_record *pair) {
-    question q;
-    answer found;
-    TRY(frame_question(d, work, pair, BETWEEN, &q));
-    if (hash_of(&q) == pair->context) return CHORDAL_OK;
-    TRY(ask(d, work, &q, &found));
-    pair->found = found;
-    pair->context = hash_of(&q);
-    return CHORDAL_OK;
+/* As a rule the test given all neighbours decides, since it changes least with the rest of the
+ * graph. That given only those between the ends is valid too, and has more power: it spares the
+ * other where it clearly fails, and saves the edges of leaves and of crowded hubs. */
+static chordal_status decide(const chordal_direct *d, workspace *work, const question *all,
+                             const question *between, bool sparing, answer *found) {
+    answer narrow;
+    bool asked = sparing && 2 * between->size < all->size;
+    if (asked) TRY(chordal_answer_question(work, between, &narrow));
+    if (asked && narrow.test.p_value > CLEARLY_INDEPENDENT) return *found = narrow, CHORDAL_OK;
+    TRY(chordal_answer_question(work, all, found));
+    double left[2] = {found->left[0], found->left[1]};
+    bool leaf = !all->lesser, crowded = MIN(left[0], left[1]) < CROWDED;
+    bool only_weak = is_significant(d, found) && !crowded;
+    if (!is_kept(d, found) && !only_weak && between->size < all->size && (leaf || crowded)) {
+        if (!asked) TRY(chordal_answer_question(work, between, &narrow));
+        if (crowded || found->test.strength >= d->least_strength) reconsider(d, found, narrow);
+    }
+    return ask_one_sided(d, work, all, left, found);
 }
 
-chordal_status chordal_measure_pair(const chordal_direct *d, workspace *work, pair_record *pair) {
-    question q;
-    answer full;
-    TRY(frame_question(d, work, pair, NEAR, &q));
-    if (hash_of(&q) == pair->context) return CHORDAL_OK;
-    TRY(chordal_answer_question(work, &q, &full));
-    bool crowded_out =
-        MIN(full.left[0], full.left[1]) < CROWDED && full.test.strength < d->least_strength;
-    if (isnan(full.test.strength) || crowded_out) return CHORDAL_OK;
-    pair->found.test.strength = full.test.strength;
+chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair_record *pair,
+                                  bool sparing) {
+    question all, between;
+    answer found;
+    TRY(frame_question(d, work, pair, NEAR, &all));
+    TRY(frame_question(d, work, pair, BETWEEN, &between));
+    /* The columns between the ends matter only to an answer that did without some of the others. */
+    uint64_t wide = hash_of(&all), narrow = scramble(hash_of(&between));
+    bool clear = pair->found.test.p_value > CLEARLY_INDEPENDENT;
+    if (pair->context == wide || pair->context == wide + narrow ||
+        (clear && pair->context == narrow))
+        return CHORDAL_OK;
+    TRY(decide(d, work, &all, &between, sparing, &found));
+    pair->found = found;
+    clear = found.test.p_value > CLEARLY_INDEPENDENT && sparing && 2 * between.size < all.size &&
+            found.test.size == between.size;
+    pair->context = clear                                               ? narrow
+                    : found.test.size == all.size && is_kept(d, &found) ? wide
+                                                                        : wide + narrow;
     return CHORDAL_OK;
 }

@@ -13,8 +13,11 @@ enum { MOST_STRATA = 512, MOST_LABELS = 1 << 18 };
 enum {
     MOST_TERMS = 128,       /* given ones; a test costs their square for each row */
     MOST_MULTIPLIED = 3,    /* shared neighbours whose products are terms too */
-    MOST_PRODUCT_GROUPS = 8 /* of a category in such a product */
+    MOST_PRODUCT_LEVELS = 8 /* of a category in such a product */
 };
+
+/* Beyond this a test takes a hundredth of a second, and the pieces that matter least are halved. */
+static const double MANY_ROWS = 150000;
 
 static double weigh_rows(const direct_table *table, const word *mask, const word *also) {
     double weight = 0;
@@ -153,16 +156,23 @@ static bool add_factor(const direct_table *table, layout *plan, int column, int 
     return true;
 }
 
-/* Both ends may follow the product of two shared neighbours, or a slope that differs by level. */
-static void add_products(const direct_table *table, const question *q, layout *plan, double room) {
+/* Both ends may follow the product of two shared neighbours, or a curve that differs by level. */
+static void add_products(const direct_table *table, const question *q, int pieces, layout *plan,
+                         double room) {
     for (int i = 1; i < MIN(q->shared, MOST_MULTIPLIED); i++) {
         for (int j = 0; j < i; j++) {
             bool second = table->columns[q->given[j]].is_number;
             int number = q->given[second ? j : i], other = q->given[second ? i : j];
-            int detail = table->columns[other].is_number ? 1 : MOST_PRODUCT_GROUPS;
-            if (table->columns[number].is_number &&
-                add_factor(table, plan, other, detail, false, &room))
-                plan->factors[plan->count - 1].times = number;
+            const direct_column *by = &table->columns[other];
+            int levels = by->is_number ? 2 : MIN(by->levels, MOST_PRODUCT_LEVELS);
+            int detail = by->is_number
+                             ? 1
+                             : power_of_two_within(2.0 * pieces / MAX(levels, 4), 1, MOST_PIECES);
+            for (int level = 1; level < levels && table->columns[number].is_number; level++) {
+                if (!add_factor(table, plan, number, detail, false, &room)) return;
+                plan->factors[plan->count - 1].times = other;
+                plan->factors[plan->count - 1].level = level;
+            }
         }
     }
 }
@@ -174,18 +184,20 @@ static void choose_factors(const direct_table *table, const question *q, const w
     double n = plan->weight - (double)plan->rows.strata + 1;
     double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS);
     int pieces = power_of_two_within(0.6 * sqrt(n), 1, MOST_PIECES);
+    int thrift = table->weight > MANY_ROWS ? 2 : 1;
     for (int i = 0; i < q->size; i++) {
-        int column = q->given[i], detail = i < q->shared ? pieces : MAX(pieces / 4, 1);
+        int column = q->given[i];
+        int detail = i < q->shared ? pieces : MAX(MIN(pieces / 4, BENT_PIECES) / thrift, 1);
         if (!table->columns[column].is_number)
-            detail = i < q->shared ? MOST_GROUPS : MOST_PIECES / 2;
+            detail = i < q->shared ? MOST_GROUPS : MOST_GROUPS / 4;
         if (absorbed[i] || add_factor(table, plan, column, detail,
                                       mask && has_gaps_in(table, column, mask), &room))
             test->given[test->size++] = column;
     }
-    if (mask && pieces > 2) add_products(table, q, plan, room);
+    if (mask && pieces > 2) add_products(table, q, pieces / (thrift * thrift), plan, room);
     for (int e = 0; e < 2; e++) {
         int detail = table->columns[q->ends[e]].is_number
-                         ? power_of_two_within(n / 8, 1, WINDING_PIECES)
+                         ? power_of_two_within(n / 8, 1, WINDING_PIECES / thrift)
                          : power_of_two_within(n / 2, 2, MOST_GROUPS);
         plan->factors[plan->count++] = chordal_factor(table, q->ends[e], detail, false);
     }
@@ -197,7 +209,7 @@ chordal_status chordal_lay_out(workspace *work, const question *q, layout *plan,
     bool absorbed[MOST_GIVEN] = {false};
     word *mask = NULL;
     *plan = (layout){.rows.strata = 1, .weight = table->weight, .groups = 1};
-    CLAIM(plan->factors, work->factors, MOST_GIVEN + MOST_MULTIPLIED * MOST_MULTIPLIED + 2);
+    CLAIM(plan->factors, work->factors, MOST_GIVEN + MOST_MULTIPLIED * MOST_PRODUCT_LEVELS + 2);
     if (!table->correlations) {
         uint32_t *rows;
         CLAIM(mask, work->masks, 3 * table->row_words);

@@ -55,7 +55,7 @@ static chordal_status run_batch(search *s, chordal_status (*step)(search *, work
 
 static chordal_status judge_step(search *s, workspace *work, size_t record) {
     pair_record *pair = &s->d->records[record];
-    TRY(chordal_judge_pair(s->d, work, pair));
+    TRY(chordal_judge_pair(s->d, work, pair, !pair->joined));
     if (pair->affinity || !is_kept(s->d, &pair->found)) return CHORDAL_OK;
     return chordal_screen_column(&s->screen, work, pair->ends[0], NULL, 0, &pair->ends[1], 1, 0,
                                  &pair->affinity);
@@ -255,13 +255,6 @@ static chordal_status add_joint_effects(search *s) {
     return CHORDAL_OK;
 }
 
-static chordal_status final_step(search *s, workspace *work, size_t record) {
-    pair_record *pair = &s->d->records[record];
-    TRY(chordal_judge_pair(s->d, work, pair));
-    bool edge = pair->required || is_kept(s->d, &pair->found);
-    return edge ? chordal_measure_pair(s->d, work, pair) : CHORDAL_OK;
-}
-
 /* Gives each pair that may be significant, at any strength, its test in the settled graph. */
 static chordal_status finish(search *s) {
     chordal_direct *d = s->d;
@@ -279,7 +272,7 @@ static chordal_status finish(search *s) {
         if (i >= known || pair->joined || pair->removals || is_significant(d, &pair->found))
             TRY(add_to_batch(s, i));
     }
-    return run_batch(s, final_step);
+    return judge_batch(s);
 }
 
 static chordal_status run_search(search *s, int workers) {

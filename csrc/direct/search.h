@@ -62,14 +62,10 @@ static inline bool is_kept(const chordal_direct *d, const answer *found) {
     return is_significant(d, found) && found->test.strength >= d->least_strength;
 }
 
-/* Tests the pair given the neighbours that lie between its ends, unless that is what `found` has.
- */
+/* Tests the pair given its neighbours, unless that is what `found` has. With `sparing`, a pair that
+ * a few of them clearly separate gets only that test. */
 INTERNAL chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work,
-                                           pair_record *pair);
-
-/* After that, replaces its strength and sign by those given all the neighbours of both ends. */
-INTERNAL chordal_status chordal_measure_pair(const chordal_direct *d, workspace *work,
-                                             pair_record *pair);
+                                           pair_record *pair, bool sparing);
 
 /* joint.c */
 

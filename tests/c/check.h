@@ -34,6 +34,7 @@ scenario graph_editing, graph_structure, graph_text, graph_refusals;
 scenario learning, learning_cut_short, learning_from_function, learning_from_noise;
 scenario learning_from_arcs, learning_from_test, triangulating;
 scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
+scenario direct_edges_of_rows, direct_edges_of_one_kind;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
     weighing_graphs;
