@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from chordal._core import Graph
 from chordal._learners.edge_table import EdgeConfidence, counts_direct_edges, edge_records
 from chordal._learners.explanation import Explanation
-from chordal._learners.findings import RECORDING_METHODS, Findings
+from chordal._learners.findings import RECORDING_METHODS, Findings, by_strength
 from chordal._plot import summary
 from chordal._plot.scene import Link, Scene
 
@@ -49,7 +49,12 @@ def scene_of(found: Findings, confidence: EdgeConfidence | None) -> Scene:
 
 
 def _edge_tables(found: Findings) -> list[str]:
-    header, rows = edge_records(found._explained_edges(), None)
+    # A user's test has no strengths, and then its p-values rank the edges.
+    whys = sorted(
+        found._explained_edges(),
+        key=lambda why: (by_strength(why.strength), 1 if why.p_value is None else why.p_value),
+    )
+    header, rows = edge_records(whys, None)
     shown: dict[str, list[list[object]]] = {"direct edge": [], "fill": [], "edge": []}
     for row in (dict(zip(header, row, strict=True)) for row in rows):
         title = {True: "direct edge", False: "fill", None: "edge"}[row["direct"]]

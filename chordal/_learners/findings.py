@@ -223,9 +223,9 @@ class Findings:
 
     def _explained_edges(self) -> list[Explanation]:
         """The direct edges and then the model's others, each with the strongest first."""
-        edges = self._graph.edges
-        if self._direct is not None:
-            edges += fill_edges(self._graph, self._direct)
+        if self._direct is None:
+            return [self.explain(*edge) for edge in self._graph.edges]
+        edges = self._graph.edges + fill_edges(self._graph, self._direct)
         whys = [self.explain(*edge) for edge in edges]
         return sorted(whys, key=lambda why: (not why.direct, by_strength(why.strength)))
 
