@@ -16,6 +16,7 @@ from chordal._learners.explanation import Explanation
 from chordal._oracles.basic import Oracle
 from chordal._oracles.statistical import as_significance
 from chordal._tables.column import Column
+from chordal._tables.screening.overlap import _disjoint_pairs
 
 Pair = tuple[Hashable, Hashable]
 
@@ -184,11 +185,21 @@ class Findings:
             why = replace(why, direct=True)
         elif self._direct is not None and why.reason != "undecided":
             why = replace(why, direct=False)
+        if frozenset((u, v)) in self._unseen:
+            return replace(why, _doubt="unseen")
         if self._test is None or why.statistic is None:
             return why
         sign = self._test._sign(u, v, why.statistic)
         strength = signed(self._test._strength(u, v, why.statistic), sign)
         return replace(why, strength=strength, sign=sign)
+
+    @cached_property
+    def _unseen(self) -> set[frozenset[Hashable]]:
+        """The pairs that no row has together, where a learner for oracles ran on a table."""
+        table = getattr(self._test, "_table", None)
+        if table is None or self.method == "stepwise":
+            return set()
+        return set(map(frozenset, _disjoint_pairs(table)))
 
     @cached_property
     def _weak(self) -> set[frozenset[Hashable]]:

@@ -62,7 +62,7 @@ class Scene:
         return model.junction_tree() if model.is_chordal() else None
 
     def around(self, node: Hashable) -> "Scene":
-        """The node, its neighbours, and the edges among them. From data, fill makes no neighbours."""
+        """The node, its neighbours, and the edges among them. From data, only direct ones count."""
         near = {node, *self.graph.neighbors(node)}
         if self.weighed and self.model is not None:
             for edge, link in self.links.items():

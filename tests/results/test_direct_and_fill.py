@@ -14,6 +14,7 @@ from sample_tables import chain_table, edge_set
 from samples import cycle
 
 from chordal import (
+    Blanket,
     ChordalWarning,
     FullOrder,
     FunctionOracle,
@@ -21,6 +22,7 @@ from chordal import (
     GaussianTest,
     InputError,
     MinimalIMap,
+    MixedTest,
     Robust,
     SeparationOracle,
     Stepwise,
@@ -156,12 +158,13 @@ def test_a_strength_without_a_direction_is_a_size():
     assert f"(strength {why.strength:.2f} given" in str(why)
 
 
-def test_a_pair_that_no_row_has_together_is_not_called_tested():
+@pytest.mark.parametrize("run", [learn, Robust().run], ids=["learn", "Robust"])
+def test_a_pair_that_no_row_has_together_is_not_called_tested(run):
     table = ring_table(600)[["a", "b", "c"]]
     table.loc[:299, "a"] = table.loc[300:, "c"] = np.nan
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ChordalWarning)
-        result = learn(table)
+        result = run(MixedTest(table))
         assert str(result.explain("a", "c")) == (
             "a - c could not be tested, as no row has the two together; it is not in the model"
         )
@@ -209,7 +212,7 @@ def blind(graph):
     return FunctionOracle(SeparationOracle(graph).independent, graph.nodes)
 
 
-@pytest.mark.parametrize("learner", [Robust, FullOrder], ids=lambda kind: kind.__name__)
+@pytest.mark.parametrize("learner", [Robust, Blanket, FullOrder], ids=lambda kind: kind.__name__)
 def test_learners_that_tell_direct_edges_from_fill(learner):
     result = learner().run(blind(cycle(6)))
     assert (result.direct, len(result.fill)) == (cycle(6), 3)
