@@ -9,16 +9,13 @@ DF_RULES = {
 MISSING_CODE = lib.CHORDAL_MISSING_CODE
 
 
-cdef extern from "family_mixed/keys.h" nogil:
+cdef extern from "family/family.h" nogil:
     ctypedef struct ordering_key "column_key":
         double first
         uint64_t second
 
     ctypedef struct keyed_oracle "data_oracle":
         ordering_key *keys
-
-    lib.chordal_status chordal_key_mixed_columns(
-        keyed_oracle *data, const lib.chordal_monitor *monitor)
 
 
 def name_key(name):
@@ -165,7 +162,5 @@ def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double 
     with nogil:
         status = chordal_mixed_oracle(
             count, rows, table, counts, options, alpha, &monitor, &handle.oracle)
-        if not status:
-            status = chordal_key_mixed_columns(<keyed_oracle *>handle.oracle, &monitor)
     check(status)
     return handle.with_ties_broken_by_name()
