@@ -27,7 +27,6 @@ factor chordal_factor(const direct_table *table, int v, int detail, bool presenc
     if (column->levels < 2) made.terms = 0;
     else if (column->is_number) made.terms = 1 + column->knots_for[lowest_bit((word)detail)];
     else made.terms = MIN(column->levels, detail) - 1;
-    if (!column->is_number && column->levels > detail) made.fold = detail;
     made.terms += made.presence;
     return made;
 }
@@ -70,15 +69,9 @@ KERNEL void expand_number(const direct_column *column, const uint16_t *restrict 
     }
 }
 
-/* In a fold, half of the groups are the commonest levels, and the rest are dealt out in turn. */
-KERNEL void expand_category(uint16_t *restrict cells, int fold, int terms, size_t length,
+KERNEL void expand_category(const uint16_t *restrict cells, int terms, size_t length,
                             int16_t *restrict out) {
-    uint16_t half = (uint16_t)(fold / 2);
-    for (size_t r = 0; fold && r < length; r++) {
-        uint16_t dealt = (uint16_t)(half + (cells[r] & (half - 1)));
-        cells[r] = cells[r] < half || cells[r] == GAP ? cells[r] : dealt;
-    }
-    for (uint16_t level = 1; level <= terms; level++, out += TERM_STRIDE)
+    for (uint16_t level = 0; level < terms; level++, out += TERM_STRIDE)
         for (size_t r = 0; r < length; r++) out[r] = cells[r] == level;
 }
 
@@ -106,7 +99,7 @@ KERNEL void expand(const direct_table *table, const factor *factors, int count, 
         for (size_t r = 0; f->presence && r < length; r++) chunk[r] = cells[r] != GAP;
         chunk += f->presence * TERM_STRIDE;
         if (column->is_number) expand_number(column, cells, terms, length, chunk);
-        else expand_category(cells, f->fold, terms, length, chunk);
+        else expand_category(cells, terms, length, chunk);
         if (f->times != NO_COLUMN) {
             gather(table->columns[f->times].cells, list, start, given_length, cells);
             multiply_terms(f, table->columns[f->times].is_number, cells, length, chunk);

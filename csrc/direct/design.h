@@ -1,8 +1,8 @@
 /* Design matrices, and the sums of their products.
  *
  * A number's terms are itself and then hinges at its knots, so that they span its broken lines. A
- * category's are the indicators of its levels but the commonest. Where rows may lack the column, a
- * first term says whether they have it, and the others are 0 if not. */
+ * category's are the indicators of its commonest levels, and the rest share none. Where rows may
+ * lack the column, a first term says whether they have it, and the others are 0 if not. */
 #ifndef CHORDAL_DIRECT_DESIGN_H
 #define CHORDAL_DIRECT_DESIGN_H
 
@@ -20,7 +20,6 @@ typedef struct factor {
     int column;
     int terms;     /* that of presence included */
     bool presence; /* whether it has one */
-    int fold;      /* if not 0, a category's rarer levels share terms, to make this many groups */
     int times;     /* NO_COLUMN, or a column by which the terms are multiplied */
     int level;     /* whose indicator that is, if it is a category */
 } factor;

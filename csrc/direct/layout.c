@@ -16,9 +16,6 @@ enum {
     MOST_PRODUCT_LEVELS = 8 /* of a category in such a product */
 };
 
-/* Beyond this a test takes a hundredth of a second, and the pieces that matter least are halved. */
-static const double MANY_ROWS = 150000;
-
 static double weigh_rows(const direct_table *table, const word *mask, const word *also) {
     double weight = 0;
     size_t count = 0;
@@ -184,10 +181,11 @@ static void choose_factors(const direct_table *table, const question *q, const w
     double n = plan->weight - (double)plan->rows.strata + 1;
     double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS);
     int pieces = power_of_two_within(0.6 * sqrt(n), 1, MOST_PIECES);
-    int thrift = table->weight > MANY_ROWS ? 2 : 1;
+    int thrift = plan->thrifty ? 2 : 1;
     for (int i = 0; i < q->size; i++) {
         int column = q->given[i];
-        int detail = i < q->shared ? pieces : MAX(MIN(pieces / 4, BENT_PIECES) / thrift, 1);
+        int detail =
+            i < q->shared ? MAX(pieces / thrift, 1) : MAX(MIN(pieces / 4, BENT_PIECES) / thrift, 1);
         if (!table->columns[column].is_number)
             detail = i < q->shared ? MOST_GROUPS : MOST_GROUPS / 4;
         if (absorbed[i] || add_factor(table, plan, column, detail,
@@ -203,12 +201,12 @@ static void choose_factors(const direct_table *table, const question *q, const w
     }
 }
 
-chordal_status chordal_lay_out(workspace *work, const question *q, layout *plan,
+chordal_status chordal_lay_out(workspace *work, const question *q, bool thrifty, layout *plan,
                                chordal_direct_test *test) {
     const direct_table *table = work->table;
     bool absorbed[MOST_GIVEN] = {false};
     word *mask = NULL;
-    *plan = (layout){.rows.strata = 1, .weight = table->weight, .groups = 1};
+    *plan = (layout){.rows.strata = 1, .weight = table->weight, .groups = 1, .thrifty = thrifty};
     CLAIM(plan->factors, work->factors, MOST_GIVEN + MOST_MULTIPLIED * MOST_PRODUCT_LEVELS + 2);
     if (!table->correlations) {
         uint32_t *rows;

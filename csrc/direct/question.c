@@ -10,6 +10,9 @@ static const double SPREAD_SHARE = 0.04, JOINT_SHARE = 0.1;
  * tables. */
 static const double LEAK_OF_CURVES = 0.1;
 
+/* Beyond this a test takes a hundredth of a second, and is first made with fewer pieces. */
+static const double MANY_ROWS = 150000;
+
 /* A larger p-value is reported as it is. */
 static const double WORTH_CHECKING = 0.01;
 
@@ -182,10 +185,10 @@ static chordal_status look_at_pair(workspace *work, const question *q, pair_fit 
     return CHORDAL_OK;
 }
 
-chordal_status chordal_answer_question(workspace *work, const question *q, answer *out) {
+static chordal_status answer_with(workspace *work, const question *q, bool thrifty, answer *out) {
     *out = (answer){.test = {NAN, NAN, NAN, NAN, .rows = 0}, .left = {1, 1}};
     pair_fit fit;
-    TRY(chordal_lay_out(work, q, &fit.plan, &out->test));
+    TRY(chordal_lay_out(work, q, thrifty, &fit.plan, &out->test));
     if (!((out->test.rows = fit.plan.weight) > 0)) return CHORDAL_OK;
     TRY(regress(work, &fit, out->left));
     trace straight = trace_of(&fit.pair, ALL_LOOKS[0]);
@@ -205,4 +208,13 @@ chordal_status chordal_answer_question(workspace *work, const question *q, answe
                      work->table->columns[q->ends[1]].direction;
     out->evidence = (float)all.evidence;
     return CHORDAL_OK;
+}
+
+/* A thrifty test stands unless what it finds could be a leak through a shared number's curve. */
+chordal_status chordal_answer_question(workspace *work, const question *q, answer *out) {
+    bool thrifty = work->table->weight > MANY_ROWS && !work->table->correlations, may_leak = false;
+    for (int i = 0; i < q->shared; i++) may_leak |= work->table->columns[q->given[i]].is_number;
+    TRY(answer_with(work, q, thrifty, out));
+    bool doubtful = out->test.strength > LEAK_OF_CURVES / 2 && out->test.strength < LEAK_OF_CURVES;
+    return thrifty && may_leak && doubtful ? answer_with(work, q, false, out) : CHORDAL_OK;
 }

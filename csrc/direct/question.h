@@ -36,6 +36,7 @@ INTERNAL chordal_status chordal_answer_question(workspace *work, const question 
 typedef struct layout {
     row_list rows;
     double weight;
+    bool thrifty; /* then numbers have half as many pieces */
     factor *factors;
     int count;
     /* Strata that agree on the partners and shared neighbours are next to each other, and form a
@@ -45,8 +46,8 @@ typedef struct layout {
 } layout;
 
 /* Also lists the given columns that it used in `test`. */
-INTERNAL chordal_status chordal_lay_out(workspace *work, const question *asked, layout *out,
-                                        chordal_direct_test *test);
+INTERNAL chordal_status chordal_lay_out(workspace *work, const question *asked, bool thrifty,
+                                        layout *out, chordal_direct_test *test);
 
 /* residuals.c */
 

@@ -5,7 +5,7 @@
 #include "search.h"
 
 /* A pair that has been removed this often stays out, which ends any cycle of moves. */
-enum { MOST_REMOVALS = 2, MOST_SWEEPS = 6 };
+enum { MOST_REMOVALS = 2, MOST_SWEEPS = 4 };
 
 /* The screen has fewer terms than the test, so it proposes what comes within these factors of the
  * test's level and of the least strength. */
@@ -291,6 +291,7 @@ static chordal_status run_search(search *s, int workers) {
     s->least_strength = LENIENT_STRENGTH * s->d->least_strength;
     TRY(chordal_screen_open(&s->screen, s->work, &s->memory));
     TRY(settle(s));
+    s->changed = false;
     TRY(add_joint_effects(s));
     TRY(settle(s));
     return finish(s);

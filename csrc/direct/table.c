@@ -57,7 +57,7 @@ static void read_category(reader *in, const coded_column *coded, direct_column *
     for (size_t r = 0; r < in->from->rows; r++) in->cells[r] = in->rank[coded->codes[r]];
     if (out->levels) out->rarest = in->levels[out->levels - 1].total / weight;
     if (out->levels == 2)
-        out->direction = in->levels[1].given_code > in->levels[0].given_code ? 1 : -1;
+        out->direction = in->levels[0].given_code > in->levels[1].given_code ? 1 : -1;
 }
 
 /* Knots are evenly spaced in the mean of rank and value, so that both the bulk and the tails get

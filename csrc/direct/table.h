@@ -22,7 +22,8 @@ typedef struct direct_column {
     bool is_number;
     double entropy;
     int tie_break; /* its place in the order that the oracle gives its columns */
-    int direction; /* 1 or -1 if a higher cell is a higher or lower value; 0 if there is no order */
+    int direction; /* 1 or -1 as its first term rises or falls with its value; 0 if there is no
+                      order */
     double rarest; /* the share of the rows on which its variance rests, at worst */
 
     /* Of a number. */
