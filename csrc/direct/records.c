@@ -32,7 +32,8 @@ chordal_status chordal_add_record(chordal_direct *d, int u, int v, pair_record *
     TRY(RESERVE(d->records, d->record_capacity, d->record_count + 1));
     *slot_of(d, MIN(u, v), MAX(u, v)) = (uint32_t)d->record_count + 1;
     *out = &d->records[d->record_count++];
-    **out = (pair_record){.ends = {MIN(u, v), MAX(u, v)}, .found.test = {NAN, NAN, NAN, NAN}};
+    **out = (pair_record){.ends = {MIN(u, v), MAX(u, v)},
+                          .found.test = {NAN, NAN, NAN, NAN, .rows = 0}};
     return CHORDAL_OK;
 }
 

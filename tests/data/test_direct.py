@@ -59,20 +59,24 @@ def test_a_ring_has_no_chords_and_its_strengths_are_partial_correlations(kind):
     table = ring(5000)
     table[3] *= -1
     found = find_direct(kind(table))
-    assert pairs(found.graph.edges) == sides() and found.finished and not found.notices
+    assert pairs(found.graph.edges) == sides()
+    assert found.finished
+    assert not found.notices
     precision = np.linalg.inv(table.cov())
     for u, v in found.graph.edges:
         partial = -precision[u, v] / math.sqrt(precision[u, u] * precision[v, v])
         test = found.pair(u, v)
         assert test.sign * test.strength == pytest.approx(partial, abs=0.015)
-    assert found.pair(0, 1).given == (2, 7) and found.pair(0, 4).p_value > 0.001
+    assert found.pair(0, 1).given == (2, 7)
+    assert found.pair(0, 4).p_value > 0.001
 
 
 def test_a_covariance_matrix_needs_no_rows():
     covariance = np.pad(ring_covariance(8, 0.3), (0, 1))  # the last column is constant
     found = find_direct(GaussianTest.from_covariance(covariance, 1e9), min_strength=0)
     assert pairs(found.graph.edges) == sides()
-    assert found.pair(0, 1).strength == pytest.approx(0.3) and found.pair(0, 1).rows == 1e9
+    assert found.pair(0, 1).strength == pytest.approx(0.3)
+    assert found.pair(0, 1).rows == 1e9
     assert math.isnan(found.pair(0, 8).p_value)
 
 
@@ -132,7 +136,8 @@ def test_many_levels_add_no_strength_and_lose_no_edge():
     table = {"town": town.astype(str), "shop": shop.astype(str), "a": effects[0], "b": effects[1]}
     found = find_direct(MixedTest(table, discrete=["town", "shop"]))
     assert pairs(found.graph.edges) == pairs([("town", "a"), ("town", "b")])
-    assert found.pair("shop", "a").strength < 0.06 and found.pair("town", "a").sign == 0
+    assert found.pair("shop", "a").strength < 0.06
+    assert found.pair("town", "a").sign == 0
 
 
 def test_gaps_in_a_strong_column_do_not_join_its_neighbours():
@@ -148,7 +153,9 @@ def test_a_pair_that_no_row_has_is_not_tested():
     table = ring(600, 3)
     table.loc[:299, 0] = table.loc[300:, 1] = np.nan
     test = find_direct(MixedTest(table)).pair(0, 1)
-    assert test.rows == 0 and math.isnan(test.p_value) and math.isnan(test.strength)
+    assert test.rows == 0
+    assert math.isnan(test.p_value)
+    assert math.isnan(test.strength)
 
 
 def test_ratings_of_a_chain_make_no_further_edges():
@@ -164,7 +171,8 @@ def test_one_of_two_copies_keeps_the_edges(blur):
     x, *noises = np.random.default_rng(0).normal(size=(4, 2000))
     table = {"a": x, "b": 2 * x + blur * noises[0], "y": x + noises[1], "z": x + noises[2], "k": 1}
     found = direct(pd.DataFrame(table))
-    assert len(found) == 3 and frozenset("ab") in found
+    assert len(found) == 3
+    assert frozenset("ab") in found
     assert all(found & pairs([end + "a", end + "b"]) for end in "yz")
 
 
@@ -192,7 +200,8 @@ def test_more_columns_than_rows(columns):
 @pytest.mark.parametrize("shape", [(1, 3), (2, 3), (3, 2), (4, 6), (50, 1)])
 def test_tiny_tables_have_no_edges(shape, kind):
     found = find_direct(kind(np.random.default_rng(0).integers(3, size=shape)))
-    assert found.finished and not found.graph.edges
+    assert found.finished
+    assert not found.graph.edges
     for pair in itertools.combinations(found.graph.nodes, 2):
         assert not found.pair(*pair).p_value < 0.01
 
@@ -214,7 +223,8 @@ def test_min_strength_leaves_out_weak_edges_and_says_so():
     a, b, c = np.random.default_rng(0).normal(size=(3, 100_000))
     test = GaussianTest({"a": a, "b": b + 0.03 * a, "c": c + 0.3 * a})
     found = find_direct(test)
-    assert found.graph.edges == [("a", "c")] and found.weak == [("a", "b")]
+    assert found.graph.edges == [("a", "c")]
+    assert found.weak == [("a", "b")]
     assert "1 significant pair" in found.notices[0]
     assert len(find_direct(test, min_strength=0).graph.edges) == 2
     assert len(find_direct(test, min_strength=0.5).weak) == 2
@@ -286,14 +296,16 @@ def test_every_cpu_path_gives_the_same_figures(tmp_path):
 def test_a_stored_search_gives_the_same_answers():
     found = find_direct(test := MixedTest(messy()))
     twin = restored_direct(*pickle.loads(pickle.dumps((test, found.state()))))
-    assert twin.graph == found.graph and twin.state() == found.state()
+    assert twin.graph == found.graph
+    assert twin.state() == found.state()
     for pair in itertools.combinations(test.nodes, 2):
         assert repr(twin.pair(*pair)) == repr(found.pair(*pair))
 
 
 def test_a_timeout_keeps_the_required_edges():
     found = find_direct(MixedTest(ring(500)), timeout=0, required=[(0, 4)])
-    assert not found.finished and found.graph.edges == [(0, 4)]
+    assert not found.finished
+    assert found.graph.edges == [(0, 4)]
     assert found.pair(0, 1).p_value < 1e-9
 
 
