@@ -197,6 +197,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_SPLITTING_FRUGAL
         CHORDAL_FULL_ORDER
         CHORDAL_ROBUST
+        CHORDAL_BLANKET
 
     ctypedef struct chordal_learner
     chordal_status chordal_learner_new(chordal_method method, chordal_learner **out)
@@ -229,6 +230,7 @@ cdef extern from "chordal.h" nogil:
         const chordal_monitor *monitor, chordal_result **out)
     void chordal_result_free(chordal_result *result)
     const chordal_graph *chordal_result_graph(const chordal_result *result)
+    chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out)
     int chordal_result_optimal(const chordal_result *result)
     int chordal_result_finished(const chordal_result *result)
     uint64_t chordal_result_tests(const chordal_result *result)
@@ -236,6 +238,28 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_result_explain(
         const chordal_result *result, int u, int v, chordal_reason *reason, int *set, int *size)
     int chordal_result_answer(const chordal_result *result, int u, int v, chordal_test *test)
+
+    enum: CHORDAL_MAX_DIRECT_GIVEN
+    ctypedef struct chordal_direct
+    ctypedef struct chordal_direct_options:
+        double alpha, min_strength, timeout
+        int max_order, workers
+        const chordal_graph *required
+        const chordal_graph *forbidden
+    ctypedef struct chordal_direct_test:
+        double statistic, df, p_value, strength, rows
+        int sign, size
+        int given[CHORDAL_MAX_DIRECT_GIVEN]
+    chordal_direct_options chordal_direct_defaults()
+    chordal_status chordal_direct_find(
+        const chordal_oracle *oracle, const chordal_direct_options *options,
+        const chordal_monitor *monitor, chordal_direct **out)
+    void chordal_direct_free(chordal_direct *direct)
+    const chordal_graph *chordal_direct_graph(const chordal_direct *direct)
+    const chordal_graph *chordal_direct_weak(const chordal_direct *direct)
+    int chordal_direct_finished(const chordal_direct *direct)
+    chordal_status chordal_direct_pair(
+        const chordal_direct *direct, int u, int v, chordal_direct_test *test)
 
     ctypedef struct chordal_family
     chordal_status chordal_family_labelled(int nodes, chordal_family **out)

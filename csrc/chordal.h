@@ -436,7 +436,8 @@ typedef enum chordal_method {
     CHORDAL_STEPWISE = 3,         /* search by penalised likelihood; needs a test on data */
     CHORDAL_SPLITTING_FRUGAL = 4, /* as the paper's, in far fewer tests, none above the width */
     CHORDAL_FULL_ORDER = 5, /* each pair given the rest, then a triangulation; fits DAGs too */
-    CHORDAL_ROBUST = 6 /* for answers that may be wrong; O(n^2) questions and memory as a rule */
+    CHORDAL_ROBUST = 6, /* for answers that may be wrong; O(n^2) questions and memory as a rule */
+    CHORDAL_BLANKET = 7 /* each node's Markov blanket, then a triangulation; fits DAGs too */
 } chordal_method;
 
 /* A method and its options. */
@@ -513,6 +514,13 @@ CHORDAL_API void chordal_result_free(chordal_result *result);
 CHORDAL_API const chordal_graph *chordal_result_graph(const chordal_result *result);
 CHORDAL_API int chordal_result_finished(const chordal_result *result);
 
+/* The pairs that the run found to depend directly, as a graph of any shape. *out is NULL, with
+ * CHORDAL_OK, if the method does not tell them from fill: CHORDAL_BLANKET, CHORDAL_ROBUST and
+ * CHORDAL_FULL_ORDER do. After an unfinished run it has those found so far. After CHORDAL_ROBUST it
+ * has the required edges and no forbidden one, and may have pairs that the width kept out of the
+ * graph. O(n^2). */
+CHORDAL_API chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out);
+
 /* Whether the graph is proven to have the best score that the constraints allow. */
 CHORDAL_API int chordal_result_optimal(const chordal_result *result);
 
@@ -538,11 +546,77 @@ typedef enum chordal_reason {
 CHORDAL_API chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                                   chordal_reason *reason, int *set, int *size);
 
-/* After CHORDAL_ROBUST, the answer that decided the pair, whose given nodes are the set above.
- * Returns 0 if there is none: then CHORDAL_REASON_UNDECIDED may also be for an absent edge. Figures
- * that the oracle did not give are NaN. */
+/* After CHORDAL_ROBUST or CHORDAL_BLANKET, the answer that decided the pair, whose given nodes are
+ * the set above. Returns 0 if there is none: then CHORDAL_REASON_UNDECIDED may also be for an
+ * absent edge. Figures that the oracle did not give are NaN. */
 CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v,
                                       chordal_test *test);
+
+/* ---- Direct dependences ---------------------------------------------------------------------- */
+
+/* The Markov graph of a table, which need not be chordal: the pairs of columns that stay dependent
+ * given the others. */
+typedef struct chordal_direct chordal_direct;
+
+/* The most columns that one of its tests is given. Beyond that the weakest neighbours go. */
+#define CHORDAL_MAX_DIRECT_GIVEN 16
+
+/* Start from chordal_direct_defaults, and change what you need. */
+typedef struct chordal_direct_options {
+    double alpha;        /* the chance of any false edge: 0.05 */
+    double min_strength; /* from 0 to 1; weaker edges are left out: 0.05 */
+    double timeout;      /* in seconds: none */
+    int max_order;       /* the most columns that a test is given: CHORDAL_MAX_DIRECT_GIVEN */
+    int workers; /* threads, the caller's included, on which the result does not depend: 1 */
+    const chordal_graph *required, *forbidden; /* on the oracle's columns, or NULL */
+} chordal_direct_options;
+
+/* The options that NULL stands for. */
+CHORDAL_API chordal_direct_options chordal_direct_defaults(void);
+
+/* Finds the direct edges of an oracle on data, which must outlive the result. A Gram matrix of the
+ * columns' broken lines and indicators proposes pairs. Tests on the rows that have their columns
+ * decide, and see curves, spread and joint effects too. The oracles of chordal_oracle_from_values
+ * and _from_covariance keep no rows, and show straight lines only.
+ *
+ * A search that times out or is asked to stop gives CHORDAL_OK and the edges so far, or
+ * CHORDAL_STOPPED if it is asked while it still reads the table. CHORDAL_UNSATISFIED if an edge is
+ * both required and forbidden. O(rows * columns^2), and a few tests for each edge. Memory is two
+ * bytes a cell, two bit matrices, and at most 200 MB. */
+CHORDAL_API chordal_status chordal_direct_find(const chordal_oracle *oracle,
+                                               const chordal_direct_options *options,
+                                               const chordal_monitor *monitor,
+                                               chordal_direct **out);
+
+/* Releases the direct edges, and with them their graphs. */
+CHORDAL_API void chordal_direct_free(chordal_direct *direct);
+
+/* The direct edges; the significant pairs that min_strength left out; and whether the search came
+ * to its end. */
+CHORDAL_API const chordal_graph *chordal_direct_graph(const chordal_direct *direct);
+CHORDAL_API const chordal_graph *chordal_direct_weak(const chordal_direct *direct);
+CHORDAL_API int chordal_direct_finished(const chordal_direct *direct);
+
+/* The test of a pair given the direct neighbours of both its ends, or given fewer where a near copy or a crowd of them would hide an edge. Where the rows leave
+ * nothing to test, the first four are NaN. */
+typedef struct chordal_direct_test {
+    double statistic, df; /* a likelihood ratio, for the form of dependence that shows best */
+    double p_value;       /* which allows for all the forms that were tried */
+    /* From 0 to 1: sqrt(1 - exp(-2 I)), where I is the
+     * mutual information less what chance would give. For a straight line it is the partial
+     * correlation. */
+    double strength;
+    double rows; /* the weight of those that the test had; 0 if none has both columns */
+    /* 1 or -1 if both are numbers or have two levels, of which the higher code is the high one, and
+     * the dependence mostly runs one way. Otherwise 0. */
+    int sign;
+    int size, given[CHORDAL_MAX_DIRECT_GIVEN]; /* ascending */
+} chordal_direct_test;
+
+/* The test of any two distinct columns. That of a direct or weak edge is kept. Another costs
+ * O(rows * columns involved^2). */
+CHORDAL_API chordal_status chordal_direct_pair(const chordal_direct *direct, int u, int v,
+                                               chordal_direct_test *test);
 
 /* ---- Verification ---------------------------------------------------------------------------- */
 

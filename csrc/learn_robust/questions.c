@@ -6,31 +6,8 @@
 
 enum { LARGEST_BATCH = 1024 };
 
-struct asker {
-    session *session;
-    word *set;
-};
-
-chordal_status chordal_open_askers(robust *b, arena *memory) {
-    const run *r = b->r;
-    b->workers = r->oracle ? r->options->workers : 1;
-    b->askers = TAKE(memory, struct asker, b->workers);
-    for (int w = 0; w < b->workers && !memory->failed; w++)
-        b->askers[w].set = take_sets(memory, 1, r->graph->words);
-    TRY(arena_status(memory));
-    b->askers[0].session = r->inquiry.oracle;
-    for (int w = 1; w < b->workers; w++)
-        TRY(chordal_session_borrow(r->oracle, &b->askers[w].session));
-    return b->workers > 1 ? chordal_pool_new(b->workers, &b->threads) : CHORDAL_OK;
-}
-
-void chordal_close_askers(robust *b) {
-    chordal_pool_free(b->threads);
-    for (int w = 1; b->askers && w < b->workers; w++)
-        if (b->askers[w].session) chordal_session_return(b->r->oracle, b->askers[w].session);
-}
-
 answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size) {
+    if (!pair_of(b, u, v)->newest) return 0;
     const answer *known = chordal_answers_find(&b->answers, MIN(u, v), MAX(u, v), given, size);
     return known ? (answer_id)(known - b->answers.items) + 1 : 0;
 }
@@ -47,10 +24,11 @@ answer_id chordal_queue(robust *b, int u, int v, const int *given, int size) {
     return pair_of(b, u, v)->newest = id;
 }
 
-answer_id chordal_find_witness(const robust *b, int u, int v, const int *common, int size) {
+answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common, int size,
+                                     int largest) {
     for (answer_id id = pair_of(b, u, v)->newest; id; id = b->older[id - 1]) {
-        if (!is_independent(b, id)) continue;
         const answer *a = answer_of(b, id);
+        if (!is_independent(b, id) || a->size > largest) continue;
         const int *given = given_in(&b->answers, a);
         int found = 0;
         for (int i = 0; i < a->size && found < size; i++) found += given[i] == common[found];
@@ -63,7 +41,8 @@ answer_id chordal_find_witness(const robust *b, int u, int v, const int *common,
 static chordal_status ask_one(robust *b, struct asker *asker, answer *a) {
     const int *given = given_in(&b->answers, a);
     if (!b->has_p_values) {
-        set_from_list(asker->set, given, a->size, b->graph.nodes);
+        set_clear(asker->set, WORDS(b));
+        for (int i = 0; i < a->size; i++) set_add(asker->set, given[i], WORDS(b));
         int said = asker->session->independent(asker->session, a->x, a->y, asker->set);
         if (said >= 0) a->test.p_value = said;
         return said < 0 ? (chordal_status)-said : CHORDAL_OK;
@@ -94,6 +73,12 @@ static int poll_ahead(void *context, uint64_t ready, int order) {
     return reply_for_status(status);
 }
 
+static void take_stock(robust *b, const answer *a) {
+    int *least = &pair_of(b, a->x, a->y)->least_witness;
+    if (a->test.p_value > b->level && (!*least || a->size < *least)) *least = 1 + a->size;
+    if (a->size && a->test.p_value == 0 && !isfinite(a->test.statistic)) b->blind_answers++;
+}
+
 static void ask_batch(robust *b, size_t count) {
     inquiry *q = b->inquiry;
     const chordal_learner *options = b->r->options;
@@ -104,15 +89,17 @@ static void ask_batch(robust *b, size_t count) {
             options->prefetch(options->prefetch_context, &b->answers, b->answered, count, &monitor);
         if (returned != CHORDAL_CONTINUE) has_ended(q, status_of_refusal(returned));
     }
-    if (b->threads && !q->status) {
+    bool side_by_side = b->threads && count > 1;
+    if (side_by_side && !q->status) {
         has_ended(q, chordal_pool_run(b->threads, ask_on_worker, b, count, &q->clock));
         for (size_t i = 0; i < count; i++)
             if (!isnan(batch[i].test.p_value)) count_tests(q, batch[i].size, 1);
     }
-    for (size_t i = 0; !b->threads && i < count && may_ask(q, batch[i].size); i++) {
+    for (size_t i = 0; !side_by_side && i < count && may_ask(q, batch[i].size); i++) {
         has_ended(q, ask_one(b, b->askers, &batch[i]));
         count_tests(q, batch[i].size, 1);
     }
+    for (size_t i = 0; i < count; i++) take_stock(b, &batch[i]);
     b->answered += count;
 }
 

@@ -4,8 +4,8 @@
  * question of its pair given their common neighbours. No answer is final: when those neighbours
  * change, the pair is asked about again. That is why a wrong answer stays local.
  *
- * It ends. A pair's edge is removed at most MOST_REMOVALS times, so additions run out too. A last
- * stage only removes.
+ * It ends. It restarts at most once, and otherwise a pair's edge is removed at most MOST_REMOVALS
+ * times, so additions run out too. A last stage only removes.
  *
  * It is right on exact answers. Additions go on until each absent pair has a witness: a set that
  * holds all its common neighbours, and given which it is independent. Neighbours in an undirected
@@ -20,14 +20,29 @@
 
 enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
 
+/* one_word.c compiles the stages again, with its own meanings for these. */
+#ifndef WORDS
+#define WORDS(b) ((b)->graph.words)
+#define SHARED INTERNAL
+#endif
+
+/* Scratch sets, and the rows of the graph, where `b` and `W` are at hand. */
+enum { COMMON, OPEN, SIDE, OTHER_SIDE, FRONTIER, BORDER, SCRATCH_SETS };
+#define SET(row) ROW(b->sets, row, W)
+#define NEIGHBOURS(v) ROW(b->graph.adjacent, v, W)
+
 /* 1 + an answer's number in the table, or 0 for none. */
 typedef uint32_t answer_id;
 
 typedef struct pair_state {
     answer_id newest;   /* starts a chain through `older` */
     answer_id admitted; /* the answer that last brought the edge in; 0 if it came as fill */
+    answer_id verdict;  /* the one that says whether the pair depends directly, or 0 */
+    uint32_t waiting;   /* 1 + its place among the waiting additions, or 0 */
+    int least_witness;  /* 1 + the fewest nodes given which it was independent, or 0 */
     uint8_t removals;
-    bool excluded; /* a distant pair that is not to be joined again */
+    bool excluded;     /* a distant pair that is not to be joined again */
+    bool contradicted; /* other answers showed its dependence to be an error */
 } pair_state;
 
 /* A move, and what speaks for it. */
@@ -37,11 +52,23 @@ typedef struct candidate {
     double rank[4]; /* the lower goes first, entry by entry */
 } candidate;
 
+/* A pair is in it if either end's row has the other. */
+typedef struct pair_set {
+    word *rows;
+    word *used; /* the nodes whose rows may have any */
+} pair_set;
+
+struct asker {
+    session *session;
+    word *set;
+};
+
 typedef struct robust {
     run *r;
     inquiry *inquiry;
     move_graph graph;
     int max_width;
+    int testable_order; /* the highest that a table's rows allow */
     unsigned steps;
     double level;                /* dependent means a p-value of at most this */
     bool has_p_values, withheld; /* the second: max_order kept a question back */
@@ -58,11 +85,22 @@ typedef struct robust {
 
     candidate *candidates;
     size_t candidate_count, candidate_capacity;
-    move_list listed;
+    pair_set additions, removals; /* the pairs to look at again */
+    candidate *waiting; /* dependent pairs that could be joined when they were last looked at */
+    size_t waiting_count, waiting_capacity;
+
+    word *sets;          /* SCRATCH_SETS rows */
     int *common, *other; /* scratch, each with room for all nodes */
     bool *touched;
     int *separations; /* by node: how many edges have been removed given it */
+    double *favour;   /* by node: log2(1 + that) */
     word *dependent;  /* the pairs that are, given nothing */
+
+    size_t blind_answers; /* dependent given some nodes, with nothing to say how strongly */
+    bool sought_blankets, has_blankets;
+    word *blankets; /* the graph that they make */
+    word *direct;   /* the Markov graph */
+    int *degree;    /* by node, in that */
 } robust;
 
 static inline pair_state *pair_of(const robust *b, int u, int v) {
@@ -99,35 +137,85 @@ static inline int list_with(const int *list, int size, int v, int *out) {
     return size + 1;
 }
 
-/* questions.c; `given` is ascending */
-INTERNAL chordal_status chordal_open_askers(robust *b, arena *memory);
-INTERNAL void chordal_close_askers(robust *b);
+static inline void note_pair(const robust *b, pair_set *noted, int u, int v) {
+    set_add(ROW(noted->rows, u, WORDS(b)), v, WORDS(b));
+    set_add(noted->used, u, WORDS(b));
+}
 
+/* Ascending. A large graph is quicker to walk by its lists. */
+static inline int list_common_neighbours(const robust *b, int u, int v, int *list) {
+    if (WORDS(b) > 1) return chordal_common_neighbours(&b->graph, u, v, list);
+    word common = b->graph.adjacent[u] & b->graph.adjacent[v];
+    return set_to_list(&common, list, 1);
+}
+
+/* questions.c; `given` is ascending */
 /* Queues a question unless it is known, and returns it; or 0 if it may not be asked. */
-INTERNAL answer_id chordal_queue(robust *b, int u, int v, const int *given, int size);
+SHARED answer_id chordal_queue(robust *b, int u, int v, const int *given, int size);
 /* Asks all that is queued. False once the run has ended. */
-INTERNAL bool chordal_ask_queued(robust *b);
-INTERNAL answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
-/* The latest independent answer whose given nodes include all of `common`. */
-INTERNAL answer_id chordal_find_witness(const robust *b, int u, int v, const int *common, int size);
+SHARED bool chordal_ask_queued(robust *b);
+SHARED answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
+/* The latest independent answer whose given nodes include all of `common`, and number at most
+ * `largest`. */
+SHARED answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common,
+                                            int size, int largest);
+
+static inline answer_id find_witness(const robust *b, int u, int v, const int *common, int size) {
+    return chordal_find_small_witness(b, u, v, common, size, b->graph.nodes);
+}
+
+/* Most pairs have no common neighbour, and need no walk through their answers. */
+static inline bool has_witness(const robust *b, int u, int v, const int *common, int size,
+                               int largest) {
+    int least = pair_of(b, u, v)->least_witness - 1;
+    if (least < 0 || least > largest) return false;
+    return !size || chordal_find_small_witness(b, u, v, common, size, largest);
+}
+
+/* changes.c */
+/* Adds or removes an edge, by a legal move. False if memory ran out, which undoing cannot. */
+SHARED bool chordal_change_edge(robust *b, int u, int v);
+SHARED void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others);
+/* Notes the additions for which a removable edge could be exchanged. */
+SHARED void chordal_note_exchanges(robust *b, int u, int v);
+SHARED void chordal_note_everything(robust *b);
+/* False if there is none left. */
+SHARED bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v);
 
 /* candidates.c */
-INTERNAL void chordal_add_candidate(robust *b, int u, int v, answer_id id);
+SHARED void chordal_start_waiting(robust *b, const candidate *c);
+SHARED void chordal_stop_waiting(robust *b, int u, int v);
+SHARED void chordal_add_candidate(robust *b, int u, int v, answer_id id);
 /* Keeps those whose answer is as wanted. */
-INTERNAL void chordal_keep_candidates(robust *b, bool dependent);
+SHARED void chordal_keep_candidates(robust *b, bool dependent);
 /* The strongest dependence first, within each `group`. */
-INTERNAL void chordal_rank_by_strength(const robust *b, candidate *c, double group);
-INTERNAL void chordal_sort_candidates(robust *b);
+SHARED void chordal_rank_by_strength(const robust *b, candidate *c, double group);
+SHARED void chordal_sort_candidates(robust *b);
 /* Makes the move, if it is still legal and still rests on the same answer. */
-INTERNAL bool chordal_try_move(robust *b, int u, int v, answer_id id);
+SHARED bool chordal_try_move(robust *b, int u, int v, answer_id id);
 
 /* removals.c */
-INTERNAL bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
+SHARED bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
 
 /* The stages, in removals.c, near.c and distant.c. Each returns whether it changed the graph. */
-INTERNAL bool chordal_remove_edges(robust *b, int most_removals);
-INTERNAL bool chordal_replace_chords(robust *b);
-INTERNAL bool chordal_add_near_edges(robust *b);
-INTERNAL bool chordal_add_distant_edges(robust *b);
+SHARED bool chordal_remove_edges(robust *b, int most_removals);
+SHARED bool chordal_replace_chords(robust *b);
+SHARED bool chordal_add_near_edges(robust *b);
+SHARED bool chordal_add_distant_edges(robust *b);
+
+/* stages.c, and one_word.c for a graph of one word */
+SHARED void chordal_run_stages(robust *b);
+INTERNAL void chordal_run_stages_one_word(robust *b);
+
+/* direct.c */
+/* Once the chordal graph is finished, fills in `direct` and the verdicts. */
+INTERNAL void chordal_find_direct_edges(robust *b);
+/* As find_witness, for the common neighbours in `direct`. */
+INTERNAL answer_id chordal_find_direct_witness(robust *b, int u, int v);
+
+/* restart.c */
+/* Searches once in a run. False if that needed too high an order, or the run has ended. */
+INTERNAL bool chordal_find_blankets(robust *b);
+INTERNAL bool chordal_restart_if_lost(robust *b);
 
 #endif
