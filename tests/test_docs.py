@@ -43,6 +43,8 @@ def test_examples(page, monkeypatch):
     assert run_examples("\n".join(blocks(page, "pycon")), page.name) == page.read_text().count(
         "\n>>> "
     )
+    for program in (block for block in blocks(page, "c") if "int main(" in block):
+        Path("example.c").write_text(program)
     for line in "".join(blocks(page, "sh")).splitlines():
         if "nauty" in line and subprocess.run(["bash", "-c", "type nauty-geng"]).returncode:
             pytest.skip("the rest needs nauty")
@@ -51,6 +53,8 @@ def test_examples(page, monkeypatch):
                 ["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True
             )
             assert done.returncode == 0, f"{line}\n{done.stderr}"
+            if printed := re.search(r"\./example +# (.*)", line):
+                assert done.stdout.strip() == printed[1]
 
 
 @each_page

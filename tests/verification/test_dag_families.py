@@ -12,6 +12,7 @@ import pytest
 from samples import cycle
 
 from chordal import (
+    Blanket,
     Dag,
     DSeparationOracle,
     FullOrder,
@@ -55,7 +56,12 @@ def test_random_dags_have_each_arc_as_often_and_never_change():
 
 @pytest.mark.parametrize(
     ("learner", "n"),
-    [(FullOrder(), 5), (Robust(), 5), pytest.param(FullOrder(), 6, marks=pytest.mark.slow)],
+    [
+        (FullOrder(), 5),
+        (Robust(), 5),
+        (Blanket(), 5),
+        pytest.param(FullOrder(), 6, marks=pytest.mark.slow),
+    ],
 )
 def test_the_learners_that_cover_dags_hold_on_all(learner, n):
     report = verify(learner, families.dags(n), workers=2)
