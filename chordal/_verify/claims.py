@@ -92,7 +92,7 @@ def check(
     ...     return graph.complement().is_chordal()
     >>> report = check(complement_is_chordal, families.unlabelled(6, chordal=True))
     >>> report.graphs, report.failures, report.counterexamples
-    (94, 38, [Graph([(0, 2), (1, 3)], nodes=[0, 1, 2, 3])])
+    (94, 38, [Graph([(0, 1), (2, 3)], nodes=[0, 1, 2, 3])])
     """
     judge = Judge(prop, is_property=True).checked()
     vouched = true_or_false("same_function", same_function)
