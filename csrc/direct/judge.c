@@ -156,7 +156,7 @@ chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair
     TRY(frame_question(d, work, pair, NEAR, &all));
     TRY(frame_question(d, work, pair, BETWEEN, &between));
     /* The columns between the ends matter only to an answer that did without some of the others. */
-    uint64_t wide = hash_of(&all), narrow = scramble(hash_of(&between));
+    uint64_t wide = hash_of(&all), narrow = scramble(~hash_of(&between));
     bool clear = pair->found.test.p_value > CLEARLY_INDEPENDENT;
     if (pair->context == wide || pair->context == wide + narrow ||
         (clear && pair->context == narrow))
