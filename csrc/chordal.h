@@ -559,7 +559,7 @@ CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v
 typedef struct chordal_direct chordal_direct;
 
 /* The most columns that one of its tests is given. Beyond that the weakest neighbours go. */
-#define CHORDAL_MAX_DIRECT_GIVEN 16
+#define CHORDAL_MAX_DIRECT_GIVEN 64
 
 /* Start from chordal_direct_defaults, and change what you need. */
 typedef struct chordal_direct_options {

@@ -175,22 +175,45 @@ static void add_products(const direct_table *table, const question *q, int piece
 }
 
 /* What leaks through a shared neighbour's curve is not small on either side, so it gets the finest
- * pieces. Their number grows as the root of the rows, which keeps that leak below the noise. */
+ * pieces. Each doubling of `coarseness` halves them, and once they are few, the groups of levels. */
+static int detail_of(const direct_table *table, const question *q, int i, int pieces,
+                     int coarseness) {
+    bool shared = i < q->shared;
+    if (table->columns[q->given[i]].is_number)
+        return MAX((shared ? pieces : MIN(pieces / 4, BENT_PIECES)) / coarseness, 1);
+    int groups = shared ? MOST_GROUPS : MOST_GROUPS / 4;
+    return MAX(MIN(groups, groups * MOST_PIECES / 4 / coarseness), 2);
+}
+
+/* A column that is left out lets far more through than one that is read coarsely, and the false
+ * edges that follow crowd out more columns. So all are made coarser until all have room. */
+static int coarseness_for(const direct_table *table, const question *q, const bool *absorbed,
+                          const bool *gappy, int pieces, int coarseness, double room) {
+    for (; coarseness < MOST_PIECES * MOST_GROUPS; coarseness *= 2) {
+        int terms = 0;
+        for (int i = 0; i < q->size; i++) {
+            int detail = detail_of(table, q, i, pieces, coarseness);
+            if (!absorbed[i]) terms += chordal_factor(table, q->given[i], detail, gappy[i]).terms;
+        }
+        if (terms <= room) break;
+    }
+    return coarseness;
+}
+
+/* The pieces grow as the root of the rows, which keeps what leaks through below the noise. */
 static void choose_factors(const direct_table *table, const question *q, const word *mask,
                            const bool *absorbed, layout *plan, chordal_direct_test *test) {
     double n = plan->weight - (double)plan->rows.strata + 1;
     double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS);
     int pieces = power_of_two_within(0.6 * sqrt(n), 1, MOST_PIECES);
     int thrift = plan->thrifty ? 2 : 1;
+    bool gappy[MOST_GIVEN];
+    for (int i = 0; i < q->size; i++) gappy[i] = mask && has_gaps_in(table, q->given[i], mask);
+    int coarseness = coarseness_for(table, q, absorbed, gappy, pieces, thrift, room);
     for (int i = 0; i < q->size; i++) {
-        int column = q->given[i];
-        int detail =
-            i < q->shared ? MAX(pieces / thrift, 1) : MAX(MIN(pieces / 4, BENT_PIECES) / thrift, 1);
-        if (!table->columns[column].is_number)
-            detail = i < q->shared ? MOST_GROUPS : MOST_GROUPS / 4;
-        if (absorbed[i] || add_factor(table, plan, column, detail,
-                                      mask && has_gaps_in(table, column, mask), &room))
-            test->given[test->size++] = column;
+        int detail = detail_of(table, q, i, pieces, coarseness);
+        if (absorbed[i] || add_factor(table, plan, q->given[i], detail, gappy[i], &room))
+            test->given[test->size++] = q->given[i];
     }
     if (mask && pieces > 2) add_products(table, q, pieces / (thrift * thrift), plan, room);
     for (int e = 0; e < 2; e++) {
