@@ -559,7 +559,7 @@ CHORDAL_API int chordal_result_answer(const chordal_result *result, int u, int v
 typedef struct chordal_direct chordal_direct;
 
 /* The most columns that one of its tests is given. Beyond that the weakest neighbours go. */
-#define CHORDAL_MAX_DIRECT_GIVEN 64
+#define CHORDAL_MAX_DIRECT_GIVEN 160
 
 /* Start from chordal_direct_defaults, and change what you need. */
 typedef struct chordal_direct_options {
@@ -597,14 +597,14 @@ CHORDAL_API const chordal_graph *chordal_direct_graph(const chordal_direct *dire
 CHORDAL_API const chordal_graph *chordal_direct_weak(const chordal_direct *direct);
 CHORDAL_API int chordal_direct_finished(const chordal_direct *direct);
 
-/* The test of a pair given the direct neighbours of both its ends, or given fewer where a near copy or a crowd of them would hide an edge. Where the rows leave
- * nothing to test, the first four are NaN. */
+/* The test of a pair given the direct neighbours of both its ends, or given fewer where a near copy
+ * or a crowd of them would hide an edge. In a table whose neighbourhoods do not separate, it is
+ * given all columns. Where the rows leave nothing to test, the first four are NaN. */
 typedef struct chordal_direct_test {
     double statistic, df; /* a likelihood ratio, for the form of dependence that shows best */
     double p_value;       /* which allows for all the forms that were tried */
-    /* From 0 to 1: sqrt(1 - exp(-2 I)), where I is the
-     * mutual information less what chance would give. For a straight line it is the partial
-     * correlation. */
+    /* From 0 to 1: sqrt(1 - exp(-2 I)), where I is the mutual information less what chance would
+     * give. For a straight line it is the partial correlation. */
     double strength;
     double rows; /* the weight of those that the test had; 0 if none has both columns */
     /* 1 or -1 if both are numbers or have two levels, of which the higher code is the high one, and

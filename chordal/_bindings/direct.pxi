@@ -22,6 +22,9 @@ cdef class DirectHandle:
     def finished(self):
         return lib.chordal_direct_finished(self.direct) != 0
 
+    def gives_all(self):
+        return chordal_direct_gives_all(self.direct)
+
     def pair(self, int u, int v):
         """The given columns, statistic, df, p-value, strength, sign and rows."""
         cdef lib.chordal_direct_test test
@@ -64,7 +67,7 @@ def find_direct(DataHandle data not None, double alpha, double min_strength, int
 
 
 def resumed_direct(DataHandle data not None, double alpha, double min_strength, int max_order, *,
-                   neighbours):
+                   neighbours, bint gives_all):
     """A handle without edges, which tests pairs as the one with these neighbours did."""
     cdef DirectHandle handle = DirectHandle()
     cdef lib.chordal_direct_options options = direct_options(alpha, min_strength, max_order)
@@ -74,6 +77,8 @@ def resumed_direct(DataHandle data not None, double alpha, double min_strength, 
     with nogil:
         status = chordal_direct_begin(data.oracle, &options, &monitor, &handle.direct)
     check(status)
+    if gives_all:
+        chordal_direct_give_all(handle.direct)
     for v, nodes in enumerate(neighbours):
         listed = ints_from(nodes)
         check(chordal_direct_set_neighbours(handle.direct, v, listed.items, listed.count))

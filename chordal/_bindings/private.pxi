@@ -270,6 +270,8 @@ cdef extern from "direct/direct.h" nogil:
         const lib.chordal_monitor *monitor, lib.chordal_direct **out)
     lib.chordal_status chordal_direct_set_neighbours(
         lib.chordal_direct *direct, int column, const int *nodes, int count)
+    bint chordal_direct_gives_all(const lib.chordal_direct *direct)
+    void chordal_direct_give_all(lib.chordal_direct *direct)
 
 
 cdef extern from "Python.h":

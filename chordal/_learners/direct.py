@@ -61,13 +61,16 @@ class DirectEdges:
         notices: list[str],
     ) -> None:
         self._test, self._settings, self._neighbours = test, settings, neighbours
+        self._gives_all = False
         self._figures: dict[tuple[int, int], tuple[Any, ...]] = {}
         self.graph, self.weak, self.finished, self.notices = graph, weak, finished, notices
 
     @cached_property
     def _handle(self) -> _core.DirectHandle:
         data = _handle_with_rows(self._test)
-        return _core.resumed_direct(data, *self._settings, neighbours=self._neighbours)
+        return _core.resumed_direct(
+            data, *self._settings, neighbours=self._neighbours, gives_all=self._gives_all
+        )
 
     def _positions(self, u: Hashable, v: Hashable) -> tuple[int, int]:
         (a,), (b,), _ = self._test._handle.labels.disjoint((u,), (v,), ())
@@ -91,6 +94,7 @@ class DirectEdges:
             "weak": weak,
             "figures": {pair: self._figures_of(pair) for pair in edges + weak},
             "neighbours": self._neighbours,
+            "gives_all": self._gives_all,
             "finished": self.finished,
             "notices": self.notices,
         }
@@ -108,7 +112,7 @@ def restored_direct(test: DataTest, state: dict[str, Any]) -> DirectEdges:
         state["finished"],
         list(state["notices"]),
     )
-    found._figures = state["figures"]
+    found._figures, found._gives_all = state["figures"], state.get("gives_all", False)
     return found
 
 
@@ -162,7 +166,7 @@ def find_direct(
         found = DirectEdges(
             test, settings, handle.graph(), weak, handle.neighbours(), handle.finished(), notices
         )
-        found._handle = handle
+        found._handle, found._gives_all = handle, handle.gives_all()
         return found
     # It was stopped while it read the table.
     return DirectEdges(test, settings, kept or Graph((), test.nodes), [], [], False, [])

@@ -161,3 +161,9 @@ chordal_status chordal_direct_set_neighbours(chordal_direct *d, int column, cons
     near->count = (size_t)count;
     return CHORDAL_OK;
 }
+
+bool chordal_direct_gives_all(const chordal_direct *d) { return d->gives_all; }
+
+void chordal_direct_give_all(chordal_direct *d) {
+    d->gives_all = d->table.count - 2 <= d->most_given;
+}

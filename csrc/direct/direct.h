@@ -17,4 +17,8 @@ INTERNAL chordal_status chordal_direct_begin(const chordal_oracle *oracle,
 INTERNAL chordal_status chordal_direct_set_neighbours(chordal_direct *direct, int column,
                                                       const int *nodes, int count);
 
+/* Whether the search went over to giving each test all columns, and a way to restore that. */
+INTERNAL bool chordal_direct_gives_all(const chordal_direct *direct);
+INTERNAL void chordal_direct_give_all(chordal_direct *direct);
+
 #endif

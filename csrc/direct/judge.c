@@ -81,6 +81,10 @@ static chordal_status frame_question(const chordal_direct *d, workspace *work,
     add_given(d, marks, e, mark << e | NEAR << !e, mark << e, q);
     q->lesser = q->size;
     add_given(d, marks, !e, mark << !e | NEAR << e, mark << !e, q);
+    q->near = q->size;
+    for (int w = 0; d->gives_all && mark == NEAR && w < d->table.count; w++)
+        if (!(marks[w] & (both | PARTNER)) && w != q->ends[0] && w != q->ends[1])
+            q->given[q->size++] = w;
     return CHORDAL_OK;
 }
 
@@ -89,7 +93,8 @@ static uint64_t hash_of(const question *q) {
     uint64_t hash = 1;
     for (int i = 0; i < q->size; i++) {
         int run = i < q->partners ? 0 : i < q->shared ? 1 : 2 + ((i >= q->lesser) != q->lesser_end);
-        hash += scramble(4 * (uint64_t)q->given[i] + (uint64_t)run + 1);
+        if (i >= q->near) run = 4;
+        hash += scramble(5 * (uint64_t)q->given[i] + (uint64_t)run + 1);
     }
     return hash;
 }
@@ -98,10 +103,10 @@ static question without_neighbours_of(const question *q, int e) {
     question fewer = *q;
     if (e == q->lesser_end) {
         memcpy(fewer.given + q->shared, q->given + q->lesser,
-               (size_t)(q->size - q->lesser) * sizeof *q->given);
-        fewer.lesser = q->shared + q->size - q->lesser;
+               (size_t)(q->near - q->lesser) * sizeof *q->given);
+        fewer.lesser = q->shared + q->near - q->lesser;
     }
-    fewer.size = fewer.lesser;
+    fewer.size = fewer.near = fewer.lesser;
     fewer.lesser_end = !e;
     return fewer;
 }

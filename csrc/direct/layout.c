@@ -54,7 +54,7 @@ static void choose_rows(const direct_table *table, const question *q, word *mask
     memcpy(one, mask, words * sizeof *mask);
     memcpy(other, mask, words * sizeof *mask);
     bool first = narrow(table, one, q->given + q->shared, q->lesser - q->shared, enough);
-    bool second = narrow(table, other, q->given + q->lesser, q->size - q->lesser, enough);
+    bool second = narrow(table, other, q->given + q->lesser, q->near - q->lesser, enough);
     for (size_t i = 0; i < words; i++)
         mask[i] = first == second ? one[i] | other[i] : first ? one[i] : other[i];
 }
@@ -175,12 +175,14 @@ static void add_products(const direct_table *table, const question *q, int piece
 }
 
 /* What leaks through a shared neighbour's curve is not small on either side, so it gets the finest
- * pieces. Each doubling of `coarseness` halves them, and once they are few, the groups of levels. */
+ * pieces. Each doubling of `coarseness` halves them, and once they are few, the groups of levels.
+ */
 static int detail_of(const direct_table *table, const question *q, int i, int pieces,
                      int coarseness) {
     bool shared = i < q->shared;
     if (table->columns[q->given[i]].is_number)
-        return MAX((shared ? pieces : MIN(pieces / 4, BENT_PIECES)) / coarseness, 1);
+        return i >= q->near ? 1
+                            : MAX((shared ? pieces : MIN(pieces / 4, BENT_PIECES)) / coarseness, 1);
     int groups = shared ? MOST_GROUPS : MOST_GROUPS / 4;
     return MAX(MIN(groups, groups * MOST_PIECES / 4 / coarseness), 2);
 }
@@ -204,7 +206,7 @@ static int coarseness_for(const direct_table *table, const question *q, const bo
 static void choose_factors(const direct_table *table, const question *q, const word *mask,
                            const bool *absorbed, layout *plan, chordal_direct_test *test) {
     double n = plan->weight - (double)plan->rows.strata + 1;
-    double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS);
+    double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS + q->size - q->near);
     int pieces = power_of_two_within(0.6 * sqrt(n), 1, MOST_PIECES);
     int thrift = plan->thrifty ? 2 : 1;
     bool gappy[MOST_GIVEN];

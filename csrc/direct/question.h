@@ -10,13 +10,14 @@
 
 enum { MOST_GIVEN = CHORDAL_MAX_DIRECT_GIVEN };
 
-/* The given columns come in four runs, of which these are the ends. The first `partners` were
+/* The given columns come in five runs, of which these are the ends. The first `partners` were
  * picked from all columns for their joint effect with the pair. Up to `shared` they are neighbours
  * of both ends. With those, either of the other two runs is enough to separate the pair: up to
- * `lesser` are the neighbours of the end that has fewer, `lesser_end`, and then the other's. */
+ * `lesser` are the neighbours of the end that has fewer, `lesser_end`, and up to `near` the
+ * other's. Any further ones are neighbours of neither end. */
 typedef struct question {
     int ends[2];
-    int partners, shared, lesser, size;
+    int partners, shared, lesser, near, size;
     int lesser_end;
     int given[MOST_GIVEN];
 } question;

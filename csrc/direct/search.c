@@ -55,7 +55,7 @@ static chordal_status run_batch(search *s, chordal_status (*step)(search *, work
 
 static chordal_status judge_step(search *s, workspace *work, size_t record) {
     pair_record *pair = &s->d->records[record];
-    TRY(chordal_judge_pair(s->d, work, pair, !pair->joined));
+    TRY(chordal_judge_pair(s->d, work, pair, !pair->joined && !s->d->gives_all));
     if (pair->affinity || !is_kept(s->d, &pair->found)) return CHORDAL_OK;
     return chordal_screen_column(&s->screen, work, pair->ends[0], NULL, 0, &pair->ends[1], 1, 0,
                                  &pair->affinity);
@@ -275,6 +275,62 @@ static chordal_status finish(search *s) {
     return judge_batch(s);
 }
 
+/* Hidden common causes leave a little dependence between nearly all columns. No neighbourhood then
+ * separates a pair, each false edge makes the next, and one row can change half of them. That shows
+ * when most edges fail given all columns, which cost a true one next to no power if rows are many.
+ */
+enum { PROBED_EDGES = 64, ROUNDS_GIVEN_ALL = 3 };
+static const double ROWS_A_GIVEN_COLUMN = 10;
+/* The rows times the square of the columns, at which such a test takes a twentieth of a second. */
+static const double MOST_WORK_GIVEN_ALL = 1e9;
+/* A pair with a larger p-value does not come near the level when it is given a few more columns. */
+static const double HOPELESS = 0.01;
+
+static chordal_status probe_neighbourhoods(search *s, bool *separate) {
+    chordal_direct *d = s->d;
+    size_t edges = 0, probed = 0, failing = 0;
+    for (size_t i = 0; i < d->record_count; i++) edges += d->records[i].joined;
+    for (size_t i = 0; i < d->record_count && edges >= PROBED_EDGES; i++) {
+        pair_record pair = d->records[i];
+        random_stream lot = {pair_index(pair.ends[0], pair.ends[1])};
+        if (!pair.joined || random_unit(&lot) * (double)edges > PROBED_EDGES) continue;
+        TRY(chordal_judge_pair(d, s->work, &pair, false));
+        probed++;
+        failing += pair.found.test.p_value > LENIENT_LEVEL * d->level;
+    }
+    *separate = 2 * failing <= probed;
+    return CHORDAL_OK;
+}
+
+/* The neighbours now decide only how finely a column is read, so a few rounds settle them. */
+static chordal_status judge_given_all(search *s) {
+    chordal_direct *d = s->d;
+    for (int round = 0; round < ROUNDS_GIVEN_ALL; round++) {
+        s->batch_count = 0;
+        for (size_t i = 0; i < d->record_count; i++)
+            if (d->records[i].joined || d->records[i].found.test.p_value <= HOPELESS)
+                TRY(add_to_batch(s, i));
+        TRY(judge_batch(s));
+        for (size_t i = 0; i < s->batch_count; i++) {
+            pair_record *pair = &d->records[s->batch[i]];
+            if (is_failing(d, pair)) chordal_part_pair(d, pair);
+            else if (!pair->joined) TRY(join_if_kept(s, pair));
+        }
+    }
+    return CHORDAL_OK;
+}
+
+static chordal_status give_all_if_needed(search *s) {
+    chordal_direct *d = s->d;
+    double columns = d->table.count, rows = d->table.weight;
+    d->gives_all = columns - 2 <= d->most_given && rows >= ROWS_A_GIVEN_COLUMN * columns &&
+                   rows * columns * columns <= MOST_WORK_GIVEN_ALL;
+    bool separate = true;
+    chordal_status status = d->gives_all ? probe_neighbourhoods(s, &separate) : CHORDAL_OK;
+    d->gives_all = !status && !separate;
+    return d->gives_all ? judge_given_all(s) : status;
+}
+
 static chordal_status run_search(search *s, int workers) {
     int n = s->d->table.count;
     s->proposals = TAKE(&s->memory, shortlist, n);
@@ -294,7 +350,8 @@ static chordal_status run_search(search *s, int workers) {
     s->changed = false;
     TRY(add_joint_effects(s));
     TRY(settle(s));
-    return finish(s);
+    TRY(finish(s));
+    return give_all_if_needed(s);
 }
 
 chordal_status chordal_search_direct(chordal_direct *d, int workers, watch *clock) {

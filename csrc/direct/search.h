@@ -33,6 +33,7 @@ struct chordal_direct {
     double level;          /* for one pair */
     double least_strength; /* of an edge that the search keeps */
     int most_given;
+    bool gives_all; /* whether a test is given all columns, and not only the neighbours */
     neighbours *near;
 
     pair_record *records;

@@ -321,3 +321,28 @@ def test_progress_can_stop_or_interrupt_a_search():
     assert not find_direct(test, progress=raiser(StopRun), workers=2).finished
     with pytest.raises(KeyboardInterrupt):
         find_direct(test, progress=raiser(KeyboardInterrupt))
+
+
+@pytest.mark.slow
+def test_hidden_traits_behind_all_columns_leave_a_graph_that_stays_put():
+    """Given only neighbours, most edges here would be between items of different traits."""
+    rng = np.random.default_rng(5)
+    loadings = 0.8 * np.repeat(np.eye(20), 5, axis=1) + rng.normal(0, 0.2, (20, 100))
+    table = pd.DataFrame(rng.normal(size=(3000, 20)) @ loadings + rng.normal(size=(3000, 100)))
+    test = MixedTest(table)
+    found = find_direct(test)
+    edges, fewer = pairs(found.graph.edges), direct(table.iloc[1:])
+    assert len(edges & fewer) / len(edges | fewer) > 0.93
+    assert sum(u // 5 == v // 5 for u, v in edges) > max(100, len(edges) / 2)
+    assert len(found.pair(0, 99).given) == 98
+    assert restored_direct(test, found.state()).pair(0, 99) == found.pair(0, 99)
+
+
+def test_a_hub_with_many_neighbours_does_not_join_its_twins():
+    """Two columns share 30 causes. Any that a test left out would make them dependent."""
+    rng = np.random.default_rng(0)
+    causes = rng.normal(size=(6000, 30))
+    twins = causes.sum(axis=1, keepdims=True) + 5 * rng.normal(size=(6000, 2))
+    edges = direct(pd.DataFrame(np.hstack([causes, twins])))
+    assert pairs(itertools.product(range(30), (30, 31))) <= edges
+    assert frozenset((30, 31)) not in edges
