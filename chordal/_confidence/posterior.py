@@ -32,7 +32,7 @@ _AGREEMENT = 0.08
 
 def _nodes_without_rows(table: Any, weights: Any, ignore: Any) -> list[Hashable] | None:
     """The columns of a table that has no rows, or none with any weight."""
-    from chordal._tables.sources import load_columns
+    from chordal._tables.loading import load_columns
 
     if isinstance(table, Table | str | os.PathLike):
         return None

@@ -37,8 +37,8 @@ def prepare(
     """Of several families it takes the first that suits the columns. Without `seek_scales`, the
     columns that might be scales stay categories, and are listed in the table's `orders`."""
     # These load pandas.
+    from chordal._families.assumptions import matrices, neighbours, overlap, relations, weights
     from chordal._tables import encoding, kinds, roles
-    from chordal._tables.screening import matrices, neighbours, overlap, relations, weights
 
     if isinstance(table, Table):
         return table

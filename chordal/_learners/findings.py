@@ -9,6 +9,7 @@ from typing import Any
 from chordal import _core
 from chordal._core import Graph
 from chordal._errors import InputError, warn
+from chordal._families.assumptions.overlap import disjoint_pairs
 from chordal._families.interface import DataTest
 from chordal._graphs.triangulation import fill_edges
 from chordal._learners.direct import DirectEdges, find_direct
@@ -16,7 +17,6 @@ from chordal._learners.explanation import Explanation
 from chordal._oracles.basic import Oracle
 from chordal._oracles.statistical import as_significance
 from chordal._tables.column import Column
-from chordal._tables.screening.overlap import _disjoint_pairs
 
 Pair = tuple[Hashable, Hashable]
 
@@ -199,7 +199,7 @@ class Findings:
         table = getattr(self._test, "_table", None)
         if table is None or self.method == "stepwise":
             return set()
-        return set(map(frozenset, _disjoint_pairs(table)))
+        return set(map(frozenset, disjoint_pairs(table)))
 
     @cached_property
     def _weak(self) -> set[frozenset[Hashable]]:

@@ -19,7 +19,7 @@ from chordal._tables.binning import bin_codes
 from chordal._tables.cells import MISSING_TEXTS, Gaps
 from chordal._tables.column import Column
 from chordal._tables.formats.reading import read_with_notices
-from chordal._tables.sources import Columns, load_columns
+from chordal._tables.loading import Columns, load_columns
 from chordal._tables.values import Values
 
 

@@ -14,7 +14,7 @@ from chordal._models import frames
 from chordal._models.layout import Cells
 from chordal._models.parameters import DRAWS_A_ROW, Model
 from chordal._models.scales import Floats
-from chordal._tables.sources import Columns
+from chordal._tables.loading import Columns
 
 
 class Predictions:

@@ -22,6 +22,9 @@ ISO_DATE = re.compile(
     r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(Z|[-+]\d\d:\d\d)?)?", re.ASCII
 )
 
+_GAP_MARK = re.compile(
+    r"\.[a-zA-Z_]?|\*|\\N|NaT|None|<?[mM]issing>?|-?1\.#(?:IND|QNAN)0*|-nan|n\.a\.|na|Null"
+)
 _INVISIBLE = re.compile("^[\\s\u200b\ufeff]+|[\\s\u200b\ufeff]+$")
 
 
@@ -108,3 +111,13 @@ def look_alikes(levels: Iterable[object]) -> list[str]:
             if seen.setdefault(key, level) != level:
                 return [seen[key], level]
     return []
+
+
+def folded(label: object) -> str:
+    """Without what people vary in typing a name: case, spacing, a full stop, forms of letters."""
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", str(label)).casefold()).rstrip(".")
+
+
+def is_gap_mark(text: str) -> bool:
+    """As SAS, Stata, Minitab, Julia or a database writes a gap. Among words it may be a level."""
+    return bool(_GAP_MARK.fullmatch(text))

@@ -12,8 +12,8 @@ from chordal._support import brief, counted
 from chordal._tables import binning
 from chordal._tables.column import Column
 from chordal._tables.limits import MAX_LEVELS
+from chordal._tables.loading import as_own_block
 from chordal._tables.roles import ReadColumns
-from chordal._tables.sources import as_own_block
 from chordal._tables.table import Table
 from chordal._tables.values import Values
 

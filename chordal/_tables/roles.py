@@ -16,8 +16,8 @@ from chordal._tables import kinds
 from chordal._tables.cells import MISSING_TEXTS, Gaps
 from chordal._tables.column import Column
 from chordal._tables.formats.options import Codes
+from chordal._tables.loading import Columns, load_columns
 from chordal._tables.numerals import unit_notice
-from chordal._tables.sources import Columns, load_columns
 from chordal._tables.values import Values
 
 

@@ -1,7 +1,7 @@
 """Tables of any library, as named one-dimensional columns."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,9 @@ from chordal._tables.formats.binary import from_arrow
 from chordal._tables.formats.options import Codes
 from chordal._tables.formats.reading import read_with_notices
 from chordal._tables.limits import check_names, check_size
+from chordal._tables.source import Columns, Known, Source
 
 _TRANSPOSED_AT_ONCE = 2**18
-
-Columns = dict[Hashable, Any]
-"""By name: numpy arrays or pandas Series, all of one length."""
 
 
 class _Transposed(np.ndarray[Any, Any]):
@@ -118,3 +116,12 @@ def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Co
     check_size(*frame.shape)
     check_names(names := frame.columns.tolist())
     return dict(zip(names, (column for _, column in frame.items()), strict=True)), notices
+
+
+def load(table: Any, codes: Codes = (), known: Known | None = None, **file_options: Any) -> Source:
+    if isinstance(table, Source):
+        return table
+    columns, notices = load_columns(table, codes, **file_options)
+    index = table.index if isinstance(table, pd.DataFrame | pd.Series) else None
+    named = hasattr(table, "columns") or isinstance(table, Mapping)
+    return Source(columns, index, named or list(columns) != list(range(len(columns))), notices)

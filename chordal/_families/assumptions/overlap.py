@@ -8,7 +8,7 @@ from chordal._support import brief, counted
 from chordal._tables.table import Table
 
 
-def _disjoint_pairs(table: Table) -> Iterator[tuple[Hashable, Hashable]]:
+def disjoint_pairs(table: Table) -> Iterator[tuple[Hashable, Hashable]]:
     gapped = [
         (column, cells, numeric)
         for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True)
@@ -31,7 +31,7 @@ def _disjoint_pairs(table: Table) -> Iterator[tuple[Hashable, Hashable]]:
 
 
 def disjoint_pair_notices(table: Table) -> Iterator[str]:
-    if pairs := list(_disjoint_pairs(table)):
+    if pairs := list(disjoint_pairs(table)):
         yield (
             f"no row has both columns of {counted(len(pairs), 'pair')}, so these are untested, and "
             f"their lack of an edge says nothing: {brief(pairs, most=4)}. Where two hold one thing "

@@ -1,0 +1,1 @@
+"""Noticing tables whose rows or columns break what the tests assume. These change nothing."""

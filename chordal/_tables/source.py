@@ -1,0 +1,47 @@
+"""A user's table as it arrives, and what a model can tell the reader of a file."""
+
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+Columns = dict[Hashable, Any]
+"""By name: numpy arrays or pandas Series, all of one length."""
+
+
+@dataclass(frozen=True)
+class Source:
+    columns: Columns
+    index: Any = None
+    """The pandas index of its rows, if it has one."""
+    has_names: bool = True
+    """False for an array, a list of rows or a file without a header, whose columns are numbered."""
+    notices: list[str] = field(default_factory=list)
+    literal: frozenset[str] = frozenset()
+    """Texts such as "NA" that are levels here: by `not_missing`, or since the file has types."""
+    is_text: bool = False
+    """Whether it is a file of delimited text."""
+    encoding: str | None = None
+    """The code page of a file that is not Unicode."""
+    decimal: str | None = None
+    """The mark that was given, or the only one that the file's columns are sure of."""
+    is_decimal_given: bool = False
+    units: Mapping[Hashable, str] = field(default_factory=dict)
+    """The signs such as "$" that the reader took off the numbers of these columns."""
+    decimals: Mapping[Hashable, str] = field(default_factory=dict)
+    """The mark by which the reader read each of these columns."""
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+
+@dataclass(frozen=True)
+class Known:
+    """With this, the reader finds the header, sheet and code page by what the model knows, and
+    leaves text as it is spelled, for the schema to read."""
+
+    names: Collection[Hashable]
+    levels: Collection[str]
+    encoding: str | None
+    numbers: Collection[Hashable]
+    """The columns that may come as numbers, where their spelling cannot matter."""
