@@ -6,11 +6,11 @@ from chordal._cli import options, output, tables
 from chordal._errors import InputError, warn
 from chordal._files.io import extension, name_of
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
-from chordal._models.cells import UNSEEN
 from chordal._models.fit import fit
 from chordal._models.fitting.choice import READINGS
 from chordal._models.formats.export import MODEL_EXPORTS
 from chordal._plot.drawing import PICTURE_FORMATS, plot
+from chordal._tables.reader import UNSEEN
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,17 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(given: argparse.Namespace) -> int:
-    frame, _ = tables.read(given)
+    source = tables.read(given)
     try:
         model = fit(
-            frame,
+            source,
             **{
                 name: getattr(given, name)
                 for name in ("family", "unseen", "criterion", "smoothing")
             },
             random_state=given.seed,
-            **tables.column_options(given, list(frame)),
-            **tables.search_options(given, list(frame)),
+            **tables.column_options(given, source.columns),
+            **tables.search_options(given, source.columns),
         )
     except InputError as error:
         raise InputError(f"{name_of(given.file)}: {error}") from None

@@ -8,9 +8,11 @@ add_arguments = rows.add_arguments
 
 
 def run(given: argparse.Namespace) -> int:
-    model, frame = rows.read(given)
-    filled = model.impute(frame)
-    rows.deliver(
-        filled, {name: filled.attrs[name] for name in ("exact", "approximate_rows", "error")}, given
-    )
+    from chordal._models import predicting  # these load pandas
+    from chordal._tables.filling import with_types
+
+    model, source = rows.read(given, as_typed=True)
+    table = model._read(source, [])
+    filled = predicting.impute(model._model, table)
+    rows.deliver(filled, lambda: with_types(table, filled), given)
     return 0

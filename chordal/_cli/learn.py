@@ -21,6 +21,7 @@ from chordal._models.formats import export
 from chordal._models.formats.export import MODEL_EXPORTS
 from chordal._models.layout import TooManyCellsError
 from chordal._models.model import DecomposableModel
+from chordal._tables.source import Source
 from chordal._tables.table import Table
 
 
@@ -111,16 +112,16 @@ def _column_options(given: argparse.Namespace, names: Collection[Hashable]) -> d
     return tables.column_options(given, names) | {"missing": given.missing}
 
 
-def _model_table(given: argparse.Namespace, frame: Any, said: list[str]) -> Table | None:
+def _model_table(given: argparse.Namespace, source: Source, said: list[str]) -> Table | None:
     """A model is discrete or Gaussian, so it reads the table for itself. None if none is wanted."""
     paths = [path for path in given.output if extension(path) in ("json", *MODEL_EXPORTS)]
     if not paths:
         return None
     if given.smoothing is not None:
         real_number("--smoothing", given.smoothing, most=1e15)
-    chosen = _column_options(given, list(frame))
-    chosen["discrete"] += _ordinal(given, list(frame)) or []
-    table = prepare(frame, READINGS["auto"], for_model=True, **chosen)
+    chosen = _column_options(given, source.columns)
+    chosen["discrete"] += _ordinal(given, source.columns) or []
+    table = prepare(source, READINGS["auto"], for_model=True, **chosen)
     for path in (path for path in paths if extension(path) in MODEL_EXPORTS):
         with reading(path):
             export.require_discrete(extension(path), table.family)
@@ -168,18 +169,17 @@ def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
 
 def run(given: argparse.Namespace) -> int:
     min_strength = checked_min_strength(given.min_strength)
-    frame, notices = tables.read(given)
+    source = tables.read(given)
     try:
         screening = {
-            "ordinal": _ordinal(given, list(frame)),
+            "ordinal": _ordinal(given, source.columns),
             "transform": given.transform,
             "outliers": given.outliers,
         }
-        table = prepared(frame, FAMILIES, **_column_options(given, list(frame)), **screening)
+        table = prepared(source, FAMILIES, **_column_options(given, source.columns), **screening)
     except InputError as error:
         raise InputError(f"{name_of(given.file)}: {error}") from None
-    table.notices[:0] = notices
-    model_table = _model_table(given, frame, table.notices)
+    model_table = _model_table(given, source, table.notices)
     search = {"criterion": given.criterion, "alpha": given.alpha, "exact": given.exact}
     search |= tables.search_options(given, table.columns) | options.limits(given)
     learner = Stepwise(**search)

@@ -1,6 +1,8 @@
 """Predict one column in every row of a table, with a saved model."""
 
 import argparse
+from collections.abc import Hashable
+from typing import Any
 
 from chordal._cli import rows, tables
 from chordal._errors import InputError
@@ -18,19 +20,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add(columns: dict[Hashable, Any], name: Hashable, cells: Any) -> None:
+    """No column that was kept is overwritten."""
+    while name in columns:
+        name = f"predicted {name}"
+    columns[name] = cells
+
+
 def run(given: argparse.Namespace) -> int:
+    from chordal._models import predicting  # these load pandas
+    from chordal._tables.formats.columns import typed_if_exact
+    from chordal._tables.writer import as_frame
+
     if (given.node is None) == (given.target is None):
         raise InputError("name the column to predict once, as TARGET or by --target")
-    model, frame = rows.read(given)
+    model, source = rows.read(given, as_typed=tables.whole_and_split(given.keep))
     target = tables.column_named(given.target if given.node is None else given.node, model.columns_)
-    kept = tables.columns_named(given.keep, list(frame))
-    for name in (name for name in kept if name not in frame):
+    kept = list(dict.fromkeys(tables.columns_named(given.keep, source.columns)))
+    for name in (name for name in kept if name not in source.columns):
         raise InputError(f"--keep names {name!r}, which is no column of the table")
-    predicted = model.predict(frame, target)
-    table = frame[kept].copy()
-    table[f"predicted {target}" if target in kept else target] = predicted
+    v = model._target(source, target, [])
+    table, columns = model._read(source, [target]), {name: source.columns[name] for name in kept}
+    _add(columns, target, predicted := predicting.predict(model._model, table, v))
     if given.probabilities:
-        for level, chances in model.predict_proba(frame, target).items():
-            table[f"P({target}={level})"] = chances
-    rows.deliver(table, predicted.attrs, given)
+        for level, chances in predicting.predict_proba(model._model, table, v).items():
+            _add(columns, f"P({target}={level})", chances)
+    frame = as_frame(columns)
+    frame.attrs = predicted.attrs
+    typed = {name: typed_if_exact(columns[name]) for name in kept if source.is_text}
+    rows.deliver(frame, lambda: as_frame(columns | typed), given)
     return 0

@@ -6,13 +6,13 @@ from collections.abc import Hashable
 from typing import Any
 
 from chordal._cli import options, output
-from chordal._errors import InputError
+from chordal._errors import InputError, warn
 from chordal._models.answers import Distribution, Normal
-from chordal._models.cells import Coder
 from chordal._models.evidence import Range, as_range
 from chordal._models.model import DecomposableModel
 from chordal._models.querying import Answer
 from chordal._support import brief
+from chordal._tables.reader import Reader
 
 _LOWER_END = re.compile(r"([^<>=]+)<(=?)(.+)")
 _QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
@@ -40,6 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _range(text: str, node: Hashable, model: DecomposableModel) -> Range | None:
+    schema = model._fitted.schema
+    found = as_range(text, schema.fields[node], reader := Reader(schema, 0))
+    warn(reader.notices())
+    return found
+
+
 def _finding(text: str, model: DecomposableModel) -> tuple[Hashable, Any] | None:
     names = {str(node): node for node in model.graph_.nodes}
     # A name may itself hold "=", so the longest that fits is taken.
@@ -48,12 +55,12 @@ def _finding(text: str, model: DecomposableModel) -> tuple[Hashable, Any] | None
     ]:
         node, said = names[text[: ends[-1]].rstrip()], text[ends[-1] :]
         if not said.startswith("="):
-            return (node, within) if (within := as_range(said)) else None
-        column, value = model.columns_[node], said[1:]
-        is_set = column.kind == "discrete" and "," in value and not Coder(column).is_level(value)
+            return (node, within) if (within := _range(said, node, model)) else None
+        field, value = model._fitted.schema.fields[node], said[1:]
+        is_set = field.column.kind == "discrete" and "," in value and not field.has_level(value)
         return node, value.split(",") if is_set else value
     if (lower := _LOWER_END.fullmatch(text)) and (rest := _finding(lower[3].lstrip(), model)):
-        above = as_range(f">{lower[2]}{lower[1]}")
+        above = _range(f">{lower[2]}{lower[1]}", rest[0], model)
         return (rest[0], rest[1] & above) if isinstance(rest[1], Range) and above else None
     return None
 

@@ -4,9 +4,8 @@ import argparse
 from collections.abc import Collection, Hashable
 from typing import Any
 
-from chordal._errors import warn
 from chordal._tables.formats.options import FILE_OPTIONS
-from chordal._tables.formats.reading import read_with_notices
+from chordal._tables.source import Source
 
 MANY: dict[str, Any] = {"action": "append", "default": []}
 
@@ -114,7 +113,7 @@ def columns_named(texts: list[str], names: Collection[Hashable]) -> list[Hashabl
     return [column_named(part, names) for part in parts]
 
 
-def _whole_and_split(texts: list[str]) -> list[str]:
+def whole_and_split(texts: list[str]) -> list[str]:
     return [part for text in texts for part in dict.fromkeys([text, *text.split(",")])]
 
 
@@ -122,13 +121,10 @@ def file_options(given: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(given, name) for name in FILE_OPTIONS}
 
 
-def read(given: argparse.Namespace) -> tuple[Any, list[str]]:
-    """The table, and the notices that were warned of."""
-    frame, notices = read_with_notices(
-        given.file, _whole_and_split(given.discrete), **file_options(given)
-    )
-    warn(notices)
-    return frame, notices
+def read(given: argparse.Namespace) -> Source:
+    from chordal._tables.loading import load  # which loads pandas
+
+    return load(given.file, whole_and_split(given.discrete), **file_options(given))
 
 
 def column_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
@@ -138,7 +134,7 @@ def column_options(given: argparse.Namespace, names: Collection[Hashable]) -> di
         "continuous": columns_named(given.continuous, names),
         "ignore": columns_named(given.ignore, names),
         "bins": given.bins,
-        "missing_values": _whole_and_split(given.missing_values),
+        "missing_values": whole_and_split(given.missing_values),
     }
 
 

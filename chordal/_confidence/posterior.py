@@ -32,14 +32,14 @@ _AGREEMENT = 0.08
 
 def _nodes_without_rows(table: Any, weights: Any, ignore: Any) -> list[Hashable] | None:
     """The columns of a table that has no rows, or none with any weight."""
-    from chordal._tables.loading import load_columns
+    from chordal._tables.loading import load
 
     if isinstance(table, Table | str | os.PathLike):
         return None
     shape = getattr(table, "shape", (0,))
     if weights is None and shape[0]:
         return None
-    columns = load_columns(table)[0]
+    columns = load(table).columns
     named = isinstance(weights, Hashable) and weights in columns
     counts = np.asarray(columns[weights] if named else weights)
     if any(map(len, columns.values())) and not (counts.ndim == 1 and (counts == 0).all()):

@@ -55,7 +55,7 @@ def prepare(
         raise InputError("bins makes every column a category, so it cannot go with ordinal")
     gaps = family.gaps_for_model if for_model else "level" if missing == "level" else "skip"
     matrix = [] if for_model else list(matrices.matrix_notices(read))
-    ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps)
+    ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps, for_model)
     if not seek_scales:
         ready, read = replace(ready, orders=read.orders), replace(read, orders={})
     ready.notices.extend(column_notices(ready, for_model))

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from chordal._checks import one_of, read_once, whole_number
+from chordal._checks import one_of, optional_module, read_once, whole_number
 from chordal._errors import ChordalError, InputError
 from chordal._support import brief
 
@@ -59,6 +59,17 @@ def seed_of(random_state: Any) -> int:
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**31 - 1))
     return whole_number("random_state", random_state or 0)
+
+
+def as_polars(frame: Any) -> Any:
+    return optional_module("polars", "output as polars").from_pandas(frame)
+
+
+class _Requests(dict[str, Any]):
+    """What each method asks to have routed to it as `sample_weight`, in a form that `clone` copies."""
+
+    def __sklearn_clone__(self) -> "_Requests":
+        return _Requests(self)
 
 
 class Estimator:
@@ -130,8 +141,9 @@ class Estimator:
 
         Parameters
         ----------
-        transform : {"default", "pandas"}, optional
-            With "pandas" it is always a DataFrame. None changes nothing.
+        transform : {"default", "pandas", "polars"}, optional
+            With a library's name it is always that library's DataFrame, with the columns of
+            `get_feature_names_out`. None changes nothing.
 
         Returns
         -------
@@ -143,12 +155,104 @@ class Estimator:
         >>> from chordal import DecomposableModel
         >>> model = DecomposableModel().set_output(transform="pandas")
         >>> model.fit_transform([["a", "x"], ["b", "y"]]).columns.tolist()
-        [0, 1]
+        ['x0', 'x1']
         """
         if transform is not None:
-            chosen = one_of("transform", transform, ["default", "pandas"])
+            chosen = one_of("transform", transform, ["default", "pandas", "polars"])
             self._sklearn_output_config = {"transform": chosen}  # the name that `clone` copies
         return self
+
+    def _wanted_output(self) -> str:
+        """Until it is set here, scikit-learn's global setting holds, where that is in use."""
+        get_config = getattr(sys.modules.get("sklearn"), "get_config", dict)
+        own = getattr(self, "_sklearn_output_config", {})
+        return str(own.get("transform") or get_config().get("transform_output", "default"))
+
+    def _request(self: _Self, method: str, sample_weight: bool | str | None) -> _Self:
+        if not isinstance(sample_weight, bool | str | None):
+            raise InputError(f"a request is True, False, None or a name, not {sample_weight!r}")
+        # This too is a name that `clone` copies.
+        self._metadata_request = _Requests(getattr(self, "_metadata_request", {}))
+        self._metadata_request[method] = sample_weight
+        return self
+
+    def set_fit_request(self: _Self, *, sample_weight: bool | str | None) -> _Self:
+        """Say whether scikit-learn's metadata routing is to pass weights to `fit`.
+
+        Parameters
+        ----------
+        sample_weight : bool, str or None
+            True to get them, False not to, or the name under which they are passed. With None, as
+            at first, passing them is an error.
+
+        Returns
+        -------
+        self
+            The same estimator.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> model = DecomposableModel().set_fit_request(sample_weight=True)
+        >>> model.get_metadata_routing().fit.requests
+        {'sample_weight': True}
+        """
+        return self._request("fit", sample_weight)
+
+    def set_score_request(self: _Self, *, sample_weight: bool | str | None) -> _Self:
+        """Say whether scikit-learn's metadata routing is to pass weights to `score`.
+
+        Parameters
+        ----------
+        sample_weight : bool, str or None
+            As for `set_fit_request`. Until it is set, `score` asks for what `fit` does.
+
+        Returns
+        -------
+        self
+            The same estimator.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> model = DecomposableModel().set_score_request(sample_weight=False)
+        >>> model.get_metadata_routing().score.requests
+        {'sample_weight': False}
+        """
+        return self._request("score", sample_weight)
+
+    def get_metadata_routing(self) -> Any:
+        """Tell scikit-learn what to route to each method.
+
+        Returns
+        -------
+        sklearn.utils.metadata_routing.MetadataRequest
+            As the two methods that set requests left it.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> DecomposableModel().get_metadata_routing().fit.requests
+        {'sample_weight': None}
+        """
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        routing, asked = (
+            MetadataRequest(type(self).__name__),
+            getattr(self, "_metadata_request", {}),
+        )
+        routing.fit.add_request(param="sample_weight", alias=asked.get("fit"))
+        routing.score.add_request(param="sample_weight", alias=asked.get("score", asked.get("fit")))
+        return routing
+
+    def _settings(self) -> dict[str, Any]:
+        """What was set for scikit-learn, as plain values for a pickle."""
+        names = "_sklearn_output_config", "_metadata_request"
+        return {name: dict(vars(self)[name]) for name in names if name in vars(self)}
+
+    def _restore_settings(self, settings: dict[str, Any]) -> None:
+        for name, value in settings.items():
+            setattr(self, name, _Requests(value) if name == "_metadata_request" else value)
 
     def __repr__(self) -> str:
         defaults, given = self._defaults(), self.get_params()

@@ -4,17 +4,19 @@ import itertools
 import math
 import re
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from chordal._errors import InputError, warn
-from chordal._models.cells import Coder, quantity_of, unseen_notices
 from chordal._models.parameters import Model
 from chordal._models.scales import Scale
 from chordal._support import brief
-from chordal._tables.cells import Gaps, plain
+from chordal._tables.cells import plain
+from chordal._tables.reader import Reader
+from chordal._tables.schema import Field, Schema
+from chordal._tables.units import DATE
 
 _COMPARISON = re.compile(r"\s*([<>])(=?)\s*(.+)")
 
@@ -31,9 +33,9 @@ class Range:
         high, has_high = min((r.high, r.has_high) for r in (self, other))
         return Range(low, high, not open_low, has_high)
 
-    def __contains__(self, number: float) -> bool:
-        at_an_end = (self.has_low and number == self.low) or (self.has_high and number == self.high)
-        return self.low < number < self.high or (at_an_end and not self.is_empty)
+    def has(self, numbers: Any) -> Any:
+        above = numbers >= self.low if self.has_low else numbers > self.low
+        return above & (numbers <= self.high if self.has_high else numbers < self.high)
 
     @property
     def is_empty(self) -> bool:
@@ -52,30 +54,29 @@ class Range:
         return f"{'(['[self.has_low]}{self.low:g}, {self.high:g}{')]'[self.has_high]}"
 
 
-def _end(value: Any, default: float) -> float:
-    number = default if value is None else quantity_of(plain(value))
-    if number is None or math.isnan(number):
-        raise InputError(f"the end of a range must be a number, not {value!r}")
-    return number
-
-
-def _between(low: Any, high: Any, has_low: bool = True, has_high: bool = True) -> Range:
-    return Range(_end(low, -math.inf), _end(high, math.inf), has_low, has_high)
-
-
-def as_range(value: Any, takes_pair: bool = False) -> Range | None:
+def as_range(value: Any, own: Field, reader: Reader, takes_pair: bool = False) -> Range | None:
     """Of text such as "<5", a slice, a pandas Interval, or a pair of ends."""
+
+    def end(given: Any, endless: float) -> float:
+        if given is None or (given := plain(given)) in (-math.inf, math.inf):
+            return given or endless
+        # An end may well lie far outside training.
+        return float(reader.numbers(replace(own, reach=(-math.inf, math.inf)), [given])[0])
+
+    def between(low: Any, high: Any, has_low: bool = True, has_high: bool = True) -> Range:
+        return Range(end(low, -math.inf), end(high, math.inf), has_low, has_high)
+
     if isinstance(value, str) and (found := _COMPARISON.fullmatch(value)):
-        sign, closed, end = found.groups()
+        sign, closed, text = found.groups()
         if sign == "<":
-            return _between(None, end, has_high=bool(closed))
-        return _between(end, None, has_low=bool(closed))
+            return between(None, text, has_high=bool(closed))
+        return between(text, None, has_low=bool(closed))
     if isinstance(value, slice):
-        return _between(value.start, value.stop, has_high=False)
+        return between(value.start, value.stop, has_high=False)
     if type(value).__name__ == "Interval":
-        return _between(value.left, value.right, value.closed_left, value.closed_right)
+        return between(value.left, value.right, value.closed_left, value.closed_right)
     if takes_pair and isinstance(value, tuple) and len(value) == 2:
-        return _between(*value)
+        return between(*value)
     return value if isinstance(value, Range) else None
 
 
@@ -110,8 +111,13 @@ class Evidence:
         return {model.columns[v].name: said[v] for v in self.nodes}
 
 
-def _levels_in(coder: Coder, within: Range) -> list[bool]:
-    column = coder.column
+def _level_numbers(own: Field) -> list[float] | None:
+    found = [own.notation.quantity(level) for level in own.column.levels]
+    return [quantity.number for quantity in found if quantity] if all(found) else None
+
+
+def _levels_in(own: Field, within: Range) -> list[bool]:
+    column = own.column
     if column.kind == "binned":
         edges = [-math.inf, *column.cuts, math.inf]
         bins = [Range(low, high, has_low=False) for low, high in itertools.pairwise(edges)]
@@ -120,73 +126,72 @@ def _levels_in(coder: Coder, within: Range) -> list[bool]:
             chosen = brief(name for name, flag in zip(column.levels, flags, strict=True) if flag)
             warn([f"{column.name!r} is binned, so the range {within} was widened to {chosen}"])
         return flags
-    numbers = [quantity_of(level) for level in column.levels]
-    if None in numbers:
+    if (numbers := _level_numbers(own)) is None:
         raise InputError(
             f"the levels of {column.name!r} are not numbers, so it takes a set of them and no "
             f"range: {brief(column.levels)}"
         )
-    return [number in within for number in numbers if number is not None]
+    return list(map(within.has, numbers))
 
 
-class _Reader:
-    def __init__(self, gaps: Gaps) -> None:
-        self.gaps, self.found = gaps, Evidence()
-        self.unseen: dict[Hashable, list[Any]] = {}
-
-    def _code(self, coder: Coder, value: Any) -> Any:
-        """None if the value is missing or unseen."""
-        code = coder.code(value, self.gaps)
-        if coder.column.kind != "discrete" or code is None or code != coder.unseen_code:
-            return code
-        self.unseen.setdefault(coder.column.name, []).append(value)
-        return None
-
-    def _add_set(self, v: int, coder: Coder, values: list[Any]) -> None:
-        column = coder.column
-        if column.kind == "continuous":
-            raise InputError(
-                f"{column.name!r} is a number, so it takes one value or a range such as '<5' or "
-                f"(2, 5), not {values!r}"
-            )
-        codes = {self._code(coder, value) for value in values}
-        if codes != {None}:
-            self.found.levels[v] = [code in codes for code in range(len(column.levels))]
-
-    def add(self, v: int, coder: Coder, value: Any) -> None:
-        if (
-            type(value) in (str, int)
-            and (code := coder.codes.get(value)) is not None
-            and not self.gaps.is_named(value)
-        ):
-            self.found.values[v] = code  # the usual case, which needs none of the rest
-            return
-        kind = coder.column.kind
-        value = value[()] if isinstance(value, np.ndarray) else value
-        is_plain = isinstance(value, int | float) or coder.is_level(value)
-        if not is_plain and (within := as_range(value, takes_pair=kind != "discrete")):
-            if kind != "continuous":
-                self.found.levels[v] = _levels_in(coder, within)
-            elif within.low == within.high and not within.is_empty:
-                self.add(v, coder, within.low)
-            else:
-                self.found.ranges[v] = within
-        elif not is_plain and isinstance(value, Iterable) and not isinstance(value, str | bytes):
-            self._add_set(v, coder, list(value))
-        elif (code := self._code(coder, value)) is not None:
-            self.found.values[v] = code
+def _cells(reader: Reader, own: Field, given: list[Any]) -> list[Any]:
+    """The codes or numbers of those values that are neither missing nor unseen."""
+    values = list(map(plain, given))
+    for odd in (value for value in values if not isinstance(value, Hashable)):
+        raise InputError(f"{odd!r} is no value of {own.name!r}")
+    gaps = reader.gaps.among(values, own.declared)
+    cells = reader.cells(own, [value for value in values if value not in gaps]).tolist()
+    return [cell for cell in cells if not own.column.levels or cell < len(own.column.levels)]
 
 
-def read_evidence(
-    model: Model, coders: list[Coder], gaps: Gaps, given: Mapping[Any, Any] | None
-) -> Evidence:
+def _is_usual(own: Field, value: Any) -> bool:
+    """Whether it is a level or a number that needs no reading."""
+    if own.column.kind != "continuous":
+        return own.column.kind == "discrete" and type(value) in (str, int) and value in own.codes
+    is_bare = type(value) in (int, float) and own.notation.unit not in (DATE, "%")
+    return is_bare and own.reach[0] < value < own.reach[1] and abs(value) < 1e300
+
+
+def _is_a_span(own: Field, values: tuple[Any, ...]) -> bool:
+    """Whether a tuple for a category is two ends, as it would be were there more levels."""
+    if len(values) != 2 or own.is_text or _level_numbers(own) is None:
+        return False
+    low, high = (own.notation.quantity(plain(value)) for value in values)
+    return low is None or high is None or low.number <= high.number
+
+
+def _add(found: Evidence, reader: Reader, v: int, own: Field, value: Any) -> None:
+    kind = own.column.kind
+    if _is_usual(own, value) and not reader.gaps.is_named(value):
+        found.values[v] = float(value) if kind == "continuous" else own.codes[value]
+        return
+    value = value[()] if isinstance(value, np.ndarray) else value
+    is_level = own.has_level(value)
+    takes_pair = kind != "discrete" or (isinstance(value, tuple) and _is_a_span(own, value))
+    if not is_level and (within := as_range(value, own, reader, takes_pair)):
+        if kind != "continuous":
+            found.levels[v] = _levels_in(own, within)
+        elif within.low == within.high and not within.is_empty:
+            found.values[v] = within.low
+        else:
+            found.ranges[v] = within
+    elif is_level or not isinstance(value, Iterable) or isinstance(value, str | bytes):
+        found.values.update(zip([v], _cells(reader, own, [value]), strict=False))
+    elif kind == "continuous":
+        raise InputError(
+            f"{own.name!r} is a number, so it takes one value or a range such as '<5' or (2, 5), "
+            f"not {list(value)!r}"
+        )
+    elif (codes := _cells(reader, own, listed := list(value))) or not listed:
+        found.levels[v] = [code in codes for code in range(len(own.column.levels))]
+
+
+def read_evidence(model: Model, schema: Schema, given: Mapping[Any, Any] | None) -> Evidence:
     if given is not None and not hasattr(given, "items"):
         raise InputError(f"evidence must map nodes to their values, not {given!r}")
-    reader = _Reader(gaps)
+    found, reader = Evidence(), Reader(schema, model.unseen)
     for node, value in () if given is None else given.items():
-        reader.add(v := model.structure.position(node), coders[v], value)
-    if reader.unseen:
-        warn(unseen_notices(reader.unseen, model.unseen))
-        known = {model.columns[v].name for v in reader.found.levels}
-        reader.found.unseen = len(reader.unseen.keys() - known)
-    return reader.found
+        _add(found, reader, v := model.structure.position(node), schema.nodes[v], value)
+    warn(reader.notices())
+    found.unseen = len(reader.unseen.keys() - {schema.nodes[v].name for v in found.levels})
+    return found

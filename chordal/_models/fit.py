@@ -1,6 +1,5 @@
 """From a table to a fitted model in one call."""
 
-import os
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -8,13 +7,11 @@ import numpy as np
 
 from chordal._checks import as_list, read_once
 from chordal._core import Graph
-from chordal._errors import InputError, warn
 from chordal._learners.constrained import Edges
-from chordal._models.cells import UNSEEN
 from chordal._models.model import DecomposableModel
-from chordal._tables.formats.options import FILE_OPTIONS, Codes
-from chordal._tables.formats.reading import read_with_notices
+from chordal._tables.formats.options import FILE_OPTIONS
 from chordal._tables.options import Names, table_options
+from chordal._tables.reader import UNSEEN
 
 
 def fit(
@@ -97,13 +94,10 @@ def fit(
     """
     weights, discrete = read_once(weights), read_once(discrete)
     file_options = {n: value for n, value in table_options(locals()).items() if n in FILE_OPTIONS}
-    for name in file_options:
-        if not isinstance(table, str | os.PathLike):
-            raise InputError(f"{name} is for reading a file, but the table is already in memory")
     if file_options:
-        codes: Codes = True if discrete is True else as_list(discrete)
-        table, notices = read_with_notices(table, codes, **file_options)
-        warn(notices)
+        from chordal._tables.loading import load
+
+        table = load(table, True if discrete is True else as_list(discrete), **file_options)
     by_name = isinstance(weights, Hashable) and np.ndim(weights) == 0  # type: ignore[arg-type]
     model = DecomposableModel(
         graph,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._checks import as_list, one_of, real_number, stored_version, whole_number
+from chordal._checks import one_of, real_number, stored_version, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, warn
 from chordal._families.interface import DataTest
@@ -17,8 +17,7 @@ from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, wr
 from chordal._learners.constrained import Edges
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
-from chordal._models.cells import Coder
-from chordal._models.estimator import Estimator, checked_table, not_fitted, seed_of
+from chordal._models.estimator import Estimator, as_polars, checked_table, not_fitted, seed_of
 from chordal._models.evidence import read_evidence
 from chordal._models.fitting.choice import READINGS
 from chordal._models.fitting.pipeline import estimate
@@ -28,11 +27,13 @@ from chordal._models.parameters import Model
 from chordal._models.querying import Answer, Case
 from chordal._models.scales import Floats
 from chordal._support import brief, public
-from chordal._tables.cells import Gaps
+from chordal._tables.cells import folded
 from chordal._tables.table import weighted_sum
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from chordal._tables.later import LaterTable
 
 _COLUMN_OPTIONS = ("discrete", "continuous", "ignore", "bins", "missing_values")
 _SEARCH_OPTIONS = ("required", "forbidden", "max_width", "effort", "workers")
@@ -245,16 +246,15 @@ class DecomposableModel(Estimator):
         return self
 
     def _adopt(self, fit: storage.Fit) -> None:
-        self._fit = fit
-        self._coders = [Coder(column, bool(fit.model.unseen)) for column in fit.model.columns]
+        self._fit, columns = fit, fit.schema.columns
         self.graph_ = fit.model.structure.graph()
         self.junction_tree_ = self.graph_.junction_tree()
-        self.columns_, self.family_ = dict(fit.columns), fit.model.family
+        self.columns_, self.family_ = dict(columns), fit.model.family
         self.criterion_, self.smoothing_ = fit.criterion, fit.smoothing
-        self.n_features_in_ = len(fit.columns)
+        self.n_features_in_ = len(columns)
         vars(self).pop("feature_names_in_", None)
-        if all(isinstance(name, str) for name in fit.columns):
-            self.feature_names_in_ = np.array(list(fit.columns), object)
+        if all(isinstance(name, str) for name in columns):
+            self.feature_names_in_ = np.array(list(columns), object)
         self.n_parameters_, self.log_likelihood_ = fit.model.n_parameters, fit.log_likelihood
         self.aic_ = -2 * fit.log_likelihood + 2 * self.n_parameters_
         self.bic_ = -2 * fit.log_likelihood + math.log(fit.observations) * self.n_parameters_
@@ -304,19 +304,23 @@ class DecomposableModel(Estimator):
         """
         return self._gaussian.precision()
 
-    def _gaps(self) -> Gaps:
-        return Gaps(as_list(self.missing_values))
+    def _read(self, X: Any, targets: list[Hashable] | None) -> "LaterTable":
+        """Every later table comes in here."""
+        from chordal._tables.later import LaterTable
+        from chordal._tables.loading import load
+
+        schema = self._fitted.schema
+        source = load(checked_table(X), known=schema.known())
+        return LaterTable(source, schema, self._model.unseen, targets)
 
     def _scores(self, X: Any, weights: Any) -> tuple[Floats, Floats | None]:
-        from chordal._models import frames
         from chordal._tables.roles import read_weights
 
-        model = self._model
-        loaded = frames.load_like(X, self._fit.columns)
-        each = model.log_likelihoods(frames.encode(loaded, model, self._coders, self._gaps()))
-        if weights is None and isinstance(self.weights, Hashable) and self.weights in loaded:
-            weights = self.weights
-        return each, None if weights is None else read_weights(weights, loaded, len(each))
+        table = self._read(X, None)
+        if weights is None and isinstance(self.weights, Hashable):
+            weights = table.labels.get(self.weights)
+        each = self._model.log_likelihoods(table.cells)
+        return each, None if weights is None else read_weights(weights, table.source)
 
     def score_samples(self, X: Any) -> Floats:
         """Compute the log-likelihood of each row, in the data's own units.
@@ -380,7 +384,7 @@ class DecomposableModel(Estimator):
         return weighted_sum(each, weights) / float(len(each) if weights is None else weights.sum())
 
     def _case(self, evidence: Mapping[Any, Any] | None) -> Case:
-        return Case(self._model, read_evidence(self._model, self._coders, self._gaps(), evidence))
+        return Case(self._model, read_evidence(self._model, self._fit.schema, evidence))
 
     def query(self, nodes: Any, evidence: Mapping[Any, Any] | None = None) -> Answer:
         """Find the distribution of one node or several, given what is known of others.
@@ -480,8 +484,12 @@ class DecomposableModel(Estimator):
         >>> model.most_probable({"wet": 1})
         {'rain': 'yes', 'wet': 1}
         """
-        nodes = self._model.structure.nodes
-        return dict(zip(nodes, self._case(evidence).most_probable(), strict=True))
+        best = zip(self._fitted.schema.nodes, self._case(evidence).most_probable(), strict=True)
+        if not any(field.is_time for field in self._fit.schema.nodes):
+            return {field.name: value for field, value in best}
+        from chordal._models.drawn import as_value  # which loads pandas
+
+        return {field.name: as_value(field, value) for field, value in best}
 
     def sample(
         self,
@@ -503,7 +511,8 @@ class DecomposableModel(Estimator):
         Returns
         -------
         pandas.DataFrame
-            With a column for each node. A binned column gets the names of its bins.
+            With a column for each node, which has the dtype, unit and step that it had in
+            training. A binned column gets the names of its bins.
 
         Raises
         ------
@@ -517,31 +526,28 @@ class DecomposableModel(Estimator):
         >>> drawn.shape, bool(drawn.age.min() > 60)
         ((100, 9), True)
         """
-        from chordal._models import frames
+        from chordal._models.drawn import as_table
 
         if isinstance(seed, np.random.RandomState):
             seed = seed_of(seed)
         elif not (seed is None or isinstance(seed, np.random.Generator)):
             seed = whole_number("seed", seed)
         rows = whole_number("n", n, most=2**31 // len(self._model.columns))
-        cells = self._case(evidence).sample(rows, np.random.default_rng(seed))
-        return frames.decode(cells, self._model)
+        case = self._case(evidence)
+        cells = case.sample(rows, np.random.default_rng(seed))
+        return as_table(self._fit.schema, case.evidence, cells)
 
-    def _read_for(self, X: Any, target: Any, candidates: list[Hashable]) -> tuple[Any, Any, int]:
-        """The table, its cells without the target, and the target's position."""
-        from chordal._models import frames
-
-        model = self._model
+    def _target(self, X: Any, target: Any, candidates: list[Hashable]) -> int:
+        """Its position among the nodes."""
         if target is None:
             given = getattr(X, "columns", X if isinstance(X, Mapping) else candidates)
-            target = ([name for name in candidates if name not in given] or candidates)[-1]
-        elif (
-            column := self.columns_.get(target) if isinstance(target, Hashable) else None
-        ) and not column.is_node:
-            raise InputError(f"{target!r} is no node of the model: it is {column}")
-        v = model.structure.position(target)
-        loaded = frames.load_like(X, self._fit.columns, [target])
-        return loaded, frames.encode(loaded, model, self._coders, self._gaps(), [v]), v
+            present = {folded(label) for label in given if label not in self.columns_}
+            absent = [name for name in candidates if name not in given]
+            target = ([n for n in absent if folded(n) not in present] or candidates)[-1]
+        elif isinstance(target, Hashable) and target in self.columns_:
+            if not (column := self.columns_[target]).is_node:
+                raise InputError(f"{target!r} is no node of the model: it is {column}")
+        return self._model.structure.position(target)
 
     def predict(self, X: Any, target: Hashable | None = None) -> "pd.Series[Any]":
         """Predict one column in every row, from whatever else the row has.
@@ -574,8 +580,9 @@ class DecomposableModel(Estimator):
         """
         from chordal._models import predicting
 
-        loaded, cells, v = self._read_for(X, target, list(self._model.structure.nodes))
-        return predicting.predict(self._model, cells, v, X, loaded)
+        nodes = self._model.structure.nodes
+        v = self._target(X, target, list(nodes))
+        return predicting.predict(self._model, self._read(X, [nodes[v]]), v)
 
     @_WithCategories
     def predict_proba(self, X: Any, target: Hashable | None = None) -> "pd.DataFrame":
@@ -608,16 +615,11 @@ class DecomposableModel(Estimator):
         from chordal._models import predicting
 
         model = self._model
-        _, cells, v = self._read_for(X, target, [c.name for c in model.columns if c.levels])
-        if v in model.scales:
-            raise InputError(
-                f"{target!r} is a number, and so has no levels: use predict for its mean, or query "
-                "for its quantiles"
-            )
-        return predicting.predict_proba(model, cells, v, X)
+        v = self._target(X, target, [c.name for c in model.columns if c.levels])
+        return predicting.predict_proba(model, self._read(X, [model.columns[v].name]), v)
 
     def impute(self, X: Any) -> "pd.DataFrame":
-        """Fill each gap in with what `predict` would give for it.
+        """Fill each gap in with what `predict` would give for it, written as its column is.
 
         Parameters
         ----------
@@ -642,11 +644,15 @@ class DecomposableModel(Estimator):
         >>> model.impute(row).rain.tolist()
         ['no']
         """
-        from chordal._models import frames, predicting
+        return self._impute(X)[1]
 
-        loaded = frames.load_like(X, self._fitted.columns, [])
-        cells = frames.encode(loaded, self._model, self._coders, self._gaps())
-        return predicting.impute(self._model, cells, X, loaded)
+    def _impute(self, X: Any) -> "tuple[LaterTable, pd.DataFrame]":
+        from chordal._models import predicting
+        from chordal._tables.filling import with_types
+
+        table = self._read(X, [])
+        filled = predicting.impute(self._model, table, X)
+        return table, with_types(table, filled)
 
     def transform(self, X: Any) -> Any:
         """Impute, as a step of a scikit-learn Pipeline.
@@ -659,7 +665,8 @@ class DecomposableModel(Estimator):
         Returns
         -------
         pandas.DataFrame or numpy.ndarray
-            An array for an array or a list of rows, unless `set_output` asked for pandas.
+            With the columns in the order of training. An array for an array or a list of rows,
+            unless `set_output` or scikit-learn's own setting asks for pandas or polars.
 
         Raises
         ------
@@ -674,10 +681,19 @@ class DecomposableModel(Estimator):
         >>> model.fit(rows[:4]).transform(rows).round(1)[-1]
         array([2.5, 5. ])
         """
-        filled = self.impute(X)
-        named = hasattr(X, "columns") or isinstance(X, Mapping | str) or hasattr(X, "__fspath__")
-        wanted = getattr(self, "_sklearn_output_config", {}).get("transform")
-        return filled if named or wanted == "pandas" else filled.to_numpy(copy=True)
+        from chordal._models import predicting
+
+        table, filled = self._impute(X)
+        filled = predicting.in_training_order(self._model, table, filled)
+        if (wanted := self._wanted_output()) == "default":
+            return (
+                filled
+                if table.source.has_names or table.source.is_text
+                else filled.to_numpy(copy=True)
+            )
+        if len(filled.columns) == self.n_features_in_:
+            filled = filled.set_axis(self.get_feature_names_out(), axis=1)
+        return filled if wanted == "pandas" else as_polars(filled)
 
     def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
         """Fit to a table, and fill its own gaps in.
@@ -733,7 +749,7 @@ class DecomposableModel(Estimator):
         >>> fit(example_path("garden")).get_feature_names_out()[:2]
         array(['season', 'rain'], dtype=object)
         """
-        count, own = len(self._fitted.columns), getattr(self, "feature_names_in_", None)
+        count, own = len(self._fitted.schema.fields), getattr(self, "feature_names_in_", None)
         if input_features is None:
             return np.array([f"x{at}" for at in range(count)] if own is None else own, object)
         if own is not None and list(own) != list(input_features):
@@ -845,10 +861,12 @@ class DecomposableModel(Estimator):
 
     def __getstate__(self) -> tuple[Any, ...]:
         fit = vars(self).get("_fit")
-        return storage.VERSION, self.get_params(), fit and storage.as_plain(fit)
+        return storage.VERSION, self.get_params(), fit and storage.as_plain(fit), self._settings()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         stored_version("the pickled model", state[0], storage.VERSION)
         vars(self).update(self._defaults() | state[1])
+        if state[0] >= 3:
+            self._restore_settings(state[3])
         if state[2]:
-            self._adopt(storage.from_plain(state[2], state[0]))
+            self._adopt(storage.from_plain(state[2], state[0], state[1]))

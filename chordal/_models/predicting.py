@@ -1,6 +1,5 @@
 """Questions about every row of a table: predictions, and filling gaps in."""
 
-import contextlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,11 +9,11 @@ from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._errors import InputError
-from chordal._models import frames
 from chordal._models.layout import Cells
 from chordal._models.parameters import DRAWS_A_ROW, Model
 from chordal._models.scales import Floats
-from chordal._tables.loading import Columns
+from chordal._tables import filling, writer
+from chordal._tables.later import LaterTable
 
 
 class Predictions:
@@ -85,100 +84,71 @@ class Predictions:
         return answer
 
 
-def index_of(table: Any) -> Any:
-    return table.index if isinstance(table, pd.DataFrame | pd.Series) else None
-
-
-def _numbers_like(numbers: Floats, column: "pd.Series[Any]") -> Any:
-    """Dates and durations are modelled as seconds."""
-    if column.dtype.kind in "iu":
-        return np.round(numbers)
-    if column.dtype.kind == "m":
-        return pd.to_timedelta(numbers, unit="s").as_unit(column.dt.unit)
-    if column.dtype.kind == "M":
-        dates = pd.to_datetime(numbers, unit="s", utc=True).as_unit(column.dt.unit)
-        return dates.tz_convert(column.dt.tz)
-    return numbers
-
-
-def _levels_like(
-    model: Model, v: int, codes: NDArray[Any], column: "pd.Series[Any]", own: NDArray[Any]
-) -> Any:
-    """Spelled as the column spells them, where it has them. `own` are its codes."""
-    spellings = np.empty(model.layout.levels[v], object)
-    for code, level in enumerate(model.columns[v].levels):
-        spellings[code] = level
-    present, first = np.unique(own, return_index=True)
-    for code, cell in zip(present, column.iloc[first], strict=True):
-        if code < len(spellings):
-            spellings[code] = cell
-    return spellings[codes]
-
-
-def _filled(column: "pd.Series[Any]", gaps: NDArray[np.bool_], values: Any) -> "pd.Series[Any]":
-    """It keeps its dtype if that can hold the values."""
-    new = pd.Series(values).infer_objects()
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        known = set(column.cat.categories)
-        column = column.cat.add_categories([value for value in new.unique() if value not in known])
-    has_text = pd.api.types.infer_dtype(new) in ("string", "mixed", "mixed-integer")
-    if not (has_text and column.dtype.kind in "iufb"):
-        with contextlib.suppress(TypeError, ValueError, OverflowError):
-            filled = column.copy()
-            filled.iloc[np.flatnonzero(gaps)] = new.astype(column.dtype).array
-            return filled
-    filled = column.astype(object)
-    filled.iloc[np.flatnonzero(gaps)] = new.astype(object).array
-    return filled
-
-
-def predict(model: Model, cells: Cells, v: int, table: Any, loaded: Columns) -> "pd.Series[Any]":
-    """With the dtype of the table's own column for the target, if it has one of the same kind."""
-    answers, column = Predictions(model, cells), model.columns[v]
-    best, own = answers.best([v])[v], pd.Series(loaded.get(column.name, ()))
-    if model.is_numeric(v):
-        values = _numbers_like(best, own) if own.dtype.kind in "mM" else best
-    else:
-        values = frames.levels_at(column, best)
-    found = pd.Series(values, index_of(table), name=column.name)
-    if model.is_numeric(v):
-        same_kind = own.dtype.kind == "f"
-    else:
-        present = (
-            own.cat.categories
-            if isinstance(own.dtype, pd.CategoricalDtype)
-            else own.dropna().unique()
-        )
-        same_kind = bool(own.notna().any()) and set(found.unique()) <= set(present)
-    noted: pd.Series[Any] = answers.noted(found.astype(own.dtype) if same_kind else found)
+def predict(model: Model, table: LaterTable, v: int) -> "pd.Series[Any]":
+    answers = Predictions(model, table.cells)
+    found = filling.predicted(table, v, answers.best([v])[v])
+    found.name = model.columns[v].name
+    noted: pd.Series[Any] = answers.noted(
+        found if table.source.index is None else found.set_axis(table.source.index)
+    )
     return noted
 
 
-def predict_proba(model: Model, cells: Cells, v: int, table: Any) -> pd.DataFrame:
-    answers, column = Predictions(model, cells), model.columns[v]
+def predict_proba(model: Model, table: LaterTable, v: int) -> pd.DataFrame:
+    answers, column = Predictions(model, table.cells), model.columns[v]
+    if v in model.scales:
+        raise InputError(
+            f"{column.name!r} is a number, and so has no levels: use predict for its mean, or "
+            "query for its quantiles"
+        )
     levels = pd.Index(list(column.levels), tupleize_cols=False, name=column.name)
     found: pd.DataFrame = answers.noted(
-        pd.DataFrame(answers.probabilities(v), index_of(table), levels)
+        pd.DataFrame(answers.probabilities(v), table.source.index, levels)
     )
     return found
 
 
-def impute(model: Model, cells: Cells, table: Any, loaded: Columns) -> pd.DataFrame:
-    """An unseen level is no gap, and stays."""
-    frame = table.copy() if isinstance(table, pd.DataFrame) else frames.as_frame(loaded)
-    places = {name: at for at, name in enumerate(loaded)}
+def in_training_order(model: Model, table: LaterTable, filled: pd.DataFrame) -> pd.DataFrame:
+    """What `impute` gave, with the nodes that it lacks, and with any unknown columns last."""
+    places = {label: at for at, label in enumerate(table.source.columns)}
+    lacking = [v for v, column in enumerate(model.columns) if column.name not in table.labels]
+    order = [places[table.labels[name]] for name in table.schema.fields if name in table.labels]
+    if not lacking and order == sorted(order) == list(range(len(order))):
+        return filled
+    best = Predictions(model, table.cells).best(lacking)
+    added = {model.columns[v].name: filling.predicted(table, v, best[v]) for v in lacking}
+    columns = {}
+    for name in table.schema.fields:
+        if name in added:
+            columns[name] = added[name]
+        elif name in table.labels:
+            at = places[table.labels[name]]
+            columns[filled.columns[at]] = filled.iloc[:, at]
+    columns |= {label: cells for label, cells in filled.items() if label not in columns}
+    found = writer.as_frame(columns, filled.index)
+    found.attrs = filled.attrs
+    return found
+
+
+def impute(model: Model, table: LaterTable, given: Any = None) -> pd.DataFrame:
+    """An unseen level is no gap, and stays. A DataFrame that was `given` lends all its form."""
+    source, names = table.source, {label: name for name, label in table.labels.items()}
+    if isinstance(given, pd.DataFrame):
+        frame = given.copy()
+    else:
+        named = {
+            label if source.has_names else names[label]: c for label, c in source.columns.items()
+        }
+        frame = writer.as_frame(named, source.index)
+    places = {names.get(label, object()): at for at, label in enumerate(source.columns)}
     gaps = {
         v: np.isnan(own) if v in model.scales else own == model.layout.levels[v]
-        for v, own in enumerate(cells)
+        for v, own in enumerate(table.cells)
         if model.columns[v].name in places
     }
-    answers = Predictions(model, cells)
+    answers = Predictions(model, table.cells)
     for v, best in answers.best([v for v in gaps if gaps[v].any()]).items():
-        column = frame.iloc[:, at := places[model.columns[v].name]]
-        if model.is_numeric(v):
-            values = _numbers_like(best[gaps[v]], column)
-        else:
-            values = _levels_like(model, v, best[gaps[v]], column, cells[v])
-        frame.isetitem(at, _filled(column, gaps[v], values))  # type: ignore[arg-type]
+        at = places[model.columns[v].name]
+        frame.isetitem(at, filling.filled(table, v, frame.iloc[:, at], gaps[v], best[gaps[v]]))
     found: pd.DataFrame = answers.noted(frame)
     return found

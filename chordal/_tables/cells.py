@@ -6,12 +6,12 @@ import decimal
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
 
-from chordal._tables.numerals import as_number
+from chordal._tables.numerals import as_number, as_quantity
 
 # "None" is left out: in real tables it is more often a level than a gap.
 MISSING_TEXTS = frozenset(
@@ -23,8 +23,9 @@ ISO_DATE = re.compile(
 )
 
 _GAP_MARK = re.compile(
-    r"\.[a-zA-Z_]?|\*|\\N|NaT|None|<?[mM]issing>?|-?1\.#(?:IND|QNAN)0*|-nan|n\.a\.|na|Null"
+    r"\.[a-zA-Z_]?|\*|\\N|NaT|<?[mM]issing>?|-?1\.#(?:IND|QNAN)0*|-nan|n\.a\.|na|Null"
 )
+_PLACE_CODE = re.compile("[A-Z]{2}")
 _INVISIBLE = re.compile("^[\\s\u200b\ufeff]+|[\\s\u200b\ufeff]+$")
 
 
@@ -39,6 +40,8 @@ def plain(value: Any) -> Any:
     """As the Python value that a user would type; None for every library's own missing value."""
     if type(value) is int:
         return value
+    if isinstance(value, np.float32 | np.float16):
+        value = float(str(value))  # 0.1, and not 0.10000000149
     if isinstance(value, np.generic) and value.dtype.kind not in "mM":
         value = value.item()
     if isinstance(value, bytes):
@@ -55,18 +58,20 @@ def plain(value: Any) -> Any:
 
 
 def as_date(value: Any) -> datetime.datetime | None:
-    """Of a date, or of text in ISO 8601. Without a time zone it is taken for UTC."""
+    """Of a date, or of text in ISO 8601."""
     if isinstance(value, str) and ISO_DATE.fullmatch(value):
         with contextlib.suppress(ValueError):
             value = datetime.datetime.fromisoformat(value.replace("Z", "+00:00"))
-    if not isinstance(value, datetime.date):
-        return None
-    if not isinstance(value, datetime.datetime):
-        value = datetime.datetime.combine(value, datetime.time())
-    found: datetime.datetime = (
-        value if value.tzinfo else value.replace(tzinfo=datetime.timezone.utc)
-    )
-    return found
+    if isinstance(value, datetime.datetime):
+        return value
+    if isinstance(value, datetime.date):
+        return datetime.datetime.combine(value, datetime.time())
+    return None
+
+
+def seconds_of(date: datetime.datetime) -> float:
+    """Since 1970. Without a time zone it is taken for UTC."""
+    return (date if date.tzinfo else date.replace(tzinfo=datetime.timezone.utc)).timestamp()
 
 
 def number_of(value: Any) -> float | None:
@@ -78,39 +83,55 @@ def number_of(value: Any) -> float | None:
             return float(value)
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
-    return None if (date := as_date(value)) is None else date.timestamp()
+    return None if (date := as_date(value)) is None else seconds_of(date)
+
+
+def is_measured(value: Any) -> bool:
+    """Whether it is a number or a date, however it is written."""
+    if isinstance(value, str) and (as_quantity(value, ".") or as_quantity(value, ",")):
+        return True
+    return number_of(as_date(value) or value) is not None
 
 
 class Gaps:
-    """Which plain values stand for a missing cell: the usual ones, and the user's own."""
+    """Which plain values stand for a missing cell: the user's own, and the usual ones.
 
-    def __init__(self, missing_values: Iterable[Any] = ()) -> None:
+    `literal` texts are levels among words. With `from_text` they come from a file that had no other
+    way to write a gap.
+    """
+
+    def __init__(
+        self,
+        missing_values: Iterable[Any] = (),
+        literal: Collection[str] = (),
+        from_text: bool = False,
+    ) -> None:
         named = [value for value in map(plain, missing_values) if value is not None]
-        self.numbers = [number for number in map(number_of, named) if number is not None]
+        found = (number_of(as_date(value) or value) for value in named)
+        self.numbers = [number for number in found if number is not None]
         self._texts = {str(value) for value in named}
-        self._dates = {date for date in map(as_date, named) if date}
+        self._usual, self._from_text = MISSING_TEXTS.difference(literal), from_text
 
     def is_named(self, value: Any) -> bool:
         if isinstance(value, str) and value in self._texts:
             return True
-        if self._dates and as_date(value) in self._dates:
-            return True
-        return bool(self.numbers) and number_of(value) in self.numbers
+        return bool(self.numbers) and number_of(as_date(value) or value) in self.numbers
 
-    def __contains__(self, value: Any) -> bool:
-        usual = value is None or (isinstance(value, str) and value in MISSING_TEXTS)
-        return usual or self.is_named(value)
-
-
-def look_alikes(levels: Iterable[object]) -> list[str]:
-    """Two levels that differ only in case, spacing, a full stop or the form of their letters."""
-    seen: dict[str, str] = {}
-    for level in levels:
-        if isinstance(level, str):
-            key = "".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
-            if seen.setdefault(key, level) != level:
-                return [seen[key], level]
-    return []
+    def among(self, values: Collection[Any], declared: Collection[Any] = ()) -> set[Any]:
+        """The gaps among a column's values, judged by the rest and by what is `declared` of it."""
+        certain = {value for value in values if value in (None, "") or self.is_named(value)}
+        texts = (value for value in values if isinstance(value, str) and value not in certain)
+        marks = {t for t in texts if (t in MISSING_TEXTS or is_gap_mark(t)) and t not in declared}
+        if not marks:
+            return certain
+        rest = [v for v in (*declared, *values) if v not in marks and v not in certain]
+        if not rest:
+            return certain | marks & MISSING_TEXTS
+        if all(map(is_measured, rest)):
+            return certain | marks
+        if not self._from_text and all(_PLACE_CODE.fullmatch(str(value)) for value in rest):
+            marks.discard("NA")
+        return certain | marks & self._usual
 
 
 def folded(label: object) -> str:

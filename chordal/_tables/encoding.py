@@ -1,4 +1,4 @@
-"""From columns that have been read to a Table of codes and numbers."""
+"""From columns that have been judged to a Table of codes and numbers, and to its schema."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,13 +9,56 @@ from numpy.typing import NDArray
 
 from chordal._errors import InputError
 from chordal._support import brief, counted
-from chordal._tables import binning
+from chordal._tables import binning, dtypes
+from chordal._tables.binning import Floats
 from chordal._tables.column import Column
 from chordal._tables.limits import MAX_LEVELS
 from chordal._tables.loading import as_own_block
 from chordal._tables.roles import ReadColumns
+from chordal._tables.schema import Field, Schema
 from chordal._tables.table import Table
 from chordal._tables.values import Values
+from chordal._tables.writer import MOST_PLACES, on_the_clock
+
+_VALUES_FOR_A_GRID = 12
+"""Fewer may keep to a step by chance."""
+
+
+def _grid(distinct: Floats, precision: float) -> tuple[float, float]:
+    """The largest decimal step that all the numbers keep to, and their offset from its multiples."""
+    for places in range(MOST_PLACES + 1 if len(distinct) >= _VALUES_FOR_A_GRID else 0):
+        if abs(distinct[[0, -1]]).max() * precision > 0.25 / 10**places:
+            break
+        whole = np.round(scaled := distinct * 10**places)
+        if (abs(scaled - whole) <= precision * abs(scaled)).all():
+            step = int(np.gcd.reduce(np.diff(whole).astype(np.int64)))
+            return step / 10**places, int(whole[0]) % max(step, 1) / 10**places
+    return 0.0, 0.0
+
+
+def _reach(seen: Floats) -> tuple[float, float]:
+    """Twice as far from the median as training went on that side, which follows a long tail. Few
+    rows show less of the tails, and so get more room."""
+    low, middle, high = np.quantile(seen, [0, 0.5, 1], method="lower").tolist()
+    stretch = 2 + 30 / len(seen)
+    room = (high - low) / len(seen)
+    return middle - stretch * (middle - low + room), middle + stretch * (high - middle + room)
+
+
+def _field(column: Column, values: Values, unit: str) -> Field:
+    """`unit` is one that the reader of a file has taken off."""
+    notation = replace(values.notation, unit=unit or values.notation.unit)
+    found = Field(column, notation, dtypes.describe(values.dtype))
+    if column.kind == "discrete":
+        cells = () if values.is_numeric else values.spellings.items()
+        changed = {level: c for level, c in cells if isinstance(c, str | bytes) and c != level}
+        return replace(found, spellings=changed)
+    numbers = values.numbers()
+    if not len(seen := numbers[~np.isnan(numbers)]):
+        return found
+    is_short = values.dtype.kind == "f" and getattr(values.dtype, "itemsize", 8) < 8
+    grid = _grid(np.unique(on_the_clock(seen, notation.zone)), 1.2e-7 if is_short else 1e-13)
+    return replace(found, example=values.example, grid=grid, reach=_reach(seen))
 
 
 def _as_numbers(values: Values, kind: str, out: NDArray[Any]) -> Column:
@@ -30,7 +73,7 @@ def _as_numbers(values: Values, kind: str, out: NDArray[Any]) -> Column:
 
 
 def _as_codes(
-    values: Values, kind: str, out: NDArray[Any], weights: NDArray[np.float64] | None, bins: int
+    values: Values, kind: str, out: NDArray[Any], weights: Floats | None, bins: int
 ) -> Column:
     if kind == "continuous":
         numbers = values.numbers()
@@ -49,8 +92,11 @@ def _as_codes(
     return replace(column, missing=missing) if missing else column
 
 
-def encode(read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps: str) -> Table:
-    """It empties `read.values` as it goes, so that a large table is not held twice."""
+def encode(
+    read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps: str, with_forms: bool
+) -> Table:
+    """It empties `read.values` as it goes, so that a large table is not held twice. Only a model
+    reads later tables and writes its own, so only it needs the forms of the columns."""
     nodes = list(read.values)
     numeric = [read.kinds[name] in numeric_kinds for name in nodes]
     plain = all(numeric) and all(values.is_plain_floats for values in read.values.values())
@@ -60,20 +106,22 @@ def encode(read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps:
     if numbers is None:
         numbers = np.empty((numeric.count(True), read.rows))
     code_rows, number_rows = iter(codes), iter(numbers)
-    columns = {name: Column(name, kind) for name, kind in read.kinds.items()}
+    fields = {name: Field(Column(name, kind)) for name, kind in read.kinds.items()}
     means = {}
     bins = read.bins or binning.default_bins(read.observations)
     for name, as_numbers in zip(nodes, numeric, strict=True):
         values, kind = read.values.pop(name), read.kinds[name]
         if as_numbers:
-            columns[name] = _as_numbers(values, kind, next(number_rows))
+            column = _as_numbers(values, kind, next(number_rows))
         else:
-            columns[name] = _as_codes(values, kind, out := next(code_rows), read.weights, bins)
+            column = _as_codes(values, kind, out := next(code_rows), read.weights, bins)
             if kind == "continuous":
-                means[name] = binning.bin_means(
-                    values.numbers(), out, read.weights, columns[name].cuts
-                )
-    return Table(family, columns, numeric, codes, numbers, read.weights, read.notices, gaps, means)
+                means[name] = binning.bin_means(values.numbers(), out, read.weights, column.cuts)
+        unit = read.source.units.get(name, "")
+        fields[name] = _field(column, values, unit) if with_forms else Field(column)
+    schema = Schema(fields, read.missing_values, read.source.encoding)
+    blocks = numeric, codes, numbers, read.weights
+    return Table(family, schema.columns, *blocks, read.notices, gaps, means, schema=schema)
 
 
 def without_incomplete_rows(table: Table) -> Table:
@@ -82,5 +130,6 @@ def without_incomplete_rows(table: Table) -> Table:
     if not kept.observations:
         names = [name for name, column in table.columns.items() if column.missing]
         raise InputError(f"no rows are left without a missing cell in {brief(names)}")
-    notice = f"dropped {counted(int(incomplete.sum()), 'row')} with missing cells"
-    return replace(kept, notices=table.notices + [notice] * bool(incomplete.any()))
+    dropped = int(incomplete.sum())
+    notices = [f"dropped {counted(dropped, 'row')} with missing cells"] if dropped else []
+    return replace(kept, notices=table.notices + notices)

@@ -1,12 +1,12 @@
 """Guessing what a column is."""
 
-import datetime
 import re
 from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from chordal._tables.numerals import SIGNS, as_quantity
+from chordal._tables.units import DATE
 from chordal._tables.values import Values
 
 FEW_LEVELS = 10
@@ -28,7 +28,7 @@ def _is_identifier(values: Values, numbers: list[float], observations: float) ->
     if len(numbers) < observations:
         return named and len(numbers) > FEW_LEVELS
     consecutive = max(numbers) - min(numbers) + 1 == len(numbers) > FEW_LEVELS
-    return named or (consecutive and not values.unit)
+    return named or (consecutive and not values.notation.unit)
 
 
 def _has_several_units(values: Values) -> bool:
@@ -51,8 +51,11 @@ def guess_kind(values: Values, observations: float) -> str:
         return "continuous" if measured else "discrete"
     if values.is_categorical and count < observations:
         return "discrete"
-    if isinstance(values.levels[0], datetime.date):
-        return "discrete" if count <= min(MOST_CODES, observations / 2) else "identifier"
+    unit = values.notation.unit
+    if unit == DATE and len(numbers) == count:
+        if count <= min(MOST_CODES, observations / 2):
+            return "discrete"
+        return "identifier" if count == np.count_nonzero(values.codes < count) else "continuous"
     # Many numbers with a few words among them are measurements with slips, to be refused later.
     if len(numbers) < count and not (len(numbers) > FEW_LEVELS and len(numbers) >= 0.8 * count):
         nearly_unique = count > 20 and count > observations / 2
@@ -61,7 +64,7 @@ def guess_kind(values: Values, observations: float) -> str:
         return "continuous" if _has_several_units(values) else "identifier"
     if np.isinf(numbers).any():
         return "continuous"
-    if values.unit and values.unit not in SIGNS and count <= min(FEW_LEVELS, observations - 1):
+    if unit and unit not in SIGNS and count <= min(FEW_LEVELS, observations - 1):
         return "discrete"
     whole = all(number.is_integer() for number in numbers)
     if whole and count == len(values) and _is_identifier(values, numbers, observations):

@@ -1,10 +1,18 @@
 """Telling the user what was assumed about the columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from chordal._support import brief, counted, option
-from chordal._tables.cells import look_alikes
+from chordal._tables.cells import folded
 from chordal._tables.table import Table
+
+
+def _look_alikes(levels: Iterable[object]) -> list[str]:
+    seen: dict[str, str] = {}
+    for level in (level for level in levels if isinstance(level, str)):
+        if (twin := seen.setdefault(folded(level), level)) != level:
+            return [twin, level]
+    return []
 
 
 def column_notices(table: Table, for_model: bool) -> Iterator[str]:
@@ -19,8 +27,7 @@ def column_notices(table: Table, for_model: bool) -> Iterator[str]:
         yield (
             f"the {'model' if for_model else 'test'} is discrete, so continuous columns were "
             f"binned: {brief(names)}; bins (--bins) sets how finely"
-            + ", and chordal.fit (`chordal fit`) keeps them as numbers"
-            * for_model
+            + (", and chordal.fit (`chordal fit`) keeps them as numbers" if for_model else "")
         )
     if names := [c.name for c in discrete if not c.levels]:
         yield f"every cell is missing, so these are joined to nothing: {brief(names)}"
@@ -29,7 +36,7 @@ def column_notices(table: Table, for_model: bool) -> Iterator[str]:
     ]:
         yield f"constant, and so joined to nothing: {brief(names)}"
     for column in discrete:
-        if alike := look_alikes(column.levels):
+        if alike := _look_alikes(column.levels):
             yield f"{column.name!r} has levels that look alike, and were kept apart: {brief(alike)}"
 
 

@@ -73,5 +73,17 @@ def is_in_unit(quantity: Quantity, unit: str) -> bool:
     return quantity.unit == unit or not (quantity.unit or (quantity.number and unit not in _MONEY))
 
 
+def spelled_like(number: float, example: str, decimal: str, places: int | None) -> str:
+    """With the example's unit and grouping of digits. Without `places` it has all its digits."""
+    match = _QUANTITY[decimal].fullmatch(example) or _QUANTITY[decimal].fullmatch("0")
+    assert match
+    whole, _, fraction = match["digits"].partition(decimal)
+    group = next((mark for mark in ",. '" if mark in whole), "")
+    form = "," if places is None else f",.{max(places, len(fraction))}f"
+    digits = format(abs(number), form).translate({ord(","): group, ord("."): decimal})
+    before = example[match.start("before") : match.start("digits")] if match["before"] else ""
+    return f"{'-' if number < 0 else ''}{before.rstrip('-')}{digits}{match['after'] or ''}"
+
+
 def unit_notice(name: Hashable, unit: str) -> str:
     return f"{name!r} was read as numbers, without their unit {unit!r}"

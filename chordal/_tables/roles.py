@@ -1,7 +1,7 @@
 """Deciding what each column of a user's table is: a node of some kind, the weights, or neither."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 
 from chordal._checks import as_list, read_once, whole_number
 from chordal._core import MAX_WEIGHT
-from chordal._errors import InputError
+from chordal._errors import InputError, warn
 from chordal._support import brief, option
 from chordal._tables import kinds
-from chordal._tables.cells import MISSING_TEXTS, Gaps
+from chordal._tables.cells import Gaps, is_measured
 from chordal._tables.column import Column
 from chordal._tables.formats.options import Codes
-from chordal._tables.loading import Columns, load_columns
+from chordal._tables.loading import load
 from chordal._tables.numerals import unit_notice
+from chordal._tables.source import Columns, Source
+from chordal._tables.units import DATE
 from chordal._tables.values import Values
 
 
@@ -41,6 +43,9 @@ class ReadColumns:
     """Where the rows are in the user's table, if those of no weight were not read."""
     others: dict[Hashable, Values]
     """Of the identifiers and the ignored columns."""
+    source: Source
+    """Without its columns."""
+    missing_values: list[Any]
 
 
 def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
@@ -49,15 +54,30 @@ def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
     return name
 
 
-def read_weights(given: Any, columns: Columns, rows: int) -> NDArray[np.float64]:
-    given = read_once(given)
+def _by_index(weights: "pd.Series[Any]", index: Any) -> "pd.Series[Any]":
+    """Lined up with the table's rows, as pandas would."""
+    if index is None or weights.index.equals(index):
+        return weights
+    if weights.index.is_unique and index.isin(weights.index).all():
+        return weights.loc[index]
+    if len(weights) == len(index):
+        warn(["the index of the weights is not that of the table, so they go by position"])
+    return weights
+
+
+def read_weights(given: Any, source: Source) -> NDArray[np.float64]:
+    given, columns = read_once(given), source.columns
     if isinstance(given, Hashable) and (given in columns or not np.asarray(given).ndim):
         name, cells = given, columns[_known(given, columns, "weights")]
     else:
-        name, cells = "weights", given if isinstance(given, pd.Series) else np.asanyarray(given)
-        if cells.shape != (rows,):
-            raise InputError(f"weights must have one number for each of the {rows:,} rows")
-    values = Values(name, cells, Gaps())
+        is_series = isinstance(given, pd.Series)
+        name, cells = (
+            "weights",
+            _by_index(given, source.index) if is_series else np.asanyarray(given),
+        )
+        if cells.shape != (source.rows,):
+            raise InputError(f"weights must have one number for each of the {source.rows:,} rows")
+    values = Values(name, cells, Gaps(), decimal=source.decimal)
     if odd := values.first_non_number():
         raise InputError(f"the weight in row {odd[0]} of {name!r} is {odd[1]!r}, not a number")
     weights = np.array(values.numbers())
@@ -113,15 +133,32 @@ def _order_of_numerals(values: Values) -> str:
     return "stated"
 
 
-def _reading_notices(read: dict[Hashable, Values], kinds: dict[Hashable, str]) -> Iterator[str]:
-    for name, values in read.items():
-        if kinds[name] == "continuous" and values.unit:
-            yield unit_notice(name, values.unit)
-        if values.is_categorical and (odd := [v for v in values.levels if v in MISSING_TEXTS]):
+def _reading_notices(values: Values, kind: str, is_stated: bool) -> Iterator[str]:
+    yield from values.gap_notices()
+    name = values.name
+    if kind == "continuous":
+        notation = values.notation
+        if notation.date_format:
+            yield f"{name!r} was read as dates, in the format {notation.date_format}"
+        elif isinstance(values.example, str) and notation.unit not in ("", DATE):
+            yield unit_notice(name, notation.unit)
+        elif notation.decimal == "," and "," in str(values.example):
+            yield f"{name!r} was read as numbers with a decimal comma, such as {values.example!r}"
+    elif not (is_stated or values.is_numeric or values.is_categorical):
+        others = [level for level in values.levels if not is_measured(level)]
+        # A level with a digit, such as "5+", is part of the scale.
+        words = [level for level in others if not any(map(str.isdigit, str(level)))]
+        if words and len(values.levels) - len(others) > 2 * len(others):
             yield (
-                f"{brief(odd)} in {name!r} is a declared category, and so a level; to make it "
-                f"missing, pass {option('missing_values', odd)}"
+                f"{brief(words)} among the numbers of {name!r} is a level like them; to make it "
+                f"missing, pass {option('missing_values', words)}"
             )
+
+
+def _decimal(source: Source, name: Hashable) -> str | None:
+    """A column of whole numbers shows no mark of its own."""
+    own = source.decimals.get(name)
+    return own if own == "," else source.decimal or own
 
 
 def read_columns(
@@ -144,10 +181,10 @@ def read_columns(
     A model learns of levels even from rows of no weight. With `skip_weightless` those have no say.
     """
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
-    discrete, weights, gaps = read_once(discrete), read_once(weights), Gaps(as_list(missing_values))
+    discrete, weights, named_gaps = read_once(discrete), read_once(weights), as_list(missing_values)
     codes: Codes = True if discrete is True else as_list(discrete)
-    loaded, notices = load_columns(table, codes, **file_options)
-    rows = len(next(iter(loaded.values()), ()))
+    source = load(table, codes, **file_options)
+    loaded, rows, notices = source.columns, source.rows, list(source.notices)
     if not rows:
         raise InputError(
             f"the table has no rows in {brief(loaded)}"
@@ -160,7 +197,7 @@ def read_columns(
         loaded, discrete=discrete, continuous=continuous, ordinal=scales, ignore=ignore
     )
     chosen = {name: "discrete" if kind == "ordinal" else kind for name, kind in stated.items()}
-    counts = None if weights is None else read_weights(weights, loaded, rows)
+    counts = None if weights is None else read_weights(weights, source)
     if isinstance(weights, Hashable) and weights is not None and weights in loaded:
         chosen[weights] = "weights"
     if only is not None:
@@ -177,7 +214,11 @@ def read_columns(
         row_numbers = np.flatnonzero(counts)
         rows, counts = len(row_numbers), counts[row_numbers]
     observations = rows if counts is None else max(rows, counts.sum())
-    every = {name: Values(name, cells, gaps, rows=row_numbers) for name, cells in loaded.items()}
+    gaps = Gaps(named_gaps, source.literal, source.is_text)
+    every = {
+        name: Values(name, cells, gaps, rows=row_numbers, decimal=_decimal(source, name))
+        for name, cells in loaded.items()
+    }
     values = {n: v for n, v in every.items() if chosen.get(n) not in ("ignored", "weights")}
     if counts is None and (name := kinds.count_column(values)) is not None and name not in chosen:
         notices.append(
@@ -207,8 +248,8 @@ def read_columns(
         if (order := _order_of(values[name], stated.get(name), ordinal))
     }
     read = {name: values[name] for name in nodes}
-    notices.extend(_reading_notices(read, chosen))
+    for name in nodes:
+        notices.extend(_reading_notices(values[name], chosen[name], name in stated))
     aside = {name: every[name] for name in loaded if chosen[name] in ("identifier", "ignored")}
-    return ReadColumns(
-        chosen, read, rows, counts, observations, notices, bins, stated, orders, row_numbers, aside
-    )
+    judged = chosen, read, rows, counts, observations, notices, bins, stated, orders
+    return ReadColumns(*judged, row_numbers, aside, replace(source, columns={}), named_gaps)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal._tables.column import Column
+from chordal._tables.schema import Schema
 
 
 def weighted_sum(of_rows: NDArray[np.float64], weights: NDArray[np.float64] | None) -> float:
@@ -40,6 +41,8 @@ class Table:
     """The categories that were not tried as scales, though their levels have an order."""
     is_canonical: bool = False
     """Whether the rows are in their final order, which their contents decide."""
+    schema: Schema | None = None
+    """As the table was read, before any screening. A test's pickle does not keep it."""
 
     @property
     def nodes(self) -> list[Hashable]:

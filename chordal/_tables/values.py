@@ -1,6 +1,6 @@
 """One column's cells, of any dtype, as levels or as numbers."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._errors import InputError
-from chordal._support import option
-from chordal._tables.cells import Gaps, number_of, plain
-from chordal._tables.numerals import as_quantity, commonest_unit, is_in_unit
+from chordal._support import brief, option
+from chordal._tables.cells import MISSING_TEXTS, Gaps, is_gap_mark, plain
+from chordal._tables.notation import Notation, date_formats
+from chordal._tables.numerals import as_quantity, is_in_unit
 
 _SMALL_RANGE, _FEW_CODES = 256, 12
 
@@ -36,7 +37,7 @@ def _unwrapped(cells: Any) -> Any:
         if isinstance(cells.dtype, np.dtype):
             return cells.to_numpy()
         if cells.dtype.kind == "f":
-            return cells.to_numpy(float, na_value=np.nan)
+            return cells.to_numpy(getattr(cells.dtype, "numpy_dtype", float), na_value=np.nan)
         if hasattr(getattr(cells.dtype, "pyarrow_dtype", None), "index_type"):
             return cells.array.__arrow_array__().to_pandas()  # type: ignore[attr-defined]
         return cells
@@ -56,17 +57,21 @@ class Values:
         gaps: Gaps,
         declared: Collection[Any] = (),
         rows: NDArray[np.intp] | None = None,
+        decimal: str | None = None,
     ) -> None:
-        self.name, self._gaps, self._declared, self._rows = name, gaps, declared, rows
+        self.name, self.dtype, self._gaps, self._declared = name, cells.dtype, gaps, declared
+        self._rows, self._decimal = rows, decimal
         self._cells = cells = _unwrapped(cells if rows is None else cells.take(rows))
         self.is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
+        self.marks: list[str] = []
+        """The gaps that other programs wrote, which are known once the levels are."""
 
     @property
     def is_plain_floats(self) -> bool:
         """Whether `numbers()` is the cells themselves."""
-        return self.is_numeric and self._cells.dtype == float and not self._gaps.numbers
+        return self.is_numeric and self._cells.dtype == float and self._floats() is self._cells
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -91,11 +96,14 @@ class Values:
                 present = _occurring(codes, high - low + 1)
                 kind = bool if cells.dtype.kind == "b" else int
                 return codes, [kind(low + at) if n else None for at, n in enumerate(present)]
-        if isinstance(cells, np.ndarray):
-            native = cells.dtype.newbyteorder("=")
-            cells = pd.Series(
-                cells.astype(float if cells.dtype.kind == "f" else native, copy=False)
+        if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
+            codes, floats = pd.factorize(cells.astype(float, copy=False))
+            return codes, floats.tolist() if cells.itemsize >= 8 else list(
+                floats.astype(cells.dtype)
             )
+        if isinstance(cells, np.ndarray):
+            native = cells.astype(cells.dtype.newbyteorder("="), copy=False)
+            cells = pd.Series(native, dtype=object if native.dtype == object else None)
         try:
             found, distinct = pd.factorize(cells)
         except (TypeError, NotImplementedError):
@@ -105,23 +113,22 @@ class Values:
             ) from None
         return found, distinct.tolist()
 
-    def _is_missing(self, level: Any) -> bool:
-        if isinstance(level, str) and level and (self.is_categorical or level in self._declared):
-            return self._gaps.is_named(level)
-        return level in self._gaps
-
     @cached_property
-    def _coded(self) -> tuple[NDArray[Any], tuple[Any, ...]]:
-        codes, distinct = self._factorize()
-        distinct = [plain(level) for level in distinct]
-        present = dict.fromkeys(level for level in distinct if not self._is_missing(level))
+    def _coded(self) -> tuple[NDArray[Any], dict[Any, Any]]:
+        codes, cells = self._factorize()
+        distinct = [plain(cell) for cell in cells]
+        gaps = self._gaps.among(distinct, set(distinct) if self.is_categorical else self._declared)
+        texts = (gap for gap in gaps if isinstance(gap, str) and not self._gaps.is_named(gap))
+        self.marks = sorted(filter(is_gap_mark, texts))
+        first_cells = dict(zip(reversed(distinct), reversed(cells), strict=True))
+        present = dict.fromkeys(level for level in distinct if level not in gaps)
         levels = list(present) if self.is_categorical else _in_order(present)
-        if levels == distinct and (codes.dtype.kind == "u" or codes.min(initial=0) >= 0):
-            return codes, tuple(levels)
-        places = {level: place for place, level in enumerate(levels)}
-        # The last entry is for pandas' code -1.
-        recoding = [*(places.get(level, len(levels)) for level in distinct), len(levels)]
-        return np.array(recoding, np.min_scalar_type(len(levels)))[codes], tuple(levels)
+        if levels != distinct or (codes.dtype.kind != "u" and codes.min(initial=0) < 0):
+            places = {level: place for place, level in enumerate(levels)}
+            # The last entry is for pandas' code -1.
+            recoding = [*(places.get(level, len(levels)) for level in distinct), len(levels)]
+            codes = np.array(recoding, np.min_scalar_type(len(levels)))[codes]
+        return codes, {level: first_cells[level] for level in levels}
 
     @property
     def codes(self) -> NDArray[Any]:
@@ -129,33 +136,38 @@ class Values:
         return self._coded[0]
 
     @property
-    def levels(self) -> tuple[Any, ...]:
-        """In sorted order, or a categorical's own, which may have levels that no cell has."""
+    def spellings(self) -> dict[Any, Any]:
+        """For each level, the first cell that has it, as it was given."""
         return self._coded[1]
 
     @cached_property
-    def _measures(self) -> tuple[list[float | None], str]:
-        if not any(isinstance(level, str) for level in self.levels):
-            return list(map(number_of, self.levels)), ""
-        found = [as_quantity(level) if isinstance(level, str) else None for level in self.levels]
-        unit = commonest_unit(quantity for quantity in found if quantity)
-        numbers = [
-            float(quantity.number) if quantity and is_in_unit(quantity, unit) else None
-            for quantity in found
-        ]
-        return [
-            number if isinstance(level, str) else number_of(level)
-            for level, number in zip(self.levels, numbers, strict=True)
-        ], unit
+    def levels(self) -> tuple[Any, ...]:
+        """In sorted order, or a categorical's own, which may have levels that no cell has."""
+        return tuple(self.spellings)
 
-    @property
+    @cached_property
+    def example(self) -> Any:
+        """A cell that shows how the column writes its numbers. The longest text shows the most."""
+        cells = [] if self.is_numeric else self.spellings.values()
+        return max(cells, key=lambda cell: len(cell) if isinstance(cell, str) else 0, default=None)
+
+    @cached_property
+    def notation(self) -> Notation:
+        if self.is_numeric:
+            # Plain numbers are spared being sorted into levels, unless they may be dates.
+            seen = (cell for cell in self._cells if cell == cell and cell not in self._gaps.numbers)
+            if not date_formats(plain(next(seen, 0))):
+                return Notation(decimal=self._decimal)
+        return Notation.of(self.levels, self._decimal)
+
+    @cached_property
     def level_numbers(self) -> list[float | None]:
-        return self._measures[0]
-
-    @property
-    def unit(self) -> str:
-        """That which `numbers()` takes off, such as "kg"."""
-        return "" if self.is_numeric else self._measures[1]
+        """None for a level that is no number in the column's unit."""
+        if self.is_numeric and not self.notation.unit:
+            return list(map(float, self.levels))
+        unit = self.notation.unit
+        found = map(self.notation.quantity, self.levels)
+        return [float(q.number) if q and is_in_unit(q, unit) else None for q in found]
 
     def put_in_order(self, order: list[Any]) -> None:
         """Makes the levels those of `order`, in which they may be spelled as text."""
@@ -168,9 +180,9 @@ class Values:
                 raise InputError(f"the order of {self.name!r} lacks its level {level!r}")
         own = {str(level): level for level in self.levels}
         recoding = [*(places.get(text, len(order)) for text in own), len(order)]
-        levels = tuple(own.get(text, level) for text, level in zip(places, order, strict=True))
-        vars(self).pop("_measures", None)
-        vars(self)["_coded"] = np.array(recoding)[self.codes], levels
+        self.levels = tuple(own.get(t, level) for t, level in zip(places, order, strict=True))
+        vars(self).pop("level_numbers", None)
+        self._coded = np.array(recoding)[self.codes], self.spellings
 
     def first_non_number(self) -> tuple[int, Any] | None:
         """A row, counted from 1, and its cell."""
@@ -203,18 +215,19 @@ class Values:
         if odd := self.first_non_number():
             raise InputError(
                 f"the column {self.name!r} has {odd[1]!r} in row {odd[0]}, which is not a number"
-                f"{' in the unit of the others' * bool(as_quantity(str(odd[1])))}. "
+                f"{' in the unit of the others' if as_quantity(str(odd[1])) else ''}. "
                 f"Treat that as missing with {option('missing_values', [odd[1]])}, the column as "
                 f"categories with {option('discrete', [self.name])}, or leave it out with "
                 f"{option('ignore', [self.name])}"
             )
-        if self.is_numeric:
-            found: NDArray[np.float64] = self._cells.astype(float, copy=False)
-            if self._gaps.numbers:
-                found = np.where(np.isin(found, self._gaps.numbers), np.nan, found)
-        else:
-            found = np.array([*self.level_numbers, None], float)[self.codes]
-        return found
+        if not self.is_numeric or self.notation.unit:
+            return np.array([*self.level_numbers, None], float).take(self.codes)
+        found: NDArray[np.float64] = self._cells.astype(float, copy=False)
+        if not self._gaps.numbers:
+            return found
+        with np.errstate(over="ignore"):  # they are compared in the column's own precision
+            named = np.array(self._gaps.numbers, np.result_type(self._cells.dtype, 1.0))
+        return np.where(np.isin(found, named), np.nan, found)
 
     def has_many_fractions(self, many: int) -> bool:
         """A quick look that spares a column of measurements from being sorted into levels."""
@@ -222,3 +235,19 @@ class Values:
             return False
         head = self._cells[: 8 * many]
         return len(np.unique(head[np.isfinite(head) & (head != np.floor(head))])) > many
+
+    def gap_notices(self) -> Iterator[str]:
+        """Of texts that were taken for gaps, and of those that might have been."""
+        if self.is_numeric:
+            return
+        texts = [level for level in self.levels if isinstance(level, str)]
+        if self.marks:
+            yield f"{brief(self.marks)} among the numbers of {self.name!r} was read as missing"
+        if kept := [text for text in texts if text in MISSING_TEXTS or is_gap_mark(text)]:
+            why = (
+                "a declared category, and so a level" if self.is_categorical else "read as a level"
+            )
+            yield (
+                f"{brief(kept)} in {self.name!r} is {why}; to make it missing, pass "
+                f"{option('missing_values', kept)}"
+            )

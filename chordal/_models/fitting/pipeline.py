@@ -52,6 +52,6 @@ def estimate(
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}
     model = replace(trainer.fit(graph, strength), bin_means=means, unseen=unseen)
     total = table.weighted_sum(model.log_likelihoods(cells_of(table)))
-    return Fit(
-        model, table.columns, chosen if search else None, strength, table.observations, total
-    )
+    assert table.schema is not None
+    schema = table.schema.with_columns(table.columns)
+    return Fit(model, schema, chosen if search else None, strength, table.observations, total)

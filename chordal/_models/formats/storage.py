@@ -1,12 +1,12 @@
 """A fitted model as plain values, which pickles hold as they are and files as JSON."""
 
 import math
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from chordal._checks import as_list
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
@@ -17,12 +17,13 @@ from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 from chordal._tables.binning import bin_middles
 from chordal._tables.column import Column
+from chordal._tables.schema import Field, Schema
 
-VERSION = 2
+VERSION = 3
 _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 _FLOATS = (
     *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
-    *("scores", "values", "bounds", "atoms"),
+    *("scores", "values", "bounds", "atoms", "grid", "reach"),
 )
 _FLOATS_OR_INTS = ("criterion", "smoothing", "effort", "max_width", "bins", "missing_values")
 
@@ -32,7 +33,7 @@ class Fit:
     """All that fitting decided."""
 
     model: Model
-    columns: dict[Hashable, Column]
+    schema: Schema
     criterion: str | float | None
     smoothing: float
     observations: float
@@ -40,12 +41,16 @@ class Fit:
 
 
 def as_plain(fit: Fit) -> dict[str, Any]:
-    model = fit.model
+    model, schema = fit.model, fit.schema
     return {
         "kind": model.family,
         "columns": [
-            {name: getattr(c, name) for name in _COLUMN_FIELDS} for c in fit.columns.values()
+            {name: getattr(c, name) for name in _COLUMN_FIELDS} for c in schema.columns.values()
         ],
+        "schema": {
+            "fields": [field.as_plain() for field in schema.nodes],
+            "encoding": schema.encoding,
+        },
         "families": model.structure.families,
         "tables": model.layout.split(model.flat_tables),
         "scales": [scale.as_plain() for scale in model.scales.values()],
@@ -127,19 +132,36 @@ def _model(plain: dict[str, Any], nodes: list[Column]) -> Model:
     return model
 
 
-def from_plain(plain: dict[str, Any], version: int) -> Fit:
+def _schema(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> Schema:
+    """Before version 3 nothing was kept of a column's form."""
     listed = [
         Column(**c | {"levels": tuple(c["levels"]), "cuts": tuple(c["cuts"])})
         for c in plain["columns"]
     ]
-    columns = {column.name: column for column in listed}
-    nodes = [column for column in columns.values() if column.is_node]
+    fields = {column.name: Field(column) for column in listed}
+    missing_values = as_list(parameters.get("missing_values"))
+    if version < 3:
+        return Schema(fields, missing_values)
+    nodes = [column for column in listed if column.is_node]
+    for column, stored in zip(nodes, plain["schema"]["fields"], strict=True):
+        fields[column.name] = field = Field.restored(column, stored)
+        texts = [*vars(field.notation).values(), plain["schema"]["encoding"]]
+        is_sound = all(isinstance(text, str | None) for text in texts) and field.grid[0] >= 0
+        _require(
+            is_sound and field.notation.decimal in (None, ".", ","), "a column's form is wrong"
+        )
+    return Schema(fields, missing_values, plain["schema"]["encoding"])
+
+
+def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> Fit:
+    schema = _schema(plain, version, parameters)
+    nodes = [field.column for field in schema.nodes]
     _require(
         plain["observations"] > 0 and plain["log_likelihood"] < math.inf, "its totals are wrong"
     )
     return Fit(
         _model(plain if version > 1 else _from_version_1(plain, nodes), nodes),
-        columns,
+        schema,
         plain["criterion"],
         plain["smoothing"],
         plain["observations"],
@@ -156,7 +178,8 @@ def load(path: FilePath) -> tuple[dict[str, Any], Fit]:
     document = read_document(path, "model", VERSION, _FLOATS, _FLOATS_OR_INTS)
     try:
         plain = from_json(document)
-        return dict(plain["parameters"]), from_plain(plain, plain["version"])
+        parameters = dict(plain["parameters"])
+        return parameters, from_plain(plain, plain["version"], parameters)
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, ArithmeticError, RecursionError) as error:

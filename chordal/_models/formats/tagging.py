@@ -58,6 +58,8 @@ def _tagged(value: Any) -> dict[str, Any]:
         return {"$interval": to_json([value.left, value.right, value.closed])}
     if isinstance(value, pd.Period):
         return {"$period": [str(value), value.freqstr]}
+    if isinstance(value, bytes):
+        return {"$bytes": value.hex()}
     if isinstance(value, decimal.Decimal):
         return {"$decimal": str(value)}
     if isinstance(value, pd.Series | pd.Index):
@@ -78,6 +80,7 @@ def from_json(value: Any) -> Any:
 def _untagged(tag: str, held: Any) -> Any:
     plain: dict[str, Any] = {
         "$float": float,
+        "$bytes": bytes.fromhex,
         "$tuple": tuple,
         "$frozenset": frozenset,
         "$date": datetime.date.fromisoformat,

@@ -1,0 +1,145 @@
+"""A whole table that comes after training: finding the schema's columns in it, and reading them."""
+
+import contextlib
+from collections.abc import Collection, Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chordal._errors import InputError, warn
+from chordal._support import brief, counted
+from chordal._tables.binning import bin_codes
+from chordal._tables.cells import MISSING_TEXTS, folded
+from chordal._tables.reader import Reader, is_far
+from chordal._tables.schema import Field, Schema
+from chordal._tables.source import Source
+from chordal._tables.units import DATE
+from chordal._tables.values import Values
+
+Labels = dict[Hashable, Hashable]
+"""For each of the schema's columns that a table has, its label there."""
+
+
+def by_name(labels: Collection[Hashable], names: Collection[Hashable]) -> Labels:
+    """Exactly, or else where just one label differs from just one name in case or spacing."""
+    found: Labels = {name: name for name in names if name in labels}
+    twins: dict[str, tuple[list[Hashable], list[Hashable]]] = {}
+    for side, each in enumerate([names, labels] if len(found) < len(names) else []):
+        for name in (name for name in each if name not in found):
+            twins.setdefault(folded(name), ([], []))[side].append(name)
+    return found | {
+        own[0]: other[0] for own, other in twins.values() if len(own) == len(other) == 1
+    }
+
+
+def _by_position(source: Source, schema: Schema, targets: Collection[Hashable]) -> Labels | None:
+    """The table may lack what is no node, the weights, or the targets."""
+    columns = schema.columns
+    unweighted = [name for name in columns if columns[name].kind != "weights"]
+    whole = [list(columns), [field.name for field in schema.nodes], unweighted]
+    choices = whole + [[name for name in each if name not in targets] for each in whole]
+    fitting = [names for names in choices if len(names) == len(source.columns)]
+    if targets and fitting and fitting[0] != fitting[-1]:
+        raise InputError(
+            f"the table's columns have no names, and could be {brief(fitting[0])} or "
+            f"{brief(fitting[-1])}: name them, or give all {len(columns)}"
+        )
+    return dict(zip(fitting[0], source.columns, strict=True)) if fitting else None
+
+
+def _is_numbered(names: Collection[Hashable]) -> bool:
+    return list(names) == list(range(len(names)))
+
+
+def _find_columns(source: Source, schema: Schema, targets: Collection[Hashable] | None) -> Labels:
+    labels, fields = by_name(source.columns, schema.fields), schema.fields
+    wanted = [field.name for field in schema.nodes if field.name not in (targets or ())]
+    lacking = [name for name in wanted if name not in labels]
+    is_found = (
+        not lacking if source.has_names else len(labels) == len(fields) == len(source.columns)
+    )
+    either_is_numbered = _is_numbered(source.columns) or (_is_numbered(fields) and not labels)
+    if not is_found and either_is_numbered:
+        if placed := _by_position(source, schema, targets or ()):
+            if not _is_numbered(source.columns):
+                warn(
+                    [
+                        f"the model's columns have no names, so {brief(source.columns)} go by position"
+                    ]
+                )
+            return placed
+        if not source.has_names:
+            raise InputError(
+                f"X has {len(source.columns)} features, but DecomposableModel is expecting "
+                f"{len(fields)} features as input: its columns have no names, and it was fitted on "
+                f"{len(fields)}: {brief(fields)}"
+            )
+    if lacking and (targets is None or not any(field.name in labels for field in schema.nodes)):
+        raise InputError(
+            f"the table lacks the columns {brief(lacking)}; it has {brief(source.columns)}"
+        )
+    if twins := [
+        f"{label!r} for {name!r}" for name, label in labels.items() if str(name) != str(label)
+    ]:
+        warn([f"columns were taken for the model's by their names: {', '.join(twins)}"])
+    if lacking:
+        warn(
+            [
+                f"the table lacks {counted(len(lacking), 'column')}, taken as missing: {brief(lacking)}"
+            ]
+        )
+    return labels
+
+
+class LaterTable:
+    """All nodes must be there, unless there are `targets`: nodes that are not read, and whose
+    absence needs no notice. A node that is not read is all gaps."""
+
+    def __init__(
+        self, source: Source, schema: Schema, unseen: float, targets: Collection[Hashable] | None
+    ) -> None:
+        warn(source.notices)
+        self.source, self.schema, self.reader = source, schema, Reader(schema, unseen, source)
+        self.labels = _find_columns(source, schema, targets)
+        self.cells = [
+            self.read(field, source.columns[self.labels[field.name]])
+            if field.name in self.labels and field.name not in (targets or ())
+            else np.full(source.rows, len(field.column.levels) or np.nan)
+            for field in schema.nodes
+        ]
+        warn(self.reader.notices())
+
+    def values(self, field: Field, column: Any) -> Values:
+        return Values(field.name, column, self.reader.gaps, field.declared)
+
+    def _plain_numbers(self, field: Field, column: Any) -> NDArray[Any] | None:
+        """All at once, where nothing about them is in doubt."""
+        if field.notation.unit in (DATE, "%"):
+            return None
+        if self.source.is_text and column.dtype.kind == "O" and self.reader.marks(field) != [","]:
+            with contextlib.suppress(ValueError):
+                texts = pd.Series(column)
+                parsed = texts.mask(texts.isin(MISSING_TEXTS)).astype(float).to_numpy()
+                column = column if is_far(field, parsed).any() else parsed
+        values = self.values(field, column)
+        if not values.is_numeric or values.notation.unit:
+            return None
+        self.reader.note_far(field, numbers := values.numbers())
+        return numbers
+
+    def read(self, field: Field, column: Any) -> NDArray[Any]:
+        kind, gap = field.column.kind, len(field.column.levels)
+        if kind != "discrete" and (numbers := self._plain_numbers(field, column)) is not None:
+            return numbers if kind == "continuous" else bin_codes(numbers, field.column.cuts)
+        values = self.values(field, column)
+        places = np.full(
+            len(values.levels) + 1, gap or np.nan, np.min_scalar_type(gap + 1) if gap else float
+        )
+        # A categorical may declare levels that no row has.
+        used = np.flatnonzero(np.bincount(values.codes)[: len(values.levels)])
+        gaps = self.reader.gaps.among(values.levels, field.declared)
+        used = [at for at in used if values.levels[at] not in gaps]
+        places[used] = self.reader.cells(field, [values.levels[at] for at in used])
+        return places.take(values.codes)
