@@ -2,17 +2,23 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A signed number, with its unit, or signs alone. Neither can call a function or name a cell.
+_HARMLESS = re.compile(
+    r"[-+]+|[-+][$€£¥]?(?:[.,]?[0-9]+(?:[.,' ][0-9]+)*(?:[eE][-+]?[0-9]+)?|[iI]nf)"
+    r"(?: ?(?:[%$€£¥]|°?[^\W\d_]{0,10}))"
+)
 
 
 def _inert(cell: object) -> object:
     if isinstance(cell, tuple):
         cell = "; ".join(map(str, cell))
-    if isinstance(cell, str) and (
-        cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith("=")
-    ):
+    if not isinstance(cell, str) or _HARMLESS.fullmatch(cell):
+        return cell
+    if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith("="):
         return f"'{cell}"
     return cell
 

@@ -4,7 +4,7 @@ import codecs
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO
 
 from chordal._errors import InputError
@@ -39,16 +39,17 @@ def marked_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(?:\0[^\0]){2}", data) else None
 
 
-def _code_pages(data: bytes) -> list[str]:
+def _telling_lines(data: bytes) -> bytes:
+    lines = (line[:2000] for line in io.BytesIO(data) if not line.isascii())
+    return b"".join(itertools.islice(lines, _LINES_SAMPLED))
+
+
+def _code_pages(sample: bytes) -> list[str]:
     """Those that could be meant, the likeliest first. There are none for damaged UTF-8."""
     from charset_normalizer import from_bytes
 
-    lines = (line[:2000] for line in io.BytesIO(data) if not line.isascii())
-    sample = b"".join(itertools.islice(lines, _LINES_SAMPLED))
-    as_utf8 = sample.decode(errors="replace")
-    if 2 * as_utf8.count("\ufffd") <= len(re.findall("[^\0-\x7f]", as_utf8)) or not _WORD.search(
-        sample
-    ):
+    text = sample.decode(errors="replace")
+    if 2 * text.count("\ufffd") <= len(re.findall("[^\0-\x7f]", text)) or not _WORD.search(sample):
         return []
     matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
     least = min((match.chaos for match in matches), default=0)
@@ -101,29 +102,61 @@ def _is_utf8(stream: IO[bytes]) -> bool:
     return True
 
 
-def as_utf8(stream: IO[bytes], encoding: str | None, notices: list[str]) -> IO[bytes]:
-    """A stream that stands after any byte-order mark. A guess at a code page adds a notice."""
+def code_page(
+    data: bytes,
+    notices: list[str],
+    expected: str | None = None,
+    familiar: Callable[[Iterable[str]], int] = lambda cells: 0,
+) -> str | None:
+    """Of text that is not UTF-8: that which gives the most `familiar` cells, and of those that tie,
+    the `expected` one. Failing both it is a guess, with a notice."""
+    sample = _telling_lines(data)
+    guesses = _code_pages(sample)
+
+    def recognised(page: str) -> int:
+        text = sample.decode(page, "replace")
+        cells = re.split(r'[\t\n,;|"]', text) + text.split('"') + text.split()
+        return familiar(cell for cell in cells if not cell.isascii())
+
+    pages = ["utf-8", *filter(None, [expected]), *guesses, *_CODE_PAGES]
+    if recognised(best := max(pages, key=recognised)):
+        return best
+    if not guesses:
+        return None
+    page = expected or guesses[0]
+    if word := re.search(r"\w{0,12}[^\0-\x7f]\w{0,12}", sample.decode(page, "replace")):
+        other = next(guess for guess in [*guesses, "mac_roman", "cp1252"] if guess != page)
+        notices.append(
+            f"the file is not UTF-8, and was read as {page}, which gives {word[0]!r}; if "
+            f"that is wrong, name another, such as {option('encoding', other)}"
+        )
+    return page
+
+
+def as_utf8(
+    stream: IO[bytes], encoding: str | None, guess: Callable[[bytes], str | None]
+) -> tuple[IO[bytes], str | None]:
+    """A stream that stands after any byte-order mark, and the code page if it was not Unicode."""
     start = start_of(stream, 2**16)
     encoding = marked_encoding(start) or encoding
+    is_utf8 = encoding in (None, "utf-8", "utf-8-sig") and _is_utf8(stream)
     old_mac = b"\r" in start and b"\n" not in start
-    if encoding in (None, "utf-8", "utf-8-sig") and not old_mac and _is_utf8(stream):
+    if is_utf8 and not old_mac:
         stream.seek(len(codecs.BOM_UTF8) * start.startswith(codecs.BOM_UTF8))
-        return stream
+        return stream, None
     data = start_of(stream, -1)
-    guesses = [] if encoding or b"\0" in data else _code_pages(data)
-    remedy = f"name its encoding, such as {option('encoding', 'cp1252')}"
-    text = _decoded(data, encoding or next(iter(guesses), "utf-8"), remedy)
-    if guesses and (word := re.search(r"\w{0,12}[^\0-\x7f]\w{0,12}", text)):
-        notices.append(
-            f"the file is not UTF-8, and was read as {guesses[0]}, which gives {word[0]!r}; if "
-            f"that is wrong, name another, such as {option('encoding', [*guesses, 'mac_roman'][1])}"
-        )
-    return io.BytesIO((text if "\n" in text else _plain_line_ends(text)).encode(errors="replace"))
+    if not (encoding or is_utf8 or b"\0" in data):
+        encoding = guess(data)
+    encoding = encoding or "utf-8"
+    text = _decoded(data, encoding, f"name its encoding, such as {option('encoding', 'cp1252')}")
+    recoded = (text if "\n" in text else _plain_line_ends(text)).encode(errors="replace")
+    return io.BytesIO(recoded), None if codecs.lookup(encoding).name[:3] == "utf" else encoding
 
 
 def read_text(stream: IO[bytes], encoding: str | None, notices: list[str]) -> str:
     """All of it, with lines that end in a newline alone."""
-    return _plain_line_ends(as_utf8(stream, encoding, notices).read().decode())
+    recoded, _ = as_utf8(stream, encoding, lambda data: code_page(data, notices))
+    return _plain_line_ends(recoded.read().decode())
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

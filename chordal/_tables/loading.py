@@ -11,7 +11,7 @@ from chordal._checks import as_list
 from chordal._errors import InputError
 from chordal._tables.formats.binary import from_arrow
 from chordal._tables.formats.options import Codes
-from chordal._tables.formats.reading import read_with_notices
+from chordal._tables.formats.reading import read_source
 from chordal._tables.limits import check_names, check_size
 from chordal._tables.source import Columns, Known, Source
 
@@ -90,13 +90,7 @@ def _library_of(table: Any) -> str:
     return type(table).__module__.partition(".")[0]
 
 
-def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Columns, list[str]]:
-    """The columns, and notices from reading a file."""
-    notices: list[str] = []
-    if isinstance(table, str | os.PathLike):
-        table, notices = read_with_notices(table, codes, **file_options)
-    elif given := [name for name, value in file_options.items() if as_list(value)]:
-        raise InputError(f"{given[0]} is for reading a file, but the table is already in memory")
+def _in_memory(table: Any) -> Source:
     if _library_of(table) in ("dask", "dask_expr") and hasattr(table, "compute"):
         table = table.compute()
     if from_polars := _library_of(table) == "polars":
@@ -105,23 +99,39 @@ def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Co
     if len(shape := getattr(table, "shape", ())) == 2:
         check_size(*shape)
     if from_polars and hasattr(table, "get_columns"):
-        return {series.name: _from_polars(series) for series in table.get_columns()}, notices
+        return Source({series.name: _from_polars(series) for series in table.get_columns()})
     if type(table).__module__.startswith("scipy.sparse"):
         table = table.toarray()
     if hasattr(table, "__array__") and not (hasattr(table, "shape") or hasattr(table, "columns")):
         table = np.asarray(table)
-    if isinstance(table, np.ndarray) and not table.dtype.names and not np.ma.isMaskedArray(table):
-        return _from_array(np.asarray(table)), notices
+    if isinstance(table, np.ndarray) and table.dtype.names:
+        table = {name: table[name] for name in table.dtype.names}
+    if isinstance(table, np.ndarray) and not np.ma.isMaskedArray(table):
+        return Source(_from_array(np.asarray(table)), has_names=False)
     frame = _as_frame(table)
     check_size(*frame.shape)
     check_names(names := frame.columns.tolist())
-    return dict(zip(names, (column for _, column in frame.items()), strict=True)), notices
+    is_labelled = hasattr(table, "columns") or isinstance(table, Mapping)
+    parts = table.values() if isinstance(table, Mapping) else [table]
+    has_index = any(isinstance(part, pd.DataFrame | pd.Series) for part in parts)
+    return Source(
+        dict(zip(names, (column for _, column in frame.items()), strict=True)),
+        frame.index if has_index else None,
+        has_names=is_labelled or names != list(range(len(names))),
+    )
 
 
 def load(table: Any, codes: Codes = (), known: Known | None = None, **file_options: Any) -> Source:
+    """The one way in for a table. `codes` and `known` bear only on a file."""
+    if isinstance(table, str | os.PathLike):
+        return read_source(table, codes, known, **file_options)
     if isinstance(table, Source):
         return table
-    columns, notices = load_columns(table, codes, **file_options)
-    index = table.index if isinstance(table, pd.DataFrame | pd.Series) else None
-    named = hasattr(table, "columns") or isinstance(table, Mapping)
-    return Source(columns, index, named or list(columns) != list(range(len(columns))), notices)
+    if given := [name for name, value in file_options.items() if as_list(value)]:
+        raise InputError(f"{given[0]} is for reading a file, but the table is already in memory")
+    return _in_memory(table)
+
+
+def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Columns, list[str]]:
+    source = load(table, codes, **file_options)
+    return source.columns, source.notices

@@ -1,7 +1,8 @@
-"""From a file's columns of cells to a DataFrame."""
+"""From a file's columns of cells to its table."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,75 +10,114 @@ import pandas as pd
 
 from chordal._files.io import fault_at
 from chordal._support import brief, counted, option
-from chordal._tables.cells import MISSING_TEXTS, tidy
+from chordal._tables.cells import MISSING_TEXTS, is_gap_mark, tidy
 from chordal._tables.formats import strays
-from chordal._tables.formats.columns import (
-    Cells,
-    Texts,
-    typed,
-    whole_if_possible,
-    with_numbers_among,
-)
-from chordal._tables.formats.decimals import find_decimals
+from chordal._tables.formats.columns import Cells, Texts, typed, whole_if_possible
+from chordal._tables.formats.decimals import decimal_of, marks_of
 from chordal._tables.formats.layout import Layout
 from chordal._tables.formats.options import FileOptions
 from chordal._tables.limits import check_names, check_size
 from chordal._tables.numerals import unit_notice
+from chordal._tables.source import Source
 
 
-def empty_rows_notice(lines: list[int]) -> Iterator[str]:
-    if lines:
-        yield f"left out {counted(len(lines), 'empty row')}, at line {brief(lines)}"
+def empty_rows_notice(lines: list[int]) -> list[str]:
+    return [f"left out {counted(len(lines), 'empty row')}, at line {brief(lines)}"] if lines else []
 
 
-def _as_text(
-    name: Hashable, tidied: list[str], decimal: str | None, options: FileOptions, notices: list[str]
-) -> "pd.Series[Any]":
-    gaps = MISSING_TEXTS - options.not_missing
-    texts = [None if text in gaps else text for text in tidied]
-    if options.not_missing.intersection(tidied):
-        return pd.Series(pd.Categorical(texts))
-    if "NA" in tidied and all(re.fullmatch("[A-Z]{2}", text) for text in texts if text):
-        notices.append(
-            f"'NA' in {name!r} was read as missing; if it is a code like the others, pass "
-            f"{option('not_missing', ['NA'])}"
+class _Typing:
+    """Gives columns their types, and keeps what it assumed."""
+
+    def __init__(self, options: FileOptions) -> None:
+        self.options, self.notices = options, list[str]()
+        self.units: dict[Hashable, str] = {}
+        self.gap_marks: dict[Hashable, set[str]] = {}
+
+    def _marks_among(self, cells: list[Any]) -> set[str]:
+        marks = {cell for cell in cells if isinstance(cell, str) and is_gap_mark(cell)}
+        return marks - self.options.not_missing
+
+    def _of_workbook(self, name: Hashable, cells: Any) -> Any:
+        values = [tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+        marks = self._marks_among(values)
+        gaps = MISSING_TEXTS | marks
+        column = pd.Series([None if cell in gaps else cell for cell in values])
+        if marks and column.dtype.kind in "if":
+            self.gap_marks[name] = marks
+        elif column.dtype.kind not in "ifM":
+            gaps = MISSING_TEXTS - self.options.not_missing
+            column = pd.Series([None if cell in gaps else cell for cell in values])
+        return column.to_numpy()
+
+    def _as_text(self, name: Hashable, cells: Texts, tidied: list[str]) -> Any:
+        gaps = MISSING_TEXTS - self.options.not_missing
+        texts: list[Any] = [np.nan if text in gaps else text for text in tidied]
+        if self.options.not_missing.intersection(tidied):
+            return cells.spread(pd.Categorical(texts))
+        if "NA" in tidied and all(t in gaps or re.fullmatch("[A-Z]{2}", t) for t in tidied):
+            self.notices.append(
+                f"'NA' in {name!r} was read as missing; if it is a code like the others, pass "
+                f"{option('not_missing', ['NA'])}"
+            )
+        is_unchanged = tidied == cells.spellings and gaps.intersection(tidied) <= {""}
+        if is_unchanged and cells.parsed is not None and any(tidied):
+            return cells.parsed
+        return cells.spread(pd.Series(texts))
+
+    def values(self, name: Hashable, cells: Cells, decimal: str | None) -> Any:
+        """Without a decimal mark, text stays text."""
+        if not isinstance(cells, Texts):
+            return self._of_workbook(name, cells) if cells.dtype == object else cells
+        tidied = [tidy(text) for text in cells.spellings]
+        marks = self._marks_among(tidied)
+        gaps = MISSING_TEXTS | marks
+        texts = [None if text in gaps else text for text in tidied]
+        found = typed(texts, decimal, self.options.holds_codes(name)) if decimal else None
+        if found is None or (marks and not (any(texts) and found.values.dtype.kind in "if")):
+            return self._as_text(name, cells, tidied)
+        if marks:
+            self.gap_marks[name] = marks
+        if found.unit:
+            self.units[name] = found.unit
+            self.notices.append(unit_notice(name, found.unit))
+        return cells.spread(found.values)
+
+    def table(self, columns: dict[Hashable, Cells], sep: str | None) -> Source:
+        given = self.options.decimal
+        marks = {name: marks_of(cells) for name, cells in columns.items() if sep and not given}
+        shown = {own.only for own in marks.values() if own.only}
+        decimals = dict.fromkeys(columns, given) if given else {}
+        for name, own in marks.items():
+            # What is in doubt is for the model to settle, if there is one.
+            mark = (
+                own.only
+                if self.options.known
+                else decimal_of(name, own, shown, sep or "", self.notices)
+            )
+            if mark:
+                decimals[name] = mark
+        usual = "." if sep else None
+        values = {n: self.values(n, cells, decimals.get(n, usual)) for n, cells in columns.items()}
+        if self.gap_marks:
+            found = sorted(set().union(*self.gap_marks.values()))
+            self.notices.append(
+                f"{brief(found)} among the numbers of {brief(self.gap_marks)} was read as missing; "
+                f"{option('not_missing', found)} keeps it"
+            )
+        return Source(
+            {name: pd.Series(cells, copy=False) for name, cells in values.items()},
+            notices=self.notices,
+            decimal=given or (min(shown) if len(shown) == 1 else None),
+            units=self.units,
+            decimals=decimals,
         )
-    cells = with_numbers_among(texts) if decimal == "," else texts
-    return pd.Series([np.nan if cell is None else cell for cell in cells])
 
 
-def _values(
-    name: Hashable, cells: Cells, decimal: str | None, options: FileOptions, notices: list[str]
-) -> Any:
-    """Without a decimal mark, text stays text."""
-    if not isinstance(cells, Texts):
-        return cells
-    tidied = [tidy(text) for text in cells.spellings]
-    texts = [None if text in MISSING_TEXTS else text for text in tidied]
-    found = typed(texts, decimal, options.holds_codes(name)) if decimal else None
-    if found is None:
-        levels = _as_text(name, tidied, decimal, options, notices)
-        unchanged = cells.parsed is not None and levels.dtype == cells.parsed.dtype
-        unchanged = unchanged and levels.fillna("").tolist() == cells.spellings
-        return cells.parsed if unchanged else levels.array.take(cells.codes)
-    if found.unit:
-        notices.append(unit_notice(name, found.unit))
-    return getattr(found.values, "array", found.values).take(cells.codes)
-
-
-def _frame(
-    columns: dict[Hashable, Cells], sep: str | None, options: FileOptions, notices: list[str]
-) -> pd.DataFrame:
-    decimals: list[Any] = [options.decimal] * len(columns)
-    if sep and not options.decimal:
-        decimals = find_decimals(columns, sep, notices)
-    return pd.DataFrame(
-        {
-            name: _values(name, cells, decimal, options, notices)
-            for (name, cells), decimal in zip(columns.items(), decimals, strict=True)
-        },
-        copy=False,
-    )
+def _as_spelled(cells: Cells) -> "pd.Series[Any]":
+    if isinstance(cells, Texts):
+        texts: list[Any] = [text or np.nan for text in cells.spellings]
+        return pd.Series(cells.spread(pd.Series(texts, dtype=None if any(texts) else object)))
+    return pd.Series(cells, copy=False).infer_objects()
 
 
 def _is_unused(cells: Cells) -> bool:
@@ -100,7 +140,7 @@ def _without(cells: Cells, rows: list[int]) -> Cells:
     kept[rows] = False
     if isinstance(cells, Texts):
         return cells[kept]
-    return whole_if_possible(pd.Series(cells[kept]).infer_objects().to_numpy())
+    return whole_if_possible(cells[kept])
 
 
 def assemble(
@@ -110,7 +150,7 @@ def assemble(
     line_of: Callable[[int], int],
     options: FileOptions,
     notices: list[str],
-) -> pd.DataFrame:
+) -> Source:
     """`sep` is None for a workbook, whose cells have their types already."""
 
     def refuse(row: int, fault: str) -> None:
@@ -124,21 +164,24 @@ def assemble(
     if options.header is None and layout.has_header:
         for row in strays.repeated_headers(columns, layout.names):
             refuse(row, "repeats the header")
-    named, assumed = _named(columns, layout), list[str]()
-    frame = _frame(named, sep, options, assumed)
-    if rows := strays.summary_rows(frame):
+    named = _named(columns, layout)
+    table = _Typing(options).table(named, sep)
+    if rows := strays.summary_rows(values := list(table.columns.values())):
         lines = list(map(line_of, rows))
         what = f"line {lines[0]} is the sum of the other rows"
         what += f", and line {lines[-1]} their average" * (len(rows) > 1)
         if options.header is not None:
-            assumed.append(
+            notices.append(
                 f"{what}; if that is no data, pass {option('skip_lines', sorted(lines))}"
             )
         else:
-            assumed = [f"set aside: {what}; {option('header', layout.has_header)} keeps every row"]
+            notices.append(
+                f"set aside: {what}; {option('header', layout.has_header)} keeps every row"
+            )
             named = {name: _without(cells, rows) for name, cells in named.items()}
-            frame = _frame(named, sep, options, assumed)
-    elif options.header is None and strays.ends_in_a_summary(frame):
-        refuse(len(frame) - 1, "looks like a total or an average of those above it")
-    notices += assumed
-    return frame
+            table = _Typing(options).table(named, sep)
+    elif options.header is None and strays.ends_in_a_summary(values):
+        refuse(table.rows - 1, "looks like a total or an average of those above it")
+    if options.known:
+        table = Source({n: _as_spelled(cells) for n, cells in named.items()}, decimal=table.decimal)
+    return replace(table, has_names=layout.has_header, notices=notices + table.notices)

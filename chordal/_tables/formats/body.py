@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from chordal._files.io import blocks_of
-from chordal._tables.cells import MISSING_TEXTS
+from chordal._tables.cells import MISSING_TEXTS, folded
 from chordal._tables.formats.columns import Cells, Texts
 from chordal._tables.formats.layout import Layout, Record
 from chordal._tables.formats.options import FileOptions
@@ -31,21 +31,29 @@ class Plan:
     numerals: set[int]
     """Numbers whose spelling matters, which pandas must not convert."""
 
+    whole: set[int]
+    """Numbers that pandas may convert only if they are all written as whole ones."""
+
     @staticmethod
     def of(layout: Layout, sample: list[Record], options: FileOptions) -> "Plan":
         rows = [record.cells for record in sample if record.line > layout.lines_above]
         has_commas = any(_DECIMAL_COMMA.search(c) for cells in rows for c in cells if "," in c)
-        plan = Plan(set(), set())
+        plan, known = Plan(set(), set(), set()), options.known
         for at in range(len(layout.names)):
             seen = {cells[at].strip() for cells in rows if at < len(cells)} - MISSING_TEXTS
-            if not all(map(_PLAIN_NUMBER.fullmatch, seen)):
-                (plan.numerals if any(map(is_number, seen)) else plan.words).add(at)
+            name, pointed = layout.name_at(at), [cell for cell in seen if "." in cell]
+            if known and folded(name) not in known.numbers:
+                plan.numerals.add(at)
+            elif not all(map(_PLAIN_NUMBER.fullmatch, seen)):
+                (plan.numerals if known or any(map(is_number, seen)) else plan.words).add(at)
             elif (
                 (has_commas and all(map(_MAYBE_GROUPED.fullmatch, seen)))
                 or options.decimal == ","
-                or options.holds_codes(layout.name_at(at))
+                or options.holds_codes(name)
             ):
                 plan.numerals.add(at)
+            elif known and all(map(_MAYBE_GROUPED.fullmatch, pointed)):
+                (plan.numerals if pointed else plan.whole).add(at)
         return plan
 
 
@@ -57,15 +65,13 @@ class _Census(NamedTuple):
 class Body:
     """The rows of a table, in a stream from where it stands.
 
-    `shortcut` has arguments with which pandas reads the same rows faster, from the file itself.
+    `arguments` are for pandas. They may name the file itself, which it reads faster.
     """
 
-    def __init__(
-        self, stream: IO[bytes], sep: str, width: int, shortcut: dict[str, Any] | None = None
-    ) -> None:
+    def __init__(self, stream: IO[bytes], sep: str, width: int, **arguments: Any) -> None:
         self.stream, self.start, self.sep, self.width = stream, stream.tell(), sep, width
-        self._by_path = shortcut is not None
-        self._source = shortcut or {"filepath_or_buffer": stream, "skipinitialspace": True}
+        self._by_path = "filepath_or_buffer" in arguments
+        self._source = {"filepath_or_buffer": stream} | arguments
 
     def _take_census(self) -> _Census:
         self.stream.seek(self.start)
@@ -127,8 +133,10 @@ class Body:
             self._census = census.result() if census else self._take_census()
             columns = [column for _, column in frame.items()]
             found = list(threads.map(self._as_cells, columns, map(texts.__contains__, frame)))
+        for at in plan.whole:
+            found[at] = found[at] if frame[at].dtype.kind in "iu" else None
         if again := [at for at, cells in enumerate(found) if cells is None]:
-            frame = self._parse(Plan(set(), set(again)), again)
+            frame = self._parse(Plan(set(), set(again), set()), again)
         return [Texts.of(frame[at]) if cells is None else cells for at, cells in enumerate(found)]
 
     def is_regular(self, columns: list[Cells]) -> bool:

@@ -2,14 +2,14 @@
 
 import itertools
 import re
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, tidy
+from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, is_gap_mark, tidy
 from chordal._tables.numerals import as_amount, commonest_unit, is_in_unit
 
 _TRUTHS = {
@@ -17,7 +17,15 @@ _TRUTHS = {
 }
 _LEADING_ZERO = re.compile(r"0[0-9]+")
 _BRACKETED = re.compile(r"\([0-9]+\)")  # a whole column of these is of codes, and not of debts
-_SAMPLED = 2000
+# Up to the 17 digits of a double. Programs sign an exponent, and "12E3" is more often a code.
+_EXACT_NUMBER = re.compile(
+    r"-?(?:0|[1-9]\d*|inf|(?=[0.]*(?:\.?\d){1,17}(?:[eE]|$))(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]\d+)?)",
+    re.ASCII,
+)
+
+
+def may_be_gap(text: str) -> bool:
+    return text in MISSING_TEXTS or is_gap_mark(text)
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,10 @@ class Texts:
         used, codes = np.unique(self.codes[kept], return_inverse=True)
         return Texts(codes, [self.spellings[code] for code in used])
 
+    def spread(self, values: Any) -> Any:
+        """From a value for each spelling to one for each row."""
+        return getattr(values, "array", values).take(self.codes)
+
     def are(self, text: str) -> NDArray[np.bool_]:
         found = np.array([tidy(s) == text for s in self.spellings], bool)
         return found.take(self.codes)
@@ -59,35 +71,6 @@ class Texts:
 
 Cells = Texts | NDArray[Any]
 """An array is of plain numbers."""
-
-
-@dataclass
-class Marks:
-    """What a column shows of its decimal mark."""
-
-    certain: set[str] = field(default_factory=set)
-    doubtful: str = ""
-    """A cell such as "1,234" that reads both ways."""
-
-    @staticmethod
-    def of(cells: Cells) -> "Marks":
-        marks = Marks()
-        if not isinstance(cells, Texts):
-            return marks
-        sample = [
-            text for text in map(tidy, cells.spellings[:_SAMPLED]) if text not in MISSING_TEXTS
-        ]
-        readings = [(text, as_amount(text, "."), as_amount(text, ",")) for text in sample]
-        if sum(bool(point or comma) for _, point, comma in readings) <= 0.7 * len(sample):
-            return marks
-        for text, point, comma in readings:
-            if bool(point) != bool(comma) or (
-                point and point != comma and point.unit in set("$£¥")
-            ):
-                marks.certain.add("." if point else ",")
-            elif point != comma:
-                marks.doubtful = text
-        return marks
 
 
 def _as_numbers(numbers: list[int | float | None]) -> NDArray[Any]:
@@ -125,8 +108,7 @@ def _as_dates(texts: list[str | None]) -> Any:
         return None
 
 
-@dataclass(frozen=True)
-class Typed:
+class Typed(NamedTuple):
     values: Any
     """One for each spelling."""
     unit: str = ""
@@ -152,10 +134,18 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
     return Typed(values, unit)
 
 
-def with_numbers_among(texts: list[str | None]) -> list[Any]:
-    """Whoever reads the odd words among decimal commas should find the rest as numbers."""
-    found = [as_amount(text, ",") if text else None for text in texts]
-    quantities = [quantity for quantity in found if quantity]
-    if not len(texts) / 2 < len(quantities) < len(texts) - texts.count(None):
-        return list(texts)
-    return [q.number if q else text for q, text in zip(found, texts, strict=True)]
+def typed_if_exact(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Text as numbers, truths or dates, if that loses nothing but padding; otherwise as it is."""
+    if pd.api.types.infer_dtype(column) != "string":
+        return column
+    cells = Texts.of(column)
+    texts = [None if may_be_gap(text) else text for text in map(tidy, cells.spellings)]
+    present = [text for text in texts if text]
+    if not all(map(_EXACT_NUMBER.fullmatch, present)):
+        texts = [None if text in MISSING_TEXTS else text for text in map(tidy, cells.spellings)]
+        zones = {(date := ISO_DATE.fullmatch(text)) and (date[1] or "") for text in present}
+        if len(zones) > 1 or (zones == {None} and not _TRUTHS.keys() >= set(present)):
+            return column
+    if not present or (found := typed(texts, ".", holds_codes=True)) is None:
+        return column
+    return pd.Series(cells.spread(found.values), column.index, name=column.name)

@@ -1,40 +1,60 @@
-"""Settling the decimal mark of a column whose own numbers read both ways."""
+"""Settling the decimal mark of each column, also where its own numbers read both ways."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from chordal._errors import InputError
 from chordal._support import option
-from chordal._tables.formats.columns import Cells, Marks, Texts
+from chordal._tables.cells import tidy
+from chordal._tables.formats.columns import Cells, Texts, may_be_gap
+from chordal._tables.numerals import as_amount
 
 _EITHER = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
+_SAMPLED = 2000
 
 
-def _marks_of(cells: Cells) -> Marks:
-    if isinstance(cells, Texts) or cells.dtype.kind != "f":
-        return Marks.of(cells)
-    fractions = cells[:2000][np.isfinite(cells[:2000]) & (cells[:2000] != np.floor(cells[:2000]))]
-    return Marks({"."} if len(fractions) else set())
+class Marks(NamedTuple):
+    """What a column shows of its decimal mark."""
+
+    certain: set[str]
+    doubtful: str = ""
+    """A cell such as "1,234" that reads both ways."""
+
+    @property
+    def only(self) -> str | None:
+        return min(self.certain) if len(self.certain) == 1 else None
 
 
-def find_decimals(columns: dict[Hashable, Cells], sep: str, notices: list[str]) -> list[str]:
-    """One for each column."""
-    marks = {name: _marks_of(cells) for name, cells in columns.items()}
-    shown = {mark for own in marks.values() if len(own.certain) == 1 for mark in own.certain}
-    return [_decimal(name, own, shown, sep, notices) for name, own in marks.items()]
+def marks_of(cells: Cells) -> Marks:
+    if not isinstance(cells, Texts):
+        has_fractions = cells.dtype.kind == "f" and (abs(np.modf(cells[:_SAMPLED])[0]) > 0).any()
+        return Marks({"."} if has_fractions else set())
+    sample = [text for text in map(tidy, cells.spellings[:_SAMPLED]) if not may_be_gap(text)]
+    readings = [(text, as_amount(text, "."), as_amount(text, ",")) for text in sample]
+    certain, doubtful = set(), ""
+    if sum(bool(point or comma) for _, point, comma in readings) > 0.7 * len(sample):
+        for text, point, comma in readings:
+            if point != comma and (not point or not comma or point.unit in set("$£¥")):
+                certain.add("." if point else ",")
+            elif point != comma:
+                doubtful = text
+    return Marks(certain, doubtful)
 
 
-def _decimal(name: Hashable, own: Marks, shown: set[str], sep: str, notices: list[str]) -> str:
-    """`shown` has the marks that any column is sure of."""
-    if own.certain == {","} and sep == "," and "." in shown:
+def decimal_of(
+    name: Hashable, own: Marks, shown: set[str], sep: str, notices: list[str]
+) -> str | None:
+    """`shown` has the marks that any column is sure of. None if the column needs no mark."""
+    if own.only == "," and sep == "," and "." in shown:
         notices.append(
             f"{name!r} was kept as text, since other columns have decimal points; its commas are "
             f"decimal marks under {option('decimal', ',')}"
         )
         return "."
     if own.certain or not own.doubtful:
-        return "," if own.certain == {","} else "."
+        return own.only
     has_comma = "," in own.doubtful
     if not has_comma and "," not in shown:
         return "."

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from chordal._errors import InputError
 from chordal._files.io import fault_at
 from chordal._support import option
-from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, tidy
+from chordal._tables.cells import ISO_DATE, folded, tidy
+from chordal._tables.formats.columns import may_be_gap
+from chordal._tables.formats.options import FileOptions
 from chordal._tables.limits import check_size
 from chordal._tables.numerals import is_number
+from chordal._tables.source import Known
 
 MOST_PREAMBLE = 20
 RECORDS_SAMPLED = 300
@@ -40,7 +43,7 @@ class _Profile:
     """What one column's cells are like, to judge whether a cell above them is one of them."""
 
     def __init__(self, cells: list[str]) -> None:
-        self.seen = Counter(cell for cell in map(tidy, cells) if cell not in MISSING_TEXTS)
+        self.seen = Counter(cell for cell in map(tidy, cells) if not may_be_gap(cell))
         total = sum(self.seen.values())
         numbers = sum(count for cell, count in self.seen.items() if _is_value(cell))
         self.numeric = numbers > 0.7 * total
@@ -52,7 +55,7 @@ class _Profile:
     def strangeness(self, cell: str) -> float:
         """Positive if the cell seems a name, negative if it seems data, 0 if there is no saying."""
         cell = tidy(cell)
-        if cell in MISSING_TEXTS:
+        if may_be_gap(cell):
             return 0
         if self.numeric and not _is_value(cell):
             return 0 if self.seen[cell] > self.rare else _COLUMNS_SAMPLED
@@ -61,11 +64,9 @@ class _Profile:
         return 1 if self.closed else -1 if self.numeric else 0
 
 
-def _is_numbering(cells: list[str]) -> bool:
-    """The header that pandas writes for columns without names."""
-    return len(cells) > 2 and list(map(tidy, cells)) == [
-        str(number) for number in range(len(cells))
-    ]
+def _counts_up(record: Record) -> bool:
+    """As the header does that pandas writes for columns without names."""
+    return all(tidy(cell) == str(at) for at, cell in enumerate(record.cells))
 
 
 def _filled(record: Record) -> int:
@@ -106,7 +107,7 @@ def _find_header(records: list[Record]) -> tuple[int, bool]:
     ]
     top = _title_length(records, width, wholly_strange)
     first = records[top]
-    if len(first.cells) != width or _is_numbering(first.cells):
+    if len(first.cells) != width or (width > 2 and _counts_up(first)):
         return top, True
     if scores[top] < 0:
         return top, False
@@ -121,6 +122,22 @@ def _find_header(records: list[Record]) -> tuple[int, bool]:
                 f"this one is data, pass {option('header', True)}",
             )
     return top, True
+
+
+def _known_header(records: list[Record], known: Known) -> tuple[int, bool] | None:
+    """As `_find_header`, if the model's names or levels show it."""
+    rows = [set(map(folded, record.cells)) - {""} for record in records[: MOST_PREAMBLE + 1]]
+    names = [len(row.intersection(known.names)) for row in rows]
+    levels = [len(row.intersection(known.levels)) for row in rows]
+    if all(str(at) in known.names for at in range(len(known.names))):
+        # Such names are common as data, and 0,1 is a likely row of codes.
+        if _counts_up(records[0]) and (len(rows[0]) > 2 or known.numbers):
+            return 0, True
+    else:
+        top = max(range(len(rows)), key=lambda at: (names[at], len(rows[at]) > 1))
+        if names[top] >= max(1, levels[top], min(len(rows[top]), len(known.names)) / 2):
+            return top, True
+    return (0, False) if 2 * levels[0] >= len(rows[0]) else None
 
 
 def _names(sample: list[Record]) -> list[str]:
@@ -148,12 +165,16 @@ class Layout:
         return (self.names[at] or f"column {at + 1}") if self.has_header else at
 
 
-def find_layout(sample: list[Record], header: bool | None, notices: list[str]) -> Layout:
+def find_layout(sample: list[Record], options: FileOptions, notices: list[str]) -> Layout:
     """`sample` has the first records that are not blank."""
     if not sample:
         raise InputError("the file is empty")
     check_size(1, usual_length([record.cells for record in sample]) - 1)
-    top, has_header = _find_header(sample) if header is None else (0, header)
+    if options.header is None:
+        recognised = options.known and _known_header(sample, options.known)
+        top, has_header = recognised or _find_header(sample)
+    else:
+        top, has_header = 0, options.header
     first, remedy = sample[top], option("header", True)
     if top:
         notices.append(
@@ -161,7 +182,7 @@ def find_layout(sample: list[Record], header: bool | None, notices: list[str]) -
         )
     if has_header:
         return Layout(_names(sample[top:]), True, first.last_line)
-    if header is None:
+    if options.header is None:
         notices.append(
             "the first row looks like data, so the columns are numbered from 0; if it is a "
             f"header, pass {remedy}"

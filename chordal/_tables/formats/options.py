@@ -1,11 +1,13 @@
 """How to read a table file."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from chordal._checks import as_list, one_of, whole_number
 from chordal._errors import InputError
+from chordal._tables.cells import folded
+from chordal._tables.source import Known
 
 FILE_OPTIONS = ("sep", "decimal", "encoding", "header", "skip_lines", "sheet", "not_missing")
 
@@ -23,9 +25,11 @@ class FileOptions:
     sheet: str | int | None
     not_missing: frozenset[str]
     codes: Codes
+    known: Known | None
+    """With its names and levels folded."""
 
     @staticmethod
-    def checked(codes: Codes, given: dict[str, Any]) -> "FileOptions":
+    def checked(codes: Codes, known: Known | None, given: dict[str, Any]) -> "FileOptions":
         sep, decimal, encoding, header, lines, sheet, literal = map(given.get, FILE_OPTIONS)
         sep = "\t" if sep in ("\\t", "tab") else sep
         if not (sep is None or (isinstance(sep, str) and len(sep) == 1)):
@@ -37,6 +41,12 @@ class FileOptions:
         if isinstance(lines, int) and lines:
             raise InputError(f"skip_lines must be a collection of line numbers, not {lines!r}")
         listed = [] if isinstance(lines, int) else as_list(lines)
+        if known:
+            names, levels, numbers = (
+                frozenset(map(folded, words)) - {""}
+                for words in (known.names, known.levels, known.numbers)
+            )
+            known = Known(names, levels, known.encoding, numbers)
         return FileOptions(
             sep,
             None if decimal is None else one_of("decimal", decimal, [".", ","]),
@@ -46,7 +56,15 @@ class FileOptions:
             sheet,
             frozenset(map(str, as_list(literal))),
             codes if codes is True else frozenset(map(str, codes)),
+            known,
         )
 
     def holds_codes(self, name: Hashable) -> bool:
         return self.codes is True or str(name) in self.codes
+
+    def familiar(self, cells: Iterable[object]) -> int:
+        """How many of the model's names and levels are among these cells."""
+        if not self.known:
+            return 0
+        words = set(map(folded, set(cells)))
+        return sum(word in self.known.names or word in self.known.levels for word in words)

@@ -1,14 +1,18 @@
 """Table files, by what they hold."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
 from chordal._errors import InputError, warn
 from chordal._files.io import FilePath, extension, open_bytes, reading, start_of
 from chordal._files.signatures import kind_of
-from chordal._files.text import as_utf8
+from chordal._files.text import as_utf8, code_page
+from chordal._tables.cells import MISSING_TEXTS
 from chordal._tables.formats.options import Codes, FileOptions
 from chordal._tables.limits import check_names
+from chordal._tables.source import Known, Source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,28 +86,42 @@ def read_table(
     return frame
 
 
-def _read(
-    stream: IO[bytes], kind: str | None, options: FileOptions, notices: list[str]
-) -> "pd.DataFrame":
+def _read(stream: IO[bytes], kind: str | None, options: FileOptions) -> Source:
     from chordal._tables.formats import binary, delimited, workbook
 
+    notices: list[str] = []
     if kind and kind in workbook.ENGINES:
         return workbook.read_workbook(stream, kind, options, notices)
     if kind in binary.READERS:
         with binary.parsing(kind):
-            return binary.READERS[kind](stream)
+            frame = binary.READERS[kind](stream)
+        check_names(list(frame.columns))
+        return Source(dict(frame.items()), frame.index, literal=MISSING_TEXTS - {""})
     # Brackets may open a cell, and whoever names a separator knows that it is text.
     if kind and not options.sep:
         raise InputError(f"this is a {kind} file, which is not read as a table: save it as CSV")
-    return delimited.read_delimited(as_utf8(stream, options.encoding, notices), options, notices)
+    expected = options.known.encoding if options.known else None
+    guess = partial(code_page, notices=notices, expected=expected, familiar=options.familiar)
+    stream, encoding = as_utf8(stream, options.encoding, guess)
+    table = delimited.read_delimited(stream, options, notices)
+    return replace(table, is_text=True, encoding=encoding)
+
+
+def read_source(
+    path: FilePath, codes: Codes = (), known: Known | None = None, **given: Any
+) -> Source:
+    options = FileOptions.checked(codes, known, given)
+    with reading(path), open_bytes(path) as stream:
+        kind = "Parquet" if extension(path) == "parquet" else kind_of(start_of(stream, 4096))
+        table = _read(stream, kind, options)
+    literal = table.literal | options.not_missing
+    return replace(table, literal=literal, is_decimal_given=bool(options.decimal))
 
 
 def read_with_notices(
     path: FilePath, codes: Codes = (), **given: Any
 ) -> "tuple[pd.DataFrame, list[str]]":
-    options, notices = FileOptions.checked(codes, given), list[str]()
-    with reading(path), open_bytes(path) as stream:
-        kind = "Parquet" if extension(path) == "parquet" else kind_of(start_of(stream, 4096))
-        frame = _read(stream, kind, options, notices)
-        check_names(list(frame.columns))
-    return frame, notices
+    import pandas as pd
+
+    table = read_source(path, codes, **given)
+    return pd.DataFrame(table.columns, copy=False), table.notices

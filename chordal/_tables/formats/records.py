@@ -10,7 +10,10 @@ from typing import IO
 
 from chordal._errors import InputError
 from chordal._files.io import fault_at
+from chordal._tables.formats.columns import may_be_gap
 from chordal._tables.formats.layout import RECORDS_SAMPLED, Record, usual_length
+from chordal._tables.formats.options import FileOptions
+from chordal._tables.numerals import is_number
 
 # In order of preference, since a comma may be a decimal mark and a space part of a name.
 _SEPARATORS = "\t;|, "
@@ -91,17 +94,30 @@ def sample_of(lines: Lines, sep: str) -> list[Record]:
         return list(itertools.islice((r for r in records if not r.is_blank), RECORDS_SAMPLED))
 
 
-def find_separator(lines: Lines) -> str:
-    def agreement(sep: str) -> float:
-        try:
-            records = [record.cells for record in sample_of(lines, sep) if not is_fence(record)]
-        except (csv.Error, InputError):
-            return 0
-        width = usual_length(records) if records else 0
-        share = sum(len(cells) == width for cells in records) / len(records) if width > 1 else 0
-        # One column of phrases must not pass for several.
-        return share if sep != " " else 0.5 * (share == 1)
+def _agreement(rows: list[list[str]], sep: str) -> float:
+    """The share of the rows that have the usual number of fields, if that is more than one."""
+    if not rows or (width := usual_length(rows)) == 1:
+        return 0
+    if len(rows[0]) == 1 and all(is_number(t) or may_be_gap(t) for t in map(sep.join, rows[1:])):
+        return 0  # one column with decimal commas
+    if sep != " ":
+        return sum(len(cells) == width for cells in rows) / len(rows)
+    # One column of phrases must not pass for several. R writes no heading for its row names.
+    are_distinct = len({cells[0] for cells in rows}) == len(rows)
+    has_row_names = 1 < len(rows[0]) == width - 1 and are_distinct and any(map(is_number, rows[-1]))
+    return 0.5 if all(len(cells) == width for cells in rows[has_row_names:]) else 0
 
-    shares = {sep: agreement(sep) for sep in _SEPARATORS}
-    best = max(shares, key=lambda sep: shares[sep])
-    return best if shares[best] else ","
+
+def find_separator(lines: Lines, options: FileOptions) -> str:
+    def merit(sep: str) -> tuple[int, float, bool]:
+        try:
+            rows = [record.cells for record in sample_of(lines, sep) if not is_fence(record)]
+        except (csv.Error, InputError):
+            return 0, 0, sep == ","
+        agreement = _agreement(rows, sep)
+        # A table of one column gets a comma, unless its numbers have them.
+        splits_numbers = any(len(row) > 1 and is_number(sep.join(row)) for row in rows)
+        is_default = sep == "," and not agreement and not splits_numbers
+        return options.familiar(itertools.chain(*rows)), agreement, is_default
+
+    return max(_SEPARATORS, key=merit)

@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._tables.formats.columns import Cells, Texts
@@ -33,18 +32,14 @@ def repeated_headers(columns: list[Cells], names: list[str]) -> list[int]:
     return np.flatnonzero(same).tolist()
 
 
-def _is_labelled(frame: pd.DataFrame, row: int) -> bool:
-    """By a first cell such as "Total" that no other row has."""
-    cell = frame.iloc[row, 0]
-    return (
-        isinstance(cell, str)
-        and bool(_LABEL.fullmatch(cell))
-        and (frame.iloc[:, 0] == cell).sum() == 1
-    )
+def _is_labelled(first: Any, row: int) -> bool:
+    """By a cell such as "Total" in the first column that no other row has."""
+    cell = first.iloc[row]
+    return isinstance(cell, str) and bool(_LABEL.fullmatch(cell)) and (first == cell).sum() == 1
 
 
-def ends_in_a_summary(frame: pd.DataFrame) -> bool:
-    return len(frame) > 2 and frame.shape[1] > 1 and _is_labelled(frame, len(frame) - 1)
+def ends_in_a_summary(table: list[Any]) -> bool:
+    return len(table) > 1 and len(table[0]) > 2 and _is_labelled(table[0], -1)
 
 
 def _evidence(column: Floats, whole: float, total: int, others: list[int]) -> float:
@@ -87,21 +82,21 @@ def _candidates(column: Floats) -> list[int]:
     return list(map(int, rows[nearest[:_MOST_CANDIDATES]]))
 
 
-def summary_rows(frame: pd.DataFrame) -> list[int]:
+def summary_rows(table: list[Any]) -> list[int]:
     """A row that is the sum of the others, and then any average beside it."""
-    numeric = [c.to_numpy() for _, c in frame.items() if c.dtype.kind in "iuf"][:_MOST_COLUMNS]
+    numeric = [c.to_numpy() for c in table if c.dtype.kind in "iuf"][:_MOST_COLUMNS]
     with np.errstate(all="ignore"):
         # Such a row shows in most columns, so a few from all over the table will do to find it.
         probes = numeric[:: 1 + len(numeric) // _PROBES]
         totals = sorted({row for column in probes for row in _candidates(column)})
         pairs = [(column, _sum_of(column)) for column in (numeric if totals else [])]
         for total in totals:
-            beside = [row for row in (total + 1, total - 1) if 0 <= row < len(frame)]
+            beside = [row for row in (total + 1, total - 1) if 0 <= row < len(table[0])]
             for others in [], *([row] for row in beside):
                 found = [_evidence(*pair, total, others) for pair in pairs]
                 agreeing = [column for column, e in zip(numeric, found, strict=True) if e > 0]
                 if (
-                    sum(found) + _is_labelled(frame, total) >= _ENOUGH_EVIDENCE
+                    sum(found) + _is_labelled(table[0], total) >= _ENOUGH_EVIDENCE
                     and 2 * len(agreeing) >= np.count_nonzero(found)
                     and all(_is_average(agreeing, total, row) for row in others)
                 ):

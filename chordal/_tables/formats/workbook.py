@@ -9,17 +9,19 @@ import pandas as pd
 from chordal._checks import optional_module
 from chordal._errors import InputError
 from chordal._support import brief
-from chordal._tables.cells import MISSING_TEXTS, tidy
+from chordal._tables.cells import tidy
 from chordal._tables.formats.assembly import assemble, empty_rows_notice
 from chordal._tables.formats.binary import parsing
 from chordal._tables.formats.columns import Cells, Texts
 from chordal._tables.formats.layout import RECORDS_SAMPLED, Record, find_layout
 from chordal._tables.formats.options import FileOptions
+from chordal._tables.source import Source
 
 ENGINES: dict[Any, Any] = {"zip": "openpyxl", "xls": "xlrd"}
 
 
-def _rows(stream: IO[bytes], kind: str, sheet: str | int | None, notices: list[str]) -> Any:
+def _rows(stream: IO[bytes], kind: str, options: FileOptions, notices: list[str]) -> Any:
+    sheet = options.sheet
     optional_module(ENGINES[kind], "reading Excel")
     with parsing("Excel"):
         if kind == "zip" and "[Content_Types].xml" not in zipfile.ZipFile(stream).namelist():
@@ -32,7 +34,13 @@ def _rows(stream: IO[bytes], kind: str, sheet: str | int | None, notices: list[s
                 name: pd.read_excel(book, name, header=None, dtype=object, keep_default_na=False)
                 for name in (names if sheet is None else [sheet])
             }
-    name, cells = max(sheets.items(), key=lambda item: item[1].size)
+    name, cells = max(
+        sheets.items(),
+        key=lambda item: (
+            options.familiar(item[1][:RECORDS_SAMPLED].to_numpy().ravel()),
+            item[1].size,
+        ),
+    )
     if sheet is None and len(names) > 1:
         notices.append(
             f"of the sheets {brief(names)}, the largest, {name!r}, was read; sheet (--sheet) picks "
@@ -44,21 +52,17 @@ def _rows(stream: IO[bytes], kind: str, sheet: str | int | None, notices: list[s
 def _column(cells: Any) -> Cells:
     if all(isinstance(cell, str) for cell in cells):
         return Texts.of(pd.Series(cells, dtype=object))
-    tidied = (tidy(cell) if isinstance(cell, str) else cell for cell in cells)
-    values = [None if cell in MISSING_TEXTS else cell for cell in tidied]
-    return pd.Series(values).to_numpy()
+    return np.where(cells == "", None, cells)
 
 
-def read_workbook(
-    stream: IO[bytes], kind: str, options: FileOptions, notices: list[str]
-) -> pd.DataFrame:
-    rows = _rows(stream, kind, options.sheet, notices)
+def read_workbook(stream: IO[bytes], kind: str, options: FileOptions, notices: list[str]) -> Source:
+    rows = _rows(stream, kind, options, notices)
     lines = [line for line in range(1, len(rows) + 1) if line not in options.skip_lines]
     filled = [line for line in lines if any(tidy(str(cell)) for cell in rows[line - 1])]
     sample = [
         Record(line, list(map(str, rows[line - 1])), line) for line in filled[:RECORDS_SAMPLED]
     ]
-    layout = find_layout(sample, options.header, notices)
+    layout = find_layout(sample, options, notices)
     body = [line for line in filled if line > layout.lines_above]
     empty = set(lines).difference(filled)
     notices.extend(empty_rows_notice(sorted(n for n in empty if body and body[0] < n < body[-1])))
