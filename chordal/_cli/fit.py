@@ -61,6 +61,7 @@ def run(given: argparse.Namespace) -> int:
             **tables.search_options(given, source.columns),
         )
     except InputError as error:
+        warn(source.notices)  # which may show the cause
         raise InputError(f"{name_of(given.file)}: {error}") from None
     fields = {"method": f"{model.family_} model", **output.graph_fields(model.graph_)}
     for name in "family", "criterion", "smoothing", "log_likelihood", "n_parameters", "aic", "bic":

@@ -178,6 +178,7 @@ def run(given: argparse.Namespace) -> int:
         }
         table = prepared(source, FAMILIES, **_column_options(given, source.columns), **screening)
     except InputError as error:
+        warn(source.notices)  # which may show the cause
         raise InputError(f"{name_of(given.file)}: {error}") from None
     model_table = _model_table(given, source, table.notices)
     search = {"criterion": given.criterion, "alpha": given.alpha, "exact": given.exact}

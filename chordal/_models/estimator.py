@@ -66,7 +66,7 @@ def as_polars(frame: Any) -> Any:
 
 
 class _Requests(dict[str, Any]):
-    """What each method asks to have routed to it as `sample_weight`, in a form that `clone` copies."""
+    """What each method asks for as `sample_weight`, in a form that `clone` copies."""
 
     def __sklearn_clone__(self) -> "_Requests":
         return _Requests(self)

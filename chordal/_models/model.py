@@ -27,7 +27,6 @@ from chordal._models.parameters import Model
 from chordal._models.querying import Answer, Case
 from chordal._models.scales import Floats
 from chordal._support import brief, public
-from chordal._tables.cells import folded
 from chordal._tables.table import weighted_sum
 
 if TYPE_CHECKING:
@@ -539,14 +538,16 @@ class DecomposableModel(Estimator):
 
     def _target(self, X: Any, target: Any, candidates: list[Hashable]) -> int:
         """Its position among the nodes."""
+        from chordal._tables.later import by_name
+
         if target is None:
             given = getattr(X, "columns", X if isinstance(X, Mapping) else candidates)
-            present = {folded(label) for label in given if label not in self.columns_}
-            absent = [name for name in candidates if name not in given]
-            target = ([n for n in absent if folded(n) not in present] or candidates)[-1]
-        elif isinstance(target, Hashable) and target in self.columns_:
-            if not (column := self.columns_[target]).is_node:
-                raise InputError(f"{target!r} is no node of the model: it is {column}")
+            labels = [label for label in given if isinstance(label, Hashable)]
+            present = by_name(dict.fromkeys(labels), self.columns_)
+            target = ([name for name in candidates if name not in present] or candidates)[-1]
+        column = self.columns_.get(target) if isinstance(target, Hashable) else None
+        if column and not column.is_node:
+            raise InputError(f"{target!r} is no node of the model: it is {column}")
         return self._model.structure.position(target)
 
     def predict(self, X: Any, target: Hashable | None = None) -> "pd.Series[Any]":
@@ -685,15 +686,13 @@ class DecomposableModel(Estimator):
 
         table, filled = self._impute(X)
         filled = predicting.in_training_order(self._model, table, filled)
-        if (wanted := self._wanted_output()) == "default":
-            return (
-                filled
-                if table.source.has_names or table.source.is_text
-                else filled.to_numpy(copy=True)
-            )
-        if len(filled.columns) == self.n_features_in_:
+        wanted, source = self._wanted_output(), table.source
+        if wanted == "default" and not (source.has_names or source.is_text):
+            return filled.to_numpy(copy=True)
+        is_renamed = wanted != "default" or list(filled) != list(self.columns_)
+        if is_renamed and filled.shape[1] == self.n_features_in_:
             filled = filled.set_axis(self.get_feature_names_out(), axis=1)
-        return filled if wanted == "pandas" else as_polars(filled)
+        return as_polars(filled) if wanted == "polars" else filled
 
     def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
         """Fit to a table, and fill its own gaps in.

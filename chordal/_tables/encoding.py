@@ -25,7 +25,7 @@ _VALUES_FOR_A_GRID = 12
 
 
 def _grid(distinct: Floats, precision: float) -> tuple[float, float]:
-    """The largest decimal step that all the numbers keep to, and their offset from its multiples."""
+    """The largest decimal step that the numbers keep to, and their offset from its multiples."""
     for places in range(MOST_PLACES + 1 if len(distinct) >= _VALUES_FOR_A_GRID else 0):
         if abs(distinct[[0, -1]]).max() * precision > 0.25 / 10**places:
             break

@@ -26,7 +26,9 @@ def _numbers_for(table: LaterTable, field: Field, column: Series, numbers: NDArr
     if table.source.is_text:
         notation = replace(notation, decimal=notation.decimal or table.source.decimal)
         has_days = field.grid[0] and not field.grid[0] % DAY and notation.unit == DATE
-        example = example or (field.example if field.is_text else "2024-01-31" if has_days else "")
+        example = example or (
+            field.example if field.is_text else writer.ISO_DAY if has_days else ""
+        )
     elif column.isna().all() and (field.example is not None or notation.unit == DATE):
         example, dtype = field.example, dtypes.restore(field.dtype)
     if (converted := convert(numbers, unit, notation.unit)) is not None:

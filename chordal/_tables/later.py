@@ -64,11 +64,7 @@ def _find_columns(source: Source, schema: Schema, targets: Collection[Hashable] 
     if not is_found and either_is_numbered:
         if placed := _by_position(source, schema, targets or ()):
             if not _is_numbered(source.columns):
-                warn(
-                    [
-                        f"the model's columns have no names, so {brief(source.columns)} go by position"
-                    ]
-                )
+                warn([f"the model has no names, so {brief(source.columns)} go by position"])
             return placed
         if not source.has_names:
             raise InputError(
@@ -85,11 +81,8 @@ def _find_columns(source: Source, schema: Schema, targets: Collection[Hashable] 
     ]:
         warn([f"columns were taken for the model's by their names: {', '.join(twins)}"])
     if lacking:
-        warn(
-            [
-                f"the table lacks {counted(len(lacking), 'column')}, taken as missing: {brief(lacking)}"
-            ]
-        )
+        columns = counted(len(lacking), "column")
+        warn([f"the table lacks {columns}, taken as missing: {brief(lacking)}"])
     return labels
 
 

@@ -20,6 +20,7 @@ from chordal._tables.units import DATE
 
 MOST_PLACES = 6
 """After the decimal mark, in the step of a column."""
+ISO_DAY = "2024-01-31"
 _FIRST_SECOND, _LAST_SECOND = -62e9, 253e9
 """Within the years 1 to 9999."""
 
@@ -81,41 +82,39 @@ def within(dtype: Any, numbers: Floats) -> Floats:
     return np.round(numbers).clip(limits.min, np.floor(np.nextafter(limits.max + 1.0, 0)))
 
 
+def _can_hold(dtype: Any, cells: Series) -> bool:
+    """pandas would cast much that it should not, such as text or dates to numbers."""
+    if isinstance(dtype, pd.CategoricalDtype):
+        return bool((cells.isin(dtype.categories) | cells.isna()).all())
+    if dtype.kind not in "iufbmM":
+        return True
+    held = pd.api.types.infer_dtype(cells)
+    is_time = held.startswith(("date", "timedelta"))
+    return held not in ("string", "mixed", "mixed-integer") and is_time == (dtype.kind in "mM")
+
+
 def held_in(dtype: Any, cells: Series) -> Series:
     """With that dtype, if it can hold them."""
-    if dtype is None or cells.dtype == dtype == object:
-        return cells
-    if isinstance(dtype, pd.CategoricalDtype):
-        is_possible = bool((cells.isin(dtype.categories) | cells.isna()).all())
-    else:
-        has_text = pd.api.types.infer_dtype(cells) in ("string", "mixed", "mixed-integer")
-        is_possible = dtype.kind not in "iufbmM" or not (
-            has_text or (cells.dtype.kind in "mM") > (dtype.kind in "mM")
-        )
-    with contextlib.suppress(TypeError, ValueError, OverflowError, NotImplementedError):
-        cast = cells.astype(dtype) if is_possible else cells
-        if dtype.kind not in "iub" or (cast.astype(object) == cells.astype(object)).all():
-            return cast
+    if dtype is not None and _can_hold(dtype, cells):
+        with contextlib.suppress(TypeError, ValueError, OverflowError, NotImplementedError):
+            cast = cells.astype(dtype)
+            if dtype.kind not in "iub" or (cast.astype(object) == cells.astype(object)).all():
+                return cast
     return cells
 
 
-def _date_cells(seconds: Floats, notation: Notation, example: Any, dtype: Any) -> Series:
-    zone = (
-        getattr(dtype, "tz", None)
-        if hasattr(dtype, "tz") or (isinstance(dtype, np.dtype) and dtype.kind == "M")
-        else notation.zone
-    )
-    moments = _moments(seconds, zone)
-    if notation.date_format and not isinstance(example, datetime.date):
+def _date_cells(seconds: Floats, notation: Notation, example: Any) -> Series:
+    moments = _moments(seconds, notation.zone)
+    if notation.date_format:
         texts = moments.dt.strftime(notation.date_format)
         return texts if isinstance(example, str) else texts.astype(np.int64)
-    if isinstance(example, str):
-        if len(example) == len("2024-01-31"):
-            return moments.dt.round("D").dt.strftime("%Y-%m-%d")
-        return moments.map(lambda moment: moment.isoformat("T" if "T" in example else " "))
     if type(example) is datetime.date:
         return moments.dt.round("D").dt.date
-    return moments
+    if not isinstance(example, str):
+        return moments
+    if len(example) == len(ISO_DAY):
+        return moments.dt.round("D").dt.strftime("%Y-%m-%d")
+    return moments.map(lambda moment: moment.isoformat("T" if "T" in example else " "))
 
 
 def number_cells(
@@ -125,8 +124,10 @@ def number_cells(
     kind = getattr(dtype, "kind", "")
     if kind == "m" or isinstance(example, datetime.timedelta):
         cells = _ticks(numbers, "m")
+    elif isinstance(dtype, pd.DatetimeTZDtype | np.dtypes.DateTime64DType):
+        cells = _moments(numbers, getattr(dtype, "tz", None))
     elif kind == "M" or notation.unit == DATE:
-        cells = _date_cells(numbers, notation, example, dtype)
+        cells = _date_cells(numbers, notation, example)
     elif isinstance(example, str):
         like = plain(example), notation.decimal or ".", places
         cells = pd.Series([spelled_like(number, *like) for number in numbers.tolist()], dtype=str)

@@ -105,7 +105,7 @@ def test_a_file_may_be_reformatted(saved):
         (lambda text: "[" * 100_000, "not a model"),
         (lambda text: '{"nodes": []}', "not a chordal model"),
         (lambda text: text.replace("0.75", "0.76"), "checksum"),
-        (lambda text: text.replace('"version": 2', '"version": 3'), "version 3.*upgrade"),
+        (lambda text: text.replace('"version": 3', '"version": 4'), "version 4.*upgrade"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
@@ -129,13 +129,14 @@ def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
         {"columns": [{"name": "A"}]},
         {"observations": "many"},
         {"observations": 0},
+        {"schema": {"fields": [], "encoding": None}},
         {"parameters": {"$pickle": "cos"}},
     ],
 )
 def test_a_file_that_was_written_wrongly_is_refused(saved, change):
     body = json.loads(saved.read_text())
     del body["crc32"]
-    write_document(saved, "model", 2, body | change)
+    write_document(saved, "model", 3, body | change)
     with pytest.raises(InputError, match="damaged|does not fit"):
         DecomposableModel.load(saved)
 
