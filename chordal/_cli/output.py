@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from chordal._core import Graph
-from chordal._errors import ChordalError, InputError
+from chordal._errors import InputError
 from chordal._files.io import extension, write_atomically
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
 from chordal._learners.result import Result
@@ -170,8 +170,9 @@ def write_all(given: argparse.Namespace, write: Callable[[str], object]) -> None
     for path in given.output:
         try:
             write(path)
-        except (ChordalError, MemoryError) as error:
-            failures.append(str(error) if path in str(error) else f"{path}: {error}")
+        except Exception as error:  # whatever a library raises, the other outputs are still wanted
+            cause = " ".join(str(error).splitlines()) or type(error).__name__
+            failures.append(cause if path in cause else f"{path}: {cause}")
     if failures:
         written = len(given.output) - len(failures)
         raise InputError("; ".join(failures) + ". The other outputs were written" * bool(written))

@@ -58,16 +58,18 @@ def reading(path: FilePath) -> Iterator[None]:
         raise InputError(f"{name}: cannot be read ({error.strerror or error})") from None
 
 
-def _check_size(size: int) -> None:
+def check_unpacked(size: int) -> None:
     if size > LARGEST_FILE:
-        raise InputError(f"the file holds more than {LARGEST_FILE >> 30} GiB, which is the limit")
+        raise InputError(
+            f"the file holds more than {LARGEST_FILE >> 30} GiB unpacked, which is the limit"
+        )
 
 
 def blocks_of(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
     """From where the stream stands to its end, in pieces that stay in the cache."""
     size = 0
     while block := stream.read(_BLOCK):
-        _check_size(size := size + len(block))
+        check_unpacked(size := size + len(block))
         yield block
 
 
@@ -102,7 +104,7 @@ def open_bytes(path: FilePath) -> Iterator[IO[bytes]]:
         if piped or not as_path(path).is_file():
             raw, stream = stream, io.BytesIO()
             stream.writelines(blocks_of(raw))
-        _check_size(stream.seek(0, os.SEEK_END))
+        check_unpacked(stream.seek(0, os.SEEK_END))
         if start_of(stream, 2) == GZIP_MAGIC:
             stream = _unzipped(stream)
         stream.seek(0)
@@ -136,10 +138,10 @@ def check_writable(path: FilePath) -> None:
         with _draft_for(target) as draft:
             draft.touch(exist_ok=False)
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
-def _unwritable(path: FilePath, error: OSError) -> InputError:
+def unwritable(path: FilePath, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written ({error.strerror or error})")
 
 
@@ -154,7 +156,7 @@ def write_atomically(path: FilePath, contents: str | bytes) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ import re
 _SIGNATURES = {
     "Parquet": rb"PAR1\x15",
     "Feather": rb"ARROW1\0|FEA1\0",
+    "Arrow": rb"\xff{4}.{3}\0.\0\0\0",
     "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
     "SPSS": rb"\$FL[23]@\(#\)",
     "xls": rb"\xd0\xcf\x11\xe0",

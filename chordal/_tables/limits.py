@@ -11,11 +11,12 @@ MAX_CELLS = 2_000_000_000
 MAX_LEVELS = 65_535
 
 
-def check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int, cells: int = 0) -> None:
+    """There may be more `cells` than the shape shows, if some hold lists."""
     for size, what, limit in [
         (columns, "columns", MAX_COLUMNS),
         (rows, "rows", MAX_ROWS),
-        (rows * columns, "cells", MAX_CELLS),
+        (max(cells, rows * columns), "cells", MAX_CELLS),
     ]:
         if size > limit:
             raise InputError(f"the table has more than {limit:,} {what}, which is the limit")

@@ -9,11 +9,12 @@ import pandas as pd
 
 from chordal._checks import as_list
 from chordal._errors import InputError
-from chordal._tables.formats.binary import from_arrow
+from chordal._tables.formats.binary import from_arrow, nullable_dtype
 from chordal._tables.formats.options import Codes
 from chordal._tables.formats.reading import read_source
 from chordal._tables.limits import check_names, check_size
-from chordal._tables.source import Columns, Known, Source
+from chordal._tables.source import Columns as Columns
+from chordal._tables.source import Known, Source
 
 _TRANSPOSED_AT_ONCE = 2**18
 
@@ -48,13 +49,17 @@ def _from_array(array: Any) -> Columns:
 
 
 def _from_polars(series: Any) -> Any:
+    """As through Arrow, which polars does not need."""
     kind = type(series.dtype).__name__
     if kind in ("Enum", "Categorical"):
         declared = series.dtype.categories.to_list() if kind == "Enum" else None
-        return pd.Series(pd.Categorical(series.to_list(), declared))
-    inexact = series.dtype.is_integer() and (series.null_count() or kind.endswith("128"))
-    if series.dtype.is_nested() or inexact:
+        return pd.Series(pd.Categorical(series.to_list(), declared, ordered=kind == "Enum"))
+    if series.dtype.is_nested() or kind in ("Int128", "UInt128", "Date", "Decimal"):
         return pd.Series(series.to_list(), dtype=object)
+    if series.null_count() and (series.dtype.is_integer() or kind == "Boolean"):
+        return pd.Series(series.to_list(), dtype=nullable_dtype(kind))
+    if zone := getattr(series.dtype, "time_zone", None):
+        return pd.Series(series.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(zone)
     return series.to_numpy()
 
 
@@ -110,7 +115,8 @@ def _in_memory(table: Any) -> Source:
         return Source(_from_array(np.asarray(table)), has_names=False)
     frame = _as_frame(table)
     check_size(*frame.shape)
-    check_names(names := frame.columns.tolist())
+    names: list[Any] = frame.columns.tolist()
+    check_names(names)
     is_labelled = hasattr(table, "columns") or isinstance(table, Mapping)
     parts = table.values() if isinstance(table, Mapping) else [table]
     has_index = any(isinstance(part, pd.DataFrame | pd.Series) for part in parts)

@@ -71,7 +71,7 @@ class Body:
     def __init__(self, stream: IO[bytes], sep: str, width: int, **arguments: Any) -> None:
         self.stream, self.start, self.sep, self.width = stream, stream.tell(), sep, width
         self._by_path = "filepath_or_buffer" in arguments
-        self._source = {"filepath_or_buffer": stream} | arguments
+        self._source: dict[str, Any] = {"filepath_or_buffer": stream} | arguments
 
     def _take_census(self) -> _Census:
         self.stream.seek(self.start)

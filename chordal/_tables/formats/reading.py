@@ -17,6 +17,14 @@ from chordal._tables.source import Known, Source
 if TYPE_CHECKING:
     import pandas as pd
 
+# Beside these, not_missing holds for all, and so does header=True.
+_OPTIONS_OF = {
+    "text": ("sep", "decimal", "encoding", "header", "skip_lines"),
+    "Excel": ("decimal", "header", "skip_lines", "sheet"),
+    **dict.fromkeys(["Stata", "SPSS"], ("encoding",)),
+    **dict.fromkeys(["Parquet", "Feather", "Arrow"], ()),
+}
+
 
 def read_table(
     path: FilePath,
@@ -31,8 +39,9 @@ def read_table(
 ) -> "pd.DataFrame":
     """Read a table file, gzipped or not, as a pandas DataFrame.
 
-    It takes CSV and its relatives, Excel, Parquet, Feather, Stata and SPSS. Each option is found
-    from the file unless it is given. Whatever is changed or set aside is warned of.
+    It takes CSV and its relatives, Excel, Parquet, Feather, Arrow, Stata and SPSS. Each option is
+    found from the file unless it is given, and is refused if the format has no use for it. Whatever
+    is changed or set aside is warned of.
 
     Parameters
     ----------
@@ -43,14 +52,15 @@ def read_table(
     decimal : {".", ","}, optional
         By default each column is judged by its own numbers.
     encoding : str, optional
-        For text that is not UTF-8 and has no byte-order mark.
+        For text that is not UTF-8 and has no byte-order mark, and for old Stata and SPSS files.
     header : bool, optional
         Whether the first line, after those skipped, names the columns. If this is given, every
         line below is taken for data, even one that looks like a total.
     skip_lines : iterable of int, optional
         The numbers, from 1, of lines to leave out.
     sheet : str or int, optional
-        An Excel sheet's name, or its position from 0. By default the largest is read.
+        An Excel sheet's name, or its position from 0. By default it is the visible one with
+        the most filled cells.
     not_missing : iterable of str, optional
         Texts such as "NA" that are levels. A column of text that has one becomes a categorical.
 
@@ -86,25 +96,48 @@ def read_table(
     return frame
 
 
-def _read(stream: IO[bytes], kind: str | None, options: FileOptions) -> Source:
-    from chordal._tables.formats import binary, delimited, workbook
+def _check_options(form: str, options: FileOptions) -> None:
+    for name in ("sep", "decimal", "encoding", "header", "skip_lines", "sheet"):
+        value = getattr(options, name)
+        if name not in _OPTIONS_OF[form] and value is not True and value not in (None, frozenset()):
+            raise InputError(f"{name} (--{name.replace('_', '-')}) does not apply to {form} files")
 
-    notices: list[str] = []
-    if kind and kind in workbook.ENGINES:
-        return workbook.read_workbook(stream, kind, options, notices)
-    if kind in binary.READERS:
-        with binary.parsing(kind):
-            frame = binary.READERS[kind](stream)
-        check_names(list(frame.columns))
-        return Source(dict(frame.items()), frame.index, literal=MISSING_TEXTS - {""})
+
+def _read(stream: IO[bytes], kind: str | None, options: FileOptions) -> Source:
+    from chordal._tables.formats import binary, delimited, labelled, workbook
+
+    form = "Excel" if kind in workbook.ENGINES else kind or "text"
     # Brackets may open a cell, and whoever names a separator knows that it is text.
-    if kind and not options.sep:
+    if form not in _OPTIONS_OF and not options.sep:
         raise InputError(f"this is a {kind} file, which is not read as a table: save it as CSV")
+    _check_options(form := form if form in _OPTIONS_OF else "text", options)
+    notices, encoding = list[str](), None
     expected = options.known.encoding if options.known else None
     guess = partial(code_page, notices=notices, expected=expected, familiar=options.familiar)
-    stream, encoding = as_utf8(stream, options.encoding, guess)
-    table = delimited.read_delimited(stream, options, notices)
-    return replace(table, is_text=True, encoding=encoding)
+    if form == "text":
+        stream, encoding = as_utf8(stream, options.encoding, guess)
+        table = delimited.read_delimited(stream, options, notices)
+        return replace(table, is_text=True, encoding=encoding)
+    if form == "Excel":
+        return workbook.read_workbook(stream, str(kind), options, notices)
+    with binary.parsing(form):
+        if form == "Stata":
+            frame, encoding = labelled.read_stata(stream, options, guess)
+        elif form == "SPSS":
+            frame = labelled.read_spss(stream, options)
+        else:
+            frame = binary.READERS[form](stream)
+    check_names(list(frame.columns))
+    columns = dict(frame.items())
+    for name, cells in columns.items():
+        if (
+            options.not_missing
+            and cells.dtype.kind == "O"
+            and cells.isin(options.not_missing).any()
+        ):
+            columns[name] = cells.astype("category")
+    literal = MISSING_TEXTS - {""}
+    return Source(columns, frame.index, notices=notices, literal=literal, encoding=encoding)
 
 
 def read_source(

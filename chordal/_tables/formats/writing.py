@@ -1,43 +1,117 @@
 """Writing a table, by the extension of its file."""
 
+import datetime
+import decimal
 import io
+import math
+import numbers
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from chordal._checks import optional_module
-from chordal._errors import InputError
-from chordal._files.io import FilePath, extension, write_atomically
+from chordal._errors import InputError, warn
+from chordal._files.io import FilePath, extension, unwritable, write_atomically
 from chordal._files.spreadsheet import write_csv
+from chordal._support import brief
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TABLE_OUTPUTS = ("csv", "tsv", "parquet", "feather", "xlsx")
+_SHEET_ROWS, _SHEET_COLUMNS, _LONGEST_CELL, _SHEET_DIGITS = 2**20, 2**14, 2**15 - 1, 15
+# What XML cannot hold or would change, and what would pass for such an escape.
+_TO_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def _rows(frame: "pd.DataFrame") -> Iterator[list[Any]]:
-    """A column of whole numbers has become floats if it had a gap."""
-    for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None):
-        yield [
-            int(c) if isinstance(c, float) and c.is_integer() and abs(c) < 2**53 else c for c in row
-        ]
+def _cells(column: Any) -> list[Any]:
+    if column.dtype == "category":
+        levels = [*_cells(column.cat.categories.to_series()), None]
+        return [levels[code] for code in column.cat.codes]
+    gaps = column.isna().tolist()
+    if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+        # By its shortest spelling, or single precision's 0.1 would become 0.10000000149.
+        own = column.to_numpy(f"f{column.dtype.itemsize}", na_value=float("nan"))
+        column = own.astype(str).astype(float)
+    cells = [None if gap else cell for cell, gap in zip(column.tolist(), gaps, strict=True)]
+    if (
+        column.dtype.kind == "M"
+        and not getattr(column.dt, "tz", None)
+        and all(
+            isinstance(cell, datetime.datetime) and cell == cell.normalize()
+            for cell in filter(None, cells)
+        )
+    ):
+        return [cell and cell.date() for cell in cells]
+    # A column of whole numbers has become floats if it had a gap.
+    return [
+        int(c) if isinstance(c, float) and c.is_integer() and abs(c) < 2**53 else c for c in cells
+    ]
+
+
+def rows_of(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
+    """As Python values, with None for a gap."""
+    return zip(*(_cells(column) for _, column in frame.items()), strict=True)
 
 
 def as_csv(frame: "pd.DataFrame", separator: str = ",") -> str:
-    return write_csv(list(map(str, frame.columns)), _rows(frame), separator)
+    return write_csv(list(map(str, frame.columns)), rows_of(frame), separator)
 
 
-def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> None:
-    openpyxl = optional_module("openpyxl", "writing Excel")
-    book = openpyxl.Workbook()
-    try:
-        for row in [list(map(str, frame.columns)), *_rows(frame)]:
-            book.active.append(row)
-    except openpyxl.utils.exceptions.IllegalCharacterError:
-        raise ValueError("a cell has a control character") from None
-    for cell in (cell for row in book.active for cell in row if isinstance(cell.value, str)):
-        cell.data_type = "s"  # or text that starts with "=" would be a formula
+def _fits_a_sheet(cell: Any) -> bool:
+    if isinstance(cell, numbers.Integral | decimal.Decimal):
+        exact = decimal.Decimal(cell if isinstance(cell, decimal.Decimal) else int(cell))
+        return exact.is_finite() and len(exact.as_tuple().digits) <= _SHEET_DIGITS
+    if isinstance(cell, numbers.Real):
+        return math.isfinite(cell)
+    if isinstance(cell, datetime.date | datetime.time):
+        return getattr(cell, "year", 1900) >= 1900 and not getattr(cell, "tzinfo", None)
+    return cell is None or isinstance(cell, str | datetime.timedelta)
+
+
+def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
+    """Returns the names of the columns that had to become text."""
+    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
+        raise ValueError(f"a sheet has {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns")
+    book, as_text = optional_module("openpyxl", "writing Excel").Workbook(), []
+    for at, (name, column) in enumerate(frame.items(), 1):
+        if not all(map(_fits_a_sheet, cells := _cells(column))):
+            as_text.append(str(name))
+            # Beside an infinity, numbers are still of use as such.
+            cells = [
+                c if c is None or (isinstance(c, float) and _fits_a_sheet(c)) else str(c)
+                for c in cells
+            ]
+        for line, cell in enumerate([str(name), *cells], 1):
+            if not isinstance(cell, str):
+                book.active.cell(line, at, cell)
+                continue
+            text = _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", cell)
+            if len(text) > _LONGEST_CELL:
+                raise ValueError(f"a cell of {name!r} has more than {_LONGEST_CELL:,} characters")
+            book.active.cell(line, at, text).data_type = "s"  # or "=" would start a formula
     book.save(out)
+    return as_text
+
+
+def _as_arrow(frame: "pd.DataFrame", form: str, out: io.BytesIO) -> list[str]:
+    """Returns the names of the columns that had to become text, having cells of several types."""
+    arrow = optional_module("pyarrow", f"writing {form.title()}")
+    frame, as_text = frame.rename(columns=str), []
+    for name, column in list(frame.items()):
+        try:
+            arrow.array(column)
+        except (arrow.ArrowException, TypeError, OverflowError):
+            cells = _cells(column)
+            if all(isinstance(c, float | decimal.Decimal | int | None) for c in cells) and all(
+                map(_fits_a_sheet, cells)
+            ):
+                frame[name] = column.astype(object).astype(float)
+            else:
+                frame[name] = [None if cell is None else str(cell) for cell in cells]
+                as_text.append(str(name))
+    getattr(frame, f"to_{form}")(out)
+    return as_text
 
 
 def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
@@ -46,11 +120,13 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
         write_atomically(path, as_csv(frame, "," if form == "csv" else "\t"))
         return
     try:
-        if form == "xlsx":
-            _as_workbook(frame, out)
-        else:
-            optional_module("pyarrow", f"writing {form.title()}")
-            getattr(frame.rename(columns=str), f"to_{form}")(out)
-    except (TypeError, ValueError) as error:
+        as_text = _as_workbook(frame, out) if form == "xlsx" else _as_arrow(frame, form, out)
+    except (TypeError, ValueError, NotImplementedError) as error:
         raise InputError(f"{path} cannot hold this table ({error}); CSV can") from None
+    except OSError as error:  # openpyxl goes through a temporary file
+        raise unwritable(path, error) from None
     write_atomically(path, out.getvalue())
+    if as_text:
+        warn(
+            [f"{path} has no type for some cells of {brief(as_text)}, so they were written as text"]
+        )
