@@ -164,7 +164,7 @@ class Estimator:
 
     def _wanted_output(self) -> str:
         """Until it is set here, scikit-learn's global setting holds, where that is in use."""
-        get_config = getattr(sys.modules.get("sklearn"), "get_config", dict)
+        get_config: Any = getattr(sys.modules.get("sklearn"), "get_config", dict)
         own = getattr(self, "_sklearn_output_config", {})
         return str(own.get("transform") or get_config().get("transform_output", "default"))
 

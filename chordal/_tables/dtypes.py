@@ -5,11 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from chordal._checks import optional_module
+from chordal._tables.cells import plain
+
 
 def describe(dtype: Any) -> Any:
     """Its name; or for a categorical, its categories, their dtype, and whether they are ordered."""
     if isinstance(dtype, pd.CategoricalDtype):
-        return [dtype.categories.tolist(), describe(dtype.categories.dtype), bool(dtype.ordered)]
+        # Other programs respell 2.0 in JSON, so it is stored as 2.
+        categories = [plain(c) if isinstance(c, float) else c for c in dtype.categories.tolist()]
+        return [categories, describe(dtype.categories.dtype), bool(dtype.ordered)]
     if isinstance(dtype, pd.StringDtype) and dtype.na_value is pd.NA:
         return f"string[{dtype.storage}]"
     # pandas gives the name string[pyarrow] to two dtypes.
@@ -24,8 +29,7 @@ def restore(description: Any) -> Any:
             index = pd.Index(categories, restore(own), tupleize_cols=False)
             return pd.CategoricalDtype(index, ordered)
         if found := re.fullmatch(r"(decimal\d+)\((\d+), (\d+)\)\[pyarrow]", str(description)):
-            import pyarrow
-
+            pyarrow = optional_module("pyarrow", "Arrow's decimals")
             return pd.ArrowDtype(getattr(pyarrow, found[1])(int(found[2]), int(found[3])))
         dtype = None if description is None else pd.api.types.pandas_dtype(description)
     except (TypeError, ValueError, ImportError, NotImplementedError, AttributeError):

@@ -21,14 +21,12 @@ from chordal._tables.writer import Series
 def _numbers_for(table: LaterTable, field: Field, column: Series, numbers: NDArray[Any]) -> Series:
     """A column with no cell to go by takes the form of training."""
     example, dtype = table.values(field, column).example, column.dtype
-    notation, unit = table.reader.notations.get(field.name, (field.notation, field.notation.unit))
+    notation, unit = table.reader.notation_of(field)
     numbers, places = writer.on_grid(field, numbers), writer.places_of(field)
     if table.source.is_text:
-        notation = replace(notation, decimal=notation.decimal or table.source.decimal)
-        has_days = field.grid[0] and not field.grid[0] % DAY and notation.unit == DATE
-        example = example or (
-            field.example if field.is_text else writer.ISO_DAY if has_days else ""
-        )
+        has_days = notation.unit == DATE and field.grid[0] >= DAY
+        plainest = writer.ISO_DAY if has_days else ""
+        example = example or (field.example if field.is_text else plainest)
     elif column.isna().all() and (field.example is not None or notation.unit == DATE):
         example, dtype = field.example, dtypes.restore(field.dtype)
     if (converted := convert(numbers, unit, notation.unit)) is not None:
@@ -102,10 +100,8 @@ def predicted(table: LaterTable, v: int, answers: NDArray[Any]) -> Series:
     """In the dtype of the table's own column, if it has one of that kind, or else as in training.
     The mean of a number is not rounded, and has no unit."""
     field = table.schema.nodes[v]
-    cells = (
-        () if table.source.is_text else table.source.columns.get(table.labels.get(field.name), ())
-    )
-    own = pd.Series(cells)
+    is_given = field.name in table.labels and not table.source.is_text
+    own = pd.Series(table.source.columns[table.labels[field.name]] if is_given else ())
     if field.column.kind == "discrete":
         found = writer.as_in_training(field, answers)
         present = own.cat.categories if isinstance(own.dtype, pd.CategoricalDtype) else own.dropna()
@@ -129,8 +125,8 @@ def with_types(table: LaterTable, frame: pd.DataFrame) -> pd.DataFrame:
         field, column = fields.get(label), frame.iloc[:, at]
         if field is not None and field.is_text:
             continue
-        typed = typed_if_exact(column)
-        if field is not None and (typed.dtype.kind == "O" or field.notation.decimal == ","):
+        typed: Series = typed_if_exact(column)
+        if field and (typed.dtype.kind == "O" or table.reader.notation_of(field)[0].decimal == ","):
             cells = table.read(field := field.unbinned, column)
             if field.column.kind == "continuous" or (cells < len(field.column.levels)).all():
                 typed = writer.as_in_training(field, cells).set_axis(column.index)

@@ -111,10 +111,14 @@ class LaterTable:
         """All at once, where nothing about them is in doubt."""
         if field.notation.unit in (DATE, "%"):
             return None
-        if self.source.is_text and column.dtype.kind == "O" and self.reader.marks(field) != [","]:
+        has_commas = self.reader.notation_of(field)[0].decimal == ","
+        if self.source.is_text and column.dtype.kind == "O" and not has_commas:
             with contextlib.suppress(ValueError):
                 texts = pd.Series(column)
-                parsed = texts.mask(texts.isin(MISSING_TEXTS)).astype(float).to_numpy()
+                parsed: Any = texts.mask(texts.isin(MISSING_TEXTS)).to_numpy(
+                    object, na_value=np.nan
+                )
+                parsed = parsed.astype(float)
                 column = column if is_far(field, parsed).any() else parsed
         values = self.values(field, column)
         if not values.is_numeric or values.notation.unit:
@@ -130,9 +134,9 @@ class LaterTable:
         places = np.full(
             len(values.levels) + 1, gap or np.nan, np.min_scalar_type(gap + 1) if gap else float
         )
-        # A categorical may declare levels that no row has.
-        used = np.flatnonzero(np.bincount(values.codes)[: len(values.levels)])
+        # A categorical may declare levels that no row has, or that mean a gap here.
+        counts = np.bincount(values.codes)[: len(values.levels)]
         gaps = self.reader.gaps.among(values.levels, field.declared)
-        used = [at for at in used if values.levels[at] not in gaps]
+        used = [at for at, count in enumerate(counts) if count and values.levels[at] not in gaps]
         places[used] = self.reader.cells(field, [values.levels[at] for at in used])
         return places.take(values.codes)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ UNSEEN = 1e-6
 _MOST_COLUMNS_SHOWN = 8
 _MANY_PERCENT = 10
 """In a column that reaches so far, values of 1% at most may have been meant as shares."""
+_NAME_THE_MARK = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
 _IN_MEMORY = Source({})
 
 
@@ -58,20 +60,19 @@ class Reader:
     def __init__(self, schema: Schema, unseen: float, source: Source = _IN_MEMORY) -> None:
         self._source, self._unseen_chance = source, unseen
         self.gaps = Gaps(schema.missing_values, source.literal, source.is_text)
-        self.notations: dict[Hashable, tuple[Notation, str]] = {}
-        """How each column's numbers were written, and the unit that they were converted to."""
+        self._notations: dict[Hashable, tuple[Notation, str]] = {}
         self.unseen: dict[Hashable, list[Any]] = defaultdict(list)
         self._far: dict[Hashable, list[Any]] = {}
         self._said: list[str] = []
 
-    def marks(self, field: Field) -> list[str]:
-        """The decimal marks that there is reason to expect, the likeliest first."""
-        if self._source.is_decimal_given or self._source.decimal:
-            return [self._source.decimal or "."]
-        return [field.notation.decimal] if field.notation.decimal else []
+    def notation_of(self, field: Field) -> tuple[Notation, str]:
+        """How a column's numbers were written, and the unit that they were converted to."""
+        usual = replace(field.notation, decimal=self._source.decimal or field.notation.decimal)
+        return self._notations.get(field.name, (usual, usual.unit))
 
     def _code(self, field: Field, value: Any) -> int | None:
-        places = (field.place(value, mark) for mark in [*self.marks(field), ".", ","])
+        marks = dict.fromkeys([self._source.decimal or field.notation.decimal or ".", ".", ","])
+        places = (field.place(value, mark) for mark in marks)
         place = next((place for place in places if place is not None), None)
         if place is None and (place := field.place_of_twin(value)) is not None:
             twin = field.column.levels[place]
@@ -96,11 +97,11 @@ class Reader:
         if own.unit == DATE:
             formats = [replace(own, date_format=each) for each in date_formats(values[0])]
             return [own, *formats, *(replace(own, unit=unit) for unit in DATE_UNITS[1:])], 1
-        marks, texts = self.marks(field), [value for value in values if isinstance(value, str)]
-        if not marks and not (self._source.is_text and any("," in text for text in texts)):
-            marks = ["."]
+        texts = [value for value in values if isinstance(value, str)]
+        is_doubtful = self._source.is_text and any("," in text for text in texts)
+        marks = self._source.decimal or own.decimal or ("" if is_doubtful else ".")
         others = ".," if texts and not self._source.is_decimal_given else ""
-        found = [replace(own, decimal=mark) for mark in dict.fromkeys([*marks, *others])]
+        found = [replace(own, decimal=mark) for mark in dict.fromkeys(marks + others)]
         if own.unit == "%" or (not own.unit and any("%" in text for text in texts)):
             found += [replace(notation, unit=SHARE) for notation in found]
         return found, len(marks)
@@ -117,31 +118,31 @@ class Reader:
                 return notation, numbers
         best = faults.index(min(faults))
         notation, numbers = candidates[best], readings[best]
-        for at in np.flatnonzero(~np.isfinite(numbers)):
-            unit = field.notation.unit
+        unit = field.notation.unit
+        if faults[best][0]:
+            odd = values[int(np.isfinite(numbers).argmin())]
             wanted = "dates" if unit == DATE else f"numbers in {unit}" if unit else "finite numbers"
-            raise InputError(f"the column {field.name!r} takes {wanted}, not {values[at]!r}")
-        for other, own in zip(readings, faults, strict=True):
-            if best < expected or own[0] or (other == numbers).all():
-                continue
-            value = values[int((other != numbers).argmax())]
-            if own == faults[best] and not own[1]:
-                remedy = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
-                remedy = "write it as in ISO 8601" if field.notation.unit == DATE else remedy
-                raise InputError(f"{value!r} in {field.name!r} can be read in two ways: {remedy}")
-            if notation.unit == field.notation.unit:
-                how = notation.date_format or f"the decimal mark {notation.decimal!r}"
-                self._said.append(
-                    f"{value!r} in {field.name!r} was read by {how}, as fits training"
-                )
-            break
+            raise InputError(f"the column {field.name!r} takes {wanted}, not {odd!r}")
+        rivals = [
+            at for at, own in enumerate(readings) if not faults[at][0] and any(own != numbers)
+        ]
+        if best < expected or not rivals:
+            return notation, numbers
+        rival = min(rivals, key=faults.__getitem__)
+        cell = f"{values[int((readings[rival] != numbers).argmax())]!r} in {field.name!r}"
+        if faults[rival] == (0, 0):
+            remedy = "write it as in ISO 8601" if unit == DATE else _NAME_THE_MARK
+            raise InputError(f"{cell} can be read in two ways: {remedy}")
+        if notation.unit == unit:
+            how = notation.date_format or f"the decimal mark {notation.decimal!r}"
+            self._said.append(f"{cell} was read by {how}, as fits training")
         return notation, numbers
 
     def _doubts(self, field: Field, notation: Notation, values: Sequence[Any]) -> Iterator[str]:
         name, wanted = field.name, field.notation.unit or notation.unit
         quantities = [quantity for quantity in map(notation.quantity, values) if quantity]
         written = replace(notation, unit=commonest_unit(quantities) or notation.unit)
-        self.notations[name] = written, wanted
+        self._notations[name] = written, wanted
         for unit in sorted({q.unit or notation.unit for q in quantities} - {wanted, "", DATE}):
             if wanted:
                 yield f"{name!r} was converted from {unit} to {wanted.replace(DATE, 'dates')}"
@@ -166,11 +167,9 @@ class Reader:
         return numbers
 
     def note_far(self, field: Field, numbers: Floats, values: Sequence[Any] | None = None) -> None:
-        if len(far := np.flatnonzero(is_far(field, numbers))):
-            shown = (
-                np.unique(numbers[far]).tolist() if values is None else [values[at] for at in far]
-            )
-            self._far[field.name] = shown
+        if (far := is_far(field, numbers)).any():
+            shown = np.unique(numbers[far]).tolist() if values is None else compress(values, far)
+            self._far[field.name] = list(shown)
 
     def cells(self, field: Field, values: Sequence[Any]) -> NDArray[Any]:
         """Codes or numbers, as the model takes them, for plain values that are no gaps."""

@@ -54,7 +54,7 @@ def _known(name: Any, columns: Iterable[Hashable], role: str) -> Hashable:
     return name
 
 
-def _by_index(weights: "pd.Series[Any]", index: Any) -> "pd.Series[Any]":
+def _by_index(weights: "pd.Series[Any]", index: Any) -> Any:
     """Lined up with the table's rows, as pandas would."""
     if index is None or weights.index.equals(index):
         return weights

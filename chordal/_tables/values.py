@@ -1,6 +1,8 @@
 """One column's cells, of any dtype, as levels or as numbers."""
 
+import datetime
 from collections.abc import Collection, Hashable, Iterator
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +17,7 @@ from chordal._tables.notation import Notation, date_formats
 from chordal._tables.numerals import as_quantity, is_in_unit
 
 _SMALL_RANGE, _FEW_CODES = 256, 12
+_TELLING_TYPES = (str, int, Decimal, datetime.date, datetime.timedelta)
 
 
 def _in_order(levels: Collection[Any]) -> list[Any]:
@@ -97,8 +100,8 @@ class Values:
                 kind = bool if cells.dtype.kind == "b" else int
                 return codes, [kind(low + at) if n else None for at, n in enumerate(present)]
         if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
-            codes, floats = pd.factorize(cells.astype(float, copy=False))
-            return codes, floats.tolist() if cells.itemsize >= 8 else list(
+            found, floats = pd.factorize(cells.astype(float, copy=False))
+            return found, floats.tolist() if cells.itemsize >= 8 else list(
                 floats.astype(cells.dtype)
             )
         if isinstance(cells, np.ndarray):
@@ -148,8 +151,11 @@ class Values:
     @cached_property
     def example(self) -> Any:
         """A cell that shows how the column writes its numbers. The longest text shows the most."""
-        cells = [] if self.is_numeric else self.spellings.values()
-        return max(cells, key=lambda cell: len(cell) if isinstance(cell, str) else 0, default=None)
+        if self.is_numeric:
+            return None
+        cells = (c if isinstance(c, str) else level for level, c in self.spellings.items())
+        telling = (cell for cell in cells if isinstance(cell, _TELLING_TYPES))
+        return max(telling, key=lambda c: len(c) if isinstance(c, str) else 0, default=None)
 
     @cached_property
     def notation(self) -> Notation:

@@ -134,7 +134,7 @@ def number_cells(
     elif isinstance(example, decimal.Decimal):
         digits = max(places or 0, -int(example.as_tuple().exponent))
         cells = pd.Series([decimal.Decimal(f"{x:.{digits}f}") for x in numbers], dtype=object)
-    elif type(example) is int and kind == "O":
+    elif type(example) is int and kind == "O" and places == 0:
         cells = pd.Series(list(map(plain, numbers)), dtype=object)
     else:
         cells = pd.Series(numbers)

@@ -96,6 +96,16 @@ def test_the_command_changes_only_the_gaps(command, tmp_path):
     assert out.splitlines()[1].startswith('"0,00",2.10,')
 
 
+def test_a_later_file_keeps_its_own_decimal_mark(command, tmp_path):
+    table = pd.DataFrame({"x": np.round(1500 + 100 * Z, 1), "y": Z + NOISE})
+    table.to_csv(tmp_path / "a.csv", sep=";", decimal=",", index=False)
+    fit(tmp_path / "a.csv").save(tmp_path / "m.json")
+    (tmp_path / "b.csv").write_text("x,y\n1600.5,\n")
+    assert command("impute", tmp_path / "m.json", tmp_path / "b.csv")[1].count(",") == 2
+    (tmp_path / "b.csv").write_text("x;y\n1.600;\n")
+    assert fit(table).impute(tmp_path / "b.csv").x.tolist() == [1600]
+
+
 @pytest.mark.parametrize(
     "name",
     [
