@@ -1,5 +1,7 @@
 """What a query returns."""
 
+import contextlib
+import datetime
 import itertools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,9 +15,12 @@ from chordal import _core
 from chordal._errors import InputError
 from chordal._models.scales import Floats, Scale
 from chordal._support import printable, public
+from chordal._tables.units import DATE, DAY, convert
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_EPOCH, _LONG_SECONDS = datetime.datetime(1970, 1, 1), 7200
 
 
 @public
@@ -118,9 +123,28 @@ def _chances(chance: Any) -> Floats:
     return chances
 
 
+def _shown(number: float, unit: str) -> str:
+    """Dates and durations are held as seconds, which nobody reads."""
+    with contextlib.suppress(OverflowError):
+        if unit == DATE:
+            return f"{_EPOCH + datetime.timedelta(seconds=number):%Y-%m-%d %H:%M}"
+    if unit == "s" and abs(number) >= _LONG_SECONDS:
+        unit = "days" if abs(number) >= 2 * DAY else "h"
+        number = convert(number, "s", unit)
+    return f"{number:.6g} {unit}".rstrip()
+
+
+def _units(answer: "Normal | Density") -> tuple[str, ...]:
+    return answer._units or ("",) * len(answer.nodes)
+
+
 def _summary(answer: "Normal | Density") -> list[str]:
-    rows = zip(answer.nodes, answer.mean, answer.std, strict=True)
-    return [f"{printable(node)}: mean {m:.6g}, standard deviation {s:.6g}" for node, m, s in rows]
+    rows = zip(answer.nodes, answer.mean, answer.std, _units(answer), strict=True)
+    return [
+        f"{printable(node)}: mean {_shown(mean, unit)}, "
+        f"standard deviation {_shown(std, unit.replace(DATE, 's'))}"
+        for node, mean, std, unit in rows
+    ]
 
 
 @public
@@ -151,6 +175,8 @@ class Normal:
     nodes: tuple[Hashable, ...]
     mean: Floats
     covariance: Floats
+    _units: tuple[str, ...] = ()
+    """For printing, if any node has one."""
 
     @property
     def std(self) -> Floats:
@@ -268,6 +294,8 @@ class Density:
     """For each node, rows of a weight and the mean and variance of a normal on its scale."""
     _scales: tuple[dict[str, Any], ...]
     """As plain values, with the bounds narrowed to the evidence."""
+    _units: tuple[str, ...] = ()
+    """For printing, if any node has one."""
 
     def quantile(self, chance: Any) -> Floats:
         """Find the value below which each node lies with a given probability.
@@ -305,9 +333,10 @@ class Density:
         return np.stack(found, axis=-1).reshape(*chances.shape, len(found))
 
     def __repr__(self) -> str:
-        lines = zip(_summary(self), self.quantile([0.05, 0.5, 0.95]).T, self.error, strict=True)
-        return "\n".join(
-            f"{summary}, median {median:.6g}, 90% from {low:.6g} to {high:.6g}"
-            + f" (approximate: the mean's standard error is {error:.2g})" * (not self.exact)
-            for summary, (low, median, high), error in lines
-        )
+        lines, quantiles = _summary(self), self.quantile([0.05, 0.5, 0.95]).T
+        for at, unit in enumerate(_units(self)):
+            low, median, high = (_shown(number, unit) for number in quantiles[at])
+            lines[at] += f", median {median}, 90% from {low} to {high}"
+            if not self.exact:
+                lines[at] += f" (approximate: the mean's standard error is {self.error[at]:.2g})"
+        return "\n".join(lines)

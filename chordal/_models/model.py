@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, wr
 from chordal._learners.constrained import Edges
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
+from chordal._models.answers import Distribution
 from chordal._models.estimator import Estimator, as_polars, checked_table, not_fitted, seed_of
 from chordal._models.evidence import read_evidence
 from chordal._models.fitting.choice import READINGS
@@ -385,6 +387,12 @@ class DecomposableModel(Estimator):
     def _case(self, evidence: Mapping[Any, Any] | None) -> Case:
         return Case(self._model, read_evidence(self._model, self._fit.schema, evidence))
 
+    def _with_units(self, answer: Answer) -> Answer:
+        if isinstance(answer, Distribution):
+            return answer
+        units = tuple(self._fit.schema.fields[node].notation.unit for node in answer.nodes)
+        return replace(answer, _units=units) if any(units) else answer
+
     def query(self, nodes: Any, evidence: Mapping[Any, Any] | None = None) -> Answer:
         """Find the distribution of one node or several, given what is known of others.
 
@@ -401,7 +409,8 @@ class DecomposableModel(Estimator):
         -------
         Distribution, Density or Normal
             The first for categories, and the last for numbers in a Gaussian model. Each says
-            whether it is `exact`, and if not gives its `error`.
+            whether it is `exact`, and if not gives its `error`. Dates and durations are printed as
+            such, and are seconds in its arrays.
 
         Raises
         ------
@@ -424,7 +433,7 @@ class DecomposableModel(Estimator):
             raise InputError(f"the query names a node twice: {brief(structure.names(asked))}")
         if isinstance(nodes, set | frozenset):
             asked.sort()
-        return self._case(evidence).query(asked)
+        return self._with_units(self._case(evidence).query(asked))
 
     def marginals(self, evidence: Mapping[Any, Any] | None = None) -> dict[Hashable, Answer]:
         """Find the distribution of every node, in one pass.
@@ -451,7 +460,7 @@ class DecomposableModel(Estimator):
         >>> answers["soil"]["wet"] > answers["soil"]["dry"]
         True
         """
-        return dict(zip(self._model.structure.nodes, self._case(evidence).marginals(), strict=True))
+        return {own.nodes[0]: self._with_units(own) for own in self._case(evidence).marginals()}
 
     def most_probable(self, evidence: Mapping[Any, Any] | None = None) -> dict[Hashable, Any]:
         """Find the most probable values of all nodes together.

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,9 @@ def test_dates_and_durations_come_back_as_such(family):
     if family == "mixed":
         assert set(model.sample(300, seed=0).x.dt.time) == {datetime.time()}
         assert abs(model.most_probable({"y": 0})["x"] - day) <= pd.Timedelta(days=1)
+        assert re.match(
+            r"x: mean 2022-0[56]-.*deviation [\d.]+ (days|h)", repr(model.query("x", {"y": 0}))
+        )
 
 
 @pytest.mark.parametrize(
