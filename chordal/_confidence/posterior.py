@@ -20,7 +20,7 @@ from chordal._families.preparing import prepare
 from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
 from chordal._support import brief, option
 from chordal._tables.options import Names, table_options
-from chordal._tables.screening.scales import use_orders
+from chordal._tables.screening.ordinal import use_orders
 from chordal._tables.table import Table
 
 _MOST_EXACT_BY_DEFAULT, _MOST_COLUMNS = 8, 5000

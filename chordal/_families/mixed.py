@@ -13,7 +13,7 @@ from chordal._support import brief, public
 from chordal._tables.options import Names, table_options
 from chordal._tables.screening.copies import find_copies
 from chordal._tables.screening.numbers import screen_numbers
-from chordal._tables.screening.scales import use_orders
+from chordal._tables.screening.ordinal import use_orders
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:

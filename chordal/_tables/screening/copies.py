@@ -1,68 +1,47 @@
 """Finding columns that are copies or recodings of one another."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._tables.screening.shapes import tally
 from chordal._tables.table import Table
 
-_LEAST_ROWS = 10
-_FIRST_ROWS, _GROWTH = 64, 16
+_CELLS_FOR_COPIES = 10
+"""Columns with fewer agree by chance."""
+_FIRST_ROWS, _GROWTH = 32, 16
 
 
-def _patterns(block: NDArray[Any]) -> list[bytes]:
-    """What a recoding keeps of each column: where neighbouring cells are equal, and for numbers
-    also where they rise, up to a change of sign."""
-    before, after = block[:, :-1], block[:, 1:]
-    if block.dtype.kind != "f":
-        return [row.tobytes() for row in np.packbits(before == after, axis=1)]
-    rises, falls = np.packbits(after > before, axis=1), np.packbits(after < before, axis=1)
-    return [
-        b"".join(sorted([up.tobytes(), down.tobytes()]))
-        for up, down in zip(rises, falls, strict=True)
-    ]
+def _pattern(cells: NDArray[Any]) -> Hashable:
+    """What a recoding keeps: the first row of each cell's level, or the ranks from either end."""
+    if cells.dtype.kind == "f":
+        return frozenset(np.sort(way).searchsorted(way).tobytes() for way in (cells, -cells))
+    order = cells.argsort(kind="stable")
+    return order[cells[order].searchsorted(cells)].tobytes()
 
 
-def _alike(block: NDArray[Any], places: list[int]) -> list[list[int]]:
+def _alike(columns: dict[Hashable, NDArray[Any]], rows: int) -> Iterator[list[Hashable]]:
     """Most columns differ within a few rows, so more rows are looked at only while some do not."""
-    groups, rows = [places] * (len(places) > 1), 0
-    while groups and rows < block.shape[1]:
-        rows = max(_FIRST_ROWS, rows * _GROWTH)
-        places, split = [at for group in groups for at in group], dict[bytes, list[int]]()
-        for at, pattern in zip(places, _patterns(block[places, :rows]), strict=True):
-            split.setdefault(pattern, []).append(at)
-        groups = [group for group in split.values() if len(group) > 1]
-    return groups
+    groups: dict[Hashable, dict[Hashable, NDArray[Any]]] = {}
+    for name, cells in columns.items():
+        groups.setdefault(_pattern(cells[:rows]), {})[name] = cells
+    for group in groups.values():
+        cells, *others = group.values()
+        if others and rows < len(cells):
+            yield from _alike(group, rows * _GROWTH)
+        elif others:
+            yield list(group)
 
 
-def _is_recoding(a: NDArray[Any], b: NDArray[Any]) -> bool:
-    if a.dtype.kind != "f":
-        forth, back = np.zeros(int(a.max()) + 1, b.dtype), np.zeros(int(b.max()) + 1, a.dtype)
-        forth[a], back[b] = b, a
-        return bool(a.min() < a.max() and (forth[a] == b).all() and (back[b] == a).all())
-    seen = ~np.isnan(a) & ~np.isnan(b)
-    order = np.argsort(a[seen])
-    steps, others = np.sign(np.diff(a[seen][order])), np.sign(np.diff(b[seen][order]))
-    agree = (steps == others).all() or (steps == -others).all()
-    return bool(len(order) >= _LEAST_ROWS and steps.any() and agree)
+def _is_telling(table: Table, cells: NDArray[Any]) -> bool:
+    values, sizes = tally(cells, table.weights if table.has_counts() else None)
+    return len(values) > 1 and sizes.sum() >= _CELLS_FOR_COPIES
 
 
 def find_copies(table: Table) -> list[list[Hashable]]:
     """Categories whose levels match one to one, and numbers that rise or fall together in all rows.
     They must have their gaps in the same rows."""
-    found: list[list[Hashable]] = []
-    blocks: list[NDArray[Any]] = [table.codes, table.numbers]
-    for numeric, block in enumerate(
-        blocks if max(table.length, table.observations) >= _LEAST_ROWS else []
-    ):
-        names = [n for n, own in zip(table.nodes, table.numeric, strict=True) if own == numeric]
-        varying = [at for at, n in enumerate(names) if numeric or len(table.columns[n].levels) > 1]
-        for group in _alike(block, varying):
-            while group:
-                first, *others = group
-                same = [at for at in others if _is_recoding(block[first], block[at])]
-                found += [[names[at] for at in (first, *same)]] * bool(same)
-                group = [at for at in others if at not in same]
-    return found
+    columns = {column.name: cells for column, cells in table.cells() if len(column.levels) != 1}
+    return [same for same in _alike(columns, _FIRST_ROWS) if _is_telling(table, columns[same[0]])]

@@ -1,37 +1,28 @@
 """Telling columns of numbers that are near enough normal from those that are not."""
 
-from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from chordal import _core
+from chordal._tables.table import Table
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 _FALSE_ALARMS = 0.002
 """About the share of normal tables in which some column is found not to be."""
-_LEAST_ROWS = 20
-_ROWS_FOR_TIES = 400
-_MOST_GROUPS = 20
-_MANY_TIES = 0.1
-"""The chance that two cells are equal, as among ten equally common values."""
+_ROWS_FOR_SHAPE = 20
+"""The scores below do not hold for fewer."""
+_ROWS_FOR_TIES, _MANY_TIES = 400, 0.1
+"""The sample, and the chance that two cells are equal, as among ten equally common values."""
 
-
-@dataclass(frozen=True)
-class Tolerance:
-    """A departure has to be larger than this, and also significant."""
-
-    skewness: float
-    heavy: float
-    light: float
-
-
-ALONE = Tolerance(skewness=0.25, heavy=0.6, light=0.6)
-BESIDE_CATEGORIES = Tolerance(skewness=1.0, heavy=2.0, light=np.inf)
+STRICT, STATED = (0.25, 0.6, 0.6), (0.25, 0.6, np.inf)
+"""Limits of skewness, and of kurtosis above and below a normal's. Without them any long column
+would depart significantly."""
+SHIFTED = (1.0, 2.0, np.inf)
 """Numbers that are normal within groups are lumpy or lopsided overall."""
 
 
@@ -55,24 +46,26 @@ def _kurtosis_score(excess: Floats, n: Floats) -> Any:
 
 
 def is_not_normal(
-    numbers: Floats, weights: Floats | None, tolerance: Tolerance, columns: int
+    numbers: Floats, weights: Floats | None, columns: int, limits: ArrayLike
 ) -> Flags:
     """For each row of `numbers`, which are among so many `columns`. One wild cell is enough."""
     weight, skewness, kurtosis, farthest = _core.shapes(numbers, weights)
-    n = np.clip(weight, _LEAST_ROWS, 1e9)
-    bound = -NormalDist().inv_cdf(_FALSE_ALARMS / (4 * columns))
-    skewed = (abs(skewness) > tolerance.skewness) & (abs(_skewness_score(skewness, n)) > bound)
-    tailed = (kurtosis > tolerance.heavy) | (kurtosis < -tolerance.light)
+    lopsided, heavy, light = np.transpose(limits)
+    n, point = np.clip(weight, _ROWS_FOR_SHAPE, 1e9), NormalDist().inv_cdf
+    bound = -point(_FALSE_ALARMS / (4 * columns))
+    skewed = (abs(skewness) > lopsided) & (abs(_skewness_score(skewness, n)) > bound)
+    tailed = (kurtosis > heavy) | (kurtosis < -light)
     tailed &= abs(_kurtosis_score(kurtosis, n)) > bound
-    wild = farthest > 1 - NormalDist().inv_cdf(_FALSE_ALARMS / (2 * columns * n.max()))
-    found: Flags = (skewed | tailed | wild) & (weight >= _LEAST_ROWS)
+    wild = farthest > [1 - point(chance) for chance in _FALSE_ALARMS / (2 * columns * n)]
+    found: Flags = (skewed | tailed | wild) & (weight >= _ROWS_FOR_SHAPE)
     return found
 
 
-def has_many_ties(numbers: Floats, counts: Floats | None) -> Flags:
-    """For each row of `numbers`. A sample clears the columns that are far from it, and all rows
+def has_many_ties(table: Table) -> Flags:
+    """For each of its numbers. A sample clears the columns that are far from it, and all rows
     decide for the rest, so that their order does not."""
-    total = numbers.shape[1] if counts is None else counts.sum()
+    numbers, counts = table.numbers, table.weights if table.has_counts() else None
+    total = table.length if counts is None else counts.sum()
     places = np.linspace(0, total - 1, int(min(total, _ROWS_FOR_TIES)), dtype=np.int64)
     rows = places if counts is None else np.searchsorted(np.cumsum(counts), places, "right")
     sample = np.sort(numbers[:, rows])
@@ -80,44 +73,24 @@ def has_many_ties(numbers: Floats, counts: Floats | None) -> Flags:
     present = np.count_nonzero(~np.isnan(sample), axis=1)
     found = np.zeros(len(numbers), bool)
     # With many ties, one value alone has over a tenth of the cells.
-    doubtful = (repeats > _MANY_TIES / 4 * present) | (present < len(rows) / 2)
-    for at in np.flatnonzero(doubtful):
-        there = ~np.isnan(numbers[at])
-        if counts is None:
-            sizes = np.unique(numbers[at][there], return_counts=True)[1]
-        else:
-            sizes = np.bincount(
-                np.unique(numbers[at][there], return_inverse=True)[1], counts[there]
-            )
-        if (seen := sizes.sum()) >= _LEAST_ROWS and len(sizes) > 1:
+    for at in np.flatnonzero((repeats > _MANY_TIES / 4 * present) | (present < len(rows) / 2)):
+        sizes = tally(numbers[at], counts)[1]
+        if (seen := sizes.sum()) >= _ROWS_FOR_SHAPE and len(sizes) > 1:
             found[at] = sizes @ (sizes - 1) / (seen * (seen - 1)) > _MANY_TIES
     return found
 
 
-def quantiles(values: Floats, weights: Floats | None, chances: list[float]) -> Floats:
-    """Of the cells that are there. They are the same as if each row were repeated by its weight."""
-    seen = ~np.isnan(values)
+def tally(cells: Floats, weights: Floats | None) -> tuple[Floats, NDArray[Any]]:
+    """The values that are there, rising, and the weight of each."""
+    seen = ~np.isnan(cells)
     if weights is None:
-        return np.quantile(values[seen], chances, method="inverted_cdf")
-    order = np.argsort(values[seen])
-    below = np.cumsum(weights[seen][order])
-    found: Floats = values[seen][order[np.searchsorted(below, np.array(chances) * below[-1])]]
+        return np.unique(cells[seen], return_counts=True)
+    values, places = np.unique(cells[seen], return_inverse=True)
+    return values, np.bincount(places, weights[seen])
+
+
+def quantiles(cells: Floats, weights: Floats | None, chances: list[float]) -> Floats:
+    """Of the cells that are there. They are the same as if each row were repeated by its weight."""
+    values, sizes = tally(cells, weights)
+    found: Floats = values[np.searchsorted(np.cumsum(sizes), np.array(chances) * sizes.sum())]
     return found
-
-
-def within_groups(numbers: Floats, codes: NDArray[np.uint16], weights: Floats | None) -> Floats:
-    """Each row of `numbers`, standardised within the levels of the category that explains most of
-    it. Levels that are too rare to judge by give NaN."""
-    seen, filled = ~np.isnan(numbers), np.nan_to_num(numbers - np.nanmean(numbers, axis=1)[:, None])
-    filled /= np.maximum(abs(filled).max(axis=1, keepdims=True), np.finfo(float).tiny)
-    best, least = np.full_like(numbers, np.nan), np.full(len(numbers), np.inf)
-    for column in codes[codes.max(axis=1) < _MOST_GROUPS]:
-        member = np.eye(column.max() + 1)[column] * (1 if weights is None else weights[:, None])
-        sizes = np.maximum(seen @ member, 1e-9)
-        deviations = np.where(seen, filled - ((filled @ member) / sizes)[:, column], 0)
-        squares = deviations**2 @ member
-        better = squares.sum(axis=1) < least
-        least[better] = squares.sum(axis=1)[better]
-        spread = np.sqrt(np.where((sizes >= _LEAST_ROWS) & (squares > 0), squares / sizes, np.nan))
-        best[better] = np.where(seen, deviations / spread[:, column], np.nan)[better]
-    return best
