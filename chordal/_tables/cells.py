@@ -86,7 +86,7 @@ def number_of(value: Any) -> float | None:
     return None if (date := as_date(value)) is None else seconds_of(date)
 
 
-def is_measured(value: Any) -> bool:
+def _is_measured(value: Any) -> bool:
     """Whether it is a number or a date, however it is written."""
     if isinstance(value, str) and (as_quantity(value, ".") or as_quantity(value, ",")):
         return True
@@ -127,7 +127,7 @@ class Gaps:
         rest = [v for v in (*declared, *values) if v not in marks and v not in certain]
         if not rest:
             return certain | marks & MISSING_TEXTS
-        if all(map(is_measured, rest)):
+        if all(map(_is_measured, rest)):
             return certain | marks
         if not self._from_text and all(_PLACE_CODE.fullmatch(str(value)) for value in rest):
             marks.discard("NA")

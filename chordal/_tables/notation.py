@@ -20,7 +20,7 @@ _DAYS = [
 _TIMES = [" %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p"]
 _LIKE_A_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d[- ]?[A-Za-z]{3,9}[- ]?\d\d|[a-z] \d+, \d")
 _EIGHT_DIGITS = re.compile(r"(?:19|20)\d{6}")
-_VALUES_SAMPLED = 2000
+_VALUES_SAMPLED = 500
 
 
 def _parsed(value: Any, date_format: str) -> datetime.datetime | None:

@@ -13,7 +13,7 @@ from chordal._core import MAX_WEIGHT
 from chordal._errors import InputError, warn
 from chordal._support import brief, option
 from chordal._tables import kinds
-from chordal._tables.cells import Gaps, is_measured
+from chordal._tables.cells import Gaps
 from chordal._tables.column import Column
 from chordal._tables.formats.options import Codes
 from chordal._tables.loading import load
@@ -145,10 +145,11 @@ def _reading_notices(values: Values, kind: str, is_stated: bool) -> Iterator[str
         elif notation.decimal == "," and "," in str(values.example):
             yield f"{name!r} was read as numbers with a decimal comma, such as {values.example!r}"
     elif not (is_stated or values.is_numeric or values.is_categorical):
-        others = [level for level in values.levels if not is_measured(level)]
+        pairs = zip(values.levels, values.level_numbers, strict=True)
+        others = [level for level, number in pairs if number is None]
+        is_a_scale = 3 * len(others) < len(values.levels)
         # A level with a digit, such as "5+", is part of the scale.
-        words = [level for level in others if not any(map(str.isdigit, str(level)))]
-        if words and len(values.levels) - len(others) > 2 * len(others):
+        if words := [v for v in others if is_a_scale and not any(map(str.isdigit, str(v)))]:
             yield (
                 f"{brief(words)} among the numbers of {name!r} is a level like them; to make it "
                 f"missing, pass {option('missing_values', words)}"

@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from chordal._errors import InputError
 from chordal._support import brief, option
 from chordal._tables.cells import MISSING_TEXTS, Gaps, is_gap_mark, plain
-from chordal._tables.notation import Notation, date_formats
+from chordal._tables.notation import Notation
 from chordal._tables.numerals import as_quantity, is_in_unit
 
 _SMALL_RANGE, _FEW_CODES = 256, 12
+_FIRST_DATE, _LAST_DATE = 1900_00_00, 2100_00_00
+_BARE = {mark: Notation(decimal=mark) for mark in (None, ".", ",")}
 _TELLING_TYPES = (str, int, Decimal, datetime.date, datetime.timedelta)
 
 
@@ -119,6 +121,8 @@ class Values:
     @cached_property
     def _coded(self) -> tuple[NDArray[Any], dict[Any, Any]]:
         codes, cells = self._factorize()
+        if codes.dtype.kind == "u" and not self._gaps.numbers and None not in cells:
+            return codes, dict(zip(cells, cells, strict=True))  # a full range of whole numbers
         distinct = [plain(cell) for cell in cells]
         gaps = self._gaps.among(distinct, set(distinct) if self.is_categorical else self._declared)
         texts = (gap for gap in gaps if isinstance(gap, str) and not self._gaps.is_named(gap))
@@ -146,7 +150,7 @@ class Values:
     @cached_property
     def levels(self) -> tuple[Any, ...]:
         """In sorted order, or a categorical's own, which may have levels that no cell has."""
-        return tuple(self.spellings)
+        return tuple(self._coded[1])
 
     @cached_property
     def example(self) -> Any:
@@ -162,8 +166,8 @@ class Values:
         if self.is_numeric:
             # Plain numbers are spared being sorted into levels, unless they may be dates.
             seen = (cell for cell in self._cells if cell == cell and cell not in self._gaps.numbers)
-            if not date_formats(plain(next(seen, 0))):
-                return Notation(decimal=self._decimal)
+            if not _FIRST_DATE < float(next(seen, 0)) < _LAST_DATE:
+                return _BARE[self._decimal]
         return Notation.of(self.levels, self._decimal)
 
     @cached_property
