@@ -12,7 +12,7 @@ from chordal._errors import InputError, warn
 from chordal._support import brief, counted
 from chordal._tables.binning import bin_codes
 from chordal._tables.cells import MISSING_TEXTS, folded
-from chordal._tables.reader import Reader, is_far
+from chordal._tables.reader import Reader, UnreadableError, is_far
 from chordal._tables.schema import Field, Schema
 from chordal._tables.source import Source
 from chordal._tables.units import DATE
@@ -138,5 +138,9 @@ class LaterTable:
         counts = np.bincount(values.codes)[: len(values.levels)]
         gaps = self.reader.gaps.among(values.levels, field.declared)
         used = [at for at, count in enumerate(counts) if count and values.levels[at] not in gaps]
-        places[used] = self.reader.cells(field, [values.levels[at] for at in used])
+        try:
+            places[used] = self.reader.cells(field, [values.levels[at] for at in used])
+        except UnreadableError as error:
+            row = 1 + (values.codes == values.levels.index(error.value)).argmax()
+            raise InputError(f"row {row}: {error}") from None
         return places.take(values.codes)

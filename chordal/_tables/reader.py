@@ -29,6 +29,18 @@ _NAME_THE_MARK = f"say which with {option('decimal', ',')} or {option('decimal',
 _IN_MEMORY = Source({})
 
 
+class UnreadableError(InputError):
+    """It keeps the value, so that a table's reader can name its row."""
+
+    value: Any = None
+
+    @staticmethod
+    def of(value: Any, message: str) -> "UnreadableError":
+        error = UnreadableError(message)
+        error.value = value
+        return error
+
+
 def _listed(found: dict[Hashable, list[Any]]) -> str:
     shown = [f"{brief(values, most=3)} in {name!r}" for name, values in found.items()]
     if (more := len(shown) - _MOST_COLUMNS_SHOWN) > 0:
@@ -84,9 +96,10 @@ class Reader:
         column, found = field.column, [self._code(field, value) for value in values]
         for value in (v for v, code in zip(values, found, strict=True) if code is None):
             if not self._unseen_chance:
-                raise InputError(
+                raise UnreadableError.of(
+                    value,
                     f"the column {column.name!r} has the unseen level {value!r}; the model knows "
-                    f"{brief(column.levels)}. Fit it with unseen={UNSEEN:g} to allow for new levels"
+                    f"{brief(column.levels)}. Fit it with unseen={UNSEEN:g} to allow for new levels",
                 )
             self.unseen[column.name].append(value)
         return [len(column.levels) + 1 if code is None else code for code in found]
@@ -122,7 +135,7 @@ class Reader:
         if faults[best][0]:
             odd = values[int(np.isfinite(numbers).argmin())]
             wanted = "dates" if unit == DATE else f"numbers in {unit}" if unit else "finite numbers"
-            raise InputError(f"the column {field.name!r} takes {wanted}, not {odd!r}")
+            raise UnreadableError.of(odd, f"the column {field.name!r} takes {wanted}, not {odd!r}")
         rivals = [
             at for at, own in enumerate(readings) if not faults[at][0] and any(own != numbers)
         ]

@@ -87,7 +87,7 @@ def test_what_can_mean_only_one_thing_needs_no_notice(cells, given):
         (written("${:.2f}", 70, 10), "€80", r"takes numbers in \$, not '€80'"),
         (written("{:.1f} kg", 70, 10), "80 cm", "takes numbers in kg"),
         (np.round(70 + 10 * Z, 1), START, "takes finite numbers"),
-        (DAYS, "soon", "takes dates"),
+        (DAYS, "soon", "row 1: .*takes dates"),
         (DAYS, "08/09/2023", "can be read in two ways"),
     ],
 )
