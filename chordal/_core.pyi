@@ -279,7 +279,7 @@ class QueryJob:
         rows: NDArray[Any],
         asked: list[int] | None = ...,
         ranges: dict[int, tuple[float, float]] | None = ...,
-        allowed: dict[int, list[bool]] | None = ...,
+        likelihoods: dict[int, list[float]] | None = ...,
         draws: int = ...,
         seed: int = ...,
     ) -> None: ...

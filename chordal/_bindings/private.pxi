@@ -186,7 +186,7 @@ cdef extern from "model/queries.h" nogil:
         const uint8_t *asked
         const double *low
         const double *high
-        const uint8_t **allowed
+        const double **log_likelihoods
         int draws
         uint64_t seed
 

@@ -6,7 +6,7 @@ cdef class QueryJob:
     error. One that would take too large a table raises OverflowError.
 
     `tables` holds the network's tables and their logarithms. `ranges` maps numbers to their ends,
-    and `allowed` maps categories to a flag for each level.
+    and `likelihoods` maps categories to that of each level.
     """
     cdef query_job job
     cdef network model
@@ -17,9 +17,9 @@ cdef class QueryJob:
     cdef readonly object verdicts
 
     def __cinit__(self, Network structure not None, tables, rows, asked=None, dict ranges=None,
-                  dict allowed=None, int draws=1, uint64_t seed=0):
+                  dict likelihoods=None, int draws=1, uint64_t seed=0):
         cdef int v, count = structure.model.nodes
-        cdef uintptr_t[::1] masks
+        cdef uintptr_t[::1] addresses
         if draws < 1:
             raise InputError("there must be a draw at least")
         self.structure, self.model, self.owners = structure, structure.model, []
@@ -45,13 +45,14 @@ cdef class QueryJob:
                 ends[:, self.node(v)] = pair
             self.job.asking.low = <double *>self.keep(ends)
             self.job.asking.high = self.job.asking.low + count
-        if allowed:
-            masks = np.zeros(count, np.uintp)
-            for v, flags in allowed.items():
-                if not 0 < len(flags) == self.model.levels[self.node(v)]:
-                    raise InputError("there must be one flag for each level")
-                masks[v] = <uintptr_t>self.keep(np.array(flags, np.uint8))
-            self.job.asking.allowed = <const uint8_t **>self.keep(masks.base)
+        if likelihoods:
+            addresses = np.zeros(count, np.uintp)
+            for v, own in likelihoods.items():
+                if not 0 < len(own) == self.model.levels[self.node(v)]:
+                    raise InputError("there must be one likelihood for each level")
+                with np.errstate(divide="ignore"):
+                    addresses[v] = <uintptr_t>self.keep(np.log(np.array(own, float)))
+            self.job.asking.log_likelihoods = <const double **>self.keep(addresses.base)
 
     cdef void *keep(self, object array) except? NULL:
         self.owners.append(array)

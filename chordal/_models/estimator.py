@@ -61,6 +61,14 @@ def seed_of(random_state: Any) -> int:
     return whole_number("random_state", random_state or 0)
 
 
+def generator_of(seed: Any) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):
+        seed = seed_of(seed)
+    elif not (seed is None or isinstance(seed, np.random.Generator)):
+        seed = whole_number("seed", seed)
+    return np.random.default_rng(seed)
+
+
 def as_polars(frame: Any) -> Any:
     return optional_module("polars", "output as polars").from_pandas(frame)
 

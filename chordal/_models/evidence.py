@@ -1,10 +1,12 @@
-"""What the user says is known: values, sets of levels, and ranges."""
+"""What the user says is known: values, ranges, and sets or likelihoods of levels."""
 
 import itertools
 import math
+import os
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from chordal._models.parameters import Model
 from chordal._models.scales import Scale
 from chordal._support import brief
 from chordal._tables.cells import plain
-from chordal._tables.reader import Reader
+from chordal._tables.reader import Reader, UnreadableError
 from chordal._tables.schema import Field, Schema
 from chordal._tables.units import DATE
 
@@ -60,8 +62,11 @@ def as_range(value: Any, own: Field, reader: Reader, takes_pair: bool = False) -
     def end(given: Any, endless: float) -> float:
         if given is None or (given := plain(given)) in (-math.inf, math.inf):
             return given or endless
-        # An end may well lie far outside training.
-        return float(reader.numbers(replace(own, reach=(-math.inf, math.inf)), [given])[0])
+        anywhere = replace(own, reach=(-math.inf, math.inf))  # an end may lie far outside training
+        try:
+            return float(reader.numbers(anywhere, [given])[0])
+        except UnreadableError as error:
+            raise InputError(f"the end of a range must be a number, not {given!r}: {error}") from None
 
     def between(low: Any, high: Any, has_low: bool = True, has_high: bool = True) -> Range:
         return Range(end(low, -math.inf), end(high, math.inf), has_low, has_high)
@@ -87,7 +92,8 @@ class Evidence:
     values: dict[int, Any] = field(default_factory=dict)
     """Codes, and numbers in own units."""
     ranges: dict[int, Range] = field(default_factory=dict)
-    levels: dict[int, list[bool]] = field(default_factory=dict)
+    levels: dict[int, list[float]] = field(default_factory=dict)
+    """The likelihood of each. It is 1 or 0 for a set."""
     unseen: int = 0
     """How many categories have a level that the model does not know."""
 
@@ -116,7 +122,7 @@ def _level_numbers(own: Field) -> list[float] | None:
     return [quantity.number for quantity in found if quantity] if all(found) else None
 
 
-def _levels_in(own: Field, within: Range) -> list[bool]:
+def _levels_in(own: Field, within: Range) -> list[float]:
     column = own.column
     if column.kind == "binned":
         edges = [-math.inf, *column.cuts, math.inf]
@@ -125,13 +131,13 @@ def _levels_in(own: Field, within: Range) -> list[bool]:
         if not {within.low, within.high} <= set(edges):
             chosen = brief(name for name, flag in zip(column.levels, flags, strict=True) if flag)
             warn([f"{column.name!r} is binned, so the range {within} was widened to {chosen}"])
-        return flags
+        return list(map(float, flags))
     if (numbers := _level_numbers(own)) is None:
         raise InputError(
             f"the levels of {column.name!r} are not numbers, so it takes a set of them and no "
             f"range: {brief(column.levels)}"
         )
-    return list(map(within.has, numbers))
+    return [float(within.has(number)) for number in numbers]
 
 
 def _cells(reader: Reader, own: Field, given: list[Any]) -> list[Any]:
@@ -160,6 +166,36 @@ def _is_a_span(own: Field, values: tuple[Any, ...]) -> bool:
     return low is None or high is None or low.number <= high.number
 
 
+def _is_soft(own: Field, value: Any) -> bool:
+    """A Series of levels is a set of them, and one of numbers by level has their likelihoods."""
+    if not (own.column.levels and hasattr(value, "items")):
+        return False
+    if isinstance(value, Mapping):
+        return True
+    if value.dtype.kind not in "iuf" or any(own.place(plain(key)) is None for key in value.index):
+        return value.dtype.kind == "f" and own.is_text
+    if type(value.index).__name__ == "RangeIndex" and all(map(own.has_level, value)):
+        warn(
+            [f"the Series for {own.name!r} was taken for a set of levels; likelihoods go in a dict"]
+        )
+        return False
+    return True
+
+
+def _likelihoods(reader: Reader, own: Field, given: Any) -> list[float]:
+    """A level that is not named has none."""
+    found = [0.0] * len(own.column.levels)
+    for level, likelihood in given.items():
+        if not isinstance(likelihood, Real) or not 0 <= float(likelihood) < math.inf:
+            raise InputError(
+                f"the likelihood of {level!r} in {own.name!r} must be a finite number of at "
+                f"least 0, not {likelihood!r}"
+            )
+        for code in _cells(reader, own, [level]):
+            found[code] += float(likelihood)
+    return found
+
+
 def _add(found: Evidence, reader: Reader, v: int, own: Field, value: Any) -> None:
     kind = own.column.kind
     if _is_usual(own, value) and not reader.gaps.is_named(value):
@@ -168,7 +204,9 @@ def _add(found: Evidence, reader: Reader, v: int, own: Field, value: Any) -> Non
     value = value[()] if isinstance(value, np.ndarray) else value
     is_level = own.has_level(value)
     takes_pair = kind != "discrete" or (isinstance(value, tuple) and _is_a_span(own, value))
-    if not is_level and (within := as_range(value, own, reader, takes_pair)):
+    if _is_soft(own, value):
+        found.levels[v] = _likelihoods(reader, own, value)
+    elif not is_level and (within := as_range(value, own, reader, takes_pair)):
         if kind != "continuous":
             found.levels[v] = _levels_in(own, within)
         elif within.low == within.high and not within.is_empty:
@@ -183,7 +221,13 @@ def _add(found: Evidence, reader: Reader, v: int, own: Field, value: Any) -> Non
             f"not {list(value)!r}"
         )
     elif (codes := _cells(reader, own, listed := list(value))) or not listed:
-        found.levels[v] = [code in codes for code in range(len(own.column.levels))]
+        found.levels[v] = [float(code in codes) for code in range(len(own.column.levels))]
+
+
+def is_table(given: Any) -> bool:
+    """Whether it has conditions row by row, unlike a mapping or one row as a Series."""
+    has_columns = hasattr(type(given), "columns") or getattr(given, "ndim", 0) == 2
+    return has_columns or isinstance(given, str | os.PathLike)
 
 
 def read_evidence(model: Model, schema: Schema, given: Mapping[Any, Any] | None) -> Evidence:

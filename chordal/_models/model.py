@@ -16,11 +16,19 @@ from chordal._files.io import FilePath, extension, reading, write_atomically
 from chordal._graphs.conversion import as_graph
 from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, write_graph
 from chordal._learners.constrained import Edges
+from chordal._learners.constraints import as_pairs
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._models.answers import Distribution
-from chordal._models.estimator import Estimator, as_polars, checked_table, not_fitted, seed_of
-from chordal._models.evidence import read_evidence
+from chordal._models.estimator import (
+    Estimator,
+    as_polars,
+    checked_table,
+    generator_of,
+    not_fitted,
+    seed_of,
+)
+from chordal._models.evidence import is_table, read_evidence
 from chordal._models.fitting.choice import READINGS
 from chordal._models.fitting.pipeline import estimate
 from chordal._models.fitting.training import training_table
@@ -200,6 +208,19 @@ class DecomposableModel(Estimator):
         learner.effort *= share
         return learner.run(test).graph
 
+    def _check_given(self, graph: Graph) -> None:
+        """Refuses one that is not chordal, or breaks a constraint, before any work."""
+        width, edges = graph.junction_tree().width, set(map(frozenset, graph.edges))
+        for role, is_wanted in ("required", True), ("forbidden", False):
+            pairs = as_pairs(role, getattr(self, role))
+            if broken := [pair for pair in pairs if (frozenset(pair) in edges) != is_wanted]:
+                verb = "lacks" if is_wanted else "has"
+                raise InputError(f"the given graph {verb} the {role} edges {brief(broken)}")
+        if self.max_width is not None and width > whole_number("max_width", self.max_width):
+            raise InputError(
+                f"the given graph has width {width}, and max_width is {self.max_width}"
+            )
+
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "DecomposableModel":
         """Learn the graph, unless it was given, and estimate the distribution.
 
@@ -236,7 +257,7 @@ class DecomposableModel(Estimator):
             smoothing = real_number("smoothing, unless 'auto',", smoothing, most=1e15)
         graph = _given_graph(self.graph)
         if graph is not None:
-            graph.junction_tree()  # refuses one that is not chordal before any work
+            self._check_given(graph)
         weights = self.weights if sample_weight is None else sample_weight
         options = self._options(_COLUMN_OPTIONS)
         table = training_table(
@@ -305,14 +326,16 @@ class DecomposableModel(Estimator):
         """
         return self._gaussian.precision()
 
-    def _read(self, X: Any, targets: list[Hashable] | None) -> "LaterTable":
+    def _read(
+        self, X: Any, targets: list[Hashable] | None, is_partial: bool = False
+    ) -> "LaterTable":
         """Every later table comes in here."""
         from chordal._tables.later import LaterTable
         from chordal._tables.loading import load
 
         schema = self._fitted.schema
         source = load(checked_table(X), known=schema.known())
-        return LaterTable(source, schema, self._model.unseen, targets)
+        return LaterTable(source, schema, self._model.unseen, targets, is_partial)
 
     def _scores(self, X: Any, weights: Any) -> tuple[Floats, Floats | None]:
         from chordal._tables.roles import read_weights
@@ -403,7 +426,8 @@ class DecomposableModel(Estimator):
         evidence : mapping, optional
             For each node that is known: a value; a list or set of levels; or a range, as text such
             as ``"<5"`` or ``">=2"``, a pandas Interval, or for a number a pair ``(low, high)``.
-            A missing value is no evidence.
+            A missing value is no evidence. A dict or Series from levels to numbers is soft
+            evidence: the likelihood of each, and 0 for any that it lacks.
 
         Returns
         -------
@@ -503,7 +527,7 @@ class DecomposableModel(Estimator):
         self,
         n: int = 1,
         seed: int | np.random.Generator | np.random.RandomState | None = None,
-        evidence: Mapping[Any, Any] | None = None,
+        evidence: Any = None,
     ) -> "pd.DataFrame":
         """Draw new rows from the model.
 
@@ -513,8 +537,9 @@ class DecomposableModel(Estimator):
             How many.
         seed : int, numpy.random.Generator or numpy.random.RandomState, optional
             The same seed gives the same rows. By default they differ at each call.
-        evidence : mapping, optional
-            What every row must agree with, as for `query`.
+        evidence : mapping, table or path, optional
+            What every row must agree with, as for `query`. Or a table of some of the nodes, with
+            the conditions for each row to draw; `n` may then be left out.
 
         Returns
         -------
@@ -534,16 +559,18 @@ class DecomposableModel(Estimator):
         >>> drawn.shape, bool(drawn.age.min() > 60)
         ((100, 9), True)
         """
-        from chordal._models.drawn import as_table
+        from chordal._models import drawn
 
-        if isinstance(seed, np.random.RandomState):
-            seed = seed_of(seed)
-        elif not (seed is None or isinstance(seed, np.random.Generator)):
-            seed = whole_number("seed", seed)
-        rows = whole_number("n", n, most=2**31 // len(self._model.columns))
-        case = self._case(evidence)
-        cells = case.sample(rows, np.random.default_rng(seed))
-        return as_table(self._fit.schema, case.evidence, cells)
+        rows, rng = whole_number("n", n, most=2**31 // len(self._model.columns)), generator_of(seed)
+        if not is_table(evidence):
+            case = self._case(evidence)
+            return drawn.as_table(self._fit.schema, case.evidence, case.sample(rows, rng))
+        table = self._read(evidence, [], is_partial=True)
+        if rows not in (1, table.source.rows):
+            raise InputError(
+                f"n is {rows:,}, but there are conditions for {table.source.rows:,} rows"
+            )
+        return drawn.given_conditions(self._model, table, rng)
 
     def _target(self, X: Any, target: Any, candidates: list[Hashable]) -> int:
         """Its position among the nodes."""
@@ -628,18 +655,28 @@ class DecomposableModel(Estimator):
         v = self._target(X, target, [c.name for c in model.columns if c.levels])
         return predicting.predict_proba(model, self._read(X, [model.columns[v].name]), v)
 
-    def impute(self, X: Any) -> "pd.DataFrame":
+    def impute(
+        self,
+        X: Any,
+        draws: int | None = None,
+        seed: int | np.random.Generator | np.random.RandomState | None = None,
+    ) -> Any:
         """Fill each gap in with what `predict` would give for it, written as its column is.
 
         Parameters
         ----------
         X : table or path
             It is not changed. Columns that are not nodes are copied as they are.
+        draws : int, optional
+            For multiple imputation: give so many tables, in each of which a row's gaps are drawn
+            together from the model, given the rest of that row.
+        seed : int, numpy.random.Generator or numpy.random.RandomState, optional
+            For the draws, as for `sample`.
 
         Returns
         -------
-        pandas.DataFrame
-            With the index, columns and dtypes of `X`, and the ``attrs`` that `predict` gives.
+        pandas.DataFrame or list of them
+            With the index, columns and dtypes of `X`. One table has the ``attrs`` of `predict`.
 
         Raises
         ------
@@ -654,7 +691,12 @@ class DecomposableModel(Estimator):
         >>> model.impute(row).rain.tolist()
         ['no']
         """
-        return self._impute(X)[1]
+        if draws is None:
+            return self._impute(X)[1]
+        from chordal._models.drawn import imputation
+
+        count, rng, table = whole_number("draws", draws, 1), generator_of(seed), self._read(X, [])
+        return [imputation(self._model, table, X, rng) for _ in range(count)]
 
     def _impute(self, X: Any) -> "tuple[LaterTable, pd.DataFrame]":
         from chordal._models import predicting

@@ -16,6 +16,14 @@ from chordal._tables import filling, writer
 from chordal._tables.later import LaterTable
 
 
+def check_possible(job: _core.QueryJob, part: slice) -> None:
+    for row in np.flatnonzero(~(job.verdicts[:, 0] > -np.inf)):
+        raise InputError(
+            f"row {part.start + row + 1} is impossible under the model, so nothing follows from "
+            "it: fit the model with some smoothing"
+        )
+
+
 class Predictions:
     """Answers a table a part at a time, and keeps track of how exactly."""
 
@@ -41,11 +49,7 @@ class Predictions:
                 draws=DRAWS_A_ROW,
             )
             found = job.predict(knots)
-            for row in np.flatnonzero(~(job.verdicts[:, 0] > -np.inf)):
-                raise InputError(
-                    f"row {part.start + row + 1} is impossible under the model, so nothing follows "
-                    "from it: fit the model with some smoothing"
-                )
+            check_possible(job, part)
             self.errors[part] = job.verdicts[:, 1]
             answers = dict(zip(asked, np.split(found, ends[:-1], axis=1), strict=True))
             for v in (v for v in asked if model.layout.levels[v] == 1):
@@ -130,25 +134,36 @@ def in_training_order(model: Model, table: LaterTable, filled: pd.DataFrame) -> 
     return found
 
 
-def impute(model: Model, table: LaterTable, given: Any = None) -> pd.DataFrame:
-    """An unseen level is no gap, and stays. A DataFrame that was `given` lends all its form."""
-    source, names = table.source, {label: name for name, label in table.labels.items()}
+def _gaps(model: Model, table: LaterTable) -> dict[int, NDArray[np.bool_]]:
+    """Of the nodes that the table has, and that have any. An unseen level is no gap."""
+    found = {
+        v: np.isnan(own) if v in model.scales else own == model.layout.levels[v]
+        for v, own in enumerate(table.cells)
+        if model.columns[v].name in table.labels
+    }
+    return {v: gaps for v, gaps in found.items() if gaps.any()}
+
+
+def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd.DataFrame:
+    """`answers` has codes or numbers for all rows, by node. A DataFrame that was `given` lends all
+    its form."""
+    source = table.source
     if isinstance(given, pd.DataFrame):
         frame = given.copy()
     else:
-        named = {
-            label if source.has_names else names[label]: c for label, c in source.columns.items()
-        }
-        frame = writer.as_frame(named, source.index)
-    places = {names.get(label, object()): at for at, label in enumerate(source.columns)}
-    gaps = {
-        v: np.isnan(own) if v in model.scales else own == model.layout.levels[v]
-        for v, own in enumerate(table.cells)
-        if model.columns[v].name in places
-    }
+        names = list(source.columns if source.has_names else table.labels)
+        frame = writer.as_frame(
+            dict(zip(names, source.columns.values(), strict=True)), source.index
+        )
+    places = {label: at for at, label in enumerate(source.columns)}
+    for v, gaps in _gaps(model, table).items():
+        at = places[table.labels[model.columns[v].name]]
+        frame.isetitem(at, filling.filled(table, v, frame.iloc[:, at], gaps, answers[v][gaps]))
+    return frame
+
+
+def impute(model: Model, table: LaterTable, given: Any = None) -> pd.DataFrame:
     answers = Predictions(model, table.cells)
-    for v, best in answers.best([v for v in gaps if gaps[v].any()]).items():
-        at = places[model.columns[v].name]
-        frame.isetitem(at, filling.filled(table, v, frame.iloc[:, at], gaps[v], best[gaps[v]]))
-    found: pd.DataFrame = answers.noted(frame)
+    best = answers.best(list(_gaps(model, table)))
+    found: pd.DataFrame = answers.noted(filled_with(model, table, best, given))
     return found

@@ -46,6 +46,8 @@ class Case:
         self._levels = {self._rank[v]: flags for v, flags in evidence.levels.items()}
         if not all(map(any, self._levels.values())):
             raise self._impossible()
+        # A category of one level is never hidden, so C does not weigh it.
+        self._log_offset += sum(math.log(own[0]) for own in self._levels.values() if len(own) == 1)
 
     def _job(
         self, asked: list[int] | None, seed: int = 0, rows: Floats | None = None

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from chordal._tables.numerals import as_number, as_quantity
+from chordal._tables.numerals import as_quantity
 
 # "None" is left out: in real tables it is more often a level than a gap.
 MISSING_TEXTS = frozenset(
@@ -75,22 +75,15 @@ def seconds_of(date: datetime.datetime) -> float:
 
 
 def number_of(value: Any) -> float | None:
-    """Of a plain value. Dates and durations are in seconds."""
-    if isinstance(value, str):
-        return as_number(value)
+    """Of a plain value, without any unit. Dates and durations are in seconds."""
+    if isinstance(value, str) and (found := as_quantity(value, ".") or as_quantity(value, ",")):
+        return float(found.number)
     if isinstance(value, (int, float, numbers.Real, decimal.Decimal)):
         with contextlib.suppress(OverflowError):
             return float(value)
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
     return None if (date := as_date(value)) is None else seconds_of(date)
-
-
-def _is_measured(value: Any) -> bool:
-    """Whether it is a number or a date, however it is written."""
-    if isinstance(value, str) and (as_quantity(value, ".") or as_quantity(value, ",")):
-        return True
-    return number_of(as_date(value) or value) is not None
 
 
 class Gaps:
@@ -107,15 +100,14 @@ class Gaps:
         from_text: bool = False,
     ) -> None:
         named = [value for value in map(plain, missing_values) if value is not None]
-        found = (number_of(as_date(value) or value) for value in named)
-        self.numbers = [number for number in found if number is not None]
+        self.numbers = [number for number in map(number_of, named) if number is not None]
         self._texts = {str(value) for value in named}
         self._usual, self._from_text = MISSING_TEXTS.difference(literal), from_text
 
     def is_named(self, value: Any) -> bool:
         if isinstance(value, str) and value in self._texts:
             return True
-        return bool(self.numbers) and number_of(as_date(value) or value) in self.numbers
+        return bool(self.numbers) and number_of(value) in self.numbers
 
     def among(self, values: Collection[Any], declared: Collection[Any] = ()) -> set[Any]:
         """The gaps among a column's values, judged by the rest and by what is `declared` of it."""
@@ -127,7 +119,7 @@ class Gaps:
         rest = [v for v in (*declared, *values) if v not in marks and v not in certain]
         if not rest:
             return certain | marks & MISSING_TEXTS
-        if all(map(_is_measured, rest)):
+        if all(number_of(value) is not None for value in rest):
             return certain | marks
         if not self._from_text and all(_PLACE_CODE.fullmatch(str(value)) for value in rest):
             marks.discard("NA")

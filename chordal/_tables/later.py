@@ -80,22 +80,33 @@ def _find_columns(source: Source, schema: Schema, targets: Collection[Hashable] 
         f"{label!r} for {name!r}" for name, label in labels.items() if str(name) != str(label)
     ]:
         warn([f"columns were taken for the model's by their names: {', '.join(twins)}"])
-    if lacking:
-        columns = counted(len(lacking), "column")
-        warn([f"the table lacks {columns}, taken as missing: {brief(lacking)}"])
     return labels
 
 
 class LaterTable:
     """All nodes must be there, unless there are `targets`: nodes that are not read, and whose
-    absence needs no notice. A node that is not read is all gaps."""
+    absence needs no notice. A node that is not read is all gaps. A table that `is_partial` is
+    expected to lack nodes, but not to have other columns."""
 
     def __init__(
-        self, source: Source, schema: Schema, unseen: float, targets: Collection[Hashable] | None
+        self,
+        source: Source,
+        schema: Schema,
+        unseen: float,
+        targets: Collection[Hashable] | None,
+        is_partial: bool = False,
     ) -> None:
         warn(source.notices)
         self.source, self.schema, self.reader = source, schema, Reader(schema, unseen, source)
         self.labels = _find_columns(source, schema, targets)
+        absent = (field.name for field in schema.nodes if field.name not in self.labels)
+        if is_partial:
+            nodes = {self.labels.get(field.name) for field in schema.nodes}
+            if others := [label for label in source.columns if label not in nodes]:
+                warn([f"left out, as they are no nodes of the model: {brief(others)}"])
+        elif lacking := [name for name in absent if name not in (targets or ())]:
+            columns = counted(len(lacking), "column")
+            warn([f"the table lacks {columns}, taken as missing: {brief(lacking)}"])
         self.cells = [
             self.read(field, source.columns[self.labels[field.name]])
             if field.name in self.labels and field.name not in (targets or ())

@@ -89,11 +89,15 @@ static inline bool is_asked(const inference *s, int v) {
     return s->asking->asked && s->asking->asked[v];
 }
 
-/* Whether the evidence leaves open the value that a hidden node has in the row. */
-static inline bool is_allowed(const inference *s, int v) {
+static inline bool has_likelihoods(const inference *s, int v) {
+    return s->asking->log_likelihoods && s->asking->log_likelihoods[v];
+}
+
+/* Of the evidence on a hidden node, given the value that the node has in the row. */
+static inline double log_likelihood_of_value(const inference *s, int v) {
     const question *q = s->asking;
-    if (has_range(s, v)) return q->low[v] <= s->row[v] && s->row[v] <= q->high[v];
-    return !q->allowed || !q->allowed[v] || q->allowed[v][(size_t)s->row[v]];
+    if (has_range(s, v)) return q->low[v] <= s->row[v] && s->row[v] <= q->high[v] ? 0 : -INFINITY;
+    return has_likelihoods(s, v) ? q->log_likelihoods[v][(size_t)s->row[v]] : 0;
 }
 
 /* parts.c */

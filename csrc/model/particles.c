@@ -82,7 +82,7 @@ static double log_density(const inference *s) {
     double sum = 0;
     for (int i = 0; i < s->family_count; i++) {
         int v = s->families[i];
-        if (s->hidden[v] && !is_allowed(s, v)) return -INFINITY;
+        if (s->hidden[v]) sum += log_likelihood_of_value(s, v);
         sum += chordal_log_conditional(s->model, v, s->row);
     }
     return sum;
@@ -145,11 +145,13 @@ static double log_density_around(const inference *s, int v, double share) {
 
 static void move_node(inference *s, int v, double share) {
     int levels = s->model->levels[v];
-    double value = s->row[v], before = log_density_around(s, v, share);
+    double value = s->row[v],
+           before = log_density_around(s, v, share) + log_likelihood_of_value(s, v);
     s->row[v] = levels ? ((int)value + 1 + random_below(&s->stream, levels - 1)) % levels
                        : value + 1.5 * random_normal(&s->stream) / sqrt(s->pivots[v]);
-    if (!is_allowed(s, v) ||
-        !(random_unit(&s->stream) < exp(log_density_around(s, v, share) - before)))
+    double evidence = log_likelihood_of_value(s, v);
+    if (evidence == -INFINITY ||
+        !(random_unit(&s->stream) < exp(log_density_around(s, v, share) + evidence - before)))
         s->row[v] = value;
 }
 

@@ -109,14 +109,13 @@ static void sort_by_root(inference *s, int count, bool numbers_only, partition *
 }
 
 static chordal_status read_row(inference *s, const double *row) {
-    const question *q = s->asking;
     for (int v = 0; v < s->model->nodes; v++) {
         int levels = s->model->levels[v];
         s->hidden[v] = isnan(row[v]) && levels != 1;
         s->row[v] = isnan(row[v]) ? 0 : row[v];
         if (levels ? !(s->row[v] >= 0 && s->row[v] < levels) : isinf(s->row[v]))
             return CHORDAL_INVALID;
-        s->informed[v] = !s->hidden[v] || has_range(s, v) || (q->allowed && q->allowed[v]);
+        s->informed[v] = !s->hidden[v] || has_range(s, v) || has_likelihoods(s, v);
         s->root[v] = s->informed[v] || is_asked(s, v) ? v : NONE;
         s->label[v] = NONE;
     }

@@ -136,6 +136,8 @@ chordal_status chordal_add_moments(const query_job *job, const double *weights, 
 static chordal_status copy_observed(reading *r, inference *s) {
     size_t n = (size_t)s->model->nodes;
     double *out = r->out + r->row * r->count * n;
+    /* Equal rows must not get equal draws. The first keeps the stream that one row alone has. */
+    if (r->row) s->stream.state = scramble(s->stream.state + r->row);
     for (size_t copy = 0; copy < r->count; copy++)
         for (size_t v = 0; v < n; v++) *out++ = s->hidden[v] ? NAN : s->row[v];
     return CHORDAL_OK;

@@ -8,9 +8,9 @@
 /* The arrays go by node, and each may be NULL. The evidence in them holds for every row. */
 typedef struct question {
     const uint8_t *asked;
-    const double *low, *high;      /* the range of a hidden number */
-    const uint8_t *const *allowed; /* which levels a hidden category may have, or NULL for all */
-    int draws;                     /* for a part that cannot be solved exactly */
+    const double *low, *high;             /* the range of a hidden number */
+    const double *const *log_likelihoods; /* of each level of a hidden category, or NULL */
+    int draws;                            /* for a part that cannot be solved exactly */
     uint64_t seed;
 } question;
 

@@ -88,11 +88,11 @@ static chordal_status add_family(inference *s, int v) {
     return watch_work(&s->clock, 20.0 * (double)(over.cells * row_size(model, v)));
 }
 
-static chordal_status add_allowed_levels(inference *s, int v) {
+static chordal_status add_likelihoods(inference *s, int v) {
     scope over = {1, {v}, (size_t)s->model->levels[v]};
     double *cells;
     TRY(chordal_add_table(&s->tables, &over, &cells));
-    for (size_t c = 0; c < over.cells; c++) cells[c] = s->asking->allowed[v][c] ? 0 : -INFINITY;
+    memcpy(cells, s->asking->log_likelihoods[v], over.cells * sizeof *cells);
     return CHORDAL_OK;
 }
 
@@ -124,7 +124,7 @@ static chordal_status solve_plan(inference *s, elimination how, const scope *kep
         if (s->roles[v] != AS_TABLE && s->roles[v] != UNTILTED) continue;
         TRY(add_family(s, v));
         if (!s->hidden[v]) continue;
-        if (s->asking->allowed && s->asking->allowed[v]) TRY(add_allowed_levels(s, v));
+        if (has_likelihoods(s, v)) TRY(add_likelihoods(s, v));
         if (!has_axis(kept, v)) b->order[b->count++] = v;
     }
     for (int i = 0; i < s->grouped.count; i++) {
