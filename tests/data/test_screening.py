@@ -81,6 +81,8 @@ HONEST = {
     "signs": lambda rng: rng.integers(-1, 2, ROWS),
     "centred ratings": lambda rng: rng.integers(-2, 3, ROWS),
     "one slip": lambda rng: np.append(rng.normal(size=ROWS), -999),
+    "dates": lambda rng: pd.to_datetime(rng.choice([1, 2, 3, 90], ROWS), unit="D"),
+    "large codes": lambda rng: [10**20 * int(code) for code in rng.integers(1, 5, ROWS)],
 }
 
 
@@ -208,3 +210,8 @@ def test_copies_agree_in_every_row_and_have_enough_cells(rng):
     )
     (said,) = (text for text in MixedTest(table, continuous=True).notices if "copies" in text)
     assert ": 'v0' = 'minus'. " in said
+
+
+def test_a_flat_column_loses_its_wild_cells(rng):
+    ages = np.append(rng.uniform(18, 75, ROWS), [-99, -99, 444])
+    assert MixedTest({"age": ages}).columns["age"].outliers == 3

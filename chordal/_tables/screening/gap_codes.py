@@ -34,7 +34,7 @@ def gap_code_notices(table: Table, suspects: set[Hashable]) -> Iterator[str]:
     """The `suspects` are numbers, or categories whose levels are."""
     counts, found = table.weights if table.has_counts() else None, dict[float, list[Hashable]]()
     for column, cells in (pair for pair in table.cells() if pair[0].name in suspects):
-        numbers = cells if cells.dtype == float else np.array([*column.levels, np.nan])[cells]
+        numbers = np.array([*column.levels, np.nan], float)[cells] if column.levels else cells
         rising = tally(numbers, counts)
         for values, sizes in rising, (rising[0][::-1], rising[1][::-1]):
             shared = np.flatnonzero(sizes[:-2] >= _LEAST_SHARING)

@@ -40,6 +40,8 @@ class _Screen:
     def set_outliers_aside(self) -> None:
         table, odd = self.table, np.flatnonzero(self.odd).tolist()
         wild = {at: outliers.wild_cells(table, table.numbers[at]) for at in odd}
+        # Short tails make wild cells only plainer, so they are not held against the rest.
+        self.limits[[at for at in odd if wild[at].any()], -1] = np.inf
         rows = outliers.wild_rows(table, list(wild.values()))
         # A skewed column shows no wild cells, so its wild rows have to be found by their distance.
         if not all(self.tied[at] or self._is_normal_without(at, wild[at] | rows) for at in odd):

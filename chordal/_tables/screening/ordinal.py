@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import compress
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -83,11 +84,16 @@ def _fitting(table: Table, orders: dict[Hashable, str]) -> list[Hashable]:
     return list(compress(found, worst <= _MOST_MISFIT * np.maximum(along, 0)))
 
 
+def _may_hide_gaps(levels: tuple[Hashable, ...]) -> bool:
+    """Dates do not, and codes that count up from 0 or 1 leave no room for a value apart."""
+    are_numbers = all(isinstance(level, Real) for level in levels)
+    return are_numbers and not set(levels) <= set(range(len(levels) + 1))
+
+
 def use_orders(table: Table, orders: dict[Hashable, str]) -> Table:
     """The columns that are read as ordinal move to the numbers, as the places of their levels."""
-    # Codes that count up from 0 or 1 leave no room for a gap, and are not worth a pass.
-    coded = (table.columns[name] for name in orders if orders[name] == "codes")
-    suspects = {c.name for c in coded if not set(c.levels) <= set(range(len(c.levels) + 1))}
+    coded = (name for name in orders if orders[name] == "codes")
+    suspects = {name for name in coded if _may_hide_gaps(table.columns[name].levels)}
     notices = [*table.notices, *gap_code_notices(table, suspects)]
     if found := set(_fitting(table, orders)):
         notices.append(
