@@ -137,7 +137,7 @@ def _model(
         result.graph,
         smoothing="auto" if given.smoothing is None else given.smoothing,
         weights=next(weights, None),
-        missing_values=tables.column_options(given, ())["missing_values"] or None,
+        missing_values=tables.column_options(given, table.columns)["missing_values"] or None,
     )
     try:
         return model.fit(table)

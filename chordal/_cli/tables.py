@@ -97,7 +97,7 @@ def add_columns(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     columns.add_argument(
         "--missing-values",
         metavar="TEXT,...",
-        help="read these values, such as -999, as missing",
+        help="read these values, such as -999, as missing; with NAME= before them, in that column",
         **MANY,
     )
     return columns
@@ -127,6 +127,15 @@ def read(given: argparse.Namespace) -> Source:
     return load(given.file, whole_and_split(given.discrete), **file_options(given))
 
 
+def _missing_values(texts: list[str], names: Collection[Hashable]) -> list[Any]:
+    found: list[Any] = []
+    for text in texts:
+        prefix, _, values = text.rpartition("=")
+        name = column_named(prefix, names)
+        found += [{name: whole_and_split([values])}] if name in names else whole_and_split([text])
+    return found
+
+
 def column_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
     return {
         "weights": None if given.weights is None else column_named(given.weights, names),
@@ -134,7 +143,7 @@ def column_options(given: argparse.Namespace, names: Collection[Hashable]) -> di
         "continuous": columns_named(given.continuous, names),
         "ignore": columns_named(given.ignore, names),
         "bins": given.bins,
-        "missing_values": whole_and_split(given.missing_values),
+        "missing_values": _missing_values(given.missing_values, names),
     }
 
 

@@ -12,6 +12,7 @@ from chordal._families.preparing import for_a_test
 from chordal._support import brief, public
 from chordal._tables.options import Names, table_options
 from chordal._tables.screening.copies import find_copies
+from chordal._tables.screening.gap_codes import gap_code_notices
 from chordal._tables.screening.numbers import screen_numbers
 from chordal._tables.screening.ordinal import use_orders
 from chordal._tables.table import Table
@@ -112,6 +113,8 @@ class UnscreenedFamily(MixedFamily):
         return {"continuous"}
 
     def screen(self, table: Table, *_: Any, **__: Any) -> Table:
+        numbers = {name for name, column in table.columns.items() if column.kind == "continuous"}
+        table.notices.extend(gap_code_notices(table, numbers))
         return table
 
 

@@ -139,8 +139,9 @@ def learn(
     missing : {"keep", "drop", "level"}, default "keep"
         With "keep" each test uses the rows that have its columns. "drop" drops every row with a
         missing cell, and "level" makes missing a level of each category.
-    missing_values : iterable, optional
-        Values that stand for a missing cell, beyond the usual ones, such as -999.
+    missing_values : iterable or dict, optional
+        Values that stand for a missing cell, beyond the usual ones, such as -999. A dict gives
+        them column by column, and may also be one of a list.
     sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
         For a path, as for `read_table`.
 

@@ -66,7 +66,9 @@ def as_range(value: Any, own: Field, reader: Reader, takes_pair: bool = False) -
         try:
             return float(reader.numbers(anywhere, [given])[0])
         except UnreadableError as error:
-            raise InputError(f"the end of a range must be a number, not {given!r}: {error}") from None
+            raise InputError(
+                f"the end of a range must be a number, not {given!r}: {error}"
+            ) from None
 
     def between(low: Any, high: Any, has_low: bool = True, has_high: bool = True) -> Range:
         return Range(end(low, -math.inf), end(high, math.inf), has_low, has_high)
@@ -145,7 +147,7 @@ def _cells(reader: Reader, own: Field, given: list[Any]) -> list[Any]:
     values = list(map(plain, given))
     for odd in (value for value in values if not isinstance(value, Hashable)):
         raise InputError(f"{odd!r} is no value of {own.name!r}")
-    gaps = reader.gaps.among(values, own.declared)
+    gaps = reader.gaps(own).among(values, own.declared)
     cells = reader.cells(own, [value for value in values if value not in gaps]).tolist()
     return [cell for cell in cells if not own.column.levels or cell < len(own.column.levels)]
 
@@ -198,7 +200,7 @@ def _likelihoods(reader: Reader, own: Field, given: Any) -> list[float]:
 
 def _add(found: Evidence, reader: Reader, v: int, own: Field, value: Any) -> None:
     kind = own.column.kind
-    if _is_usual(own, value) and not reader.gaps.is_named(value):
+    if _is_usual(own, value) and not reader.gaps(own).is_named(value):
         found.values[v] = float(value) if kind == "continuous" else own.codes[value]
         return
     value = value[()] if isinstance(value, np.ndarray) else value

@@ -121,8 +121,8 @@ class DecomposableModel(Estimator):
         Columns to read as categories, to read as numbers, and to leave out.
     bins : int, optional
         How many bins the numbers of a discrete model get. With it, "mixed" becomes "discrete".
-    missing_values : iterable, optional
-        Values that stand for a missing cell, beyond the usual ones.
+    missing_values : iterable or dict, optional
+        Values that stand for a missing cell, beyond the usual ones; in a dict, by column.
     random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
         Decides which training rows are held out, and how missing cells are drawn.
 

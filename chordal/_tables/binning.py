@@ -32,8 +32,10 @@ def find_cuts(numbers: Floats, weights: Floats | None, bins: int) -> tuple[float
     return tuple(cuts)
 
 
-def bin_names(cuts: tuple[float, ...]) -> tuple[str, ...]:
+def bin_names(cuts: tuple[float, ...], are_dates: bool) -> tuple[str, ...]:
     ends = [f"{cut:.6g}" for cut in cuts]
+    if are_dates:
+        ends = np.datetime_as_string(np.array(cuts).astype("M8[s]"), "auto").tolist()
     if len(set(ends)) < len(ends):
         ends = [repr(cut) for cut in cuts]
     return tuple(f"({low}, {high}]" for low, high in itertools.pairwise(["-inf", *ends, "inf"]))

@@ -6,12 +6,14 @@ import decimal
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from chordal._tables.numerals import as_quantity
+from chordal._checks import as_list
+from chordal._tables.numerals import as_amount, as_quantity
+from chordal._tables.source import IN_MEMORY, Source
 
 # "None" is left out: in real tables it is more often a level than a gap.
 MISSING_TEXTS = frozenset(
@@ -75,8 +77,8 @@ def seconds_of(date: datetime.datetime) -> float:
 
 
 def number_of(value: Any) -> float | None:
-    """Of a plain value, without any unit. Dates and durations are in seconds."""
-    if isinstance(value, str) and (found := as_quantity(value, ".") or as_quantity(value, ",")):
+    """Of a plain value. Dates and durations are in seconds."""
+    if isinstance(value, str) and (found := as_amount(value, ".") or as_amount(value, ",")):
         return float(found.number)
     if isinstance(value, (int, float, numbers.Real, decimal.Decimal)):
         with contextlib.suppress(OverflowError):
@@ -89,20 +91,14 @@ def number_of(value: Any) -> float | None:
 class Gaps:
     """Which plain values stand for a missing cell: the user's own, and the usual ones.
 
-    `literal` texts are levels among words. With `from_text` they come from a file that had no other
-    way to write a gap.
+    The source says which of those are levels, and whether it had another way to write a gap.
     """
 
-    def __init__(
-        self,
-        missing_values: Iterable[Any] = (),
-        literal: Collection[str] = (),
-        from_text: bool = False,
-    ) -> None:
+    def __init__(self, missing_values: Iterable[Any] = (), source: Source = IN_MEMORY) -> None:
         named = [value for value in map(plain, missing_values) if value is not None]
         self.numbers = [number for number in map(number_of, named) if number is not None]
         self._texts = {str(value) for value in named}
-        self._usual, self._from_text = MISSING_TEXTS.difference(literal), from_text
+        self._source = source
 
     def is_named(self, value: Any) -> bool:
         if isinstance(value, str) and value in self._texts:
@@ -119,11 +115,21 @@ class Gaps:
         rest = [v for v in (*declared, *values) if v not in marks and v not in certain]
         if not rest:
             return certain | marks & MISSING_TEXTS
-        if all(number_of(value) is not None for value in rest):
+        if all(number_of(value) is not None or as_quantity(str(value)) for value in rest):
             return certain | marks
-        if not self._from_text and all(_PLACE_CODE.fullmatch(str(value)) for value in rest):
+        if not self._source.is_text and all(_PLACE_CODE.fullmatch(str(value)) for value in rest):
             marks.discard("NA")
-        return certain | marks & self._usual
+        return certain | (marks & MISSING_TEXTS) - self._source.literal
+
+
+def listed_gaps(missing_values: Any) -> list[Any]:
+    """The option as a list of values for all columns, and of mappings from columns to their own."""
+    return [missing_values] if isinstance(missing_values, Mapping) else as_list(missing_values)
+
+
+def gaps_in(name: Hashable, listed: list[Any]) -> list[Any]:
+    each = (as_list(item.get(name)) if isinstance(item, Mapping) else [item] for item in listed)
+    return [value for values in each for value in values]
 
 
 def folded(label: object) -> str:

@@ -17,6 +17,7 @@ from chordal._tables.loading import as_own_block
 from chordal._tables.roles import ReadColumns
 from chordal._tables.schema import Field, Schema
 from chordal._tables.table import Table
+from chordal._tables.units import DATE
 from chordal._tables.values import Values
 from chordal._tables.writer import MOST_PLACES, on_the_clock
 
@@ -79,7 +80,9 @@ def _as_codes(
         numbers = values.numbers()
         cuts = binning.find_cuts(numbers, weights, bins)
         out[:] = binning.bin_codes(numbers, cuts)
-        column = Column(values.name, "binned", binning.bin_names(cuts), cuts)
+        column = Column(
+            values.name, "binned", binning.bin_names(cuts, values.notation.unit == DATE), cuts
+        )
     elif len(values.levels) > MAX_LEVELS:
         raise InputError(
             f"the column {values.name!r} has {len(values.levels):,} levels, and the limit is "

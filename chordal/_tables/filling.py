@@ -40,7 +40,9 @@ def _numbers_for(table: LaterTable, field: Field, column: Series, numbers: NDArr
     return writer.number_cells(numbers, notation, example, dtype, places)
 
 
-def _as_text(level: Any, decimal: str | None) -> str:
+def _as_text(level: Any, decimal: str | None, example: str) -> str:
+    if isinstance(level, bool) and example.isalpha() and not example.istitle():
+        return str(level).upper() if example.isupper() else str(level).lower()
     if isinstance(level, float):
         return str(level).replace(".", decimal or ".")
     return str(level).removesuffix(" 00:00:00") if isinstance(level, pd.Timestamp) else str(level)
@@ -52,7 +54,8 @@ def _levels_for(
     """`own` has the codes of the column's cells, which show how it spells the levels."""
     levels = writer.as_in_training(field, np.arange(len(field.column.levels))).tolist()
     if table.source.is_text:
-        levels = [_as_text(level, table.source.decimal) for level in levels]
+        example = next(iter(column[own < len(levels)]), "True")
+        levels = [_as_text(level, table.source.decimal, str(example)) for level in levels]
     present, first = np.unique(own, return_index=True)
     for code, cell in zip(present, column.iloc[first], strict=True):
         if code < len(levels):

@@ -116,7 +116,7 @@ class LaterTable:
         warn(self.reader.notices())
 
     def values(self, field: Field, column: Any) -> Values:
-        return Values(field.name, column, self.reader.gaps, field.declared)
+        return Values(field.name, column, self.reader.gaps(field), field.declared)
 
     def _plain_numbers(self, field: Field, column: Any) -> NDArray[Any] | None:
         """All at once, where nothing about them is in doubt."""
@@ -147,7 +147,7 @@ class LaterTable:
         )
         # A categorical may declare levels that no row has, or that mean a gap here.
         counts = np.bincount(values.codes)[: len(values.levels)]
-        gaps = self.reader.gaps.among(values.levels, field.declared)
+        gaps = self.reader.gaps(field).among(values.levels, field.declared)
         used = [at for at, count in enumerate(counts) if count and values.levels[at] not in gaps]
         try:
             places[used] = self.reader.cells(field, [values.levels[at] for at in used])

@@ -81,6 +81,8 @@ def spelled_like(number: float, example: str, decimal: str, places: int | None) 
     group = next((mark for mark in ",. '" if mark in whole), "")
     form = "," if places is None else f",.{max(places, len(fraction))}f"
     digits = format(abs(number), form).translate({ord(","): group, ord("."): decimal})
+    if whole.startswith("0"):
+        digits = digits.zfill(len(match["digits"]))
     before = example[match.start("before") : match.start("digits")] if match["before"] else ""
     return f"{'-' if number < 0 else ''}{before.rstrip('-')}{digits}{match['after'] or ''}"
 

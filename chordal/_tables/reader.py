@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from chordal._errors import InputError
 from chordal._support import brief, option
 from chordal._tables.binning import Floats, bin_codes
-from chordal._tables.cells import Gaps
+from chordal._tables.cells import Gaps, gaps_in
 from chordal._tables.notation import Notation, date_formats, zone_of
 from chordal._tables.numerals import Quantity, commonest_unit, unit_notice
 from chordal._tables.schema import Field, Schema
-from chordal._tables.source import Source
+from chordal._tables.source import IN_MEMORY, Source
 from chordal._tables.units import DATE, DATE_UNITS, SHARE, convert
 
 UNSEEN = 1e-6
@@ -26,7 +26,6 @@ _MOST_COLUMNS_SHOWN = 8
 _MANY_PERCENT = 10
 """In a column that reaches so far, values of 1% at most may have been meant as shares."""
 _NAME_THE_MARK = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
-_IN_MEMORY = Source({})
 
 
 class UnreadableError(InputError):
@@ -69,13 +68,16 @@ class Reader:
     that, if `unseen` gives it a probability, and is otherwise refused.
     """
 
-    def __init__(self, schema: Schema, unseen: float, source: Source = _IN_MEMORY) -> None:
+    def __init__(self, schema: Schema, unseen: float, source: Source = IN_MEMORY) -> None:
         self._source, self._unseen_chance = source, unseen
-        self.gaps = Gaps(schema.missing_values, source.literal, source.is_text)
+        self._missing_values = schema.missing_values
         self._notations: dict[Hashable, tuple[Notation, str]] = {}
         self.unseen: dict[Hashable, list[Any]] = defaultdict(list)
         self._far: dict[Hashable, list[Any]] = {}
         self._said: list[str] = []
+
+    def gaps(self, field: Field) -> Gaps:
+        return Gaps(gaps_in(field.name, self._missing_values), self._source)
 
     def notation_of(self, field: Field) -> tuple[Notation, str]:
         """How a column's numbers were written, and the unit that they were converted to."""
@@ -99,7 +101,8 @@ class Reader:
                 raise UnreadableError.of(
                     value,
                     f"the column {column.name!r} has the unseen level {value!r}; the model knows "
-                    f"{brief(column.levels)}. Fit it with unseen={UNSEEN:g} to allow for new levels",
+                    f"{brief(column.levels)}. Fit it with unseen={UNSEEN:g} to allow for new "
+                    "levels",
                 )
             self.unseen[column.name].append(value)
         return [len(column.levels) + 1 if code is None else code for code in found]

@@ -13,7 +13,7 @@ from chordal._core import MAX_WEIGHT
 from chordal._errors import InputError, warn
 from chordal._support import brief, option
 from chordal._tables import kinds
-from chordal._tables.cells import Gaps
+from chordal._tables.cells import Gaps, gaps_in, listed_gaps
 from chordal._tables.column import Column
 from chordal._tables.formats.options import Codes
 from chordal._tables.loading import load
@@ -182,7 +182,11 @@ def read_columns(
     A model learns of levels even from rows of no weight. With `skip_weightless` those have no say.
     """
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
-    discrete, weights, named_gaps = read_once(discrete), read_once(weights), as_list(missing_values)
+    discrete, weights, named_gaps = (
+        read_once(discrete),
+        read_once(weights),
+        listed_gaps(missing_values),
+    )
     codes: Codes = True if discrete is True else as_list(discrete)
     source = load(table, codes, **file_options)
     loaded, rows, notices = source.columns, source.rows, list(source.notices)
@@ -215,9 +219,11 @@ def read_columns(
         row_numbers = np.flatnonzero(counts)
         rows, counts = len(row_numbers), counts[row_numbers]
     observations = rows if counts is None else max(rows, counts.sum())
-    gaps = Gaps(named_gaps, source.literal, source.is_text)
+    for name in (name for item in named_gaps if isinstance(item, Mapping) for name in item):
+        _known(name, loaded, "missing_values")
+    gaps = {name: Gaps(gaps_in(name, named_gaps), source) for name in loaded}
     every = {
-        name: Values(name, cells, gaps, rows=row_numbers, decimal=_decimal(source, name))
+        name: Values(name, cells, gaps[name], rows=row_numbers, decimal=_decimal(source, name))
         for name, cells in loaded.items()
     }
     values = {n: v for n, v in every.items() if chosen.get(n) not in ("ignored", "weights")}

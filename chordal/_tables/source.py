@@ -35,6 +35,10 @@ class Source:
         return len(next(iter(self.columns.values()), ()))
 
 
+IN_MEMORY = Source({})
+"""Stands for the source of values that come by themselves."""
+
+
 @dataclass(frozen=True)
 class Known:
     """With this, the reader finds the header, sheet and code page by what the model knows, and

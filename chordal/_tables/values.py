@@ -68,6 +68,7 @@ class Values:
         self._rows, self._decimal = rows, decimal
         self._cells = cells = _unwrapped(cells if rows is None else cells.take(rows))
         self.is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
+        self.dtype = cells.dtype if self.is_categorical else self.dtype
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
         self.marks: list[str] = []

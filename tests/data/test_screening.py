@@ -1,5 +1,8 @@
 """Screening keeps to the manual, and judges each column by its own evidence."""
 
+import ast
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -58,8 +61,9 @@ def test_a_shared_value_apart_from_the_rest_is_pointed_out(rng, name, code, shar
     table = {name: cells, "other": rng.normal(size=ROWS)}
     (said,) = gap_code_notices(table)
     assert f"{code} in {name!r}" in said
-    assert f"missing_values=[{code}]" in said
-    assert not gap_code_notices(table, missing_values=[code])
+    advice = ast.literal_eval(re.search(r"missing_values=(\S.*}) ", said)[1])
+    assert list(advice.values()) == [[code]]
+    assert not gap_code_notices(table, missing_values=advice)
 
 
 def test_several_codes_are_pointed_out_also_behind_a_slip(rng):

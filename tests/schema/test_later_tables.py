@@ -187,3 +187,19 @@ def test_weights_go_by_their_index():
     )
     with pytest.warns(ChordalWarning, match="go by position"):
         learn(table, weights=pd.Series([40, 10, 5, 45]))
+
+
+def test_a_code_for_a_gap_may_hold_in_one_column(command, tmp_path):
+    table = pd.DataFrame({"$x": np.where(NOISE > 1, 0, np.round(200 + 20 * Z)), "y": np.round(Z)})
+    with pytest.warns(ChordalWarning, match=r"missing_values={'\$x': \[0]}"):
+        fit(table)
+    quietly(fit, table, missing_values={"$x": 0.0}).save(tmp_path / "a.json")
+    table.to_csv(path := tmp_path / "t.csv", index=False)
+    assert command("fit", path, "--missing-values", "$x=0", "-o", tmp_path / "b.json")[0] == 0
+    for name in "a.json", "b.json":
+        model = DecomposableModel.load(tmp_path / name)
+        filled = model.impute({"$x": ["0,0"], "y": [0]})
+        assert (filled["$x"][0][:2] in ("19", "20"), filled.y[0]) == (True, 0)
+        assert model.columns_["y"].missing == 0
+    with pytest.raises(InputError, match="missing_values names 'z'"):
+        learn(table, missing_values={"z": 0})

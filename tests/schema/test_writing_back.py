@@ -51,7 +51,9 @@ def test_dates_and_durations_come_back_as_such(family):
     assert (day.month in (5, 6), day.hour, str(day.tz)) == (True, 0, "America/New_York")
     waits = model_of(pd.to_timedelta(np.round(60 + 9 * Z), "min"), family=family)
     assert abs(waits.predict({"y": [0.0]}, "x")[0] - pd.Timedelta(hours=1)) < pd.Timedelta("4min")
-    if family == "mixed":
+    if family == "discrete":
+        assert model.columns_["x"].levels[0].startswith("(-inf, 2022-0")
+    else:
         assert set(model.sample(300, seed=0).x.dt.time) == {datetime.time()}
         assert abs(model.most_probable({"y": 0})["x"] - day) <= pd.Timedelta(days=1)
         assert re.match(
@@ -65,6 +67,7 @@ def test_dates_and_durations_come_back_as_such(family):
         ("{:.0f} kg", ["154 lb", None], "176 lb"),
         ("{:.0f} kg", [None, None], "80 kg"),
         ("{:.0f}", ["70,00", "NA"], "80,00"),
+        ("{:.0f}", ["0070", None], "0080"),
         ("${:.0f}", ["$ 70", "?"], "$ 80"),
     ],
 )

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from chordal._checks import as_list
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
@@ -16,6 +15,7 @@ from chordal._models.parameters import Model, levels_of
 from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 from chordal._tables.binning import bin_middles
+from chordal._tables.cells import listed_gaps
 from chordal._tables.column import Column
 from chordal._tables.schema import Field, Schema
 
@@ -139,7 +139,7 @@ def _schema(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> 
         for c in plain["columns"]
     ]
     fields = {column.name: Field(column) for column in listed}
-    missing_values = as_list(parameters.get("missing_values"))
+    missing_values = listed_gaps(parameters.get("missing_values"))
     if version < 3:
         return Schema(fields, missing_values)
     nodes = [column for column in listed if column.is_node]
@@ -170,7 +170,8 @@ def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) 
 
 
 def save(path: FilePath, parameters: dict[str, Any], fit: Fit) -> None:
-    write_document(path, "model", VERSION, to_json({"parameters": parameters, **as_plain(fit)}))
+    options = {name: to_json(value, True) for name, value in parameters.items()}
+    write_document(path, "model", VERSION, {"parameters": options, **to_json(as_plain(fit))})
 
 
 def load(path: FilePath) -> tuple[dict[str, Any], Fit]:

@@ -4,7 +4,7 @@ import datetime
 import decimal
 import math
 import numbers
-from collections.abc import MappingView
+from collections.abc import Mapping, MappingView
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from chordal._core import Graph
 from chordal._errors import InputError
 
 
-def to_json(value: Any) -> Any:
-    """What JSON has no type for becomes an object whose one key, starting with $, names it."""
+def to_json(value: Any, is_users: bool = False) -> Any:
+    """What JSON has no type for becomes an object whose one key, starting with $, names it. So does
+    a mapping that `is_users`, as its keys may be anything."""
     if isinstance(value, np.ndarray):
         return (
             value.tolist()
@@ -29,11 +30,13 @@ def to_json(value: Any) -> Any:
         return int(value)
     if isinstance(value, float | np.floating):
         return float(value) if math.isfinite(value) else {"$float": repr(float(value))}
+    if isinstance(value, Mapping) and is_users:
+        return {"$dict": to_json([list(pair) for pair in value.items()])}
     if isinstance(value, dict):
         return {key: to_json(item) for key, item in value.items()}
     if isinstance(value, list | set | range | MappingView):
         items: Any = sorted(value, key=repr) if isinstance(value, set) else value
-        return [to_json(item) for item in items]
+        return [to_json(item, is_users) for item in items]
     return _tagged(value)
 
 
@@ -82,6 +85,7 @@ def _untagged(tag: str, held: Any) -> Any:
         "$float": float,
         "$bytes": bytes.fromhex,
         "$tuple": tuple,
+        "$dict": dict,
         "$frozenset": frozenset,
         "$date": datetime.date.fromisoformat,
         "$time": datetime.time.fromisoformat,

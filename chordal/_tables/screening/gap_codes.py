@@ -1,10 +1,11 @@
 """Pointing out numbers, such as 0 or -999, that seem to stand for a missing cell."""
 
+import shlex
 from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from chordal._support import brief, option
+from chordal._support import brief
 from chordal._tables.screening.shapes import Floats, tally
 from chordal._tables.table import Table
 
@@ -43,7 +44,10 @@ def gap_code_notices(table: Table, suspects: set[Hashable]) -> Iterator[str]:
             for code in values[ends[ends <= last]].tolist():
                 found.setdefault(int(code) if code.is_integer() else code, []).append(column.name)
     for code in sorted(found):
+        first = found[code][0]
+        advice = {first: [code]}
         yield (
             f"many rows have {code} in {brief(found[code])}, apart from the other values; if it "
-            f"marks a gap, pass {option('missing_values', [code])}"
+            f"marks a gap, pass missing_values={advice} "
+            f"(--missing-values {shlex.quote(f'{first}={code}')})"
         )
