@@ -26,15 +26,14 @@ def _toctree(caption: str, pages: list[str]) -> str:
 
 
 def _front_page() -> str:
-    """The README's table of pages sets their titles and order."""
+    """The README's table of pages sets their order, and its first row is where to start."""
     readme = (ROOT / "README.md").read_text("utf-8")
-    listed = re.findall(r"^\| \[(.*?)\]\((docs/.*?)\.md\)", readme, re.MULTILINE)
-    pages = [f"{title} <{path}>" for title, path in listed]
-    first = [page for page in pages if re.search("tutorial|concepts", page)]
+    rows = re.findall(r"^\|.*\]\(docs/.*", readme, re.MULTILINE)
+    first, *others = (re.findall(r"\]\((docs/.*?)\.md\)", row) for row in rows)
     return (
         readme
         + _toctree("Start here", first)
-        + _toctree("Manual", [page for page in pages if page not in first])
+        + _toctree("Manual", [page for row in others for page in row])
         + _toctree("Reference", ["reference/index", "reference/c"])
     )
 
