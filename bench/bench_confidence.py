@@ -90,15 +90,16 @@ def agreement() -> None:
 
 def _resampling(kind: str) -> list[object]:
     frame = scenarios().scenario(kind, 10_000, 0, 40)[1]
-    once, _ = timed(partial(chordal.learn, frame), 3)
-    one, two = (timed(partial(chordal.bootstrap, frame, workers=w), 1)[0] for w in (1, 2))
-    return [kind, duration(once), duration(one), duration(two), f"{one / once:.0f}"]
+    once, _ = timed(lambda: chordal.learn(frame).direct, 3)
+    ways = [{}, {"workers": 2}, {"direct": False}]
+    times = [timed(partial(chordal.bootstrap, frame, **options), 1)[0] for options in ways]
+    return [kind, *map(duration, [once, *times])]
 
 
 def resampling() -> None:
     table(
         "200 resamples of 10,000 rows by 40 columns",
-        ["table", "one `learn`", "one worker", "two workers", "one worker to one `learn`"],
+        ["table", "one `learn`, with direct edges", "one worker", "two workers", "`direct=False`"],
         map(_resampling, ("gaussian", "discrete", "mixed")),
     )
 

@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._checks import real_number, whole_number
+from chordal._checks import real_number, true_or_false, whole_number
 from chordal._confidence.confidence import Confidence, pair_index
 from chordal._confidence.tally import Learned, Tally
 from chordal._core import Graph
@@ -86,6 +87,7 @@ def _subsample(table: Table, rng: np.random.Generator) -> Table:
 class _Job:
     table: Table
     learner: Stepwise
+    direct: bool
     min_strength: float | None
     seed: int
     deadline: float
@@ -110,6 +112,10 @@ class _Job:
             progress=progress,
         )
 
+    def _pair_indices(self, graph: Graph) -> NDArray[np.intp]:
+        places = {node: at for at, node in enumerate(self.table.nodes)}
+        return np.array([pair_index(places[u], places[v]) for u, v in graph.edges], np.intp)
+
     def _learn(self, number: int, ended: threading.Event | None) -> Learned | None:
         """None if the time ran out."""
 
@@ -127,14 +133,13 @@ class _Job:
             result = self.learner.run(MixedTest(table), **limits)
         if not (result.finished or result.tests == self.learner.max_tests):
             return None
+        model_at = self._pair_indices(result.graph)
+        if not self.direct:
+            return Learned(model_at, model_at[:0], np.empty(0), np.empty(0))
         direct = self._direct_edges(_subsample(self.table, rng), check)
         if not (direct.finished or self._seconds_left()):
             return None
-        places = {node: at for at, node in enumerate(table.nodes)}
-        model_at, direct_at = (
-            np.array([pair_index(places[u], places[v]) for u, v in graph.edges], np.intp)
-            for graph in (result.graph, direct.graph)
-        )
+        direct_at = self._pair_indices(direct.graph)
         tests = [direct.pair(*edge) for edge in direct.graph.edges]
         strengths = np.nan_to_num([test.strength for test in tests])
         return Learned(model_at, direct_at, strengths, np.array([t.sign for t in tests], float))
@@ -187,8 +192,9 @@ def resampled(
     timeout: float | None,
     progress: ProgressOption,
     min_strength: float | None,
+    direct: bool = True,
 ) -> Confidence:
-    min_strength = checked_min_strength(min_strength)
+    direct, min_strength = true_or_false("direct", direct), checked_min_strength(min_strength)
     resamples, seed = whole_number("resamples", resamples, 1), whole_number("seed", seed)
     workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
     deadline = time.time() + (math.inf if timeout is None else real_number("timeout", timeout))
@@ -196,7 +202,7 @@ def resampled(
     test = search_test(table)
     learner._handle_for(test, learner._limits())  # refuses what does not suit the table
     learner = _with_enough_effort(learner, test, deadline)
-    job = _Job(table, learner, min_strength, seed, deadline)
+    job = _Job(table, learner, direct, min_strength, seed, deadline)
     tally = Tally(pair_index(0, len(table.nodes)))
     results = _results(job, resamples, workers, as_executor(executor))
     with (
@@ -220,7 +226,7 @@ def resampled(
         table.notices + notices,
         tally.shares(tally.model),
         test,
-        _direct=tally.direct_shares(),
+        _direct=tally.direct_shares() if direct else None,
     )
 
 
@@ -231,6 +237,7 @@ def bootstrap(
     workers: int = 1,
     executor: Executor | None = None,
     *,
+    direct: bool = True,
     criterion: str | float | None = "fwer",
     alpha: float = 0.05,
     min_strength: float | None = None,
@@ -283,6 +290,8 @@ def bootstrap(
         Threads. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
         Runs the resamples in place of those threads, with the same result. It may be a Dask client.
+    direct : bool, default True
+        Whether to count the direct edges as well as the model's. They take most of the time.
     criterion, alpha, min_strength, weights, required, forbidden : optional
         As for `learn`.
     max_width, effort, exact : optional
@@ -334,5 +343,5 @@ def bootstrap(
     )
     ready = prepared(table, FAMILIES, **table_options(locals()))
     return resampled(
-        ready, learner, resamples, seed, workers, executor, timeout, progress, min_strength
+        ready, learner, resamples, seed, workers, executor, timeout, progress, min_strength, direct
     )

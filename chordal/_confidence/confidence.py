@@ -102,7 +102,7 @@ class Confidence:
         if self._direct is None:
             cause = "a posterior is over chordal graphs"
             if self.method == "bootstrap":
-                cause = "this bootstrap was stored by an earlier release"
+                cause = "this bootstrap had direct=False or was stored by an earlier release"
             raise InputError(f"{cause}, and does not tell direct edges from fill: run bootstrap")
         return self._direct.shares
 

@@ -63,6 +63,18 @@ def test_resampling_makes_no_direct_edges_of_noise(counted):
     assert found.to_pandas().direct_probability.max() <= 0.2
 
 
+def test_the_direct_edges_can_be_spared():
+    whole, spared = (bootstrap(ring_table(), 5, direct=direct) for direct in (True, False))
+    rows = [
+        set(found.to_pandas()[["u", "v", "probability"]].itertuples(False))
+        for found in (whole, spared)
+    ]
+    assert rows[0] == rows[1]
+    assert spared.to_pandas().columns.tolist() == ["u", "v", "probability"]
+    with pytest.raises(InputError, match="had direct=False"):
+        spared.probability("a", "e", direct=True)
+
+
 def test_a_posterior_knows_no_direct_edges():
     with pytest.raises(InputError, match="does not tell direct edges from fill"):
         chordal.posterior(chain_table()).probability("A", "B", direct=True)
