@@ -84,8 +84,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for note in notes:
             _say("note", note.message)
     except (ChordalError, MemoryError) as error:
-        said = [str(error) or "out of memory", *getattr(error, "__notes__", ())]
-        _say("error", "; ".join(said))
+        said = str(error) or "out of memory"
+        for note in getattr(error, "__notes__", ()):
+            said = f"{said.removesuffix('.')}; {note}"
+        _say("error", said)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("chordal: interrupted", file=sys.stderr)

@@ -1,6 +1,6 @@
 """Directed acyclic graphs, which verification hides behind d-separation."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from chordal import _core
@@ -26,8 +26,8 @@ def _arcs_and_nodes(graph: Any) -> tuple[list[Arc], list[Hashable]]:
 class Dag:
     """A directed acyclic graph, as the families of DAGs give it.
 
-    It cannot be changed. Two are equal when they have the same nodes and arcs, and ``len`` is the
-    number of nodes.
+    It cannot be changed. Two are equal when they have the same nodes and arcs, and ``len``,
+    ``in`` and iteration are over the nodes.
 
     Parameters
     ----------
@@ -140,6 +140,9 @@ class Dag:
 
     def __len__(self) -> int:
         return len(self._nodes)
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._nodes)
 
     def __eq__(self, other: object) -> bool:
         return self._as_sets() == other._as_sets() if isinstance(other, Dag) else NotImplemented

@@ -3,9 +3,11 @@
 import ctypes
 import importlib
 import operator
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,7 +42,10 @@ def imported(name: str) -> Any:
     try:
         return operator.attrgetter(function)(importlib.import_module(module))
     except (ImportError, AttributeError) as error:
-        raise InputError(f"cannot load {name}: {error}") from None
+        cause = str(error)
+        if module.endswith(".py") or os.sep in module:
+            cause = f"name the module, as in {Path(module).stem}:{function}, and run in its folder"
+        raise InputError(f"cannot load {name}: {cause}") from None
 
 
 @dataclass(frozen=True)

@@ -239,6 +239,7 @@ def test_ctrl_c(ctrl_c):
         (partial(check, 3, []), "prop must be a function"),
         (partial(check, "math:pi", []), "is not a function"),
         (partial(check, "absent:thing", []), "cannot load"),
+        (partial(check, "ideas/absent.py:thing", []), "name the module, as in absent:thing"),
         (partial(check, ctypes.CFUNCTYPE(ctypes.c_int)(int), []), "signature must be"),
         (partial(check, PROPERTY(), []), "NULL"),
         (partial(check, is_connected, [], timeout=-1), "timeout"),

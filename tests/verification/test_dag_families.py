@@ -120,6 +120,7 @@ def test_a_dag_is_a_value():
         dag == pickle.loads(pickle.dumps(dag)) == Dag([("a", "b")], "abc") != Dag([("b", "a")], "c")
     )
     assert repr(dag) == "Dag([('a', 'b')], nodes=['c', 'a', 'b'])"
+    assert (list(dag), "a" in dag, "d" in dag) == (["c", "a", "b"], True, False)
 
 
 def test_bad_input(tmp_path):
