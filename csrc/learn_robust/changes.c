@@ -75,8 +75,11 @@ bool chordal_change_edge(robust *b, int u, int v) {
         FOR_EACH (w, SET(COMMON), W) chordal_note_pairs(b, &b->removals, w, SET(COMMON));
         note_additions(b, u, v);
         note_additions(b, v, u);
-    } else if (!set_is_empty(SET(COMMON), W)) {
-        note_sides(b, u, v);
+        chordal_note_pairs(b, &b->unwitnessed, u, NEIGHBOURS(v));
+        chordal_note_pairs(b, &b->unwitnessed, v, NEIGHBOURS(u));
+    } else {
+        note_pair(b, &b->unwitnessed, u, v);
+        if (!set_is_empty(SET(COMMON), W)) note_sides(b, u, v);
     }
     return true;
 }
@@ -96,5 +99,7 @@ void chordal_note_everything(robust *b) {
     for (int u = 0; u < b->graph.nodes && goes_on(b); u++) {
         chordal_note_pairs(b, &b->removals, u, NEIGHBOURS(u));
         FOR_NEIGHBOURS (via, &b->graph, u) note_additions(b, u, via);
+        set_fill(SET(OPEN), b->graph.nodes, W);
+        chordal_note_pairs(b, &b->unwitnessed, u, SET(OPEN));
     }
 }

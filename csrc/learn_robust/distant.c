@@ -33,14 +33,16 @@ static answer_id queue_separator(robust *b, int u, int v, bool smaller) {
 static bool find_violations(robust *b) {
     move_graph *g = &b->graph;
     b->candidate_count = 0;
-    for (int v = 1; v < g->nodes; v++) {
-        for (int u = 0; u < v && goes_on(b); u++) {
-            if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v) || pair_of(b, u, v)->excluded)
-                continue;
-            int size = list_common_neighbours(b, u, v, b->common);
-            if (!has_witness(b, u, v, b->common, size, g->nodes))
-                chordal_add_candidate(b, u, v, queue_separator(b, u, v, true));
-        }
+    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->unwitnessed, &u, &v);) {
+        if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v) || pair_of(b, u, v)->excluded)
+            continue;
+        int size = list_common_neighbours(b, u, v, b->common);
+        if (!has_witness(b, u, v, b->common, size, g->nodes))
+            chordal_add_candidate(b, u, v, queue_separator(b, MIN(u, v), MAX(u, v), true));
+    }
+    for (size_t i = 0; i < b->candidate_count; i++) {
+        const candidate *c = &b->candidates[i];
+        note_pair(b, &b->unwitnessed, c->u, c->v);
     }
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, true);
@@ -76,19 +78,27 @@ static bool join(robust *b, int u, int target, answer_id id) {
 /* In the model of a graph or a DAG, if u depends on v and on its neighbour w given a set, then w
  * depends on v given that set, or given it with u (weak transitivity). So where it does not, some
  * answer is wrong. The set here is the separator next to v, and w is in the one next to u. */
-static bool is_contradicted(robust *b, int u, int v) {
-    int sizes[2];
-    find_separators(b, u, v, sizes);
-    int size = sizes[1], *given = b->other, w = -1;
-    for (int i = 0; i < sizes[0]; i++)
-        if (!is_edge(&b->graph, b->common[i], v)) w = b->common[i];
+static bool is_contradicted(robust *b, int u, int v, node_list at_u, node_list at_v) {
+    int size = (int)at_v.count, *given = at_v.items, w = -1;
+    for (size_t i = 0; i < at_u.count; i++)
+        if (!is_edge(&b->graph, at_u.items[i], v)) w = at_u.items[i];
     if (w < 0 || size >= b->inquiry->max_order) return false;
     answer_id pair = chordal_queue(b, u, v, given, size),
               link = chordal_queue(b, u, w, given, size);
     answer_id without = chordal_queue(b, w, v, given, size);
-    answer_id with = chordal_queue(b, w, v, given, list_with(given, size, u, given));
+    answer_id with = chordal_queue(b, w, v, b->wider, list_with(given, size, u, b->wider));
     return is_dependent(b, pair) && is_dependent(b, link) && is_independent(b, without) &&
            is_independent(b, with);
+}
+
+static bool is_contradicted_at_both_ends(robust *b, int u, int v) {
+    int sizes[2];
+    find_separators(b, u, v, sizes);
+    node_list at_u = {.items = b->common, .count = (size_t)sizes[0]};
+    node_list at_v = {.items = b->other, .count = (size_t)sizes[1]};
+    bool first = is_contradicted(b, u, v, at_u, at_v),
+         second = is_contradicted(b, v, u, at_v, at_u);
+    return first && second;
 }
 
 /* A plain "dependent" may come from a test at a lax level, which errs on some of the many distant
@@ -97,10 +107,11 @@ static bool drop_contradicted(robust *b) {
     for (int answered = 0; answered < 2 && chordal_ask_queued(b); answered++) {
         for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
             candidate *c = &b->candidates[i];
-            bool at_u = is_contradicted(b, c->u, c->v), at_v = is_contradicted(b, c->v, c->u);
-            pair_of(b, c->u, c->v)->contradicted = at_u && at_v;
-            if (at_u && at_v) c->answer = 0;
+            bool contradicted = is_contradicted_at_both_ends(b, c->u, c->v);
+            pair_of(b, c->u, c->v)->contradicted = contradicted;
+            if (contradicted) c->answer = 0;
         }
+        if (b->answered == b->answers.count) break;
     }
     chordal_keep_candidates(b, true);
     return !b->inquiry->status;

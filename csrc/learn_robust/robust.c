@@ -38,12 +38,14 @@ static chordal_status open_state(robust *b, arena *memory) {
     b->pairs = TAKE(memory, pair_state, pair_count(n));
     b->common = TAKE(memory, int, n);
     b->other = TAKE(memory, int, n);
+    b->wider = TAKE(memory, int, n);
     b->separations = TAKE(memory, int, n);
     b->degree = TAKE(memory, int, n);
     b->favour = TAKE(memory, double, n);
     b->sets = take_sets(memory, SCRATCH_SETS, b->graph.words);
     b->additions = take_pair_set(memory, n);
     b->removals = take_pair_set(memory, n);
+    b->unwitnessed = take_pair_set(memory, n);
     b->touched = TAKE(memory, bool, n);
     b->dependent = take_sets(memory, n, b->graph.words);
     b->blankets = take_sets(memory, n, b->graph.words);

@@ -86,11 +86,12 @@ typedef struct robust {
     candidate *candidates;
     size_t candidate_count, candidate_capacity;
     pair_set additions, removals; /* the pairs to look at again */
+    pair_set unwitnessed;         /* holds every absent pair that lacks a witness */
     candidate *waiting; /* dependent pairs that could be joined when they were last looked at */
     size_t waiting_count, waiting_capacity;
 
-    word *sets;          /* SCRATCH_SETS rows */
-    int *common, *other; /* scratch, each with room for all nodes */
+    word *sets;                  /* SCRATCH_SETS rows */
+    int *common, *other, *wider; /* scratch, each with room for all nodes */
     bool *touched;
     int *separations; /* by node: how many edges have been removed given it */
     double *favour;   /* by node: log2(1 + that) */
