@@ -30,6 +30,30 @@ static void print_graph(const chordal_graph *graph) {
     printf("%.*s\n", (int)length, text);
 }
 
+/* Nothing, if the learner does not tell direct edges from fill. */
+static void print_learned_direct(const chordal_result *result) {
+    chordal_graph *direct;
+    MUST(chordal_result_direct(result, &direct));
+    if (direct) print_graph(direct);
+    chordal_graph_free(direct);
+}
+
+static void print_direct(const chordal_oracle *oracle) {
+    chordal_direct *direct;
+    chordal_direct_options options = chordal_direct_defaults();
+    options.workers = 2;
+    MUST(chordal_direct_find(oracle, &options, NULL, &direct));
+    printf("  direct: ");
+    print_graph(chordal_direct_graph(direct));
+    for (int v = 1; v < 7; v++) {
+        chordal_direct_test test;
+        MUST(chordal_direct_pair(direct, 0, v, &test));
+        printf("  0-%d given %d: statistic %.10g, df %g, strength %.10g, sign %d\n", v, test.size,
+               test.statistic, test.df, test.strength, test.sign);
+    }
+    chordal_direct_free(direct);
+}
+
 /* Frees the oracle. */
 static void print_searches(const char *name, chordal_oracle *oracle) {
     chordal_test test;
@@ -47,9 +71,11 @@ static void print_searches(const char *name, chordal_oracle *oracle) {
         MUST(chordal_oracle_fit(oracle, graph, NULL, &log_likelihood, &parameters));
         printf("  fit %.10g with %g parameters: ", log_likelihood, parameters);
         print_graph(graph);
+        print_learned_direct(result);
         chordal_result_free(result);
         chordal_learner_free(learner);
     }
+    print_direct(oracle);
     chordal_oracle_free(oracle);
 }
 
@@ -70,6 +96,45 @@ static void print_tables(int columns) {
     print_searches("both, with gaps", oracle);
 }
 
+static void print_verification(chordal_method method, const chordal_family *family) {
+    chordal_learner *learner;
+    chordal_report *report;
+    MUST(chordal_learner_new(method, &learner));
+    MUST(chordal_verify(learner, family, CHORDAL_CLAIM_MINIMAL_IMAP, 0, chordal_family_size(family),
+                        0, 2, NULL, &report));
+    printf("method %d: %" PRIu64 " tests, %" PRIu64 " failures\n", method,
+           chordal_report_tests(report), chordal_report_failures(report));
+    chordal_report_free(report);
+    chordal_learner_free(learner);
+}
+
+/* Graph i of a family is the same everywhere. Frees the family. */
+static void print_family(const char *name, chordal_family *family) {
+    uint64_t size = chordal_family_size(family);
+    printf("%s: %" PRIu64 " graphs\n", name, size);
+    for (uint64_t i = 0; i < size; i += size / 10) {
+        chordal_graph *graph;
+        MUST(chordal_family_graph(family, i, &graph));
+        print_graph(graph);
+        chordal_graph_free(graph);
+    }
+    print_verification(CHORDAL_MINIMAL_IMAP, family);
+    print_verification(CHORDAL_BLANKET, family);
+    chordal_family_free(family);
+}
+
+static void print_families(void) {
+    chordal_family *family;
+    MUST(chordal_family_unlabelled(7, 0, 0, 0, 2, NULL, &family));
+    print_family("unlabelled", family);
+    MUST(chordal_family_unlabelled(7, 1, 2, 5, 2, NULL, &family));
+    print_family("unlabelled and chordal, relabelled", family);
+    MUST(chordal_family_dags(4, &family));
+    print_family("DAGs", family);
+    MUST(chordal_family_random_dags(20, 0.1, 20, 3, &family));
+    print_family("random DAGs", family);
+}
+
 static void print_graphs(int nodes, double chance) {
     static const chordal_method METHODS[] = {CHORDAL_MINIMAL_IMAP, CHORDAL_SPLITTING_PAPER,
                                              CHORDAL_SPLITTING_FRUGAL, CHORDAL_ROBUST,
@@ -77,17 +142,8 @@ static void print_graphs(int nodes, double chance) {
     chordal_family *family;
     chordal_graph *graph, *filled;
     MUST(chordal_family_random(nodes, chance, 3, 1, &family));
-    for (size_t i = 0; i < sizeof METHODS / sizeof *METHODS; i++) {
-        chordal_learner *learner;
-        chordal_report *report;
-        MUST(chordal_learner_new(METHODS[i], &learner));
-        MUST(
-            chordal_verify(learner, family, CHORDAL_CLAIM_MINIMAL_IMAP, 0, 3, 0, 2, NULL, &report));
-        printf("method %d: %" PRIu64 " tests, %" PRIu64 " failures\n", METHODS[i],
-               chordal_report_tests(report), chordal_report_failures(report));
-        chordal_report_free(report);
-        chordal_learner_free(learner);
-    }
+    for (size_t i = 0; i < sizeof METHODS / sizeof *METHODS; i++)
+        print_verification(METHODS[i], family);
     MUST(chordal_family_graph(family, 0, &graph));
     MUST(chordal_triangulate(graph, NULL, 20, 1, NULL, &filled));
     print_graph(filled);
@@ -101,4 +157,5 @@ void print_results(void) {
     print_tables(COLUMNS);
     print_graphs(12, 0.3);
     print_graphs(70, 0.017);
+    print_families();
 }

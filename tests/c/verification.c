@@ -125,7 +125,8 @@ chordal_status checking(int workers) {
     OK(chordal_check(&conjecture, family, 8, 5, workers, NULL, &report));
     const chordal_counterexample *second = chordal_report_counterexample(report, 1);
     CHECK(chordal_report_failures(report) == 57 && !chordal_report_counterexample(report, 2));
-    CHECK(second->index == 12 && second->failures_before == 6 && !second->output);
+    /* Before the first two edges that do not meet come the graphs 3, 5, 6, 7, 9, 10 and 11. */
+    CHECK(second->index == 12 && second->failures_before == 7 && !second->output);
 done:
     chordal_report_free(report);
     chordal_family_free(family);
