@@ -33,4 +33,5 @@ def test_no_module_takes_its_names_from_the_top_of_the_package():
         taken = re.findall(
             r"^\s*(?:from chordal import (.*)|import (chordal)\b)", path.read_text(), re.M
         )
-        assert {"".join(names) for names in taken} <= {"_core", "families"}, path
+        names = {name for groups in taken for name in "".join(groups).split(", ")}
+        assert names <= {"_core", "families"}, path
