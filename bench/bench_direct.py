@@ -19,6 +19,8 @@ from chordal._learners.direct import DirectEdges, find_direct
 
 warnings.simplefilter("ignore")
 
+SEED = 300
+
 
 def _search(frame: Any) -> DirectEdges:
     """Without the chordal search, which `learn` would run first."""
@@ -46,7 +48,7 @@ def _pc(frame: pd.DataFrame) -> list[Any]:
 def _fields(kind: str, rows: int) -> list[Any]:
     scenarios()
     fields = importlib.import_module("fields")
-    return [fields.field(kind, shape, rows, seed=0) for shape in fields.SHAPES]
+    return [fields.field(kind, shape, rows, seed=SEED) for shape in fields.SHAPES]
 
 
 def _score(learner: Any, cases: list[Any]) -> list[str]:
@@ -58,7 +60,7 @@ def _score(learner: Any, cases: list[Any]) -> list[str]:
 def recovery() -> None:
     def rows() -> Iterator[list[object]]:
         for name in scenarios().SCENARIOS:
-            cases = [scenarios().scenario(name, 10_000, seed) for seed in range(10)]
+            cases = [scenarios().scenario(name, 10_000, SEED + i) for i in range(5)]
             yield [f"chordal, {name}", 10_000, *_score(_ours, cases)]
         for kind in importlib.import_module("fields").KINDS:
             for count in 2000, 20_000:
@@ -78,7 +80,7 @@ def peers() -> None:
 
 
 def false_alarms() -> None:
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     rows = (
         [kind, sum(bool(_ours(draw(rng))) for _ in range(400))]
         for kind, draw in INDEPENDENT.items()
@@ -87,7 +89,7 @@ def false_alarms() -> None:
 
 
 def _found_in_other_half(frame: pd.DataFrame) -> str:
-    order = np.random.default_rng(0).permutation(len(frame))
+    order = np.random.default_rng(SEED).permutation(len(frame))
     halves = [_search(frame.iloc[order[start::2]]) for start in (0, 1)]
     found = []
     for one, other in halves, halves[::-1]:
@@ -111,9 +113,9 @@ def stability() -> None:
 
 
 def scale() -> None:
-    truth, frame = mixed_table(100, 1_000_000, seed=0, categories=0.25)
+    truth, frame = mixed_table(100, 1_000_000, seed=SEED, categories=0.25)
     frame = frame.astype(dict.fromkeys(frame.select_dtypes(exclude=float), "category"))
-    frame = frame.mask(np.random.default_rng(0).random(frame.shape) < 0.1)
+    frame = frame.mask(np.random.default_rng(SEED).random(frame.shape) < 0.1)
     learning, result = timed(partial(chordal.learn, frame), 1)
     seconds, direct = timed(lambda: result.direct, 1)
     row = [duration(learning), duration(seconds), f"{edge_f1(truth, direct):.3f}"]

@@ -6,7 +6,7 @@
 #include "../family_mixed/lanes.h"
 
 /* Terms are multiplied in blocks of so many by so many, over rows that fill whole vectors. */
-enum { BLOCK = 4, VECTOR_ROWS = 32 };
+enum { BLOCK = 3, VECTOR_ROWS = 32 };
 
 /* Defines `name`, which runs the copy of a KERNEL that suits the CPU. `result` is `return`, or
  * nothing for a function that has none. */
@@ -71,8 +71,10 @@ KERNEL void expand_number(const direct_column *column, const uint16_t *restrict 
 
 KERNEL void expand_category(const uint16_t *restrict cells, int terms, size_t length,
                             int16_t *restrict out) {
-    for (uint16_t level = 0; level < terms; level++, out += TERM_STRIDE)
-        for (size_t r = 0; r < length; r++) out[r] = cells[r] == level;
+    for (uint16_t level = 1; level <= terms; level++, out += TERM_STRIDE) {
+        uint16_t last = level < terms ? level : GAP - 1;
+        for (size_t r = 0; r < length; r++) out[r] = (cells[r] >= level) & (cells[r] <= last);
+    }
 }
 
 /* A product of two numbers is scaled back into their range. */

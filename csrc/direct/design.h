@@ -1,7 +1,8 @@
 /* Design matrices, and the sums of their products.
  *
  * A number's terms are itself and then hinges at its knots, so that they span its broken lines. A
- * category's are the indicators of its commonest levels, and the rest share none. Where rows may
+ * category's are the indicators of its levels from the second commonest on, and the last takes all
+ * the rest. Were a rare level the one without a term, its rows would show in many. Where rows may
  * lack the column, a first term says whether they have it, and the others are 0 if not. */
 #ifndef CHORDAL_DIRECT_DESIGN_H
 #define CHORDAL_DIRECT_DESIGN_H

@@ -4,15 +4,15 @@
 /* A walk that goes on for longer is taken to reach everything, which is safe. */
 enum { LONGEST_WALK = 2000 };
 
-/* An end that keeps less of its variance than this is nearly a copy, or a sum, of its neighbours.
- */
-static const double NEARLY_DETERMINED = 0.04;
-
 /* A hub that keeps less than this has so many neighbours that each is weak beside the others. */
 static const double CROWDED = 0.25;
 
 /* A pair that is this far from significance given a few columns is not asked about again. */
 static const double CLEARLY_INDEPENDENT = 0.02;
+
+/* A sample decides a pair that is this many standard errors from the least strength, unless it has
+ * so few rows of an end's rarest level that it could miss a dependence among them. */
+static const double CLEAR_SCORE = 3.5, FEWEST_SAMPLED = 50;
 
 /* Marks of a node. Those that come in twos are shifted by the end. */
 enum { NEAR = 1, BETWEEN = 4, SEEN = 16, PARTNER = 64 };
@@ -111,6 +111,28 @@ static question without_neighbours_of(const question *q, int e) {
     return fewer;
 }
 
+/* It is rounded, so that recoded copies tie. */
+static float information_in(const direct_column *column) {
+    return (float)(column->entropy * column->weight);
+}
+
+/* Chance would decide which of two near copies gets each of their edges. So the one that holds less
+ * information gets no second look. Its copy is its closest neighbour. */
+static chordal_status has_better_copy(const chordal_direct *d, workspace *work, int column,
+                                      int partner, bool *has) {
+    const neighbours *list = &d->near[column];
+    *has = false;
+    if (!list->count || list->nodes[0] == partner) return CHORDAL_OK;
+    int closest = list->nodes[0];
+    float own = information_in(&d->table.columns[column]);
+    float other = information_in(&d->table.columns[closest]);
+    if (own != other ? own > other : column > closest) return CHORDAL_OK;
+    answer alone;
+    TRY(chordal_answer_question(work, &(question){.ends = {column, closest}}, &alone));
+    *has = 1 - alone.test.strength * alone.test.strength < NEARLY_DETERMINED;
+    return CHORDAL_OK;
+}
+
 /* A second look at a pair stands if it keeps the edge, or if the first had nothing to test. */
 static void reconsider(const chordal_direct *d, answer *found, answer other) {
     other.test.p_value = other.test.p_value > 0.5 ? 1 : 2 * other.test.p_value;
@@ -145,13 +167,30 @@ static chordal_status decide(const chordal_direct *d, workspace *work, const que
     if (asked && narrow.test.p_value > CLEARLY_INDEPENDENT) return *found = narrow, CHORDAL_OK;
     TRY(chordal_answer_question(work, all, found));
     double left[2] = {found->left[0], found->left[1]};
+    bool decided = is_kept(d, found);
+    for (int e = 0; e < 2 && !decided; e++)
+        if (left[e] < NEARLY_DETERMINED)
+            TRY(has_better_copy(d, work, all->ends[e], all->ends[!e], &decided));
+    if (decided) return CHORDAL_OK;
     bool leaf = !all->lesser, crowded = MIN(left[0], left[1]) < CROWDED;
     bool only_weak = is_significant(d, found) && !crowded;
-    if (!is_kept(d, found) && !only_weak && between->size < all->size && (leaf || crowded)) {
+    if (!only_weak && between->size < all->size && (leaf || crowded) && !d->gives_all) {
         if (!asked) TRY(chordal_answer_question(work, between, &narrow));
         if (crowded || found->test.strength >= d->least_strength) reconsider(d, found, narrow);
     }
     return ask_one_sided(d, work, all, left, found);
+}
+
+/* Whether all rows would say the same as the sample did. Final figures come from all of them. */
+static bool sample_suffices(const chordal_direct *d, const pair_record *pair, const answer *found) {
+    const chordal_direct_test *test = &found->test;
+    for (int e = 0; e < 2; e++)
+        if (d->table.columns[pair->ends[e]].rarest * test->rows < FEWEST_SAMPLED) return false;
+    double borderline = test->rows * d->least_strength * d->least_strength;
+    double score = (test->statistic - test->df - borderline) / sqrt(2 * test->df + 4 * borderline);
+    if (d->settled)
+        return score < -CLEAR_SCORE && test->p_value > CLEARLY_INDEPENDENT && !pair->required;
+    return score < -CLEAR_SCORE || (score > CLEAR_SCORE && is_kept(d, found));
 }
 
 chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair_record *pair,
@@ -163,10 +202,20 @@ chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair
     /* The columns between the ends matter only to an answer that did without some of the others. */
     uint64_t wide = hash_of(&all), narrow = scramble(~hash_of(&between));
     bool clear = pair->found.test.p_value > CLEARLY_INDEPENDENT;
-    if (pair->context == wide || pair->context == wide + narrow ||
-        (clear && pair->context == narrow))
+    bool known = pair->context == wide || pair->context == wide + narrow ||
+                 (clear && pair->context == narrow);
+    if (known && (!pair->sampled || (d->sample && sample_suffices(d, pair, &pair->found))))
         return CHORDAL_OK;
-    TRY(decide(d, work, &all, &between, sparing, &found));
+    bool sampled = d->sample && !known && !(d->settled && pair->joined);
+    if (sampled) {
+        work->table = d->sample;
+        chordal_status status = decide(d, work, &all, &between, sparing, &found);
+        work->table = &d->table;
+        TRY(status);
+        sampled = sample_suffices(d, pair, &found);
+    }
+    if (!sampled) TRY(decide(d, work, &all, &between, sparing, &found));
+    pair->sampled = sampled;
     pair->found = found;
     clear = found.test.p_value > CLEARLY_INDEPENDENT && sparing && 2 * between.size < all.size &&
             found.test.size == between.size;

@@ -10,9 +10,6 @@ static const double SPREAD_SHARE = 0.04, JOINT_SHARE = 0.1;
  * tables. */
 static const double LEAK_OF_CURVES = 0.1;
 
-/* Beyond this a test takes a hundredth of a second, and is first made with fewer pieces. */
-static const double MANY_ROWS = 150000;
-
 /* A larger p-value is reported as it is. */
 static const double WORTH_CHECKING = 0.01;
 
@@ -212,7 +209,7 @@ static chordal_status answer_with(workspace *work, const question *q, bool thrif
 
 /* A thrifty test stands unless what it finds could be a leak through a shared number's curve. */
 chordal_status chordal_answer_question(workspace *work, const question *q, answer *out) {
-    bool thrifty = work->table->weight > MANY_ROWS && !work->table->correlations, may_leak = false;
+    bool thrifty = work->table->is_long, may_leak = false;
     for (int i = 0; i < q->shared; i++) may_leak |= work->table->columns[q->given[i]].is_number;
     TRY(answer_with(work, q, thrifty, out));
     bool doubtful = out->test.strength > LEAK_OF_CURVES / 2 && out->test.strength < LEAK_OF_CURVES;

@@ -41,6 +41,11 @@ INTERNAL chordal_status chordal_screen_column(const gram_screen *screen, workspa
                                               const int *candidates, int count,
                                               double least_strength, float *evidence);
 
+/* precision.c: sets the evidence of each pair given all other columns, by its pair_index. The
+ * screen must have its `products`. */
+INTERNAL chordal_status chordal_screen_given_all(const gram_screen *screen, workspace *work,
+                                                 float *evidence);
+
 static inline void shortlist_offer(shortlist *list, proposal offered) {
     int at = list->count;
     for (; at > 0; at--) {

@@ -23,6 +23,7 @@ typedef struct search {
     workspace *work; /* by worker */
     watch *clock;
     gram_screen screen;
+    direct_table sample;
     double least_evidence, least_strength; /* of a proposal */
     int sweep;
     bool changed;
@@ -218,8 +219,8 @@ static chordal_status shrink(search *s) {
     }
 }
 
-static chordal_status settle(search *s) {
-    for (int sweeps = 0; sweeps < MOST_SWEEPS && s->changed; sweeps++) {
+static chordal_status settle(search *s, int most_sweeps) {
+    for (int sweeps = 0; sweeps < most_sweeps && s->changed; sweeps++) {
         s->changed = false;
         TRY(grow(s));
         TRY(shrink(s));
@@ -255,10 +256,11 @@ static chordal_status add_joint_effects(search *s) {
     return CHORDAL_OK;
 }
 
-/* Gives each pair that may be significant, at any strength, its test in the settled graph. */
+/* Gives each pair that was ever proposed, or is now at any strength, its test in the settled graph.
+ */
 static chordal_status finish(search *s) {
     chordal_direct *d = s->d;
-    size_t known = d->record_count;
+    d->settled = true;
     s->least_strength = 0;
     s->sweep++;
     memset(s->stale, 1, (size_t)d->table.count);
@@ -267,49 +269,93 @@ static chordal_status finish(search *s) {
         for (size_t i = 0; i < s->batch_count; i++) d->records[s->batch[i]].sweep = s->sweep;
         TRY(watch_work(s->clock, 1000.0 * d->table.count));
     } while (s->batch_count);
-    for (size_t i = 0; i < d->record_count; i++) {
-        const pair_record *pair = &d->records[i];
-        if (i >= known || pair->joined || pair->removals || is_significant(d, &pair->found))
-            TRY(add_to_batch(s, i));
-    }
+    for (size_t i = 0; i < d->record_count; i++) TRY(add_to_batch(s, i));
     return judge_batch(s);
 }
 
 /* Hidden common causes leave a little dependence between nearly all columns. No neighbourhood then
  * separates a pair, each false edge makes the next, and one row can change half of them. That shows
- * when most edges fail given all columns, which cost a true one next to no power if rows are many.
+ * when many edges fail given all columns, which cost a true one next to no power if rows are many.
  */
-enum { PROBED_EDGES = 64, ROUNDS_GIVEN_ALL = 3 };
+enum { FEWEST_EDGES = 64, FIRST_PROBED = 32, MOST_PROBED = 256, ROUNDS_GIVEN_ALL = 3 };
 static const double ROWS_A_GIVEN_COLUMN = 10;
 /* The rows times the square of the columns, at which such a test takes a twentieth of a second. */
 static const double MOST_WORK_GIVEN_ALL = 1e9;
-/* A pair with a larger p-value does not come near the level when it is given a few more columns. */
-static const double HOPELESS = 0.01;
+/* A column separates nothing where it is missing, so with more gaps such a test is no better. */
+static const double MOST_GAPS_GIVEN_ALL = 0.25;
+/* Next to no edge of a sparse Markov graph fails. With hidden traits a fifth or more did. */
+static const double MANY_FAILING = 1.0 / 6;
 
-static chordal_status probe_neighbourhoods(search *s, bool *separate) {
+/* The share that fail among about `wanted` of the edges. One with a nearly determined end may fail
+ * given anything, and does not count against the neighbourhoods. */
+static chordal_status probe_edges(search *s, size_t edges, double wanted, double *share) {
     chordal_direct *d = s->d;
-    size_t edges = 0, probed = 0, failing = 0;
-    for (size_t i = 0; i < d->record_count; i++) edges += d->records[i].joined;
-    for (size_t i = 0; i < d->record_count && edges >= PROBED_EDGES; i++) {
+    double probed = 0, failing = 0;
+    for (size_t i = 0; i < d->record_count; i++) {
         pair_record pair = d->records[i];
         random_stream lot = {pair_index(pair.ends[0], pair.ends[1])};
-        if (!pair.joined || random_unit(&lot) * (double)edges > PROBED_EDGES) continue;
-        TRY(chordal_judge_pair(d, s->work, &pair, false));
+        if (!pair.joined || random_unit(&lot) * (double)edges > wanted) continue;
         probed++;
+        if (MIN(pair.found.left[0], pair.found.left[1]) < NEARLY_DETERMINED) continue;
+        TRY(chordal_judge_pair(d, s->work, &pair, false));
         failing += pair.found.test.p_value > LENIENT_LEVEL * d->level;
     }
-    *separate = 2 * failing <= probed;
+    *share = failing / MAX(probed, 1);
+    return CHORDAL_OK;
+}
+
+static bool can_give_all(const search *s) {
+    const direct_table *table = &s->d->table;
+    double columns = table->count;
+    return columns - 2 <= s->d->most_given && table->weight >= ROWS_A_GIVEN_COLUMN * columns &&
+           table->weight * columns * columns <= MOST_WORK_GIVEN_ALL &&
+           table->gaps <= MOST_GAPS_GIVEN_ALL && s->screen.products;
+}
+
+/* A few edges are enough to clear most tables. */
+static chordal_status give_all_if_needed(search *s) {
+    chordal_direct *d = s->d;
+    size_t edges = 0;
+    for (size_t i = 0; i < d->record_count; i++) edges += d->records[i].joined;
+    if (edges < FEWEST_EDGES || !can_give_all(s)) return CHORDAL_OK;
+    double failing = 0;
+    d->gives_all = true;
+    chordal_status status = probe_edges(s, edges, FIRST_PROBED, &failing);
+    if (!status && failing > MANY_FAILING / 5)
+        status = probe_edges(s, edges, MOST_PROBED, &failing);
+    d->gives_all = !status && failing > MANY_FAILING;
+    return status;
+}
+
+/* A pair may show given all columns and not given its neighbours, so the screen is asked anew. */
+static chordal_status propose_given_all(search *s) {
+    chordal_direct *d = s->d;
+    float *evidence = TAKE(&s->memory, float, pair_count(d->table.count));
+    TRY(arena_status(&s->memory));
+    TRY(chordal_screen_given_all(&s->screen, s->work, evidence));
+    s->sweep++;
+    for (int v = 0; v < d->table.count; v++)
+        for (int u = 0; u < v; u++) {
+            pair_record *pair;
+            if (evidence[pair_index(u, v)] <= s->least_evidence) continue;
+            TRY(chordal_add_record(d, u, v, &pair));
+            pair->sweep = s->sweep;
+        }
     return CHORDAL_OK;
 }
 
 /* The neighbours now decide only how finely a column is read, so a few rounds settle them. */
-static chordal_status judge_given_all(search *s) {
+static chordal_status finish_given_all(search *s) {
     chordal_direct *d = s->d;
+    d->settled = true;
+    TRY(propose_given_all(s));
     for (int round = 0; round < ROUNDS_GIVEN_ALL; round++) {
         s->batch_count = 0;
-        for (size_t i = 0; i < d->record_count; i++)
-            if (d->records[i].joined || d->records[i].found.test.p_value <= HOPELESS)
-                TRY(add_to_batch(s, i));
+        for (size_t i = 0; i < d->record_count; i++) {
+            const pair_record *pair = &d->records[i];
+            bool near_level = pair->found.test.p_value <= LENIENT_LEVEL * d->level;
+            if (pair->joined || near_level || pair->sweep == s->sweep) TRY(add_to_batch(s, i));
+        }
         TRY(judge_batch(s));
         for (size_t i = 0; i < s->batch_count; i++) {
             pair_record *pair = &d->records[s->batch[i]];
@@ -318,17 +364,6 @@ static chordal_status judge_given_all(search *s) {
         }
     }
     return CHORDAL_OK;
-}
-
-static chordal_status give_all_if_needed(search *s) {
-    chordal_direct *d = s->d;
-    double columns = d->table.count, rows = d->table.weight;
-    d->gives_all = columns - 2 <= d->most_given && rows >= ROWS_A_GIVEN_COLUMN * columns &&
-                   rows * columns * columns <= MOST_WORK_GIVEN_ALL;
-    bool separate = true;
-    chordal_status status = d->gives_all ? probe_neighbourhoods(s, &separate) : CHORDAL_OK;
-    d->gives_all = !status && !separate;
-    return d->gives_all ? judge_given_all(s) : status;
 }
 
 static chordal_status run_search(search *s, int workers) {
@@ -346,17 +381,27 @@ static chordal_status run_search(search *s, int workers) {
     s->least_evidence = MAX(-2 * log(s->d->level * LENIENT_LEVEL * slack), 0);
     s->least_strength = LENIENT_STRENGTH * s->d->least_strength;
     TRY(chordal_screen_open(&s->screen, s->work, &s->memory));
-    TRY(settle(s));
+    if (s->d->table.is_long) {
+        TRY(chordal_sample_rows(&s->d->table, s->clock, &s->memory, &s->sample));
+        s->d->sample = &s->sample;
+    }
+    TRY(settle(s, 1));
+    TRY(give_all_if_needed(s));
+    if (s->d->gives_all) {
+        TRY(add_joint_effects(s));
+        return finish_given_all(s);
+    }
+    TRY(settle(s, MOST_SWEEPS - 1));
     s->changed = false;
     TRY(add_joint_effects(s));
-    TRY(settle(s));
-    TRY(finish(s));
-    return give_all_if_needed(s);
+    TRY(settle(s, MOST_SWEEPS));
+    return finish(s);
 }
 
 chordal_status chordal_search_direct(chordal_direct *d, int workers, watch *clock) {
     search s = {.d = d, .clock = clock, .changed = true};
     chordal_status status = run_search(&s, workers);
+    d->sample = NULL;
     chordal_pool_free(s.threads);
     for (int i = 0; s.work && i < workers; i++) chordal_workspace_free(&s.work[i]);
     free(s.moves);

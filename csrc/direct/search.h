@@ -8,6 +8,9 @@
 
 enum { MOST_PARTNERS = 4 };
 
+/* An end that keeps less of its variance than this is nearly a copy or a sum of its neighbours. */
+#define NEARLY_DETERMINED 0.04
+
 /* A pair that has been proposed or required. */
 typedef struct pair_record {
     int ends[2];                                /* ascending */
@@ -19,6 +22,7 @@ typedef struct pair_record {
     float affinity;      /* that of the screen with nothing given */
     uint64_t context;    /* a hash of the question that `found` answers; 0 before there is one */
     answer found;
+    bool sampled; /* whether that rests on the sample */
 } pair_record;
 
 typedef struct neighbours {
@@ -30,10 +34,12 @@ typedef struct neighbours {
 struct chordal_direct {
     arena memory; /* holds the object itself */
     direct_table table;
-    double level;          /* for one pair */
-    double least_strength; /* of an edge that the search keeps */
+    const direct_table *sample; /* of a long table while it is searched, and otherwise NULL */
+    double level;               /* for one pair */
+    double least_strength;      /* of an edge that the search keeps */
     int most_given;
     bool gives_all; /* whether a test is given all columns, and not only the neighbours */
+    bool settled;   /* whether the tests now give the final figures */
     neighbours *near;
 
     pair_record *records;

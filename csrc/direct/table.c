@@ -14,6 +14,9 @@ static const double FARTHEST = 8;
  * would decide. No lattice falls on this. */
 static const double OFF_LATTICE = 0.41421356;
 
+/* Beyond this a test takes a hundredth of a second. */
+static const double MANY_ROWS = 150000;
+
 /* Whole sums are about this much quicker than weighted ones, so smaller counts become rows. */
 static const double MOST_MEAN_REPEATS = 6;
 
@@ -55,9 +58,10 @@ static void read_category(reader *in, const coded_column *coded, direct_column *
         out->entropy += entropy_term(in->levels[i].total / weight);
     }
     for (size_t r = 0; r < in->from->rows; r++) in->cells[r] = in->rank[coded->codes[r]];
+    out->weight = weight;
     if (out->levels) out->rarest = in->levels[out->levels - 1].total / weight;
     if (out->levels == 2)
-        out->direction = in->levels[0].given_code > in->levels[1].given_code ? 1 : -1;
+        out->direction = in->levels[1].given_code > in->levels[0].given_code ? 1 : -1;
 }
 
 /* Knots are evenly spaced in the mean of rank and value, so that both the bulk and the tails get
@@ -123,21 +127,18 @@ static chordal_status read_number(reader *in, const mixed_column *column, direct
         in->totals[step] += weights ? weights[r] : 1;
     }
     out->is_number = true;
+    out->weight = shape.weight;
     out->direction = 1;
     if (column->tied) out->noise = 1 / (column->link.hermite[0] * column->link.hermite[0]) - 1;
     if (scale > 0) describe_number(in->totals, shape, out);
     return CHORDAL_OK;
 }
 
-static chordal_status keep_cells(reader *in, direct_column *out) {
-    size_t rows = in->to->rows;
-    uint16_t *cells = TAKE(in->memory, uint16_t, rows);
-    word *present = TAKE(in->memory, word, in->to->row_words), gaps = 0;
-    TRY(arena_status(in->memory));
-    if (rows == in->from->rows) memcpy(cells, in->cells, rows * sizeof *cells);
-    else
-        for (size_t r = 0, at = 0; r < in->from->rows; r++)
-            for (double k = 0; k < in->from->weights[r]; k++) cells[at++] = in->cells[r];
+chordal_status chordal_set_cells(const direct_table *table, const uint16_t *cells, arena *memory,
+                                 direct_column *out) {
+    size_t rows = table->rows;
+    word *present = TAKE(memory, word, table->row_words), gaps = 0;
+    TRY(arena_status(memory));
     for (size_t start = 0; start < rows; start += 64) {
         word bits = 0;
         size_t count = MIN(64, rows - start);
@@ -148,6 +149,17 @@ static chordal_status keep_cells(reader *in, direct_column *out) {
     out->cells = cells;
     out->present = gaps ? present : NULL;
     return CHORDAL_OK;
+}
+
+static chordal_status keep_cells(reader *in, direct_column *out) {
+    size_t rows = in->to->rows;
+    uint16_t *cells = TAKE(in->memory, uint16_t, rows);
+    TRY(arena_status(in->memory));
+    if (rows == in->from->rows) memcpy(cells, in->cells, rows * sizeof *cells);
+    else
+        for (size_t r = 0, at = 0; r < in->from->rows; r++)
+            for (double k = 0; k < in->from->weights[r]; k++) cells[at++] = in->cells[r];
+    return chordal_set_cells(in->to, cells, in->memory, out);
 }
 
 static bool has_small_counts(const coded_table *table, double weight) {
@@ -210,10 +222,14 @@ chordal_status chordal_read_direct_table(const data_oracle *oracle, watch *clock
         column->levels = isinf(out->correlations->log_variance[order[v]]) ? 1 : STEPS;
     }
     if (out->correlations) return CHORDAL_OK;
+    out->is_long = out->weight > MANY_ROWS;
     arena scratch = {0};
     chordal_status status = read_rows(mixed, clock, memory, &scratch, out);
     chordal_arena_free(&scratch);
     qsort(out->columns, (size_t)out->count, sizeof *out->columns, by_entropy);
-    for (int v = 0; v < out->count; v++) out->place[out->columns[v].source] = v;
+    for (int v = 0; v < out->count; v++) {
+        out->place[out->columns[v].source] = v;
+        out->gaps += (1 - out->columns[v].weight / out->weight) / out->count;
+    }
     return status;
 }

@@ -21,6 +21,7 @@ typedef struct direct_column {
     int levels;            /* how many distinct cells it has */
     bool is_number;
     double entropy;
+    double weight; /* of the rows that have it */
     int tie_break; /* its place in the order that the oracle gives its columns */
     int direction; /* 1 or -1 as its first term rises or falls with its value; 0 if there is no
                       order */
@@ -42,6 +43,8 @@ typedef struct direct_table {
     size_t rows, row_words;
     const double *weights; /* or NULL */
     double weight;
+    double gaps;  /* their share of the cells */
+    bool is_long; /* or a sample of such a table; its tests are first made with fewer pieces */
     const coded_table *categories;    /* the oracle's, or NULL */
     const correlations *correlations; /* if not NULL, there are no rows */
 } direct_table;
@@ -57,5 +60,14 @@ static inline bool is_near_normal(double skewness, double kurtosis, double rows)
 
 INTERNAL chordal_status chordal_read_direct_table(const data_oracle *oracle, watch *clock,
                                                   arena *memory, direct_table *out);
+
+/* Gives a column its cells, one for each of the table's rows, and marks those that are present. */
+INTERNAL chordal_status chordal_set_cells(const direct_table *table, const uint16_t *cells,
+                                          arena *memory, direct_column *out);
+
+/* sample.c: some rows of a long table, without weights. Its columns are described as the whole's.
+ */
+INTERNAL chordal_status chordal_sample_rows(const direct_table *table, watch *clock, arena *memory,
+                                            direct_table *out);
 
 #endif

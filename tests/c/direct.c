@@ -68,8 +68,8 @@ done:
 
 /* The oracles of one kind, the options, and what is refused. */
 chordal_status direct_edges_of_one_kind(int workers) {
-    chordal_oracle *numbers = NULL, *coins = NULL, *exact = NULL;
-    chordal_direct *found[4] = {NULL}, *refused = NULL;
+    chordal_oracle *numbers = NULL, *coins = NULL, *many_coins = NULL, *exact = NULL;
+    chordal_direct *found[5] = {NULL}, *refused = NULL;
     chordal_graph *chord = NULL;
     chordal_status status;
     make_table();
@@ -80,6 +80,12 @@ chordal_status direct_edges_of_one_kind(int workers) {
     check_ring(chordal_direct_graph(found[0]), 0);
     OK(chordal_direct_find(coins, NULL, NULL, &found[1]));
     CHECK(chordal_graph_edges(chordal_direct_graph(found[1])) == 3);
+    /* So many that the search draws a sample. */
+    for (int r = 0; r < ROWS; r++) counts[r] = 400;
+    OK(chordal_oracle_from_codes(3, ROWS, codes + COIN * ROWS, counts, CHORDAL_G2,
+                                 CHORDAL_DF_OBSERVED, 0.05, 0, NULL, &many_coins));
+    OK(chordal_direct_find(many_coins, NULL, NULL, &found[4]));
+    CHECK(chordal_graph_edges(chordal_direct_graph(found[4])) == 3);
 
     OK(chordal_graph_new(RING, &chord));
     OK(chordal_graph_add_edge(chord, 0, 2));
@@ -104,10 +110,11 @@ chordal_status direct_edges_of_one_kind(int workers) {
     EXPECT(CHORDAL_INVALID, chordal_direct_find(exact, NULL, NULL, &refused));
 done:
     CHECK(!refused);
-    for (int i = 0; i < 4; i++) chordal_direct_free(found[i]);
+    for (int i = 0; i < 5; i++) chordal_direct_free(found[i]);
     chordal_graph_free(chord);
     chordal_oracle_free(numbers);
     chordal_oracle_free(coins);
+    chordal_oracle_free(many_coins);
     chordal_oracle_free(exact);
     return status;
 }

@@ -176,6 +176,16 @@ def test_one_of_two_copies_keeps_the_edges(blur):
     assert all(found & pairs([end + "a", end + "b"]) for end in "yz")
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_fuller_of_two_near_copies_gets_the_edges(seed):
+    """The rows cannot tell which of the two the others follow."""
+    x, *noises = np.random.default_rng(seed).normal(size=(6, 2000))
+    table = pd.DataFrame({"a": x + 0.02 * noises[0], "b": x + 0.02 * noises[1]})
+    table = table.assign(**{name: x + noise for name, noise in zip("xyz", noises[2:], strict=True)})
+    table.loc[:39, "b"] = np.nan
+    assert direct(table, alpha=0.001) == pairs(["ab", "ax", "ay", "az"])
+
+
 def test_shares_that_sum_to_one_keep_the_right_edge():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.dirichlet([2, 3, 4], 500), columns=list("abc"))
@@ -271,6 +281,35 @@ def test_counts_are_repeated_rows(most):
     assert figures(find_direct(MixedTest(table, weights=counts))) == figures(repeated) != {}
 
 
+def long_table(rows=200_000):
+    """Beside a ring, an edge on either side of the least strength, and one among a few rows."""
+    rng, table = np.random.default_rng(2), ring(rows, 5).round(1)
+    table[5] = (rng.normal(size=rows) + 0.06 * table[0]).round(1)
+    table[6] = (rng.normal(size=rows) + 0.025 * table[2]).round(1)
+    table = table.mask(rng.random(table.shape) < 0.05)
+    table[7] = table[8] = np.arange(rows) < 6
+    return table
+
+
+def test_a_long_table_gets_its_figures_and_close_calls_from_all_rows():
+    table = long_table()
+    found = find_direct(MixedTest(table))
+    assert pairs(found.graph.edges) == sides(5) | pairs([(0, 5), (7, 8)])
+    assert found.weak == [(2, 6)]
+    assert min(found.pair(*edge).rows for edge in found.graph.edges + found.weak) > 150_000
+    assert figures(find_direct(MixedTest(table.iloc[::-1, ::-1]), workers=2)) == figures(found)
+
+
+@pytest.mark.parametrize(("rows", "most"), [(60_000, 8), (3000, 200)])
+def test_counts_are_repeated_rows_in_a_long_table(rows, most):
+    table = long_table(rows)
+    counts = np.random.default_rng(0).integers(most, size=rows)
+    repeated = find_direct(MixedTest(table.loc[table.index.repeat(counts)]))
+    counted = find_direct(MixedTest(table, weights=counts))
+    assert figures(counted) == figures(repeated) != {}
+    assert counted.weak == repeated.weak
+
+
 def test_fractional_weights_give_what_whole_ones_do():
     table = messy()
     whole, nearly = (find_direct(MixedTest(table, weights=[w] * len(table))) for w in (1, 1.000001))
@@ -325,7 +364,7 @@ def test_progress_can_stop_or_interrupt_a_search():
 
 @pytest.mark.slow
 def test_hidden_traits_behind_all_columns_leave_a_graph_that_stays_put():
-    """Given only neighbours, most edges here would be between items of different traits."""
+    """Given only neighbours, half of the edges here would be false."""
     rng = np.random.default_rng(5)
     loadings = 0.8 * np.repeat(np.eye(20), 5, axis=1) + rng.normal(0, 0.2, (20, 100))
     table = pd.DataFrame(rng.normal(size=(3000, 20)) @ loadings + rng.normal(size=(3000, 100)))
@@ -333,7 +372,10 @@ def test_hidden_traits_behind_all_columns_leave_a_graph_that_stays_put():
     found = find_direct(test)
     edges, fewer = pairs(found.graph.edges), direct(table.iloc[1:])
     assert len(edges & fewer) / len(edges | fewer) > 0.93
-    assert sum(u // 5 == v // 5 for u, v in edges) > max(100, len(edges) / 2)
+    precision = np.linalg.inv(table.cov())
+    scores = np.triu(abs(precision), 1) / np.sqrt(np.outer(*[precision.diagonal()] * 2) / 2900)
+    assert pairs(np.argwhere(scores > 5)) <= edges  # the level is at about 4.5
+    assert len(edges - pairs(np.argwhere(scores > 4))) <= 3
     assert len(found.pair(0, 99).given) == 98
     assert restored_direct(test, found.state()).pair(0, 99) == found.pair(0, 99)
 
