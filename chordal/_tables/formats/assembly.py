@@ -12,7 +12,14 @@ from chordal._files.io import fault_at
 from chordal._support import brief, counted, option
 from chordal._tables.cells import MISSING_TEXTS, is_gap_mark, tidy
 from chordal._tables.formats import strays
-from chordal._tables.formats.columns import Cells, Texts, typed, whole_if_possible
+from chordal._tables.formats.columns import (
+    Cells,
+    Texts,
+    are_empty,
+    as_dates,
+    typed,
+    whole_if_possible,
+)
 from chordal._tables.formats.decimals import decimal_of, marks_of
 from chordal._tables.formats.layout import Layout
 from chordal._tables.formats.options import FileOptions
@@ -59,13 +66,12 @@ class _Typing:
                 f"'NA' in {name!r} was read as missing; if it is a code like the others, pass "
                 f"{option('not_missing', ['NA'])}"
             )
-        is_unchanged = tidied == cells.spellings and gaps.intersection(tidied) <= {""}
-        if is_unchanged and cells.parsed is not None and any(tidied):
-            return cells.parsed
         return cells.spread(pd.Series(texts))
 
     def values(self, name: Hashable, cells: Cells, decimal: str | None) -> Any:
         """Without a decimal mark, text stays text."""
+        if isinstance(cells, pd.api.extensions.ExtensionArray):
+            return cells if (dates := as_dates(cells)) is None else dates
         if not isinstance(cells, Texts):
             return self._of_workbook(name, cells) if cells.dtype == object else cells
         tidied = [tidy(text) for text in cells.spellings]
@@ -120,16 +126,14 @@ def _as_spelled(cells: Cells) -> "pd.Series[Any]":
     return pd.Series(cells, copy=False).infer_objects()
 
 
-def _is_unused(cells: Cells) -> bool:
-    return bool((cells.are("") if isinstance(cells, Texts) else pd.isna(cells)).all())
-
-
 def _named(columns: list[Cells], layout: Layout) -> dict[Hashable, Cells]:
     """Spreadsheets leave columns with neither a name nor a value."""
     kept = [
         at
         for at, name in enumerate(layout.names)
-        if name or not (layout.has_header or at == len(columns) - 1) or not _is_unused(columns[at])
+        if name
+        or not (layout.has_header or at == len(columns) - 1)
+        or not are_empty(columns[at]).all()
     ]
     check_names([layout.name_at(at) for at in kept])
     return {layout.name_at(at): columns[at] for at in kept}

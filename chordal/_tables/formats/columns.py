@@ -15,6 +15,7 @@ from chordal._tables.numerals import as_amount, commonest_unit, is_in_unit
 _TRUTHS = {
     spell(str(truth)): truth for truth in (False, True) for spell in (str, str.upper, str.lower)
 }
+SAMPLED = 2000
 _LEADING_ZERO = re.compile(r"0[0-9]+")
 _BRACKETED = re.compile(r"\([0-9]+\)")  # a whole column of these is of codes, and not of debts
 # Up to the 17 digits of a double. Programs sign an exponent, and "12E3" is more often a code.
@@ -34,8 +35,6 @@ class Texts:
 
     codes: NDArray[Any]
     spellings: list[str]
-    parsed: Any = None
-    """The column as pandas made it, with NaN for an empty cell, if it is at hand."""
 
     @staticmethod
     def of(column: "pd.Series[Any]") -> "Texts":
@@ -44,7 +43,6 @@ class Texts:
         return Texts(
             codes.astype(np.min_scalar_type(-len(distinct) - 1)),
             distinct.tolist() + [""] * bool((codes < 0).any()),
-            column.array if isinstance(column.dtype, pd.StringDtype) else None,
         )
 
     def __len__(self) -> int:
@@ -69,8 +67,17 @@ class Texts:
         return int(np.array(counts, np.min_scalar_type(max(counts))).take(self.codes).sum())
 
 
-Cells = Texts | NDArray[Any]
-"""An array is of plain numbers."""
+Cells = Texts | Any
+"""Otherwise an array: of plain numbers, of tidy words with their gaps, or of a workbook's cells."""
+
+
+def are_empty(cells: Cells) -> Any:
+    return cells.are("") if isinstance(cells, Texts) else pd.isna(cells)
+
+
+def has_fractions(cells: Any) -> bool:
+    """As far as its start shows."""
+    return cells.dtype.kind == "f" and bool((abs(np.modf(cells[:SAMPLED])[0]) > 0).any())
 
 
 def _as_numbers(numbers: list[int | float | None]) -> NDArray[Any]:
@@ -96,16 +103,26 @@ def _merges_codes(texts: list[str], numbers: list[int | float]) -> bool:
     return len({re.sub(r"\.0*$", "", text) for text in texts}) > len(set(numbers))
 
 
-def _as_dates(texts: list[str | None]) -> Any:
-    """None unless all are in ISO 8601, with one time zone or none."""
-    matches = list(itertools.takewhile(bool, (ISO_DATE.fullmatch(t) for t in texts if t)))
-    zones = {match[1] for match in matches if match}
-    if len(matches) < len(texts) - texts.count(None) or (None in zones and len(zones) > 1):
+def as_dates(texts: Any) -> Any:
+    """None unless all but the gaps are in ISO 8601, and all or none have a time zone."""
+    column = pd.Series(texts, copy=False)
+    if not all(map(ISO_DATE.fullmatch, column[:SAMPLED].dropna()[:1])):
         return None
+    codes, distinct = pd.factorize(column)
+    if distinct.empty or not distinct.str.fullmatch(ISO_DATE.pattern.replace("(Z", "(?:Z")).all():
+        return None
+    is_zoned = distinct.str.contains(r"(?:Z|[-+]\d\d:\d\d)$")
+    if is_zoned.any() != is_zoned.all():
+        return None
+    has_several = (
+        is_zoned.all()
+        and distinct.str.replace(r"^.*:[\d.]+([-+Z])", r"\1", regex=True).nunique() > 1
+    )
     try:
-        return pd.to_datetime(pd.Series(texts), format="ISO8601", utc=len(zones) > 1)
+        dates = pd.to_datetime(distinct, format="ISO8601", utc=bool(has_several), cache=False)
     except ValueError:
         return None
+    return dates.array.take(codes, allow_fill=True)
 
 
 class Typed(NamedTuple):
@@ -123,7 +140,7 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
         q for q in itertools.takewhile(bool, (as_amount(t, decimal) for t in present)) if q
     ]
     if len(quantities) < len(present) or (present and all(map(_BRACKETED.fullmatch, present))):
-        return None if (dates := _as_dates(texts)) is None else Typed(dates)
+        return None if (dates := as_dates(texts)) is None else Typed(dates)
     numbers, unit = [quantity.number for quantity in quantities], commonest_unit(quantities)
     mixed = not all(is_in_unit(quantity, unit) for quantity in quantities)
     padded = any(map(_LEADING_ZERO.fullmatch, present)) and all(isinstance(n, int) for n in numbers)

@@ -3,16 +3,13 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
-import numpy as np
-
 from chordal._errors import InputError
 from chordal._support import option
 from chordal._tables.cells import tidy
-from chordal._tables.formats.columns import Cells, Texts, may_be_gap
+from chordal._tables.formats.columns import SAMPLED, Cells, Texts, has_fractions, may_be_gap
 from chordal._tables.numerals import as_amount
 
 _EITHER = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
-_SAMPLED = 2000
 
 
 class Marks(NamedTuple):
@@ -29,9 +26,8 @@ class Marks(NamedTuple):
 
 def marks_of(cells: Cells) -> Marks:
     if not isinstance(cells, Texts):
-        has_fractions = cells.dtype.kind == "f" and (abs(np.modf(cells[:_SAMPLED])[0]) > 0).any()
-        return Marks({"."} if has_fractions else set())
-    sample = [text for text in map(tidy, cells.spellings[:_SAMPLED]) if not may_be_gap(text)]
+        return Marks({"."} if has_fractions(cells) else set())
+    sample = [text for text in map(tidy, cells.spellings[:SAMPLED]) if not may_be_gap(text)]
     readings = [(text, as_amount(text, "."), as_amount(text, ",")) for text in sample]
     certain, doubtful = set(), ""
     if sum(bool(point or comma) for _, point, comma in readings) > 0.7 * len(sample):

@@ -14,7 +14,7 @@ from chordal._errors import InputError
 from chordal._files.io import fault_at
 from chordal._support import brief, option
 from chordal._tables.formats.assembly import assemble, empty_rows_notice
-from chordal._tables.formats.body import Body, Plan
+from chordal._tables.formats.body import Body, forms_of
 from chordal._tables.formats.columns import Cells, Texts
 from chordal._tables.formats.layout import RECORDS_SAMPLED, Record, find_layout
 from chordal._tables.formats.options import FileOptions
@@ -89,7 +89,7 @@ class _Reader:
     def columns(self) -> list[Cells]:
         """Rows are looked at one by one only if the table proves irregular."""
         above, width = self.layout.lines_above, len(self.layout.names)
-        plan = Plan.of(self.layout, self.sample, self.options)
+        forms = forms_of(self.layout, self.sample, self.options)
         padded = self._has_padding(itertools.islice(self.lines, above + RECORDS_SAMPLED))
         arguments: dict[str, object] = {"skipinitialspace": padded}
         # Given a path, pandas may use several threads. That needs a plain start to the file.
@@ -98,16 +98,16 @@ class _Reader:
             path = os.path.abspath(path)
             arguments.update(filepath_or_buffer=path, skiprows=above, compression=None)
         if width > 1:
-            body = Body(self.lines.below(above), self.sep, width, **arguments)
+            body = Body(self.lines.below(above), self.sep, forms, **arguments)
             with contextlib.suppress(*_PARSER_FAULTS, pd.errors.EmptyDataError):
-                if body.is_regular(columns := body.columns(plan, trim=False)):
+                if body.is_regular(columns := body.columns(trim=False)):
                     return columns
                 del columns
         self._leave_out_empty_rows()
         if next(self._records(), None) is None:
             return [Texts.of(pd.Series([], dtype=object))] * width
         arguments = {"skipinitialspace": self._has_padding(self.lines), "skip_blank_lines": False}
-        return Body(self.lines.below(above), self.sep, width, **arguments).columns(plan, trim=True)
+        return Body(self.lines.below(above), self.sep, forms, **arguments).columns(trim=True)
 
     def line_of(self, row: int) -> int:
         rows = (r for r in self._records() if max(len(r.cells), 1) >= len(self.layout.names))

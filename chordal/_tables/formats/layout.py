@@ -36,14 +36,16 @@ def usual_length(records: Sequence[Sequence[str]]) -> int:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or bool(ISO_DATE.fullmatch(cell))
+    return cell.replace(".", "", 1).isdecimal() or is_number(cell) or bool(ISO_DATE.fullmatch(cell))
 
 
 class _Profile:
     """What one column's cells are like, to judge whether a cell above them is one of them."""
 
     def __init__(self, cells: list[str]) -> None:
-        self.seen = Counter(cell for cell in map(tidy, cells) if not may_be_gap(cell))
+        self.seen = Counter(map(tidy, cells))
+        for gap in list(filter(may_be_gap, self.seen)):
+            del self.seen[gap]
         total = sum(self.seen.values())
         numbers = sum(count for cell, count in self.seen.items() if _is_value(cell))
         self.numeric = numbers > 0.7 * total

@@ -19,16 +19,15 @@ Floats = NDArray[Any]
 
 def repeated_headers(columns: list[Cells], names: list[str]) -> list[int]:
     """Where the names are numbers, a row may equal them by chance."""
-    if all(is_number(name) for name in names if name):
+    named = [(cells, name) for cells, name in zip(columns, names, strict=True) if name]
+    if all(is_number(name) for _, name in named) or any(
+        not isinstance(cells, Texts) and cells.dtype.kind != "O" for cells, _ in named
+    ):
         return []
     same = np.ones(len(columns[0]), bool)
-    for cells, name in zip(columns, names, strict=True):
-        if name and same.any():
-            same &= (
-                cells.are(name)
-                if isinstance(cells, Texts)
-                else cells.dtype == object and cells == name
-            )
+    for cells, name in named:
+        if same.any():
+            same &= cells.are(name) if isinstance(cells, Texts) else cells == name
     return np.flatnonzero(same).tolist()
 
 

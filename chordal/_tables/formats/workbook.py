@@ -84,7 +84,8 @@ def _choose(file: pd.ExcelFile, options: FileOptions, notices: list[str]) -> tup
     if sheet is None and len(names) > 1:
         why = "that most like the model's table" if options.known else "the largest that is visible"
         notices.append(
-            f"of the sheets {brief(names)}, {why}, {name!r}, was read; sheet (--sheet) picks another"
+            f"of the sheets {brief(names)}, {why}, {name!r}, was read; sheet (--sheet) picks "
+            "another"
         )
     return name, rows
 

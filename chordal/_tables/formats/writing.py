@@ -2,10 +2,12 @@
 
 import datetime
 import decimal
+import gc
 import io
 import math
 import numbers
 import re
+import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +71,21 @@ def _fits_a_sheet(cell: Any) -> bool:
     return cell is None or isinstance(cell, str | datetime.timedelta)
 
 
+def _save(book: Any, out: io.BytesIO) -> None:
+    """openpyxl goes through a temporary file. If that fails, it fails again as it is collected."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        try:
+            book.save(out)
+            return
+        except OSError as error:
+            failure = OSError(*error.args)
+        gc.collect()
+        raise failure
+    finally:
+        sys.unraisablehook = hook
+
+
 def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
     """Returns the names of the columns that had to become text."""
     if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
@@ -90,7 +107,7 @@ def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
             if len(text) > _LONGEST_CELL:
                 raise ValueError(f"a cell of {name!r} has more than {_LONGEST_CELL:,} characters")
             book.active.cell(line, at, text).data_type = "s"  # or "=" would start a formula
-    book.save(out)
+    _save(book, out)
     return as_text
 
 
@@ -123,7 +140,7 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
         as_text = _as_workbook(frame, out) if form == "xlsx" else _as_arrow(frame, form, out)
     except (TypeError, ValueError, NotImplementedError) as error:
         raise InputError(f"{path} cannot hold this table ({error}); CSV can") from None
-    except OSError as error:  # openpyxl goes through a temporary file
+    except OSError as error:
         raise unwritable(path, error) from None
     write_atomically(path, out.getvalue())
     if as_text:
