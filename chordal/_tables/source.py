@@ -45,3 +45,5 @@ class Known:
     encoding: str | None
     numbers: Collection[Hashable]
     """The columns that may come as numbers, where their spelling cannot matter."""
+    worded: Collection[Hashable] | None = None
+    """The columns whose levels are text. In Stata and SPSS files these are read by their labels."""

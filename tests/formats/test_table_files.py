@@ -197,3 +197,31 @@ def test_fuzz_gives_a_result_or_an_input_error(tmp_path):
 
 def test_a_row_may_equal_a_header_of_numbers(tmp_path):
     assert len(read_table(saved(tmp_path, "0,1,2\n" + "0,1,2\n2,1,0\n" * 10))) == 20
+
+
+@pytest.mark.parametrize("quoting", [0, 2])
+def test_spaces_with_row_names_that_have_no_heading(tmp_path, quoting):
+    frame = CLEAN[["größe", "rooms", "ok"]]
+    contents = frame.to_csv(sep=" ", index_label=False, quoting=quoting)
+    assert_clean(read_table(saved(tmp_path, contents)).iloc[:, 1:], frame)
+
+
+@pytest.mark.parametrize(
+    ("contents", "cells"),
+    [("kg\n61,5\n80,25\n", [61.5, 80.25]), ("age group\n1 to 9\n1 to 9\n", ["1 to 9"] * 2)],
+)
+def test_one_column_is_not_split(tmp_path, contents, cells):
+    assert read_table(saved(tmp_path, contents)).squeeze().tolist() == cells
+
+
+def test_a_row_with_an_empty_field_too_many_is_named(tmp_path):
+    with pytest.warns(ChordalWarning, match="line 31 has more fields"):
+        read_table(saved(tmp_path, with_line("Bern, CH,1500,3,", 30)))
+
+
+@pytest.mark.parametrize(
+    ("late", "expected"), [(" p", "p"), ("p\t", "p"), ("p\u00a0", "p"), (" NA", "gap"), ("7", "7")]
+)
+def test_a_word_far_down_is_tidied_too(tmp_path, late, expected):
+    found = read_table(saved(tmp_path, "a,b\n" + "p q,1\nr,2\n" * 500 + f"{late},3\n"))
+    assert found.a.fillna("gap").tolist()[-3:] == ["p q", "r", expected]

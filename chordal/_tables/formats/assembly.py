@@ -95,11 +95,9 @@ class _Typing:
         decimals = dict.fromkeys(columns, given) if given else {}
         for name, own in marks.items():
             # What is in doubt is for the model to settle, if there is one.
-            mark = (
-                own.only
-                if self.options.known
-                else decimal_of(name, own, shown, sep or "", self.notices)
-            )
+            mark = own.only
+            if sep and not self.options.known:
+                mark = decimal_of(name, own, shown, sep, self.notices)
             if mark:
                 decimals[name] = mark
         usual = "." if sep else None
@@ -142,9 +140,7 @@ def _named(columns: list[Cells], layout: Layout) -> dict[Hashable, Cells]:
 def _without(cells: Cells, rows: list[int]) -> Cells:
     kept = np.ones(len(cells), bool)
     kept[rows] = False
-    if isinstance(cells, Texts):
-        return cells[kept]
-    return whole_if_possible(cells[kept])
+    return cells[kept] if isinstance(cells, Texts) else whole_if_possible(cells[kept])
 
 
 def assemble(

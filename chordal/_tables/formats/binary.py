@@ -9,7 +9,7 @@ import pandas as pd
 
 from chordal._checks import optional_module
 from chordal._errors import ChordalError, InputError
-from chordal._files.io import check_unpacked
+from chordal._files.io import check_unpacked, start_of
 from chordal._tables.limits import check_size
 
 
@@ -36,9 +36,8 @@ def from_arrow(source: Any) -> pd.DataFrame:
     for name, column in zip(table.column_names, table.columns, strict=True):
         is_exact = arrow.types.is_integer(column.type) or arrow.types.is_boolean(column.type)
         if is_exact and column.null_count and list(frame).count(name) == 1:
-            frame[name] = column.to_pandas(
-                types_mapper=lambda kind: nullable_dtype(str(kind))
-            ).array
+            mapping = {column.type: nullable_dtype(str(column.type))}
+            frame[name] = column.to_pandas(types_mapper=mapping.get).array
     return frame
 
 
@@ -47,50 +46,42 @@ def nullable_dtype(kind: str) -> Any:
     return pd.array(np.empty(0, kind.lower().removesuffix("ean"))).dtype
 
 
+def _arrow(part: str) -> Any:
+    return optional_module(f"pyarrow.{part}", "reading Parquet, Feather or Arrow")
+
+
 def _read_parquet(stream: IO[bytes]) -> pd.DataFrame:
-    parquet = optional_module("pyarrow.parquet", "reading Parquet")
-    about = parquet.read_metadata(stream)
-    groups = [about.row_group(at) for at in range(about.num_row_groups)]
+    file = _arrow("parquet").ParquetFile(stream)
+    about = file.metadata
+    groups = map(about.row_group, range(about.num_row_groups))
     parts = [group.column(at) for group in groups for at in range(about.num_columns)]
     check_size(about.num_rows, about.num_columns, sum(part.num_values for part in parts))
     check_unpacked(size := sum(part.total_uncompressed_size for part in parts))
     # A long text that is stored once may stand in every row, so it is measured while it is a code.
-    coded = {
-        p.path_in_schema for p in parts if p.physical_type == "BYTE_ARRAY" and p.has_dictionary_page
-    }
-    file = parquet.ParquetFile(stream)
-    compute = optional_module("pyarrow.compute", "reading Parquet")
-    names = [
-        f.name for f in file.schema_arrow if f.name in coded and not hasattr(f.type, "ordered")
-    ]
-    for column in parquet.ParquetFile(stream, read_dictionary=names).read(names):
-        for chunk in column.chunks:
-            if hasattr(chunk, "dictionary"):
-                lengths = compute.binary_length(chunk.dictionary).take(chunk.indices)
-                check_unpacked(size := size + (lengths.sum().as_py() or 0))
+    texts = [part for part in parts if part.physical_type == "BYTE_ARRAY"]
+    coded = {part.path_in_schema for part in texts if part.has_dictionary_page}
+    coded &= {field.name for field in file.schema_arrow if not hasattr(field.type, "ordered")}
+    for column in _arrow("parquet").ParquetFile(stream, read_dictionary=coded).read(list(coded)):
+        for chunk in column.chunks if hasattr(column.type, "ordered") else ():
+            lengths = _arrow("compute").binary_length(chunk.dictionary).take(chunk.indices)
+            check_unpacked(size := size + (lengths.sum().as_py() or 0))
     return from_arrow(file.read())
 
 
 def _read_feather(stream: IO[bytes]) -> pd.DataFrame:
-    arrow = optional_module("pyarrow", "reading Feather")
-    contents = arrow.py_buffer(stream.read())
-    if contents[:4].to_pybytes() == b"FEA1":
-        return from_arrow(
-            optional_module("pyarrow.feather", "reading Feather").read_table(contents)
-        )
+    if start_of(stream, 4) == b"FEA1":
+        return from_arrow(_arrow("feather").read_table(stream))
     # The rows are counted from the batches' headers, before anything is unpacked.
-    part = (
-        optional_module("pyarrow.dataset", "reading Feather")
-        .IpcFileFormat()
-        .make_fragment(contents)
+    headers = (
+        _arrow("dataset").IpcFileFormat().make_fragment(_arrow("lib").py_buffer(stream.read()))
     )
-    check_size(part.count_rows(), len(part.physical_schema))
-    file = arrow.ipc.open_file(contents)
+    check_size(headers.count_rows(), len(headers.physical_schema))
+    file = _arrow("ipc").open_file(stream)
     return _from_batches(map(file.get_batch, range(file.num_record_batches)), file.schema)
 
 
 def _read_arrow_stream(stream: IO[bytes]) -> pd.DataFrame:
-    batches = optional_module("pyarrow.ipc", "reading Arrow").open_stream(stream)
+    batches = _arrow("ipc").open_stream(stream)
     return _from_batches(batches, batches.schema)
 
 
@@ -100,7 +91,7 @@ def _from_batches(batches: Iterable[Any], schema: Any) -> pd.DataFrame:
         check_size(rows := rows + len(batch), len(schema))
         check_unpacked(size := size + batch.nbytes)
         held.append(batch)
-    return from_arrow(optional_module("pyarrow", "reading Arrow").Table.from_batches(held, schema))
+    return from_arrow(_arrow("lib").Table.from_batches(held, schema))
 
 
 READERS = {"Parquet": _read_parquet, "Feather": _read_feather, "Arrow": _read_arrow_stream}

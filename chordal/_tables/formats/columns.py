@@ -17,6 +17,7 @@ _TRUTHS = {
 }
 SAMPLED = 2000
 _LEADING_ZERO = re.compile(r"0[0-9]+")
+_UNUSUAL = re.compile(r"[^-+.0-9eE\n]|\n0[0-9]")
 _BRACKETED = re.compile(r"\([0-9]+\)")  # a whole column of these is of codes, and not of debts
 # Up to the 17 digits of a double. Programs sign an exponent, and "12E3" is more often a code.
 _EXACT_NUMBER = re.compile(
@@ -98,6 +99,17 @@ def whole_if_possible(numbers: NDArray[Any]) -> NDArray[Any]:
     return numbers
 
 
+def _as_plain_numbers(texts: list[str | None]) -> NDArray[Any] | None:
+    """The quick way, for a column in which nothing needs a closer look."""
+    if _UNUSUAL.search("\n".join(["", *filter(None, texts)])):
+        return None
+    try:
+        numbers = np.array(texts, object).astype(float)
+    except ValueError:
+        return None
+    return None if (abs(numbers) >= 2**53).any() else whole_if_possible(numbers)
+
+
 def _merges_codes(texts: list[str], numbers: list[int | float]) -> bool:
     """As "3.1" and "3.10" would be. "3" and "3.0" are one code."""
     return len({re.sub(r"\.0*$", "", text) for text in texts}) > len(set(numbers))
@@ -114,12 +126,9 @@ def as_dates(texts: Any) -> Any:
     is_zoned = distinct.str.contains(r"(?:Z|[-+]\d\d:\d\d)$")
     if is_zoned.any() != is_zoned.all():
         return None
-    has_several = (
-        is_zoned.all()
-        and distinct.str.replace(r"^.*:[\d.]+([-+Z])", r"\1", regex=True).nunique() > 1
-    )
+    zones = distinct[is_zoned].str.replace(r"^.*:[\d.]+([-+Z])", r"\1", regex=True)
     try:
-        dates = pd.to_datetime(distinct, format="ISO8601", utc=bool(has_several), cache=False)
+        dates = pd.to_datetime(distinct, format="ISO8601", utc=zones.nunique() > 1, cache=False)
     except ValueError:
         return None
     return dates.array.take(codes, allow_fill=True)
@@ -136,6 +145,8 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
     present = [text for text in texts if text is not None]
     if present and all(text in _TRUTHS for text in present):
         return Typed(np.array([text and _TRUTHS[text] for text in texts]))
+    if decimal == "." and not holds_codes and (plain := _as_plain_numbers(texts)) is not None:
+        return Typed(plain)
     quantities = [
         q for q in itertools.takewhile(bool, (as_amount(t, decimal) for t in present)) if q
     ]
@@ -156,13 +167,18 @@ def typed_if_exact(column: "pd.Series[Any]") -> "pd.Series[Any]":
     if pd.api.types.infer_dtype(column) != "string":
         return column
     cells = Texts.of(column)
-    texts = [None if may_be_gap(text) else text for text in map(tidy, cells.spellings)]
-    present = [text for text in texts if text]
-    if not all(map(_EXACT_NUMBER.fullmatch, present)):
-        texts = [None if text in MISSING_TEXTS else text for text in map(tidy, cells.spellings)]
+    tidied = list(map(tidy, cells.spellings))
+    present = [text for text in tidied if not may_be_gap(text)]
+    if are_numbers := all(map(_EXACT_NUMBER.fullmatch, present)):
+        texts = [None if may_be_gap(text) else text for text in tidied]
+    else:
+        texts = [None if text in MISSING_TEXTS else text for text in tidied]
         zones = {(date := ISO_DATE.fullmatch(text)) and (date[1] or "") for text in present}
         if len(zones) > 1 or (zones == {None} and not _TRUTHS.keys() >= set(present)):
             return column
-    if not present or (found := typed(texts, ".", holds_codes=True)) is None:
+    found = typed(texts, ".", holds_codes=False) if present else None
+    if found is None:
+        return column
+    if are_numbers and _merges_codes(present, found.values[pd.notna(found.values)].tolist()):
         return column
     return pd.Series(cells.spread(found.values), column.index, name=column.name)

@@ -19,23 +19,21 @@ _MOST_STEPS = 32  # a variable with more values is a measurement, whatever it is
 
 
 def _labelled(column: Any, labels: dict[Any, str], is_ordered: bool, options: FileOptions) -> Any:
-    """Numbers of which only some have labels stay numbers, unless a model has those labels."""
+    """Numbers of which only some have labels stay numbers, unless a model has the labels."""
     if not (labels or is_ordered):
         return column
     column = column.mask(column == "")
     codes = sorted(column.dropna().unique().tolist())
-    uses = Counter(labels.values())
-    names = {
-        c: text if text and uses[text] == 1 else f"{text} ({plain(c)})"
-        for c, text in labels.items()
-    }
     by_label = bool(labels) and all(code in labels for code in codes)
-    if options.known and folded(column.name) in options.known.names:
-        by_label = any(folded(name) in options.known.levels for name in names.values())
-        by_label &= folded(column.name) not in options.known.numbers
+    known, name = options.known, folded(column.name)
+    if known and known.worded is not None and name in known.names:
+        by_label = name in known.worded
     if not by_label and not (is_ordered and len(codes) <= _MOST_STEPS):
         return column
-    levels = [names.get(code, plain(code)) if by_label else plain(code) for code in codes]
+    levels, uses = list(map(plain, codes)), Counter(labels.values())
+    for at, code in enumerate(levels):
+        if by_label and (label := labels.get(code)):
+            levels[at] = label if uses[label] == 1 else f"{label} ({code})"
     return pd.Categorical(column, codes, is_ordered).rename_categories(levels)
 
 
@@ -62,8 +60,8 @@ def read_stata(
     elif options.encoding and folded(options.encoding) not in ("utf-8", "utf8"):
         raise InputError("encoding (--encoding) does not apply: since Stata 14 text is UTF-8")
     for name, own in zip(list(frame), labels, strict=True):
-        column = _labelled(frame[name], own, False, options)
-        frame[name] = column.as_ordered() if isinstance(column, pd.Categorical) else column
+        if isinstance(column := _labelled(frame[name], own, False, options), pd.Categorical):
+            frame[name] = column.as_ordered()  # as pandas has it, for the file does not say
     return frame, page
 
 

@@ -15,6 +15,14 @@ Codes = Collection[Hashable] | Literal[True]
 """The names of the columns that are known to be categories, or True for all."""
 
 
+def _with_folded_words(known: Known) -> Known:
+    names, levels, numbers, worded = (
+        frozenset(map(folded, words)) - {""}
+        for words in (known.names, known.levels, known.numbers, known.worded or ())
+    )
+    return Known(names, levels, known.encoding, numbers, None if known.worded is None else worded)
+
+
 @dataclass(frozen=True)
 class FileOptions:
     sep: str | None
@@ -41,12 +49,6 @@ class FileOptions:
         if isinstance(lines, int) and lines:
             raise InputError(f"skip_lines must be a collection of line numbers, not {lines!r}")
         listed = [] if isinstance(lines, int) else as_list(lines)
-        if known:
-            names, levels, numbers = (
-                frozenset(map(folded, words)) - {""}
-                for words in (known.names, known.levels, known.numbers)
-            )
-            known = Known(names, levels, known.encoding, numbers)
         return FileOptions(
             sep,
             None if decimal is None else one_of("decimal", decimal, [".", ","]),
@@ -56,7 +58,7 @@ class FileOptions:
             sheet,
             frozenset(map(str, as_list(literal))),
             codes if codes is True else frozenset(map(str, codes)),
-            known,
+            known and _with_folded_words(known),
         )
 
     def holds_codes(self, name: Hashable) -> bool:

@@ -26,29 +26,25 @@ _SHEET_ROWS, _SHEET_COLUMNS, _LONGEST_CELL, _SHEET_DIGITS = 2**20, 2**14, 2**15 
 _TO_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
+def _is_whole_float(cell: Any) -> bool:
+    return isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53
+
+
 def _cells(column: Any) -> list[Any]:
     if column.dtype == "category":
         levels = [*_cells(column.cat.categories.to_series()), None]
         return [levels[code] for code in column.cat.codes]
-    gaps = column.isna().tolist()
+    gaps, values = column.isna().tolist(), column
     if column.dtype.kind == "f" and column.dtype.itemsize < 8:
         # By its shortest spelling, or single precision's 0.1 would become 0.10000000149.
         own = column.to_numpy(f"f{column.dtype.itemsize}", na_value=float("nan"))
-        column = own.astype(str).astype(float)
-    cells = [None if gap else cell for cell, gap in zip(column.tolist(), gaps, strict=True)]
-    if (
-        column.dtype.kind == "M"
-        and not getattr(column.dt, "tz", None)
-        and all(
-            isinstance(cell, datetime.datetime) and cell == cell.normalize()
-            for cell in filter(None, cells)
-        )
-    ):
-        return [cell and cell.date() for cell in cells]
+        values = own.astype(str).astype(float)
+    cells = [None if gap else cell for cell, gap in zip(values.tolist(), gaps, strict=True)]
+    if str(column.dtype).startswith("datetime64") and column.dt.tz is None:
+        are_days = column.dt.normalize().equals(column)
+        return [cell.date() if cell and are_days else cell for cell in cells]
     # A column of whole numbers has become floats if it had a gap.
-    return [
-        int(c) if isinstance(c, float) and c.is_integer() and abs(c) < 2**53 else c for c in cells
-    ]
+    return [int(cell) if _is_whole_float(cell) else cell for cell in cells]
 
 
 def rows_of(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
@@ -95,10 +91,8 @@ def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
         if not all(map(_fits_a_sheet, cells := _cells(column))):
             as_text.append(str(name))
             # Beside an infinity, numbers are still of use as such.
-            cells = [
-                c if c is None or (isinstance(c, float) and _fits_a_sheet(c)) else str(c)
-                for c in cells
-            ]
+            keeps = _fits_a_sheet if column.dtype.kind == "f" else lambda cell: cell is None
+            cells = [cell if keeps(cell) else str(cell) for cell in cells]
         for line, cell in enumerate([str(name), *cells], 1):
             if not isinstance(cell, str):
                 book.active.cell(line, at, cell)
@@ -120,9 +114,8 @@ def _as_arrow(frame: "pd.DataFrame", form: str, out: io.BytesIO) -> list[str]:
             arrow.array(column)
         except (arrow.ArrowException, TypeError, OverflowError):
             cells = _cells(column)
-            if all(isinstance(c, float | decimal.Decimal | int | None) for c in cells) and all(
-                map(_fits_a_sheet, cells)
-            ):
+            are_numbers = set(map(type, cells)) <= {float, int, decimal.Decimal, type(None)}
+            if are_numbers and all(map(_fits_a_sheet, cells)):  # its 15 digits fit a double
                 frame[name] = column.astype(object).astype(float)
             else:
                 frame[name] = [None if cell is None else str(cell) for cell in cells]
@@ -144,6 +137,4 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
         raise unwritable(path, error) from None
     write_atomically(path, out.getvalue())
     if as_text:
-        warn(
-            [f"{path} has no type for some cells of {brief(as_text)}, so they were written as text"]
-        )
+        warn([f"{path} has no type for cells of {brief(as_text)}, which were written as text"])
