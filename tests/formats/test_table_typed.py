@@ -206,6 +206,11 @@ def test_merged_hidden_escaped_and_marked_cells(book, path):
     assert "'.' among the numbers of 'n'" in source.notices[1]
 
 
+def test_a_formula_without_a_value_is_named(book, path):
+    book.active["B3"] = "=B2+1"
+    assert "formulas in 'B3' were saved without values" in read(book, path).notices[0]
+
+
 def test_a_workbook_keeps_an_empty_row_for_a_model(book, path):
     book.active.insert_rows(4)
     assert read(book, path).rows == 12

@@ -121,7 +121,7 @@ def _as_spelled(cells: Cells) -> "pd.Series[Any]":
     if isinstance(cells, Texts):
         texts: list[Any] = [text or np.nan for text in cells.spellings]
         return pd.Series(cells.spread(pd.Series(texts, dtype=None if any(texts) else object)))
-    return pd.Series(cells, copy=False).infer_objects()
+    return pd.Series(cells.tolist() if cells.dtype == object else cells, copy=False)
 
 
 def _named(columns: list[Cells], layout: Layout) -> dict[Hashable, Cells]:

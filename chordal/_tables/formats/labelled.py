@@ -34,7 +34,8 @@ def _labelled(column: Any, labels: dict[Any, str], is_ordered: bool, options: Fi
     for at, code in enumerate(levels):
         if by_label and (label := labels.get(code)):
             levels[at] = label if uses[label] == 1 else f"{label} ({code})"
-    return pd.Categorical(column, codes, is_ordered).rename_categories(levels)
+    names = dict(zip(codes, levels, strict=True))
+    return pd.Categorical(column, codes, is_ordered).rename_categories(names)
 
 
 def read_stata(
@@ -51,7 +52,9 @@ def read_stata(
         groups = [frame, *(frame[name].unique() for name in worded), *map(dict.values, labels)]
         raw = {t: t.encode("latin-1") for group in groups for t in group if not t.isascii()}
         if raw:
-            page = options.encoding or guess(b"\n".join(raw.values())) or "latin-1"
+            whole = b"\n".join(raw.values())
+            is_utf8 = "\ufffd" not in whole.decode(errors="replace")
+            page = options.encoding or ("utf-8" if is_utf8 else guess(whole)) or "latin-1"
             texts = {text: data.decode(page) for text, data in raw.items()}
             for name in worded:
                 frame[name] = frame[name].map(lambda text: texts.get(text, text))
@@ -62,7 +65,7 @@ def read_stata(
     for name, own in zip(list(frame), labels, strict=True):
         if isinstance(column := _labelled(frame[name], own, False, options), pd.Categorical):
             frame[name] = column.as_ordered()  # as pandas has it, for the file does not say
-    return frame, page
+    return frame, None if page == "utf-8" else page
 
 
 def read_spss(stream: IO[bytes], options: FileOptions) -> pd.DataFrame:

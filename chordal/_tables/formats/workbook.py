@@ -25,6 +25,7 @@ from chordal._tables.source import Source
 
 ENGINES: dict[Any, Any] = {"zip": "openpyxl", "xls": "xlrd"}
 _ESCAPE = re.compile("_x(00[01][0-9A-F]|005F|FFF[EF])_")  # ECMA-376, ST_Xstring
+_UNWORKED = re.compile(r'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 Rows = dict[int, dict[int, Any]]
 """Only the filled cells, by line and column from 1, so that a far one costs nothing."""
@@ -39,7 +40,7 @@ def _filled(cells: Sequence[Any]) -> Iterable[tuple[int, Any]]:
             yield at, int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
-def _rows(file: pd.ExcelFile, name: Any) -> Rows:
+def _rows(file: Any, name: Any) -> Rows:
     if file.engine == "xlrd":
         lines = file.parse(name, header=None, dtype=object, keep_default_na=False).to_numpy()
     else:
@@ -48,26 +49,35 @@ def _rows(file: pd.ExcelFile, name: Any) -> Rows:
     return {line: row for line, cells in enumerate(lines, 1) if (row := dict(_filled(cells)))}
 
 
-def _appearance(file: pd.ExcelFile, name: Any) -> tuple[list[tuple[int, ...]], bool]:
-    """The left, top, right and bottom of each merged range, and whether any cells are hidden."""
+def _merged_ranges(file: Any, name: Any, notices: list[str]) -> list[Any]:
+    """The left, top, right and bottom of each. Also tells of what else the values do not show."""
     sheet = file.book[name]
     if file.engine == "xlrd":
-        lines = [*sheet.rowinfo_map.values(), *sheet.colinfo_map.values()]
         merged = [(left + 1, top + 1, right, end) for top, end, left, right in sheet.merged_cells]
-        return merged, any(line.hidden for line in lines)
-    with sheet._get_source() as source:  # openpyxl tells neither while it streams
-        xml = source.read()
-    bounds = optional_module("openpyxl.utils", "reading Excel").range_boundaries
-    merged = [bounds(ref.decode()) for ref in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', xml)]
-    return merged, bool(re.search(rb'(?:row|col) [^<>]*hidden="[1t]', xml))
+        lines = [*sheet.rowinfo_map.values(), *sheet.colinfo_map.values()]
+        has_hidden = any(line.hidden for line in lines)
+    else:
+        with sheet._get_source() as source:  # openpyxl tells none of this while it streams
+            xml = source.read().decode(errors="replace")
+        bounds = optional_module("openpyxl.utils", "reading Excel").range_boundaries
+        merged = list(map(bounds, re.findall('mergeCell ref="([A-Z0-9:]+)"', xml)))
+        has_hidden = bool(re.search('(?:row|col) [^<>]*hidden="[1t]', xml))
+        if unworked := _UNWORKED.findall(xml):
+            notices.append(
+                f"the formulas in {brief(unworked)} were saved without values, and are read as "
+                "missing; open the workbook in a spreadsheet and save it"
+            )
+    if has_hidden:
+        notices.append(f"the sheet {name!r} has hidden rows or columns, which were read too")
+    return merged
 
 
-def _choose(file: pd.ExcelFile, options: FileOptions, notices: list[str]) -> tuple[Any, Rows]:
+def _choose(file: Any, options: FileOptions, notices: list[str]) -> tuple[Any, Rows]:
     names, sheet = file.sheet_names, options.sheet
     if sheet in names:
         chosen = [sheet]
     elif sheet in range(len(names)):
-        chosen = [names[int(sheet)]]
+        chosen = [names[sheet]]
     elif sheet is not None:
         raise InputError(f"there is no sheet {sheet!r}; the sheets are {brief(names)}")
     elif file.engine == "xlrd":
@@ -123,9 +133,7 @@ def read_workbook(stream: IO[bytes], kind: str, options: FileOptions, notices: l
         arguments = {"formatting_info": True} if kind == "xls" else {}
         with pd.ExcelFile(stream, ENGINES[kind], engine_kwargs=arguments) as file:
             name, rows = _choose(file, options, notices)
-            merged, has_hidden = _appearance(file, name)
-    if has_hidden:
-        notices.append(f"the sheet {name!r} has hidden rows or columns, which were read too")
+            merged = _merged_ranges(file, name, notices)
     rows = {line: row for line, row in rows.items() if line not in options.skip_lines}
     if options.header is None:
         _drop_far_cells(rows, notices)

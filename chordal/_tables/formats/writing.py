@@ -39,6 +39,7 @@ def _cells(column: Any) -> list[Any]:
         # By its shortest spelling, or single precision's 0.1 would become 0.10000000149.
         own = column.to_numpy(f"f{column.dtype.itemsize}", na_value=float("nan"))
         values = own.astype(str).astype(float)
+    cells: list[Any]
     cells = [None if gap else cell for cell, gap in zip(values.tolist(), gaps, strict=True)]
     if str(column.dtype).startswith("datetime64") and column.dt.tz is None:
         are_days = column.dt.normalize().equals(column)
