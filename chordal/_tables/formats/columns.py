@@ -15,7 +15,9 @@ from chordal._tables.numerals import as_amount, commonest_unit, is_in_unit
 _TRUTHS = {
     spell(str(truth)): truth for truth in (False, True) for spell in (str, str.upper, str.lower)
 }
+SAMPLED = 2000
 _LEADING_ZERO = re.compile(r"0[0-9]+")
+_UNUSUAL = re.compile(r"[^-+.0-9eE\n]|\n0[0-9]")
 _BRACKETED = re.compile(r"\([0-9]+\)")  # a whole column of these is of codes, and not of debts
 # Up to the 17 digits of a double. Programs sign an exponent, and "12E3" is more often a code.
 _EXACT_NUMBER = re.compile(
@@ -34,8 +36,6 @@ class Texts:
 
     codes: NDArray[Any]
     spellings: list[str]
-    parsed: Any = None
-    """The column as pandas made it, with NaN for an empty cell, if it is at hand."""
 
     @staticmethod
     def of(column: "pd.Series[Any]") -> "Texts":
@@ -44,7 +44,6 @@ class Texts:
         return Texts(
             codes.astype(np.min_scalar_type(-len(distinct) - 1)),
             distinct.tolist() + [""] * bool((codes < 0).any()),
-            column.array if isinstance(column.dtype, pd.StringDtype) else None,
         )
 
     def __len__(self) -> int:
@@ -69,8 +68,17 @@ class Texts:
         return int(np.array(counts, np.min_scalar_type(max(counts))).take(self.codes).sum())
 
 
-Cells = Texts | NDArray[Any]
-"""An array is of plain numbers."""
+Cells = Texts | Any
+"""Otherwise an array: of plain numbers, of tidy words with their gaps, or of a workbook's cells."""
+
+
+def are_empty(cells: Cells) -> Any:
+    return cells.are("") if isinstance(cells, Texts) else pd.isna(cells)
+
+
+def has_fractions(cells: Any) -> bool:
+    """As far as its start shows."""
+    return cells.dtype.kind == "f" and bool((abs(np.modf(cells[:SAMPLED])[0]) > 0).any())
 
 
 def _as_numbers(numbers: list[int | float | None]) -> NDArray[Any]:
@@ -91,21 +99,39 @@ def whole_if_possible(numbers: NDArray[Any]) -> NDArray[Any]:
     return numbers
 
 
+def _as_plain_numbers(texts: list[str | None]) -> NDArray[Any] | None:
+    """The quick way, for a column in which nothing needs a closer look."""
+    if _UNUSUAL.search("\n".join(["", *filter(None, texts)])):
+        return None
+    try:
+        numbers = np.array(texts, object).astype(float)
+    except ValueError:
+        return None
+    return None if (abs(numbers) >= 2**53).any() else whole_if_possible(numbers)
+
+
 def _merges_codes(texts: list[str], numbers: list[int | float]) -> bool:
     """As "3.1" and "3.10" would be. "3" and "3.0" are one code."""
     return len({re.sub(r"\.0*$", "", text) for text in texts}) > len(set(numbers))
 
 
-def _as_dates(texts: list[str | None]) -> Any:
-    """None unless all are in ISO 8601, with one time zone or none."""
-    matches = list(itertools.takewhile(bool, (ISO_DATE.fullmatch(t) for t in texts if t)))
-    zones = {match[1] for match in matches if match}
-    if len(matches) < len(texts) - texts.count(None) or (None in zones and len(zones) > 1):
+def as_dates(texts: Any) -> Any:
+    """None unless all but the gaps are in ISO 8601, and all or none have a time zone."""
+    column = pd.Series(texts, copy=False)
+    if not all(map(ISO_DATE.fullmatch, column[:SAMPLED].dropna()[:1])):
         return None
+    codes, distinct = pd.factorize(column)
+    if distinct.empty or not distinct.str.fullmatch(ISO_DATE.pattern.replace("(Z", "(?:Z")).all():
+        return None
+    is_zoned = distinct.str.contains(r"(?:Z|[-+]\d\d:\d\d)$")
+    if is_zoned.any() != is_zoned.all():
+        return None
+    zones = distinct[is_zoned].str.replace(r"^.*:[\d.]+([-+Z])", r"\1", regex=True)
     try:
-        return pd.to_datetime(pd.Series(texts), format="ISO8601", utc=len(zones) > 1)
+        dates = pd.to_datetime(distinct, format="ISO8601", utc=zones.nunique() > 1, cache=False)
     except ValueError:
         return None
+    return dates.array.take(codes, allow_fill=True)
 
 
 class Typed(NamedTuple):
@@ -119,11 +145,13 @@ def typed(texts: list[str | None], decimal: str, holds_codes: bool) -> Typed | N
     present = [text for text in texts if text is not None]
     if present and all(text in _TRUTHS for text in present):
         return Typed(np.array([text and _TRUTHS[text] for text in texts]))
+    if decimal == "." and not holds_codes and (plain := _as_plain_numbers(texts)) is not None:
+        return Typed(plain)
     quantities = [
         q for q in itertools.takewhile(bool, (as_amount(t, decimal) for t in present)) if q
     ]
     if len(quantities) < len(present) or (present and all(map(_BRACKETED.fullmatch, present))):
-        return None if (dates := _as_dates(texts)) is None else Typed(dates)
+        return None if (dates := as_dates(texts)) is None else Typed(dates)
     numbers, unit = [quantity.number for quantity in quantities], commonest_unit(quantities)
     mixed = not all(is_in_unit(quantity, unit) for quantity in quantities)
     padded = any(map(_LEADING_ZERO.fullmatch, present)) and all(isinstance(n, int) for n in numbers)
@@ -139,13 +167,18 @@ def typed_if_exact(column: "pd.Series[Any]") -> "pd.Series[Any]":
     if pd.api.types.infer_dtype(column) != "string":
         return column
     cells = Texts.of(column)
-    texts = [None if may_be_gap(text) else text for text in map(tidy, cells.spellings)]
-    present = [text for text in texts if text]
-    if not all(map(_EXACT_NUMBER.fullmatch, present)):
-        texts = [None if text in MISSING_TEXTS else text for text in map(tidy, cells.spellings)]
+    tidied = list(map(tidy, cells.spellings))
+    present = [text for text in tidied if not may_be_gap(text)]
+    if are_numbers := all(map(_EXACT_NUMBER.fullmatch, present)):
+        texts = [None if may_be_gap(text) else text for text in tidied]
+    else:
+        texts = [None if text in MISSING_TEXTS else text for text in tidied]
         zones = {(date := ISO_DATE.fullmatch(text)) and (date[1] or "") for text in present}
         if len(zones) > 1 or (zones == {None} and not _TRUTHS.keys() >= set(present)):
             return column
-    if not present or (found := typed(texts, ".", holds_codes=True)) is None:
+    found = typed(texts, ".", holds_codes=False) if present else None
+    if found is None:
+        return column
+    if are_numbers and _merges_codes(present, found.values[pd.notna(found.values)].tolist()):
         return column
     return pd.Series(cells.spread(found.values), column.index, name=column.name)

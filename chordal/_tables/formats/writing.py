@@ -2,10 +2,12 @@
 
 import datetime
 import decimal
+import gc
 import io
 import math
 import numbers
 import re
+import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -24,29 +26,26 @@ _SHEET_ROWS, _SHEET_COLUMNS, _LONGEST_CELL, _SHEET_DIGITS = 2**20, 2**14, 2**15 
 _TO_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
+def _is_whole_float(cell: Any) -> bool:
+    return isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53
+
+
 def _cells(column: Any) -> list[Any]:
     if column.dtype == "category":
         levels = [*_cells(column.cat.categories.to_series()), None]
         return [levels[code] for code in column.cat.codes]
-    gaps = column.isna().tolist()
+    gaps, values = column.isna().tolist(), column
     if column.dtype.kind == "f" and column.dtype.itemsize < 8:
         # By its shortest spelling, or single precision's 0.1 would become 0.10000000149.
         own = column.to_numpy(f"f{column.dtype.itemsize}", na_value=float("nan"))
-        column = own.astype(str).astype(float)
-    cells = [None if gap else cell for cell, gap in zip(column.tolist(), gaps, strict=True)]
-    if (
-        column.dtype.kind == "M"
-        and not getattr(column.dt, "tz", None)
-        and all(
-            isinstance(cell, datetime.datetime) and cell == cell.normalize()
-            for cell in filter(None, cells)
-        )
-    ):
-        return [cell and cell.date() for cell in cells]
+        values = own.astype(str).astype(float)
+    cells: list[Any]
+    cells = [None if gap else cell for cell, gap in zip(values.tolist(), gaps, strict=True)]
+    if str(column.dtype).startswith("datetime64") and column.dt.tz is None:
+        are_days = column.dt.normalize().equals(column)
+        return [cell.date() if cell and are_days else cell for cell in cells]
     # A column of whole numbers has become floats if it had a gap.
-    return [
-        int(c) if isinstance(c, float) and c.is_integer() and abs(c) < 2**53 else c for c in cells
-    ]
+    return [int(cell) if _is_whole_float(cell) else cell for cell in cells]
 
 
 def rows_of(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
@@ -69,6 +68,21 @@ def _fits_a_sheet(cell: Any) -> bool:
     return cell is None or isinstance(cell, str | datetime.timedelta)
 
 
+def _save(book: Any, out: io.BytesIO) -> None:
+    """openpyxl goes through a temporary file. If that fails, it fails again as it is collected."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        try:
+            book.save(out)
+            return
+        except OSError as error:
+            failure = OSError(*error.args)
+        gc.collect()
+        raise failure
+    finally:
+        sys.unraisablehook = hook
+
+
 def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
     """Returns the names of the columns that had to become text."""
     if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
@@ -78,10 +92,8 @@ def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
         if not all(map(_fits_a_sheet, cells := _cells(column))):
             as_text.append(str(name))
             # Beside an infinity, numbers are still of use as such.
-            cells = [
-                c if c is None or (isinstance(c, float) and _fits_a_sheet(c)) else str(c)
-                for c in cells
-            ]
+            keeps = _fits_a_sheet if column.dtype.kind == "f" else lambda cell: cell is None
+            cells = [cell if keeps(cell) else str(cell) for cell in cells]
         for line, cell in enumerate([str(name), *cells], 1):
             if not isinstance(cell, str):
                 book.active.cell(line, at, cell)
@@ -90,7 +102,7 @@ def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
             if len(text) > _LONGEST_CELL:
                 raise ValueError(f"a cell of {name!r} has more than {_LONGEST_CELL:,} characters")
             book.active.cell(line, at, text).data_type = "s"  # or "=" would start a formula
-    book.save(out)
+    _save(book, out)
     return as_text
 
 
@@ -103,9 +115,8 @@ def _as_arrow(frame: "pd.DataFrame", form: str, out: io.BytesIO) -> list[str]:
             arrow.array(column)
         except (arrow.ArrowException, TypeError, OverflowError):
             cells = _cells(column)
-            if all(isinstance(c, float | decimal.Decimal | int | None) for c in cells) and all(
-                map(_fits_a_sheet, cells)
-            ):
+            are_numbers = set(map(type, cells)) <= {float, int, decimal.Decimal, type(None)}
+            if are_numbers and all(map(_fits_a_sheet, cells)):  # its 15 digits fit a double
                 frame[name] = column.astype(object).astype(float)
             else:
                 frame[name] = [None if cell is None else str(cell) for cell in cells]
@@ -123,10 +134,8 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
         as_text = _as_workbook(frame, out) if form == "xlsx" else _as_arrow(frame, form, out)
     except (TypeError, ValueError, NotImplementedError) as error:
         raise InputError(f"{path} cannot hold this table ({error}); CSV can") from None
-    except OSError as error:  # openpyxl goes through a temporary file
+    except OSError as error:
         raise unwritable(path, error) from None
     write_atomically(path, out.getvalue())
     if as_text:
-        warn(
-            [f"{path} has no type for some cells of {brief(as_text)}, so they were written as text"]
-        )
+        warn([f"{path} has no type for cells of {brief(as_text)}, which were written as text"])
