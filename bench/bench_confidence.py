@@ -92,13 +92,13 @@ def _resampling(kind: str) -> list[object]:
     frame = scenarios().scenario(kind, 10_000, 0, 40)[1]
     once, _ = timed(lambda: chordal.learn(frame).direct, 3)
     ways = [{}, {"workers": 2}, {"direct": False}]
-    times = [timed(partial(chordal.bootstrap, frame, **options), 1)[0] for options in ways]
+    times = [timed(partial(chordal.bootstrap, frame, 40, **options), 1)[0] for options in ways]
     return [kind, *map(duration, [once, *times])]
 
 
 def resampling() -> None:
     table(
-        "200 resamples of 10,000 rows by 40 columns",
+        "40 resamples of 10,000 rows by 40 columns",
         ["table", "one `learn`, with direct edges", "one worker", "two workers", "`direct=False`"],
         map(_resampling, ("gaussian", "discrete", "mixed")),
     )
