@@ -10,9 +10,8 @@ static const double CROWDED = 0.25;
 /* A pair that is this far from significance given a few columns is not asked about again. */
 static const double CLEARLY_INDEPENDENT = 0.02;
 
-/* A sample decides a pair that is this many standard errors from the least strength, unless it has
- * so few rows of an end's rarest level that it could miss a dependence among them. */
-static const double CLEAR_SCORE = 3.5, FEWEST_SAMPLED = 50;
+/* A sample decides a pair that is this many standard errors from the least strength. */
+static const double CLEAR_SCORE = 3.5;
 
 /* Marks of a node. Those that come in twos are shifted by the end. */
 enum { NEAR = 1, BETWEEN = 4, SEEN = 16, PARTNER = 64 };

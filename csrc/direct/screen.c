@@ -26,8 +26,15 @@ static size_t choose_factors(gram_screen *s, int pieces) {
     return s->starts[table->count];
 }
 
-static row_list all_rows(const direct_table *table) {
-    return (row_list){.count = table->rows, .strata = 1};
+/* Over the screen's rows, which may be a sample of those that the tests have. */
+static chordal_status sum_all_rows(const gram_screen *s, workspace *work, const factor *factors,
+                                   int count, int height, double *products, double *sums) {
+    const direct_table *tested = work->table;
+    row_list all = {.count = s->table->rows, .strata = 1};
+    work->table = s->table;
+    chordal_status status = chordal_sum_products(work, factors, count, height, all, products, sums);
+    work->table = tested;
+    return status;
 }
 
 /* The products of the terms of the first `above` factors with those of all, in work->matrix. */
@@ -38,8 +45,7 @@ static chordal_status multiply(const gram_screen *s, workspace *work, const fact
     CLAIM(*out, work->matrix, height * width);
     if (s->table->correlations)
         chordal_copy_correlations(s->table, factors, above, count, width, *out);
-    else if (!stored)
-        return chordal_sum_products(work, factors, count, height, all_rows(s->table), *out, NULL);
+    else if (!stored) return sum_all_rows(s, work, factors, count, height, *out, NULL);
     double *to = *out;
     for (int i = 0; i < above && stored; i++)
         for (int t = 0; t < factors[i].terms; t++) {
@@ -193,9 +199,7 @@ static chordal_status measure_tile(const tiling *t, workspace *work, int tile) {
     CLAIM(sums, work->sums, width + 1);
     if (s->table->correlations)
         chordal_copy_correlations(s->table, s->factors + first, count, count, width, products);
-    else
-        TRY(chordal_sum_products(work, s->factors + first, count, (int)width, all_rows(s->table),
-                                 products, sums));
+    else TRY(sum_all_rows(s, work, s->factors + first, count, (int)width, products, sums));
     memcpy(s->sums + start, sums, width * sizeof *sums);
     for (int v = first; v < first + count; v++) {
         size_t at = s->starts[v] - start, terms = (size_t)s->factors[v].terms;
@@ -288,8 +292,8 @@ static void relate_task(void *context, int worker, size_t tile) {
     if (status) chordal_pool_cancel(t->work->threads, status);
 }
 
-chordal_status chordal_screen_open(gram_screen *s, workspace *work, arena *memory) {
-    const direct_table *table = work->table;
+chordal_status chordal_screen_open(gram_screen *s, const direct_table *table, workspace *work,
+                                   arena *memory) {
     int n = table->count;
     *s = (gram_screen){.table = table};
     s->factors = TAKE(memory, factor, n);

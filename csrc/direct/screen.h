@@ -32,7 +32,8 @@ typedef struct gram_screen {
 } gram_screen;
 
 /* `work` has a workspace for each of the pool's workers. */
-INTERNAL chordal_status chordal_screen_open(gram_screen *screen, workspace *work, arena *memory);
+INTERNAL chordal_status chordal_screen_open(gram_screen *screen, const direct_table *table,
+                                            workspace *work, arena *memory);
 
 /* Sets evidence[i] for each of the candidates against `column`, given some others. It is 0 for one
  * that is weaker than `least_strength`. */

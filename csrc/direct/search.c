@@ -366,6 +366,24 @@ static chordal_status finish_given_all(search *s) {
     return CHORDAL_OK;
 }
 
+/* The rows times the square of the columns, at which the screen takes a second. */
+static const double MOST_WORK_SCREENED = 3e9;
+/* The squared standard score that the least strength must have in a sample, and the share of the
+ * rows that each column must have, so that any two have half of them together. */
+static const double LEAST_SCREENED_SQUARE = 100, LEAST_PRESENT = 0.75;
+
+/* The sample serves if all rows would take long, and if no edge could hide from it. */
+static const direct_table *rows_to_screen(const chordal_direct *d) {
+    const direct_table *table = &d->table;
+    bool serves =
+        d->sample && table->weight * table->count * table->count > MOST_WORK_SCREENED &&
+        d->sample->weight * d->least_strength * d->least_strength >= LEAST_SCREENED_SQUARE;
+    for (const direct_column *c = table->columns; serves && c < table->columns + table->count; c++)
+        serves = c->levels < 2 || (c->weight >= LEAST_PRESENT * table->weight &&
+                                   c->rarest * d->sample->weight >= FEWEST_SAMPLED);
+    return serves ? d->sample : table;
+}
+
 static chordal_status run_search(search *s, int workers) {
     int n = s->d->table.count;
     s->proposals = TAKE(&s->memory, shortlist, n);
@@ -380,11 +398,11 @@ static chordal_status run_search(search *s, int workers) {
     const double slack = 5;
     s->least_evidence = MAX(-2 * log(s->d->level * LENIENT_LEVEL * slack), 0);
     s->least_strength = LENIENT_STRENGTH * s->d->least_strength;
-    TRY(chordal_screen_open(&s->screen, s->work, &s->memory));
     if (s->d->table.is_long) {
         TRY(chordal_sample_rows(&s->d->table, s->clock, &s->memory, &s->sample));
         s->d->sample = &s->sample;
     }
+    TRY(chordal_screen_open(&s->screen, rows_to_screen(s->d), s->work, &s->memory));
     TRY(settle(s, 1));
     TRY(give_all_if_needed(s));
     if (s->d->gives_all) {

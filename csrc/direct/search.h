@@ -8,6 +8,9 @@
 
 enum { MOST_PARTNERS = 4 };
 
+/* A sample with fewer rows of a column's rarest level could miss a dependence among them. */
+enum { FEWEST_SAMPLED = 50 };
+
 /* An end that keeps less of its variance than this is nearly a copy or a sum of its neighbours. */
 #define NEARLY_DETERMINED 0.04
 

@@ -300,6 +300,22 @@ def test_a_long_table_gets_its_figures_and_close_calls_from_all_rows():
     assert figures(find_direct(MixedTest(table.iloc[::-1, ::-1]), workers=2)) == figures(found)
 
 
+@pytest.mark.parametrize("rare", [False, True])
+def test_a_sample_proposes_the_pairs_of_a_large_table_unless_a_level_is_rare(rare):
+    rng, table = np.random.default_rng(0), ring(4000, 20)
+    counts = rng.integers(2000, 3000, size=4000)
+    expected = sides(20)
+    if rare:
+        table[20] = table[21] = np.arange(4000) < 10
+        counts[:10] = 1
+        expected |= pairs([(20, 21)])
+    found = find_direct(MixedTest(table, weights=counts))
+    assert {
+        edge for edge, (_, strength, *_) in figures(found).items() if strength > 0.2
+    } == expected
+    assert {rows for *_, rows in figures(found).values()} == {counts.sum()}
+
+
 @pytest.mark.parametrize(("rows", "most"), [(60_000, 8), (3000, 200)])
 def test_counts_are_repeated_rows_in_a_long_table(rows, most):
     table = long_table(rows)
