@@ -13,8 +13,7 @@ from chordal._tables.formats.binary import from_arrow, nullable_dtype
 from chordal._tables.formats.options import Codes
 from chordal._tables.formats.reading import read_source
 from chordal._tables.limits import check_names, check_size
-from chordal._tables.source import Columns as Columns
-from chordal._tables.source import Known, Source
+from chordal._tables.source import Columns, Known, Source
 
 _TRANSPOSED_AT_ONCE = 2**18
 
@@ -60,7 +59,7 @@ def _from_polars(series: Any) -> Any:
         return pd.Series(series.to_list(), dtype=nullable_dtype(kind))
     if zone := getattr(series.dtype, "time_zone", None):
         return pd.Series(series.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(zone)
-    return series.to_numpy()
+    return pd.Series(series.to_numpy(), copy=False)
 
 
 def _as_column(cells: Any) -> Any:
@@ -136,8 +135,3 @@ def load(table: Any, codes: Codes = (), known: Known | None = None, **file_optio
     if given := [name for name, value in file_options.items() if as_list(value)]:
         raise InputError(f"{given[0]} is for reading a file, but the table is already in memory")
     return _in_memory(table)
-
-
-def load_columns(table: Any, codes: Codes = (), **file_options: Any) -> tuple[Columns, list[str]]:
-    source = load(table, codes, **file_options)
-    return source.columns, source.notices

@@ -88,7 +88,7 @@ class Notation:
             if each != EIGHT_DIGITS or all(_parsed(value, each) for value in values)
         ]
         candidates.append(Notation(decimal=decimal))
-        if any(isinstance(value, str) and "," in value for value in sample):
+        if decimal == "," or any(isinstance(value, str) and "," in value for value in sample):
             candidates += [Notation(decimal="."), Notation(decimal=",")]
         readings = {n: [q for q in map(n.quantity, sample) if q] for n in candidates}
         best = max(candidates, key=lambda notation: len(readings[notation]))
