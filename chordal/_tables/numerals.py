@@ -51,14 +51,9 @@ def as_amount(text: str, decimal: str = ".") -> Quantity | None:
     return found if found and (not found.unit or found.unit in SIGNS) else None
 
 
-def as_number(text: str, decimal: str = ".") -> float | None:
-    found = as_amount(text, decimal)
-    return float(found.number) if found else None
-
-
 def is_number(text: str) -> bool:
     """With either decimal mark."""
-    return as_number(text, ".") is not None or as_number(text, ",") is not None
+    return bool(as_amount(text, ".") or as_amount(text, ","))
 
 
 def commonest_unit(quantities: Iterable[Quantity]) -> str:

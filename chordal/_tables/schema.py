@@ -49,6 +49,12 @@ class Field:
     reach: tuple[float, float] = (-math.inf, math.inf)
     """A number beyond this is far outside training."""
 
+    def __post_init__(self) -> None:
+        """Only the type of a time is of use, and pandas' own classes would tie a pickle to it."""
+        if isinstance(self.example, datetime.timedelta | datetime.datetime):
+            is_duration = isinstance(self.example, datetime.timedelta)
+            object.__setattr__(self, "example", datetime.timedelta() if is_duration else None)
+
     @property
     def name(self) -> Hashable:
         return self.column.name
@@ -154,4 +160,5 @@ class Schema:
         levels = {v for own in self.nodes for v in own.column.levels if isinstance(v, str)}
         kept = set(map(folded, numbers if as_typed is True else as_typed))
         numbers = [name for name in numbers if folded(name) not in kept]
-        return Known(list(self.fields), levels, self.encoding, numbers)
+        worded = [own.name for own in self.nodes if own.is_text]
+        return Known(list(self.fields), levels, self.encoding, numbers, worded)

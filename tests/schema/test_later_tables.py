@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 
 from chordal import ChordalWarning, DecomposableModel, InputError, fit, learn
@@ -203,3 +204,18 @@ def test_a_code_for_a_gap_may_hold_in_one_column(command, tmp_path):
         assert model.columns_["y"].missing == 0
     with pytest.raises(InputError, match="missing_values names 'z'"):
         learn(table, missing_values={"z": 0})
+
+
+def test_a_file_with_only_a_header_has_no_rows(tmp_path):
+    model = quietly(fit, {"x": Z, "kind": np.where(Z > 0, "a", "b"), "y": NOISE})
+    (tmp_path / "t.csv").write_text("x,kind,y\n")
+    assert model.predict(tmp_path / "t.csv", "y").empty
+    assert model.impute(tmp_path / "t.csv").shape == (0, 3)
+
+
+def test_labels_are_read_as_in_training(tmp_path):
+    """In the later file all values happen to have labels."""
+    for name, counts in ("a.sav", np.round(9 + 3 * Z)), ("b.sav", [0.0, 0.0]):
+        table = pd.DataFrame({"x": counts, "y": Z[: len(counts)]})
+        pyreadstat.write_sav(table, str(tmp_path / name), variable_value_labels={"x": {0: "none"}})
+    assert quietly(model_of(tmp_path / "a.sav").impute, tmp_path / "b.sav").x.tolist() == [0, 0]

@@ -97,7 +97,7 @@ class _Reader:
         if isinstance(path, str) and above <= 1 and not self.lines.left_out:
             path = os.path.abspath(path)
             arguments.update(filepath_or_buffer=path, skiprows=above, compression=None)
-        if width > 1:
+        if width > 1 and self.sample[-1].line > above:
             body = Body(self.lines.below(above), self.sep, forms, **arguments)
             with contextlib.suppress(*_PARSER_FAULTS, pd.errors.EmptyDataError):
                 if body.is_regular(columns := body.columns(trim=False)):

@@ -82,7 +82,9 @@ def read_table(
     >>> read_table("weights.csv").kg.tolist()
     [61.5, 80.25]
     """
-    frame, notices = read_with_notices(
+    import pandas as pd
+
+    table = read_source(
         path,
         sep=sep,
         decimal=decimal,
@@ -92,8 +94,8 @@ def read_table(
         sheet=sheet,
         not_missing=not_missing,
     )
-    warn(notices)
-    return frame
+    warn(table.notices)
+    return pd.DataFrame(table.columns, copy=False)
 
 
 def _check_options(form: str, options: FileOptions) -> None:
@@ -149,12 +151,3 @@ def read_source(
         table = _read(stream, kind, options)
     literal = table.literal | options.not_missing
     return replace(table, literal=literal, is_decimal_given=bool(options.decimal))
-
-
-def read_with_notices(
-    path: FilePath, codes: Codes = (), **given: Any
-) -> "tuple[pd.DataFrame, list[str]]":
-    import pandas as pd
-
-    table = read_source(path, codes, **given)
-    return pd.DataFrame(table.columns, copy=False), table.notices
