@@ -582,7 +582,7 @@ CHORDAL_API chordal_direct_options chordal_direct_defaults(void);
  * A search that times out or is asked to stop gives CHORDAL_OK and the edges so far, or
  * CHORDAL_STOPPED if it is asked while it still reads the table. CHORDAL_UNSATISFIED if an edge is
  * both required and forbidden. O(rows * columns^2), and a few tests for each edge. Memory is two
- * bytes a cell, two bit matrices, and at most 200 MB. */
+ * bytes a cell, a few dozen a row, two bit matrices, and at most 200 MB. */
 CHORDAL_API chordal_status chordal_direct_find(const chordal_oracle *oracle,
                                                const chordal_direct_options *options,
                                                const chordal_monitor *monitor,
@@ -592,7 +592,7 @@ CHORDAL_API chordal_status chordal_direct_find(const chordal_oracle *oracle,
 CHORDAL_API void chordal_direct_free(chordal_direct *direct);
 
 /* The direct edges; the significant pairs that min_strength left out; and whether the search came
- * to its end. */
+ * to its end. Beyond 150,000 rows the second may lack pairs that are weaker than about 0.02. */
 CHORDAL_API const chordal_graph *chordal_direct_graph(const chordal_direct *direct);
 CHORDAL_API const chordal_graph *chordal_direct_weak(const chordal_direct *direct);
 CHORDAL_API int chordal_direct_finished(const chordal_direct *direct);
