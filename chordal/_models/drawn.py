@@ -38,7 +38,7 @@ def imputation(
     model: Model, table: LaterTable, given: Any, rng: np.random.Generator
 ) -> pd.DataFrame:
     """A binned number gets the mean of the bin that was drawn."""
-    drawn = dict(enumerate(completed(model, table.cells, rng)))
+    drawn: dict[int, Any] = dict(enumerate(completed(model, table.cells, rng)))
     for v in drawn.keys() - model.scales.keys():
         codes = drawn[v].astype(np.intp)
         drawn[v] = model.bin_means[v][codes] if v in model.bin_means else codes
