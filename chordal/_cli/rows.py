@@ -51,7 +51,7 @@ def deliver(frame: Any, with_types: Callable[[], Any], given: argparse.Namespace
 
     output.write_all(given, write)
     if given.json:
-        cells = typed().astype(object).where(typed().notna(), None).to_numpy().tolist()
+        cells = list(writing.rows_of(typed()))
         output.show(output.as_json({"columns": list(frame), "rows": cells, **exactness}))
     elif not given.output:
         output.show(writing.as_csv(frame), end="")

@@ -79,6 +79,19 @@ class _Requests(dict[str, Any]):
     def __sklearn_clone__(self) -> "_Requests":
         return _Requests(self)
 
+    def routing(self) -> Any:
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        found = MetadataRequest("DecomposableModel")
+        found.fit.add_request(param="sample_weight", alias=self.get("fit"))
+        found.score.add_request(param="sample_weight", alias=self.get("score", self.get("fit")))
+        return found
+
+    @property
+    def score(self) -> Any:
+        """Where older versions of scikit-learn look for it."""
+        return self.routing().score
+
 
 class Estimator:
     """A subclass's constructor only stores its arguments, each under its own name."""
@@ -243,15 +256,7 @@ class Estimator:
         >>> DecomposableModel().get_metadata_routing().fit.requests
         {'sample_weight': None}
         """
-        from sklearn.utils.metadata_routing import MetadataRequest
-
-        routing, asked = (
-            MetadataRequest(type(self).__name__),
-            getattr(self, "_metadata_request", {}),
-        )
-        routing.fit.add_request(param="sample_weight", alias=asked.get("fit"))
-        routing.score.add_request(param="sample_weight", alias=asked.get("score", asked.get("fit")))
-        return routing
+        return getattr(self, "_metadata_request", _Requests()).routing()
 
     def _settings(self) -> dict[str, Any]:
         """What was set for scikit-learn, as plain values for a pickle."""

@@ -85,7 +85,7 @@ def within(dtype: Any, numbers: Floats) -> Floats:
 def _can_hold(dtype: Any, cells: Series) -> bool:
     """pandas would cast much that it should not, such as text or dates to numbers."""
     if isinstance(dtype, pd.CategoricalDtype):
-        return bool((cells.isin(dtype.categories) | cells.isna()).all())
+        return set(cells.dropna()) <= set(dtype.categories)
     if dtype.kind not in "iufbmM":
         return True
     held = pd.api.types.infer_dtype(cells)

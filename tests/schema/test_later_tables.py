@@ -199,7 +199,7 @@ def test_a_code_for_a_gap_may_hold_in_one_column(command, tmp_path):
     assert command("fit", path, "--missing-values", "$x=0", "-o", tmp_path / "b.json")[0] == 0
     for name in "a.json", "b.json":
         model = DecomposableModel.load(tmp_path / name)
-        filled = model.impute({"$x": ["0,0"], "y": [0]})
+        filled = model.impute({"$x": ["0,0", "190"], "y": [0, 0]})
         assert (filled["$x"][0][:2] in ("19", "20"), filled.y[0]) == (True, 0)
         assert model.columns_["y"].missing == 0
     with pytest.raises(InputError, match="missing_values names 'z'"):

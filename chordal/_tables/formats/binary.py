@@ -23,14 +23,23 @@ def parsing(kind: str) -> Iterator[None]:
         raise InputError(f"not a readable {kind} file ({error})") from None
 
 
+def _with_signed_codes(arrow: Any, table: Any) -> Any:
+    """polars writes unsigned ones, which older versions of pyarrow cannot hand to pandas."""
+    for at, own in enumerate(table.schema):
+        if arrow.types.is_dictionary(own.type) and str(own.type.index_type).startswith("u"):
+            signed = arrow.dictionary(arrow.int32(), own.type.value_type, own.type.ordered)
+            table = table.set_column(at, own.name, table.column(at).cast(signed))
+    return table
+
+
 def from_arrow(source: Any) -> pd.DataFrame:
     """A named index of pandas' becomes a column again, and whole numbers stay so beside gaps."""
     arrow = optional_module("pyarrow", "reading Arrow data")
     try:
-        table = arrow.table(source)
+        table = _with_signed_codes(arrow, arrow.table(source))
+        frame: pd.DataFrame = table.to_pandas()
     except (TypeError, ValueError) as error:
         raise InputError(f"cannot make a table of this {type(source).__name__}: {error}") from None
-    frame: pd.DataFrame = table.to_pandas()
     if named := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(named)
     for name, column in zip(table.column_names, table.columns, strict=True):
