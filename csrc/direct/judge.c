@@ -116,7 +116,8 @@ static float information_in(const direct_column *column) {
 }
 
 /* Chance would decide which of two near copies gets each of their edges. So the one that holds less
- * information gets no second look. Its copy is its closest neighbour. */
+ * information gets no second look. Its copy is its closest neighbour. Of equals the earlier gets
+ * the edges, as in the search for a chordal graph. */
 static chordal_status has_better_copy(const chordal_direct *d, workspace *work, int column,
                                       int partner, bool *has) {
     const neighbours *list = &d->near[column];
@@ -125,7 +126,7 @@ static chordal_status has_better_copy(const chordal_direct *d, workspace *work, 
     int closest = list->nodes[0];
     float own = information_in(&d->table.columns[column]);
     float other = information_in(&d->table.columns[closest]);
-    if (own != other ? own > other : column > closest) return CHORDAL_OK;
+    if (own != other ? own > other : column < closest) return CHORDAL_OK;
     answer alone;
     TRY(chordal_answer_question(work, &(question){.ends = {column, closest}}, &alone));
     *has = 1 - alone.test.strength * alone.test.strength < NEARLY_DETERMINED;
