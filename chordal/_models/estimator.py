@@ -256,7 +256,7 @@ class Estimator:
         >>> DecomposableModel().get_metadata_routing().fit.requests
         {'sample_weight': None}
         """
-        return getattr(self, "_metadata_request", _Requests()).routing()
+        return _Requests(getattr(self, "_metadata_request", {})).routing()
 
     def _settings(self) -> dict[str, Any]:
         """What was set for scikit-learn, as plain values for a pickle."""
