@@ -18,7 +18,6 @@ from chordal._support import brief
 from chordal._tables.cells import plain
 from chordal._tables.reader import Reader, UnreadableError
 from chordal._tables.schema import Field, Schema
-from chordal._tables.units import DATE
 
 _COMPARISON = re.compile(r"\s*([<>])(=?)\s*(.+)")
 
@@ -156,7 +155,7 @@ def _is_usual(own: Field, value: Any) -> bool:
     """Whether it is a level or a number that needs no reading."""
     if own.column.kind != "continuous":
         return own.column.kind == "discrete" and type(value) in (str, int) and value in own.codes
-    is_bare = type(value) in (int, float) and own.notation.unit not in (DATE, "%")
+    is_bare = type(value) in (int, float) and own.takes_bare_numbers
     return is_bare and own.reach[0] < value < own.reach[1] and abs(value) < 1e300
 
 

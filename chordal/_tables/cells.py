@@ -109,7 +109,7 @@ class Gaps:
         """The gaps among a column's values, judged by the rest and by what is `declared` of it."""
         certain = {value for value in values if value in (None, "") or self.is_named(value)}
         texts = (value for value in values if isinstance(value, str) and value not in certain)
-        marks = {t for t in texts if (t in MISSING_TEXTS or is_gap_mark(t)) and t not in declared}
+        marks = {t for t in texts if may_be_gap(t) and t not in declared}
         if not marks:
             return certain
         rest = [v for v in (*declared, *values) if v not in marks and v not in certain]
@@ -117,7 +117,7 @@ class Gaps:
             return certain | marks & MISSING_TEXTS
         if all(number_of(value) is not None or as_quantity(str(value)) for value in rest):
             return certain | marks
-        if not self._source.is_text and all(_PLACE_CODE.fullmatch(str(value)) for value in rest):
+        if not self._source.is_text and all(is_place_code(str(value)) for value in rest):
             marks.discard("NA")
         return certain | (marks & MISSING_TEXTS) - self._source.literal
 
@@ -140,3 +140,12 @@ def folded(label: object) -> str:
 def is_gap_mark(text: str) -> bool:
     """As SAS, Stata, Minitab, Julia or a database writes a gap. Among words it may be a level."""
     return bool(_GAP_MARK.fullmatch(text))
+
+
+def may_be_gap(text: str) -> bool:
+    return text in MISSING_TEXTS or is_gap_mark(text)
+
+
+def is_place_code(text: str) -> bool:
+    """Beside such codes, "NA" may be Namibia."""
+    return bool(_PLACE_CODE.fullmatch(text))

@@ -15,7 +15,6 @@ from chordal._tables.cells import MISSING_TEXTS, folded
 from chordal._tables.reader import Reader, UnreadableError, is_far
 from chordal._tables.schema import Field, Schema
 from chordal._tables.source import Source
-from chordal._tables.units import DATE
 from chordal._tables.values import Values
 
 Labels = dict[Hashable, Hashable]
@@ -120,7 +119,7 @@ class LaterTable:
 
     def _plain_numbers(self, field: Field, column: Any) -> NDArray[Any] | None:
         """All at once, where nothing about them is in doubt."""
-        if field.notation.unit in (DATE, "%"):
+        if not field.takes_bare_numbers:
             return None
         has_commas = self.reader.notation_of(field)[0].decimal == ","
         if self.source.is_text and column.dtype.kind == "O" and not has_commas:

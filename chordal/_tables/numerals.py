@@ -6,6 +6,10 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
+from chordal._support import option
+
+NAME_THE_MARK = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
+
 _MONEY = frozenset("$€£¥")
 SIGNS = _MONEY | {"%"}
 """The units that a file's reader takes off. Others may be part of a level's name."""

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal._errors import InputError
-from chordal._support import brief, option
+from chordal._support import brief
 from chordal._tables.binning import Floats, bin_codes
 from chordal._tables.cells import Gaps, gaps_in
 from chordal._tables.notation import Notation, date_formats, zone_of
-from chordal._tables.numerals import Quantity, commonest_unit, unit_notice
+from chordal._tables.numerals import NAME_THE_MARK, Quantity, commonest_unit, unit_notice
 from chordal._tables.schema import Field, Schema
 from chordal._tables.source import IN_MEMORY, Source
 from chordal._tables.units import DATE, DATE_UNITS, SHARE, convert
@@ -25,7 +25,6 @@ UNSEEN = 1e-6
 _MOST_COLUMNS_SHOWN = 8
 _MANY_PERCENT = 10
 """In a column that reaches so far, values of 1% at most may have been meant as shares."""
-_NAME_THE_MARK = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
 
 
 class UnreadableError(InputError):
@@ -147,7 +146,7 @@ class Reader:
         rival = min(rivals, key=faults.__getitem__)
         cell = f"{values[int((readings[rival] != numbers).argmax())]!r} in {field.name!r}"
         if faults[rival] == (0, 0):
-            remedy = "write it as in ISO 8601" if unit == DATE else _NAME_THE_MARK
+            remedy = "write it as in ISO 8601" if unit == DATE else NAME_THE_MARK
             raise InputError(f"{cell} can be read in two ways: {remedy}")
         if notation.unit == unit:
             how = notation.date_format or f"the decimal mark {notation.decimal!r}"

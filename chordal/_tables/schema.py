@@ -69,6 +69,11 @@ class Field:
         return self.notation.unit == DATE or isinstance(self.example, datetime.timedelta)
 
     @property
+    def takes_bare_numbers(self) -> bool:
+        """Whether a number with no unit can mean only one thing, unlike a date or a percentage."""
+        return self.notation.unit not in (DATE, "%")
+
+    @property
     def unbinned(self) -> "Field":
         if self.column.kind != "binned":
             return self

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from chordal._errors import InputError
 from chordal._support import brief, option
-from chordal._tables.cells import MISSING_TEXTS, Gaps, is_gap_mark, plain
+from chordal._tables.cells import Gaps, is_gap_mark, may_be_gap, plain
 from chordal._tables.notation import Notation
 from chordal._tables.numerals import as_quantity, is_in_unit
 
@@ -254,7 +254,7 @@ class Values:
         texts = [level for level in self.levels if isinstance(level, str)]
         if self.marks:
             yield f"{brief(self.marks)} among the numbers of {self.name!r} was read as missing"
-        if kept := [text for text in texts if text in MISSING_TEXTS or is_gap_mark(text)]:
+        if kept := list(filter(may_be_gap, texts)):
             why = (
                 "a declared category, and so a level" if self.is_categorical else "read as a level"
             )

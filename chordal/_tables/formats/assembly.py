@@ -1,6 +1,5 @@
 """From a file's columns of cells to its table."""
 
-import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
@@ -10,7 +9,7 @@ import pandas as pd
 
 from chordal._files.io import fault_at
 from chordal._support import brief, counted, option
-from chordal._tables.cells import MISSING_TEXTS, is_gap_mark, tidy
+from chordal._tables.cells import MISSING_TEXTS, is_gap_mark, is_place_code, tidy
 from chordal._tables.formats import strays
 from chordal._tables.formats.columns import (
     Cells,
@@ -61,7 +60,7 @@ class _Typing:
         texts: list[Any] = [np.nan if text in gaps else text for text in tidied]
         if self.options.not_missing.intersection(tidied):
             return cells.spread(pd.Categorical(texts))
-        if "NA" in tidied and all(t in gaps or re.fullmatch("[A-Z]{2}", t) for t in tidied):
+        if "NA" in tidied and all(t in gaps or is_place_code(t) for t in tidied):
             self.notices.append(
                 f"'NA' in {name!r} was read as missing; if it is a code like the others, pass "
                 f"{option('not_missing', ['NA'])}"

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from chordal._files.io import blocks_of
-from chordal._tables.cells import MISSING_TEXTS, folded, is_gap_mark
+from chordal._tables.cells import MISSING_TEXTS, folded, is_gap_mark, is_place_code
 from chordal._tables.formats.columns import Cells, Texts, are_empty, has_fractions
 from chordal._tables.formats.layout import Layout, Record
 from chordal._tables.formats.options import FileOptions
@@ -36,7 +36,7 @@ class Form(Enum):
 
 def _form(name: Any, seen: set[str], has_commas: bool, options: FileOptions) -> Form:
     if seen and not any(is_number(cell) or is_gap_mark(cell) for cell in seen):
-        are_codes = all(re.fullmatch("[A-Z]{2}", cell) for cell in seen)
+        are_codes = all(map(is_place_code, seen))
         return Form.LITERAL if are_codes or options.known or options.not_missing else Form.WORDS
     if options.known and folded(name) not in options.known.numbers:
         return Form.SPELLED

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, is_gap_mark, tidy
+from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, may_be_gap, tidy
 from chordal._tables.numerals import as_amount, commonest_unit, is_in_unit
 
 _TRUTHS = {
@@ -24,10 +24,6 @@ _EXACT_NUMBER = re.compile(
     r"-?(?:0|[1-9]\d*|inf|(?=[0.]*(?:\.?\d){1,17}(?:[eE]|$))(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]\d+)?)",
     re.ASCII,
 )
-
-
-def may_be_gap(text: str) -> bool:
-    return text in MISSING_TEXTS or is_gap_mark(text)
 
 
 @dataclass(frozen=True)

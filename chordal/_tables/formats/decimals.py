@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from chordal._errors import InputError
 from chordal._support import option
-from chordal._tables.cells import tidy
-from chordal._tables.formats.columns import SAMPLED, Cells, Texts, has_fractions, may_be_gap
-from chordal._tables.numerals import as_amount
-
-_EITHER = f"say which with {option('decimal', ',')} or {option('decimal', '.')}"
+from chordal._tables.cells import may_be_gap, tidy
+from chordal._tables.formats.columns import SAMPLED, Cells, Texts, has_fractions
+from chordal._tables.numerals import NAME_THE_MARK, as_amount
 
 
 class Marks(NamedTuple):
@@ -56,10 +54,12 @@ def decimal_of(
         return "."
     doubt = f"the {'comma' if has_comma else 'point'} in {own.doubtful!r} of {name!r} could mark"
     if len(shown) != 1 or not (has_comma or sep in ",;"):
-        raise InputError(f"{doubt} decimals or thousands: {_EITHER}")
+        raise InputError(f"{doubt} decimals or thousands: {NAME_THE_MARK}")
     # Only files with semicolons come from where a point marks thousands.
     decimal = next(iter(shown)) if has_comma else "," if sep == ";" else "."
     if "," in shown or sep != ",":
         taken = "decimals" if decimal in own.doubtful else "thousands"
-        notices.append(f"{doubt} decimals or thousands, and was taken to mark {taken}: {_EITHER}")
+        notices.append(
+            f"{doubt} decimals or thousands, and was taken to mark {taken}: {NAME_THE_MARK}"
+        )
     return decimal

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from chordal._errors import InputError
 from chordal._files.io import fault_at
 from chordal._support import option
-from chordal._tables.cells import ISO_DATE, folded, tidy
-from chordal._tables.formats.columns import may_be_gap
+from chordal._tables.cells import ISO_DATE, folded, may_be_gap, tidy
 from chordal._tables.formats.options import FileOptions
 from chordal._tables.limits import check_size
 from chordal._tables.numerals import is_number

@@ -10,7 +10,7 @@ from typing import IO
 
 from chordal._errors import InputError
 from chordal._files.io import fault_at
-from chordal._tables.formats.columns import may_be_gap
+from chordal._tables.cells import may_be_gap
 from chordal._tables.formats.layout import RECORDS_SAMPLED, Record, usual_length
 from chordal._tables.formats.options import FileOptions
 from chordal._tables.numerals import is_number
