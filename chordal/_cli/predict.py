@@ -47,6 +47,10 @@ def run(given: argparse.Namespace) -> int:
             _add(columns, f"P({target}={level})", chances)
     frame = as_frame(columns)
     frame.attrs = predicted.attrs
-    typed = {name: typed_if_exact(columns[name]) for name in kept if source.is_text}
-    rows.deliver(frame, lambda: as_frame(columns | typed), given)
+
+    def with_types() -> Any:
+        typed = {name: typed_if_exact(columns[name]) for name in kept if source.is_text}
+        return as_frame(columns | typed)
+
+    rows.deliver(frame, with_types, given)
     return 0

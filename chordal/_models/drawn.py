@@ -27,10 +27,7 @@ def completed(model: Model, cells: Cells, rng: np.random.Generator) -> list[Floa
         drawn[:, part] = job.draw(1, layout.noise(len(rows), rng)).T[rank]
         check_possible(job, part)
     for v, scale in model.scales.items():
-        values = scale.to_values(drawn[v])
-        drawn[v] = np.where(
-            np.isnan(cells[v]), np.round(values) if scale.whole else values, cells[v]
-        )
+        drawn[v] = np.where(np.isnan(cells[v]), scale.to_drawn_values(drawn[v]), cells[v])
     return list(drawn)
 
 

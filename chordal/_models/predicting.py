@@ -134,16 +134,6 @@ def in_training_order(model: Model, table: LaterTable, filled: pd.DataFrame) -> 
     return found
 
 
-def _gaps(model: Model, table: LaterTable) -> dict[int, NDArray[np.bool_]]:
-    """Of the nodes that the table has, and that have any. An unseen level is no gap."""
-    found = {
-        v: np.isnan(own) if v in model.scales else own == model.layout.levels[v]
-        for v, own in enumerate(table.cells)
-        if model.columns[v].name in table.labels
-    }
-    return {v: gaps for v, gaps in found.items() if gaps.any()}
-
-
 def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd.DataFrame:
     """`answers` has codes or numbers for all rows, by node. A DataFrame that was `given` lends all
     its form."""
@@ -156,7 +146,7 @@ def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd
             dict(zip(names, source.columns.values(), strict=True)), source.index
         )
     places = {label: at for at, label in enumerate(source.columns)}
-    for v, gaps in _gaps(model, table).items():
+    for v, gaps in table.gaps.items():
         at = places[table.labels[model.columns[v].name]]
         frame.isetitem(at, filling.filled(table, v, frame.iloc[:, at], gaps, answers[v][gaps]))
     return frame
@@ -164,6 +154,6 @@ def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd
 
 def impute(model: Model, table: LaterTable, given: Any = None) -> pd.DataFrame:
     answers = Predictions(model, table.cells)
-    best = answers.best(list(_gaps(model, table)))
+    best = answers.best(list(table.gaps))
     found: pd.DataFrame = answers.noted(filled_with(model, table, best, given))
     return found

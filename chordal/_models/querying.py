@@ -220,8 +220,7 @@ class Case:
             raise self._impossible()
         cells = [drawn[:, at] for at in self._rank]
         for v, scale in self.model.scales.items():
-            cells[v] = scale.to_values(cells[v])
-            cells[v] = np.round(cells[v]) + 0.0 if scale.whole else cells[v]
+            cells[v] = scale.to_drawn_values(cells[v])
             if within := self.evidence.ranges.get(v):
                 cells[v] = np.clip(cells[v], within.low, within.high)
             cells[v] = np.full(count, known[v], float) if v in known else cells[v]

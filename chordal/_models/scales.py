@@ -96,6 +96,11 @@ class Scale:
             values = np.where(abs(values - atom) <= half_width, atom, values)
         return values
 
+    def to_drawn_values(self, scores: Floats) -> Floats:
+        """Whole, if the column's are. Adding 0 clears the sign of a zero."""
+        values = self.to_values(scores)
+        return np.round(values) + 0.0 if self.whole else values
+
     def edge(self, value: float, above: bool) -> float:
         """The upper or lower end of the interval that a value stands for."""
         sign = 1 if above else -1

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Collection, Hashable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -114,6 +115,17 @@ class LaterTable:
         ]
         warn(self.reader.notices())
 
+    @cached_property
+    def gaps(self) -> dict[int, NDArray[np.bool_]]:
+        """Of the nodes that the table has, and that have any. An unseen level is no gap."""
+        found = {}
+        for v, (field, cells) in enumerate(zip(self.schema.nodes, self.cells, strict=True)):
+            levels = len(field.column.levels)
+            own = cells == levels if levels else np.isnan(cells)
+            if field.name in self.labels and own.any():
+                found[v] = own
+        return found
+
     def values(self, field: Field, column: Any) -> Values:
         return Values(field.name, column, self.reader.gaps(field), field.declared)
 
@@ -144,10 +156,8 @@ class LaterTable:
         places = np.full(
             len(values.levels) + 1, gap or np.nan, np.min_scalar_type(gap + 1) if gap else float
         )
-        # A categorical may declare levels that no row has, or that mean a gap here.
-        counts = np.bincount(values.codes)[: len(values.levels)]
-        gaps = self.reader.gaps(field).among(values.levels, field.declared)
-        used = [at for at, count in enumerate(counts) if count and values.levels[at] not in gaps]
+        # A categorical may declare levels that no row has.
+        used = np.flatnonzero(np.bincount(values.codes)[: len(values.levels)]).tolist()
         try:
             places[used] = self.reader.cells(field, [values.levels[at] for at in used])
         except UnreadableError as error:

@@ -52,7 +52,7 @@ def _unwrapped(cells: Any) -> Any:
 
 
 class Values:
-    """`declared` levels, and those of a categorical, are missing only if the user names them.
+    """`declared` levels, or else those of a categorical, are missing only if the user names them.
     With `rows`, only those cells are read, and errors still count the rows of the whole."""
 
     def __init__(
@@ -125,7 +125,8 @@ class Values:
         if codes.dtype.kind == "u" and not self._gaps.numbers and None not in cells:
             return codes, dict(zip(cells, cells, strict=True))  # a full range of whole numbers
         distinct = [plain(cell) for cell in cells]
-        gaps = self._gaps.among(distinct, set(distinct) if self.is_categorical else self._declared)
+        declared = self._declared or (set(distinct) if self.is_categorical else ())
+        gaps = self._gaps.among(distinct, declared)
         texts = (gap for gap in gaps if isinstance(gap, str) and not self._gaps.is_named(gap))
         self.marks = sorted(filter(is_gap_mark, texts))
         first_cells = dict(zip(reversed(distinct), reversed(cells), strict=True))
