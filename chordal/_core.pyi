@@ -262,11 +262,34 @@ LEAST_VARIANCE: float
 class Network:
     table_start: NDArray[np.int64]
     moment_start: NDArray[np.int64]
-    def __init__(self, levels: list[int], families: list[list[int]]) -> None: ...
+    is_plain: bool
+    def __init__(
+        self,
+        levels: list[int],
+        forms: list[Any],
+        coordinates: dict[int, NDArray[Any]] | None = ...,
+        noises: dict[int, NDArray[Any]] | None = ...,
+    ) -> None: ...
     def fit_tables(
-        self, moments: NDArray[Any], rounding: NDArray[Any], smoothing: float
+        self,
+        moments: NDArray[Any],
+        rounding: NDArray[Any],
+        smoothing: float,
+        decorrelating: bool = ...,
     ) -> NDArray[Any]: ...
 
+MAX_REGRESSED_LEVELS: int
+
+def cell_moments(
+    rows: NDArray[Any], cells: NDArray[Any], cell_count: int, weights: NDArray[Any]
+) -> NDArray[Any]: ...
+def moments_within(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]: ...
+def quantiles_within(
+    low: NDArray[Any], high: NDArray[Any], shares: NDArray[Any]
+) -> NDArray[Any]: ...
+def block_oracle(
+    nodes: Iterable[Hashable], starts: list[int], covariance: NDArray[Any], rows: float
+) -> DataHandle: ...
 def in_own_units(terms: NDArray[Any], knots: NDArray[Any]) -> NDArray[Any]: ...
 def mixture_quantile(terms: NDArray[Any], chance: float) -> float: ...
 
@@ -282,6 +305,7 @@ class QueryJob:
         likelihoods: dict[int, list[float]] | None = ...,
         draws: int = ...,
         seed: int = ...,
+        enough: int = ...,
     ) -> None: ...
     def score(self) -> NDArray[Any]: ...
     def predict(self, knots: dict[int, NDArray[Any]]) -> NDArray[Any]: ...

@@ -66,3 +66,54 @@ def covariances(const double[:, ::1] values not None, const double[::1] weights,
             count, values.shape[1], starts, counts, &monitor, first_mean, first_entry)
     check(status)
     return mean, covariance
+
+
+@cython.boundscheck(False)
+def cell_moments(const double[:, ::1] rows not None, const int64_t[::1] cells not None,
+                 Py_ssize_t cell_count, const double[::1] weights not None):
+    """In each cell, the weighted products of 1 and the columns of `rows`, as a lower triangle."""
+    cdef int count = rows.shape[1]
+    found = np.zeros(cell_count * (count + 1) * (count + 2) // 2)
+    if not rows.shape[0] == cells.shape[0] == weights.shape[0]:
+        raise InputError("the columns differ in length")
+    if not rows.size:
+        return found
+    if not 0 <= np.min(cells) <= np.max(cells) < cell_count:
+        raise InputError("the codes do not fit their levels")
+    cdef double *out = <double *>address_of(found)
+    with nogil:
+        chordal_add_cell_moments(count, rows.shape[0], &rows[0, 0], &cells[0], &weights[0], out)
+    return found
+
+
+def moments_within(const double[:] low not None, const double[:] high not None):
+    """The means and the variances of standard normals that lie in some intervals."""
+    found = np.empty((2, low.shape[0]))
+    cdef double[:, ::1] out = found
+    cdef Py_ssize_t i
+    for i in range(low.shape[0]):
+        normal_moments_within(low[i], high[i], &out[0, i], &out[1, i])
+    return found
+
+
+def quantiles_within(const double[:] low not None, const double[:] high not None,
+                     const double[:] shares not None):
+    """The points of those intervals that have some shares of their chance below them."""
+    found = np.empty(low.shape[0])
+    cdef double[::1] out = found
+    cdef Py_ssize_t i
+    for i in range(low.shape[0]):
+        out[i] = normal_within(low[i], high[i], shares[i])
+    return found
+
+
+def block_oracle(nodes, starts, covariance, double rows):
+    """Node v has the features from `starts[v]` up to the next."""
+    cdef Ints firsts = ints_from(starts)
+    if starts[0] or (np.diff(starts) < 0).any():
+        raise InputError("the blocks are out of order")
+    covariance = doubles(covariance, (starts[-1],) * 2)
+    cdef DataHandle handle = data_handle(nodes, firsts.count - 1)
+    check(chordal_block_oracle(
+        firsts.count - 1, firsts.items, <double *>address_of(covariance), rows, &handle.oracle))
+    return handle.with_ties_broken_by_name()

@@ -113,6 +113,12 @@ cdef extern from "model/estimates.h" nogil:
     lib.chordal_status chordal_covariances(
         int count, size_t rows, const double **columns, const double *weights,
         const lib.chordal_monitor *monitor, double *mean, double *covariance)
+    void chordal_add_cell_moments(
+        int count, size_t rows, const double *columns, const int64_t *cells, const double *weights,
+        double *moments)
+    lib.chordal_status chordal_block_oracle(
+        int nodes, const int *starts, const double *covariance, double rows,
+        lib.chordal_oracle **out)
 
 
 cdef extern from "family_mixed/mixed.h" nogil:
@@ -152,33 +158,47 @@ cdef extern from "family_mixed/order_fit.h" nogil:
 cdef extern from "model/fitting.h" nogil:
     enum:
         MOST_TABLE_CELLS
+        MOST_REGRESSED_LEVELS
 
     double LEAST_RESIDUAL
 
-    ctypedef struct network:
-        int nodes
-        const int *levels
-        const int *family_start
-        const int *first_number
-        const int *families
-        const int64_t *table_start
-        const int64_t *moment_start
-        const double *tables
-        const double *log_tables
-
-    size_t row_size(const network *model, int v)
-    size_t moment_size(const network *model, int v)
-    lib.chordal_status chordal_fit_tables(
-        const network *model, const double *moments, const double *rounding, double smoothing,
-        const lib.chordal_monitor *monitor, double *tables)
-
-
-cdef extern from "model/queries.h" nogil:
     ctypedef struct scale_line "scale":
         int knots
         const double *scores
         const double *values
 
+    ctypedef struct departure:
+        scale_line coordinate
+        const double *masses
+        scale_line noise
+
+    ctypedef struct network:
+        int nodes
+        const int *levels
+        const int *family_start
+        const int *first_effect
+        const int *first_number
+        const int *families
+        const int *inputs
+        const int *widths
+        const int64_t *effect_at
+        const int64_t *table_start
+        const int64_t *moment_start
+        const departure *departures
+        bint is_plain
+        const double *tables
+        const double *log_tables
+
+    double normal_within(double low, double high, double share)
+    void normal_moments_within(double low, double high, double *mean, double *variance)
+    size_t row_size(const network *model, int v)
+    size_t moment_size(const network *model, int v)
+    lib.chordal_status chordal_fit_tables(
+        const network *model, const double *moments, const double *rounding, double smoothing,
+        bint decorrelating, const lib.chordal_monitor *monitor, double *tables)
+
+
+cdef extern from "model/queries.h" nogil:
     ctypedef struct component:
         double weight, mean, variance
 
@@ -187,7 +207,7 @@ cdef extern from "model/queries.h" nogil:
         const double *low
         const double *high
         const double **log_likelihoods
-        int draws
+        int draws, enough
         uint64_t seed
 
     ctypedef struct verdict:

@@ -17,7 +17,7 @@ cdef class QueryJob:
     cdef readonly object verdicts
 
     def __cinit__(self, Network structure not None, tables, rows, asked=None, dict ranges=None,
-                  dict likelihoods=None, int draws=1, uint64_t seed=0):
+                  dict likelihoods=None, int draws=1, uint64_t seed=0, int enough=0):
         cdef int v, count = structure.model.nodes
         cdef uintptr_t[::1] addresses
         if draws < 1:
@@ -27,7 +27,7 @@ cdef class QueryJob:
         self.job.model, self.job.monitor, self.job.row_count = &self.model, &self.monitor, len(rows)
         self.job.rows = <double *>self.keep(doubles(rows, (len(rows), count)))
         self.job.verdicts = <verdict *>self.keep(self.verdicts)
-        self.job.asking.draws, self.job.asking.seed = draws, seed
+        self.job.asking.draws, self.job.asking.seed, self.job.asking.enough = draws, seed, enough
         if tables is not None:
             tables = doubles(tables, (2, self.model.table_start[count]))
             self.model.tables = <double *>self.keep(tables)

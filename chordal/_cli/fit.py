@@ -7,7 +7,7 @@ from chordal._errors import InputError, warn
 from chordal._files.io import extension, name_of
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
 from chordal._models.fit import fit
-from chordal._models.fitting.choice import READINGS
+from chordal._models.fitting.training import READINGS
 from chordal._models.formats.export import MODEL_EXPORTS
 from chordal._plot.drawing import PICTURE_FORMATS, plot
 from chordal._tables.reader import UNSEEN

@@ -12,7 +12,7 @@ def run(given: argparse.Namespace) -> int:
     from chordal._tables.filling import with_types
 
     model, source = rows.read(given, as_typed=True)
-    table = model._read(source, [])
+    table = model._to_fill(source)
     filled = predicting.impute(model._model, table)
     rows.deliver(filled, lambda: with_types(table, filled), given)
     return 0

@@ -16,7 +16,7 @@ from chordal._files.io import extension, name_of, reading
 from chordal._learners.learn import checked_min_strength, run_on_table
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
-from chordal._models.fitting.choice import READINGS
+from chordal._models.fitting.training import READINGS
 from chordal._models.formats import export
 from chordal._models.formats.export import MODEL_EXPORTS
 from chordal._models.layout import TooManyCellsError

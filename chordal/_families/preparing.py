@@ -59,7 +59,8 @@ def prepare(
     if not seek_scales:
         ready, read = replace(ready, orders=read.orders), replace(read, orders={})
     ready.notices.extend(column_notices(ready, for_model))
-    if not isinstance(families, Family) and options.get("only") is None:  # a search follows
+    is_searched = not isinstance(families, Family) and options.get("only") is None
+    if is_searched or (for_model and ready.observations < ready.length / 2):
         ready.notices.extend(weights.weight_notices(ready))
     if not for_model:
         ready.notices.extend(matrix or neighbours.dependent_row_notices(ready, read.others))

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import itertools
+import math
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -160,6 +161,8 @@ class Normal:
         The means and standard deviations, of shape (n_nodes,).
     covariance : numpy.ndarray
         Of shape (n_nodes, n_nodes).
+    log_evidence : float
+        The logarithm of the evidence's density.
     exact : bool
         Always true, and `error` is always 0. They are there to match `Density`.
 
@@ -177,6 +180,7 @@ class Normal:
     covariance: Floats
     _units: tuple[str, ...] = ()
     """For printing, if any node has one."""
+    log_evidence: float = math.nan
 
     @property
     def std(self) -> Floats:

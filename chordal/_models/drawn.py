@@ -1,15 +1,16 @@
 """Rows that a model has drawn or chosen, in the form of its training table."""
 
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chordal import _core
 from chordal._models.evidence import Evidence, Range
 from chordal._models.layout import Cells
 from chordal._models.parameters import DRAWS_A_ROW, Model
-from chordal._models.predicting import check_possible, filled_with
+from chordal._models.predicting import check_possible, filled_with, obeying
+from chordal._models.relations import obey
 from chordal._models.scales import Floats
 from chordal._tables import dtypes, filling, writer
 from chordal._tables.later import LaterTable
@@ -19,36 +20,40 @@ from chordal._tables.units import DATE
 
 def completed(model: Model, cells: Cells, rng: np.random.Generator) -> list[Floats]:
     """Each row with its gaps drawn together, given its other cells."""
-    layout, rank = model.layout, model.structure.rank
-    drawn = np.empty((len(cells), len(cells[0])))
-    for part, rows in layout.rows(model.in_scores(cells)):
-        seed = int(rng.integers(2**63))
-        job = _core.QueryJob(layout.network, model.tables, rows, draws=DRAWS_A_ROW, seed=seed)
-        drawn[:, part] = job.draw(1, layout.noise(len(rows), rng)).T[rank]
-        check_possible(job, part)
+    drawn, log_likelihoods = model.drawn_scores(cells, DRAWS_A_ROW, rng)
+    check_possible(log_likelihoods)
     for v, scale in model.scales.items():
         drawn[v] = np.where(np.isnan(cells[v]), scale.to_drawn_values(drawn[v]), cells[v])
     return list(drawn)
 
 
-def imputation(
-    model: Model, table: LaterTable, given: Any, rng: np.random.Generator
-) -> pd.DataFrame:
-    """A binned number gets the mean of the bin that was drawn."""
-    drawn: dict[int, Any] = dict(enumerate(completed(model, table.cells, rng)))
+def imputation(model: Model, table: LaterTable, given: Any, cells: Cells) -> pd.DataFrame:
+    """From the completed `cells`. A binned number gets the mean of the bin that was drawn."""
+    drawn: dict[int, Any] = dict(enumerate(cells))
     for v in drawn.keys() - model.scales.keys():
         codes = drawn[v].astype(np.intp)
         drawn[v] = model.bin_means[v][codes] if v in model.bin_means else codes
+    drawn = obeying(model, table, drawn, table.gaps, True)
     return filling.with_types(table, filled_with(model, table, drawn, given))
+
+
+def _written(
+    model: Model, schema: Schema, cells: Cells, free: Mapping[int, Any], ranges: Mapping[int, Range]
+) -> dict[Hashable, Any]:
+    """`free` marks the cells that were drawn."""
+    fields, cells = schema.nodes, list(cells)
+    for v in free.keys() & model.scales.keys():
+        cells[v] = np.where(free[v], _rounded(fields[v], cells[v], ranges.get(v)), cells[v])
+    unbound = {v: own for v, own in free.items() if v not in ranges}
+    obey(model.relations, model.columns, cells, unbound, lambda v, own: _rounded(fields[v], own, None))
+    return {f.name: writer.as_in_training(f, own) for f, own in zip(fields, cells, strict=True)}
 
 
 def given_conditions(model: Model, table: LaterTable, rng: np.random.Generator) -> pd.DataFrame:
     """One row for each of the table's, which keeps the cells that it has."""
-    columns, drawn = {}, completed(model, table.cells, rng)
-    for field, given, own in zip(table.schema.nodes, table.cells, drawn, strict=True):
-        if field.column.kind == "continuous":
-            own = np.where(np.isnan(given), _rounded(field, own, None), own)
-        columns[field.name] = writer.as_in_training(field, own)
+    given = enumerate(zip(model.layout.levels, table.cells, strict=True))
+    free = {v: own >= levels if levels else np.isnan(own) for v, (levels, own) in given}
+    columns = _written(model, table.schema, completed(model, table.cells, rng), free, {})
     return writer.as_frame(columns, table.source.index)
 
 
@@ -64,13 +69,10 @@ def _rounded(field: Field, numbers: Floats, within: Range | None) -> Floats:
     return np.where(within.has(rounded), rounded, np.where(within.has(nudged), nudged, numbers))
 
 
-def as_table(schema: Schema, evidence: Evidence, cells: Cells) -> pd.DataFrame:
-    columns = {}
-    for v, (field, own) in enumerate(zip(schema.nodes, cells, strict=True)):
-        if field.column.kind == "continuous" and v not in evidence.values:
-            own = _rounded(field, own, evidence.ranges.get(v))
-        columns[field.name] = writer.as_in_training(field, own)
-    return writer.as_frame(columns)
+def as_table(model: Model, schema: Schema, evidence: Evidence, cells: Cells) -> pd.DataFrame:
+    drawn = set(range(len(cells))) - evidence.values.keys() - evidence.levels.keys()
+    free = dict.fromkeys(drawn, np.ones(len(cells[0]), bool))
+    return writer.as_frame(_written(model, schema, cells, free, evidence.ranges))
 
 
 def as_value(field: Field, value: Any) -> Any:

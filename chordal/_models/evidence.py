@@ -118,11 +118,6 @@ class Evidence:
         return {model.columns[v].name: said[v] for v in self.nodes}
 
 
-def _level_numbers(own: Field) -> list[float] | None:
-    found = [own.notation.quantity(level) for level in own.column.levels]
-    return [quantity.number for quantity in found if quantity] if all(found) else None
-
-
 def _levels_in(own: Field, within: Range) -> list[float]:
     column = own.column
     if column.kind == "binned":
@@ -133,7 +128,7 @@ def _levels_in(own: Field, within: Range) -> list[float]:
             chosen = brief(name for name, flag in zip(column.levels, flags, strict=True) if flag)
             warn([f"{column.name!r} is binned, so the range {within} was widened to {chosen}"])
         return list(map(float, flags))
-    if (numbers := _level_numbers(own)) is None:
+    if (numbers := own.level_numbers) is None:
         raise InputError(
             f"the levels of {column.name!r} are not numbers, so it takes a set of them and no "
             f"range: {brief(column.levels)}"
@@ -141,14 +136,18 @@ def _levels_in(own: Field, within: Range) -> list[float]:
     return [float(within.has(number)) for number in numbers]
 
 
-def _cells(reader: Reader, own: Field, given: list[Any]) -> list[Any]:
-    """The codes or numbers of those values that are neither missing nor unseen."""
+def _cells(reader: Reader, own: Field, given: list[Any], is_single: bool = False) -> list[Any]:
+    """The codes or numbers of those values that are neither missing nor unseen. A single new rating
+    or count stands for the nearest level."""
     values = list(map(plain, given))
     for odd in (value for value in values if not isinstance(value, Hashable)):
         raise InputError(f"{odd!r} is no value of {own.name!r}")
     gaps = reader.gaps(own).among(values, own.declared)
     cells = reader.cells(own, [value for value in values if value not in gaps]).tolist()
-    return [cell for cell in cells if not own.column.levels or cell < len(own.column.levels)]
+    if not (count := len(own.column.levels)):
+        return list(cells)
+    nearest = [cell - count - 2 for cell in cells if cell >= count + 2]
+    return [cell for cell in cells if cell < count] or (nearest if is_single else [])
 
 
 def _is_usual(own: Field, value: Any) -> bool:
@@ -161,7 +160,7 @@ def _is_usual(own: Field, value: Any) -> bool:
 
 def _is_a_span(own: Field, values: tuple[Any, ...]) -> bool:
     """Whether a tuple for a category is two ends, as it would be were there more levels."""
-    if len(values) != 2 or own.is_text or _level_numbers(own) is None:
+    if len(values) != 2 or own.is_text or own.level_numbers is None:
         return False
     low, high = (own.notation.quantity(plain(value)) for value in values)
     return low is None or high is None or low.number <= high.number
@@ -215,7 +214,7 @@ def _add(found: Evidence, reader: Reader, v: int, own: Field, value: Any) -> Non
         else:
             found.ranges[v] = within
     elif is_level or not isinstance(value, Iterable) or isinstance(value, str | bytes):
-        found.values.update(zip([v], _cells(reader, own, [value]), strict=False))
+        found.values.update(zip([v], _cells(reader, own, [value], True), strict=False))
     elif kind == "continuous":
         raise InputError(
             f"{own.name!r} is a number, so it takes one value or a range such as '<5' or (2, 5), "
@@ -238,5 +237,6 @@ def read_evidence(model: Model, schema: Schema, given: Mapping[Any, Any] | None)
     for node, value in () if given is None else given.items():
         _add(found, reader, v := model.structure.position(node), schema.nodes[v], value)
     warn(reader.notices())
-    found.unseen = len(reader.unseen.keys() - {schema.nodes[v].name for v in found.levels})
+    unseen = reader.unseen.keys() | reader.between.keys()
+    found.unseen = len(unseen - {schema.nodes[v].name for v in found.levels})
     return found

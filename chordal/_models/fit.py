@@ -8,6 +8,7 @@ import numpy as np
 from chordal._checks import as_list, read_once
 from chordal._core import Graph
 from chordal._learners.constrained import Edges
+from chordal._learners.progress import ProgressOption
 from chordal._models.model import DecomposableModel
 from chordal._tables.formats.options import FILE_OPTIONS
 from chordal._tables.options import Names, table_options
@@ -18,6 +19,7 @@ def fit(
     table: Any,
     graph: Graph | None = None,
     *,
+    target: Hashable | None = None,
     family: str = "mixed",
     unseen: str | float = UNSEEN,
     criterion: str | float = "auto",
@@ -34,6 +36,8 @@ def fit(
     bins: int | None = None,
     missing_values: Any = None,
     random_state: int | np.random.RandomState | np.random.Generator | None = 0,
+    timeout: float | None = None,
+    progress: ProgressOption = None,
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -54,6 +58,8 @@ def fit(
         Anything that `learn` takes.
     graph : Graph, Result or edges, optional
         A chordal graph on some or all columns. By default one is learned.
+    target : hashable, optional
+        The column to predict best. It gets a regression on all that helps, and `predict` takes it.
     family : {"mixed", "discrete", "gaussian", "auto"}, default "mixed"
         "discrete" cuts numbers into bins, as BIF and UAI files need.
     unseen : float or "error", default 1e-6
@@ -68,6 +74,8 @@ def fit(
         As for `learn`.
     random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
         Decides which rows are held out, and how missing cells are drawn.
+    timeout, progress : optional
+        As for `DecomposableModel`.
     sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
         For a path, as for `read_table`.
 
@@ -117,5 +125,8 @@ def fit(
         bins=bins,
         missing_values=missing_values,
         random_state=random_state,
+        target=target,
+        timeout=timeout,
+        progress=progress,
     )
     return model.fit(table, sample_weight=None if by_name else weights)

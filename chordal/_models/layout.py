@@ -1,15 +1,15 @@
 """A structure as the C library takes it: nodes in their perfect order, and tables end to end."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._errors import InputError
-from chordal._models.scales import Floats
+from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 from chordal._support import brief
 
@@ -17,7 +17,30 @@ _MOST_CELLS_IN_ALL = 2**27
 _CELLS_AT_ONCE = 2**21
 
 Cells = Sequence[NDArray[Any]]
-"""A column for each node: numbers with NaN for a gap, or codes with a gap after the levels."""
+"""A column for each node: numbers with NaN for a gap, or codes. After the levels come the codes of a
+gap, of an unseen level, and of an unseen number that is nearest to each level."""
+
+
+class Form(NamedTuple):
+    """How a node's conditional takes its parents, which go by position. It may leave some out."""
+
+    cells: list[int]
+    effects: list[int]
+    slopes: list[int]
+    width: int = 0
+    """Of each effect: 1 for a number or for levels in an order, and else the number of levels."""
+
+    @staticmethod
+    def plain(parents: list[int], levels: Sequence[int]) -> "Form":
+        return Form([u for u in parents if levels[u]], [], [u for u in parents if not levels[u]])
+
+
+class Draws(NamedTuple):
+    """For a part of a row that cannot be solved exactly. A plain network makes them all."""
+
+    most: int
+    enough: int
+    """Effective ones."""
 
 
 class TooManyCellsError(InputError):
@@ -32,14 +55,12 @@ def with_logarithms(tables: Floats) -> Floats:
     return both
 
 
-def _cell_counts(structure: Structure, levels: Sequence[int]) -> Iterator[int]:
-    for family in structure.families:
-        numbers = sum(not levels[v] for v in family)
-        yield math.prod(levels[v] or 1 for v in family) * (numbers + 2 if numbers else 1)
-
-
-def _check_sizes(structure: Structure, levels: Sequence[int]) -> None:
-    sizes = list(_cell_counts(structure, levels))
+def check_sizes(structure: Structure, levels: Sequence[int], forms: list[Form]) -> None:
+    sizes = []
+    for v, form in zip(structure.order, forms, strict=True):
+        numbers = len(form.slopes) + (not levels[v])
+        cells = math.prod(levels[u] or 1 for u in [*form.cells, v])
+        sizes.append(cells * (numbers + 2 if numbers else 1))
     largest = structure.names(structure.families[sizes.index(max(sizes))])
     if max(sizes) > _core.MAX_TABLE_CELLS:
         raise TooManyCellsError(
@@ -53,15 +74,30 @@ def _check_sizes(structure: Structure, levels: Sequence[int]) -> None:
         )
 
 
-class Layout:
-    """`levels` goes by position, and is 0 for a number. `csrc/model/network.h` has the tables."""
+def plain_forms(structure: Structure, levels: Sequence[int]) -> list[Form]:
+    return [Form.plain(family[:-1], levels) for family in structure.families]
 
-    def __init__(self, structure: Structure, levels: Sequence[int]) -> None:
-        _check_sizes(structure, levels)
+
+class Layout:
+    """`levels` goes by position, and is 0 for a number. `forms` go as the families do, and are
+    plain if not given. `csrc/model/network.h` has the tables."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        levels: Sequence[int],
+        forms: list[Form] | None = None,
+        scales: Mapping[int, Scale] | None = None,
+    ) -> None:
         self.structure, self.levels, rank = structure, levels, structure.rank
+        self.forms = forms or plain_forms(structure, levels)
+        check_sizes(structure, levels, self.forms)
+        ranked = {rank[v]: scale for v, scale in (scales or {}).items()}
         self.network = _core.Network(
             [levels[v] for v in structure.order],
-            [[rank[v] for v in family] for family in structure.families],
+            [(*([rank[u] for u in part] for part in form[:3]), form.width) for form in self.forms],
+            {at: knots for at, scale in ranked.items() if (knots := scale.departure) is not None},
+            {at: scale.noise for at, scale in ranked.items() if scale.noise is not None},
         )
 
     def split(self, tables: Floats) -> list[Floats]:
@@ -77,14 +113,24 @@ class Layout:
         for start in range(0, length, step):
             part = slice(start, min(start + step, length))
             rows = np.array([cells[v][part] for v in order]).T.astype(float, order="C")
-            rows[rows >= gap_codes] = np.nan
+            if (is_gap := rows >= gap_codes).any():
+                nearest = (rows - (gap_codes + 2))[is_gap]
+                rows[is_gap] = np.where(nearest < 0, np.nan, nearest)
             yield part, rows
 
-    def score(self, tables: Floats, cells: Cells, draws: int) -> Floats:
-        """Each row's log-likelihood. `tables` has its logarithms."""
+    def job(
+        self, tables: Floats, rows: Floats, draws: Draws, asked: Any = None, seed: int = 0
+    ) -> _core.QueryJob:
+        """`tables` has its logarithms, and `asked` goes by rank."""
+        return _core.QueryJob(
+            self.network, tables, rows, asked, draws=draws.most, seed=seed, enough=draws.enough
+        )
+
+    def score(self, tables: Floats, cells: Cells, draws: Draws) -> Floats:
+        """Each row's log-likelihood."""
         found = np.empty(len(cells[0]))
         for part, rows in self.rows(cells):
-            found[part] = _core.QueryJob(self.network, tables, rows, draws=draws).score()
+            found[part] = self.job(tables, rows, draws).score()
         return found
 
     def observed_moments(self, cells: Cells, weights: Floats | None) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,14 +12,13 @@ from numpy.typing import NDArray
 from chordal._checks import one_of, real_number, stored_version, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, NoDataError, warn
-from chordal._families.interface import DataTest
 from chordal._files.io import FilePath, extension, reading, write_atomically
 from chordal._graphs.conversion import as_graph
 from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, write_graph
 from chordal._learners.constrained import Edges
 from chordal._learners.constraints import as_pairs
+from chordal._learners.progress import ProgressOption, check_progress, reporter
 from chordal._learners.result import Result
-from chordal._learners.stepwise import Stepwise
 from chordal._models.answers import Distribution
 from chordal._models.estimator import (
     Estimator,
@@ -29,9 +29,11 @@ from chordal._models.estimator import (
     seed_of,
 )
 from chordal._models.evidence import is_table, read_evidence
-from chordal._models.fitting.choice import READINGS
-from chordal._models.fitting.pipeline import estimate
-from chordal._models.fitting.training import training_table
+from chordal._models.fitting.explained_gaps import explained_gap_notices
+from chordal._models.fitting.pipeline import Request, estimate
+from chordal._models.fitting.searching import Search
+from chordal._models.fitting.training import READINGS, training_table
+from chordal._models.fitting.watch import Watch
 from chordal._models.formats import export, storage
 from chordal._models.parameters import Model
 from chordal._models.querying import Answer, Case
@@ -45,7 +47,6 @@ if TYPE_CHECKING:
     from chordal._tables.later import LaterTable
 
 _COLUMN_OPTIONS = ("discrete", "continuous", "ignore", "bins", "missing_values")
-_SEARCH_OPTIONS = ("required", "forbidden", "max_width", "effort", "workers")
 
 
 def _given_graph(graph: Any) -> Graph | None:
@@ -75,7 +76,8 @@ class _WithCategories:
         self._method = method
 
     def __get__(self, owner: Any, cls: Any = None) -> Callable[..., "pd.DataFrame"]:
-        if "_fit" in getattr(owner, "__dict__", ()) and not any(owner._model.layout.levels):
+        fit = getattr(owner, "__dict__", {}).get("_fit")
+        if fit and not any((fit.predictor[1] if fit.predictor else fit).model.layout.levels):
             raise _NoLevelsError(
                 "every column is a number, and so has no levels: use predict for its mean, or "
                 "query for its quantiles"
@@ -125,6 +127,12 @@ class DecomposableModel(Estimator):
         Values that stand for a missing cell, beyond the usual ones; in a dict, by column.
     random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
         Decides which training rows are held out, and how missing cells are drawn.
+    target : hashable, optional
+        The column to predict best. It gets a regression on all that helps, and `predict` takes it.
+    timeout : float, optional
+        Seconds after which every choice takes the best so far. The model is then still estimated.
+    progress : bool or callable, optional
+        True shows a bar. A function is handed a `Progress`, and may end the choices by `StopRun`.
 
     Attributes
     ----------
@@ -181,6 +189,9 @@ class DecomposableModel(Estimator):
         bins: int | None = None,
         missing_values: Any = None,
         random_state: int | np.random.RandomState | np.random.Generator | None = 0,
+        target: Hashable | None = None,
+        timeout: float | None = None,
+        progress: ProgressOption = None,
     ) -> None:
         self.graph = graph
         self.family = family
@@ -199,14 +210,9 @@ class DecomposableModel(Estimator):
         self.bins = bins
         self.missing_values = missing_values
         self.random_state = random_state
-
-    def _options(self, names: Iterable[str]) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in names}
-
-    def _search(self, test: DataTest, criterion: str | float, share: float) -> Graph:
-        learner = Stepwise(criterion, **self._options(_SEARCH_OPTIONS))
-        learner.effort *= share
-        return learner.run(test).graph
+        self.target = target
+        self.timeout = timeout
+        self.progress = progress
 
     def _check_given(self, graph: Graph) -> None:
         """Refuses one that is not chordal, or breaks a constraint, before any work."""
@@ -228,8 +234,9 @@ class DecomposableModel(Estimator):
         ----------
         X : table or path
             Anything that `learn` takes. Rows may have gaps.
-        y : None
-            Ignored. To predict a column, make it one of `X`.
+        y : array-like of shape (n_rows,), optional
+            What `predict` is then to give, by a second model of `X` and `y` with `y` for its
+            target. Everything else is of `X` alone.
         sample_weight : array-like of shape (n_rows,), optional
             How often each row was seen.
 
@@ -251,21 +258,41 @@ class DecomposableModel(Estimator):
         >>> DecomposableModel(family="mixed").fit(example_path("commute")).family_
         'mixed'
         """
-        family, unseen = one_of("family", self.family, READINGS), _unseen_chance(self.unseen)
-        smoothing = self.smoothing
-        if smoothing != "auto":
-            smoothing = real_number("smoothing, unless 'auto',", smoothing, most=1e15)
-        graph = _given_graph(self.graph)
-        if graph is not None:
-            self._check_given(graph)
-        weights = self.weights if sample_weight is None else sample_weight
-        options = self._options(_COLUMN_OPTIONS)
-        table = training_table(
-            checked_table(X), family, graph, smoothing != 0, weights=weights, **options
-        )
-        source, seed = self._search if graph is None else graph, seed_of(self.random_state)
-        self._adopt(estimate(table, source, self.criterion, smoothing, unseen, seed))
+        check_progress(self.progress)
+        timeout = None if self.timeout is None else real_number("timeout", self.timeout)
+        weights, X = self.weights if sample_weight is None else sample_weight, checked_table(X)
+        with reporter(self.progress, "steps") as report:
+            request = self._request_for(Watch(timeout, report))
+            fit = self._estimate(X, request, weights)
+            if y is not None:
+                from chordal._models.supervised import with_predictor
+
+                fit = with_predictor(fit, X, y, request, partial(self._estimate, weights=weights))
+            request.search.watch.step()
+        self._adopt(fit)
         return self
+
+    def _request_for(self, watch: Watch) -> Request:
+        one_of("family", self.family, READINGS)
+        unseen, smoothing = _unseen_chance(self.unseen), None
+        if self.smoothing != "auto":
+            smoothing = real_number("smoothing, unless 'auto',", self.smoothing, most=1e15)
+        if (graph := _given_graph(self.graph)) is not None:
+            self._check_given(graph)
+        search = Search(
+            watch,
+            *(list(as_pairs(role, getattr(self, role))) for role in ("required", "forbidden")),
+            None if self.max_width is None else whole_number("max_width", self.max_width),
+            real_number("effort", self.effort, most=1e9),
+            self.workers,
+        )
+        seed = seed_of(self.random_state)
+        return Request(graph, search, self.target, self.criterion, smoothing, unseen, seed)
+
+    def _estimate(self, X: Any, request: Request, weights: Any, **changes: Any) -> storage.Fit:
+        options = {name: getattr(self, name) for name in _COLUMN_OPTIONS} | {"family": self.family}
+        options |= changes | {"graph": request.graph, "smoothed": request.smoothing != 0}
+        return estimate(training_table(X, weights=weights, **options), request)
 
     def _adopt(self, fit: storage.Fit) -> None:
         self._fit, columns = fit, fit.schema.columns
@@ -564,7 +591,7 @@ class DecomposableModel(Estimator):
         rows, rng = whole_number("n", n, most=2**31 // len(self._model.columns)), generator_of(seed)
         if not is_table(evidence):
             case = self._case(evidence)
-            return drawn.as_table(self._fit.schema, case.evidence, case.sample(rows, rng))
+            return drawn.as_table(self._model, self._fit.schema, case.evidence, case.sample(rows, rng))
         table = self._read(evidence, [], is_partial=True)
         if rows not in (1, table.source.rows):
             raise InputError(
@@ -572,10 +599,20 @@ class DecomposableModel(Estimator):
             )
         return drawn.given_conditions(self._model, table, rng)
 
+    def _predictor_of(self, target: Any) -> "DecomposableModel | None":
+        """The second model, if that is the one that is asked."""
+        if not (found := self._fitted.predictor) or target not in (None, found[0]):
+            return None
+        predictor = DecomposableModel(target=found[0])
+        predictor._adopt(found[1])
+        return predictor
+
     def _target(self, X: Any, target: Any, candidates: list[Hashable]) -> int:
         """Its position among the nodes."""
         from chordal._tables.later import by_name
 
+        if target is None and self.target in candidates:
+            target = self.target
         if target is None:
             given = getattr(X, "columns", X if isinstance(X, Mapping) else candidates)
             labels = [label for label in given if isinstance(label, Hashable)]
@@ -594,7 +631,8 @@ class DecomposableModel(Estimator):
         X : table or path
             Gaps are summed out. If it has the target's column, those values are not used.
         target : hashable, optional
-            Any node. By default the last that a DataFrame or dict lacks, or else the last of all.
+            Any node. By default the model's own target or `y`, or the last node that a DataFrame
+            or dict lacks, or else the last of all.
 
         Returns
         -------
@@ -617,6 +655,8 @@ class DecomposableModel(Estimator):
         """
         from chordal._models import predicting
 
+        if (predictor := self._predictor_of(target)) is not None:
+            return predictor.predict(X)
         nodes = self._model.structure.nodes
         v = self._target(X, target, list(nodes))
         return predicting.predict(self._model, self._read(X, [nodes[v]]), v)
@@ -630,7 +670,7 @@ class DecomposableModel(Estimator):
         X : table or path
             As for `predict`.
         target : hashable, optional
-            Any category. By default the last that a DataFrame or dict lacks, or the last of all.
+            Any category. By default it is chosen as for `predict`.
 
         Returns
         -------
@@ -651,6 +691,8 @@ class DecomposableModel(Estimator):
         """
         from chordal._models import predicting
 
+        if (predictor := self._predictor_of(target)) is not None:
+            return predictor.predict_proba(X, predictor.target)
         model = self._model
         v = self._target(X, target, [c.name for c in model.columns if c.levels])
         return predicting.predict_proba(model, self._read(X, [model.columns[v].name]), v)
@@ -669,7 +711,8 @@ class DecomposableModel(Estimator):
             It is not changed. Columns that are not nodes are copied as they are.
         draws : int, optional
             For multiple imputation: give so many tables, in each of which a row's gaps are drawn
-            together from the model, given the rest of that row.
+            together from the model, given the rest of that row. For the training table, each also
+            has parameters of its own, so that pooled intervals are wide enough.
         seed : int, numpy.random.Generator or numpy.random.RandomState, optional
             For the draws, as for `sample`.
 
@@ -694,15 +737,22 @@ class DecomposableModel(Estimator):
         if draws is None:
             return self._impute(X)[1]
         from chordal._models.drawn import imputation
+        from chordal._models.imputations import completions
 
-        count, rng, table = whole_number("draws", draws, 1), generator_of(seed), self._read(X, [])
-        return [imputation(self._model, table, X, rng) for _ in range(count)]
+        count, rng, table = whole_number("draws", draws, 1), generator_of(seed), self._to_fill(X)
+        drawn = completions(self._fit, table.cells, count, rng)
+        return [imputation(self._model, table, X, cells) for cells in drawn]
+
+    def _to_fill(self, X: Any) -> "LaterTable":
+        table, explained = self._read(X, []), self._fitted.explained_gaps
+        warn(explained_gap_notices({v: explained[v] for v in table.gaps if v in explained}, self._model.columns))
+        return table
 
     def _impute(self, X: Any) -> "tuple[LaterTable, pd.DataFrame]":
         from chordal._models import predicting
         from chordal._tables.filling import with_types
 
-        table = self._read(X, [])
+        table = self._to_fill(X)
         filled = predicting.impute(self._model, table, X)
         return table, with_types(table, filled)
 
@@ -773,7 +823,7 @@ class DecomposableModel(Estimator):
         >>> DecomposableModel(family="mixed").fit_transform(example_path("garden")).shape
         (2000, 6)
         """
-        return self.fit(X, y, sample_weight).transform(X)
+        return self.fit(X, None, sample_weight).transform(X)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
         """Name the columns that `transform` gives, which are those that it takes.
@@ -827,7 +877,7 @@ class DecomposableModel(Estimator):
         >>> fit(example_path("garden")).save("garden.json")
         """
         fit = self._fitted
-        parameters = self.get_params() | {"graph": _given_graph(self.graph)}
+        parameters = self._storable_params() | {"graph": _given_graph(self.graph)}
         for name in "required", "forbidden":
             parameters[name] = getattr(parameters[name], "edges", parameters[name])
         if isinstance(self.random_state, np.random.RandomState | np.random.Generator):
@@ -900,7 +950,7 @@ class DecomposableModel(Estimator):
         if named in WRITE_FORMATS:
             write_graph(self.graph_, path)
             return renamed
-        export.require_discrete(named, model.family)
+        model = export.of_tables(named, model, self._fit.exportable)
         if named == "uai":
             write_atomically(path, export.write_uai(model))
         else:
@@ -909,9 +959,12 @@ class DecomposableModel(Estimator):
             warn(export.bif_notices(model, renamed))
         return renamed
 
+    def _storable_params(self) -> dict[str, Any]:
+        return self.get_params() | ({"progress": None} if callable(self.progress) else {})
+
     def __getstate__(self) -> tuple[Any, ...]:
         fit = vars(self).get("_fit")
-        return storage.VERSION, self.get_params(), fit and storage.as_plain(fit), self._settings()
+        return storage.VERSION, self._storable_params(), fit and storage.as_plain(fit), self._settings()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         stored_version("the pickled model", state[0], storage.VERSION)

@@ -1,25 +1,29 @@
 """Questions about every row of a table: predictions, and filling gaps in."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from chordal import _core
 from chordal._errors import InputError
 from chordal._models.layout import Cells
 from chordal._models.parameters import DRAWS_A_ROW, Model
+from chordal._models.relations import Flags, obey
 from chordal._models.scales import Floats
 from chordal._tables import filling, writer
 from chordal._tables.later import LaterTable
 
+_AT_ODDS = math.log(0.05)
+"""Imputed levels are chosen again if they are so much less likely together than apart."""
 
-def check_possible(job: _core.QueryJob, part: slice) -> None:
-    for row in np.flatnonzero(~(job.verdicts[:, 0] > -np.inf)):
+
+def check_possible(log_likelihoods: Floats, first_row: int = 0) -> None:
+    for row in np.flatnonzero(~(log_likelihoods > -np.inf)):
         raise InputError(
-            f"row {part.start + row + 1} is impossible under the model, so nothing follows from "
+            f"row {first_row + row + 1} is impossible under the model, so nothing follows from "
             "it: fit the model with some smoothing"
         )
 
@@ -28,28 +32,21 @@ class Predictions:
     """Answers a table a part at a time, and keeps track of how exactly."""
 
     def __init__(self, model: Model, cells: Cells) -> None:
-        self.model, self._scores, self.errors = (
-            model,
-            model.in_scores(cells),
-            np.zeros(len(cells[0])),
-        )
+        self.model, self._scores = model, model.in_scores(cells)
+        self.errors = np.zeros(len(cells[0]))
+        self.chances: dict[int, Floats] = {}
+        """Of the levels that `best` gave."""
 
     def parts(self, asked: list[int]) -> Iterator[tuple[slice, dict[int, Floats]]]:
         """Each node's probabilities or means, in the rows where it is missing."""
         model, rank = self.model, self.model.structure.rank
         asked = sorted(asked, key=rank.__getitem__)
         ends = np.cumsum([model.layout.levels[v] or 1 for v in asked])
-        knots = {rank[v]: scale.knots for v, scale in model.scales.items()}
+        knots = {rank[v]: scale.level_knots for v, scale in model.scales.items()}
         for part, rows in model.layout.rows(self._scores, ends[-1]):
-            job = _core.QueryJob(
-                model.layout.network,
-                model.tables,
-                rows,
-                [rank[v] for v in asked],
-                draws=DRAWS_A_ROW,
-            )
+            job = model.layout.job(model.tables, rows, DRAWS_A_ROW, [rank[v] for v in asked])
             found = job.predict(knots)
-            check_possible(job, part)
+            check_possible(job.verdicts[:, 0], part.start)
             self.errors[part] = job.verdicts[:, 1]
             answers = dict(zip(asked, np.split(found, ends[:-1], axis=1), strict=True))
             for v in (v for v in asked if model.layout.levels[v] == 1):
@@ -68,6 +65,7 @@ class Predictions:
         found = {
             v: np.empty(len(self.errors), float if model.is_numeric(v) else np.int32) for v in asked
         }
+        self.chances = {v: np.empty(len(self.errors)) for v in asked if not model.is_numeric(v)}
         for part, answers in self.parts(asked) if asked else ():
             for v, answer in answers.items():
                 if v in model.scales:
@@ -75,7 +73,7 @@ class Predictions:
                 elif v in model.bin_means:
                     found[v][part] = answer @ model.bin_means[v]
                 else:
-                    found[v][part] = answer.argmax(axis=1)
+                    found[v][part], self.chances[v][part] = answer.argmax(axis=1), answer.max(axis=1)
         return found
 
     def noted(self, answer: Any) -> Any:
@@ -88,9 +86,52 @@ class Predictions:
         return answer
 
 
+def _with_answers(cells: Cells, answers: Mapping[int, Any], gaps: Mapping[int, Flags]) -> list[Any]:
+    return [np.where(gaps[v], answers[v], c) if v in gaps else c for v, c in enumerate(cells)]
+
+
+def obeying(
+    model: Model, table: LaterTable, answers: Mapping[int, Any], gaps: Mapping[int, Flags], rounds: bool
+) -> dict[int, Any]:
+    """The answers, changed as far as the model's relations need it."""
+    members = {v for relation in model.relations for v in relation.members}
+    gaps = {v: own for v, own in gaps.items() if v in members}
+
+    def rounded(v: int, numbers: Floats) -> Floats:
+        return writer.on_grid(table.schema.nodes[v], numbers) if rounds else numbers
+
+    near = {v: rounded(v, answers[v]) if v in model.scales else answers[v] for v in gaps}
+    obey(model.relations, model.columns, cells := _with_answers(table.cells, near, gaps), gaps, rounded)
+    return {**answers, **{v: cells[v] for v in gaps}}
+
+
+def _make_agree(model: Model, table: LaterTable, best: dict[int, Any], chances: dict[int, Floats]) -> None:
+    """Levels that are each the likeliest may be at odds, as a town with another's country. Such a
+    row keeps its surest level, and the rest are predicted again."""
+    gaps = {v: table.gaps[v] for v in chances}
+    rows = np.flatnonzero(np.sum(list(gaps.values()), axis=0) > 1)
+    cells = [own[rows] for own in table.cells]
+    while len(rows):
+        is_open = {v: cells[v] == model.layout.levels[v] for v in gaps}
+        sureness = np.array([np.where(own, chances[v][rows], 0) for v, own in is_open.items()])
+        filled = _with_answers(cells, {v: best[v][rows] for v in gaps}, is_open)
+        together, before = (model.layout.score(model.tables, model.in_scores(c), DRAWS_A_ROW) for c in (filled, cells))
+        apart = np.log(np.where(sureness > 0, sureness, 1)).sum(axis=0)
+        again = np.flatnonzero((together - before - apart < _AT_ODDS) & ((sureness > 0).sum(axis=0) > 1))
+        surest = {v: sureness.argmax(axis=0) == at for at, v in enumerate(gaps)}
+        cells = [own[again] for own in _with_answers(cells, {v: best[v][rows] for v in gaps}, surest)]
+        answers, rows = Predictions(model, cells), rows[again]
+        for v, own in answers.best(list(best)).items():
+            is_asked = cells[v] >= model.layout.levels[v] if model.layout.levels[v] else np.isnan(cells[v])
+            best[v][rows[is_asked]] = own[is_asked]
+        for v in gaps:
+            chances[v][rows] = answers.chances[v]
+
+
 def predict(model: Model, table: LaterTable, v: int) -> "pd.Series[Any]":
     answers = Predictions(model, table.cells)
-    found = filling.predicted(table, v, answers.best([v])[v])
+    best = obeying(model, table, answers.best([v]), {v: np.ones(table.source.rows, bool)}, False)
+    found = filling.predicted(table, v, best[v])
     found.name = model.columns[v].name
     noted: pd.Series[Any] = answers.noted(
         found if table.source.index is None else found.set_axis(table.source.index)
@@ -155,5 +196,7 @@ def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd
 def impute(model: Model, table: LaterTable, given: Any = None) -> pd.DataFrame:
     answers = Predictions(model, table.cells)
     best = answers.best(list(table.gaps))
+    _make_agree(model, table, best, answers.chances)
+    best = obeying(model, table, best, table.gaps, True)
     found: pd.DataFrame = answers.noted(filled_with(model, table, best, given))
     return found

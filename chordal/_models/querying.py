@@ -39,10 +39,10 @@ class Case:
             elif model.unseen and model.columns[v].kind == "discrete":
                 self._log_offset += math.log1p(-model.unseen)
             self._row[0, self._rank[v]] = value
-        self._ranges = {}
-        for v, within in evidence.ranges.items():
-            low, high = model.scales[v].to_scores(np.array(within.edges(model.scales[v])))
-            self._ranges[self._rank[v]] = low, max(low, high)
+        self._ranges = {
+            self._rank[v]: model.scales[v].range_scores(*within.edges(model.scales[v]))
+            for v, within in evidence.ranges.items()
+        }
         self._levels = {self._rank[v]: flags for v, flags in evidence.levels.items()}
         if not all(map(any, self._levels.values())):
             raise self._impossible()
@@ -138,7 +138,7 @@ class Case:
             elif within := self.evidence.ranges.get(v):
                 low, high = np.clip(scale.bounds, within.low, within.high).tolist()
                 scale = replace(scale, bounds=(low, high))
-            own = [_core.in_own_units(terms, scale.knots) for terms in repeats]
+            own = [_core.in_own_units(terms, scale.level_knots) for terms in repeats]
             means, every = [terms[:, 0] @ terms[:, 1] for terms in own], np.concatenate(own)
             mean = np.mean(means)
             variance = every[:, 0] @ (every[:, 2] + (every[:, 1] - mean) ** 2) / len(own)
@@ -155,14 +155,15 @@ class Case:
         if len(asked) ** 2 > _core.MAX_TABLE_CELLS:
             raise InputError(f"a query takes at most {math.isqrt(_core.MAX_TABLE_CELLS):,} nodes")
         hidden, known = self._hidden(asked), self.evidence.values
-        scores, block = self._job(hidden).joint_normal()
+        scores, block = (job := self._job(hidden)).joint_normal()
         scales = [self.model.scales[v] for v in hidden]
         means = {v: s.to_values(z) for v, s, z in zip(hidden, scales, scores, strict=True)} | known
         spreads, free = np.array([scale.spread for scale in scales]), np.isin(asked, hidden)
         covariance = np.zeros((len(asked), len(asked)))
         covariance[np.ix_(free, free)] = block * spreads * spreads[:, None]
         names = tuple(self.model.structure.names(asked))
-        return Normal(names, np.array([means[v] for v in asked], float), covariance)
+        mean, log_evidence = np.array([means[v] for v in asked], float), job.verdicts[0, 0].item()
+        return Normal(names, mean, covariance, log_evidence=log_evidence + self._log_offset)
 
     def _mixtures(self, asked: list[int]) -> tuple[dict[int, list[Floats]], float]:
         hidden = self._hidden(asked)
@@ -188,7 +189,10 @@ class Case:
         try:
             if numbers:
                 return self._density(*self._mixtures(asked))
-            tables, log_evidence = self._repeated(self._hidden(asked), _core.QueryJob.joint_levels)
+            hidden, ask = self._hidden(asked), _core.QueryJob.joint_levels
+            # Guided draws give one node's chances far more closely than their counts would.
+            is_guided = len(hidden) == 1 and not self.model.layout.network.is_plain
+            tables, log_evidence = self._repeated(hidden, _level_chances if is_guided else ask)
         except OverflowError:
             raise InputError(
                 f"the query on {brief(names(asked))} needs a table of more than "
@@ -205,9 +209,8 @@ class Case:
                 found.append(self._distribution([v], tables, log_evidence))
                 continue
             own = self._density({v: repeats}, log_evidence)
-            found.append(
-                Normal(own.nodes, own.mean, own.std[None] ** 2) if self._is_normal else own
-            )
+            normal = Normal(own.nodes, own.mean, own.std[None] ** 2, log_evidence=log_evidence)
+            found.append(normal if self._is_normal else own)
         return found
 
     def sample(self, count: int, rng: np.random.Generator) -> list[Floats]:
@@ -262,6 +265,10 @@ class Case:
             medians = settled._density(*settled._mixtures(numbers)).quantile(0.5)
             values |= dict(zip(numbers, medians.tolist(), strict=True))
         return [values[v] for v in everything]
+
+
+def _level_chances(job: _core.QueryJob) -> Floats:
+    return job.marginals()[0][:, 0]
 
 
 def _standard_error(repeats: Any) -> Any:

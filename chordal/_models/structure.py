@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,16 +12,17 @@ from chordal._errors import InputError
 from chordal._support import brief
 
 
-def _peel(around: list[set[int]], levels: Sequence[int]) -> Iterator[tuple[int, set[int]]]:
-    """Takes nodes off a chordal graph, each when its neighbours are complete. A category that still
-    has numbers among them goes only if no other node can, and those with few slopes go first."""
-    open_pairs = [sum(len(own - around[u]) - 1 for u in own) // 2 for own in around]
-    numbers = [sum(not levels[u] for u in own) for v, own in enumerate(around)]
+Urgency = Callable[[int, int], Any]
+"""Of a node, and how many numbers it would have for parents. The least goes last in the order."""
 
-    def slopes(v: int) -> int:
-        return numbers[v] * max(levels[v] - 1, bool(levels[v]))
 
-    ready = [(slopes(v), v) for v, count in enumerate(open_pairs) if not count]
+def _peel(
+    around: list[set[int]], levels: Sequence[int], urgency: Urgency
+) -> Iterator[tuple[int, set[int]]]:
+    """Takes nodes off a chordal graph, each when its neighbours are complete."""
+    open_pairs = [sum(len(own) - 1 - len(own & around[u]) for u in own) // 2 for own in around]
+    numbers = [sum(not levels[u] for u in own) for own in around]
+    ready = [(urgency(v, numbers[v]), v) for v, count in enumerate(open_pairs) if not count]
     heapq.heapify(ready)
     gone: set[int] = set()
     while ready:
@@ -34,7 +35,7 @@ def _peel(around: list[set[int]], levels: Sequence[int]) -> Iterator[tuple[int, 
             around[u].remove(v)
             numbers[u] -= not levels[v]
             if not open_pairs[u]:
-                heapq.heappush(ready, (slopes(u), u))
+                heapq.heappush(ready, (urgency(u, numbers[u]), u))
 
 
 @dataclass(frozen=True)
@@ -57,18 +58,16 @@ class Structure:
         return Structure(graph.nodes, list(families.values()))
 
     @staticmethod
-    def categories_first(graph: Graph, levels: Sequence[int]) -> "Structure":
-        """No category has a number for a parent, if the graph allows that: if it is strongly
-        decomposable. Within a family the categories come first. A number has 0 levels."""
-        if all(levels) or not any(levels):
-            return Structure.of(graph)
+    def by_urgency(graph: Graph, levels: Sequence[int], urgency: Urgency) -> "Structure":
+        """Within a family the categories come first. A number has 0 levels."""
         places = {node: at for at, node in enumerate(graph.nodes)}
         around = [{places[u] for u in graph.neighbors(node)} for node in graph.nodes]
+        peeled = list(_peel(around, levels, urgency))[::-1]
+        rank = {v: at for at, (v, _) in enumerate(peeled)}
         families = [
-            [*sorted(parents, key=lambda u: (not levels[u], u)), v]
-            for v, parents in _peel(around, levels)
+            [*sorted(parents, key=lambda u: (not levels[u], rank[u])), v] for v, parents in peeled
         ]
-        return Structure(graph.nodes, families[::-1])
+        return Structure(graph.nodes, families)
 
     @cached_property
     def positions(self) -> dict[Hashable, int]:

@@ -154,7 +154,7 @@ class LaterTable:
             return numbers if kind == "continuous" else bin_codes(numbers, field.column.cuts)
         values = self.values(field, column)
         places = np.full(
-            len(values.levels) + 1, gap or np.nan, np.min_scalar_type(gap + 1) if gap else float
+            len(values.levels) + 1, gap or np.nan, np.min_scalar_type(2 * gap + 1) if gap else float
         )
         # A categorical may declare levels that no row has.
         used = np.flatnonzero(np.bincount(values.codes)[: len(values.levels)]).tolist()

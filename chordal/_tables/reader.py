@@ -64,7 +64,8 @@ class Reader:
     """Whatever it converts or doubts goes into `notices`.
 
     A gap gets NaN, or the code after the levels. A level that is not known gets the code after
-    that, if `unseen` gives it a probability, and is otherwise refused.
+    that, if `unseen` gives it a probability, and is otherwise refused. A new rating or count gets
+    one of the codes that follow, by the level that is nearest to it.
     """
 
     def __init__(self, schema: Schema, unseen: float, source: Source = IN_MEMORY) -> None:
@@ -72,6 +73,7 @@ class Reader:
         self._missing_values = schema.missing_values
         self._notations: dict[Hashable, tuple[Notation, str]] = {}
         self.unseen: dict[Hashable, list[Any]] = defaultdict(list)
+        self.between: dict[Hashable, list[Any]] = defaultdict(list)
         self._far: dict[Hashable, list[Any]] = {}
         self._said: list[str] = []
 
@@ -95,7 +97,7 @@ class Reader:
     def codes(self, field: Field, values: Sequence[Any]) -> list[int]:
         """Of a category's plain values, none of which is a gap."""
         column, found = field.column, [self._code(field, value) for value in values]
-        for value in (v for v, code in zip(values, found, strict=True) if code is None):
+        for at, value in ((at, values[at]) for at, code in enumerate(found) if code is None):
             if not self._unseen_chance:
                 raise UnreadableError.of(
                     value,
@@ -103,7 +105,11 @@ class Reader:
                     f"{brief(column.levels)}. Fit it with unseen={UNSEEN:g} to allow for new "
                     "levels",
                 )
-            self.unseen[column.name].append(value)
+            if (nearest := field.nearest_place(value)) is None:
+                self.unseen[column.name].append(value)
+            else:
+                self.between[column.name].append(value)
+                found[at] = len(column.levels) + 2 + nearest
         return [len(column.levels) + 1 if code is None else code for code in found]
 
     def _candidates(self, field: Field, values: Sequence[Any]) -> tuple[list[Notation], int]:
@@ -204,6 +210,12 @@ class Reader:
             yield (
                 f"unseen levels, each given the probability {self._unseen_chance:g} and otherwise "
                 f"taken as missing: {_listed(self.unseen)}"
+            )
+        if self.between:
+            yield (
+                f"unseen levels, each given the probability {self._unseen_chance:g} and otherwise "
+                f"taken as the nearest one: {_listed(self.between)}. To follow the trend, name the "
+                "column in continuous (--continuous) when fitting"
             )
         if self._far:
             yield (

@@ -48,6 +48,8 @@ class Field:
     """A step and an offset that all its numbers kept to. A step of 0 is none."""
     reach: tuple[float, float] = (-math.inf, math.inf)
     """A number beyond this is far outside training."""
+    is_ordered: bool = False
+    """Whether its levels are ratings or counts, which a model takes in their order."""
 
     def __post_init__(self) -> None:
         """Only the type of a time is of use, and pandas' own classes would tie a pickle to it."""
@@ -118,6 +120,21 @@ class Field:
         meanings.append(("text", str(value).removeprefix("'")))
         return next((p for p in map(self._places.get, meanings) if p is not None), None)
 
+    @cached_property
+    def level_numbers(self) -> list[float] | None:
+        """None unless every level is a number."""
+        found = [self.notation.quantity(level) for level in self.column.levels]
+        return [quantity.number for quantity in found if quantity] if all(found) else None
+
+    def nearest_place(self, value: Any) -> int | None:
+        """Of the level nearest to a new rating or count. One that is further from the levels than
+        they are wide is more likely a code for something else."""
+        numbers, quantity = self.level_numbers, self.notation.quantity(value)
+        if not (self.is_ordered and numbers and quantity):
+            return None
+        distances = abs(np.array(numbers) - quantity.number)
+        return int(distances.argmin()) if distances.min() <= np.ptp(numbers) else None
+
     def place_of_twin(self, value: Any) -> int | None:
         """Of the one level that differs from a text only in case or spacing."""
         return self._places.get(("folded", folded(value))) if isinstance(value, str) else None
@@ -130,6 +147,7 @@ class Field:
             "spellings": [list(pair) for pair in self.spellings.items()],
             "grid": list(self.grid),
             "reach": list(self.reach),
+            "ordered": self.is_ordered,
         }
 
     @staticmethod
@@ -137,7 +155,8 @@ class Field:
         notation = Notation(*(stored[name] for name in ("unit", "decimal", "date_format", "zone")))
         step, offset, low, high = map(float, [*stored["grid"], *stored["reach"]])
         form = stored["dtype"], stored["example"], dict(stored["spellings"])
-        return Field(column, notation, *form, (step, offset), (low, high))
+        is_ordered = bool(stored.get("ordered"))  # from format 4 on
+        return Field(column, notation, *form, (step, offset), (low, high), is_ordered)
 
 
 @dataclass(frozen=True)

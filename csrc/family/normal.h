@@ -37,6 +37,12 @@ static inline double normal_between(double low, double high) {
                    : normal_below(high) - normal_below(low);
 }
 
+/* Its logarithm. Where the chance underflows, that of the nearer end's tail stands for it. */
+static inline double log_normal_between(double low, double high) {
+    double near = MAX(low, -high);
+    return near < 30 ? log(normal_between(low, high)) : -near * near / 2 - log(near * sqrt(TWO_PI));
+}
+
 /* The point that has this share of an interval's chance below it. */
 static inline double normal_within(double low, double high, double share) {
     double mass = normal_between(low, high);
@@ -55,6 +61,20 @@ static inline normal_slice normal_slice_of(double low, double high) {
            right = normal_density(high);
     return (normal_slice){mass, left - right,
                           mass + (left ? low * left : 0) - (right ? high * right : 0)};
+}
+
+/* Writes the mean and the variance of a normal that is known to lie in an interval. */
+static inline void normal_moments_within(double low, double high, double *mean, double *variance) {
+    double near = MAX(low, -high), width = high - low;
+    if (near > 30) {
+        *mean = low > 0 ? low : high, *variance = 0;
+        return;
+    }
+    /* In a narrow slice the moments are mostly rounding. */
+    normal_slice slice = normal_slice_of(low, high);
+    *mean = slice.mass > 0 ? MIN(MAX(slice.first / slice.mass, low), high) : low;
+    *variance = slice.mass > 0 ? MAX(slice.second / slice.mass - *mean * *mean, 0) : 0;
+    *variance = MIN(*variance, width * width / 12);
 }
 
 /* Marsaglia's polar method. */

@@ -14,7 +14,7 @@ chordal_status chordal_widen_scope(scope *whole, const int *levels, int v, size_
 }
 
 void chordal_buckets_open(buckets *b, const network *model, watch *clock, arena *memory) {
-    *b = (buckets){.nodes = model->nodes, .levels = model->levels, .clock = clock};
+    *b = (buckets){.nodes = model->nodes, .levels = model->levels, .clock = clock, .most_cells = MOST_TABLE_CELLS};
     b->of_node = TAKE(memory, bucket, model->nodes + 1);
     b->order = TAKE(memory, int, model->nodes);
 }
@@ -129,14 +129,13 @@ static double reduce(double *terms, int count, elimination how) {
     return top + log(sum);
 }
 
-static chordal_status eliminate(buckets *b, int v, elimination how) {
+static chordal_status eliminate(buckets *b, int v, elimination how, size_t most) {
     bucket *own = &b->of_node[v];
     size_t levels = (size_t)b->levels[v];
     scope whole = {1, {v}, levels}, rest;
     for (int f = own->first; f != NONE; f = b->factors[f].next)
         for (int axis = 0; axis < b->factors[f].over.axes; axis++)
-            TRY(chordal_widen_scope(&whole, b->levels, b->factors[f].over.node[axis],
-                                    MOST_TABLE_CELLS));
+            TRY(chordal_widen_scope(&whole, b->levels, b->factors[f].over.node[axis], most));
     rest.axes = whole.axes - 1, rest.cells = whole.cells / levels;
     memcpy(rest.node, whole.node + 1, (size_t)rest.axes * sizeof *rest.node);
     TRY(add_bucket(b, v, &whole, how == SUM_ONLY ? 0 : rest.cells));
@@ -159,7 +158,8 @@ chordal_status chordal_eliminate_all(buckets *b, elimination how, const scope *k
     for (int axis = 0; axis < kept->axes; axis++) b->of_node[kept->node[axis]].rank = UNORDERED;
     for (int i = 0; i < b->count; i++) b->of_node[b->order[i]] = (bucket){.first = NONE, .rank = i};
     for (size_t f = 0; f < b->factor_count; f++) file_factor(b, (int)f);
-    for (int i = 0; i < b->count; i++) TRY(eliminate(b, b->order[i], how));
+    size_t most = (size_t)MIN((double)b->most_cells * (double)kept->cells, MOST_TABLE_CELLS);
+    for (int i = 0; i < b->count; i++) TRY(eliminate(b, b->order[i], how, most));
     TRY(add_bucket(b, b->nodes, kept, 0));
     *joint = b->store + b->stored;
     return CHORDAL_OK;

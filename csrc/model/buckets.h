@@ -58,6 +58,7 @@ typedef struct buckets {
     int nodes;
     const int *levels;
     watch *clock;
+    size_t most_cells; /* of a message, for each cell that is kept */
     bucket *of_node; /* and one more, for the factors that have no node to eliminate */
     int *order, count;
     factor *factors;
@@ -80,7 +81,7 @@ INTERNAL chordal_status chordal_add_table(buckets *b, const scope *over, double 
 INTERNAL void chordal_reorder_buckets(buckets *b);
 
 /* Eliminates b->order, which with `kept` has all nodes of the factors, and leaves in *joint the
- * logarithms of what remains. CHORDAL_TOO_LARGE if a message would pass MOST_TABLE_CELLS. */
+ * logarithms of what remains. CHORDAL_TOO_LARGE if a message would pass `most_cells`. */
 INTERNAL chordal_status chordal_eliminate_all(buckets *b, elimination how, const scope *kept,
                                               const double **joint);
 

@@ -1,5 +1,6 @@
 #include "estimates.h"
 
+#include "../family/cholesky.h"
 #include "../family/correlation.h"
 #include "../family/counting.h"
 
@@ -56,4 +57,17 @@ chordal_status chordal_covariances(int count, size_t rows, const double *const *
     }
     chordal_arena_free(&memory);
     return status;
+}
+
+void chordal_add_cell_moments(int count, size_t rows, const double *columns, const int64_t *cells,
+                              const double *weights, double *moments) {
+    for (size_t r = 0, size = triangle_start(count + 1); r < rows; r++, columns += count) {
+        double *next = moments + (size_t)cells[r] * size;
+        *next++ += weights[r];
+        for (int i = 0; i < count; next += ++i) {
+            double weighted = weights[r] * columns[i];
+            *next++ += weighted;
+            for (int j = 0; j <= i; j++) next[j] += weighted * columns[j];
+        }
+    }
 }

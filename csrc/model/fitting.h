@@ -5,12 +5,11 @@
 #include "../base/watch.h"
 #include "network.h"
 
-/* The network needs no tables yet. `rounding` is, by node, a variance that a number's moments lack.
- * With a `smoothing` of 0 nothing is shrunk but the differences between cells' slopes and
- * variances.
- */
+/* The network is plain, and needs no tables yet. `rounding` is, by node, a variance that a number's
+ * moments lack. With a `smoothing` of 0 nothing is shrunk but the differences between cells' slopes
+ * and variances. If `decorrelating`, it counts rows in which the numbers are uncorrelated. */
 INTERNAL chordal_status chordal_fit_tables(const network *model, const double *moments,
-                                           const double *rounding, double smoothing,
+                                           const double *rounding, double smoothing, bool decorrelating,
                                            const chordal_monitor *monitor, double *tables);
 
 /* The sizes of a contingency table's axes, the last fastest. Those of one level are left out. */
@@ -33,7 +32,7 @@ typedef struct regression_problem {
     int slopes;
     const double *rounding; /* by place */
     bool shrink;
-    bool pooled; /* all cells get the same slopes and variance */
+    double uncorrelated_rows;
 } regression_problem;
 
 /* Writes a row for each cell, as a number's table has them. */

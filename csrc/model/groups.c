@@ -48,8 +48,10 @@ double chordal_log_stand_in(const inference *s, int v) {
     if (s->roles[v] == UNTILTED)
         return model
             ->log_tables[row_start(model, v, s->row) + (size_t)s->row[v] * entry_size(model, v)];
-    if (s->roles[v] != LOOSENED) return chordal_log_conditional(model, v, s->row);
-    const double *entry = loosened_entry(s, v);
+    /* A hidden number's masses are integrated over with the rest of it. */
+    if (s->roles[v] != LOOSENED && !(s->hidden[v] && has_coordinate(model, v)))
+        return chordal_log_conditional(model, v, s->row);
+    const double *entry = regression_of(s, v);
     return log_normal(s->row[v] - line_at(model, v, entry, s->row), *entry, log(*entry));
 }
 

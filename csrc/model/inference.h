@@ -8,7 +8,10 @@
  *
  * That is exact unless a hidden number tilts a category, a group has two ranges, or a group's table
  * would be too large. None but the second can happen in a strongly decomposable graph. Otherwise
- * the same steps solve a stand-in for the model, whose draws are then weighted: see particles.c. */
+ * the same steps solve a stand-in for the model, whose draws are then weighted: see particles.c.
+ *
+ * In a network that is not plain, such stand-ins would be too far from the model. A part that is
+ * not exact, or would take too large a table, is then drawn node by node: see guided.c. */
 #ifndef CHORDAL_INFERENCE_H
 #define CHORDAL_INFERENCE_H
 
@@ -43,8 +46,27 @@ typedef struct particles {
     size_t capacity;
 } particles;
 
+/* Nodes beyond so many features get none, as the matrices would take too long. */
+enum { MOST_FEATURES = 1024 };
+
+/* What the evidence further on says of each hidden node, as a normal likelihood of its features: a
+ * number's coordinate, a level that has an order, or else a 0 or 1 for each level. */
+typedef struct lookahead {
+    int *first, *count; /* each node's features */
+    int *completed_by;  /* by family: its last hidden member */
+    int size;           /* all features */
+    /* Row j has the precisions between feature j and those up to it; `pulls` has the linear terms.
+     */
+    double *precisions, *pulls, *features;
+    double *room;
+    int *listed; /* room for all features, twice */
+    size_t capacity;
+} lookahead;
+
 typedef struct inference {
-    const network *model;
+    const network *model, *whole; /* the first is `narrowed` while a part is in hand */
+    network narrowed;
+    observed_effects summed;
     const question *asking;
     arena memory;
     watch clock;
@@ -64,6 +86,9 @@ typedef struct inference {
     group *groups;
     buckets tables;
     particles drawn;
+    lookahead ahead;
+    double *chances; /* room for the levels or the knots of any node, twice */
+    int *strata;
     bool exact;
     double log_evidence; /* its share of that of the row */
     double error;        /* of a mean, in standard deviations */
@@ -100,6 +125,17 @@ static inline double log_likelihood_of_value(const inference *s, int v) {
     return has_likelihoods(s, v) ? q->log_likelihoods[v][(size_t)s->row[v]] : 0;
 }
 
+/* A parent that has both a cell and an effect lists its child twice. */
+static inline bool is_new_child(const inference *s, int v, int at) {
+    return at == s->child_start[v] || s->children[at - 1] != s->children[at];
+}
+
+/* Whether v is the last hidden parent of the observed child at a place in `children`. */
+static inline bool completes(const inference *s, int v, int at) {
+    int child = s->children[at];
+    return !s->hidden[child] && s->ahead.completed_by[child] == v && is_new_child(s, v, at);
+}
+
 /* parts.c */
 
 /* It must be closed whatever this returns. */
@@ -113,6 +149,9 @@ INTERNAL chordal_status chordal_take_row(inference *s, const double *row, bool t
 
 /* Groups the families of the part in hand that have the role IN_GROUP. */
 INTERNAL void chordal_find_groups(inference *s);
+
+/* Makes it the part in hand. */
+INTERNAL void chordal_take_part(inference *s, int part);
 
 INTERNAL bool chordal_part_is_asked(const inference *s, int part);
 
@@ -164,6 +203,29 @@ INTERNAL bool chordal_suits_grid(const inference *s);
 INTERNAL chordal_status chordal_lay_grid(inference *s);
 INTERNAL chordal_status chordal_draw_particles(inference *s);
 
+/* For `count` particles. */
+INTERNAL chordal_status chordal_reserve_particles(inference *s, int count);
+INTERNAL void chordal_store_particle(inference *s, int index);
 INTERNAL void chordal_load_particle(inference *s, int index);
+
+/* lookahead.c */
+
+/* Chooses the features of the part in hand, and leaves a lookahead that says nothing. */
+INTERNAL chordal_status chordal_open_lookahead(inference *s);
+
+/* Finds it anew, with every conditional taken as linear about the values in the row. */
+INTERNAL chordal_status chordal_look_ahead(inference *s);
+
+/* Writes the features of a node's value in the row. */
+INTERNAL void chordal_note_features(inference *s, int v);
+
+/* guided.c */
+
+enum { MOST_STRATA = 32 };
+
+/* Leaves particles; or with MAXIMISE, a likely value of each hidden node in the row. */
+INTERNAL chordal_status chordal_draw_guided(inference *s, elimination how);
+
+INTERNAL chordal_status chordal_visit_guided(inference *s, family_visitor *visit, void *context);
 
 #endif

@@ -20,12 +20,87 @@ static double tilted_log_total(const network *model, int v, size_t start, const 
     return top + log(sum);
 }
 
-double chordal_log_conditional(const network *model, int v, const double *row) {
-    size_t start = row_start(model, v, row);
-    if (is_number(model, v)) {
-        const double *entry = model->tables + start;
-        return log_normal(row[v] - line_at(model, v, entry, row), *entry, model->log_tables[start]);
+bool chordal_piece_ends(const departure *of, int piece, double ends[2]) {
+    const scale *line = &of->coordinate;
+    ends[0] = piece ? line->scores[piece] : -INFINITY;
+    ends[1] = piece < line->knots - 2 ? line->scores[piece + 1] : INFINITY;
+    return of->masses && of->masses[piece];
+}
+
+bool chordal_is_on_mass(const network *model, int v, double score, double ends[2]) {
+    const departure *of = &model->departures[v];
+    return of->masses && chordal_piece_ends(of, chordal_piece_of(&of->coordinate, score), ends);
+}
+
+void chordal_set_value(const network *model, int v, double value, double *row) {
+    row[v] = value;
+    if (!has_coordinate(model, v)) return;
+    const departure *of = &model->departures[v];
+    int piece = chordal_piece_of(&of->coordinate, value);
+    if (of->masses && of->masses[piece]) row[v] = middle_of(of->coordinate.scores, piece);
+    row[model->nodes + v] = value_on(&of->coordinate, piece, row[v]);
+}
+
+/* Writes the log-odds of a category that has effects, less the highest of them. */
+static void regressed_logits(const network *model, int v, const double *row, double *logits) {
+    const double *own = model->log_tables + row_start(model, v, row);
+    const double *intercepts = model->tables + intercepts_at(model, v);
+    int levels = model->levels[v];
+    double top = -INFINITY, slope;
+    if (model->widths[v] == 1) {
+        sum_effects(model, v, 1, row, &slope);
+        for (int level = 0; level < levels; level++) logits[level] = level * slope;
+    } else {
+        sum_effects(model, v, levels, row, logits);
     }
+    for (int level = 0; level < levels; level++) {
+        logits[level] += own[level] + intercepts[level];
+        top = MAX(top, logits[level]);
+    }
+    for (int level = 0; level < levels; level++) logits[level] -= top;
+}
+
+void chordal_level_chances(const network *model, int v, const double *row, double *out) {
+    int levels = model->levels[v];
+    if (!model->widths[v]) {
+        memcpy(out, model->tables + row_start(model, v, row), (size_t)levels * sizeof *out);
+        return;
+    }
+    double sum = 0;
+    regressed_logits(model, v, row, out);
+    for (int level = 0; level < levels; level++) sum += out[level] = out[level] ? exp(out[level]) : 1;
+    for (int level = 0; level < levels; level++) out[level] /= sum;
+}
+
+static double log_regressed(const network *model, int v, const double *row) {
+    double logits[MOST_REGRESSED_LEVELS], sum = 0;
+    regressed_logits(model, v, row, logits);
+    for (int level = 0; level < model->levels[v]; level++)
+        sum += logits[level] ? exp(logits[level]) : 1;
+    return logits[(int)row[v]] - log(sum);
+}
+
+static double log_of_number(const network *model, int v, const double *row) {
+    size_t start = row_start(model, v, row);
+    const double *entry = model->tables + start;
+    double mean = line_at(model, v, entry, row), ends[2];
+    if (chordal_is_on_mass(model, v, row[v], ends)) {
+        for (int i = 0; i < 2; i++) ends[i] = noise_for(model, v, (ends[i] - mean) / sqrt(*entry));
+        return log_normal_between(ends[0], ends[1]);
+    }
+    if (!has_shaped_noise(model, v))
+        return log_normal(row[v] - mean, *entry, model->log_tables[start]);
+    scale back = inverse_of(&model->departures[v].noise);
+    double residual = (row[v] - mean) / sqrt(*entry);
+    int piece = chordal_piece_of(&back, residual);
+    return log_normal(value_on(&back, piece, residual), 1, model->log_tables[start]) +
+           log(slope_of(&back, piece));
+}
+
+double chordal_log_conditional(const network *model, int v, const double *row) {
+    if (is_number(model, v)) return log_of_number(model, v, row);
+    if (model->widths[v]) return log_regressed(model, v, row);
+    size_t start = row_start(model, v, row);
     if (!slope_count(model, v)) return model->log_tables[start + (size_t)row[v]];
     return tilted_logit(model, v, start, (int)row[v], row) - tilted_log_total(model, v, start, row);
 }
@@ -33,7 +108,12 @@ double chordal_log_conditional(const network *model, int v, const double *row) {
 double chordal_value_from_noise(const network *model, int v, const double *row, double noise) {
     size_t start = row_start(model, v, row);
     const double *entry = model->tables + start;
-    if (is_number(model, v)) return line_at(model, v, entry, row) + sqrt(*entry) * noise;
+    if (is_number(model, v)) {
+        if (has_shaped_noise(model, v)) noise = chordal_value_of(&model->departures[v].noise, noise);
+        return line_at(model, v, entry, row) + sqrt(*entry) * noise;
+    }
+    double regressed[MOST_REGRESSED_LEVELS];
+    if (model->widths[v]) chordal_level_chances(model, v, row, regressed), entry = regressed;
     bool tilted = slope_count(model, v);
     double log_total = tilted ? tilted_log_total(model, v, start, row) : 0, below = 0;
     int last_possible = 0;

@@ -1,4 +1,4 @@
-/* Weighted values for a part that cannot be solved exactly.
+/* Weighted values for a part of a plain network that cannot be solved exactly.
  *
  * With one hidden number they are a grid. Otherwise they are drawn from the stand-in and weighted
  * by the model's ratio to it. Where few would carry all the weight, the ratio is brought in by
@@ -14,7 +14,7 @@ static const double GRID_REACH = 7;
 static const double ENOUGH_SHARE = 0.15, STEP_SHARE = 0.5;
 
 /* Leaves room for a second copy of the values, and for two more numbers for each particle. */
-static chordal_status make_room(inference *s, int count) {
+chordal_status chordal_reserve_particles(inference *s, int count) {
     particles *p = &s->drawn;
     p->count = count, p->size = 0;
     for (int i = 0; i < s->family_count; i++)
@@ -28,10 +28,10 @@ static chordal_status make_room(inference *s, int count) {
 void chordal_load_particle(inference *s, int index) {
     const particles *p = &s->drawn;
     const double *values = p->values + (size_t)index * (size_t)p->size;
-    for (int i = 0; i < p->size; i++) s->row[p->nodes[i]] = values[i];
+    for (int i = 0; i < p->size; i++) chordal_set_value(s->model, p->nodes[i], values[i], s->row);
 }
 
-static void store_particle(inference *s, int index) {
+void chordal_store_particle(inference *s, int index) {
     const particles *p = &s->drawn;
     double *values = p->values + (size_t)index * (size_t)p->size;
     for (int i = 0; i < p->size; i++) values[i] = s->row[p->nodes[i]];
@@ -93,7 +93,7 @@ static double log_density(const inference *s) {
 chordal_status chordal_lay_grid(inference *s) {
     scope over;
     int v = grid_axes(s, &over), points = grid_points(s), index = 0;
-    TRY(make_room(s, (int)over.cells * points));
+    TRY(chordal_reserve_particles(s, (int)over.cells * points));
     double *weights = s->drawn.weights, offset = random_unit(&s->stream), imbalance = 0;
     first_cell(&over, s->row);
     for (size_t c = 0; c < over.cells; c++, next_cell(&over, s->model->levels, s->row)) {
@@ -107,7 +107,7 @@ chordal_status chordal_lay_grid(inference *s) {
         for (int i = 0; i < points; i++, index++) {
             s->row[v] = low + (i + offset) * step;
             weights[index] = log_density(s) + log_step;
-            store_particle(s, index);
+            chordal_store_particle(s, index);
         }
         TRY(watch_work(&s->clock, 200.0 * points * s->family_count));
     }
@@ -175,7 +175,7 @@ static chordal_status move_particles(inference *s, double share, double *ratios)
             if (s->informed[p->nodes[turn % p->size]])
                 move_node(s, p->nodes[turn % p->size], share);
         ratios[i] = log_ratio(s);
-        store_particle(s, i);
+        chordal_store_particle(s, i);
         TRY(watch_work(&s->clock, 2000.0 * s->family_count));
     }
     return CHORDAL_OK;
@@ -192,7 +192,7 @@ static chordal_status draw_the_rest(inference *s) {
                 is_number(s->model, *v) ? random_normal(&s->stream) : random_unit(&s->stream);
             s->row[*v] = chordal_value_from_noise(s->model, *v, s->row, noise);
         }
-        store_particle(s, i);
+        chordal_store_particle(s, i);
         TRY(watch_work(&s->clock, 100.0 * p->size));
     }
     return CHORDAL_OK;
@@ -200,13 +200,13 @@ static chordal_status draw_the_rest(inference *s) {
 
 chordal_status chordal_draw_particles(inference *s) {
     int count = s->asking->draws;
-    TRY(make_room(s, count));
+    TRY(chordal_reserve_particles(s, count));
     double *weights = s->drawn.weights, *log_weights = weights + count,
            *ratios = log_weights + count, share = 0;
     for (int i = 0; i < count; i++) {
         log_weights[i] = chordal_draw_solved(s);
         ratios[i] = log_ratio(s);
-        store_particle(s, i);
+        chordal_store_particle(s, i);
         TRY(watch_work(&s->clock, 500.0 * s->family_count));
     }
     for (int stage = 1;; stage++) {

@@ -3,6 +3,10 @@
 
 enum { LEAST_GROUP_CELLS = 1 << 12 };
 
+/* Beyond these sizes of a table, guided draws are faster: for each effective draw that a row needs,
+ * and for a single case. Solving a group costs as much as several cells. */
+enum { CELLS_A_DRAW = 8, CELLS_A_CASE = 1 << 16, CELLS_A_SOLUTION = 8 };
+
 static void list_children(inference *s) {
     const network *model = s->model;
     for (int v = 0; v < model->nodes; v++)
@@ -15,6 +19,31 @@ static void list_children(inference *s) {
 static void take_partition(partition *made, size_t n, arena *memory) {
     made->start = TAKE(memory, int, n + 2);
     made->families = TAKE(memory, int, n);
+}
+
+static chordal_status open_guided(inference *s) {
+    const network *model = s->model;
+    arena *memory = &s->memory;
+    size_t n = (size_t)model->nodes, most_levels = 0;
+    s->tables.most_cells = s->asking->enough ? CELLS_A_DRAW * (size_t)s->asking->enough : CELLS_A_CASE;
+    s->most_group_cells = s->tables.most_cells / CELLS_A_SOLUTION;
+    for (int v = 0; v < model->nodes; v++) {
+        size_t cells = parent_cells(model, v), levels = (size_t)model->levels[v];
+        const departure *of = &model->departures[v];
+        most_levels = MAX(most_levels, levels + (size_t)(of->coordinate.knots + of->noise.knots));
+        s->tables.most_cells = MAX(s->tables.most_cells, cells * MAX(levels, 1));
+        if (!levels) s->most_group_cells = MAX(s->most_group_cells, cells);
+    }
+    s->summed = (observed_effects){TAKE(memory, double, n * MOST_REGRESSED_LEVELS),
+                                   TAKE(memory, int, model->family_start[n]), TAKE(memory, int, n)};
+    s->narrowed = *model, s->narrowed.observed = &s->summed;
+    s->ahead.first = TAKE(memory, int, n);
+    s->ahead.count = TAKE(memory, int, n);
+    s->ahead.completed_by = TAKE(memory, int, n);
+    s->ahead.listed = TAKE(memory, int, 2 * MOST_FEATURES);
+    s->chances = TAKE(memory, double, 2 * most_levels + 1);
+    s->strata = TAKE(memory, int, n * MOST_STRATA);
+    return arena_status(memory);
 }
 
 static chordal_status open_numbers(inference *s) {
@@ -36,6 +65,7 @@ static chordal_status open_numbers(inference *s) {
     s->covariances = TAKE(memory, double, members);
     TRY(arena_status(memory));
     list_children(s);
+    if (!model->is_plain) return open_guided(s);
     /* In a strongly decomposable graph, some regression has all the categories of a group. */
     s->most_group_cells = LEAST_GROUP_CELLS;
     for (int v = 0; v < model->nodes; v++)
@@ -47,10 +77,10 @@ static chordal_status open_numbers(inference *s) {
 chordal_status chordal_inference_open(inference *s, const network *model, const question *asking,
                                       const chordal_monitor *monitor) {
     *s = (inference){
-        .model = model, .asking = asking, .clock = chordal_watch_start(monitor, INFINITY, 1000)};
+        .model = model, .whole = model, .asking = asking, .clock = chordal_watch_start(monitor, INFINITY, 1000)};
     arena *memory = &s->memory;
     size_t n = (size_t)model->nodes;
-    s->row = TAKE(memory, double, n);
+    s->row = TAKE(memory, double, 2 * n);
     s->hidden = TAKE(memory, bool, 2 * n);
     s->observed = TAKE(memory, int, 5 * n);
     s->roles = TAKE(memory, role, n);
@@ -62,13 +92,14 @@ chordal_status chordal_inference_open(inference *s, const network *model, const 
     s->root = s->observed + n, s->label = s->root + n;
     s->listed = s->label + n, s->factor_of = s->listed + n;
     for (int v = 0; v < model->nodes; v++)
-        if (is_number(model, v)) return open_numbers(s);
+        if (is_number(model, v) || !model->is_plain) return open_numbers(s);
     return CHORDAL_OK;
 }
 
 void chordal_inference_close(inference *s) {
     chordal_buckets_close(&s->tables);
     free(s->drawn.values);
+    free(s->ahead.room);
     chordal_arena_free(&s->memory);
 }
 
@@ -115,6 +146,7 @@ static chordal_status read_row(inference *s, const double *row) {
         s->row[v] = isnan(row[v]) ? 0 : row[v];
         if (levels ? !(s->row[v] >= 0 && s->row[v] < levels) : isinf(s->row[v]))
             return CHORDAL_INVALID;
+        if (has_coordinate(s->model, v)) chordal_set_value(s->model, v, s->row[v], s->row);
         s->informed[v] = !s->hidden[v] || has_range(s, v) || has_likelihoods(s, v);
         s->root[v] = s->informed[v] || is_asked(s, v) ? v : NONE;
         s->label[v] = NONE;
@@ -123,7 +155,7 @@ static chordal_status read_row(inference *s, const double *row) {
 }
 
 chordal_status chordal_take_row(inference *s, const double *row, bool together) {
-    const network *model = s->model;
+    const network *model = s->model = s->whole;
     int n = model->nodes, count = 0;
     TRY(read_row(s, row));
     for (int v = n - 1; v >= 0; v--) {
@@ -151,6 +183,23 @@ chordal_status chordal_take_row(inference *s, const double *row, bool together) 
         s->stream.state = scramble(s->stream.state + bits + s->hidden[v]);
     }
     return watch_work(&s->clock, 10.0 * model->family_start[n]);
+}
+
+void chordal_take_part(inference *s, int part) {
+    const network *model = s->whole;
+    s->families = s->parts.families + s->parts.start[part];
+    s->family_count = s->parts.start[part + 1] - s->parts.start[part];
+    if (model->is_plain) return;
+    s->model = &s->narrowed;
+    for (const int *v = s->families; v < s->families + s->family_count; v++) {
+        double *sums = s->summed.sums + *v * MOST_REGRESSED_LEVELS;
+        int width = model->widths[*v], end = model->first_effect[*v];
+        memset(sums, 0, (size_t)width * sizeof *sums);
+        FOR_EFFECTS (at, model, *v)
+            if (s->hidden[model->families[at]]) s->summed.hidden[end++] = at;
+            else add_effect(model, at, width, s->row, sums);
+        s->summed.hidden_end[*v] = end;
+    }
 }
 
 void chordal_find_groups(inference *s) {

@@ -125,6 +125,7 @@ static chordal_status read_expected_moments(reading *r, inference *s) {
 
 chordal_status chordal_add_moments(const query_job *job, const double *weights, bool expecting,
                                    double *moments) {
+    if (!job->model->is_plain) return CHORDAL_INVALID;
     return answer_rows(job, &(reading){.asked_parts_only = !expecting,
                                        .how = SUM_AND_KEEP,
                                        .read_observed = read_observed_moments,
@@ -182,12 +183,17 @@ chordal_status chordal_draw_rows(const query_job *job, size_t copies, double *ou
 chordal_status chordal_draw_forward(const network *model, const double *noise, size_t rows,
                                     const chordal_monitor *monitor, double *cells) {
     watch clock = chordal_watch_start(monitor, INFINITY, 50.0 * model->family_start[model->nodes]);
-    for (size_t r = 0; r < rows; r++, cells += model->nodes, noise += model->nodes) {
-        for (int v = 0; v < model->nodes; v++)
-            if (isnan(cells[v])) cells[v] = chordal_value_from_noise(model, v, cells, noise[v]);
-        TRY(watch_step(&clock));
+    double *row = malloc(2 * (size_t)model->nodes * sizeof *row);
+    chordal_status status = row ? CHORDAL_OK : CHORDAL_NO_MEMORY;
+    for (size_t r = 0; r < rows && !status; r++, cells += model->nodes, noise += model->nodes) {
+        for (int v = 0; v < model->nodes; v++) {
+            if (isnan(cells[v])) cells[v] = chordal_value_from_noise(model, v, row, noise[v]);
+            chordal_set_value(model, v, cells[v], row);
+        }
+        status = watch_step(&clock);
     }
-    return CHORDAL_OK;
+    free(row);
+    return status;
 }
 
 static chordal_status read_joint_levels(reading *r, inference *s) {
@@ -275,7 +281,12 @@ chordal_status chordal_joint_normal(const query_job *job, const int *nodes, int 
 }
 
 static chordal_status read_best_levels(reading *r, inference *s) {
-    chordal_draw_levels(&s->tables, NULL, r->out);
+    if (s->exact || s->model->is_plain) {
+        chordal_draw_levels(&s->tables, NULL, r->out);
+        return CHORDAL_OK;
+    }
+    for (const int *v = s->families; v < s->families + s->family_count; v++)
+        if (!is_number(s->model, *v)) r->out[*v] = s->row[*v];
     return CHORDAL_OK;
 }
 

@@ -3,7 +3,6 @@
 #define CHORDAL_QUERIES_H
 
 #include "network.h"
-#include "scale.h"
 
 /* The arrays go by node, and each may be NULL. The evidence in them holds for every row. */
 typedef struct question {
@@ -11,6 +10,7 @@ typedef struct question {
     const double *low, *high;             /* the range of a hidden number */
     const double *const *log_likelihoods; /* of each level of a hidden category, or NULL */
     int draws;                            /* for a part that cannot be solved exactly */
+    int enough; /* effective draws at which guided sampling may stop; 0 to make them all */
     uint64_t seed;
 } question;
 
@@ -38,7 +38,7 @@ INTERNAL chordal_status chordal_predict_rows(const query_job *job, const scale *
                                              const int64_t *starts, double *out);
 
 /* Adds each informed family's expected moments. `weights` may be NULL. Without `expecting`, only
- * families that are wholly observed count, and the model needs no tables. */
+ * families that are wholly observed count, and the model needs no tables. It must be plain. */
 INTERNAL chordal_status chordal_add_moments(const query_job *job, const double *weights,
                                             bool expecting, double *moments);
 

@@ -37,12 +37,14 @@ static double take_cell(fit *f, size_t cell, bool with_scatter) {
     const regression_problem *p = f->problem;
     const double *moments = p->moments + cell * p->moment_size;
     double weight = *moments > 1e-12 ? *moments : 0;
+    double kept = weight ? weight / (weight + p->uncorrelated_rows) : 0;
     for (int i = 0; i <= f->slopes; i++) {
         const double *row = moments + triangle_start(i + 1);
         f->means[i] = weight ? *row / weight : 0;
-        for (int j = 0; j <= i && with_scatter; j++)
-            *entry_of(f->scatter, i, j) =
-                weight ? row[j + 1] - *row * f->means[j] + (i == j) * weight * p->rounding[i] : 0;
+        for (int j = 0; j <= i && with_scatter; j++) {
+            double scatter = weight ? row[j + 1] - *row * f->means[j] : 0;
+            *entry_of(f->scatter, i, j) = i == j ? scatter + weight * p->rounding[i] : scatter * kept;
+        }
     }
     f->terms[0] = 0;
     for (int axis = p->categories.axes - 1, end = first_slope(f); f->effects && axis >= 0; axis--) {
@@ -184,7 +186,7 @@ typedef struct pooling {
 static pooling estimate_pooling(fit *f) {
     const double *shared = f->solution + first_slope(f), *step;
     double slope_statistic = 0, variance_statistic = 0, df = -1;
-    for (size_t cell = 0; cell < f->problem->categories.cells && !f->problem->pooled; cell++) {
+    for (size_t cell = 0; cell < f->problem->categories.cells; cell++) {
         double own_df = take_cell(f, cell, true) - 1;
         if (own_df < 1) continue;
         double ratio = squares_about(f->scatter, shared, f->slopes) / own_df / f->variance;

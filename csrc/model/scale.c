@@ -5,7 +5,7 @@
 /* Standard deviations beyond which a normal has no weight in double precision. */
 static const double REACH = 9;
 
-static int segment_of(const scale *line, double score) {
+int chordal_piece_of(const scale *line, double score) {
     int low = 0, high = line->knots - 2;
     while (low < high) {
         int middle = (low + high + 1) / 2;
@@ -15,19 +15,15 @@ static int segment_of(const scale *line, double score) {
     return low;
 }
 
-static double slope_of(const scale *line, int i) {
-    return (line->values[i + 1] - line->values[i]) / (line->scores[i + 1] - line->scores[i]);
-}
-
-static double value_on(const scale *line, int i, double score) {
-    return line->values[i] + slope_of(line, i) * (score - line->scores[i]);
+double chordal_value_of(const scale *line, double score) {
+    return value_on(line, chordal_piece_of(line, score), score);
 }
 
 component chordal_in_own_units(const scale *line, component scores) {
     double mean = scores.mean, deviation = sqrt(MAX(scores.variance, 0));
-    int first = segment_of(line, mean - REACH * deviation),
-        last = segment_of(line, mean + REACH * deviation);
-    double centre = value_on(line, segment_of(line, mean), mean), shift = 0, square = 0;
+    int first = chordal_piece_of(line, mean - REACH * deviation),
+        last = chordal_piece_of(line, mean + REACH * deviation);
+    double centre = value_on(line, chordal_piece_of(line, mean), mean), shift = 0, square = 0;
     if (first == last) square = pow(slope_of(line, first) * deviation, 2);
     for (int i = first; i <= last && first < last; i++) {
         normal_slice slice =

@@ -10,6 +10,27 @@ typedef struct scale {
     const double *scores, *values;
 } scale;
 
+static inline scale inverse_of(const scale *line) {
+    return (scale){line->knots, line->values, line->scores};
+}
+
+/* Piece i starts at knot i. */
+INTERNAL int chordal_piece_of(const scale *line, double score);
+
+static inline double middle_of(const double *knots, int piece) {
+    return (knots[piece] + knots[piece + 1]) / 2;
+}
+
+static inline double slope_of(const scale *line, int i) {
+    return (line->values[i + 1] - line->values[i]) / (line->scores[i + 1] - line->scores[i]);
+}
+
+static inline double value_on(const scale *line, int i, double score) {
+    return line->values[i] + slope_of(line, i) * (score - line->scores[i]);
+}
+
+INTERNAL double chordal_value_of(const scale *line, double score);
+
 /* One term of a mixture of normal distributions. The variance may be 0. */
 typedef struct component {
     double weight, mean, variance;

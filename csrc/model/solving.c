@@ -32,7 +32,7 @@ static void plan_group(inference *s, int index, size_t most_cells) {
         scope wider = g->over;
         if (add_hidden_categories(s, v, most_cells, &wider)) {
             s->roles[v] = LOOSENED, s->exact = false;
-            chordal_loosen(s, v);
+            if (s->model->is_plain) chordal_loosen(s, v);
         } else {
             g->over = wider;
         }
@@ -77,10 +77,11 @@ static chordal_status add_probabilities(inference *s, int v) {
 static chordal_status add_family(inference *s, int v) {
     const network *model = s->model;
     s->factor_of[v] = (int)s->tables.factor_count;
-    if (s->roles[v] == UNTILTED || entry_size(model, v) == 1) return add_probabilities(s, v);
+    bool is_table = entry_size(model, v) == 1 && !model->widths[v];
+    if (s->roles[v] == UNTILTED || is_table) return add_probabilities(s, v);
     scope over = NO_SCOPE;
     double *cells;
-    TRY(add_hidden_categories(s, v, MOST_TABLE_CELLS, &over));
+    TRY(add_hidden_categories(s, v, s->tables.most_cells, &over));
     TRY(chordal_add_table(&s->tables, &over, &cells));
     first_cell(&over, s->row);
     for (size_t c = 0; c < over.cells; c++, next_cell(&over, model->levels, s->row))
@@ -147,12 +148,39 @@ static chordal_status solve_stand_in(inference *s, bool informed_only, eliminati
     return solve_plan(s, how, &NO_SCOPE, &total);
 }
 
+/* Whether a family's hidden numbers are jointly normal with it, and its table is small enough. */
+static bool is_solvable(const inference *s, int v) {
+    const network *model = s->model;
+    double ends[2], cells = s->hidden[v] ? MAX(model->levels[v], 1) : 1;
+    bool is_normal = is_number(model, v) && !has_shaped_noise(model, v) &&
+                     (s->hidden[v] || !chordal_is_on_mass(model, v, s->row[v], ends));
+    FOR_PARENTS (at, model, v) {
+        int u = model->families[at];
+        if (!s->hidden[u]) continue;
+        if (is_number(model, u) && (!is_normal || has_coordinate(model, u))) return false;
+        if (at >= model->first_effect[v]) cells *= MAX(model->levels[u], 1);
+    }
+    return cells <= (double)s->tables.most_cells && (is_normal || !is_hidden_number(s, v));
+}
+
+static chordal_status solve_or_guide(inference *s, elimination how, const scope *kept,
+                                     const double **joint) {
+    s->exact = true;
+    for (int i = 0; i < s->family_count && s->exact; i++) s->exact = is_solvable(s, s->families[i]);
+    if (s->exact) plan(s, false, s->most_group_cells);
+    chordal_status status = s->exact ? solve_plan(s, how, kept, joint) : CHORDAL_TOO_LARGE;
+    if (status != CHORDAL_TOO_LARGE) return status;
+    s->exact = false;
+    return chordal_draw_guided(s, how);
+}
+
 chordal_status chordal_solve_part(inference *s, int part, elimination how, const scope *kept,
                                   const double **joint) {
     const double *total;
-    s->families = s->parts.families + s->parts.start[part];
-    s->family_count = s->parts.start[part + 1] - s->parts.start[part];
+    chordal_take_part(s, part);
     s->error = 0;
+    if (!s->model->is_plain)
+        return solve_or_guide(s, how, kept ? kept : &NO_SCOPE, kept ? joint : &total);
     plan(s, false, s->most_group_cells);
     chordal_status status = CHORDAL_TOO_LARGE;
     if (s->exact) {
@@ -212,6 +240,7 @@ static chordal_status visit_factor(inference *s, int v, const group *g, bool all
 
 chordal_status chordal_visit_part(inference *s, bool all, family_visitor *visit, void *context) {
     if (!(s->log_evidence > -INFINITY)) return CHORDAL_OK;
+    if (!s->exact && !s->model->is_plain) return chordal_visit_guided(s, visit, context);
     if (!s->exact) return visit_particles(s, all, visit, context);
     TRY(chordal_calibrate(&s->tables));
     for (int i = 0; i < s->family_count; i++) {

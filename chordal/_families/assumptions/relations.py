@@ -1,4 +1,4 @@
-"""Finding columns that others determine. Copies of one column are left to `copies`.
+"""Finding columns that others determine. Copies of one column are left to `copies`, unless asked for.
 
 Such columns can stand in for one another in a test, so the data do not say which has an edge. A
 sample of rows proposes a relation, and far more rows then have to bear it out.
@@ -83,7 +83,7 @@ def _needed_terms(correlations: Floats, earlier: list[int], last: int) -> list[i
     return list(terms[:-1])
 
 
-def _sums_among(names: list[Hashable], block: Floats) -> Iterator[Relation]:
+def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Iterator[Relation]:
     """By a Cholesky factorisation that passes over the columns that are determined."""
     correlations = _correlations(block)
     factor, free = np.zeros_like(correlations), list[int]()
@@ -92,15 +92,15 @@ def _sums_among(names: list[Hashable], block: Floats) -> Iterator[Relation]:
         if rest[0] >= _ROUNDING:
             factor[at:, at] = rest / np.sqrt(rest[0])
             free.append(at)
-        elif len(terms := _needed_terms(correlations, free, at)) > 1:
+        elif len(terms := _needed_terms(correlations, free, at)) >= least_terms:
             others = [names[term] for term in terms]
             yield Relation(name, others, is_sum=True, is_exact=rest[0] < _EXACT)
 
 
-def _sums(table: Table, most_rows: int) -> list[Relation]:
+def _sums(table: Table, most_rows: int, least_terms: int) -> list[Relation]:
     readings, rows = _readings(table), _spread_rows(table, most_rows)
     names = sorted(readings, key=lambda name: table.columns[name].missing)
-    if len(names) < 3:
+    if len(names) <= least_terms:
         return []
     read = (readings[name] for name in names)
     block = np.array([cells[rows] if of is None else of[cells[rows]] for cells, of in read])
@@ -109,12 +109,12 @@ def _sums(table: Table, most_rows: int) -> list[Relation]:
     complete = np.logical_and.accumulate(~np.isnan(block))
     needed = (2 * np.arange(len(names)) + _SPARE_ROWS) * max(1, len(rows) / _SAMPLE_ROWS / 2)
     count = np.count_nonzero(complete.sum(axis=1) >= needed)
-    if count < 3:
+    if count <= least_terms:
         return []
-    return list(_sums_among(names[:count], block[:count, complete[count - 1]]))
+    return list(_sums_among(names[:count], block[:count, complete[count - 1]], least_terms))
 
 
-def _is_function(table: Table, cells: dict[Hashable, Any], name: Hashable, of: list[Any]) -> bool:
+def _is_function(table: Table, cells: dict[Hashable, Any], name: Hashable, of: list[Any], with_copies: bool) -> bool:
     """Of categories, or of the range that a number lies in."""
     rows = _spread_rows(table, _CHECKED_ROWS)
     block = _with_gaps(table, cells, [name, *of], rows)
@@ -126,7 +126,7 @@ def _is_function(table: Table, cells: dict[Hashable, Any], name: Hashable, of: l
     if table.columns[of[0]].kind == "continuous":
         return bool(changes.sum() < len(np.unique(block[0])))
     # One level for each is a recoding.
-    return len(of) > 1 or moves.sum() >= len(np.unique(block[0]))
+    return with_copies or len(of) > 1 or moves.sum() >= len(np.unique(block[0]))
 
 
 def _with_gaps(
@@ -172,7 +172,7 @@ def _proposed_functions(
     yield from of_two
 
 
-def _functions(table: Table) -> Iterator[Relation]:
+def _functions(table: Table, with_copies: bool) -> Iterator[Relation]:
     cells = {column.name: own for column, own in table.cells()}
     categories = [n for n in cells if table.columns[n].kind == "discrete"]
     categories = [n for n in categories if len(table.columns[n].levels) > 1]
@@ -190,21 +190,22 @@ def _functions(table: Table) -> Iterator[Relation]:
             continue
         if at in settled or frozenset([at, *of]) in said or (tried := tried + 1) > _MOST_TRIED:
             continue
-        if _is_function(table, cells, names[at], [names[cause] for cause in of]):
+        if _is_function(table, cells, names[at], [names[cause] for cause in of], with_copies):
             settled.add(at)
             said.add(frozenset([at, *of]))
             yield Relation(names[at], [names[cause] for cause in of], is_sum=False)
 
 
-def find_relations(table: Table) -> list[Relation]:
+def find_relations(table: Table, with_copies: bool = False) -> list[Relation]:
     """The numbers must be as they were given, before any became ranks."""
     if len(table.numeric) > _MOST_COLUMNS:
         return []
-    sums = _sums(table, _SAMPLE_ROWS)
+    sums = _sums(table, _SAMPLE_ROWS, least_terms := 1 if with_copies else 2)
     if sums and table.length > _SAMPLE_ROWS:
-        sums = _sums(table, _CHECKED_ROWS)
+        sums = _sums(table, _CHECKED_ROWS, least_terms)
     summed = {name for relation in sums for name in (relation.column, *relation.others)}
-    return sums + [r for r in _functions(table) if not summed >= {r.column, *r.others}]
+    functions = _functions(table, with_copies)
+    return sums + [r for r in functions if with_copies or not summed >= {r.column, *r.others}]
 
 
 def relation_notices(relations: list[Relation]) -> Iterator[str]:

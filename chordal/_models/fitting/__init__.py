@@ -1,1 +1,1 @@
-"""From a table to a model: one trainer for each family, and the choices that they share."""
+"""From a table to a model. `trainer.py` has the steps, and `conditionals` fits each node."""

@@ -1,57 +1,149 @@
-"""The steps from a training table to all that fitting decides."""
+"""From a training table to all that fitting decides: which conditionals it may use, and notices."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from chordal import _core
 from chordal._core import Graph
-from chordal._models.fitting import selection
-from chordal._models.fitting.choice import TRAINERS
-from chordal._models.fitting.interface import QUICK_TRIAL, Criterion, Search, Trainer, cells_of
+from chordal._errors import InputError, warn
+from chordal._models.fitting.explained_gaps import explain_gaps, explained_gap_notices
+from chordal._models.fitting.recipe import Recipe
+from chordal._models.fitting.relation_finding import find_relations, relation_notices
+from chordal._models.fitting.rows import DRAWS, Rows
+from chordal._models.fitting.searching import Criterion, Search
+from chordal._models.fitting.selection import FIRST_SMOOTHING
+from chordal._models.fitting.trainer import Trainer
+from chordal._models.fitting.training import set_wild_cells_aside
 from chordal._models.formats.storage import Fit
+from chordal._models.layout import TooManyCellsError, check_sizes, plain_forms
+from chordal._models.parameters import DRAWS_A_ROW, Model, levels_of
+from chordal._models.structure import Structure
+from chordal._support import brief
 from chordal._tables.table import Table
 
-_MOST_GROWTH = 1.1
-"""A quick trial stands in for the full search if that finds at most so many times its edges."""
-_DEEPER_TRIAL = 0.5
+_MOST_UNORDERED = 64
+"""More categories than this, none with an order, get only tables: regressions would take several
+times as long, and hardly a query on so many could be exact."""
+_WORTH_REGRESSIONS = 0.002
+"""In log-likelihood for each cell. Tables give exact answers, and can be exported."""
+_CELLS_SCORED_IN_FULL = 200_000
 
 
-def _learn_graph(
-    trainer: Trainer, search: Search, criterion: Criterion, smoothing: str | float
-) -> tuple[Graph, Criterion, float]:
-    def with_effort(share: float) -> Callable[[Trainer, Criterion], Graph]:
-        return lambda on, tried: search(on.test, tried, share)
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for. A smoothing of None is to be chosen."""
 
-    quick, deeper, in_full = map(with_effort, (QUICK_TRIAL, _DEEPER_TRIAL, 1))
-    chosen, strength = selection.choose(trainer, quick, criterion, smoothing)
-    graph = in_full(trainer, chosen)
-    if criterion != "auto":
-        return graph, chosen, strength
-    if graph.number_of_edges() <= _MOST_GROWTH * quick(trainer, chosen).number_of_edges():
-        return graph, chosen, strength
-    # A search that goes deeper also finds more that is chance, and may need a higher penalty.
-    again, strength = selection.choose(trainer, deeper, criterion, smoothing, float(chosen))
-    return graph if again == chosen else in_full(trainer, again), again, strength
+    graph: Graph | None
+    search: Search
+    target: Hashable | None
+    criterion: Criterion
+    smoothing: float | None
+    unseen: float
+    seed: int
 
 
-def estimate(
-    table: Table,
-    graph_or_search: Graph | Search,
-    criterion: Criterion,
-    smoothing: str | float,
-    unseen: float,
-    seed: int,
-) -> Fit:
-    search = None if isinstance(graph_or_search, Graph) else graph_or_search
-    trainer = TRAINERS[table.family](table, seed, search)
+def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
+    assert table.schema is not None
+    fields = table.schema.with_columns(table.columns).nodes
+    target = None if request.target is None else table.nodes.index(request.target)
+    smoothing = FIRST_SMOOTHING if request.smoothing is None else request.smoothing
+    if table.family != "mixed":
+        choice = table.family if table.family == "gaussian" else "tables" if target is None else "any"
+        return Recipe(fields, choice, smoothing, (), target)
+    fields = [replace(f, is_ordered=f.name in table.orders and len(f.column.levels) > 2) for f in fields]
+    relations, graph, search = find_relations(table, rows, fields, target), request.graph, request.search
+    # Cliques that each keep to the constraints may together break them.
+    is_limited = bool(search.forbidden) or search.max_width is not None
+    names = ([fields[v].name for v in own.members] for own in relations)
+    is_kept = [graph.is_complete(own) if graph else search.allows(own) and not (is_limited and len(own) > 2) for own in names]
+    return Recipe(fields, "any", smoothing, tuple(r for r, kept in zip(relations, is_kept, strict=True) if kept), target)
 
-    if isinstance(graph_or_search, Graph):
-        graph = Graph(graph_or_search.edges, table.nodes)
-        chosen, strength = selection.choose(trainer, lambda *_: graph, "given", smoothing)
-    else:
-        graph, chosen, strength = _learn_graph(trainer, graph_or_search, criterion, smoothing)
+
+def _fits_tables(graph: Graph, levels: list[int]) -> bool:
+    try:
+        check_sizes(structure := Structure.of(graph), levels, plain_forms(structure, levels))
+    except TooManyCellsError:
+        return False
+    return True
+
+
+def _may_be_tables(rows: Rows, recipe: Recipe, graph: Graph | None) -> bool:
+    """Whether tables alone are to be tried, beside regressions or in their place."""
+    return all(rows.levels) and (graph is None or _fits_tables(graph, rows.levels) or recipe.choice == "tables")
+
+
+def _is_clearly_positive(gains: np.ndarray, weights: np.ndarray, margin: float) -> bool:
+    mean = np.average(gains, weights=weights)
+    error = np.sqrt(np.average((gains - mean) ** 2, weights=weights) / weights.sum())
+    return bool(mean > max(margin, 2 * error))
+
+
+def _train(rows: Rows, recipe: Recipe, request: Request) -> tuple[Model, Model | None, Recipe, Criterion | None]:
+    """The model, and one of tables to export if it is of categories but has regressions."""
+    given, nodes = request.graph, [column.name for column in recipe.columns]
+    given = given and Graph(given.edges, nodes)
+    plain = replace(recipe, choice="tables", target=None, relations=tuple(r for r in recipe.relations if not r.is_linear))
+    has_tables, is_needed = _may_be_tables(rows, recipe, given), bool(recipe.lines) or recipe.target is not None
+    is_tried = not given and recipe.choice == "any" and (recipe.ordered or len(nodes) <= _MOST_UNORDERED)
+    has_regressions = not has_tables or is_needed or bool(is_tried and rows.total >= 50)
+    first = recipe if not has_tables or is_needed or recipe.ordered and has_regressions else plain
+    trainer = Trainer(rows, first, request.search, request.smoothing, request.seed)
+    trainer.run_pilots(given)
+
+    def planned(how: Recipe) -> tuple[Graph, Recipe, Criterion | None]:
+        trainer.recipe = how
+        if given:
+            return given, replace(how, smoothing=trainer.smoothing_on(given)), None
+        find = trainer.graph_of_tables if how.choice == "tables" else trainer.graph_of_regressions
+        graph, criterion, smoothing = find(request.criterion)
+        return graph, replace(how, smoothing=smoothing), criterion
+
+    plans = [planned(how) for how, is_in in [(recipe, has_regressions), (plain, has_tables)] if is_in]
+    if len(plans) > 1 and not is_needed:
+        gains = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
+        plans = plans if _is_clearly_positive(*gains, _WORTH_REGRESSIONS * len(nodes)) else plans[1:]
+    model, *others = (trainer.settle(graph, how, given is not None) for graph, how, _ in plans)
+    return model, others[0] if others and not model.layout.network.is_plain else None, *plans[0][1:]
+
+
+def _check_regular(model: Model) -> None:
+    structure, variances = model.structure, model.flat_tables[model.layout.network.table_start[:-1]]
+    for at in np.flatnonzero(variances <= _core.LEAST_VARIANCE):
+        names = brief(structure.names(structure.families[at]), most=20)
+        raise InputError(
+            f"the data is singular: the columns {names} are "
+            "linearly dependent, or have too few rows; leave one out, or use smoothing"
+        )
+
+
+def estimate(table: Table, request: Request) -> Fit:
+    if request.target is not None and request.target not in table.nodes:
+        column = table.columns.get(request.target) if isinstance(request.target, Hashable) else None
+        cause = f"it is {column}" if column else f"the nodes are {brief(table.nodes)}"
+        raise InputError(f"the target {request.target!r} is no node of the model: {cause}")
+    every_cell = [cells for _, cells in table.cells()]
+    table, weights = set_wild_cells_aside(table), table.weights
+    if weights is not None and request.smoothing == 0:
+        # Maximum likelihood is the same at any total, and a small one would seem too few rows.
+        weights = weights * max(np.count_nonzero(weights) / weights.sum(), 1)
+    columns = [table.columns[node] for node in table.nodes]
+    rows = Rows.of(levels_of(columns), [cells for _, cells in table.cells()], weights)
+    recipe, explained = _recipe(table, rows, request), explain_gaps(rows)
+    warn([*relation_notices(recipe.relations, recipe.fields), *explained_gap_notices(explained, columns)])
+
+    model, exportable, recipe, criterion = _train(rows, recipe, request)
+    if recipe.choice == "gaussian":
+        _check_regular(model)
+    if request.search.watch.has_cut_short:
+        warn(["fitting was cut short, so this is the best model that had been found by then"])
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}
-    model = replace(trainer.fit(graph, strength), bin_means=means, unseen=unseen)
-    total = table.weighted_sum(model.log_likelihoods(cells_of(table)))
+    model = replace(model, bin_means=means, unseen=request.unseen)
+    draws = DRAWS_A_ROW if len(rows) * len(columns) <= _CELLS_SCORED_IN_FULL else DRAWS
+    total = table.weighted_sum(model.log_likelihoods(every_cell, draws))
     assert table.schema is not None
     schema = table.schema.with_columns(table.columns)
-    return Fit(model, schema, chosen if search else None, strength, table.observations, total)
+    schema = replace(schema, fields=schema.fields | {field.name: field for field in recipe.fields})
+    exportable = exportable and replace(exportable, bin_means=means)
+    return Fit(model, schema, criterion, recipe.smoothing, table.observations, total, recipe.choice, explained, exportable)

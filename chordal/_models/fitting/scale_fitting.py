@@ -1,7 +1,8 @@
-"""Choosing the scale on which a number is nearest to normal, within the groups that explain it.
+"""Choosing the scale on which a number is normal about a regression on its parents.
 
 The candidates are the number as it is, powers and shifted logarithms of it, and free lines of more
-and more pieces. BIC chooses among them, by the likelihood in the number's own units.
+and more pieces. They are compared by the likelihood of held-out rows, in the number's own units.
+Nothing here knows a unit: a column times any positive factor gets the same scores.
 """
 
 import math
@@ -14,22 +15,51 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal import _core
 from chordal._models.scales import Floats, Scale
 
-_MOST_ROWS, _ROWS_FOR_GROUPS, _LEAST_ROWS = 10_000, 1_000, 12
-_MOST_GROUPINGS, _ROWS_A_GROUP, _POOLED_ROWS = 3, 8, 30
+_MOST_ROWS, _ROWS_FOR_A_SHAPE, _FOLDS = 4000, 12, 3
 _PIECES, _ROWS_A_PIECE = 32, 3
 _POWERS, _SHIFTS = (0.5, 0.0, -0.5, -1.0), (0.03, 0.1, 0.3, 1.0, 3.0)
+_POOLED_ROWS = 30
+"""The variance of all rows counts as so many in that of each group."""
 _LEAST_GAIN = 0.005
 """In log-likelihood for each row. It is what a skewness of about 0.25 costs."""
-_OUTLIER_SHARE, _LEAST_ROWS_FOR_OUTLIERS = 0.003, 100
-_ATOM_SHARE, _ATOM_ROWS = 0.05, 5
-_BOUND_SCORE = 5.5
-"""A bound lies at least so many standard deviations out."""
+_LEAST_NOISE_GAIN = 0.02
+"""Noise of another shape makes answers inexact, so it has to gain more."""
+_COMMON_SHARE, _COMMON_ROWS, _PILE = 0.05, 5, 2.5
+"""Of a value that many rows share; and how many times as many as its neighbours, if it is a mass."""
+_MASS_ROUNDS = 4
+_EMPTY_STRETCH = 30
+"""A gap so many times as wide as the spacing on both sides of it lies between two modes."""
+_SHORT_TAIL = 0.3
+"""A tail that is so much narrower than the middle, for each unit of score, is running into an end.
+A normal one is as wide, a uniform one a hundredth."""
+
+Masses = tuple[tuple[float, float], ...]
+"""Values, each with the half-width of the interval that it stands for."""
+
+
+def find_masses(values: Floats, weights: Floats) -> Masses:
+    """A floor or a ceiling needs only a few rows, if they pile up there."""
+    distinct, at = np.unique(values, return_inverse=True)
+    if len(distinct) < 3:
+        return ()
+    gaps, sizes = np.diff(distinct / 2), np.bincount(at, weights)
+    # A value that differs from another in its last digits is the same value.
+    is_apart = gaps > 1e-6 * np.median(gaps)
+    groups = np.append(0, is_apart.cumsum())
+    distinct = distinct[np.lexsort((-sizes, groups))[np.searchsorted(groups, np.unique(groups))]]
+    gaps, sizes = np.diff(distinct / 2), np.bincount(groups, sizes)
+    around, is_many = np.convolve(sizes, [0.5, 0, 0.5], "same")[: len(sizes)], sizes >= _COMMON_SHARE * sizes.sum()
+    around[[0, -1]], is_many[[0, -1]] = (sizes[1:4].mean(), sizes[-4:-1].mean()), True
+    halves = np.minimum(np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps)), np.median(gaps))
+    chosen = is_many & (sizes >= _COMMON_ROWS) & (sizes > _PILE * around)
+    return tuple(zip(distinct[chosen].tolist(), (0.999 * halves[chosen]).tolist(), strict=True))
 
 
 @dataclass(frozen=True)
-class _Sample:
+class Sample:
     """Rows in the order of their values, each as often as its weight says."""
 
     rows: NDArray[np.intp]
@@ -37,72 +67,38 @@ class _Sample:
     spread: Floats
     """The values, with equal ones spread over the interval that they were rounded from."""
     observations: float
-    atoms: tuple[tuple[float, float], ...]
+    atoms: Masses
+    """The masses, and the other values that many rows share."""
+    masses: Masses
 
+    @staticmethod
+    def of(values: Floats, weights: Floats, masses: Masses = ()) -> "Sample":
+        for value, half_width in masses:
+            values = np.where(abs(values - value) <= half_width, value, values)
+        rows = np.random.default_rng(0).permutation(len(values))  # so that ties are in no order
+        rows = rows[np.argsort(values[rows], kind="stable")]
+        below = np.cumsum(weights[rows])
+        count = int(min(max(below[-1], min(len(rows), _ROWS_FOR_A_SHAPE)) + 1e-6, _MOST_ROWS))
+        chosen = np.searchsorted(below, (np.arange(count) + 0.5) * below[-1] / count)
+        chosen[[0, -1]] = 0, len(rows) - 1
+        kept = values[rows := rows[chosen]]
+        distinct, first, sizes = np.unique(kept, return_index=True, return_counts=True)
+        gaps = np.diff(distinct / 2)
+        halves = np.minimum(np.append(gaps, gaps[-1:]), np.append(gaps[:1], gaps)) if len(gaps) else np.zeros(1)
+        masses = tuple(mass for mass in masses if mass[0] in distinct)
+        is_mass = np.isin(distinct, [value for value, _ in masses])
+        halves[is_mass] = [half_width for _, half_width in masses]
+        within = (np.arange(count) - np.repeat(first, sizes) + 0.5) / np.repeat(sizes, sizes)
+        common = is_mass | (sizes >= max(_COMMON_SHARE * count, _COMMON_ROWS))
+        atoms = tuple(zip(distinct[common].tolist(), halves[common].tolist(), strict=True))
+        spread = kept + np.repeat(halves, sizes) * (2 * within - 1)
+        return Sample(rows, kept, spread, min(below[-1], count), atoms, masses)
 
-def _sample(values: Floats, weights: Floats | None) -> _Sample:
-    rows = np.flatnonzero(~np.isnan(values) & (weights is None or weights > 0))
-    rows = np.random.default_rng(0).permutation(rows)  # so that ties are in no order
-    rows = rows[np.argsort(values[rows], kind="stable")]
-    below = np.cumsum(np.ones(len(rows)) if weights is None else weights[rows])
-    count = int(min(max(below[-1], len(rows)), _MOST_ROWS))
-    chosen = np.searchsorted(below, (np.arange(count) + 0.5) * below[-1] / count)
-    chosen[[0, -1]] = 0, len(rows) - 1
-    kept = values[rows := rows[chosen]]
-    distinct, first, sizes = np.unique(kept, return_index=True, return_counts=True)
-    gaps = np.diff(distinct / 2)
-    half = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
-    within = (np.arange(count) - np.repeat(first, sizes) + 0.5) / np.repeat(sizes, sizes)
-    common = sizes >= max(_ATOM_SHARE * count, _ATOM_ROWS)
-    return _Sample(
-        rows,
-        kept,
-        kept + np.repeat(half, sizes) * (2 * within - 1),
-        min(below[-1], count),
-        tuple(zip(distinct[common].tolist(), half[common].tolist(), strict=True)),
-    )
-
-
-def _without_outliers(sample: _Sample) -> _Sample:
-    """Leaves out the few values beyond a gap as wide as all that lies between it and the median."""
-    values, count = sample.values, len(sample.values)
-    few, middle = np.arange(1, 2 + int(count * _OUTLIER_SHARE)), values[count // 2]
-    if count < _LEAST_ROWS_FOR_OUTLIERS:
-        return sample
-    cut = []
-    for ordered in values - middle, middle - values[::-1]:
-        apart = (ordered[few - 1] < 2 * ordered[few]) & (ordered[few] < 0)
-        cut.append(few[apart].max(initial=0))
-    kept = slice(cut[0], count - cut[1])
-    return replace(sample, rows=sample.rows[kept], values=values[kept], spread=sample.spread[kept])
-
-
-def _groups(sample: _Sample, codes: NDArray[np.uint16]) -> NDArray[np.intp]:
-    """The cells of the few categories that best explain the ranks."""
-    count = len(sample.rows)
-    some = np.linspace(0, count - 1, min(count, _ROWS_FOR_GROUPS), dtype=int)
-    ranks, labels, candidates = (
-        some - some.mean(),
-        np.zeros(count, np.intp),
-        codes[:, sample.rows[some]],
-    )
-
-    def misfit(cells: NDArray[Any]) -> float:
-        sizes, sums = np.bincount(cells), np.bincount(cells, ranks)
-        used = np.count_nonzero(sizes)
-        if used > max(1, len(some) / _ROWS_A_GROUP):
-            return math.inf
-        rest = max(ranks @ ranks - sums @ (sums / np.maximum(sizes, 1)), 1e-9)
-        return len(some) * math.log(rest) + used * math.log(len(some))
-
-    for _ in range(_MOST_GROUPINGS if len(codes) else 0):
-        width, own = labels.max() + 1, labels[some]
-        misfits = [misfit(own + width * column.astype(np.intp)) for column in candidates]
-        if min(misfits) >= misfit(own):
-            break
-        chosen = codes[np.argmin(misfits), sample.rows].astype(np.intp)
-        labels = np.unique(labels + width * chosen, return_inverse=True)[1]
-    return labels
+    @property
+    def has_shape(self) -> bool:
+        """Whether there are enough rows, that differ in more than their last digits."""
+        is_apart = np.ptp(self.values) > 1e-9 * abs(self.values).max()
+        return bool(self.observations >= _ROWS_FOR_A_SHAPE and is_apart)
 
 
 @cache
@@ -114,165 +110,228 @@ def _knot_places(count: int) -> NDArray[np.intp]:
     return np.array(np.minimum(chances * count, count - 1), np.intp)
 
 
-def _knots(sample: _Sample, step: int, least_rows: int) -> Floats:
-    last = len(sample.spread) - 1
-    places = [0]
-    for place in _knot_places(last + 1)[::step]:
-        places += [place] * bool(place - places[-1] >= least_rows and last - place >= least_rows)
-    knots = sample.spread[[*places, last]]
-    edges = [atom + side * half for atom, half in sample.atoms for side in (-1, 1)]
-    inner = np.unique(np.append(knots[1:-1], edges))
-    # Only an edge can be this near to another knot, where it would make a piece with no rows.
-    counts = np.searchsorted(sample.spread, inner)
-    inner = inner[(np.diff(counts, prepend=1) > 0) & (counts < last)]
-    return np.concatenate([knots[:1], inner, knots[-1:]])
+def _valleys(values: Floats) -> Floats:
+    """Both ends of each stretch without rows that lies between two modes."""
+    side = max(len(values) // 100, _COMMON_ROWS)
+    spacing, gaps = (values[side:] - values[:-side]) / side, np.diff(values)[side:-side]
+    found = side + np.flatnonzero(gaps > _EMPTY_STRETCH * np.maximum(spacing[: -side - 1], spacing[side + 1 :]))
+    return values[np.append(found, found + 1)]
+
+
+def _knots(sample: Sample) -> Floats:
+    spread, last, places = np.sort(sample.spread), len(sample.spread) - 1, [0]
+    for place in _knot_places(last + 1):
+        if min(place - places[-1], last - place) >= _ROWS_A_PIECE:
+            places.append(place)
+    edges = [value + side * half for value, half in sample.atoms for side in (-1, 1)]
+    knots = np.unique(np.concatenate([spread[[*places, last]], _valleys(spread), edges]))
+    knots = knots[np.append(True, np.diff(knots) > 1e-9 * abs(knots[1:]))]
+    for value, half in sample.masses:
+        knots = np.append(knots[abs(knots - value) > half * 1.0005], [value - half, value + half])
+    return np.unique(knots)
+
+
+def _best_factors(shares: Floats, covariance: Floats) -> Floats:
+    """Those that maximise shares @ log(factors) less half the variance. The problem is concave."""
+    factors = np.sqrt(shares / np.maximum(covariance.diagonal(), 1e-12))
+    ridged = covariance + np.diag(covariance.diagonal() * 1e-6 + 1e-12)
+    factors /= math.sqrt(factors @ ridged @ factors)
+    for _ in range(50 if len(factors) > 1 else 0):
+        pull = shares / factors - ridged @ factors
+        step = np.linalg.solve(ridged + np.diag(shares / factors**2), pull)
+        factors = factors + step / max(1, (-2 * step / factors).max())
+        if pull @ step < 1e-7:
+            break
+    return factors
 
 
 class _Pieces:
-    """The likelihood of any line through some knots, as a function of how much each piece rises."""
+    """Any line through the knots, as a function of how much each piece rises. A candidate gives
+    each piece a rise and a label, and the pieces of one label share a factor that is fitted."""
 
-    def __init__(self, sample: _Sample, knots: Floats, groups: NDArray[np.intp]) -> None:
-        self.knots, self.widths, count = knots, np.diff(knots), len(groups)
-        piece = np.searchsorted(knots[1:-1], sample.spread, "right")
-        self.shares = np.bincount(piece, minlength=len(self.widths)) / count
-        climbed = np.clip((sample.spread[:, None] - knots[:-1]) / self.widths, 0, 1)
-        order, self.groups, self.sizes = (
-            np.argsort(groups, kind="stable"),
-            groups,
-            np.bincount(groups),
-        )
-        sums = np.add.reduceat(climbed[order], np.cumsum(self.sizes) - self.sizes)
-        self.deviations = climbed - (sums / self.sizes[:, None])[groups]
+    def __init__(self, sample: Sample, features: Floats, groups: NDArray[Any]) -> None:
+        self.knots, count = _knots(sample), len(sample.rows)
+        self.widths, self._groups = np.diff(self.knots), groups
+        self.piece = np.searchsorted(self.knots[1:-1], sample.spread, "right")
+        self.masses = np.searchsorted(self.knots[1:-1], [value for value, _ in sample.masses])
+        self.climbed = np.clip((sample.spread - self.knots[:-1, None]) / self.widths[:, None], 0, 1)
+        self._features = np.vstack([np.ones(count), features])
+        self._ridge = np.diag(np.append(1e-9, np.full(len(features), 1e-3 + len(features) ** 2 / count)))
+        self._fold_of = np.random.default_rng(0).permutation(count) % _FOLDS
+        sizes = np.bincount(self.piece, minlength=len(self.widths))
+        # A mass rises freely under any candidate, and so does the empty stretch beside it.
+        is_mass = np.isin(np.arange(len(sizes)), self.masses)
+        self.is_free = is_mass | (np.convolve(is_mass, [1, 0, 1])[1:-1] > 0) & (sizes < 2)
+        self.finest = self.widths / self.widths.sum(), np.arange(len(sizes))
+        for _ in range(_MASS_ROUNDS if len(self.masses) else 0):
+            self._place_ties()
+        self._folds = [self._regression(self._fold_of != fold) for fold in range(_FOLDS)]
 
-    def log_likelihood(self, rises: Floats) -> float:
-        """For each row, up to a constant. Each group has a variance, drawn towards that of all."""
-        squares = (
-            np.bincount(self.groups, (self.deviations @ rises) ** 2) if (rises > 0).all() else 0
-        )
-        if not (pooled := np.sum(squares) / len(self.groups)) > 0:
-            return -math.inf
-        variances = (squares + _POOLED_ROWS * pooled) / (self.sizes + _POOLED_ROWS)
-        misfit = np.sum(self.sizes * np.log(variances) + squares / variances) / len(self.groups)
-        return float(self.shares @ (np.log(rises) - np.log(self.widths)) - misfit / 2)
+    def _regression(self, rows: Any = slice(None)) -> tuple[Floats, Floats, Floats]:
+        """Of how far each piece is climbed: the pieces' shares of some rows, the covariances of the
+        residuals in those, and the residuals in all."""
+        features = self._features[:, rows]
+        gram = features @ features.T + self._ridge
+        residuals = self.climbed - np.linalg.solve(gram, features @ self.climbed[:, rows].T).T @ self._features
+        own, sizes = residuals[:, rows], np.bincount(self.piece[rows], minlength=len(self.widths))
+        return (sizes + 0.5) / sizes.sum(), own @ own.T / sizes.sum(), residuals
 
-    def best_rises(self) -> Floats:
-        """By Newton's method: with one variance, fixed at 1, the problem is concave."""
-        covariance = self.deviations.T @ self.deviations / len(self.groups)
-        rises = np.sqrt(self.shares) + 1e-9
-        ridged = covariance + np.diag(covariance.diagonal() * 1e-6 + 1e-12)
-        rises /= math.sqrt(rises @ ridged @ rises)
-        for _ in range(50):
-            pull = self.shares / rises - ridged @ rises
-            step = np.linalg.solve(ridged + np.diag(self.shares / rises**2), pull)
-            rises = rises + step / max(1, (-2 * step / rises).max())
-            if pull @ step < 1e-9:
-                break
-        return rises
+    def rises(self, candidate: tuple[Floats, Any], regression: Any = None) -> Floats:
+        shares, covariance, _ = regression or self._regression()
+        rises, labels = candidate
+        labels = np.where(self.is_free, -1 - np.arange(len(rises)), labels)
+        sharing = np.unique(labels)[:, None] == labels
+        mixing = sharing * np.where(self.is_free, 1, rises / rises.sum())
+        mixing /= mixing.sum(axis=1, keepdims=True)
+        found: Floats = _best_factors(sharing @ shares, mixing @ covariance @ mixing.T) @ mixing
+        return found
 
+    def _place_ties(self) -> None:
+        """Draws where in its mass each row lies, given its parents. A floor has no lower end."""
+        rises = self.rises(self.finest, regression := self._regression())
+        means, ends = rises @ (self.climbed - regression[2]), np.append(0, rises.cumsum())
+        starts, ends[[0, -1]] = ends.copy(), (-math.inf, math.inf)
+        for at in self.masses:
+            rows = np.flatnonzero(self.piece == at)
+            shares = (np.random.default_rng(at).permutation(len(rows)) + 0.5) / len(rows)
+            noise = _core.quantiles_within(ends[at] - means[rows], ends[at + 1] - means[rows], shares)
+            self.climbed[at, rows] = (means[rows] + noise - starts[at]) / rises[at]
 
-def _curves(knots: Floats, spread: float) -> Iterator[Floats]:
-    """The rises of powers and shifted logarithms."""
-    if knots[0] > 0:
-        logs = np.log(knots) - math.log(knots[len(knots) // 2])
-        for power in _POWERS:
-            yield np.diff(np.exp(np.clip(power * logs, -300, 300)) / power if power else logs)
-    for shift in _SHIFTS:
-        yield np.diff(np.log((knots - knots[0]) / spread + shift))
-        yield np.diff(-np.log((knots[-1] - knots) / spread + shift))
+    def held_out(self, candidate: tuple[Floats, Any]) -> tuple[float, Floats]:
+        """The log-likelihood of a row up to a constant, and the residuals. Each group has its own
+        variance, so that groups that differ in it do not bend the line."""
+        residuals, total = np.empty(len(self.piece)), 0.0
+        for fold, regression in enumerate(self._folds):
+            rises, held = self.rises(candidate, regression), self._fold_of == fold
+            residuals[held] = (rises @ regression[2])[held]
+            total += (np.log(rises) - np.log(self.widths))[self.piece[held]].sum()
+        sizes, squares = np.bincount(self._groups), np.bincount(self._groups, residuals**2)
+        pooled = max(squares.sum() / sizes.sum(), 1e-30)
+        variances = (squares + _POOLED_ROWS * pooled) / (sizes + _POOLED_ROWS)
+        total -= (sizes @ np.log(variances) + (squares / variances).sum()) / 2
+        return total / len(residuals), residuals / np.sqrt(variances)[self._groups]
 
-
-def _best_line(sample: _Sample, groups: NDArray[np.intp]) -> Scale:
-    """Its scores are not yet standardised."""
-    ends = sample.spread[[0, -1]]
-    fine = _Pieces(sample, _knots(sample, 1, 1), groups)
-    straight = fine.widths / (ends[1] - ends[0])
-    most = fine.log_likelihood(straight) + _LEAST_GAIN
-    penalty = math.log(sample.observations) / sample.observations / 2
-    spread = np.ptp(np.quantile(sample.spread, [0.2, 0.8])) or ends[1] - ends[0]
-    candidates = [(fine, rises, 1) for rises in _curves(fine.knots, spread)]
-    # The finest line bounds what the others can gain.
-    if fine.log_likelihood(fine.best_rises()) - 3 * penalty > most:
-        for step in 8, 4, 2, 1:
-            pieces = _Pieces(sample, _knots(sample, step, _ROWS_A_PIECE), groups)
-            candidates.append((pieces, pieces.best_rises(), max(len(pieces.widths) - 1, 3)))
-    best = Scale(np.array([0.0, 1.0]), ends)
-    for pieces, rises, parameters in candidates:
-        if (found := pieces.log_likelihood(rises) - parameters * penalty) > most:
-            most, best = (
-                found,
-                Scale(np.append(0, np.cumsum(rises)), pieces.knots, parameters=parameters),
-            )
-    return best
+    def curves(self, spread: float) -> Iterator[tuple[Floats, Any]]:
+        """Powers and shifted logarithms, over the pieces that are not free."""
+        if not len(bound := np.flatnonzero(~self.is_free)):
+            return
+        knots = np.clip(self.knots, self.knots[bound[0]], self.knots[bound[-1] + 1])
+        if knots[0] > 0:
+            logs = np.log(knots) - math.log(knots[len(knots) // 2])
+            for power in _POWERS:
+                yield np.diff(np.exp(np.clip(power * logs, -300, 300)) / power if power else logs), 0
+        for shift in _SHIFTS:
+            yield np.diff(np.log((knots - knots[0]) / spread + shift)), 0
+            yield np.diff(-np.log((knots[-1] - knots) / spread + shift)), 0
 
 
-def _natural_bounds(sample: _Sample) -> tuple[float, float]:
-    """Zero for a column of one sign, one for shares, and an end at which values pile up."""
+def _best_candidate(pieces: _Pieces, sample: Sample, least_gain: float) -> tuple[Any, int, float]:
+    """With its number of parameters, and what it gains on a straight line."""
+    best, count, gain = (pieces.finest[0], 0), 0, 0.0
+    straight, chance = pieces.held_out(best)[0], math.log(sample.observations) / sample.observations / 2
+    spread = np.ptp(np.quantile(sample.spread, [0.2, 0.8])) or np.ptp(sample.spread)
+    rises, labels = pieces.finest
+    # The finest line shows whether the others are worth trying, give or take its own noise.
+    if pieces.held_out(pieces.finest)[0] - straight + 1.5 * len(labels) / len(sample.rows) < least_gain:
+        return best, count, gain
+    curves = ((each, 1) for each in pieces.curves(spread) if (each[0][~pieces.is_free] > 0).all())
+    lines = (((rises, labels // step), 1 + labels[-1] // step) for step in (8, 4, 2, 1))
+    most = least_gain
+    for candidate, parameters in [*curves, *lines]:
+        # The best of many candidates gains something by chance, even on held-out rows.
+        found = pieces.held_out(candidate)[0] - straight
+        if (charged := found - chance * min(parameters, 2)) > most:
+            best, count, gain, most = candidate, int(parameters), found, charged
+    return best, count, gain
+
+
+def _tail(values: Floats, scores: Floats) -> tuple[float, bool]:
+    """Own units for each unit of score below the first knot, and whether the values end there. It
+    keeps near the pieces of the tail, so that no new extreme value or score has an absurd image."""
+    widths = np.diff(values) / np.diff(scores)
+    outer = np.median(widths[: max(1, int(np.searchsorted(scores, scores[0] + 1.5)))])
+    middle = np.ptp(np.interp([-0.7, 0.7], scores, values)) / 1.4
+    end = np.diff(np.interp(scores[0] + np.array([0, 1]), scores, values)).item()
+    return float(np.clip(widths[0], outer, 3 * outer)), end < _SHORT_TAIL * middle
+
+
+def _with_tails(line: Scale, least: float, most: float) -> Scale:
+    scores, values, bounds = line.scores, line.values, list(line.bounds)
+    has_floor, has_ceiling = line.mass_flags[[0, -2]]
+    below, is_short = _tail(line.values, line.scores)
+    bounds[0] = least if is_short or has_floor else bounds[0]
+    if not has_floor:
+        scores, values = np.append(scores[0] - 1, scores), np.append(values[0] - below, values)
+    above, is_short = _tail(-line.values[::-1], -line.scores[::-1])
+    bounds[1] = most if is_short or has_ceiling else bounds[1]
+    if not has_ceiling:
+        scores, values = np.append(scores, scores[-1] + 1), np.append(values, values[-1] + above)
+    masses = tuple(at + (not has_floor) for at in line.masses)
+    return replace(line, scores=scores, values=values, bounds=(bounds[0], bounds[1]), masses=masses)
+
+
+def _signs(least: float, most: float) -> tuple[float, float]:
+    return 0.0 if least >= 0 else -math.inf, 0.0 if most <= 0 else math.inf
+
+
+def straight_scale(values: Floats, weights: Floats) -> Scale:
+    """A column of one sign keeps it."""
+    reach = abs(values).max() or 1
+    mean = np.average(values / reach, weights=weights)
+    spread = math.sqrt(np.average((values / reach - mean) ** 2, weights=weights)) or 1
+    return replace(Scale.linear(mean * reach, spread * reach), bounds=_signs(values.min(), values.max()))
+
+
+def logarithmic_scale(values: Floats, weights: Floats) -> Scale:
+    """Its pieces are within 3 in 10,000 of the curve, and reach well beyond the values."""
+    line = straight_scale(logs := np.log(values[values > 0]), weights[values > 0])
+    knots = np.linspace(logs.min() - 2, logs.max() + 2, min(int((np.ptp(logs) + 4) * 20), 2000))
+    return Scale(line.to_scores(knots), np.exp(knots), (math.exp(knots[0]), math.inf), parameters=1)
+
+
+def _line_of(pieces: _Pieces, sample: Sample, candidate: Any, parameters: int) -> Scale:
+    rises = pieces.rises(candidate)
+    scores, latent = np.append(0, rises.cumsum()), rises @ pieces.climbed
+    # The middle of a mass is where its rows are seen, so at an end it is made their mean.
+    for at, outer, inner in (0, 0, 1), (len(rises) - 1, -1, -2):
+        if at in pieces.masses and len(rises) > 1:
+            scores[outer] = 2 * latent[pieces.piece == at].mean() - scores[inner]
+    scores = (scores - latent.mean()) / latent.std()
     least, most = sample.values[[0, -1]].tolist()
-    atoms = dict(sample.atoms)
-    piled = [
-        end in atoms and np.mean(sample.values == end) > 2 * _ATOM_SHARE for end in (least, most)
-    ]
-    low = 0.0 if least >= 0 else least if piled[0] else -math.inf
-    high = 0.0 if most <= 0 else 1.0 if least >= 0 and 0.5 < most <= 1 else math.inf
-    return low, most if piled[1] else high
+    masses = tuple(pieces.masses.tolist())
+    line = Scale(scores, pieces.knots, _signs(least, most), atoms=sample.atoms, masses=masses)
+    lost = (line.to_scores(sample.spread) - line.to_scores(sample.values)) ** 2
+    rounding = float(np.mean(lost * ~np.isin(pieces.piece, masses)))
+    return replace(_with_tails(line, least, most), parameters=parameters + len(masses), rounding=rounding)
 
 
-def _tail_width(values: Floats, scores: Floats) -> float:
-    """Own units for each unit of score, below the first knot. It keeps near that of the pieces in
-    the lower tail, so that neither a new extreme value nor an extreme score has an absurd image."""
-    pieces = max(1, int(np.searchsorted(scores, scores[0] + 1.5)))
-    widths = (np.diff(values) / np.diff(scores))[:pieces]
-    return float(np.clip(widths[0], np.median(widths), 3 * np.median(widths)))
+def _is_sound(line: Scale) -> bool:
+    return bool(np.isfinite(line.knots).all() and (np.diff(line.knots) > 0).all())
 
 
-def _lower_tail(
-    values: Floats, scores: Floats, least: float, bound: float
-) -> list[tuple[float, float]]:
-    """Knots below the first, from the lowest up. `least` is the least value, outliers included."""
-    width, value, score = _tail_width(values, scores), values[0], scores[0]
-    knots = []
-    if least < value - 2 * width:
-        knots = [(least, score - 2), (value - 1.5 * width, score - 1.5)]
-        value, score = knots[0]
-    room = value - bound
-    if score - room / width <= -_BOUND_SCORE:
-        return [(value - width, score - 1)] * bool(knots or len(values) > 2) + knots
-    # What would lie beyond the bound is squeezed into the last tenth of the way there.
-    room = max(room, 1e-3 * width)
-    near = score - 0.9 * room / width
-    edge = min(near - 0.5, -_BOUND_SCORE)
-    return [
-        (value - room - width, edge - 1),
-        (value - room, edge),
-        (value - 0.9 * room, near),
-        *knots,
-    ]
+def fit_noise(residuals: Floats, weights: Floats) -> tuple[Floats | None, float]:
+    """The knots from a standard normal to them, if that is clearly better, and what it gains."""
+    sample = Sample.of(residuals, weights)
+    if not sample.has_shape:
+        return None, 0
+    pieces = _Pieces(sample, np.empty((0, len(sample.rows))), np.zeros(len(sample.rows), int))
+    candidate, parameters, gain = _best_candidate(pieces, sample, _LEAST_NOISE_GAIN)
+    if not parameters or not _is_sound(line := _line_of(pieces, sample, candidate, parameters)):
+        return None, 0
+    return line.knots, gain
 
 
-def _with_tails(line: Scale, sample: _Sample) -> Scale:
-    bounds, (least, most) = _natural_bounds(sample), sample.values[[0, -1]]
-    lower = _lower_tail(line.values, line.scores, least, bounds[0])
-    upper = _lower_tail(-line.values[::-1], -line.scores[::-1], -most, -bounds[1])
-    knots = np.array([*lower, *line.knots[::-1].T, *(-np.array(k) for k in reversed(upper))])
-    if not (np.diff(knots, axis=0) > 0).all():  # the values differ only in their last digits
-        return replace(line, bounds=bounds)
-    return replace(line, scores=knots[:, 1], values=knots[:, 0], bounds=bounds)
-
-
-def fit_scale(
-    values: Floats, weights: Floats | None, codes: NDArray[np.uint16]
-) -> tuple[Scale, float]:
-    """A scale with standardised scores, and how much of their variance lies within ties.
-
-    The column must have two different values. `codes` are the categories that may explain it.
-    """
-    sample = _without_outliers(whole_sample := _sample(values, weights))
-    line = Scale(np.array([0.0, 1.0]), sample.values[[0, -1]])
-    if sample.observations >= _LEAST_ROWS:
-        line = _best_line(sample, _groups(sample, codes))
-    tied = line.to_scores(sample.values)
-    scores = tied if line.is_linear else line.to_scores(sample.spread)
-    line = replace(line, scores=(line.scores - scores.mean()) / scores.std())
-    whole = bool((np.nan_to_num(values) % 1 == 0).all())
-    scale = replace(_with_tails(line, whole_sample), whole=whole, atoms=sample.atoms)
-    return scale, max(0.0, 1 - tied.var() / scores.var())
+def fit_scale(sample: Sample, features: Floats, groups: NDArray[Any]) -> Scale | None:
+    """With standardised scores, or None if a straight line serves. `features` are those of the
+    parents in the sample's rows, and `groups` may differ in their variance."""
+    if not sample.has_shape:
+        return None
+    pieces = _Pieces(sample, features, groups)
+    candidate, parameters, gain = _best_candidate(pieces, sample, _LEAST_GAIN)
+    if parameters and len(features) and not sample.masses:
+        # Skewed noise about a straight line is no reason to bend the line.
+        residuals = pieces.held_out((pieces.finest[0], 0))[1]
+        if fit_noise(residuals, np.ones(len(residuals)))[1] > gain + 2 * _LEAST_GAIN:
+            return None
+    line = _line_of(pieces, sample, candidate, parameters) if parameters or sample.masses else None
+    return line if line and _is_sound(line) else None

@@ -1,99 +1,88 @@
-"""Choosing the penalty and the smoothing by how well they predict held-out training rows."""
+"""Choosing a penalty and a smoothing by how well they predict held-out training rows."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Generic, TypeVar
 
-import numpy as np
-
-from chordal._core import Graph
-from chordal._models.fitting.interface import Criterion, Scorer, Trainer
+from chordal._models.fitting.rows import Rows
+from chordal._models.fitting.statistics import Scorer, Statistics
+from chordal._models.fitting.watch import Watch
 from chordal._models.layout import TooManyCellsError
-from chordal._tables.table import Table
 
 PENALTIES = (0.25, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 23.0)
 SMOOTHINGS = (0.01, 0.1, 0.5, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 512.0)
-_FIRST_PENALTY, _FIRST_SMOOTHING = 2.0, 2.0
-_FOLDS = 5
-_ENOUGH_CELLS = 200_000
-_LEAST_ROWS = 10
+FIRST_PENALTY, FIRST_SMOOTHING = 2.0, 2.0
+_ROWS_TO_HOLD_OUT, _ROWS_TO_TRAIN = 10, 3
+
+_Statistics = TypeVar("_Statistics", bound=Statistics)
 
 
-def _folds(table: Table, seed: int) -> Iterator[tuple[Table, Table]]:
-    """Training and held-out rows: as many of five folds as it takes to hold out enough cells."""
-    rng, weights = np.random.default_rng(seed), table.weights
-    wanted = min(
-        _FOLDS, math.ceil(_ENOUGH_CELLS * _FOLDS / (table.observations * len(table.nodes)))
-    )
-    if weights is not None and np.array_equal(weights, np.floor(weights)):
-        # A row that counts many observations is itself split.
-        shares = rng.multinomial(weights.astype(np.int64), [1 / _FOLDS] * _FOLDS).T.astype(
-            float, "C"
-        )
-        yield from (
-            (replace(table, weights=weights - held), replace(table, weights=held))
-            for held in shares[:wanted]
-        )
-    else:
-        fold_of = rng.permutation(table.length) % _FOLDS
-        yield from (
-            (table.rows(fold_of != fold), table.rows(fold_of == fold)) for fold in range(wanted)
-        )
-
-
-def _climb(options: Sequence[float], start: float, score: Callable[[float], float]) -> float:
-    """From a start, goes on in either direction while the score does not fall."""
+def climb(
+    options: Sequence[float], start: float, score: Callable[[float], float], watch: Watch, dips: int = 0
+) -> float:
+    """From a start, goes on in either direction while the score does not fall. On the way up it
+    looks past so many falls."""
     best = options.index(start)
-    for step in 1, -1:
-        at = best
-        while 0 <= at + step < len(options) and score(options[at + step]) >= score(options[best]):
+    for step, allowed in (1, dips), (-1, 0):
+        at, falls = best, 0
+        while 0 <= at + step < len(options) and falls <= allowed and not watch.is_over:
             at += step
-            best = at if score(options[at]) > score(options[best]) else best
+            falls += score(options[at]) < score(options[best])
+            if score(options[at]) > score(options[best]):
+                best, falls = at, 0
         if options[best] != start:
             break
     return options[best]
 
 
-def _is_usable(train: Table) -> bool:
-    return train.observations >= 3 and not np.isnan(train.numbers).all(axis=1).any()
+class Folds(Generic[_Statistics]):
+    """With too few rows there are none, and every choice is the first."""
 
+    def __init__(
+        self, whole: _Statistics, rows: Rows, smoothing: float | None, seed: int, watch: Watch
+    ) -> None:
+        self.whole, self._watch, self._rows, self._seed = whole, watch, rows, seed
+        self._smoothings = SMOOTHINGS if smoothing is None else (smoothing,)
+        self.smoothing = FIRST_SMOOTHING if smoothing is None else smoothing
+        self._folds: list[_Statistics] | None = None
 
-def choose(
-    trainer: Trainer,
-    graph_for: Callable[[Trainer, Criterion], Graph],
-    criterion: Criterion,
-    smoothing: float | str,
-    first_penalty: float = _FIRST_PENALTY,
-) -> tuple[Criterion, float]:
-    """Settles whichever of the two is "auto"."""
-    start = _FIRST_SMOOTHING if isinstance(smoothing, str) else smoothing
-    smoothings = SMOOTHINGS if isinstance(smoothing, str) else (smoothing,)
-    if criterion != "auto" and len(smoothings) == 1:
-        return criterion, start
-    table = trainer.table
-    folds = [(trainer.on_fold(t), held) for t, held in _folds(table, trainer.seed) if _is_usable(t)]
-    if table.observations < _LEAST_ROWS or not folds:
-        return _FIRST_PENALTY if criterion == "auto" else criterion, start
+    @property
+    def each(self) -> list[_Statistics]:
+        if self._folds is None:
+            rows, enough = self._rows, self._rows.total >= _ROWS_TO_HOLD_OUT
+            usable = (held for held in rows.held_out(self._seed) if 0 < held.sum() <= rows.total - _ROWS_TO_TRAIN)
+            self._folds = list(map(self.whole.on_fold, usable)) if enough else []  # type: ignore[arg-type]
+        return self._folds
 
-    def scorer(fold: Trainer, held: Table, tried: Criterion) -> Scorer:
+    @property
+    def held_total(self) -> float:
+        return sum(fold.held_total for fold in self.each)
+
+    def score(self, scorer_of: Callable[[_Statistics], Scorer]) -> float:
+        """At the best smoothing, which it keeps."""
         try:
-            return fold.held_out(graph_for(fold, tried), held)
+            scorers = list(map(scorer_of, self.each))
         except TooManyCellsError:
-            if criterion != "auto":
-                raise
-            return lambda _: -math.inf
+            return -math.inf
+        score = cache(lambda smoothing: sum(of_fold(smoothing) for of_fold in scorers))
+        self.smoothing = climb(self._smoothings, self.smoothing, score, self._watch)
+        self._watch.step()
+        return score(self.smoothing)
 
-    @cache
-    def best_for(tried: Criterion) -> tuple[float, float]:
-        """The score, and the smoothing that gives it."""
-        nonlocal start
-        scorers = [scorer(*fold, tried) for fold in folds]
-        score = cache(lambda each: sum(of_fold(each) for of_fold in scorers))
-        start = _climb(smoothings, start, score)
-        return score(start), start
+    def choose_smoothing(self, scorer_of: Callable[[_Statistics], Scorer]) -> float:
+        if len(self._smoothings) > 1 and not self._watch.is_over:
+            self.score(scorer_of)
+        return self.smoothing
 
-    chosen = criterion
-    if criterion == "auto":
-        chosen = _climb(PENALTIES, first_penalty, lambda penalty: best_for(penalty)[0])
-    return chosen, best_for(chosen)[1]
+    def choose_penalty(self, scorer_of: Callable[[_Statistics, float], Scorer], start: float) -> float:
+        @cache
+        def tried(penalty: float) -> tuple[float, float]:
+            return self.score(lambda fold: scorer_of(fold, penalty)), self.smoothing
+
+        if self._watch.is_over or not self.each:
+            return start
+        # A strict search is quick, and its score is rough: it is worth looking past one dip.
+        chosen = climb(PENALTIES, start, lambda penalty: tried(penalty)[0], self._watch, dips=1)
+        self.smoothing = tried(chosen)[1]
+        return chosen

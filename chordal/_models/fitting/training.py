@@ -1,16 +1,60 @@
 """The table that a model is fitted on."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chordal._core import Graph
 from chordal._errors import InputError, warn
+from chordal._families.discrete import DISCRETE
+from chordal._families.gaussian import GAUSSIAN
+from chordal._families.interface import Family
+from chordal._families.mixed import UNSCREENED
 from chordal._families.preparing import prepare
-from chordal._models.fitting.choice import READINGS
-from chordal._support import brief
+from chordal._support import brief, counted
 from chordal._tables.table import Table
+
+READINGS: dict[str, Family | list[Family]] = {
+    "auto": [GAUSSIAN, DISCRETE],
+    "mixed": [UNSCREENED, DISCRETE],
+    "discrete": [DISCRETE],
+    "gaussian": GAUSSIAN,
+}
+"""By the option `family`. Of several, a table is read as the first that suits it."""
+
+_WILD_SHARE, _WILD_GAP, _ROWS_TO_JUDGE_BY = 0.01, 3.0, 50
+"""A few cells are wild if they lie beyond a gap so many times as wide as all between it and the
+median. Of 4,000 from a t distribution with 3 degrees of freedom, one does so once in 30 tables."""
+
+
+def _wild(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    seen, found = values[~np.isnan(values)], np.zeros(len(values), bool)
+    if len(seen) < _ROWS_TO_JUDGE_BY:
+        return found
+    few, middle = math.ceil(_WILD_SHARE * len(seen)), np.median(seen)
+    for side in 1, -1:
+        far = np.sort(np.partition(side * (seen - middle), -few - 1)[-few - 1 :])
+        # Where nearly all cells are one value, the others are all that the column has to say.
+        apart = np.flatnonzero((far[1:] / (1 + _WILD_GAP) > far[:-1]) & (far[:-1] > 0))
+        if len(apart) and np.count_nonzero(side * (seen - middle) > 0) > 10 * (few - apart[0]):
+            found |= side * (values - middle) > far[apart[0]]
+    return found
+
+
+def set_wild_cells_aside(table: Table) -> Table:
+    """In a mixed table they become gaps, so that no answer rests on a slip."""
+    if table.family != "mixed" or not (wild := np.array(list(map(_wild, table.numbers)))).any():
+        return table
+    numbers = (column for column, _ in table.cells() if column.kind == "continuous")
+    changed = [replace(c, outliers=int(own.sum())) for c, own in zip(numbers, wild, strict=True) if own.any()]
+    warn([
+        f"set aside {counted(int(wild.sum()), 'outlying cell')} in {brief(c.name for c in changed)}, "
+        f"as if missing: {brief(np.unique(table.numbers[wild]).tolist())}"
+    ])
+    return replace(table.with_columns(changed), numbers=np.where(wild, np.nan, table.numbers))
 
 
 def _flat_columns(table: Table) -> list[Any]:
@@ -42,7 +86,7 @@ def training_table(
 ) -> Table:
     """With a graph, only its nodes are read."""
     only = None if graph is None else graph.nodes
-    table = prepare(rows, READINGS[family], only=only, for_model=True, **options)
+    table = prepare(rows, READINGS[family], only=only, for_model=True, seek_scales=False, **options)
     notices = [] if table is rows else list(table.notices)
     if flat := _flat_columns(table):
         cause = f"{brief(flat)} cannot be modelled, having no values or, as numbers, no spread"

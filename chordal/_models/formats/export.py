@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from chordal._errors import InputError
+from chordal._errors import InputError, warn
 from chordal._models.parameters import Model
 from chordal._models.scales import Floats
 from chordal._support import brief
@@ -76,11 +76,26 @@ def require_discrete(form: str, family: str) -> None:
         )
 
 
+def of_tables(form: str, model: Model, exportable: Model | None) -> Model:
+    """The model itself, or else the one of tables that was fitted beside it."""
+    require_discrete(form, model.family)
+    if model.layout.network.is_plain:
+        return model
+    if exportable is None:
+        raise InputError(f"{form.upper()} holds tables, and this graph's would be too large")
+    warn([f"{form.upper()} holds no regressions, so it gets the best model that has only tables"])
+    return exportable
+
+
 def _tables(model: Model) -> list[Floats]:
-    """A row for each cell of the parents."""
+    """A row for each cell of the parents that the node's table has."""
     return [
         table.reshape(-1, model.layout.levels[family[-1]]) for family, table in model.by_family()
     ]
+
+
+def _families(model: Model) -> list[list[int]]:
+    return [[*form.cells, v] for v, form in zip(model.structure.order, model.layout.forms, strict=True)]
 
 
 def write_bif(model: Model) -> tuple[str, Renamed]:
@@ -100,7 +115,7 @@ def write_bif(model: Model) -> tuple[str, Renamed]:
         }
         if changed or name != str(column.name):
             renamed[column.name] = name, changed
-    for (*parents, v), table in zip(model.structure.families, _tables(model), strict=True):
+    for (*parents, v), table in zip(_families(model), _tables(model), strict=True):
         given = f" | {', '.join(names[u] for u in parents)}" if parents else ""
         lines.append(f"probability ( {names[v]}{given} ) {{")
         rows = np.pad(table, [(0, 0), (0, int(model.layout.levels[v] == 1))])
@@ -118,7 +133,7 @@ def write_bif(model: Model) -> tuple[str, Renamed]:
 
 def write_uai(model: Model) -> str:
     """As a Markov network whose factors multiply to one. Nodes and levels go by position."""
-    families = model.structure.families
+    families = _families(model)
     lines = [
         "MARKOV",
         str(len(model.layout.levels)),

@@ -1,7 +1,8 @@
 """A fitted model as plain values, which pickles hold as they are and files as JSON."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ import numpy as np
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
+from chordal._models.fitting.recipe import CHOICES
 from chordal._models.formats.tagging import from_json, to_json
-from chordal._models.layout import Layout
+from chordal._models.layout import Form, Layout, plain_forms
 from chordal._models.parameters import Model, levels_of
+from chordal._models.relations import KINDS, Relation
 from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 from chordal._tables.binning import bin_middles
@@ -19,13 +22,14 @@ from chordal._tables.cells import listed_gaps
 from chordal._tables.column import Column
 from chordal._tables.schema import Field, Schema
 
-VERSION = 3
+VERSION = 4
 _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 _FLOATS = (
     *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
     *("scores", "values", "bounds", "atoms", "grid", "reach"),
+    *("rounding", "coordinates", "noise", "terms"),
 )
-_FLOATS_OR_INTS = ("criterion", "smoothing", "effort", "max_width", "bins", "missing_values")
+_FLOATS_OR_INTS = ("criterion", "smoothing", "effort", "max_width", "bins", "missing_values", "timeout")
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,22 @@ class Fit:
     smoothing: float
     observations: float
     log_likelihood: float
+    conditionals: str | None = None
+    """Those that fitting chose from. Before format 4 they were others, which are fitted no more."""
+    explained_gaps: dict[int, int] = field(default_factory=dict)
+    exportable: Model | None = None
+    """A model of tables alone, beside one of categories that has regressions."""
+    predictor: "tuple[Hashable, Fit] | None" = None
+    """The name of an estimator's `y`, and the model that has it too."""
+
+
+def _network_as_plain(model: Model) -> dict[str, Any]:
+    return {
+        "families": model.structure.families,
+        "forms": [list(form) for form in model.layout.forms],
+        "tables": model.layout.split(model.flat_tables),
+        "relations": [dict(vars(relation)) for relation in model.relations],
+    }
 
 
 def as_plain(fit: Fit) -> dict[str, Any]:
@@ -48,11 +68,10 @@ def as_plain(fit: Fit) -> dict[str, Any]:
             {name: getattr(c, name) for name in _COLUMN_FIELDS} for c in schema.columns.values()
         ],
         "schema": {
-            "fields": [field.as_plain() for field in schema.nodes],
+            "fields": [own.as_plain() for own in schema.nodes],
             "encoding": schema.encoding,
         },
-        "families": model.structure.families,
-        "tables": model.layout.split(model.flat_tables),
+        **_network_as_plain(model),
         "scales": [scale.as_plain() for scale in model.scales.values()],
         "bin_means": list(model.bin_means.values()),
         "unseen": model.unseen,
@@ -60,6 +79,10 @@ def as_plain(fit: Fit) -> dict[str, Any]:
         "smoothing": fit.smoothing,
         "observations": fit.observations,
         "log_likelihood": fit.log_likelihood,
+        "conditionals": fit.conditionals,
+        "explained_gaps": [list(pair) for pair in fit.explained_gaps.items()],
+        "exportable": fit.exportable and _network_as_plain(fit.exportable),
+        "predictor": fit.predictor and [fit.predictor[0], as_plain(fit.predictor[1])],
     }
 
 
@@ -99,33 +122,69 @@ def _check_table(table: Floats, levels: int, slopes: int) -> None:
         _require((first > 0).all(), "a regression is wrong")
 
 
+def _rises(knots: Floats) -> bool:
+    return bool(knots.shape[1] > 1 and np.isfinite(knots).all() and (np.diff(knots) > 0).all())
+
+
+def _checked_scale(plain: dict[str, Any]) -> Scale:
+    scale = Scale.restored(plain)
+    lines = [scale.knots, scale.noise, None if scale.departure is None else scale.departure[:2]]
+    _require(all(line is None or _rises(line) for line in lines), "a scale does not rise")
+    _require(set(scale.masses) <= set(range(len(scale.scores) - 1)), "a mass is on no piece")
+    return scale
+
+
+def _forms(structure: Structure, levels: list[int], plain: dict[str, Any]) -> list[Form]:
+    if "forms" not in plain:
+        return plain_forms(structure, levels)
+    forms = [Form(*stored) for stored in plain["forms"]]
+    for (*parents, v), form in zip(structure.families, forms, strict=True):
+        is_within = all(len(set(parents) & set(part)) == len(part) for part in form[:3])
+        has_slopes = levels[v] or form.slopes == Form.plain(parents, levels).slopes
+        _require(is_within and has_slopes, "a form does not fit its family")
+    return forms
+
+
+def _relation(plain: dict[str, Any], nodes: list[Column]) -> Relation:
+    relation = Relation(plain["kind"], plain["node"], plain["causes"], np.array(plain["terms"], float))
+    _require(relation.kind in KINDS and set(relation.members) <= set(range(len(nodes))), "a relation is wrong")
+    own, *levels = (len(nodes[v].levels) for v in relation.members)
+    size = {"table": math.prod(levels), "band": len(relation.terms) | 1}.get(relation.kind, len(levels) + 1)
+    codes = [] if relation.is_linear else relation.bands[0] if relation.kind == "band" else relation.terms
+    is_sound = relation.terms.shape == (size,) and np.isfinite(relation.terms).all()
+    _require(is_sound and np.isin(codes, range(-1, own)).all(), "a relation is wrong")
+    return relation
+
+
 def _check(model: Model) -> None:
     levels = model.layout.levels
     _require(np.isfinite(model.flat_tables).all(), "a number is not finite")
-    for (*parents, v), table in model.by_family():
-        _check_table(table, levels[v], sum(not levels[u] for u in parents))
-    for scale in model.scales.values():
-        rises = scale.knots.shape[1] > 1 and (np.diff(scale.knots) > 0).all()
-        _require(rises and np.isfinite(scale.knots).all(), "a scale does not rise")
+    for ((*_, v), table), form in zip(model.by_family(), model.layout.forms, strict=True):
+        entries = math.prod(levels[u] or 1 for u in [*form.cells, v])
+        size = 2 + len(form.slopes) if form.slopes or not levels[v] else 1
+        _check_table(table[: entries * size], levels[v], len(form.slopes))
     for v, means in model.bin_means.items():
         _require(means.shape == (levels[v],), "a bin lacks its mean")
     _require(0 <= model.unseen < 1, "the probability of unseen levels is wrong")
 
 
 def _model(plain: dict[str, Any], nodes: list[Column]) -> Model:
-    layout = Layout(_structure(nodes, plain["families"]), levels_of(nodes))
-    sizes = np.diff(layout.network.table_start).tolist()
-    _require(list(map(len, plain["tables"])) == sizes, "a table does not fit its family")
     numbers, binned = (
         [v for v, c in enumerate(nodes) if c.kind == kind] for kind in ("continuous", "binned")
     )
+    scales = dict(zip(numbers, map(_checked_scale, plain["scales"]), strict=True))
+    structure, levels = _structure(nodes, plain["families"]), levels_of(nodes)
+    layout = Layout(structure, levels, _forms(structure, levels, plain), scales)
+    sizes = np.diff(layout.network.table_start).tolist()
+    _require(list(map(len, plain["tables"])) == sizes, "a table does not fit its family")
     model = Model(
         layout,
         nodes,
         np.concatenate(plain["tables"], dtype=float),
-        dict(zip(numbers, map(Scale.restored, plain["scales"]), strict=True)),
+        scales,
         {v: np.array(means, float) for v, means in zip(binned, plain["bin_means"], strict=True)},
         plain["unseen"],
+        tuple(_relation(stored, nodes) for stored in plain.get("relations", ())),
     )
     _check(model)
     _require(model.family == plain["kind"], "it is not of the kind that it says")
@@ -144,21 +203,25 @@ def _schema(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> 
         return Schema(fields, missing_values)
     nodes = [column for column in listed if column.is_node]
     for column, stored in zip(nodes, plain["schema"]["fields"], strict=True):
-        fields[column.name] = field = Field.restored(column, stored)
-        texts = [*vars(field.notation).values(), plain["schema"]["encoding"]]
-        is_sound = all(isinstance(text, str | None) for text in texts) and field.grid[0] >= 0
+        fields[column.name] = own = Field.restored(column, stored)
+        texts = [*vars(own.notation).values(), plain["schema"]["encoding"]]
+        is_sound = all(isinstance(text, str | None) for text in texts) and own.grid[0] >= 0
         _require(
-            is_sound and field.notation.decimal in (None, ".", ","), "a column's form is wrong"
+            is_sound and own.notation.decimal in (None, ".", ","), "a column's form is wrong"
         )
     return Schema(fields, missing_values, plain["schema"]["encoding"])
 
 
 def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> Fit:
     schema = _schema(plain, version, parameters)
-    nodes = [field.column for field in schema.nodes]
+    nodes = [own.column for own in schema.nodes]
     _require(
         plain["observations"] > 0 and plain["log_likelihood"] < math.inf, "its totals are wrong"
     )
+    exportable, predictor = plain.get("exportable"), plain.get("predictor")
+    explained = dict(plain.get("explained_gaps", ()))
+    is_known = {*explained, *explained.values()} <= set(range(len(nodes)))
+    _require(is_known and plain.get("conditionals") in (None, *CHOICES), "its choices are wrong")
     return Fit(
         _model(plain if version > 1 else _from_version_1(plain, nodes), nodes),
         schema,
@@ -166,6 +229,10 @@ def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) 
         plain["smoothing"],
         plain["observations"],
         plain["log_likelihood"],
+        plain.get("conditionals"),
+        explained,
+        exportable and _model(plain | exportable, nodes),
+        predictor and (predictor[0], from_plain(predictor[1], version, parameters)),
     )
 
 

@@ -1,0 +1,197 @@
+"""A category given many parents, or given numbers: a logistic regression.
+
+Levels in an order share one slope, as the odds of each against the one before it. The cells of a
+few categories may then multiply the odds by factors of their own.
+"""
+
+import numpy as np
+
+from chordal._models.fitting.conditionals.cells import MOST_ROWS, Residuals, evidence_gain, is_clear
+from chordal._models.fitting.conditionals.family import Conditional, Design, Family
+from chordal._models.fitting.conditionals.shrinkage import Ridges
+from chordal._models.layout import Form
+from chordal._models.scales import Floats
+
+_RIDGE_ROUNDS, _MOST_STEPS, _MEMORY = 3, 25, 8
+_SETTLED, _SETTLED_A_ROW = 0.02, 2e-6
+"""A step that gains less log-likelihood than these together is the last."""
+_LEVEL_ROWS = 0.5
+"""Spread over the levels in the manner of smoothing, so that none is impossible."""
+
+
+class _Regression:
+    """Its parameters are the intercepts, and then the coefficients of each width."""
+
+    def __init__(self, design: Design, width: int, is_shrunk: bool) -> None:
+        family = design.family
+        self.design, self.width, self.levels = design, width, family.levels[family.node]
+        self._ridges = Ridges(design.block_of, is_shrunk)
+        self._steps = np.arange(self.levels, dtype=float)
+        self._counts = np.bincount(family.own, family.weights, self.levels)
+        self._observed = family.own.astype(np.intp) * len(family.own) + np.arange(len(family.own))
+        start = np.log((self._counts + _LEVEL_ROWS / self.levels) / family.total)
+        self._steps -= self._counts @ self._steps / family.total
+        self.parameters = np.concatenate([start, np.zeros(width * len(design.features))])
+        self._sums = self.accumulate(self.parameters)
+        for _ in range(_RIDGE_ROUNDS):
+            self._prepare()
+            self._descend(_MOST_STEPS // 3)
+            self._prepare()
+            self._update_ridges()
+        self._prepare()
+        self._descend(_MOST_STEPS)
+
+    def coefficients(self, parameters: Floats) -> Floats:
+        return parameters[self.levels :].reshape(self.width, -1)
+
+    def accumulate(self, parameters: Floats) -> Floats:
+        """The gradient of the log-likelihood, and then that itself. It leaves the `chances`."""
+        family, features = self.design.family, self.design.features
+        logits = self.coefficients(parameters) @ features
+        logits = self._steps[:, None] * logits if self.width == 1 else logits
+        logits += parameters[: self.levels, None]
+        logits -= logits.max(axis=0)
+        own = logits.ravel()[self._observed]
+        totals = np.exp(logits, out=logits).sum(axis=0)
+        logits /= totals
+        self.chances = logits
+        misses = logits * -family.weights
+        misses.ravel()[self._observed] += family.weights
+        pulls = (self._steps @ misses if self.width == 1 else misses) @ features.T
+        fit = family.weights @ (own - np.log(totals))
+        return np.concatenate([misses.sum(axis=1), pulls.ravel(), [fit]])
+
+    def _with_priors(self, parameters: Floats, sums: Floats) -> tuple[float, Floats]:
+        intercepts = parameters[: self.levels] - np.logaddexp.reduce(parameters[: self.levels])
+        pulls = (self._ridges.values * self.coefficients(parameters)).ravel()
+        # Only a level that was never seen needs holding up, and it does not move the others.
+        held = (self._counts == 0) * _LEVEL_ROWS / self.levels
+        prior = held @ intercepts - pulls @ parameters[self.levels :] / 2
+        return sums[-1] + prior, sums[:-1] + np.append(held - held.sum() * np.exp(intercepts), -pulls)
+
+    def _prepare(self) -> None:
+        """The curvature is taken to be alike in all rows, so one decomposition serves all widths."""
+        family, chances = self.design.family, self.chances
+        self._level_curvature = (chances - chances**2) @ family.weights + _LEVEL_ROWS / self.levels
+        curvature = self._level_curvature
+        if self.width == 1:
+            spread = self._steps**2 @ chances - (self._steps @ chances) ** 2
+            curvature = np.array([spread @ family.weights + 1e-3])
+        self.curvature = curvature / family.total
+        scales = self._ridges.values**-0.5
+        values, self._vectors = np.linalg.eigh(self.design.gram * np.outer(scales, scales))
+        self._axes = self._vectors * scales[:, None]
+        self._left = 1 / (1 + np.outer(self.curvature, np.maximum(values, 0)))
+
+    def _update_ridges(self) -> None:
+        determined = self._vectors**2 @ (1 - self._left).sum(axis=0)
+        # One of the levels' coefficients is implied by the others.
+        determined *= 1 - (self.width > 1) / self.levels
+        self._ridges.update((self.coefficients(self.parameters) ** 2).sum(axis=0), determined)
+
+    def _preconditioned(self, gradient: Floats) -> Floats:
+        slopes = (self.coefficients(gradient) @ self._axes * self._left) @ self._axes.T
+        return np.append(gradient[: self.levels] / self._level_curvature / 1.5, slopes)
+
+    def _direction(self, gradient: Floats, history: list[tuple[Floats, Floats]]) -> Floats:
+        """Of limited-memory BFGS (Nocedal 1980)."""
+        shares = []
+        for step, change in reversed(history):
+            shares.append(step @ gradient / (step @ change))
+            gradient = gradient - shares[-1] * change
+        direction = self._preconditioned(gradient)
+        for step, change in history:
+            direction += (shares.pop() - change @ direction / (step @ change)) * step
+        return direction
+
+    def _descend(self, steps: int) -> None:
+        best, gradient = self._with_priors(self.parameters, self._sums)
+        settled, history = _SETTLED + _SETTLED_A_ROW * len(self._observed), list[tuple[Floats, Floats]]()
+        for _ in range(steps):
+            step = self._direction(gradient, history[-_MEMORY:])
+            if gradient @ step < settled:
+                return
+            for _ in range(20):
+                sums = self.accumulate(self.parameters + step)
+                found, new_gradient = self._with_priors(self.parameters + step, sums)
+                if found > best:
+                    break
+                step /= 3
+            else:
+                self.accumulate(self.parameters)
+                return
+            if step @ (gradient - new_gradient) > 0:
+                history.append((step, gradient - new_gradient))
+            self.parameters, self._sums = self.parameters + step, sums
+            best, gradient = found, new_gradient
+
+    def _misses(self) -> tuple[slice | np.ndarray, Floats, Floats]:
+        family = self.design.family
+        chances = self.chances[:, rows := family.sampled(MOST_ROWS)]
+        return rows, (family.own[rows] == np.arange(self.levels)[:, None]) - chances, chances
+
+    def residuals(self) -> Residuals:
+        rows, misses, chances = self._misses()
+        if self.width > 1:
+            return Residuals(self.design.family, rows, misses, chances - chances**2)
+        spread = self._steps**2 @ chances - (self._steps @ chances) ** 2
+        return Residuals(self.design.family, rows, (self._steps @ misses)[None], spread[None])
+
+    def needs_all_widths(self) -> bool:
+        """Whether the levels depend on the parents in more than their order."""
+        rows, misses, chances = self._misses()
+        features, weights = self.design.features[:, rows], self.design.family.weights[rows]
+        sums = (misses * weights) @ features.T
+        variances = ((chances - chances**2) * weights) @ (features**2).T
+        statistics = np.bincount(self.design.block_of, (sums**2 / (variances + 1)).sum(axis=0))
+        expected = np.bincount(self.design.block_of, (variances / (variances + 1)).sum(axis=0))
+        gain = sum(map(evidence_gain, statistics, expected))
+        # Each level's own slopes add noise, which is to be made up for.
+        return is_clear(gain - len(statistics) * self.levels / 4)
+
+    def cell_factors(self, cells: list[int]) -> Floats:
+        """The ratios of the counts to those expected, drawn towards 1 as their spread suggests."""
+        family = self.design.family
+        at, count = family.cells(cells), family.cell_count(cells)
+        seen = np.bincount(at * self.levels + family.own, family.weights, count * self.levels)
+        seen, factors = seen.reshape(count, -1).T, np.ones((self.levels, count))
+        strength = 0.0
+        for _ in range(4):
+            chances = self.chances * factors[:, at]
+            chances *= family.weights / chances.sum(axis=0)
+            expected = np.array([np.bincount(at, own, count) for own in chances])
+            if not strength:
+                variances = expected * (1 - expected / np.maximum(expected.sum(axis=0), 1e-9))
+                excess = (((seen - expected) ** 2 - variances) / (variances + 1)).sum()
+                strength = max((variances**2 / (variances + 1)).sum() / max(excess, 1e-9), 0.2)
+                strength *= 2 if self.levels == 2 else 1
+            factors = (seen + strength) / (expected / factors + strength)
+        found: Floats = (factors / factors.sum(axis=0)).T
+        return found
+
+    @property
+    def intercepts(self) -> Floats:
+        return self.parameters[: self.levels]
+
+
+def assembled(
+    cells: list[int], factors: Floats, intercepts: Floats, effects: dict[int, Floats], width: int
+) -> Conditional:
+    parts = [factors.ravel(), intercepts, *(own.ravel() for own in effects.values())]
+    return Conditional(Form(cells, list(effects), [], width), np.concatenate(parts))
+
+
+def fit(family: Family, smoothing: float) -> Conditional:
+    levels, is_shrunk = family.levels[family.node], smoothing > 0
+    fitted = _Regression(Design(family), 1 if family.has_order(family.node) else levels, is_shrunk)
+    if fitted.width == 1 and levels > 2 and fitted.needs_all_widths():
+        fitted = _Regression(fitted.design, levels, is_shrunk)
+    if unordered := fitted.residuals().unordered():
+        fitted = _Regression(Design(family, unordered), fitted.width, is_shrunk)
+    coefficients = fitted.coefficients(fitted.parameters)
+    cells = fitted.residuals().best_cells(fitted.design.strengths(coefficients), levels)
+    factors = fitted.cell_factors(cells) if cells else np.full(levels, 1 / levels)
+    effects, constant = fitted.design.effects(coefficients, fitted.curvature.max())
+    # C counts the levels from 0, which differs from centring them by the same for every level.
+    intercepts = fitted.intercepts + constant * (np.arange(levels) if fitted.width == 1 else 1)
+    return assembled(cells, factors, intercepts, effects, fitted.width)

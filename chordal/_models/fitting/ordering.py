@@ -1,0 +1,73 @@
+"""Which of a graph's perfect orders a model takes. Nothing here depends on that of the columns."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from chordal._core import Graph
+from chordal._models.fitting.conditionals.family import MOST_LEVELS
+from chordal._models.fitting.recipe import Recipe
+from chordal._models.fitting.rows import Rows, standardised
+from chordal._models.scales import Floats
+from chordal._models.structure import Structure
+
+_ROWS_LOOKED_AT, _NEIGHBOURS_LOOKED_AT = 2000, 3
+_GAP_STEP = 0.15
+"""Shares of gaps that differ by less are alike."""
+_NARROW = 8
+"""In a wider graph few rows with gaps can be solved exactly in any order."""
+
+
+def _entropy(values: Floats) -> float:
+    """From the spacings of a standardised sample (Vasicek 1976), up to a constant."""
+    step = max(int(math.sqrt(len(values))), 1)
+    ordered = np.sort(values)
+    return float(np.log(ordered[step:] - ordered[:-step] + 1e-2).sum() / len(values))
+
+
+def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
+    """Of two numbers on a line, one is the other plus noise of its own more nearly than the other
+    way round (Hyvärinen and Smith 2013). A higher score says that a number should come earlier."""
+    some, places = rows.thinned(_ROWS_LOOKED_AT), {name: v for v, name in enumerate(graph.nodes)}
+    numbers = {v: standardised(some.cells[v], some.weights)[0] for v in places.values() if not rows.levels[v]}
+    entropies, scores = {v: _entropy(own) for v, own in numbers.items()}, dict.fromkeys(numbers, 0.0)
+    for v, own in numbers.items():
+        around = (places[name] for name in graph.neighbors(graph.nodes[v]))
+        slopes = {u: float(own @ numbers[u]) / len(own) for u in around if u in numbers}
+        for u in sorted(slopes, key=lambda u: -abs(slopes[u]))[:_NEIGHBOURS_LOOKED_AT]:
+            rest = math.sqrt(max(1 - slopes[u] ** 2, 1e-12))
+            forward = entropies[v] + _entropy((numbers[u] - slopes[u] * own) / rest)
+            scores[v] += entropies[u] + _entropy((own - slopes[u] * numbers[u]) / rest) - forward
+    return scores
+
+
+def _spread_of_levels(rows: Rows, v: int) -> float:
+    shares = np.bincount(rows.cells[v], rows.weights) / rows.total
+    return float(1 - shares @ shares)
+
+
+def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> Structure:
+    """The target and what others determine come last. Categories come before numbers, which makes
+    answers exact. Columns with many gaps come late, where their own cells are all that is needed to
+    fit them, and where a row that lacks them need not sum them out."""
+    if recipe.choice == "gaussian":
+        return Structure.of(graph)
+    levels, gaps = rows.levels, np.round(rows.gap_shares / _GAP_STEP)
+    lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
+    lateness |= dict.fromkeys(recipe.determined, -1) | {recipe.target: -2}  # type: ignore[dict-item]
+    earliness = _causes_first(graph, rows)
+    earliness |= {v: _spread_of_levels(rows, v) for v, own in enumerate(levels) if own}
+
+    def urgency(v: int, numbers: int, gaps_first: bool) -> Any:
+        slopes = numbers * max(levels[v] - 1, bool(levels[v]))
+        is_large = levels[v] > MOST_LEVELS and recipe.choice == "any"
+        first = min(lateness.get(v, 0), 0), is_large, -gaps[v] * gaps_first, slopes
+        return *first, lateness.get(v, 0), -gaps[v], round(earliness[v], 9)
+
+    structure = Structure.by_urgency(graph, levels, lambda v, numbers: urgency(v, numbers, False))
+    is_exact = not any(levels[v] and not all(levels[u] for u in rest) for *rest, v in structure.families)
+    is_narrow = is_given or max(map(len, structure.families)) <= _NARROW
+    if (is_exact and is_narrow) or not gaps.any():
+        return structure
+    return Structure.by_urgency(graph, levels, lambda v, numbers: urgency(v, numbers, True))

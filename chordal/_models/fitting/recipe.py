@@ -1,0 +1,46 @@
+"""What holds for every conditional of one model, whatever its graph."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from chordal._models.relations import Relation
+from chordal._tables.column import Column
+from chordal._tables.schema import Field
+
+CHOICES = ("tables", "gaussian", "any")
+"""Of conditionals: tables alone, plain normal regressions of the numbers as they are, or all."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    fields: list[Field]
+    choice: str
+    smoothing: float
+    relations: tuple[Relation, ...] = ()
+    target: int | None = None
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [field.column for field in self.fields]
+
+    @cached_property
+    def ordered(self) -> set[int]:
+        return {v for v, field in enumerate(self.fields) if field.is_ordered}
+
+    @cached_property
+    def lines(self) -> list[Relation]:
+        """The sums and products that the model can hold as straight lines. A number is seen by its
+        children in one way only, and that is as the first of its relations needs."""
+        found, kinds, determined = [], dict[int, str](), set[int]()
+        for relation in (own for own in self.relations if own.is_linear):
+            is_free = all(kinds.get(v, relation.kind) == relation.kind for v in relation.causes)
+            if is_free and relation.node not in kinds and determined.isdisjoint(relation.causes):
+                found.append(relation)
+                kinds |= dict.fromkeys(relation.members, relation.kind)
+                determined.add(relation.node)
+        return found
+
+    @cached_property
+    def determined(self) -> dict[int, Relation]:
+        looked_up = [own for own in self.relations if not own.is_linear]
+        return {own.node: own for own in [*looked_up, *self.lines]}

@@ -1,0 +1,117 @@
+"""Finding the exact relations of a training table. The search that `learn` uses proposes them, and
+every complete row then has to keep to them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chordal._models.fitting.rows import Rows
+from chordal._models.relations import Relation, as_term
+from chordal._models.scales import Floats
+from chordal._support import brief
+from chordal._tables.schema import Field
+from chordal._tables.table import Table
+
+_MORE_GAPS = 0.05
+"""A column is not left to causes that lack so much more of their cells."""
+_MOST_CELLS, _MOST_SHOWN = 2**16, 6
+_LAST_DIGITS = 1e-5
+"""Of a column's spread: what a file's few digits may leave, where the column has no step."""
+
+
+class _Finder:
+    def __init__(self, rows: Rows, fields: Sequence[Field]) -> None:
+        self._rows, self._fields, self._columns = rows, fields, [own.column for own in fields]
+
+    def _complete(self, members: list[int]) -> dict[int, Any] | None:
+        rows, shares = self._rows, self._rows.gap_shares[members]
+        seen = ~np.any([np.zeros(len(rows)), *(rows.gaps[v] for v in members if v in rows.gaps)], axis=0)
+        is_usable = shares.max() <= shares[0] + _MORE_GAPS and seen.sum() > len(members)
+        return {v: rows.cells[v][seen] for v in members} if is_usable else None
+
+    def _miss(self, relation: Relation, cells: dict[int, Any]) -> float:
+        """The largest, in half steps of the node."""
+        own, step = cells[relation.node], self._fields[relation.node].grid[0]
+        misses = abs(relation.solved(relation.node, self._columns, cells) - own)
+        return float(np.nan_to_num(misses, nan=np.inf).max() / (step / 2 + _LAST_DIGITS * own.std() + 1e-300))
+
+    def _line(self, kind: str, v: int, causes: list[int]) -> Relation | None:
+        """With the fewest digits that serve."""
+        if not (cells := self._complete([v, *causes])):
+            return None
+        own, *terms = (as_term(kind, self._columns[u], cells[u]) for u in cells)
+        design = np.column_stack(terms)
+        centre, spread = design.mean(axis=0), np.maximum(np.ptp(design, axis=0), 1e-300)
+        if not (np.isfinite(design).all() and np.isfinite(own).all()):
+            return None
+        factors = np.linalg.lstsq((design - centre) / spread, own - own.mean(), rcond=None)[0] / spread
+        for digits in 1, 2, 3, 4, 6, 17:
+            short = np.array([float(f"{factor:.{digits}g}") for factor in factors])
+            intercept = float(np.mean(own - design @ short))
+            for start in 0.0, float(f"{intercept:.{digits}g}"), intercept:
+                found = Relation(kind, v, causes, np.append(start, short))
+                if self._miss(found, cells) <= (1 if digits < 17 else 1.2):
+                    return found
+        return None
+
+    def linear(self, kind: str, members: list[int], target: int | None) -> Relation | None:
+        """Solved for the target, or else for a total, or else for the last member that will do."""
+        numbers = [v for v in members if not self._rows.levels[v]] or members
+        tried = numbers if len(numbers) <= 8 else [v for v in numbers if v in (numbers[0], target)]
+        found = (self._line(kind, v, [u for u in members if u != v]) for v in tried)
+        return max(
+            filter(None, found),
+            key=lambda own: (own.node == target, (own.terms[1:] > 0).all()),
+            default=None,
+        )
+
+    def looked_up(self, v: int, causes: list[int]) -> Relation | None:
+        levels = [self._rows.levels[u] for u in causes]
+        if np.prod(levels) > _MOST_CELLS or not (cells := self._complete([v, *causes])):
+            return None
+        if all(levels):
+            terms: Floats = np.full(np.prod(levels), -1.0)
+            terms[np.ravel_multi_index([cells[u] for u in causes], levels)] = cells[v]
+        else:
+            order = np.argsort(cells[causes[0]], kind="stable")
+            own, numbers = cells[v][order], cells[causes[0]][order]
+            ends = np.flatnonzero(own[1:] != own[:-1])
+            if len(ends) >= len(np.unique(own)):
+                return None
+            terms = np.concatenate([own[ends], own[-1:], (numbers[ends] + numbers[ends + 1]) / 2])
+        found = Relation("table" if all(levels) else "band", v, causes, terms)
+        return found if (found.solved(v, self._columns, cells) == cells[v]).all() else None
+
+
+def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: int | None) -> tuple[Relation, ...]:
+    from chordal._families.assumptions import relations  # which loads pandas
+
+    finder, places = _Finder(rows, fields), {name: v for v, name in enumerate(table.nodes)}
+    proposals = [(own, "sum") for own in relations.find_relations(table, with_copies=True)]
+    positive = [column.name for column, cells in table.cells() if not column.levels and np.nanmin(cells) > 0]
+    if len(positive) > 1:
+        some = table.only(positive)
+        logs = replace(some, numbers=np.log(some.numbers))
+        proposals += [(own, "product") for own in relations.find_relations(logs, with_copies=True)]
+    found: dict[int, Relation] = {}
+    for proposal, kind in proposals:
+        v, causes = places[proposal.column], [places[name] for name in proposal.others]
+        is_recoding = len(causes) == 1 and all(rows.levels[u] for u in [v, *causes])
+        own = finder.linear(kind, [v, *causes], target) if proposal.is_sum and not is_recoding else finder.looked_up(v, causes)
+        if own and not any(set(other.members) == set(own.members) for other in found.values()):
+            found.setdefault(own.node, own)
+    return tuple(found.values())
+
+
+def relation_notices(relations: Sequence[Relation], fields: Sequence[Field]) -> Iterator[str]:
+    words = {"sum": "linear function", "product": "product or ratio", "table": "function", "band": "band"}
+    shown = [
+        f"{fields[own.node].name!r} is a {words[own.kind]} of {brief(fields[u].name for u in own.causes)}"
+        for own in relations[:_MOST_SHOWN]
+    ]
+    if more := len(relations) - len(shown):
+        shown.append(f"and {more:,} more")
+    if shown:
+        yield f"some columns determine others, and the model keeps to that: {'; '.join(shown)}"

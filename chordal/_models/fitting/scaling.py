@@ -1,0 +1,126 @@
+"""The scales of all numbers on a structure, and what each shows to its children.
+
+A number's scale serves its own conditional. Its children see its score, which keeps answers exact,
+unless they are clearly better fitted by its value: so a straight line stays one.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chordal._models.fitting import scale_fitting
+from chordal._models.fitting.conditionals.family import MOST_LEVELS, Design, Family
+from chordal._models.fitting.recipe import Recipe
+from chordal._models.fitting.rows import Rows, standardised
+from chordal._models.fitting.scale_fitting import Masses, Sample, straight_scale
+from chordal._models.scales import Floats, Scale
+
+_ROWS_COMPARED = 4000
+_CLEARLY_BETTER, _BY_CHANCE = 0.005, 3.0
+"""In log-likelihood: for each row, and for all that are compared."""
+_TARGET_WEIGHT = 10.0
+"""The target's fit counts so many times."""
+_ROWS_A_GROUP = 30
+
+
+def find_masses(rows: Rows, recipe: Recipe) -> dict[int, Masses]:
+    """From the cells that were seen."""
+    found = {}
+    for v in (v for v, levels in enumerate(rows.levels) if not levels and recipe.choice == "any"):
+        seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
+        found[v] = scale_fitting.find_masses(rows.cells[v][seen], rows.weights[seen])
+    return found
+
+
+def _groups(family: Family) -> NDArray[Any]:
+    """The cells of the first few categories, which keep enough rows each."""
+    chosen = list[int]()
+    for u in family.categories:
+        if family.cell_count([*chosen, u]) * _ROWS_A_GROUP <= len(family.own):
+            chosen.append(u)
+    return family.cells(chosen)
+
+
+class _Chooser:
+    """Goes through the nodes in their order."""
+
+    def __init__(self, rows: Rows, recipe: Recipe, masses: dict[int, Masses]) -> None:
+        self._rows, self._recipe, self._masses = rows, recipe, masses
+        self.scales: dict[int, Scale] = {}
+        self._kinds = {v: own.kind for own in recipe.lines for v in own.members}
+        self._gains: dict[int, float] = Counter()  # type: ignore[assignment]
+
+    def _is_curved(self, v: int) -> bool:
+        return v in self.scales and len(self.scales[v].scores) > 2
+
+    def _features(self, family: Family, rows: Any) -> tuple[Family, Floats, dict[int, tuple[int, int]]]:
+        """Of some rows. A parent with a curved scale has two, whose places are given too."""
+        values = (family := family.only(rows)).inputs
+        scores = {u: self.scales[u].to_scores(values[u]) for u in family.numbers}
+        family = replace(family, inputs=values | scores, weights=np.ones(len(family.own)))
+        design, curved = Design(family), [u for u in family.numbers if self._is_curved(u)]
+        straight = [standardised(values[u], family.weights)[0] for u in curved]
+        places = {
+            u: (int(np.argmax(design.parent_of == u)), len(design.features) + at)
+            for at, u in enumerate(curved)
+        }
+        return family, np.vstack([design.features, *straight]), places
+
+    def _compare(self, v: int, features: Floats, places: Any, outputs: Floats) -> None:
+        """Adds what each parent's value gains on its score, by what leaving either out would lose."""
+        outputs, count = outputs - outputs.mean(axis=1, keepdims=True), outputs.shape[1]
+        inverse = np.linalg.inv(features @ features.T + 1e-3 * np.eye(len(features)))
+        slopes = inverse @ features @ outputs.T
+        squares = ((outputs - slopes.T @ features) ** 2).sum(axis=1) + 1e-9
+        losses = np.log1p(slopes**2 / inverse.diagonal()[:, None] / squares).sum(axis=1) / 2
+        for u, (score, value) in places.items():
+            gain = losses[value] - losses[score] - _BY_CHANCE / count * (losses[value] > losses[score])
+            self._gains[u] += gain * (_TARGET_WEIGHT if v == self._recipe.target else 1)
+
+    def take_category(self, family: Family) -> None:
+        levels = family.levels[v := family.node]
+        if levels <= MOST_LEVELS and any(map(self._is_curved, family.numbers)):
+            family, features, places = self._features(family, family.sampled(_ROWS_COMPARED))
+            coding = np.arange(levels)[None] if family.has_order(v) else np.eye(levels)
+            self._compare(v, features, places, coding[:, family.own].astype(float))
+
+    def take_number(self, family: Family) -> None:
+        v, scale = family.node, None
+        is_sum = v in self._recipe.determined
+        if self._kinds.get(v) == "product":
+            scale = scale_fitting.logarithmic_scale(family.own, family.weights)
+        elif self._recipe.choice == "any" and not is_sum:
+            sample = Sample.of(family.own, family.weights, self._masses[v])
+            sampled, features, places = self._features(family, sample.rows)
+            scale = scale_fitting.fit_scale(sample, features, _groups(sampled))
+            if places:
+                scores = (scale or straight_scale(family.own, family.weights)).to_scores(sampled.own)
+                self._compare(v, features, places, scores[None])
+        self.scales[v] = scale or straight_scale(family.own, family.weights)
+
+    def finished(self) -> Iterator[tuple[int, Scale]]:
+        for v, scale in sorted(self.scales.items()):
+            if self._recipe.choice != "any":
+                yield v, replace(scale, bounds=(-np.inf, np.inf))
+                continue
+            kind, values = self._kinds.get(v), self._rows.cells[v]
+            if self._is_curved(v) and (kind == "sum" or (not kind and self._gains[v] > _CLEARLY_BETTER)):
+                _, mean, spread = standardised(values, self._rows.weights)
+                scale = replace(scale, coordinates=(scale.values - mean) / spread)
+            seen = values[~self._rows.gaps[v]] if v in self._rows.gaps else values
+            whole, grid = bool((seen % 1 == 0).all()), self._recipe.fields[v].grid
+            yield v, replace(scale, whole=whole, grid=grid)
+
+
+def choose_scales(
+    families: Iterator[Family], rows: Rows, recipe: Recipe, masses: dict[int, Masses]
+) -> dict[int, Scale]:
+    """`families` have their parents in own units."""
+    chooser = _Chooser(rows, recipe, masses)
+    for family in families if not all(rows.levels) else ():
+        (chooser.take_category if family.levels[family.node] else chooser.take_number)(family)
+    return dict(chooser.finished())

@@ -1,0 +1,196 @@
+"""The one way from a training table to a model.
+
+Gaps are drawn from a pilot model, so that the graph, the scales and the conditionals are all chosen
+on rows without bias: structural EM (Friedman 1997). The same rounds of drawing and fitting then
+settle the model. Where every conditional is plain, exact expectations take the place of the draws.
+"""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chordal._core import Graph
+from chordal._models.fitting import em, scaling
+from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
+from chordal._models.fitting.ordering import structure_of
+from chordal._models.fitting.recipe import Recipe
+from chordal._models.fitting.rows import DRAWS, Rows
+from chordal._models.fitting.searching import (
+    QUICK_TRIAL,
+    Criterion,
+    Search,
+    best_graph,
+    parents_of_target,
+    widest_useful,
+)
+from chordal._models.fitting.selection import FIRST_SMOOTHING, Folds
+from chordal._models.fitting.statistics import Counts, Covariances, Features
+from chordal._models.layout import TooManyCellsError
+from chordal._models.parameters import Model
+from chordal._models.relations import Flags
+from chordal._models.scales import Scale
+from chordal._models.structure import Structure
+
+_PILOT_ROWS = 3000
+_LEFT_OVER, _MOST_ROUNDS, _CELLS_IN_ALL_ROUNDS = 0.03, 6, 1_500_000
+"""Each round leaves of the last one's error about the share of a node's rows that were drawn. They
+go on until so little is left, as far as the work allows."""
+_ROUNDS_WITH_SCALES = 2
+"""So many of the rounds also choose the scales again."""
+
+
+def _rounds_for(share: float) -> int:
+    return math.ceil(math.log(_LEFT_OVER) / math.log(min(share, 0.9))) if share > 0 else 0
+
+
+class Trainer:
+    """`rows` starts with its gaps open, and ends with the last draws."""
+
+    def __init__(self, rows: Rows, recipe: Recipe, search: Search, smoothing: float | None, seed: int) -> None:
+        self.recipe, self._search, self._smoothing, self._seed = recipe, search, smoothing, seed
+        self._rng, self._watch, self._given_rows = np.random.default_rng(seed), search.watch, rows
+        self._names = [column.name for column in recipe.columns]
+        self._masses = scaling.find_masses(rows, recipe)
+        self.rows = rows.with_copies().drawn_apart(self._rng)
+        apart = Structure(tuple(self._names), [[v] for v in range(len(self._names))])
+        self._scales = self._scales_on(apart, self.rows, self._seen(self.rows))
+
+    @staticmethod
+    def _seen(rows: Rows) -> dict[int, Flags]:
+        return {v: ~gaps for v, gaps in rows.gaps.items()}
+
+    def _scales_on(self, structure: Structure, rows: Rows, used: Mapping[int, Flags]) -> dict[int, Scale]:
+        families = families_of(structure, rows, self.recipe, rows.cells, used)
+        return scaling.choose_scales(families, rows, self.recipe, self._masses)
+
+    def _folds(self, statistics: Any, smoothing: float | None) -> Folds[Any]:
+        return Folds(statistics, self.rows, smoothing, self._seed, self._watch)
+
+    def _leaves(self) -> dict[int, list[int]]:
+        """The sums and products, and what is looked up from one of them, with their causes. They
+        stay out of the search, as they would only stand in for those."""
+        found = {own.node: own.causes for own in self.recipe.lines}
+        for v, own in self.recipe.determined.items():
+            if len(own.causes) == 1 and own.causes[0] in found and v != self.recipe.target:
+                found.setdefault(v, own.causes)
+        constrained = {name for pair in self._search.required for name in pair}
+        return {v: causes for v, causes in found.items() if self._names[v] not in constrained}
+
+    def _named(self, nodes: Any) -> list[Hashable]:
+        return [self._names[v] for v in nodes]
+
+    def _search_keeping(self, leaves: Mapping[int, list[int]]) -> Search:
+        """It joins the members of every relation, but for the leaves."""
+        cliques = [own.members for own in self.recipe.determined.values()] + list(leaves.values())
+        return self._search.requiring(self._named(v for v in own if v not in leaves) for own in cliques)
+
+    def _with_leaves(self, graph: Graph, leaves: Mapping[int, list[int]]) -> Graph:
+        pairs = [self._named([u, v]) for v, causes in leaves.items() for u in causes]
+        return Graph([*graph.edges, *pairs], self._names)
+
+    def _covariances(self, rows: Rows, leaves: Any, dense: bool = True) -> Covariances:
+        found = Covariances(Features(rows, self.recipe, self._scales), self._names, dense)
+        found.nodes = [name for v, name in enumerate(self._names) if v not in leaves]
+        return found
+
+    def _pilot_graph(self, rows: Rows) -> Graph:
+        """Strict, as draws from an edge that is only chance would make it seem real."""
+        leaves, penalty = self._leaves(), max(math.log(rows.total) / 2, 2)
+        is_counted = self.recipe.choice == "tables"
+        statistics = Counts(rows, self.recipe.columns) if is_counted else self._covariances(rows, leaves)
+        return self._with_leaves(self._search_keeping(leaves).run(statistics, penalty, QUICK_TRIAL), leaves)
+
+    def run_pilots(self, graph: Graph | None) -> None:
+        """They leave rows that are drawn fairly, and scales that are chosen given other columns."""
+        share = float(self.rows.gap_shares.max())
+        rounds = max(min(_rounds_for(share), 3), self.recipe.choice == "any" and bool(self._scales) and not graph)
+        recipe = replace(self.recipe, smoothing=max(self.recipe.smoothing, FIRST_SMOOTHING))
+        chosen = np.unique(np.concatenate([np.linspace(0, len(self.rows) - 1, _PILOT_ROWS, dtype=int), *(
+            np.flatnonzero(~gaps)[:: max(1, np.count_nonzero(~gaps) // 20)] for gaps in self.rows.gaps.values())]))
+        rows, model = self.rows.only(chosen), None
+        for done in range(rounds):
+            if self._watch.is_over:
+                break
+            rows = rows.drawn_from(model, self._rng) if model else rows
+            structure = structure_of(graph or self._pilot_graph(rows), rows, recipe, graph is not None)
+            used = rows.informed(structure) if done else self._seen(rows)
+            self._scales = self._scales_on(structure, rows, used)
+            if share:
+                try:
+                    model = fit_nodes(structure, rows, recipe, self._scales, used, step=self._watch.step)
+                except TooManyCellsError:
+                    break
+        self.rows = self.rows.drawn_from(model, self._rng) if model else self.rows
+
+    def graph_of_tables(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
+        """With the criterion and the smoothing that were chosen."""
+        folds = self._folds(Counts(self.rows, self.recipe.columns), self._smoothing)
+        looked_up = (own.members for own in self.recipe.relations if not own.is_linear)
+        search = self._search.requiring(map(self._named, looked_up))
+        return *best_graph(folds, search, criterion), folds.smoothing
+
+    def graph_of_regressions(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
+        leaves, target, is_gaussian = self._leaves(), self.recipe.target, self.recipe.choice == "gaussian"
+        statistics = self._covariances(self.rows, [*leaves, target])
+        folds = self._folds(statistics, self._smoothing if is_gaussian else None)
+        if target is not None and target not in leaves:
+            relation = self.recipe.determined.get(target)
+            causes = [u for u in relation.causes if u not in leaves] if relation else []
+            search = self._search.requiring(self._named([target, u]) for u in causes)
+            leaves = {target: parents_of_target(folds, search, target)} | leaves
+        search = self._search_keeping(leaves)
+        graph, chosen = best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
+        smoothing = folds.smoothing
+        if criterion == "auto" and not is_gaussian and len(statistics.nodes) > 2:
+            graph = widest_useful(folds, search, graph, chosen)
+        graph = self._with_leaves(graph, leaves)
+        return graph, chosen, smoothing if is_gaussian else self.smoothing_on(graph)
+
+    def smoothing_on(self, graph: Graph) -> float:
+        """Regressions find their own ridges, so among them only the tables have a say."""
+        rows, choice = self.rows, self.recipe.choice
+        if self._smoothing is not None:
+            return self._smoothing
+        if choice == "gaussian":
+            folds = self._folds(self._covariances(rows, (), dense=False), None)
+            return folds.choose_smoothing(lambda fold: fold.scorer(graph))
+        folds = self._folds(Counts(rows, self.recipe.columns), None)
+        if choice == "tables":
+            return folds.choose_smoothing(lambda fold: fold.scorer(graph))
+        families = structure_of(graph, rows, self.recipe, False).families
+        free = (own for own in families if rows.levels[own[-1]] and own[-1] not in self.recipe.determined)
+        tables = [own for own in free if len(own) > 1 and has_room(rows.levels, own, rows.total)]
+        return folds.choose_smoothing(lambda fold: fold.family_scorer(tables)) if tables else FIRST_SMOOTHING
+
+    def held_out_gains(self, graph: Graph, recipe: Recipe, other: Graph, other_recipe: Recipe) -> Any:
+        """How much likelier each held-out row of one fold is under the first model of categories."""
+        held = next(self.rows.held_out(self._seed))
+        train, rows = self.rows.weighted(np.maximum(self.rows.weights - held, 0)), self.rows.weighted(held)
+        scores = [
+            fit_nodes(structure_of(own, train, how, False), train, how, {}, {}).log_likelihoods(rows.cells, DRAWS)
+            for own, how in [(graph, recipe), (other, other_recipe)]
+        ]
+        return np.maximum(scores[0], -1e3) - np.maximum(scores[1], -1e3), rows.weights
+
+    def settle(self, graph: Graph, recipe: Recipe, is_given: bool) -> Model:
+        rows, step = self.rows, self._watch.step
+        structure = structure_of(graph, rows, recipe, is_given)
+        used = rows.informed(structure)
+        drawn = (np.mean(rows.gaps[v][own]) for v, own in used.items())
+        affordable = max(_CELLS_IN_ALL_ROUNDS // (len(rows) * len(rows.levels)), 1)
+        rounds = min(_rounds_for(max(drawn, default=0)) - 1, _MOST_ROUNDS, affordable)
+        scales = self._scales_on(structure, rows, used)
+        model = fit_nodes(structure, rows, recipe, scales, used, True, step)
+        for done in range(rounds):
+            is_rescaled = done < min(_ROUNDS_WITH_SCALES, rounds - 1) and recipe.choice == "any" and bool(scales)
+            if self._watch.is_over or (model.layout.network.is_plain and not is_rescaled):
+                break
+            rows = rows.drawn_from(model, self._rng)
+            scales = self._scales_on(structure, rows, used) if is_rescaled else model.scales
+            model = fit_nodes(structure, rows, recipe, scales, used, is_rescaled, step)
+        if model.layout.network.is_plain and rows.gaps:
+            return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
+        return model

@@ -1,0 +1,51 @@
+"""An estimator's `y`: a second model, of the table with that as one more column."""
+
+import warnings
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chordal._checks import as_list
+from chordal._errors import ChordalWarning, InputError, warn
+from chordal._models.fitting.pipeline import Request
+from chordal._models.formats.storage import Fit
+from chordal._tables.loading import load
+
+
+def _name_for(y: Any, cells: Any, columns: dict[Hashable, Any]) -> Hashable:
+    """Its own, unless another column has that."""
+    name = getattr(y, "name", None)
+    name = name if isinstance(name, Hashable) and name is not None else "y"
+    while name in columns and not pd.Series(columns[name]).reset_index(drop=True).equals(cells):
+        name = f"{name}_"
+    return name
+
+
+def with_predictor(fit: Fit, X: Any, y: Any, request: Request, estimate: Callable[..., Fit]) -> Fit:
+    """Programs pass a `y` that they do not mean, so one that cannot be used only gets a notice."""
+    source = load(X, known=fit.schema.known())
+    values = y if isinstance(y, pd.Series) else np.asarray(y)
+    if values.shape not in [(source.rows,), (source.rows, 1)]:
+        warn([f"y is not used, as its shape is {values.shape} and X has {source.rows:,} rows"])
+        return fit
+    cells = pd.Series(values if values.ndim == 1 else values[:, 0]).reset_index(drop=True)
+    name = _name_for(y, cells, source.columns)
+    # The columns are read as they were for the first model, and numbers stay numbers.
+    kinds = {label: column.kind for label, column in fit.schema.columns.items() if label != name}
+    is_number = cells.dtype.kind in "iuf" and (cells.nunique() > len(cells) / 2 or (cells % 1 > 0).any())
+    options = {
+        "discrete": [label for label, kind in kinds.items() if kind == "discrete"],
+        "continuous": [label for label, kind in kinds.items() if kind in ("continuous", "binned")] + as_list([name] if is_number else None),
+        "ignore": [label for label, kind in kinds.items() if kind in ("ignored", "identifier")],
+    }
+    table, request = replace(source, columns=source.columns | {name: cells}), replace(request, graph=None, target=name)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ChordalWarning)  # they were given for the first model
+            return replace(fit, predictor=(name, estimate(table, request, family="mixed", bins=None, **options)))
+    except InputError as error:
+        warn([f"y is not used: {error}"])
+        return fit
