@@ -187,9 +187,10 @@ def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd
             dict(zip(names, source.columns.values(), strict=True)), source.index
         )
     places = {label: at for at, label in enumerate(source.columns)}
-    for v, gaps in table.gaps.items():
-        at = places[table.labels[model.columns[v].name]]
-        frame.isetitem(at, filling.filled(table, v, frame.iloc[:, at], gaps, answers[v][gaps]))
+    found = [(table.schema.nodes[v], table.cells[v], gaps, answers[v][gaps]) for v, gaps in table.gaps.items()]
+    for field, cells, gaps, own in [*found, *table.gaps_of_constants()]:
+        at = places[table.labels[field.name]]
+        frame.isetitem(at, filling.filled(table, field, frame.iloc[:, at], cells, gaps, own))
     return frame
 
 

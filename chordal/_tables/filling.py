@@ -77,11 +77,12 @@ def _with_categories(field: Field, column: Series, new: Series) -> Series:
     return column.cat.as_unordered()
 
 
-def filled(table: LaterTable, v: int, column: Series, gaps: Any, answers: NDArray[Any]) -> Series:
-    """The column of node `v`, with the answers in its gaps. It keeps its dtype if it can."""
-    field = table.schema.nodes[v]
+def filled(
+    table: LaterTable, field: Field, column: Series, cells: NDArray[Any], gaps: Any, answers: Any
+) -> Series:
+    """A column, which was read as `cells`, with answers in its gaps. It keeps its dtype if it can."""
     if field.column.kind == "discrete":
-        new = _levels_for(table, field, column, table.cells[v], answers)
+        new = _levels_for(table, field, column, cells, answers)
     else:
         new = _numbers_for(table, field, column, answers)
     if isinstance(column.dtype, pd.CategoricalDtype):

@@ -1,7 +1,8 @@
 """A whole table that comes after training: finding the schema's columns in it, and reading them."""
 
 import contextlib
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from chordal._errors import InputError, warn
 from chordal._support import brief, counted
 from chordal._tables.binning import bin_codes
 from chordal._tables.cells import MISSING_TEXTS, folded
+from chordal._tables.column import Column
 from chordal._tables.reader import Reader, UnreadableError, is_far
 from chordal._tables.schema import Field, Schema
 from chordal._tables.source import Source
@@ -125,6 +127,16 @@ class LaterTable:
             if field.name in self.labels and own.any():
                 found[v] = own
         return found
+
+    def gaps_of_constants(self) -> Iterator[tuple[Field, Any, Any, Any]]:
+        """Of those that are no nodes: each as a category, its codes, its gaps, and their answers."""
+        for name, value in self.schema.constants.items():
+            field = replace(self.schema.fields[name], column=Column(name, "discrete", (value,)))
+            if name in self.labels:
+                values = self.values(field, self.source.columns[self.labels[name]])
+                codes = np.array([field.place(own) is None for own in values.levels] + [True], int)
+                if (gaps := values.codes == len(values.levels)).any():
+                    yield field, codes[values.codes], gaps, np.zeros(gaps.sum(), int)
 
     def values(self, field: Field, column: Any) -> Values:
         return Values(field.name, column, self.reader.gaps(field), field.declared)

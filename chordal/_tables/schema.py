@@ -165,6 +165,8 @@ class Schema:
     """Also of the columns that are not nodes."""
     missing_values: list[Any]
     encoding: str | None = None
+    constants: Mapping[Hashable, Any] = field(default_factory=dict)
+    """The one value of each column that was left out for having no other."""
 
     @cached_property
     def columns(self) -> dict[Hashable, Column]:

@@ -60,14 +60,15 @@ def _fit_category(family: Family, recipe: Recipe) -> Conditional:
         return table.fit(family, parents, smoothing)
     if family.levels[v] > MOST_LEVELS:
         return table.fit_many_levels(family, smoothing)
-    return logistic.fit(family, smoothing)
+    return logistic.fit(family, smoothing, recipe.is_rough)
 
 
 def _fit_number(family: Family, recipe: Recipe, scale: Scale) -> Conditional:
     smoothing = normal.Smoothing(recipe.smoothing, recipe.choice == "gaussian")
     is_small = has_room(family.levels, [*family.inputs, family.node], family.total)
-    is_plain = recipe.choice != "any" or (is_small and not scale.masses)
-    return (normal.fit_plain if is_plain else normal.fit)(family, scale, smoothing, scale.rounding)
+    if recipe.choice != "any" or (is_small and not scale.masses):
+        return normal.fit_plain(family, scale, smoothing, scale.rounding)
+    return normal.fit(family, scale, smoothing, scale.rounding)
 
 
 def _fit_node(family: Family, recipe: Recipe, scales: Mapping[int, Scale]) -> Conditional:

@@ -47,6 +47,17 @@ def _spread_of_levels(rows: Rows, v: int) -> float:
     return float(1 - shares @ shares)
 
 
+def _is_leaf(graph: Graph, v: int, recipe: Recipe) -> bool:
+    relation = recipe.determined.get(v)
+    return relation is not None and graph.degree(graph.nodes[v]) == len(relation.causes)
+
+
+def rank_of(v: int, rows: Rows, recipe: Recipe) -> Any:
+    """By which a node is best placed, if the graph allows it."""
+    is_small = rows.levels[v] <= MOST_LEVELS
+    return is_small, round(rows.gap_shares[v] / _GAP_STEP), not rows.levels[v], v in recipe.determined
+
+
 def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> Structure:
     """The target and what others determine come last. Categories come before numbers, which makes
     answers exact. Columns with many gaps come late, where their own cells are all that is needed to
@@ -55,15 +66,16 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
         return Structure.of(graph)
     levels, gaps = rows.levels, np.round(rows.gap_shares / _GAP_STEP)
     lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
-    lateness |= dict.fromkeys(recipe.determined, -1) | {recipe.target: -2}  # type: ignore[dict-item]
-    earliness = _causes_first(graph, rows)
+    lateness |= dict.fromkeys(recipe.determined, -1)
+    lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows)
     earliness |= {v: _spread_of_levels(rows, v) for v, own in enumerate(levels) if own}
 
     def urgency(v: int, numbers: int, gaps_first: bool) -> Any:
         slopes = numbers * max(levels[v] - 1, bool(levels[v]))
         is_large = levels[v] > MOST_LEVELS and recipe.choice == "any"
-        first = min(lateness.get(v, 0), 0), is_large, -gaps[v] * gaps_first, slopes
-        return *first, lateness.get(v, 0), -gaps[v], round(earliness[v], 9)
+        is_last = v == recipe.target or v in lines or _is_leaf(graph, v, recipe)
+        first = not is_last, is_large, -gaps[v] * gaps_first, slopes
+        return *first, lateness.get(v, 0), -gaps[v], round(earliness[v], 9), str(graph.nodes[v])
 
     structure = Structure.by_urgency(graph, levels, lambda v, numbers: urgency(v, numbers, False))
     is_exact = not any(levels[v] and not all(levels[u] for u in rest) for *rest, v in structure.families)

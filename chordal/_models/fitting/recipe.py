@@ -18,6 +18,8 @@ class Recipe:
     smoothing: float
     relations: tuple[Relation, ...] = ()
     target: int | None = None
+    is_rough: bool = False
+    """For a model that only draws gaps or is compared: its regressions seek nothing further."""
 
     @cached_property
     def columns(self) -> list[Column]:

@@ -30,6 +30,8 @@ _LEAST_NOISE_GAIN = 0.02
 _COMMON_SHARE, _COMMON_ROWS, _PILE = 0.05, 5, 2.5
 """Of a value that many rows share; and how many times as many as its neighbours, if it is a mass."""
 _MASS_ROUNDS = 4
+_RARER = 4
+"""Counts or gaps that differ by less than this factor are of one kind."""
 _EMPTY_STRETCH = 30
 """A gap so many times as wide as the spacing on both sides of it lies between two modes."""
 _SHORT_TAIL = 0.3
@@ -58,6 +60,22 @@ def find_masses(values: Floats, weights: Floats) -> Masses:
     return tuple(zip(distinct[chosen].tolist(), (0.999 * halves[chosen]).tolist(), strict=True))
 
 
+def _rounding_reach(distinct: Floats, sizes: NDArray[Any]) -> Floats:
+    """How far below and above each value lay what was rounded to it: half way to the next value
+    that is about as common, as a few values between the steps do not make the steps finer."""
+    reach = np.full((2, len(distinct)), np.inf)
+    least = 2.0 ** np.floor(np.log2(sizes / _RARER))
+    for size in np.unique(least):
+        fellows = np.flatnonzero(sizes >= size)
+        gaps, own = np.diff(distinct[fellows] / 2), least[fellows] == size
+        reach[:, fellows[own]] = np.append(np.inf, gaps)[own], np.append(gaps, np.inf)[own]
+    gaps = np.diff(distinct / 2)
+    nearest = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf)) if len(gaps) else 0
+    reach = np.where(np.isinf(reach).all(axis=0), nearest, reach)
+    # A gap on one side alone is a real one.
+    return np.where(reach > _RARER * reach.min(axis=0), reach.min(axis=0), reach)
+
+
 @dataclass(frozen=True)
 class Sample:
     """Rows in the order of their values, each as often as its weight says."""
@@ -83,15 +101,17 @@ class Sample:
         chosen[[0, -1]] = 0, len(rows) - 1
         kept = values[rows := rows[chosen]]
         distinct, first, sizes = np.unique(kept, return_index=True, return_counts=True)
-        gaps = np.diff(distinct / 2)
-        halves = np.minimum(np.append(gaps, gaps[-1:]), np.append(gaps[:1], gaps)) if len(gaps) else np.zeros(1)
-        masses = tuple(mass for mass in masses if mass[0] in distinct)
+        reach, masses = _rounding_reach(distinct, sizes), tuple(m for m in masses if m[0] in distinct)
         is_mass = np.isin(distinct, [value for value, _ in masses])
-        halves[is_mass] = [half_width for _, half_width in masses]
-        within = (np.arange(count) - np.repeat(first, sizes) + 0.5) / np.repeat(sizes, sizes)
+        reach[:, is_mass] = [half_width for _, half_width in masses]
         common = is_mass | (sizes >= max(_COMMON_SHARE * count, _COMMON_ROWS))
-        atoms = tuple(zip(distinct[common].tolist(), halves[common].tolist(), strict=True))
-        spread = kept + np.repeat(halves, sizes) * (2 * within - 1)
+        atoms = tuple(zip(distinct[common].tolist(), reach.min(axis=0)[common].tolist(), strict=True))
+        within = (np.arange(count) - np.repeat(first, sizes) + 0.5) / np.repeat(sizes, sizes)
+        lower, upper = np.repeat(reach * (sizes > 1), sizes, axis=1)
+        spread = kept - lower + within * (lower + upper)
+        for value, half_width in masses:
+            is_near = (kept != value) & (abs(spread - value) <= half_width)
+            spread[is_near] = kept[is_near]
         return Sample(rows, kept, spread, min(below[-1], count), atoms, masses)
 
     @property
@@ -123,8 +143,7 @@ def _knots(sample: Sample) -> Floats:
     for place in _knot_places(last + 1):
         if min(place - places[-1], last - place) >= _ROWS_A_PIECE:
             places.append(place)
-    edges = [value + side * half for value, half in sample.atoms for side in (-1, 1)]
-    knots = np.unique(np.concatenate([spread[[*places, last]], _valleys(spread), edges]))
+    knots = np.unique(np.append(spread[[*places, last]], _valleys(spread)))
     knots = knots[np.append(True, np.diff(knots) > 1e-9 * abs(knots[1:]))]
     for value, half in sample.masses:
         knots = np.append(knots[abs(knots - value) > half * 1.0005], [value - half, value + half])
@@ -140,7 +159,7 @@ def _best_factors(shares: Floats, covariance: Floats) -> Floats:
         pull = shares / factors - ridged @ factors
         step = np.linalg.solve(ridged + np.diag(shares / factors**2), pull)
         factors = factors + step / max(1, (-2 * step / factors).max())
-        if pull @ step < 1e-7:
+        if pull @ step < 1e-4:
             break
     return factors
 
@@ -186,6 +205,16 @@ class _Pieces:
         found: Floats = _best_factors(sharing @ shares, mixing @ covariance @ mixing.T) @ mixing
         return found
 
+    def best_curve(self, spread: float) -> tuple[Floats, Any] | None:
+        """A curve has so few parameters that its fit to all rows ranks it. The variance is 1."""
+        regression = self._regression()
+
+        def fit(candidate: tuple[Floats, Any]) -> float:
+            return float(regression[0] @ np.log(self.rises(candidate, regression)))
+
+        rising = (each for each in self._curves(spread) if (each[0][~self.is_free] > 0).all())
+        return max(rising, key=fit, default=None)
+
     def _place_ties(self) -> None:
         """Draws where in its mass each row lies, given its parents. A floor has no lower end."""
         rises = self.rises(self.finest, regression := self._regression())
@@ -211,7 +240,7 @@ class _Pieces:
         total -= (sizes @ np.log(variances) + (squares / variances).sum()) / 2
         return total / len(residuals), residuals / np.sqrt(variances)[self._groups]
 
-    def curves(self, spread: float) -> Iterator[tuple[Floats, Any]]:
+    def _curves(self, spread: float) -> Iterator[tuple[Floats, Any]]:
         """Powers and shifted logarithms, over the pieces that are not free."""
         if not len(bound := np.flatnonzero(~self.is_free)):
             return
@@ -234,14 +263,14 @@ def _best_candidate(pieces: _Pieces, sample: Sample, least_gain: float) -> tuple
     # The finest line shows whether the others are worth trying, give or take its own noise.
     if pieces.held_out(pieces.finest)[0] - straight + 1.5 * len(labels) / len(sample.rows) < least_gain:
         return best, count, gain
-    curves = ((each, 1) for each in pieces.curves(spread) if (each[0][~pieces.is_free] > 0).all())
-    lines = (((rises, labels // step), 1 + labels[-1] // step) for step in (8, 4, 2, 1))
+    curves = [(curve, 1)] if (curve := pieces.best_curve(spread)) else []
+    lines = (((rises, labels // step), 1 + labels[-1] // step) for step in (8, 3, 1))
     most = least_gain
     for candidate, parameters in [*curves, *lines]:
         # The best of many candidates gains something by chance, even on held-out rows.
         found = pieces.held_out(candidate)[0] - straight
         if (charged := found - chance * min(parameters, 2)) > most:
-            best, count, gain, most = candidate, int(parameters), found, charged
+            best, count, gain, most = candidate, int(parameters), found, charged + _LEAST_GAIN / 2
     return best, count, gain
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -27,6 +27,8 @@ _STATISTICS = (16.0, 8.0, 4.0, 2.0, 1.0, 0.0)
 """For each degree of freedom: what a further parent must show, from few of them to all."""
 _MOST_PARENTS = 160
 """A regression's work grows with the cube of its parents."""
+_WIDE, _MOST_MARRIED = 5, 1.6
+"""A narrower graph is likely the truth, and is left as it is; and how far the edges may grow."""
 _WORTH_WIDENING = 0.001
 """In log-likelihood for each cell. A wider graph is slower, and fewer of its answers are exact."""
 
@@ -93,6 +95,16 @@ def best_graph(folds: Folds[Any], search: Search, criterion: Criterion) -> tuple
     return quick if is_cut else graph, chosen
 
 
+def _filled(joined: Any, names: list[Hashable], graph: Graph, search: Search) -> Graph | None:
+    """The least chordal graph in that order with each row's parents. None if it is too wide."""
+    for at in reversed(range(len(names))):
+        parents = np.flatnonzero(joined[at])
+        if len(parents) > _MOST_PARENTS or not search.allows([names[u] for u in [*parents, at]]):
+            return None
+        joined[parents[-1:], parents[:-1]] = True
+    return Graph([(names[v], names[u]) for v, u in np.argwhere(joined)], graph.nodes)
+
+
 def _widened(statistics: Covariances, graph: Graph, search: Search, least: float) -> Graph | None:
     """With each earlier node that has a part in the regression on them all, and then chordal again.
     Adding one edge at a time gets nowhere near such graphs. None if it is too wide."""
@@ -108,14 +120,19 @@ def _widened(statistics: Covariances, graph: Graph, search: Search, least: float
     joined = np.tril(belongs @ np.tril(wald, -1) @ belongs.T > least * np.outer(sizes, sizes), -1)
     for at, family in enumerate(structure.families):
         joined[at, [structure.rank[u] for u in family[:-1]]] = True
-    for at in reversed(range(len(nodes))):
-        parents = np.flatnonzero(joined[at])
-        is_allowed = search.allows([statistics.names[nodes[u]] for u in [*parents, at]])
-        if len(parents) > min(_MOST_PARENTS, statistics.total / 2) or not is_allowed:
-            return None
-        joined[parents[-1:], parents[:-1]] = True
-    names = structure.names(structure.order)
-    return Graph([(names[v], names[u]) for v, u in np.argwhere(joined)], graph.nodes)
+    wider = _filled(joined, structure.names(structure.order), graph, search)
+    return wider if wider and wider.junction_tree().width <= statistics.total / 2 else None
+
+
+def married(graph: Graph, search: Search, rank: Callable[[Hashable], Any]) -> Graph:
+    """A wide graph with the edges that let its nodes come in the order of `rank`, if those are few.
+    They cost nothing, as a regression leaves out the parents that it has no use for."""
+    if not graph.nodes or graph.junction_tree().width < _WIDE:
+        return graph
+    names = sorted((structure := Structure.of(graph)).names(structure.order), key=rank)
+    places = [structure.position(name) for name in names]
+    wider = _filled(np.tril(graph.to_numpy()[np.ix_(places, places)] > 0), names, graph, search)
+    return wider if wider and wider.number_of_edges() <= _MOST_MARRIED * graph.number_of_edges() else graph
 
 
 def widest_useful(folds: Folds[Covariances], search: Search, graph: Graph, penalty: Criterion) -> Graph:

@@ -15,7 +15,7 @@ import numpy as np
 from chordal._core import Graph
 from chordal._models.fitting import em, scaling
 from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
-from chordal._models.fitting.ordering import structure_of
+from chordal._models.fitting.ordering import rank_of, structure_of
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.searching import (
@@ -23,6 +23,7 @@ from chordal._models.fitting.searching import (
     Criterion,
     Search,
     best_graph,
+    married,
     parents_of_target,
     widest_useful,
 )
@@ -35,11 +36,9 @@ from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 
 _PILOT_ROWS = 3000
-_LEFT_OVER, _MOST_ROUNDS, _CELLS_IN_ALL_ROUNDS = 0.03, 6, 1_500_000
+_LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ALL_ROUNDS = 0.03, 6, 8_000_000
 """Each round leaves of the last one's error about the share of a node's rows that were drawn. They
-go on until so little is left, as far as the work allows."""
-_ROUNDS_WITH_SCALES = 2
-"""So many of the rounds also choose the scales again."""
+go on until so little is left, as far as the work allows: rows times nodes and edges."""
 
 
 def _rounds_for(share: float) -> int:
@@ -107,7 +106,7 @@ class Trainer:
         """They leave rows that are drawn fairly, and scales that are chosen given other columns."""
         share = float(self.rows.gap_shares.max())
         rounds = max(min(_rounds_for(share), 3), self.recipe.choice == "any" and bool(self._scales) and not graph)
-        recipe = replace(self.recipe, smoothing=max(self.recipe.smoothing, FIRST_SMOOTHING))
+        recipe = replace(self.recipe, smoothing=max(self.recipe.smoothing, FIRST_SMOOTHING), is_rough=True)
         chosen = np.unique(np.concatenate([np.linspace(0, len(self.rows) - 1, _PILOT_ROWS, dtype=int), *(
             np.flatnonzero(~gaps)[:: max(1, np.count_nonzero(~gaps) // 20)] for gaps in self.rows.gaps.values())]))
         rows, model = self.rows.only(chosen), None
@@ -117,7 +116,8 @@ class Trainer:
             rows = rows.drawn_from(model, self._rng) if model else rows
             structure = structure_of(graph or self._pilot_graph(rows), rows, recipe, graph is not None)
             used = rows.informed(structure) if done else self._seen(rows)
-            self._scales = self._scales_on(structure, rows, used)
+            if done in (0, rounds - 1):
+                self._scales = self._scales_on(structure, rows, used)
             if share:
                 try:
                     model = fit_nodes(structure, rows, recipe, self._scales, used, step=self._watch.step)
@@ -146,6 +146,9 @@ class Trainer:
         smoothing = folds.smoothing
         if criterion == "auto" and not is_gaussian and len(statistics.nodes) > 2:
             graph = widest_useful(folds, search, graph, chosen)
+        if criterion == "auto" and not is_gaussian:
+            places = {name: v for v, name in enumerate(self._names)}
+            graph = married(graph, search, lambda name: rank_of(places[name], self.rows, self.recipe))
         graph = self._with_leaves(graph, leaves)
         return graph, chosen, smoothing if is_gaussian else self.smoothing_on(graph)
 
@@ -170,7 +173,7 @@ class Trainer:
         held = next(self.rows.held_out(self._seed))
         train, rows = self.rows.weighted(np.maximum(self.rows.weights - held, 0)), self.rows.weighted(held)
         scores = [
-            fit_nodes(structure_of(own, train, how, False), train, how, {}, {}).log_likelihoods(rows.cells, DRAWS)
+            fit_nodes(structure_of(own, train, how, False), train, replace(how, is_rough=True), {}, {}).log_likelihoods(rows.cells, DRAWS)
             for own, how in [(graph, recipe), (other, other_recipe)]
         ]
         return np.maximum(scores[0], -1e3) - np.maximum(scores[1], -1e3), rows.weights
@@ -180,17 +183,16 @@ class Trainer:
         structure = structure_of(graph, rows, recipe, is_given)
         used = rows.informed(structure)
         drawn = (np.mean(rows.gaps[v][own]) for v, own in used.items())
-        affordable = max(_CELLS_IN_ALL_ROUNDS // (len(rows) * len(rows.levels)), 1)
+        affordable = _WORK_OF_ALL_ROUNDS // (len(rows) * sum(map(len, structure.families)))
         rounds = min(_rounds_for(max(drawn, default=0)) - 1, _MOST_ROUNDS, affordable)
-        scales = self._scales_on(structure, rows, used)
-        model = fit_nodes(structure, rows, recipe, scales, used, True, step)
-        for done in range(rounds):
-            is_rescaled = done < min(_ROUNDS_WITH_SCALES, rounds - 1) and recipe.choice == "any" and bool(scales)
-            if self._watch.is_over or (model.layout.network.is_plain and not is_rescaled):
+        scales, rough = self._scales, replace(recipe, is_rough=True)
+        for done in range(rounds if recipe.choice == "any" else 0):
+            if self._watch.is_over:
                 break
+            scales = self._scales_on(structure, rows, used) if done == 0 else scales
+            model = fit_nodes(structure, rows, rough, scales, used, False, step)
             rows = rows.drawn_from(model, self._rng)
-            scales = self._scales_on(structure, rows, used) if is_rescaled else model.scales
-            model = fit_nodes(structure, rows, recipe, scales, used, is_rescaled, step)
+        model = fit_nodes(structure, rows, recipe, self._scales_on(structure, rows, used), used, True, step)
         if model.layout.network.is_plain and rows.gaps:
             return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
         return model

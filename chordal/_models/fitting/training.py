@@ -67,6 +67,16 @@ def _flat_columns(table: Table) -> list[Any]:
     return flat
 
 
+def _remembering_constants(table: Table, flat: list[Any]) -> Table:
+    """So that their gaps can be filled."""
+    constants = {}
+    for column, cells in (pair for pair in table.cells() if pair[0].name in flat):
+        seen = column.levels or (cells[~np.isnan(cells)].tolist() if column.kind == "continuous" else ())
+        if seen and table.schema and not table.schema.fields[column.name].notation.unit:
+            constants[column.name] = seen[0]
+    return replace(table, schema=table.schema and replace(table.schema, constants=constants))
+
+
 def _with_both_of_0_and_1(table: Table) -> Table:
     """A rare event may well be absent from the training rows, and still turn up later."""
     columns, cells = dict(table.columns), table.codes
@@ -95,6 +105,6 @@ def training_table(
         ):
             raise InputError(cause + " (1 sample is too few)" * (table.length == 1))
         notices.append(f"{cause}, and so were left out")
-        table = table.without(flat)
+        table = _remembering_constants(table, flat).without(flat)
     warn(notices)
     return _with_both_of_0_and_1(table) if smoothed else table

@@ -70,6 +70,7 @@ def as_plain(fit: Fit) -> dict[str, Any]:
         "schema": {
             "fields": [own.as_plain() for own in schema.nodes],
             "encoding": schema.encoding,
+            "constants": [list(pair) for pair in schema.constants.items()],
         },
         **_network_as_plain(model),
         "scales": [scale.as_plain() for scale in model.scales.values()],
@@ -209,7 +210,9 @@ def _schema(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> 
         _require(
             is_sound and own.notation.decimal in (None, ".", ","), "a column's form is wrong"
         )
-    return Schema(fields, missing_values, plain["schema"]["encoding"])
+    constants = dict(plain["schema"].get("constants", ()))
+    _require(constants.keys() <= fields.keys(), "a constant is of no column")
+    return Schema(fields, missing_values, plain["schema"]["encoding"], constants)
 
 
 def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> Fit:

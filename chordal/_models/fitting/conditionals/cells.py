@@ -52,12 +52,12 @@ class Residuals:
         """The ratings whose levels depart from a line, going by the first kind of score."""
         family = self._family
         ratings = [u for u in family.categories if u in family.ordered]
-        return [u for u in ratings if is_clear(self._gain([u], kinds=1))]
+        return [u for u in ratings if is_clear(self._gain([u], kinds=1), len(ratings))]
 
     def best_cells(self, strengths: Mapping[int, float], row_size: int) -> list[int]:
         family = self._family
         ranked = sorted(family.categories, key=lambda u: (family.levels[u] <= MOST_LEVELS, -strengths[u]))
-        tried = [[u] for u in ranked] + list(map(list, itertools.combinations(ranked[:_PAIRED], 2)))
+        tried = [[u] for u in ranked[: 2 * _PAIRED]] + list(map(list, itertools.combinations(ranked[:_PAIRED], 2)))
         best, most = list[int](), 0.0
         while True:
             fitting = [own for own in tried if family.cell_count(own) * row_size <= _MOST_ENTRIES]

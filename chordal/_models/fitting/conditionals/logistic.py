@@ -13,7 +13,7 @@ from chordal._models.layout import Form
 from chordal._models.scales import Floats
 
 _RIDGE_ROUNDS, _MOST_STEPS, _MEMORY = 3, 25, 8
-_SETTLED, _SETTLED_A_ROW = 0.02, 2e-6
+_SETTLED, _SETTLED_A_ROW = 0.02, 3e-5
 """A step that gains less log-likelihood than these together is the last."""
 _LEVEL_ROWS = 0.5
 """Spread over the levels in the manner of smoothing, so that none is impossible."""
@@ -22,7 +22,7 @@ _LEVEL_ROWS = 0.5
 class _Regression:
     """Its parameters are the intercepts, and then the coefficients of each width."""
 
-    def __init__(self, design: Design, width: int, is_shrunk: bool) -> None:
+    def __init__(self, design: Design, width: int, is_shrunk: bool, is_rough: bool = False) -> None:
         family = design.family
         self.design, self.width, self.levels = design, width, family.levels[family.node]
         self._ridges = Ridges(design.block_of, is_shrunk)
@@ -33,13 +33,12 @@ class _Regression:
         self._steps -= self._counts @ self._steps / family.total
         self.parameters = np.concatenate([start, np.zeros(width * len(design.features))])
         self._sums = self.accumulate(self.parameters)
-        for _ in range(_RIDGE_ROUNDS):
-            self._prepare()
+        self._decompose()
+        for _ in range(1 if is_rough else _RIDGE_ROUNDS):
             self._descend(_MOST_STEPS // 3)
-            self._prepare()
             self._update_ridges()
-        self._prepare()
-        self._descend(_MOST_STEPS)
+            self._decompose()
+        self._descend(_MOST_STEPS // (3 if is_rough else 1))
 
     def coefficients(self, parameters: Floats) -> Floats:
         return parameters[self.levels :].reshape(self.width, -1)
@@ -69,8 +68,14 @@ class _Regression:
         prior = held @ intercepts - pulls @ parameters[self.levels :] / 2
         return sums[-1] + prior, sums[:-1] + np.append(held - held.sum() * np.exp(intercepts), -pulls)
 
-    def _prepare(self) -> None:
+    def _decompose(self) -> None:
         """The curvature is taken to be alike in all rows, so one decomposition serves all widths."""
+        scales = self._ridges.values**-0.5
+        self._values, self._vectors = np.linalg.eigh(self.design.gram * np.outer(scales, scales))
+        self._axes = self._vectors * scales[:, None]
+        self._measure_curvature()
+
+    def _measure_curvature(self) -> None:
         family, chances = self.design.family, self.chances
         self._level_curvature = (chances - chances**2) @ family.weights + _LEVEL_ROWS / self.levels
         curvature = self._level_curvature
@@ -78,12 +83,10 @@ class _Regression:
             spread = self._steps**2 @ chances - (self._steps @ chances) ** 2
             curvature = np.array([spread @ family.weights + 1e-3])
         self.curvature = curvature / family.total
-        scales = self._ridges.values**-0.5
-        values, self._vectors = np.linalg.eigh(self.design.gram * np.outer(scales, scales))
-        self._axes = self._vectors * scales[:, None]
-        self._left = 1 / (1 + np.outer(self.curvature, np.maximum(values, 0)))
+        self._left = 1 / (1 + np.outer(self.curvature, np.maximum(self._values, 0)))
 
     def _update_ridges(self) -> None:
+        self._measure_curvature()
         determined = self._vectors**2 @ (1 - self._left).sum(axis=0)
         # One of the levels' coefficients is implied by the others.
         determined *= 1 - (self.width > 1) / self.levels
@@ -181,15 +184,17 @@ def assembled(
     return Conditional(Form(cells, list(effects), [], width), np.concatenate(parts))
 
 
-def fit(family: Family, smoothing: float) -> Conditional:
+def fit(family: Family, smoothing: float, is_rough: bool = False) -> Conditional:
     levels, is_shrunk = family.levels[family.node], smoothing > 0
-    fitted = _Regression(Design(family), 1 if family.has_order(family.node) else levels, is_shrunk)
-    if fitted.width == 1 and levels > 2 and fitted.needs_all_widths():
-        fitted = _Regression(fitted.design, levels, is_shrunk)
-    if unordered := fitted.residuals().unordered():
-        fitted = _Regression(Design(family, unordered), fitted.width, is_shrunk)
+    width = 1 if family.has_order(family.node) else levels
+    fitted, cells = _Regression(Design(family), width, is_shrunk, is_rough), []
+    if not is_rough:
+        width = levels if width == 1 and levels > 2 and fitted.needs_all_widths() else width
+        if (unordered := (residuals := fitted.residuals()).unordered()) or width != fitted.width:
+            fitted = _Regression(Design(family, unordered), width, is_shrunk)
+            residuals = fitted.residuals()
+        cells = residuals.best_cells(fitted.design.strengths(fitted.coefficients(fitted.parameters)), levels)
     coefficients = fitted.coefficients(fitted.parameters)
-    cells = fitted.residuals().best_cells(fitted.design.strengths(coefficients), levels)
     factors = fitted.cell_factors(cells) if cells else np.full(levels, 1 / levels)
     effects, constant = fitted.design.effects(coefficients, fitted.curvature.max())
     # C counts the levels from 0, which differs from centring them by the same for every level.
