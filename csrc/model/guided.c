@@ -15,7 +15,7 @@ static const double UNGUIDED_SHARE = 0.05;
 static const double NEGLIGIBLE_PIECE = 25;
 
 /* In standard deviations, of the even grid that serves when there is one hidden number. */
-static const double GRID_REACH = 4.5;
+static const double GRID_REACH = 5.5;
 
 /* The share that asks for the likeliest level, or for the median of a number. */
 static const double LIKELIEST = -1;
@@ -246,8 +246,8 @@ chordal_status chordal_draw_guided(inference *s, elimination how) {
         memcpy(weights, p->weights, (size_t)count * sizeof *weights);
         s->log_evidence = normalise(weights, count) - log(count);
         effective = s->log_evidence > -INFINITY ? effective_count(weights, count) : 0;
-        /* An even grid has about 0.4 effective draws for each point, and needs no more. */
-        if (q->enough && effective >= (on_grid ? 0.3 : 0.7) * q->enough) break;
+        /* An even grid has about 0.3 effective draws for each point, and needs no more. */
+        if (q->enough && effective >= (on_grid ? 0.2 : 0.7) * q->enough) break;
     }
     p->count = count, p->weights = weights;
     s->error = !effective ? 0 : on_grid ? 0.3 / effective : 1 / sqrt(effective);

@@ -105,7 +105,7 @@ def test_a_file_may_be_reformatted(saved):
         (lambda text: "[" * 100_000, "not a model"),
         (lambda text: '{"nodes": []}', "not a chordal model"),
         (lambda text: text.replace("0.75", "0.76"), "checksum"),
-        (lambda text: text.replace('"version": 3', '"version": 4'), "version 4.*upgrade"),
+        (lambda text: text.replace('"version": 4', '"version": 5'), "version 5.*upgrade"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
@@ -136,7 +136,7 @@ def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):
 def test_a_file_that_was_written_wrongly_is_refused(saved, change):
     body = json.loads(saved.read_text())
     del body["crc32"]
-    write_document(saved, "model", 3, body | change)
+    write_document(saved, "model", 4, body | change)
     with pytest.raises(InputError, match="damaged|does not fit"):
         DecomposableModel.load(saved)
 

@@ -156,7 +156,7 @@ def test_a_word_among_ratings_is_named():
 
 @pytest.mark.parametrize(("places", "is_file"), [(["DE", "NA"], False), (["Europe", "NA"], True)])
 def test_namibia_and_north_america_are_not_filled_in(tmp_path, places, is_file):
-    table = given = pd.DataFrame({"x": np.where(Z > 0, *places), "y": Z})
+    table = given = pd.DataFrame({"x": np.where(Z > 0, *places), "y": Z + NOISE})
     if is_file:
         table.to_parquet(given := tmp_path / "t.parquet")
     with pytest.warns(ChordalWarning, match="'NA' in 'x' is read as a level"):

@@ -17,7 +17,7 @@ from chordal._models.relations import Flags
 from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 
-_ROWS_AN_ENTRY, _MOST_ENTRIES, _MOST_PLAIN_SLOPES = 25, 256, 6
+_ROWS_AN_ENTRY, _MOST_ENTRIES, _MOST_PLAIN_SLOPES = 60, 256, 6
 """A table with fewer rows for each entry, or more entries, is likely worse than a regression."""
 
 
@@ -38,7 +38,7 @@ def has_room(levels: Sequence[int], family: list[int], rows: float) -> bool:
     entries = float(np.prod([float(levels[u] or 1) for u in parents])) * max(levels[v] - 1, 1)
     if slopes > (0 if levels[v] else _MOST_PLAIN_SLOPES):
         return False
-    return entries <= max(min(rows / _ROWS_AN_ENTRY, _MOST_ENTRIES), levels[v], 4)
+    return entries <= max(min(rows / _ROWS_AN_ENTRY, _MOST_ENTRIES), levels[v], 4 if levels[v] else 8)
 
 
 def _exclusive_parents(family: Family, recipe: Recipe) -> list[int]:
@@ -53,7 +53,7 @@ def _exclusive_parents(family: Family, recipe: Recipe) -> list[int]:
 def _fit_category(family: Family, recipe: Recipe) -> Conditional:
     v, parents, smoothing = family.node, list(family.inputs), recipe.smoothing
     if recipe.choice != "any" or family.levels[v] == 1:
-        return table.fit(family, family.categories if family.levels[v] > 1 else [], smoothing)
+        return table.fit(family, parents if recipe.choice != "any" else [], smoothing)
     if others := _exclusive_parents(family, recipe):
         return exact.fit_exclusive(family, others, smoothing)
     if has_room(family.levels, [*parents, v], family.total):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chordal._core import Graph
+from chordal._core import Graph, name_key
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows, standardised
@@ -68,14 +68,16 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
     lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
     lateness |= dict.fromkeys(recipe.determined, -1)
     lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows)
-    earliness |= {v: _spread_of_levels(rows, v) for v, own in enumerate(levels) if own}
+    earliness |= {v: _spread_of_levels(rows, v) * (recipe.choice == "any") for v, own in enumerate(levels) if own}
+    by_name = sorted(range(len(levels)), key=lambda v: name_key(graph.nodes[v]), reverse=True)
+    ties = {v: at for at, v in enumerate(by_name)}
 
     def urgency(v: int, numbers: int, gaps_first: bool) -> Any:
         slopes = numbers * max(levels[v] - 1, bool(levels[v]))
         is_large = levels[v] > MOST_LEVELS and recipe.choice == "any"
         is_last = v == recipe.target or v in lines or _is_leaf(graph, v, recipe)
         first = not is_last, is_large, -gaps[v] * gaps_first, slopes
-        return *first, lateness.get(v, 0), -gaps[v], round(earliness[v], 9), str(graph.nodes[v])
+        return *first, lateness.get(v, 0), -gaps[v], round(earliness[v], 9), ties[v]
 
     structure = Structure.by_urgency(graph, levels, lambda v, numbers: urgency(v, numbers, False))
     is_exact = not any(levels[v] and not all(levels[u] for u in rest) for *rest, v in structure.families)

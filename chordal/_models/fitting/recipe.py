@@ -18,6 +18,8 @@ class Recipe:
     smoothing: float
     relations: tuple[Relation, ...] = ()
     target: int | None = None
+    logged: frozenset[int] = frozenset()
+    """Numbers that take the logarithm for their scale, unless they are in a sum."""
     is_rough: bool = False
     """For a model that only draws gaps or is compared: its regressions seek nothing further."""
 

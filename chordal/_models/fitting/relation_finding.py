@@ -35,7 +35,7 @@ class _Finder:
         """The largest, in half steps of the node."""
         own, step = cells[relation.node], self._fields[relation.node].grid[0]
         misses = abs(relation.solved(relation.node, self._columns, cells) - own)
-        return float(np.nan_to_num(misses, nan=np.inf).max() / (step / 2 + _LAST_DIGITS * own.std() + 1e-300))
+        return float(np.nan_to_num(misses, nan=np.inf).max() / (step * 0.500001 or _LAST_DIGITS * own.std() or 1))
 
     def _line(self, kind: str, v: int, causes: list[int]) -> Relation | None:
         """With the fewest digits that serve."""
@@ -85,7 +85,9 @@ class _Finder:
         return found if (found.solved(v, self._columns, cells) == cells[v]).all() else None
 
 
-def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: int | None) -> tuple[Relation, ...]:
+def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: int | None) -> tuple[list[Relation], set[int]]:
+    """Also the members of products that hold only nearly. Any scale but the logarithm would leave
+    errors far larger than their noise, and those would pass for evidence on other columns."""
     from chordal._families.assumptions import relations  # which loads pandas
 
     finder, places = _Finder(rows, fields), {name: v for v, name in enumerate(table.nodes)}
@@ -95,14 +97,16 @@ def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: in
         some = table.only(positive)
         logs = replace(some, numbers=np.log(some.numbers))
         proposals += [(own, "product") for own in relations.find_relations(logs, with_copies=True)]
-    found: dict[int, Relation] = {}
+    found, near = dict[int, Relation](), {kind: set[int]() for kind in ("sum", "product")}
     for proposal, kind in proposals:
         v, causes = places[proposal.column], [places[name] for name in proposal.others]
         is_recoding = len(causes) == 1 and all(rows.levels[u] for u in [v, *causes])
         own = finder.linear(kind, [v, *causes], target) if proposal.is_sum and not is_recoding else finder.looked_up(v, causes)
         if own and not any(set(other.members) == set(own.members) for other in found.values()):
             found.setdefault(own.node, own)
-    return tuple(found.values())
+        if not own and proposal.is_sum and (kind == "sum" or len(causes) > 1):
+            near[kind] |= {v, *causes}
+    return list(found.values()), near["product"] - near["sum"]
 
 
 def relation_notices(relations: Sequence[Relation], fields: Sequence[Field]) -> Iterator[str]:

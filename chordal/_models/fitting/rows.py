@@ -119,6 +119,10 @@ class Rows:
             cells[v][gaps] = self.levels[v] or np.nan
         return cells
 
+    def with_gaps_as_levels(self) -> "Rows":
+        levels = [own + (v in self.gaps) for v, own in enumerate(self.levels)]
+        return replace(self, levels=levels, cells=self.with_gaps(), gaps={})
+
     def drawn_from(self, model: Model, rng: np.random.Generator) -> "Rows":
         """The gaps of each row together, given its other cells."""
         incomplete = np.flatnonzero(self.is_incomplete)

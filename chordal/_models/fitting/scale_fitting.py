@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._models.fitting.rows import standardised
 from chordal._models.scales import Floats, Scale
 
 _MOST_ROWS, _ROWS_FOR_A_SHAPE, _FOLDS = 4000, 12, 3
@@ -305,10 +306,10 @@ def _signs(least: float, most: float) -> tuple[float, float]:
 
 def straight_scale(values: Floats, weights: Floats) -> Scale:
     """A column of one sign keeps it."""
-    reach = abs(values).max() or 1
-    mean = np.average(values / reach, weights=weights)
-    spread = math.sqrt(np.average((values / reach - mean) ** 2, weights=weights)) or 1
-    return replace(Scale.linear(mean * reach, spread * reach), bounds=_signs(values.min(), values.max()))
+    scores, mean, spread = standardised(values, weights)
+    ends = [scores.argmin(), scores.argmax()]
+    line = Scale(scores[ends], values[ends]) if np.ptp(scores) else Scale.linear(mean, spread)
+    return replace(line, bounds=_signs(values.min(), values.max()))
 
 
 def logarithmic_scale(values: Floats, weights: Floats) -> Scale:

@@ -51,7 +51,8 @@ class _Chooser:
     def __init__(self, rows: Rows, recipe: Recipe, masses: dict[int, Masses]) -> None:
         self._rows, self._recipe, self._masses = rows, recipe, masses
         self.scales: dict[int, Scale] = {}
-        self._kinds = {v: own.kind for own in recipe.lines for v in own.members}
+        self._kinds = dict.fromkeys(recipe.logged, "product")
+        self._kinds |= {v: own.kind for own in recipe.lines for v in own.members}
         self._gains: dict[int, float] = Counter()  # type: ignore[assignment]
 
     def _is_curved(self, v: int) -> bool:
@@ -65,7 +66,7 @@ class _Chooser:
         design, curved = Design(family), [u for u in family.numbers if self._is_curved(u)]
         straight = [standardised(values[u], family.weights)[0] for u in curved]
         places = {
-            u: (int(np.argmax(design.parent_of == u)), len(design.features) + at)
+            u: (design.place_of(u), len(design.features) + at)
             for at, u in enumerate(curved)
         }
         return family, np.vstack([design.features, *straight]), places

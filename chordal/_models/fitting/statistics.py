@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -77,7 +76,9 @@ class Counts(Statistics):
 
     @cached_property
     def test(self) -> DataTest:
-        (codes, weights), columns = self._halves[0], {c.name: replace(c, missing=0) for c in self._columns}
+        codes, weights = self._halves[0]
+        named = zip(self.nodes, self._levels, strict=True)
+        columns = {name: Column(name, "discrete", tuple(range(own))) for name, own in named}
         blocks = [False] * len(codes), codes, np.empty((0, codes.shape[1])), weights
         return search_test(Table("discrete", columns, *blocks, [], "level"))
 
@@ -109,9 +110,14 @@ class _BlockTest(DataTest):
 
 
 class Features:
-    """Standardised: a number's coordinate, a rating's level, or a 0 or 1 for most other levels."""
+    """Standardised: a number's coordinate, a rating's level, or a 0 or 1 for most other levels.
 
-    def __init__(self, rows: Rows, recipe: Recipe, scales: Mapping[int, Scale]) -> None:
+    With `seen_only` they are 0 in the gaps. A pair's likelihood ratio is then that of the rows that
+    have both, where draws from each column apart would hide most of it.
+    """
+
+    def __init__(self, rows: Rows, recipe: Recipe, scales: Mapping[int, Scale], seen_only: bool = False) -> None:
+        self._left_out = rows.gaps if seen_only else {}
         self.rows, self._scales, self.ridge = rows, scales, _RIDGES[recipe.choice]
         self._codings = {v: self._coding(v, v in recipe.ordered) for v in np.flatnonzero(rows.levels)}
         self._centres = {
@@ -157,6 +163,8 @@ class Features:
             else:
                 mean, spread = self._centres[v]
                 found.append((self._scales[v].to_coordinates(self.rows.cells[v][rows]) - mean) / spread)
+            if v in self._left_out:
+                found[-1] = found[-1] * ~self._left_out[v][rows] / math.sqrt(max(1 - self.rows.gap_shares[v], 1e-9))
         return np.vstack([np.empty((0, len(self.rows.weights[rows]))), *found])
 
     def accumulate(self, nodes: Any, weights: Floats) -> Floats:

@@ -28,7 +28,7 @@ from chordal._models.fitting.searching import (
     widest_useful,
 )
 from chordal._models.fitting.selection import FIRST_SMOOTHING, Folds
-from chordal._models.fitting.statistics import Counts, Covariances, Features
+from chordal._models.fitting.statistics import Counts, Covariances, Features, Statistics
 from chordal._models.layout import TooManyCellsError
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags
@@ -90,16 +90,20 @@ class Trainer:
         pairs = [self._named([u, v]) for v, causes in leaves.items() for u in causes]
         return Graph([*graph.edges, *pairs], self._names)
 
-    def _covariances(self, rows: Rows, leaves: Any, dense: bool = True) -> Covariances:
-        found = Covariances(Features(rows, self.recipe, self._scales), self._names, dense)
+    def _covariances(self, rows: Rows, leaves: Any, dense: bool = True, seen_only: bool = False) -> Covariances:
+        found = Covariances(Features(rows, self.recipe, self._scales, seen_only), self._names, dense)
         found.nodes = [name for v, name in enumerate(self._names) if v not in leaves]
         return found
 
-    def _pilot_graph(self, rows: Rows) -> Graph:
-        """Strict, as draws from an edge that is only chance would make it seem real."""
+    def _pilot_graph(self, rows: Rows, is_first: bool) -> Graph:
+        """Strict, as draws from an edge that is only chance would make it seem real. The first has
+        no draws to go by: it takes too many edges rather than too few, and the next drops them."""
         leaves, penalty = self._leaves(), max(math.log(rows.total) / 2, 2)
-        is_counted = self.recipe.choice == "tables"
-        statistics = Counts(rows, self.recipe.columns) if is_counted else self._covariances(rows, leaves)
+        statistics: Statistics
+        if self.recipe.choice != "tables":
+            statistics = self._covariances(rows, leaves, seen_only=is_first)
+        else:
+            statistics = Counts(rows.with_gaps_as_levels() if is_first else rows, self.recipe.columns)
         return self._with_leaves(self._search_keeping(leaves).run(statistics, penalty, QUICK_TRIAL), leaves)
 
     def run_pilots(self, graph: Graph | None) -> None:
@@ -114,7 +118,7 @@ class Trainer:
             if self._watch.is_over:
                 break
             rows = rows.drawn_from(model, self._rng) if model else rows
-            structure = structure_of(graph or self._pilot_graph(rows), rows, recipe, graph is not None)
+            structure = structure_of(graph or self._pilot_graph(rows, not done), rows, recipe, graph is not None)
             used = rows.informed(structure) if done else self._seen(rows)
             if done in (0, rounds - 1):
                 self._scales = self._scales_on(structure, rows, used)

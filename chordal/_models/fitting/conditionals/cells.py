@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from chordal._models.scales import Floats
 
 MOST_ROWS = 10_000
 """That are looked at. What so many rows do not show gains next to nothing."""
-_PAIRED, _MOST_AXES, _MOST_ENTRIES = 6, 4, 2**15
+_PAIRED, _MOST_PAIRS, _MOST_AXES, _MOST_ENTRIES = 8, 4, 4, 2**14
 """The strongest parents, which are tried together; and limits that keep the tables small."""
 _CLEAR_GAIN = 3.0
 """In log-likelihood, beyond the logarithm of the number of things that were tried."""
+_LIKELY_GAIN = 2.0
+"""Less will do for effects that get a ridge of their own, as they do no harm if they are chance."""
 
 
 def evidence_gain(statistic: float, expected: float) -> float:
@@ -32,38 +35,58 @@ def is_clear(gain: float, tried: int = 1) -> bool:
 
 class Residuals:
     """Scores that sum to about 0 in any cell if the regression is right, and their variances. Each
-    kind of score has a row, and the weights are in them."""
+    kind of score has a row. The first `means` kinds are those that the regression has fitted."""
 
-    def __init__(self, family: Family, rows: Any, scores: Floats, variances: Floats) -> None:
-        self._family, self._rows, weights = family, rows, family.weights[rows]
+    def __init__(
+        self, family: Family, rows: Any, scores: Floats, variances: Floats, means: int, strengths: Mapping[int, float]
+    ) -> None:
+        self._family, self._rows, self._means, weights = family, rows, means, family.weights[rows]
         self._scores, self._variances = scores * weights, variances * weights
+        # A parent with too many levels for the regression has had no say yet.
+        self._ranked = sorted(family.categories, key=lambda u: (family.levels[u] <= MOST_LEVELS, -strengths[u]))
+        self._pairs = list(itertools.combinations(self._ranked[:_PAIRED], 2))
+        self._gains = cache(self._gains_in)
 
-    def _gain(self, parents: list[int], kinds: int | None = None) -> float:
-        cells = self._family.cells(parents, self._rows)
-        sums = np.array([np.bincount(cells, own) for own in self._scores[:kinds]])
-        variances = np.array([np.bincount(cells, own) for own in self._variances[:kinds]])
+    def _gains_in(self, parents: tuple[int, ...]) -> tuple[float, float]:
+        """By the means alone, and by all kinds."""
+        family, cells = self._family, self._family.cells(parents, self._rows)
+        sums = np.array([np.bincount(cells, own) for own in self._scores])
+        variances = np.array([np.bincount(cells, own) for own in self._variances])
         # The 1 keeps a cell in which next to nothing is expected from deciding.
         statistics = (sums**2 / (variances + 1)).sum(axis=1)
         expected = (variances / (variances + 1)).sum(axis=1)
-        each = sum(max(gain - 1, 0) for gain in map(evidence_gain, statistics, expected))
-        return max(each, evidence_gain(statistics.sum(), expected.sum()))
+        small = [u for u in parents if family.levels[u] <= MOST_LEVELS]
+        fitted = 1 + sum(1 if family.has_order(u) else family.levels[u] - 1 for u in small)
+        # A ridge leaves some of what the parents' own effects would fit.
+        means, others = slice(self._means), slice(self._means, None)
+        expected[means] = np.maximum(expected[means] - 0.7 * fitted, np.maximum(expected[means] / 3, 1))
+        of_means = evidence_gain(statistics[means].sum(), expected[means].sum())
+        rest = map(evidence_gain, statistics[others], expected[others])
+        return of_means, of_means + sum(max(gain - 1, 0) for gain in rest)
 
-    def unordered(self) -> list[int]:
-        """The ratings whose levels depart from a line, going by the first kind of score."""
+    def further_features(self, row_size: int) -> list[tuple[int, ...]]:
+        """The ratings whose levels depart from a line, and the pairs that depart from a sum."""
         family = self._family
-        ratings = [u for u in family.categories if u in family.ordered]
-        return [u for u in ratings if is_clear(self._gain([u], kinds=1), len(ratings))]
+        ratings = [(u,) for u in self._ranked if u in family.ordered and family.levels[u] <= MOST_LEVELS]
+        found: list[tuple[int, ...]] = [own for own in ratings if is_clear(self._gains(own)[0], len(ratings))]
+        pairs = [own for own in self._pairs if family.cell_count(own) <= MOST_LEVELS]
+        joined = set[int]()
+        for pair in sorted(pairs, key=lambda own: -self._gains(own)[0])[:_MOST_PAIRS]:
+            gain = self._gains(pair)[0] - sum(self._gains((u,))[0] for u in pair)
+            if gain > _LIKELY_GAIN and family.cell_count([*joined.union(pair)]) * row_size <= _MOST_ENTRIES / 8:
+                found.append(pair)
+                joined.update(pair)
+        return found
 
-    def best_cells(self, strengths: Mapping[int, float], row_size: int) -> list[int]:
-        family = self._family
-        ranked = sorted(family.categories, key=lambda u: (family.levels[u] <= MOST_LEVELS, -strengths[u]))
-        tried = [[u] for u in ranked[: 2 * _PAIRED]] + list(map(list, itertools.combinations(ranked[:_PAIRED], 2)))
-        best, most = list[int](), 0.0
+    def best_cells(self, row_size: int, further: Sequence[tuple[int, ...]]) -> list[int]:
+        """The table is to have the cells of the `further` pairs too."""
+        joined = {u for own in further if len(own) > 1 for u in own}
+        tried, best, most = [*((u,) for u in self._ranked[: 2 * _PAIRED]), *self._pairs], (), 0.0
         while True:
-            fitting = [own for own in tried if family.cell_count(own) * row_size <= _MOST_ENTRIES]
-            gains = list(map(self._gain, fitting))
+            fitting = [own for own in tried if self._family.cell_count([*joined.union(own)]) * row_size <= _MOST_ENTRIES]
+            gains = [self._gains(own)[1] for own in fitting]
             if not gains or not is_clear(max(gains) - most, len(gains)):
-                return best
-            best, most = fitting[int(np.argmax(gains))], max(gains)
-            others = ranked[: 2 * _PAIRED] if len(best) < _MOST_AXES else []
-            tried = [[*best, u] for u in others if u not in best]
+                return list(best)
+            best, most = fitting[int(np.argmax(gains))], max(gains)  # type: ignore[assignment]
+            others = self._ranked[: 2 * _PAIRED] if len(best) < _MOST_AXES else []
+            tried = [(*best, u) for u in others if u not in best]

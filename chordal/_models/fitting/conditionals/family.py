@@ -59,10 +59,10 @@ class Family:
     def sampled(self, most: int) -> NDArray[np.intp] | slice:
         return slice(None) if len(self.own) <= most else evenly(len(self.own), most)
 
-    def cell_count(self, parents: list[int]) -> int:
+    def cell_count(self, parents: Sequence[int]) -> int:
         return math.prod(self.levels[u] for u in parents)
 
-    def cells(self, parents: list[int], rows: Any = slice(None)) -> NDArray[np.int64]:
+    def cells(self, parents: Sequence[int], rows: Any = slice(None)) -> NDArray[np.int64]:
         found = np.zeros(len(self.own[rows]), np.int64)
         for u in parents:
             found = found * self.levels[u] + self.inputs[u][rows]
@@ -73,43 +73,71 @@ class Family:
 
 
 class Block(NamedTuple):
-    """The features of one parent, which are shrunk together."""
+    """The features of one parent, or of the cells of two. They are shrunk together."""
 
-    parent: int
+    parents: tuple[int, ...]
     coding: Floats
     """By feature: its value at each level; or for a number, at 0 and its rise for each unit."""
 
 
-def _blocks(family: Family, unordered: Collection[int]) -> Iterator[Block]:
+def _indicators(family: Family, parents: tuple[int, ...]) -> Block:
+    count = family.cell_count(parents)
+    shares = np.bincount(family.cells(parents), family.weights, count) / family.total
+    return Block(parents, (np.eye(count) - shares[:, None])[shares > 0])
+
+
+def _blocks(family: Family) -> Iterator[Block]:
     for u, cells in family.inputs.items():
         if not 1 != (levels := family.levels[u]) <= MOST_LEVELS:
             continue
-        if family.has_order(u):
-            _, mean, spread = standardised(cells, family.weights)
-            points = np.arange(levels) - mean if levels else np.array([-mean, 1])
-            # A rare level's effect is likely no larger than a common one's.
-            yield Block(u, points[None] / (1 if levels == 2 else spread))
-        if not family.has_order(u) or u in unordered:
-            shares = np.bincount(cells, family.weights, levels) / family.total
-            yield Block(u, (np.eye(levels) - shares[:, None])[shares > 0])
+        if not family.has_order(u):
+            yield _indicators(family, (u,))
+            continue
+        _, mean, spread = standardised(cells, family.weights)
+        points = np.arange(levels) - mean if levels else np.array([-mean, 1])
+        # A rare level's effect is likely no larger than a common one's.
+        yield Block((u,), points[None] / (1 if levels == 2 else spread))
+
+
+class Effects(NamedTuple):
+    """Each has a row for each level or cell, or one for a unit of a number."""
+
+    single: dict[int, Floats]
+    joint: dict[tuple[int, ...], Floats]
+    constant: Floats
+    """What the centring of the numbers adds to the intercepts."""
+
+    def over_cells(self, family: Family, cells: list[int], rows: Floats) -> tuple[list[int], Floats, Floats]:
+        """A table's `rows` for its `cells`, spread over those of the joint effects too: all those
+        categories, the rows, and the sum of the joint effects in each."""
+        every = list(dict.fromkeys([*cells, *(u for parents in self.joint for u in parents)]))
+        levels = np.indices([family.levels[u] for u in every]).reshape(len(every), family.cell_count(every))
+        grid = replace(family, inputs=dict(zip(every, levels, strict=True)), own=np.empty(levels.shape[1]))
+        sums = np.zeros((levels.shape[1], len(self.constant)))
+        for parents, effect in self.joint.items():
+            sums += effect[grid.cells(parents)]
+        return every, rows[grid.cells(cells)], sums
 
 
 class Design:
-    """Centred features: a number or the level of a rating, and else a 0 or 1 for each level. The
-    ratings in `unordered` have both, so that their levels can depart from the line."""
+    """Centred features: a number or the level of a rating, and else a 0 or 1 for each level. So has
+    each of the `further` ratings or pairs, whose levels can then depart from a line or a sum."""
 
-    def __init__(self, family: Family, unordered: Collection[int] = ()) -> None:
-        self.family, self.blocks = family, list(_blocks(family, unordered))
+    def __init__(self, family: Family, further: Sequence[tuple[int, ...]] = ()) -> None:
+        self.family, self.blocks = family, [*_blocks(family), *(_indicators(family, own) for own in further)]
         sizes = [len(block.coding) for block in self.blocks]
         self.block_of = np.repeat(np.arange(len(sizes)), sizes)
-        self.parent_of = np.repeat([block.parent for block in self.blocks], sizes).astype(int)
         self.features = np.empty((len(self.block_of), len(family.own)))
-        for (u, coding), end in zip(self.blocks, np.cumsum(sizes), strict=True):
-            out, cells = self.features[end - len(coding) : end], family.inputs[u]
-            if family.levels[u]:
-                np.take(coding, cells, axis=1, out=out, mode="clip")
+        for (parents, coding), end in zip(self.blocks, np.cumsum(sizes), strict=True):
+            out = self.features[end - len(coding) : end]
+            if family.levels[parents[0]]:
+                np.take(coding, family.cells(parents), axis=1, out=out, mode="clip")
             else:
-                out[0] = coding[0, 0] + coding[0, 1] * cells
+                out[0] = coding[0, 0] + coding[0, 1] * family.inputs[parents[0]]
+
+    def place_of(self, u: int) -> int:
+        """Of a parent's first feature."""
+        return int(np.searchsorted(self.block_of, [own.parents for own in self.blocks].index((u,))))
 
     def products(self, weights: Floats) -> Floats:
         scaled = self.features if (weights == 1).all() else self.features * np.sqrt(weights)
@@ -119,23 +147,30 @@ class Design:
     def gram(self) -> Floats:
         return self.products(self.family.weights)
 
-    def strengths(self, coefficients: Floats) -> dict[int, float]:
-        """The sum of squares of each parent's effect. `coefficients` has a row for each width."""
-        own = self.parent_of[:, None] == self.parent_of
-        each = ((coefficients @ (self.gram * own)) * coefficients).sum(axis=0)
-        sums = np.bincount(self.parent_of, each, len(self.family.levels))
-        return {u: float(sums[u]) for u in self.family.inputs}
+    def _squares(self, coefficients: Floats) -> Floats:
+        """Of each block's effect. `coefficients` has a row for each width."""
+        within = self.gram * (self.block_of[:, None] == self.block_of)
+        each = ((coefficients @ within) * coefficients).sum(axis=0)
+        return np.bincount(self.block_of, each, len(self.blocks)).astype(float)
 
-    def effects(self, coefficients: Floats, curvature: float) -> tuple[dict[int, Floats], Floats]:
-        """Of the parents that matter: a row for each level, or one for a unit of a number. Also
-        what the centring of the numbers adds to the intercepts."""
-        strengths, constant = self.strengths(coefficients), np.zeros(len(coefficients))
-        found: dict[int, Floats] = {}
-        for at, (u, coding) in enumerate(self.blocks):
-            if strengths[u] * curvature < _NEGLIGIBLE:
-                continue
+    def strengths(self, coefficients: Floats) -> dict[int, float]:
+        found = dict.fromkeys(self.family.inputs, 0.0)
+        for block, squares in zip(self.blocks, self._squares(coefficients), strict=True):
+            for u in block.parents:
+                found[u] += squares
+        return found
+
+    def effects(self, coefficients: Floats, curvature: float) -> Effects:
+        """Of the blocks that matter."""
+        found = Effects({}, {}, np.zeros(len(coefficients)))
+        for at in np.flatnonzero(self._squares(coefficients) * curvature >= _NEGLIGIBLE):
+            parents, coding = self.blocks[at]
             effect = (coefficients[:, self.block_of == at] @ coding).T
-            if not self.family.levels[u]:
-                constant, effect = constant + effect[0], effect[1:]
-            found[u] = found.get(u, 0) + effect
-        return found, constant
+            if not self.family.levels[parents[0]]:
+                found.constant[:] += effect[0]
+                effect = effect[1:]
+            if len(parents) > 1:
+                found.joint[parents] = effect
+            else:
+                found.single[parents[0]] = found.single.get(parents[0], 0) + effect
+        return found

@@ -135,10 +135,12 @@ class _Regression:
 
     def residuals(self) -> Residuals:
         rows, misses, chances = self._misses()
-        if self.width > 1:
-            return Residuals(self.design.family, rows, misses, chances - chances**2)
-        spread = self._steps**2 @ chances - (self._steps @ chances) ** 2
-        return Residuals(self.design.family, rows, (self._steps @ misses)[None], spread[None])
+        variances = chances - chances**2
+        if self.width == 1:
+            misses = (self._steps @ misses)[None]
+            variances = (self._steps**2 @ chances - (self._steps @ chances) ** 2)[None]
+        strengths = self.design.strengths(self.coefficients(self.parameters))
+        return Residuals(self.design.family, rows, misses, variances, self.width, strengths)
 
     def needs_all_widths(self) -> bool:
         """Whether the levels depend on the parents in more than their order."""
@@ -190,13 +192,16 @@ def fit(family: Family, smoothing: float, is_rough: bool = False) -> Conditional
     fitted, cells = _Regression(Design(family), width, is_shrunk, is_rough), []
     if not is_rough:
         width = levels if width == 1 and levels > 2 and fitted.needs_all_widths() else width
-        if (unordered := (residuals := fitted.residuals()).unordered()) or width != fitted.width:
-            fitted = _Regression(Design(family, unordered), width, is_shrunk)
+        further = (residuals := fitted.residuals()).further_features(levels)
+        if further or width != fitted.width:
+            fitted = _Regression(Design(family, further), width, is_shrunk)
             residuals = fitted.residuals()
-        cells = residuals.best_cells(fitted.design.strengths(fitted.coefficients(fitted.parameters)), levels)
-    coefficients = fitted.coefficients(fitted.parameters)
-    factors = fitted.cell_factors(cells) if cells else np.full(levels, 1 / levels)
-    effects, constant = fitted.design.effects(coefficients, fitted.curvature.max())
+        cells = residuals.best_cells(levels, further)
+    factors = fitted.cell_factors(cells) if cells else np.full((1, levels), 1 / levels)
+    effects = fitted.design.effects(fitted.coefficients(fitted.parameters), fitted.curvature.max())
+    cells, factors, joint = effects.over_cells(family, cells, factors)
     # C counts the levels from 0, which differs from centring them by the same for every level.
-    intercepts = fitted.intercepts + constant * (np.arange(levels) if fitted.width == 1 else 1)
-    return assembled(cells, factors, intercepts, effects, fitted.width)
+    steps = np.arange(levels) if width == 1 else 1
+    factors *= np.exp(np.maximum(joint * steps - (joint * steps).max(axis=1, keepdims=True), -600))
+    factors /= factors.sum(axis=1, keepdims=True)
+    return assembled(cells, factors, fitted.intercepts + effects.constant * steps, effects.single, width)

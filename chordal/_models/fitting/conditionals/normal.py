@@ -131,18 +131,18 @@ class _Line:
         inputs = inputs if len(inputs) <= _FEW_SLOPES else [self.means]
         scores = np.array([rest, sizes - sizes.mean(), *(rest * (x - x.mean())[rows] for x in inputs)])
         scores /= np.maximum(scores.std(axis=1, keepdims=True), 1e-9)
-        return Residuals(family, rows, scores, (scores**2 + 1) / 2)
+        strengths = self.design.strengths(self.slopes[None])
+        return Residuals(family, rows, scores, (scores**2 + 1) / 2, 1, strengths)
 
 
 def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> Conditional:
     latent, is_shrunk = _Latent(family, scale), smoothing.rows > 0
     line = _Line(Design(family), latent, is_shrunk)
-    residuals = line.residuals(latent)
-    if unordered := residuals.unordered():
-        line = _Line(Design(family, unordered), latent, is_shrunk)
+    residuals, row_size = line.residuals(latent), 2 + len(family.numbers)
+    if further := residuals.further_features(row_size):
+        line = _Line(Design(family, further), latent, is_shrunk)
         residuals = line.residuals(latent)
-    strengths = line.design.strengths(line.slopes[None])
-    cells = residuals.best_cells(strengths, 2 + len(family.numbers))
+    cells = residuals.best_cells(row_size, further)
 
     rows = np.array([[line.variance + rounding, *[0] * (1 + len(family.numbers))]])
     shifts, deviations = np.zeros(len(line.means)), np.full(len(line.means), rows[0, 0] ** 0.5)
@@ -150,9 +150,11 @@ def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> 
         rest = latent.drawn(line.means + shifts, deviations) - line.means
         rows, shifts, deviations = _on_cells(family, cells, rest, smoothing, rounding)
 
-    effects, constant = line.design.effects(line.slopes[None], 1 / line.variance)
+    found = line.design.effects(line.slopes[None], 1 / line.variance)
+    (cells, rows, joint), effects = found.over_cells(family, cells, rows), found.single
     slopes = [effects.pop(u).item() if u in effects else 0 for u in family.numbers]
-    rows[:, 1:] += [line.intercept + constant.item(), *slopes]
+    rows[:, 1:] += [line.intercept + found.constant.item(), *slopes]
+    rows[:, 1:2] += joint
     parts = [rows.ravel(), *([[0.0]] if effects else []), *(own.ravel() for own in effects.values())]
     form = Form(cells, list(effects), family.numbers, int(bool(effects)))
     return Conditional(form, np.concatenate(parts), (latent.scores - line.means - shifts) / deviations)
