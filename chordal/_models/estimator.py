@@ -274,9 +274,9 @@ class Estimator:
 
     def __sklearn_tags__(self) -> Any:
         """Only scikit-learn calls this."""
-        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags
+        from sklearn.utils import ClassifierTags, InputTags, Tags, TargetTags, TransformerTags
 
         accepted = InputTags(allow_nan=True, string=True, sparse=True)
-        return Tags(
-            "density_estimator", TargetTags(required=False), TransformerTags(), input_tags=accepted
-        )
+        # Given a `y` of classes it gives their probabilities, which are checked by these tags.
+        kinds = TargetTags(required=False), TransformerTags(), ClassifierTags()
+        return Tags("density_estimator", *kinds, input_tags=accepted)

@@ -599,13 +599,16 @@ class DecomposableModel(Estimator):
             )
         return drawn.given_conditions(self._model, table, rng)
 
-    def _predictor_of(self, target: Any) -> "DecomposableModel | None":
-        """The second model, if that is the one that is asked."""
-        if not (found := self._fitted.predictor) or target not in (None, found[0]):
-            return None
-        predictor = DecomposableModel(target=found[0])
-        predictor._adopt(found[1])
-        return predictor
+    def _asked(self, X: Any, target: Any, of_levels: bool) -> "tuple[Model, LaterTable, int]":
+        """The model that answers, the table as that reads it, and the target's position."""
+        name, second = self._fitted.predictor or (None, None)
+        if second and target in (None, name) and (second.schema.columns[name].levels or not of_levels):
+            from chordal._models.supervised import read_for
+
+            return second.model, read_for(self._fit, second, X, name), second.model.structure.position(name)
+        model = self._model
+        v = self._target(X, target, [c.name for c in model.columns if c.levels or not of_levels])
+        return model, self._read(X, [model.columns[v].name]), v
 
     def _target(self, X: Any, target: Any, candidates: list[Hashable]) -> int:
         """Its position among the nodes."""
@@ -655,11 +658,7 @@ class DecomposableModel(Estimator):
         """
         from chordal._models import predicting
 
-        if (predictor := self._predictor_of(target)) is not None:
-            return predictor.predict(X)
-        nodes = self._model.structure.nodes
-        v = self._target(X, target, list(nodes))
-        return predicting.predict(self._model, self._read(X, [nodes[v]]), v)
+        return predicting.predict(*self._asked(X, target, False))
 
     @_WithCategories
     def predict_proba(self, X: Any, target: Hashable | None = None) -> "pd.DataFrame":
@@ -691,11 +690,7 @@ class DecomposableModel(Estimator):
         """
         from chordal._models import predicting
 
-        if (predictor := self._predictor_of(target)) is not None:
-            return predictor.predict_proba(X, predictor.target)
-        model = self._model
-        v = self._target(X, target, [c.name for c in model.columns if c.levels])
-        return predicting.predict_proba(model, self._read(X, [model.columns[v].name]), v)
+        return predicting.predict_proba(*self._asked(X, target, True))
 
     def impute(
         self,

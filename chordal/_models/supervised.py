@@ -10,8 +10,10 @@ import pandas as pd
 
 from chordal._checks import as_list
 from chordal._errors import ChordalWarning, InputError, warn
+from chordal._models.estimator import checked_table
 from chordal._models.fitting.pipeline import Request
 from chordal._models.formats.storage import Fit
+from chordal._tables.later import LaterTable, find_columns
 from chordal._tables.loading import load
 
 
@@ -49,3 +51,12 @@ def with_predictor(fit: Fit, X: Any, y: Any, request: Request, estimate: Callabl
     except InputError as error:
         warn([f"y is not used: {error}"])
         return fit
+
+
+def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> LaterTable:
+    """Columns without names are those of `X`, which did not have `y`."""
+    source = load(checked_table(X), known=predictor.schema.known())
+    if not source.has_names and name not in fit.schema.fields:
+        labels = find_columns(source, fit.schema, [])
+        source = replace(source, columns={own: source.columns[labels[own]] for own in labels}, has_names=True)
+    return LaterTable(source, predictor.schema, predictor.model.unseen, [name])

@@ -55,7 +55,7 @@ def _is_numbered(names: Collection[Hashable]) -> bool:
     return list(names) == list(range(len(names)))
 
 
-def _find_columns(source: Source, schema: Schema, targets: Collection[Hashable] | None) -> Labels:
+def find_columns(source: Source, schema: Schema, targets: Collection[Hashable] | None) -> Labels:
     labels, fields = by_name(source.columns, schema.fields), schema.fields
     wanted = [field.name for field in schema.nodes if field.name not in (targets or ())]
     lacking = [name for name in wanted if name not in labels]
@@ -100,7 +100,7 @@ class LaterTable:
     ) -> None:
         warn(source.notices)
         self.source, self.schema, self.reader = source, schema, Reader(schema, unseen, source)
-        self.labels = _find_columns(source, schema, targets)
+        self.labels = find_columns(source, schema, targets)
         absent = (field.name for field in schema.nodes if field.name not in self.labels)
         if is_partial:
             nodes = {self.labels.get(field.name) for field in schema.nodes}

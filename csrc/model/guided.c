@@ -11,6 +11,9 @@ enum { LOOKS = 2, LEAST_STRATA = 8 };
 /* So many of a category's draws ignore the lookahead, which bounds the weights if it is wrong. */
 static const double UNGUIDED_SHARE = 0.05;
 
+/* So does one in so many of a number's, where evidence with long tails may be an outlier. */
+enum { DRAWS_FOR_ONE_UNGUIDED = 8 };
+
 /* A piece of a number's density is passed over if its logarithm is this far below the best. */
 static const double NEGLIGIBLE_PIECE = 25;
 
@@ -158,7 +161,8 @@ static double draw_noise(const stretches *start, double share, double *chances, 
     return total > 0 ? highest + log(total) : -INFINITY;
 }
 
-static double draw_number(inference *s, int v, double share) {
+/* `unguided` is the share of its draws that ignore the lookahead, of which this may be one. */
+static double draw_number(inference *s, int v, double share, double unguided, bool is_unguided) {
     const network *model = s->model;
     const lookahead *ahead = &s->ahead;
     const departure *of = &model->departures[v];
@@ -177,26 +181,48 @@ static double draw_number(inference *s, int v, double share) {
     double noise = 0, log_weight = 0;
     share = share == LIKELIEST ? 0.5 : MIN(MAX(share, 1e-12), 1 - 1e-12);
     if (all.precision || has_range(s, v)) log_weight = draw_noise(&all, share, s->chances, &noise);
-    else noise = normal_quantile(share);
+    if (is_unguided || !(all.precision || has_range(s, v))) noise = normal_quantile(share);
     if (of->noise.knots) noise = chordal_value_of(&of->noise, noise);
     chordal_set_value(model, v, all.mean + all.deviation * noise, s->row);
     double miss = s->row[of->coordinate.knots ? model->nodes + v : v] - all.centre;
-    return log_weight + all.precision * miss * miss / 2 + log_completed(s, v);
-}
-
-static double draw_node(inference *s, int v, double share) {
-    double log_weight = is_number(s->model, v) ? draw_number(s, v, share) : draw_level(s, v, share);
-    chordal_note_features(s, v);
-    return log_weight;
+    log_weight += all.precision * miss * miss / 2;
+    if (unguided) log_weight = -log(unguided + (1 - unguided) * exp(-log_weight));
+    return log_weight + log_completed(s, v);
 }
 
 static void take_likeliest(inference *s) {
-    for (const int *v = s->families; v < s->families + s->family_count; v++)
-        if (s->hidden[*v]) draw_node(s, *v, LIKELIEST);
+    for (const int *v = s->families; v < s->families + s->family_count; v++) {
+        if (!s->hidden[*v]) continue;
+        if (is_number(s->model, *v)) draw_number(s, *v, LIKELIEST, 0, false);
+        else draw_level(s, *v, LIKELIEST);
+        chordal_note_features(s, *v);
+    }
 }
 
-/* Leaves the logarithms of the weights. One number alone is spread evenly over its normal scores,
- * which integrates a smooth function far better than even shares would. */
+static bool may_be_misled(const inference *s, int v) {
+    if (!is_number(s->model, v) || has_range(s, v)) return false;
+    for (int at = s->child_start[v]; at < s->child_start[v + 1]; at++)
+        if (!s->hidden[s->children[at]] && has_shaped_noise(s->model, s->children[at])) return true;
+    return false;
+}
+
+/* A point in a stratum. On a grid they are evenly spread over the normal scores, which integrates a
+ * smooth function of one number far better than even shares would. */
+static double draw_in_stratum(inference *s, int v, int stratum, double within, int strata,
+                              bool on_grid) {
+    if (!is_number(s->model, v)) return draw_level(s, v, (stratum + within) / strata);
+    int unguided = may_be_misled(s, v) ? strata / DRAWS_FOR_ONE_UNGUIDED : 0;
+    double part = (double)unguided / strata, log_width = 0;
+    if (stratum < unguided) return draw_number(s, v, (stratum + within) / unguided, part, true);
+    double share = (stratum - unguided + within) / (strata - unguided);
+    if (on_grid) {
+        double score = GRID_REACH * (2 * share - 1);
+        share = normal_below(score), log_width = log(2 * GRID_REACH * normal_density(score));
+    }
+    return log_width + draw_number(s, v, share, part, false);
+}
+
+/* Leaves the logarithms of the weights. */
 static void draw_batch(inference *s, int start, int strata, bool on_grid) {
     particles *p = &s->drawn;
     for (int i = 0; i < p->size; i++)
@@ -206,13 +232,9 @@ static void draw_batch(inference *s, int start, int strata, bool on_grid) {
         double log_weight = 0;
         for (int i = 0; i < p->size && log_weight > -INFINITY; i++) {
             double within = on_grid ? offset : random_unit(&s->stream);
-            double share = (s->strata[i * MOST_STRATA + draw] + within) / strata;
-            if (on_grid) {
-                double score = GRID_REACH * (2 * share - 1);
-                share = normal_below(score);
-                log_weight += log(2 * GRID_REACH * normal_density(score));
-            }
-            log_weight += draw_node(s, p->nodes[i], share);
+            int stratum = s->strata[i * MOST_STRATA + draw];
+            log_weight += draw_in_stratum(s, p->nodes[i], stratum, within, strata, on_grid);
+            chordal_note_features(s, p->nodes[i]);
         }
         p->weights[start + draw] = log_weight > -INFINITY ? log_weight : -INFINITY;
         chordal_store_particle(s, start + draw);

@@ -81,12 +81,13 @@ def _fit_node(family: Family, recipe: Recipe, scales: Mapping[int, Scale]) -> Co
 
 def _with_noise(scale: Scale, family: Family, fitted: Conditional) -> Scale:
     """Without parents, the scale has taken the number's shape already."""
-    if fitted.residuals is None or scale.masses or not (family.inputs or scale.parameters):
+    if fitted.residuals is None or not (family.inputs or scale.parameters):
         return scale
     # Rounded values would show as spikes among the residuals.
     steps = np.random.default_rng(0).random(len(family.own)) - 0.5
     step = scale.grid[0] or float(scale.whole)
     moved = scale.to_scores(family.own + step * steps) - scale.to_scores(family.own)
+    moved[scale.mass_ends(family.own)[0]] = 0
     deviation = float(np.sqrt(fitted.table[0]))
     noise = fit_noise(fitted.residuals + moved / deviation, family.weights)[0]
     return scale if noise is None else replace(scale, noise=noise, parameters=scale.parameters + 2)

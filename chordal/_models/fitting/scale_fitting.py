@@ -28,7 +28,7 @@ _LEAST_GAIN = 0.005
 """In log-likelihood for each row. It is what a skewness of about 0.25 costs."""
 _LEAST_NOISE_GAIN = 0.02
 """Noise of another shape makes answers inexact, so it has to gain more."""
-_COMMON_SHARE, _COMMON_ROWS, _PILE = 0.05, 5, 2.5
+_COMMON_SHARE, _COMMON_ROWS, _PILE = 0.05, 5, 2.0
 """Of a value that many rows share; and how many times as many as its neighbours, if it is a mass."""
 _MASS_ROUNDS = 4
 _RARER = 4
@@ -46,7 +46,7 @@ Masses = tuple[tuple[float, float], ...]
 def find_masses(values: Floats, weights: Floats) -> Masses:
     """A floor or a ceiling needs only a few rows, if they pile up there."""
     distinct, at = np.unique(values, return_inverse=True)
-    if len(distinct) < 3:
+    if len(distinct) < 3 or np.median(np.diff(distinct / 2)) <= 0:
         return ()
     gaps, sizes = np.diff(distinct / 2), np.bincount(at, weights)
     # A value that differs from another in its last digits is the same value.
@@ -57,7 +57,10 @@ def find_masses(values: Floats, weights: Floats) -> Masses:
     around, is_many = np.convolve(sizes, [0.5, 0, 0.5], "same")[: len(sizes)], sizes >= _COMMON_SHARE * sizes.sum()
     around[[0, -1]], is_many[[0, -1]] = (sizes[1:4].mean(), sizes[-4:-1].mean()), True
     halves = np.minimum(np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps)), np.median(gaps))
-    chosen = is_many & (sizes >= _COMMON_ROWS) & (sizes > _PILE * around)
+    # Any of many values may stand out by chance, but only two are ends.
+    deviations = np.r_[2.5, np.full(len(sizes) - 2, 4.0), 2.5]
+    least = np.maximum(_PILE * around, around + deviations * np.sqrt(around + 0.5))
+    chosen = is_many & (sizes >= _COMMON_ROWS) & (sizes > least)
     return tuple(zip(distinct[chosen].tolist(), (0.999 * halves[chosen]).tolist(), strict=True))
 
 
@@ -317,6 +320,13 @@ def logarithmic_scale(values: Floats, weights: Floats) -> Scale:
     line = straight_scale(logs := np.log(values[values > 0]), weights[values > 0])
     knots = np.linspace(logs.min() - 2, logs.max() + 2, min(int((np.ptp(logs) + 4) * 20), 2000))
     return Scale(line.to_scores(knots), np.exp(knots), (math.exp(knots[0]), math.inf), parameters=1)
+
+
+def seen_as_logarithm(line: Scale, values: Floats, weights: Floats) -> Scale:
+    """A straight scale of positive values, with knots at which its coordinates can bend."""
+    knots = np.geomspace(values.min(), values.max(), _PIECES // 2)
+    _, mean, spread = standardised(np.log(values), weights)
+    return replace(line, scores=line.to_scores(knots), values=knots, coordinates=(np.log(knots) - mean) / spread)
 
 
 def _line_of(pieces: _Pieces, sample: Sample, candidate: Any, parameters: int) -> Scale:

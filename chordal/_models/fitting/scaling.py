@@ -1,7 +1,8 @@
 """The scales of all numbers on a structure, and what each shows to its children.
 
 A number's scale serves its own conditional. Its children see its score, which keeps answers exact,
-unless they are clearly better fitted by its value: so a straight line stays one.
+unless they are clearly better fitted by its value, so that a straight line stays one; or, where the
+score is the value, by its logarithm.
 """
 
 from collections import Counter
@@ -25,6 +26,8 @@ _CLEARLY_BETTER, _BY_CHANCE = 0.005, 3.0
 _TARGET_WEIGHT = 10.0
 """The target's fit counts so many times."""
 _ROWS_A_GROUP = 30
+_WIDE_RANGE = 5
+"""The logarithm of values within a smaller ratio is all but a straight line."""
 
 
 def find_masses(rows: Rows, recipe: Recipe) -> dict[int, Masses]:
@@ -51,20 +54,19 @@ class _Chooser:
     def __init__(self, rows: Rows, recipe: Recipe, masses: dict[int, Masses]) -> None:
         self._rows, self._recipe, self._masses = rows, recipe, masses
         self.scales: dict[int, Scale] = {}
+        self._others: dict[int, Scale] = {}
+        """The same scales with the other coordinates, where there is a choice."""
         self._kinds = dict.fromkeys(recipe.logged, "product")
         self._kinds |= {v: own.kind for own in recipe.lines for v in own.members}
         self._gains: dict[int, float] = Counter()  # type: ignore[assignment]
 
-    def _is_curved(self, v: int) -> bool:
-        return v in self.scales and len(self.scales[v].scores) > 2
-
     def _features(self, family: Family, rows: Any) -> tuple[Family, Floats, dict[int, tuple[int, int]]]:
-        """Of some rows. A parent with a curved scale has two, whose places are given too."""
+        """Of some rows. A parent with a choice has two, whose places are given too."""
         values = (family := family.only(rows)).inputs
         scores = {u: self.scales[u].to_scores(values[u]) for u in family.numbers}
         family = replace(family, inputs=values | scores, weights=np.ones(len(family.own)))
-        design, curved = Design(family), [u for u in family.numbers if self._is_curved(u)]
-        straight = [standardised(values[u], family.weights)[0] for u in curved]
+        design, curved = Design(family), [u for u in family.numbers if u in self._others]
+        straight = [standardised(self._others[u].to_coordinates(values[u]), family.weights)[0] for u in curved]
         places = {
             u: (design.place_of(u), len(design.features) + at)
             for at, u in enumerate(curved)
@@ -72,7 +74,7 @@ class _Chooser:
         return family, np.vstack([design.features, *straight]), places
 
     def _compare(self, v: int, features: Floats, places: Any, outputs: Floats) -> None:
-        """Adds what each parent's value gains on its score, by what leaving either out would lose."""
+        """Adds what each parent's other coordinate gains on its score, by what leaving either out would lose."""
         outputs, count = outputs - outputs.mean(axis=1, keepdims=True), outputs.shape[1]
         inverse = np.linalg.inv(features @ features.T + 1e-3 * np.eye(len(features)))
         slopes = inverse @ features @ outputs.T
@@ -84,7 +86,7 @@ class _Chooser:
 
     def take_category(self, family: Family) -> None:
         levels = family.levels[v := family.node]
-        if levels <= MOST_LEVELS and any(map(self._is_curved, family.numbers)):
+        if levels <= MOST_LEVELS and not self._others.keys().isdisjoint(family.numbers):
             family, features, places = self._features(family, family.sampled(_ROWS_COMPARED))
             coding = np.arange(levels)[None] if family.has_order(v) else np.eye(levels)
             self._compare(v, features, places, coding[:, family.own].astype(float))
@@ -101,7 +103,12 @@ class _Chooser:
             if places:
                 scores = (scale or straight_scale(family.own, family.weights)).to_scores(sampled.own)
                 self._compare(v, features, places, scores[None])
-        self.scales[v] = scale or straight_scale(family.own, family.weights)
+        self.scales[v] = line = scale or straight_scale(family.own, family.weights)
+        if scale:
+            _, mean, spread = standardised(family.own, family.weights)
+            self._others[v] = replace(line, coordinates=(line.values - mean) / spread)
+        elif self._recipe.choice == "any" and 0 < _WIDE_RANGE * family.own.min() < family.own.max():
+            self._others[v] = scale_fitting.seen_as_logarithm(line, family.own, family.weights)
 
     def finished(self) -> Iterator[tuple[int, Scale]]:
         for v, scale in sorted(self.scales.items()):
@@ -109,9 +116,9 @@ class _Chooser:
                 yield v, replace(scale, bounds=(-np.inf, np.inf))
                 continue
             kind, values = self._kinds.get(v), self._rows.cells[v]
-            if self._is_curved(v) and (kind == "sum" or (not kind and self._gains[v] > _CLEARLY_BETTER)):
-                _, mean, spread = standardised(values, self._rows.weights)
-                scale = replace(scale, coordinates=(scale.values - mean) / spread)
+            is_needed = kind == "sum" and len(scale.scores) > 2
+            if is_needed or (not kind and self._gains[v] > _CLEARLY_BETTER):
+                scale = self._others[v]
             seen = values[~self._rows.gaps[v]] if v in self._rows.gaps else values
             whole, grid = bool((seen % 1 == 0).all()), self._recipe.fields[v].grid
             yield v, replace(scale, whole=whole, grid=grid)

@@ -157,4 +157,5 @@ def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> 
     rows[:, 1:2] += joint
     parts = [rows.ravel(), *([[0.0]] if effects else []), *(own.ravel() for own in effects.values())]
     form = Form(cells, list(effects), family.numbers, int(bool(effects)))
-    return Conditional(form, np.concatenate(parts), (latent.scores - line.means - shifts) / deviations)
+    means = line.means + shifts
+    return Conditional(form, np.concatenate(parts), (latent.drawn(means, deviations) - means) / deviations)
