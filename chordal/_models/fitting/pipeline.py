@@ -54,10 +54,8 @@ def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
         return Recipe(fields, choice, smoothing, (), target)
     fields = [replace(f, is_ordered=f.name in table.orders and len(f.column.levels) > 2) for f in fields]
     (relations, logged), graph, search = find_relations(table, rows, fields, target), request.graph, request.search
-    # Cliques that each keep to the constraints may together break them.
-    is_limited = bool(search.forbidden) or search.max_width is not None
     names = ([fields[v].name for v in own.members] for own in relations)
-    is_kept = [graph.is_complete(own) if graph else search.allows(own) and not (is_limited and len(own) > 2) for own in names]
+    is_kept = [graph.is_complete(own) if graph else search.allows(own) and not (search.is_limited and len(own) > 2) for own in names]
     return Recipe(fields, "any", smoothing, tuple(r for r, kept in zip(relations, is_kept, strict=True) if kept), target, frozenset(logged))
 
 

@@ -30,7 +30,7 @@ _LEAST_NOISE_GAIN = 0.02
 """Noise of another shape makes answers inexact, so it has to gain more."""
 _COMMON_SHARE, _COMMON_ROWS, _PILE = 0.05, 5, 2.0
 """Of a value that many rows share; and how many times as many as its neighbours, if it is a mass."""
-_MASS_ROUNDS = 4
+_NEAR, _MASS_ROUNDS = 10, 4
 _RARER = 4
 """Counts or gaps that differ by less than this factor are of one kind."""
 _EMPTY_STRETCH = 30
@@ -54,7 +54,9 @@ def find_masses(values: Floats, weights: Floats) -> Masses:
     groups = np.append(0, is_apart.cumsum())
     distinct = distinct[np.lexsort((-sizes, groups))[np.searchsorted(groups, np.unique(groups))]]
     gaps, sizes = np.diff(distinct / 2), np.bincount(groups, sizes)
-    around, is_many = np.convolve(sizes, [0.5, 0, 0.5], "same")[: len(sizes)], sizes >= _COMMON_SHARE * sizes.sum()
+    # Round numbers are all common, so a value inside has to stand out from several on each side.
+    near = np.lib.stride_tricks.sliding_window_view(np.pad(sizes, _NEAR), 2 * _NEAR + 1)
+    around, is_many = np.delete(near, _NEAR, axis=1).max(axis=1), sizes >= _COMMON_SHARE * sizes.sum()
     around[[0, -1]], is_many[[0, -1]] = (sizes[1:4].mean(), sizes[-4:-1].mean()), True
     halves = np.minimum(np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps)), np.median(gaps))
     # Any of many values may stand out by chance, but only two are ends.

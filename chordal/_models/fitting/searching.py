@@ -44,6 +44,11 @@ class Search:
     effort: float = 1
     workers: int = 1
 
+    @property
+    def is_limited(self) -> bool:
+        """If so, cliques that each keep to the constraints may together break them."""
+        return bool(self.forbidden) or self.max_width is not None
+
     def requiring(self, cliques: Iterable[list[Hashable]]) -> "Search":
         pairs = [pair for own in cliques for pair in itertools.combinations(own, 2)]
         return replace(self, required=self.required + pairs)

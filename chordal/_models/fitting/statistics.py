@@ -184,7 +184,7 @@ class Covariances(Statistics):
     def __init__(
         self, features: Features, names: Sequence[Hashable], dense: bool, whole: Any = None, held: Any = None
     ) -> None:
-        self._features, self.names, self._is_dense, self._held = features, names, dense, held
+        self.features, self.names, self._is_dense, self._held = features, names, dense, held
         self.nodes, self._positions = list(names), {name: v for v, name in enumerate(names)}
         self.held_total = 0.0 if held is None else float(held.sum())
         self.total, self._starts = features.rows.total - self.held_total, np.cumsum([0, *features.sizes])
@@ -195,7 +195,7 @@ class Covariances(Statistics):
         self._spectrum = cache(self._spectrum_of)
 
     def on_fold(self, held: Floats) -> "Covariances":
-        found = Covariances(self._features, self.names, self._is_dense, vars(self).get("_whole"), held)
+        found = Covariances(self.features, self.names, self._is_dense, vars(self).get("_whole"), held)
         found.nodes = self.nodes
         return found
 
@@ -209,17 +209,17 @@ class Covariances(Statistics):
             block = np.ix_(*[[*self.places(nodes), -1]] * 2)
             whole, held = self._whole[block], self._held_sums[block]
         else:
-            whole = self._features.accumulate(nodes, self._features.rows.weights)
-            held = self._features.accumulate(nodes, self._held)
+            whole = self.features.accumulate(nodes, self.features.rows.weights)
+            held = self.features.accumulate(nodes, self._held)
         return whole - held, held
 
     def covariance(self, nodes: Any) -> Floats:
         sums = self._sums(nodes)[0] / self.total
         found: Floats = sums[:-1, :-1] - np.outer(sums[-1, :-1], sums[-1, :-1])
-        return found + self._features.ridge * np.eye(len(found))
+        return found + self.features.ridge * np.eye(len(found))
 
     def size(self, v: int) -> int:
-        return self._features.sizes[v]
+        return self.features.sizes[v]
 
     @cached_property
     def test(self) -> DataTest:
@@ -233,7 +233,7 @@ class Covariances(Statistics):
         means = sums[-1, :-1] / self.total
         variances, axes = np.linalg.eigh(sums[:-1, :-1] / self.total - np.outer(means, means))
         axes = np.vstack([axes, -means @ axes])
-        return np.array([variances + self._features.ridge, (axes * (held @ axes)).sum(axis=0)])
+        return np.array([variances + self.features.ridge, (axes * (held @ axes)).sum(axis=0)])
 
     def set_scorer(self, added: Any, subtracted: Any) -> Scorer:
         """By the saturated models of some sets of nodes."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from chordal._core import Graph
 from chordal._models.fitting import em, scaling
+from chordal._models.fitting.interactions import interacting
 from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
 from chordal._models.fitting.ordering import rank_of, structure_of
 from chordal._models.fitting.recipe import Recipe
@@ -145,12 +146,14 @@ class Trainer:
             causes = [u for u in relation.causes if u not in leaves] if relation else []
             search = self._search.requiring(self._named([target, u]) for u in causes)
             leaves = {target: parents_of_target(folds, search, target)} | leaves
-        search = self._search_keeping(leaves)
+        search, is_free = self._search_keeping(leaves), criterion == "auto" and not is_gaussian
+        if is_free and not search.is_limited:
+            free = [v for v in range(len(self._names)) if v not in leaves]
+            search = search.requiring(map(self._named, interacting(statistics.features, free)))
         graph, chosen = best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
         smoothing = folds.smoothing
-        if criterion == "auto" and not is_gaussian and len(statistics.nodes) > 2:
+        if is_free and len(statistics.nodes) > 2:
             graph = widest_useful(folds, search, graph, chosen)
-        if criterion == "auto" and not is_gaussian:
             places = {name: v for v, name in enumerate(self._names)}
             graph = married(graph, search, lambda name: rank_of(places[name], self.rows, self.recipe))
         graph = self._with_leaves(graph, leaves)

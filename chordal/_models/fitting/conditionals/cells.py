@@ -13,7 +13,7 @@ from chordal._models.scales import Floats
 
 MOST_ROWS = 10_000
 """That are looked at. What so many rows do not show gains next to nothing."""
-_PAIRED, _MOST_PAIRS, _MOST_AXES, _MOST_ENTRIES = 8, 4, 4, 2**14
+_PAIRED, _MOST_PAIRS, _MOST_AXES, _MOST_ENTRIES = 10, 4, 4, 2**14
 """The strongest parents, which are tried together; and limits that keep the tables small."""
 _CLEAR_GAIN = 3.0
 """In log-likelihood, beyond the logarithm of the number of things that were tried."""
