@@ -46,6 +46,8 @@ class Scale:
     """The variance of its scores that is lost in ties."""
     masses: tuple[int, ...] = ()
     """Pieces that are each one value, with a probability. The first and last have no outer end."""
+    wild_pieces: tuple[int, ...] = ()
+    """The first or the last, if they hold wild values. Those get a density, but count in no mean."""
     coordinates: Floats | None = None
     """At each knot, what the number's children see, if that is not its score."""
     noise: Floats | None = None
@@ -69,6 +71,7 @@ class Scale:
             "grid": list(self.grid),
             "rounding": self.rounding,
             "masses": list(self.masses),
+            "wild_pieces": list(self.wild_pieces),
             "coordinates": self.coordinates,
             "noise": self.noise,
         }
@@ -91,6 +94,7 @@ class Scale:
             (step, offset),
             float(plain.get("rounding", 0)),
             tuple(map(int, plain.get("masses", ()))),
+            tuple(map(int, plain.get("wild_pieces", ()))),
             coordinates,
             noise,
         )
@@ -123,8 +127,10 @@ class Scale:
 
     @cached_property
     def level_knots(self) -> Floats:
-        """For means: the line is level across each mass."""
+        """For means: the line is level across each mass, and where values are wild."""
         scores, values = self.scores.tolist(), self.values.tolist()
+        for piece in self.wild_pieces:
+            values[piece : piece + 2] = [values[piece + (piece == 0)]] * 2
         for piece in sorted(self.masses, reverse=True):
             low, high = self.scores[piece : piece + 2]
             inset, value = (high - low) * 1e-9, self.values[piece : piece + 2].mean()

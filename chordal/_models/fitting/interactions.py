@@ -1,41 +1,82 @@
 """Three columns of which two act on the third together. Correlations may show nothing of that."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from chordal._models.fitting.rows import evenly
 from chordal._models.fitting.statistics import Features
+from chordal._models.scales import Floats
 
-_ROWS_LOOKED_AT, _ROWS_A_FEATURE, _MOST_PAIRS = 3000, 5, 800
+_ROWS_LOOKED_AT, _ROWS_A_FEATURE, _MOST_PAIRS, _MOST_RIVALS = 3000, 5, 800, 10
 _LEAST_SHARE = 0.01
-"""Of a column's variance, given all the others: less is not worth a wider graph."""
+"""Of a column's variance, given the others: less is not worth a wider graph."""
 
 
-def interacting(features: Features, nodes: list[int]) -> list[list[int]]:
-    """Up to one set for every two nodes, the clearest first. The product of two features is tried
-    against what all features leave of a third. Of many pairs, the most correlated are tried."""
+class _Screen:
+    """Features go by their places in `block`."""
+
+    def __init__(self, block: Floats, owner: np.ndarray, weights: Floats) -> None:
+        self._block, self._owner, self._weights = block, owner, weights
+        self._shares = weights / weights.sum()
+        block -= (block @ self._shares)[:, None]
+        self._correlations = (block * self._shares) @ block.T
+        left, right = np.nonzero(owner[:, None] < owner)
+        chosen = np.argsort(-abs(self._correlations[left, right]), kind="stable")[:_MOST_PAIRS]
+        self._left, self._right = left[chosen], right[chosen]
+        self._least = max(2 * math.log(len(chosen) * len(owner) + 1), _LEAST_SHARE * weights.sum())
+
+    def _statistics(self, products: Floats, rests: Floats) -> Floats:
+        """The variance is measured, as neither side is normal. The 1 keeps a few rows from deciding."""
+        products = products - (products @ self._shares)[:, None]
+        rests = rests / np.maximum(np.sqrt(rests**2 @ self._shares), 1e-9)[:, None]
+        found: Floats = (products @ (rests * self._weights).T) ** 2
+        return found / (products**2 @ (rests**2 * self._weights).T + 1)
+
+    def proposals(self) -> Iterator[tuple[int, int, int]]:
+        """Two features whose product goes with what all others leave of a third, the clearest first."""
+        block, owner, left, right = self._block, self._owner, self._left, self._right
+        precision = np.linalg.inv(self._correlations + 1e-4 * np.eye(len(owner)))
+        # Of a feature that the others determine, only the ridge would be left.
+        rests = precision @ block * (precision.diagonal() < 1e3)[:, None]
+        statistics = self._statistics(block[left] * block[right], rests)
+        statistics[(owner[left, None] == owner) | (owner[right, None] == owner)] = 0
+        pairs, thirds = np.nonzero(statistics > self._least / 2)
+        order = np.argsort(-statistics[pairs, thirds], kind="stable")
+        return zip(left[pairs[order]], right[pairs[order]], thirds[order], strict=True)
+
+    def holds(self, first: int, second: int, third: int, neighbours: list[int]) -> bool:
+        """Whether no curve or product among the third's neighbours explains it just as well."""
+        block, owner = self._block, self._owner
+        near = np.flatnonzero(np.isin(owner, [*neighbours, owner[first], owner[second]]))
+        rivals = near[np.isin(owner[near], neighbours)]
+        closeness = abs(self._correlations[np.ix_([first, second, third], rivals)]).max(axis=0)
+        rivals, own = rivals[np.argsort(-closeness, kind="stable")[:_MOST_RIVALS]], {*owner[[first, second]]}
+        pairs = [(a, b) for a in rivals for b in rivals if a <= b and {*owner[[a, b]]} != own]
+        known = np.vstack([np.ones(len(block.T)), block[near], *(block[a] * block[b] for a, b in pairs)])
+        both, weighted = np.array([block[first] * block[second], block[third]]), known * self._shares
+        both -= np.linalg.solve(weighted @ known.T + 1e-6 * np.eye(len(known)), weighted @ both.T).T @ known
+        return bool(self._statistics(both[:1], both[1:]).item() > self._least)
+
+
+def interacting(features: Features, nodes: list[int], neighbours: Callable[[int], list[int]]) -> list[list[int]]:
+    """Up to one set for every two nodes. `neighbours` are those that the correlations give."""
     rows, owner = evenly(len(features.rows), _ROWS_LOOKED_AT), np.repeat(nodes, [features.sizes[v] for v in nodes])
     weights = features.rows.weights[rows]
     if len(nodes) < 3 or not 0 < _ROWS_A_FEATURE * len(owner) < min(weights.sum(), len(rows)):
         return []
-    block = features.of(nodes, rows)
-    shares = weights / weights.sum()
-    block -= (block @ shares)[:, None]
-    correlations = (block * shares) @ block.T
-    rest = np.linalg.solve(correlations + 1e-3 * np.eye(len(owner)), block)
-    left, right = np.nonzero(owner[:, None] < owner)
-    chosen = np.argsort(-abs(correlations[left, right]), kind="stable")[:_MOST_PAIRS]
-    left, right = left[chosen], right[chosen]
-    products = block[left] * block[right]
-    products -= (products @ shares)[:, None]
-    # The variance is measured, as neither side is normal. The 1 keeps a few rows from deciding.
-    rest /= np.maximum(np.sqrt(rest**2 @ shares), 1e-9)[:, None]
-    sums, variances = products @ (rest * weights).T, products**2 @ (rest**2 * weights).T
-    statistics = sums**2 / (variances + 1)
-    statistics[(owner[left, None] == owner) | (owner[right, None] == owner)] = 0
-    least = max(2 * math.log(max(statistics.size, 1)) + 2, _LEAST_SHARE * weights.sum())
-    pairs, thirds = np.nonzero(statistics > least)
-    order = np.argsort(-statistics[pairs, thirds], kind="stable")
-    sets = np.sort([owner[left[pairs]], owner[right[pairs]], owner[thirds]], axis=0).T[order]
-    return list(map(list, dict.fromkeys(map(tuple, sets.tolist()))))[: len(nodes) // 2]
+    screen, found, tried = _Screen(features.of(nodes, rows), owner, weights), [], set[frozenset[int]]()
+    for places in screen.proposals():
+        a, b, v = members = owner[list(places)].tolist()
+        if frozenset(members) in tried or (a in neighbours(b) and {a, b} <= set(neighbours(v))):
+            continue
+        # A category's chances level off, which a product with any number would seem to explain.
+        if features.rows.levels[v] and not (features.rows.levels[a] and features.rows.levels[b]):
+            continue
+        tried.add(frozenset(members))
+        if screen.holds(*places, neighbours(v)):
+            found.append(members)
+        if len(found) >= len(nodes) // 2 or len(tried) >= 2 * len(nodes):
+            break
+    return found

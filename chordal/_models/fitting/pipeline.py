@@ -128,7 +128,8 @@ def estimate(table: Table, request: Request) -> Fit:
         weights = weights * max(np.count_nonzero(weights) / weights.sum(), 1)
     columns = [table.columns[node] for node in table.nodes]
     rows = Rows.of(levels_of(columns), [cells for _, cells in table.cells()], weights)
-    recipe, explained = _recipe(table, rows, request), explain_gaps(rows)
+    wild = {v: (np.nanmin(own), np.nanmax(own)) for v, own in enumerate(every_cell) if columns[v].outliers}
+    recipe, explained = replace(_recipe(table, rows, request), wild=wild), explain_gaps(rows)
     warn([*relation_notices(recipe.relations, recipe.fields), *explained_gap_notices(explained, columns)])
 
     model, exportable, recipe, criterion = _train(rows, recipe, request)

@@ -1,6 +1,7 @@
 """What holds for every conditional of one model, whatever its graph."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from chordal._models.relations import Relation
@@ -20,16 +21,18 @@ class Recipe:
     target: int | None = None
     logged: frozenset[int] = frozenset()
     """Numbers that take the logarithm for their scale, unless they are in a sum."""
+    wild: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """The least and the greatest cell of each number that had some set aside."""
     is_rough: bool = False
     """For a model that only draws gaps or is compared: its regressions seek nothing further."""
 
     @cached_property
     def columns(self) -> list[Column]:
-        return [field.column for field in self.fields]
+        return [own.column for own in self.fields]
 
     @cached_property
     def ordered(self) -> set[int]:
-        return {v for v, field in enumerate(self.fields) if field.is_ordered}
+        return {v for v, own in enumerate(self.fields) if own.is_ordered}
 
     @cached_property
     def lines(self) -> list[Relation]:

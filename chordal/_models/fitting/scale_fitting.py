@@ -33,6 +33,8 @@ _COMMON_SHARE, _COMMON_ROWS, _PILE = 0.05, 5, 2.0
 _NEAR, _MASS_ROUNDS = 10, 4
 _RARER = 4
 """Counts or gaps that differ by less than this factor are of one kind."""
+_ROOM_PAST_VALUES = 1.5
+"""In units of score: how far a line goes on before the wild values begin."""
 _EMPTY_STRETCH = 30
 """A gap so many times as wide as the spacing on both sides of it lies between two modes."""
 _SHORT_TAIL = 0.3
@@ -329,6 +331,31 @@ def seen_as_logarithm(line: Scale, values: Floats, weights: Floats) -> Scale:
     knots = np.geomspace(values.min(), values.max(), _PIECES // 2)
     _, mean, spread = standardised(np.log(values), weights)
     return replace(line, scores=line.to_scores(knots), values=knots, coordinates=(np.log(knots) - mean) / spread)
+
+
+def with_wild_tail(line: Scale, extreme: float) -> Scale:
+    """A wild cell, and any later one like it, gets a score just past those of the others. So it is
+    unlikely, but it neither swamps a table's score nor drags the other cells of its row along."""
+    is_low = extreme < line.values[0]
+    outer, inner, side = (0, 1, -1) if is_low else (-1, -2, 1)
+    knots = np.array([line.scores, line.values, *([] if line.coordinates is None else [line.coordinates])])
+    rises = (knots[:, outer] - knots[:, inner]) / abs(line.scores[outer] - line.scores[inner])
+    edge, far = knots[:, outer] + _ROOM_PAST_VALUES * rises, knots[:, outer] + (_ROOM_PAST_VALUES + 0.5) * rises
+    if line.mass_flags[0 if is_low else -2] or side * (extreme - far[1]) <= 0:
+        return line
+    far[1], bounds = extreme, list(line.bounds)
+    bounds[outer] = side * min(side * bounds[outer], side * edge[1])
+    knots = np.column_stack([far, edge, knots] if is_low else [knots, edge, far])
+    masses, wild = ([at + 2 * is_low for at in own] for own in (line.masses, line.wild_pieces))
+    return replace(
+        line,
+        scores=knots[0],
+        values=knots[1],
+        coordinates=knots[2] if len(knots) > 2 else None,
+        bounds=(bounds[0], bounds[1]),
+        masses=tuple(masses),
+        wild_pieces=(*wild, 0 if is_low else knots.shape[1] - 2),
+    )
 
 
 def _line_of(pieces: _Pieces, sample: Sample, candidate: Any, parameters: int) -> Scale:

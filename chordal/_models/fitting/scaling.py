@@ -119,6 +119,8 @@ class _Chooser:
             is_needed = kind == "sum" and len(scale.scores) > 2
             if is_needed or (not kind and self._gains[v] > _CLEARLY_BETTER):
                 scale = self._others[v]
+            for extreme in () if kind else self._recipe.wild.get(v, ()):
+                scale = scale_fitting.with_wild_tail(scale, extreme)
             seen = values[~self._rows.gaps[v]] if v in self._rows.gaps else values
             whole, grid = bool((seen % 1 == 0).all()), self._recipe.fields[v].grid
             yield v, replace(scale, whole=whole, grid=grid)

@@ -29,8 +29,11 @@ _MOST_PARENTS = 160
 """A regression's work grows with the cube of its parents."""
 _WIDE, _MOST_MARRIED = 5, 1.6
 """A narrower graph is likely the truth, and is left as it is; and how far the edges may grow."""
+_FEW_NODES, _ROWS_A_NODE = 16, 40
+"""So many may as well all be joined, which lets regressions find what acts only together."""
 _WORTH_WIDENING = 0.001
-"""In log-likelihood for each cell. A wider graph is slower, and fewer of its answers are exact."""
+"""In log-likelihood for each cell. A wider graph is slower, and fewer of its answers are exact. It
+must also gain 1 for each node, which chance might."""
 
 
 @dataclass(frozen=True)
@@ -129,15 +132,20 @@ def _widened(statistics: Covariances, graph: Graph, search: Search, least: float
     return wider if wider and wider.junction_tree().width <= statistics.total / 2 else None
 
 
-def married(graph: Graph, search: Search, rank: Callable[[Hashable], Any]) -> Graph:
+def married(graph: Graph, search: Search, rows: float, rank: Callable[[Hashable], Any]) -> Graph:
     """A wide graph with the edges that let its nodes come in the order of `rank`, if those are few.
     They cost nothing, as a regression leaves out the parents that it has no use for."""
     if not graph.nodes or graph.junction_tree().width < _WIDE:
         return graph
     names = sorted((structure := Structure.of(graph)).names(structure.order), key=rank)
     places = [structure.position(name) for name in names]
-    wider = _filled(np.tril(graph.to_numpy()[np.ix_(places, places)] > 0), names, graph, search)
-    return wider if wider and wider.number_of_edges() <= _MOST_MARRIED * graph.number_of_edges() else graph
+    own = graph.to_numpy()[np.ix_(places, places)] > 0
+    is_small = len(names) <= min(_FEW_NODES, rows / _ROWS_A_NODE)
+    for joined in [own, np.ones_like(own)] if is_small else [own]:
+        wider = _filled(np.tril(joined, -1), names, graph, search)
+        if wider and wider.number_of_edges() <= _MOST_MARRIED * graph.number_of_edges():
+            graph = wider
+    return graph
 
 
 def widest_useful(folds: Folds[Covariances], search: Search, graph: Graph, penalty: Criterion) -> Graph:
@@ -145,7 +153,7 @@ def widest_useful(folds: Folds[Covariances], search: Search, graph: Graph, penal
         return graph
     narrow = {fold: search.run(fold, penalty, QUICK_TRIAL) for fold in folds.each}
     best, most = graph, folds.score(lambda fold: fold.scorer(narrow[fold]))
-    margin = _WORTH_WIDENING * folds.held_total * len(graph.nodes)
+    margin = (_WORTH_WIDENING * folds.held_total + 1) * len(graph.nodes)
     for least in _STATISTICS:
         wider = {fold: _widened(fold, own, search, least) for fold, own in narrow.items()}
         if search.watch.is_over or None in wider.values():

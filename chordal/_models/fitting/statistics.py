@@ -28,6 +28,8 @@ Scorer = Callable[[float], float]
 _MOST_INDICATORS, _ROWS_AN_INDICATOR = 24, 5
 """The commonest levels get a feature each, and the rest none."""
 _ROWS_AT_ONCE, _ROWS_SCREENED = 8192, 2000
+_TAIL = 0.015
+"""Numbers are held within a third of their range beyond these quantiles: 3.6 if they are normal."""
 _RIDGES = {"gaussian": 1e-8, "any": 1e-4}
 """They let the search go on past features that others determine."""
 
@@ -120,13 +122,18 @@ class Features:
         self._left_out = rows.gaps if seen_only else {}
         self.rows, self._scales, self.ridge = rows, scales, _RIDGES[recipe.choice]
         self._codings = {v: self._coding(v, v in recipe.ordered) for v in np.flatnonzero(rows.levels)}
-        self._centres = {
-            v: standardised(scale.to_coordinates(rows.cells[v]), rows.weights)[1:]
-            for v, scale in scales.items()
-        }
+        self._centres = {v: self._centring(v, recipe.choice == "any") for v in scales}
         for v in list(self._falsely_ordered(recipe)):
             self._codings[v] = self._coding(v, False)
         self.sizes = [len(self._codings[v]) if own else 1 for v, own in enumerate(rows.levels)]
+
+    def _centring(self, v: int, is_robust: bool) -> tuple[Any, float, float]:
+        """The limits, mean and spread of a number. Far cells would decide its correlations."""
+        own = self._scales[v].to_coordinates(self.rows.cells[v])
+        low, high = np.quantile(own[evenly(len(own), _ROWS_AT_ONCE)], [_TAIL, 1 - _TAIL])
+        room = (high - low) / 3 if is_robust and high > low else math.inf
+        limits = low - room, high + room
+        return limits, *standardised(np.clip(own, *limits), self.rows.weights)[1:]
 
     def _coding(self, v: int, is_ordered: bool) -> Floats:
         levels = self.rows.levels[v]
@@ -161,8 +168,9 @@ class Features:
             if self.rows.levels[v]:
                 found.append(self._codings[v][:, self.rows.cells[v][rows]])
             else:
-                mean, spread = self._centres[v]
-                found.append((self._scales[v].to_coordinates(self.rows.cells[v][rows]) - mean) / spread)
+                limits, mean, spread = self._centres[v]
+                own = self._scales[v].to_coordinates(self.rows.cells[v][rows])
+                found.append((np.clip(own, *limits) - mean) / spread)
             if v in self._left_out:
                 found[-1] = found[-1] * ~self._left_out[v][rows] / math.sqrt(max(1 - self.rows.gap_shares[v], 1e-9))
         return np.vstack([np.empty((0, len(self.rows.weights[rows]))), *found])

@@ -36,7 +36,7 @@ from chordal._models.relations import Flags
 from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 
-_PILOT_ROWS = 3000
+_PILOT_ROWS, _PILOT_PENALTY = 3000, 4.0
 _LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ALL_ROUNDS = 0.03, 6, 8_000_000
 """Each round leaves of the last one's error about the share of a node's rows that were drawn. They
 go on until so little is left, as far as the work allows: rows times nodes and edges."""
@@ -53,6 +53,7 @@ class Trainer:
         self.recipe, self._search, self._smoothing, self._seed = recipe, search, smoothing, seed
         self._rng, self._watch, self._given_rows = np.random.default_rng(seed), search.watch, rows
         self._names = [column.name for column in recipe.columns]
+        self._places = {name: v for v, name in enumerate(self._names)}
         self._masses = scaling.find_masses(rows, recipe)
         self.rows = rows.with_copies().drawn_apart(self._rng)
         apart = Structure(tuple(self._names), [[v] for v in range(len(self._names))])
@@ -99,13 +100,13 @@ class Trainer:
     def _pilot_graph(self, rows: Rows, is_first: bool) -> Graph:
         """Strict, as draws from an edge that is only chance would make it seem real. The first has
         no draws to go by: it takes too many edges rather than too few, and the next drops them."""
-        leaves, penalty = self._leaves(), max(math.log(rows.total) / 2, 2)
+        leaves = self._leaves()
         statistics: Statistics
         if self.recipe.choice != "tables":
             statistics = self._covariances(rows, leaves, seen_only=is_first)
         else:
             statistics = Counts(rows.with_gaps_as_levels() if is_first else rows, self.recipe.columns)
-        return self._with_leaves(self._search_keeping(leaves).run(statistics, penalty, QUICK_TRIAL), leaves)
+        return self._with_leaves(self._search_keeping(leaves).run(statistics, _PILOT_PENALTY, QUICK_TRIAL), leaves)
 
     def run_pilots(self, graph: Graph | None) -> None:
         """They leave rows that are drawn fairly, and scales that are chosen given other columns."""
@@ -137,6 +138,13 @@ class Trainer:
         search = self._search.requiring(map(self._named, looked_up))
         return *best_graph(folds, search, criterion), folds.smoothing
 
+    def _interacting(self, statistics: Covariances, search: Search) -> list[list[Hashable]]:
+        if len(statistics.nodes) < 3 or self._watch.is_over:
+            return []
+        graph = search.run(statistics, _PILOT_PENALTY, QUICK_TRIAL)
+        around = {self._places[own]: [self._places[n] for n in graph.neighbors(own)] for own in graph.nodes}
+        return list(map(self._named, interacting(statistics.features, list(around), around.__getitem__)))
+
     def graph_of_regressions(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
         leaves, target, is_gaussian = self._leaves(), self.recipe.target, self.recipe.choice == "gaussian"
         statistics = self._covariances(self.rows, [*leaves, target])
@@ -148,14 +156,12 @@ class Trainer:
             leaves = {target: parents_of_target(folds, search, target)} | leaves
         search, is_free = self._search_keeping(leaves), criterion == "auto" and not is_gaussian
         if is_free and not search.is_limited:
-            free = [v for v in range(len(self._names)) if v not in leaves]
-            search = search.requiring(map(self._named, interacting(statistics.features, free)))
+            search = search.requiring(self._interacting(statistics, search))
         graph, chosen = best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
         smoothing = folds.smoothing
         if is_free and len(statistics.nodes) > 2:
             graph = widest_useful(folds, search, graph, chosen)
-            places = {name: v for v, name in enumerate(self._names)}
-            graph = married(graph, search, lambda name: rank_of(places[name], self.rows, self.recipe))
+            graph = married(graph, search, self.rows.total, lambda name: rank_of(self._places[name], self.rows, self.recipe))
         graph = self._with_leaves(graph, leaves)
         return graph, chosen, smoothing if is_gaussian else self.smoothing_on(graph)
 

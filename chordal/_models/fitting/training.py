@@ -14,7 +14,9 @@ from chordal._families.gaussian import GAUSSIAN
 from chordal._families.interface import Family
 from chordal._families.mixed import UNSCREENED
 from chordal._families.preparing import prepare
+from chordal._models.fitting.rows import standardised
 from chordal._support import brief, counted
+from chordal._tables.screening.numbers import wild_cells_of
 from chordal._tables.table import Table
 
 READINGS: dict[str, Family | list[Family]] = {
@@ -28,6 +30,8 @@ READINGS: dict[str, Family | list[Family]] = {
 _WILD_SHARE, _WILD_GAP, _ROWS_TO_JUDGE_BY = 0.01, 3.0, 50
 """A few cells are wild if they lie beyond a gap so many times as wide as all between it and the
 median. Of 4,000 from a t distribution with 3 degrees of freedom, one does so once in 30 tables."""
+_FAR = 6.5
+"""In standard deviations of the other cells."""
 
 
 def _wild(values: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -44,9 +48,22 @@ def _wild(values: NDArray[np.float64]) -> NDArray[np.bool_]:
     return found
 
 
+def _is_far(values: NDArray[np.float64], suspects: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Unless half of them are far, the suspects are only the end of a long tail."""
+    rest = values[~suspects & ~np.isnan(values)]
+    _, mean, spread = standardised(rest, np.ones(len(rest)))
+    return suspects & (np.median(abs(values[suspects] - mean)) > _FAR * spread)
+
+
 def set_wild_cells_aside(table: Table) -> Table:
     """In a mixed table they become gaps, so that no answer rests on a slip."""
-    if table.family != "mixed" or not (wild := np.array(list(map(_wild, table.numbers)))).any():
+    if table.family != "mixed" or not len(table.numbers):
+        return table
+    # The screening of `learn` leaves skewed columns to their ranks, which a model cannot do.
+    wild = wild_cells_of(table)
+    for own, values in zip(wild, table.numbers, strict=True):
+        own[:] = (_is_far(values, own) if own.any() else False) | _wild(values)
+    if not wild.any():
         return table
     numbers = (column for column, _ in table.cells() if column.kind == "continuous")
     changed = [replace(c, outliers=int(own.sum())) for c, own in zip(numbers, wild, strict=True) if own.any()]

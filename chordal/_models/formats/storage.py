@@ -131,7 +131,7 @@ def _checked_scale(plain: dict[str, Any]) -> Scale:
     scale = Scale.restored(plain)
     lines = [scale.knots, scale.noise, None if scale.departure is None else scale.departure[:2]]
     _require(all(line is None or _rises(line) for line in lines), "a scale does not rise")
-    _require(set(scale.masses) <= set(range(len(scale.scores) - 1)), "a mass is on no piece")
+    _require({*scale.masses, *scale.wild_pieces} <= set(range(len(scale.scores) - 1)), "a mass is on no piece")
     return scale
 
 

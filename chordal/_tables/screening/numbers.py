@@ -78,6 +78,14 @@ class _Screen:
             )
 
 
+def wild_cells_of(table: Table) -> Flags:
+    """The numbers that `screen_numbers` would set aside, in columns that are normal without them."""
+    screen = _Screen(replace(table, numbers=table.numbers.copy()), ())
+    if screen.odd.any():
+        screen.set_outliers_aside()
+    return np.isnan(screen.table.numbers) & ~np.isnan(table.numbers)
+
+
 def screen_numbers(
     table: Table,
     stated: Collection[Hashable],
