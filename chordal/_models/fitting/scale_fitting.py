@@ -19,7 +19,7 @@ from chordal import _core
 from chordal._models.fitting.rows import standardised
 from chordal._models.scales import Floats, Scale
 
-_MOST_ROWS, _ROWS_FOR_A_SHAPE, _FOLDS = 4000, 12, 3
+_MOST_ROWS, _ROWS_FOR_A_SHAPE, _FOLDS = 3000, 12, 3
 _PIECES, _ROWS_A_PIECE = 32, 3
 _POWERS, _SHIFTS = (0.5, 0.0, -0.5, -1.0), (0.03, 0.1, 0.3, 1.0, 3.0)
 _POOLED_ROWS = 30
@@ -102,6 +102,8 @@ class Sample:
         for value, half_width in masses:
             values = np.where(abs(values - value) <= half_width, value, values)
         rows = np.random.default_rng(0).permutation(len(values))  # so that ties are in no order
+        if len(rows) > 4 * _MOST_ROWS:
+            rows = np.append(rows[: 4 * _MOST_ROWS], [values.argmin(), values.argmax()])
         rows = rows[np.argsort(values[rows], kind="stable")]
         below = np.cumsum(weights[rows])
         count = int(min(max(below[-1], min(len(rows), _ROWS_FOR_A_SHAPE)) + 1e-6, _MOST_ROWS))
@@ -206,6 +208,8 @@ class _Pieces:
     def rises(self, candidate: tuple[Floats, Any], regression: Any = None) -> Floats:
         shares, covariance, _ = regression or self._regression()
         rises, labels = candidate
+        if not (len(self.masses) or np.ndim(labels)):
+            return np.array(rises / math.sqrt(max(rises @ covariance @ rises, 1e-300)))
         labels = np.where(self.is_free, -1 - np.arange(len(rises)), labels)
         sharing = np.unique(labels)[:, None] == labels
         mixing = sharing * np.where(self.is_free, 1, rises / rises.sum())
@@ -381,7 +385,9 @@ def _is_sound(line: Scale) -> bool:
 def fit_noise(residuals: Floats, weights: Floats) -> tuple[Floats | None, float]:
     """The knots from a standard normal to them, if that is clearly better, and what it gains."""
     sample = Sample.of(residuals, weights)
-    if not sample.has_shape:
+    scores = standardised(sample.values, np.ones(len(sample.rows)))[0]
+    # This is what skewness and kurtosis cost a normal, if they are small.
+    if not sample.has_shape or np.mean(scores**3) ** 2 / 12 + (np.mean(scores**4) - 3) ** 2 / 48 < _LEAST_GAIN:
         return None, 0
     pieces = _Pieces(sample, np.empty((0, len(sample.rows))), np.zeros(len(sample.rows), int))
     candidate, parameters, gain = _best_candidate(pieces, sample, _LEAST_NOISE_GAIN)

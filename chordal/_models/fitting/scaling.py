@@ -8,6 +8,7 @@ score is the value, by its logarithm.
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from chordal._models.fitting import scale_fitting
 from chordal._models.fitting.conditionals.family import MOST_LEVELS, Design, Family
 from chordal._models.fitting.recipe import Recipe
-from chordal._models.fitting.rows import Rows, standardised
+from chordal._models.fitting.rows import Rows, evenly, standardised
 from chordal._models.fitting.scale_fitting import Masses, Sample, straight_scale
 from chordal._models.scales import Floats, Scale
 
@@ -26,6 +27,8 @@ _CLEARLY_BETTER, _BY_CHANCE = 0.005, 3.0
 _TARGET_WEIGHT = 10.0
 """The target's fit counts so many times."""
 _ROWS_A_GROUP = 30
+_NEARLY_STRAIGHT = 0.3
+"""In standard deviations. The quantiles of a few hundred normal values stay so near their line."""
 _WIDE_RANGE = 5
 """The logarithm of values within a smaller ratio is all but a straight line."""
 
@@ -36,6 +39,21 @@ def find_masses(rows: Rows, recipe: Recipe) -> dict[int, Masses]:
     for v in (v for v, levels in enumerate(rows.levels) if not levels and recipe.choice == "any"):
         seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
         found[v] = scale_fitting.find_masses(rows.cells[v][seen], rows.weights[seen])
+    return found
+
+
+def first_scales(rows: Rows, recipe: Recipe) -> dict[int, Scale]:
+    """Before any relation is known: normal scores of the cells that were seen."""
+    found, scores = {}, np.linspace(-2.4, 2.4, 9)
+    for v in (v for v, levels in enumerate(rows.levels) if not levels):
+        seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
+        values, line = rows.cells[v][seen], straight_scale(rows.cells[v][seen], rows.weights[seen])
+        knots = np.quantile(values[evenly(len(values), _ROWS_COMPARED)], list(map(NormalDist().cdf, scores)))
+        distinct, at = np.unique(knots, return_inverse=True)
+        is_straight = recipe.choice != "any" or len(distinct) < 3 or any(v in own.members for own in recipe.lines)
+        middles = np.bincount(at, scores) / np.bincount(at)
+        is_straight |= abs(line.to_scores(distinct) - middles).max() < _NEARLY_STRAIGHT
+        found[v] = replace(line, bounds=(-np.inf, np.inf)) if is_straight else Scale(middles, distinct, (values.min(), values.max()))
     return found
 
 

@@ -37,6 +37,8 @@ from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 
 _PILOT_ROWS, _PILOT_PENALTY = 3000, 4.0
+_MANY_GAPS = 0.1
+"""With a smaller share in every column, first draws on poor scales do no lasting harm."""
 _LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ALL_ROUNDS = 0.03, 6, 8_000_000
 """Each round leaves of the last one's error about the share of a node's rows that were drawn. They
 go on until so little is left, as far as the work allows: rows times nodes and edges."""
@@ -56,8 +58,7 @@ class Trainer:
         self._places = {name: v for v, name in enumerate(self._names)}
         self._masses = scaling.find_masses(rows, recipe)
         self.rows = rows.with_copies().drawn_apart(self._rng)
-        apart = Structure(tuple(self._names), [[v] for v in range(len(self._names))])
-        self._scales = self._scales_on(apart, self.rows, self._seen(self.rows))
+        self._scales = scaling.first_scales(rows, recipe)
 
     @staticmethod
     def _seen(rows: Rows) -> dict[int, Flags]:
@@ -122,7 +123,7 @@ class Trainer:
             rows = rows.drawn_from(model, self._rng) if model else rows
             structure = structure_of(graph or self._pilot_graph(rows, not done), rows, recipe, graph is not None)
             used = rows.informed(structure) if done else self._seen(rows)
-            if done in (0, rounds - 1):
+            if done == rounds - 1 or (not done and share > _MANY_GAPS):
                 self._scales = self._scales_on(structure, rows, used)
             if share:
                 try:

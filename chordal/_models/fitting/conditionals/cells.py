@@ -15,6 +15,7 @@ MOST_ROWS = 10_000
 """That are looked at. What so many rows do not show gains next to nothing."""
 _PAIRED, _MOST_PAIRS, _MOST_AXES, _MOST_ENTRIES = 10, 4, 4, 2**14
 """The strongest parents, which are tried together; and limits that keep the tables small."""
+_CELLS_OF_A_TRIPLE = 8
 _CLEAR_GAIN = 3.0
 """In log-likelihood, beyond the logarithm of the number of things that were tried."""
 _LIKELY_GAIN = 2.0
@@ -65,21 +66,28 @@ class Residuals:
         return of_means, of_means + sum(max(gain - 1, 0) for gain in rest)
 
     def further_features(self, row_size: int) -> list[tuple[int, ...]]:
-        """The ratings whose levels depart from a line, and the pairs that depart from a sum."""
+        """The ratings whose levels depart from a line, and the small sets that depart from a sum."""
         family = self._family
         ratings = [(u,) for u in self._ranked if u in family.ordered and family.levels[u] <= MOST_LEVELS]
         found: list[tuple[int, ...]] = [own for own in ratings if is_clear(self._gains(own)[0], len(ratings))]
-        pairs = [own for own in self._pairs if family.cell_count(own) <= MOST_LEVELS]
+        triples = itertools.combinations(self._ranked[:_PAIRED], 3)
+        sets = [own for own in self._pairs if family.cell_count(own) <= MOST_LEVELS]
+        sets += [own for own in triples if family.cell_count(own) <= _CELLS_OF_A_TRIPLE]
+
+        def added(own: tuple[int, ...]) -> float:
+            smaller = itertools.combinations(own, len(own) - 1)
+            return self._gains(own)[0] - max(self._gains(part)[0] for part in smaller)
+
         joined = set[int]()
-        for pair in sorted(pairs, key=lambda own: -self._gains(own)[0])[:_MOST_PAIRS]:
-            gain = self._gains(pair)[0] - sum(self._gains((u,))[0] for u in pair)
-            if gain > _LIKELY_GAIN and family.cell_count([*joined.union(pair)]) * row_size <= _MOST_ENTRIES / 8:
-                found.append(pair)
-                joined.update(pair)
+        for own in sorted(sets, key=added, reverse=True)[:_MOST_PAIRS]:
+            is_small = family.cell_count([*joined.union(own)]) * row_size <= _MOST_ENTRIES / 8
+            if added(own) > _LIKELY_GAIN and is_small:
+                found.append(own)
+                joined.update(own)
         return found
 
     def best_cells(self, row_size: int, further: Sequence[tuple[int, ...]]) -> list[int]:
-        """The table is to have the cells of the `further` pairs too."""
+        """The table is to have the cells of the `further` sets too."""
         joined = {u for own in further if len(own) > 1 for u in own}
         tried, best, most = [*((u,) for u in self._ranked[: 2 * _PAIRED]), *self._pairs], (), 0.0
         while True:

@@ -73,7 +73,7 @@ class Family:
 
 
 class Block(NamedTuple):
-    """The features of one parent, or of the cells of two. They are shrunk together."""
+    """The features of one parent, or of the cells of a few. They are shrunk together."""
 
     parents: tuple[int, ...]
     coding: Floats
@@ -121,7 +121,7 @@ class Effects(NamedTuple):
 
 class Design:
     """Centred features: a number or the level of a rating, and else a 0 or 1 for each level. So has
-    each of the `further` ratings or pairs, whose levels can then depart from a line or a sum."""
+    each of the `further` ratings or sets, whose levels can then depart from a line or a sum."""
 
     def __init__(self, family: Family, further: Sequence[tuple[int, ...]] = ()) -> None:
         self.family, self.blocks = family, [*_blocks(family), *(_indicators(family, own) for own in further)]
