@@ -20,7 +20,7 @@ import chordal
 
 warnings.simplefilter("ignore")
 
-MOST_SCORED, ROWS_A_COLUMN, CELLS_A_TABLE = 3000, 60, 400
+MOST_SCORED, RANKS, CELLS_A_TABLE = 3000, 20, 1000
 SIMULATIONS, DRAWS = 200, 20
 
 
@@ -61,29 +61,38 @@ def _regression(train: pd.DataFrame, test: pd.DataFrame, task: Any, nodes: list[
         (make_pipeline(SimpleImputer(add_indicator=True), StandardScaler()), numbers),
         (OneHotEncoder(handle_unknown="ignore", min_frequency=3, sparse_output=False), others),
     )
-    logistic = LogisticRegressionCV(Cs=np.logspace(-3, 1, 5), cv=3, scoring="neg_log_loss", max_iter=300)
-    peer = make_pipeline(encoder, logistic if task.task == "class" else RidgeCV(np.logspace(-2, 3, 11)))
-    known, asked = (rows.assign(**{n: rows[n].map(str) for n in others})[features] for rows in (train, test))
+    logistic = LogisticRegressionCV(
+        Cs=np.logspace(-3, 1, 5), cv=3, scoring="neg_log_loss", max_iter=300
+    )
+    peer = make_pipeline(
+        encoder, logistic if task.task == "class" else RidgeCV(np.logspace(-2, 3, 11))
+    )
+    known, asked = (
+        rows.assign(**{n: rows[n].map(str) for n in others})[features] for rows in (train, test)
+    )
     peer.fit(known, train[task.target])
     if task.task != "class":
         return _measure(test[task.target], peer.predict(asked), False)
-    return _measure(test[task.target], pd.DataFrame(peer.predict_proba(asked), columns=peer.classes_), True)
+    return _measure(
+        test[task.target], pd.DataFrame(peer.predict_proba(asked), columns=peer.classes_), True
+    )
 
 
 def _coverage(model: chordal.DecomposableModel, test: pd.DataFrame) -> float:
-    """Of held-out numbers, each given the rest of its row. A value on an end of its interval counts
-    by the share of its own probability that lies inside, or a column of mostly zeros would count as
-    all covered."""
-    numbers = [name for name in model.graph_.nodes if not model.columns_[name].levels]
-    rng, inside, copies = np.random.default_rng(0), [], ROWS_A_COLUMN
+    """Of held-out numbers, each given the rest of its row, by its rank among draws. Ties are broken
+    at random, or a column of mostly zeros would count as all covered."""
+    rng, inside, nodes = np.random.default_rng(0), [], list(model.graph_.nodes)
+    numbers = [name for name in nodes if not model.columns_[name].levels]
     for name in numbers:
-        rows = test[list(model.graph_.nodes)].dropna(subset=[name])[: CELLS_A_TABLE * 2 // len(numbers)]
-        conditions = rows.drop(columns=name).loc[rows.index.repeat(copies - 1)]
-        drawn = model.sample(seed=0, evidence=conditions)[name].to_numpy().reshape(len(rows), -1)
-        truth = rows[name].to_numpy()[:, None]
-        below, ties = (drawn < truth).sum(axis=1), (drawn == truth).sum(axis=1)
-        ranks = (below + rng.random(len(rows)) * (ties + 1)) / copies
-        inside.extend((ranks > 0.05) & (ranks < 0.95))
+        seen = test[nodes].dropna(subset=[name])
+        seen = seen.sample(min(len(seen), CELLS_A_TABLE // len(numbers)), random_state=rng)
+        conditions = seen.drop(columns=name).loc[seen.index.repeat(RANKS - 1)]
+        drawn = model.sample(seed=0, evidence=conditions)[name].to_numpy().reshape(len(seen), -1)
+        truth = seen[name].to_numpy()[:, None]
+        ties = np.isclose(drawn, truth, rtol=1e-12)
+        below = ((drawn < truth) & ~ties).sum(axis=1)
+        shares = (below + rng.random(len(seen)) * (ties.sum(axis=1) + 1)) / RANKS
+        inside.extend((shares > 0.05) & (shares < 0.95))
     return float(np.mean(inside))
 
 
@@ -92,15 +101,31 @@ def real() -> None:
         gains = []
         for task, train, test in _splits():
             seconds, model = timed(lambda train=train: chordal.fit(train), 1)  # type: ignore[misc]
-            scores = [_ours(own, test, task) for own in (model, chordal.fit(train, target=task.target))]
+            scores = [
+                _ours(own, test, task) for own in (model, chordal.fit(train, target=task.target))
+            ]
             peer = _regression(train, test, task, list(model.graph_.nodes))
             gains.append((np.array(scores) - peer) * (-1 if task.task == "class" else 1))
             figures = [f"{score:.3f}" for score in [*scores, peer]]
             measure = "log loss" if task.task == "class" else "R²"
-            yield [task.table, measure, *figures, f"{_coverage(model, test):.0%}", duration(seconds)]
+            yield [
+                task.table,
+                measure,
+                *figures,
+                f"{_coverage(model, test):.0%}",
+                duration(seconds),
+            ]
         yield ["mean gain", "", *(f"{gain:+.3f}" for gain in np.mean(gains, axis=0)), "", "", ""]
 
-    header = ["table", "measure", "fit", "with target=", "regression", "90% intervals cover", "one fit"]
+    header = [
+        "table",
+        "measure",
+        "fit",
+        "with target=",
+        "regression",
+        "90% intervals cover",
+        "one fit",
+    ]
     table("Real tables, held out", header, rows())
 
 
@@ -112,10 +137,14 @@ def _covers_the_slope(seed: int, steepness: float) -> bool:
     x, other, noise = rng.normal(size=(3, 300))
     is_lost = rng.random(300) < 1 / (1 + np.exp(-steepness * x))
     gapped = pd.DataFrame({"x": x, "other": other, "y": np.where(is_lost, np.nan, 0.5 * x + noise)})
-    lines = [stats.linregress(own.x, own.y) for own in chordal.fit(gapped).impute(gapped, DRAWS, seed)]
+    lines = [
+        stats.linregress(own.x, own.y) for own in chordal.fit(gapped).impute(gapped, DRAWS, seed)
+    ]
     slopes, within = [own.slope for own in lines], np.mean([own.stderr**2 for own in lines])
     between = (1 + 1 / DRAWS) * np.var(slopes, ddof=1)
-    reach = stats.t.ppf(0.975, (DRAWS - 1) * (1 + within / between) ** 2) * np.sqrt(within + between)
+    reach = stats.t.ppf(0.975, (DRAWS - 1) * (1 + within / between) ** 2) * np.sqrt(
+        within + between
+    )
     return bool(abs(np.mean(slopes) - 0.5) < reach)
 
 
@@ -124,7 +153,10 @@ def imputations() -> None:
         f"95% intervals from {DRAWS} imputations that cover the slope, in {SIMULATIONS} simulations",
         ["log-odds of a gap", "covered"],
         (
-            [f"{steepness} x", f"{np.mean([_covers_the_slope(seed, steepness) for seed in range(SIMULATIONS)]):.1%}"]
+            [
+                f"{steepness} x",
+                f"{np.mean([_covers_the_slope(seed, steepness) for seed in range(SIMULATIONS)]):.1%}",
+            ]
             for steepness in (1, 2)
         ),
     )
@@ -148,19 +180,35 @@ def _seconds(columns: int, predicts: bool) -> tuple[float, float]:
     frame = _gapped_table(51_000, columns)
     seconds, model = timed(lambda: chordal.fit(frame[:50_000]), 1)
     if predicts:
-        seconds = sum(timed(lambda n=n: model.predict(frame[:50_000], n), 1)[0] for n in ("x9", "x10", "x11")) / 3  # type: ignore[misc]
+        seconds = (
+            sum(
+                timed(lambda n=n: model.predict(frame[:50_000], n), 1)[0]
+                for n in ("x9", "x10", "x11")
+            )
+            / 3
+        )  # type: ignore[misc]
     return seconds, model.score(frame[50_000:])
 
 
 def speed() -> None:
     def row(name: str, *arguments: Any) -> list[object]:
         (ours, fit), (theirs, their_fit) = _seconds(*arguments), on_previous(_seconds, *arguments)
-        return [name, duration(ours), duration(theirs), f"{theirs / ours:.1f}", f"{fit:.2f}", f"{their_fit:.2f}"]
+        return [
+            name,
+            duration(ours),
+            duration(theirs),
+            f"{theirs / ours:.1f}",
+            f"{fit:.2f}",
+            f"{their_fit:.2f}",
+        ]
 
     table(
         "Mixed tables with 5% gaps",
         ["work", "chordal", os.environ["CHORDAL_PREVIOUS"], "ratio", "held-out fit", "its fit"],
-        (row(*each) for each in [("predict, 50,000 × 20", 20, True), ("fit, 50,000 × 200", 200, False)]),
+        (
+            row(*each)
+            for each in [("predict, 50,000 by 20", 20, True), ("fit, 50,000 by 200", 200, False)]
+        ),
     )
 
 

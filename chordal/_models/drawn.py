@@ -45,7 +45,13 @@ def _written(
     for v in free.keys() & model.scales.keys():
         cells[v] = np.where(free[v], _rounded(fields[v], cells[v], ranges.get(v)), cells[v])
     unbound = {v: own for v, own in free.items() if v not in ranges}
-    obey(model.relations, model.columns, cells, unbound, lambda v, own: _rounded(fields[v], own, None))
+    obey(
+        model.relations,
+        model.columns,
+        cells,
+        unbound,
+        lambda v, own: _rounded(fields[v], own, None),
+    )
     return {f.name: writer.as_in_training(f, own) for f, own in zip(fields, cells, strict=True)}
 
 

@@ -22,7 +22,9 @@ def _is_training_table(fit: Fit, cells: Cells, rows: Rows) -> bool:
     return len(rows) == fit.observations and counts == [c.missing for c in fit.model.columns]
 
 
-def completions(fit: Fit, cells: Cells, count: int, rng: np.random.Generator) -> Iterator[list[Floats]]:
+def completions(
+    fit: Fit, cells: Cells, count: int, rng: np.random.Generator
+) -> Iterator[list[Floats]]:
     """Of the training table, each comes from a model that is fitted again to the one before, with
     the weights of a Bayesian bootstrap (Rubin 1981). No other table says how sure the model is."""
     model = fit.model
@@ -30,9 +32,18 @@ def completions(fit: Fit, cells: Cells, count: int, rng: np.random.Generator) ->
     if not (fit.conditionals and rows.gaps and _is_training_table(fit, cells, rows)):
         yield from (completed(model, cells, rng) for _ in range(count))
         return
-    recipe = Recipe(fit.schema.nodes, fit.conditionals, max(fit.smoothing, _LEAST_SMOOTHING), model.relations)
+    recipe = Recipe(
+        fit.schema.nodes, fit.conditionals, max(fit.smoothing, _LEAST_SMOOTHING), model.relations
+    )
     used, drawn = rows.informed(model.structure), completed(model, cells, rng)
     for _ in range(count):
-        typed = [own.astype(np.intp) if levels else own for levels, own in zip(rows.levels, drawn, strict=True)]
+        typed = [
+            own.astype(np.intp) if levels else own
+            for levels, own in zip(rows.levels, drawn, strict=True)
+        ]
         weighted = replace(rows, cells=typed, weights=rng.dirichlet(np.ones(len(rows))) * len(rows))
-        yield (drawn := completed(fit_nodes(model.structure, weighted, recipe, model.scales, used), cells, rng))
+        yield (
+            drawn := completed(
+                fit_nodes(model.structure, weighted, recipe, model.scales, used), cells, rng
+            )
+        )

@@ -591,7 +591,9 @@ class DecomposableModel(Estimator):
         rows, rng = whole_number("n", n, most=2**31 // len(self._model.columns)), generator_of(seed)
         if not is_table(evidence):
             case = self._case(evidence)
-            return drawn.as_table(self._model, self._fit.schema, case.evidence, case.sample(rows, rng))
+            return drawn.as_table(
+                self._model, self._fit.schema, case.evidence, case.sample(rows, rng)
+            )
         table = self._read(evidence, [], is_partial=True)
         if rows not in (1, table.source.rows):
             raise InputError(
@@ -602,10 +604,18 @@ class DecomposableModel(Estimator):
     def _asked(self, X: Any, target: Any, of_levels: bool) -> "tuple[Model, LaterTable, int]":
         """The model that answers, the table as that reads it, and the target's position."""
         name, second = self._fitted.predictor or (None, None)
-        if second and target in (None, name) and (second.schema.columns[name].levels or not of_levels):
+        if (
+            second
+            and target in (None, name)
+            and (second.schema.columns[name].levels or not of_levels)
+        ):
             from chordal._models.supervised import read_for
 
-            return second.model, read_for(self._fit, second, X, name), second.model.structure.position(name)
+            return (
+                second.model,
+                read_for(self._fit, second, X, name),
+                second.model.structure.position(name),
+            )
         model = self._model
         v = self._target(X, target, [c.name for c in model.columns if c.levels or not of_levels])
         return model, self._read(X, [model.columns[v].name]), v
@@ -740,7 +750,11 @@ class DecomposableModel(Estimator):
 
     def _to_fill(self, X: Any) -> "LaterTable":
         table, explained = self._read(X, []), self._fitted.explained_gaps
-        warn(explained_gap_notices({v: explained[v] for v in table.gaps if v in explained}, self._model.columns))
+        warn(
+            explained_gap_notices(
+                {v: explained[v] for v in table.gaps if v in explained}, self._model.columns
+            )
+        )
         return table
 
     def _impute(self, X: Any) -> "tuple[LaterTable, pd.DataFrame]":
@@ -959,7 +973,12 @@ class DecomposableModel(Estimator):
 
     def __getstate__(self) -> tuple[Any, ...]:
         fit = vars(self).get("_fit")
-        return storage.VERSION, self._storable_params(), fit and storage.as_plain(fit), self._settings()
+        return (
+            storage.VERSION,
+            self._storable_params(),
+            fit and storage.as_plain(fit),
+            self._settings(),
+        )
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         stored_version("the pickled model", state[0], storage.VERSION)

@@ -101,7 +101,11 @@ class Model:
         self, cells: Cells, draws: Draws, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         """Each row with its gaps drawn together, a node at a time, and its log-likelihood."""
-        layout, drawn, fits = self.layout, np.empty((len(cells), len(cells[0]))), np.empty(len(cells[0]))
+        layout, drawn, fits = (
+            self.layout,
+            np.empty((len(cells), len(cells[0]))),
+            np.empty(len(cells[0])),
+        )
         for part, rows in layout.rows(self.in_scores(cells)):
             job = layout.job(self.tables, rows, draws, seed=int(rng.integers(2**63)))
             drawn[:, part] = job.draw(1, layout.noise(len(rows), rng)).T[self.structure.rank]

@@ -73,7 +73,10 @@ class Predictions:
                 elif v in model.bin_means:
                     found[v][part] = answer @ model.bin_means[v]
                 else:
-                    found[v][part], self.chances[v][part] = answer.argmax(axis=1), answer.max(axis=1)
+                    found[v][part], self.chances[v][part] = (
+                        answer.argmax(axis=1),
+                        answer.max(axis=1),
+                    )
         return found
 
     def noted(self, answer: Any) -> Any:
@@ -91,7 +94,11 @@ def _with_answers(cells: Cells, answers: Mapping[int, Any], gaps: Mapping[int, F
 
 
 def obeying(
-    model: Model, table: LaterTable, answers: Mapping[int, Any], gaps: Mapping[int, Flags], rounds: bool
+    model: Model,
+    table: LaterTable,
+    answers: Mapping[int, Any],
+    gaps: Mapping[int, Flags],
+    rounds: bool,
 ) -> dict[int, Any]:
     """The answers, changed as far as the model's relations need it."""
     members = {v for relation in model.relations for v in relation.members}
@@ -101,11 +108,19 @@ def obeying(
         return writer.on_grid(table.schema.nodes[v], numbers) if rounds else numbers
 
     near = {v: rounded(v, answers[v]) if v in model.scales else answers[v] for v in gaps}
-    obey(model.relations, model.columns, cells := _with_answers(table.cells, near, gaps), gaps, rounded)
+    obey(
+        model.relations,
+        model.columns,
+        cells := _with_answers(table.cells, near, gaps),
+        gaps,
+        rounded,
+    )
     return {**answers, **{v: cells[v] for v in gaps}}
 
 
-def _make_agree(model: Model, table: LaterTable, best: dict[int, Any], chances: dict[int, Floats]) -> None:
+def _make_agree(
+    model: Model, table: LaterTable, best: dict[int, Any], chances: dict[int, Floats]
+) -> None:
     """Levels that are each the likeliest may be at odds, as a town with another's country. Such a
     row keeps its surest level, and the rest are predicted again."""
     gaps = {v: table.gaps[v] for v in chances}
@@ -115,14 +130,23 @@ def _make_agree(model: Model, table: LaterTable, best: dict[int, Any], chances: 
         is_open = {v: cells[v] == model.layout.levels[v] for v in gaps}
         sureness = np.array([np.where(own, chances[v][rows], 0) for v, own in is_open.items()])
         filled = _with_answers(cells, {v: best[v][rows] for v in gaps}, is_open)
-        together, before = (model.layout.score(model.tables, model.in_scores(c), DRAWS_A_ROW) for c in (filled, cells))
+        together, before = (
+            model.layout.score(model.tables, model.in_scores(c), DRAWS_A_ROW)
+            for c in (filled, cells)
+        )
         apart = np.log(np.where(sureness > 0, sureness, 1)).sum(axis=0)
-        again = np.flatnonzero((together - before - apart < _AT_ODDS) & ((sureness > 0).sum(axis=0) > 1))
+        again = np.flatnonzero(
+            (together - before - apart < _AT_ODDS) & ((sureness > 0).sum(axis=0) > 1)
+        )
         surest = {v: sureness.argmax(axis=0) == at for at, v in enumerate(gaps)}
-        cells = [own[again] for own in _with_answers(cells, {v: best[v][rows] for v in gaps}, surest)]
+        cells = [
+            own[again] for own in _with_answers(cells, {v: best[v][rows] for v in gaps}, surest)
+        ]
         answers, rows = Predictions(model, cells), rows[again]
         for v, own in answers.best(list(best)).items():
-            is_asked = cells[v] >= model.layout.levels[v] if model.layout.levels[v] else np.isnan(cells[v])
+            is_asked = (
+                cells[v] >= model.layout.levels[v] if model.layout.levels[v] else np.isnan(cells[v])
+            )
             best[v][rows[is_asked]] = own[is_asked]
         for v in gaps:
             chances[v][rows] = answers.chances[v]
@@ -187,7 +211,10 @@ def filled_with(model: Model, table: LaterTable, answers: Any, given: Any) -> pd
             dict(zip(names, source.columns.values(), strict=True)), source.index
         )
     places = {label: at for at, label in enumerate(source.columns)}
-    found = [(table.schema.nodes[v], table.cells[v], gaps, answers[v][gaps]) for v, gaps in table.gaps.items()]
+    found = [
+        (table.schema.nodes[v], table.cells[v], gaps, answers[v][gaps])
+        for v, gaps in table.gaps.items()
+    ]
     for field, cells, gaps, own in [*found, *table.gaps_of_constants()]:
         at = places[table.labels[field.name]]
         frame.isetitem(at, filling.filled(table, field, frame.iloc[:, at], cells, gaps, own))

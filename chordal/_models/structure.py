@@ -11,7 +11,6 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._support import brief
 
-
 Urgency = Callable[[int, int], Any]
 """Of a node, and how many numbers it would have for parents. The least goes last in the order."""
 

@@ -37,17 +37,26 @@ def with_predictor(fit: Fit, X: Any, y: Any, request: Request, estimate: Callabl
     name = _name_for(y, cells, source.columns)
     # The columns are read as they were for the first model, and numbers stay numbers.
     kinds = {label: column.kind for label, column in fit.schema.columns.items() if label != name}
-    is_number = cells.dtype.kind in "iuf" and (cells.nunique() > len(cells) / 2 or (cells % 1 > 0).any())
+    is_number = cells.dtype.kind in "iuf" and (
+        cells.nunique() > len(cells) / 2 or (cells % 1 > 0).any()
+    )
     options = {
         "discrete": [label for label, kind in kinds.items() if kind == "discrete"],
-        "continuous": [label for label, kind in kinds.items() if kind in ("continuous", "binned")] + as_list([name] if is_number else None),
+        "continuous": [label for label, kind in kinds.items() if kind in ("continuous", "binned")]
+        + as_list([name] if is_number else None),
         "ignore": [label for label, kind in kinds.items() if kind in ("ignored", "identifier")],
     }
-    table, request = replace(source, columns=source.columns | {name: cells}), replace(request, graph=None, target=name)
+    table, request = (
+        replace(source, columns=source.columns | {name: cells}),
+        replace(request, graph=None, target=name),
+    )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ChordalWarning)  # they were given for the first model
-            return replace(fit, predictor=(name, estimate(table, request, family="mixed", bins=None, **options)))
+            return replace(
+                fit,
+                predictor=(name, estimate(table, request, family="mixed", bins=None, **options)),
+            )
     except InputError as error:
         warn([f"y is not used: {error}"])
         return fit
@@ -58,5 +67,7 @@ def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> LaterTable:
     source = load(checked_table(X), known=predictor.schema.known())
     if not source.has_names and name not in fit.schema.fields:
         labels = find_columns(source, fit.schema, [])
-        source = replace(source, columns={own: source.columns[labels[own]] for own in labels}, has_names=True)
+        source = replace(
+            source, columns={own: source.columns[labels[own]] for own in labels}, has_names=True
+        )
     return LaterTable(source, predictor.schema, predictor.model.unseen, [name])

@@ -14,7 +14,10 @@ chordal_status chordal_widen_scope(scope *whole, const int *levels, int v, size_
 }
 
 void chordal_buckets_open(buckets *b, const network *model, watch *clock, arena *memory) {
-    *b = (buckets){.nodes = model->nodes, .levels = model->levels, .clock = clock, .most_cells = MOST_TABLE_CELLS};
+    *b = (buckets){.nodes = model->nodes,
+                   .levels = model->levels,
+                   .clock = clock,
+                   .most_cells = MOST_TABLE_CELLS};
     b->of_node = TAKE(memory, bucket, model->nodes + 1);
     b->order = TAKE(memory, int, model->nodes);
 }

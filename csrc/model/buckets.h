@@ -59,7 +59,7 @@ typedef struct buckets {
     const int *levels;
     watch *clock;
     size_t most_cells; /* of a message, for each cell that is kept */
-    bucket *of_node; /* and one more, for the factors that have no node to eliminate */
+    bucket *of_node;   /* and one more, for the factors that have no node to eliminate */
     int *order, count;
     factor *factors;
     size_t factor_count, factor_capacity;

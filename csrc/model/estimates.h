@@ -19,7 +19,8 @@ INTERNAL chordal_status chordal_covariances(int count, size_t rows, const double
 /* Adds, in each row's cell, the weighted products of 1 and some columns as a lower triangle. These
  * columns are row-major. */
 INTERNAL void chordal_add_cell_moments(int count, size_t rows, const double *columns,
-                                       const int64_t *cells, const double *weights, double *moments);
+                                       const int64_t *cells, const double *weights,
+                                       double *moments);
 
 /* An oracle for a search, on nodes that each are a block of jointly normal features: node v has
  * those from starts[v] up to starts[v + 1]. Their square covariance matrix is positive definite. */

@@ -31,7 +31,7 @@ chordal_status chordal_fit_tables(const network *model, const double *moments,
                                       .slopes = slope_count(model, v),
                                       .rounding = by_place,
                                       .shrink = smoothing > 0 && !decorrelating,
- .uncorrelated_rows = decorrelating ? smoothing : 0};
+                                      .uncorrelated_rows = decorrelating ? smoothing : 0};
         status = fit_table(model, v, &problem, smoothing, tables + model->table_start[v]);
         double size = (double)(model->moment_start[v + 1] - model->moment_start[v]);
         if (!status) status = watch_work(&clock, 100 * size);

@@ -9,8 +9,9 @@
  * moments lack. With a `smoothing` of 0 nothing is shrunk but the differences between cells' slopes
  * and variances. If `decorrelating`, it counts rows in which the numbers are uncorrelated. */
 INTERNAL chordal_status chordal_fit_tables(const network *model, const double *moments,
-                                           const double *rounding, double smoothing, bool decorrelating,
-                                           const chordal_monitor *monitor, double *tables);
+                                           const double *rounding, double smoothing,
+                                           bool decorrelating, const chordal_monitor *monitor,
+                                           double *tables);
 
 /* The sizes of a contingency table's axes, the last fastest. Those of one level are left out. */
 typedef struct shape {

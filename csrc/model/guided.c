@@ -56,8 +56,8 @@ static double normalise(double *terms, int count) {
 static void own_logarithms(const inference *s, int v, double *out) {
     chordal_level_chances(s->model, v, s->row, out);
     for (int level = 0; level < s->model->levels[v]; level++)
-        out[level] = log(out[level]) +
-                     (has_likelihoods(s, v) ? s->asking->log_likelihoods[v][level] : 0);
+        out[level] =
+            log(out[level]) + (has_likelihoods(s, v) ? s->asking->log_likelihoods[v][level] : 0);
 }
 
 /* This and the next return the logarithm of the draw's weight. */
@@ -81,7 +81,8 @@ static double draw_level(inference *s, int v, double share) {
     normalise(guided, levels);
     for (int level = 0; level < levels; level++) {
         guided[level] += UNGUIDED_SHARE * (own[level] - guided[level]);
-        if (share == LIKELIEST ? guided[level] > guided[chosen] : guided[level] > 0 && below <= share)
+        if (share == LIKELIEST ? guided[level] > guided[chosen]
+                               : guided[level] > 0 && below <= share)
             chosen = level;
         below += guided[level];
     }
@@ -114,7 +115,8 @@ static bool next_stretch(stretches *all, stretch *out) {
     if (of->noise.knots) {
         start += slope * value_on(&of->noise, all->noise_piece, 0);
         slope *= slope_of(&of->noise, all->noise_piece);
-        if (all->noise_piece < of->noise.knots - 2) noise_end = of->noise.scores[all->noise_piece + 1];
+        if (all->noise_piece < of->noise.knots - 2)
+            noise_end = of->noise.scores[all->noise_piece + 1];
     }
     if (of->coordinate.knots) {
         double ends[2];
@@ -150,7 +152,8 @@ static double draw_noise(const stretches *start, double share, double *chances, 
     stretch each;
     double highest = -INFINITY, total = 0;
     int count = 0;
-    for (stretches all = *start; next_stretch(&all, &each);) highest = MAX(highest, log_peak(&each));
+    for (stretches all = *start; next_stretch(&all, &each);)
+        highest = MAX(highest, log_peak(&each));
     for (stretches all = *start; next_stretch(&all, &each);)
         total += chances[count++] = chance_of(&each, highest);
     double left = share * total;
@@ -167,8 +170,12 @@ static double draw_number(inference *s, int v, double share, double unguided, bo
     const lookahead *ahead = &s->ahead;
     const departure *of = &model->departures[v];
     const double *entry = model->tables + row_start(model, v, s->row);
-    stretches all = {model, v, .mean = line_at(model, v, entry, s->row), .deviation = sqrt(*entry),
-                     .at = -INFINITY, .end = INFINITY};
+    stretches all = {model,
+                     v,
+                     .mean = line_at(model, v, entry, s->row),
+                     .deviation = sqrt(*entry),
+                     .at = -INFINITY,
+                     .end = INFINITY};
     if (ahead->count[v] && precision_of(ahead, ahead->first[v]) > 1e-9) {
         all.precision = precision_of(ahead, ahead->first[v]);
         all.centre = pull_on(ahead, v, ahead->first[v]) / all.precision;
@@ -250,7 +257,8 @@ static double effective_count(const double *weights, int count) {
 chordal_status chordal_draw_guided(inference *s, elimination how) {
     const question *q = s->asking;
     particles *p = &s->drawn;
-    int strata = q->enough ? MIN(MAX(q->enough, LEAST_STRATA), MOST_STRATA) : MOST_STRATA, count = 0;
+    int strata = q->enough ? MIN(MAX(q->enough, LEAST_STRATA), MOST_STRATA) : MOST_STRATA,
+        count = 0;
     TRY(chordal_open_lookahead(s));
     for (int look = 0; look < LOOKS && s->ahead.size; look++) {
         take_likeliest(s);

@@ -163,7 +163,7 @@ static void linearise(inference *s, int v, bool as_evidence, linear_form *form) 
     double rest[MOST_INDICATORS] = {0}, below[MOST_INDICATORS], above[MOST_INDICATORS];
     form->outputs = as_evidence ? 1 : s->ahead.count[v], form->inputs = 0;
     respond(s, v, as_evidence, form->mean, form->variance);
-    FOR_PARENTS (at, model, v) {
+    FOR_PARENTS(at, model, v) {
         int u = model->families[at], input = model->inputs[at];
         if (!s->hidden[u] || is_repeated(model, v, at)) continue;
         if (!is_number(model, u)) {

@@ -68,7 +68,8 @@ void chordal_level_chances(const network *model, int v, const double *row, doubl
     }
     double sum = 0;
     regressed_logits(model, v, row, out);
-    for (int level = 0; level < levels; level++) sum += out[level] = out[level] ? exp(out[level]) : 1;
+    for (int level = 0; level < levels; level++)
+        sum += out[level] = out[level] ? exp(out[level]) : 1;
     for (int level = 0; level < levels; level++) out[level] /= sum;
 }
 
@@ -109,7 +110,8 @@ double chordal_value_from_noise(const network *model, int v, const double *row, 
     size_t start = row_start(model, v, row);
     const double *entry = model->tables + start;
     if (is_number(model, v)) {
-        if (has_shaped_noise(model, v)) noise = chordal_value_of(&model->departures[v].noise, noise);
+        if (has_shaped_noise(model, v))
+            noise = chordal_value_of(&model->departures[v].noise, noise);
         return line_at(model, v, entry, row) + sqrt(*entry) * noise;
     }
     double regressed[MOST_REGRESSED_LEVELS];

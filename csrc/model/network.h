@@ -36,7 +36,7 @@ typedef struct departure {
 
 /* While a part of a row is solved, the effects of the observed parents are summed only once. */
 typedef struct observed_effects {
-    double *sums;            /* MOST_REGRESSED_LEVELS for each node */
+    double *sums;             /* MOST_REGRESSED_LEVELS for each node */
     int *hidden, *hidden_end; /* the other parents' places, laid out as the families are */
 } observed_effects;
 
@@ -114,9 +114,10 @@ KERNEL void add_effect(const network *model, int at, int width, const double *ro
 
 KERNEL void sum_effects(const network *model, int v, int width, const double *row, double *sums) {
     const observed_effects *known = model->observed;
-    for (int j = 0; j < width; j++) sums[j] = known ? known->sums[v * MOST_REGRESSED_LEVELS + j] : 0;
+    for (int j = 0; j < width; j++)
+        sums[j] = known ? known->sums[v * MOST_REGRESSED_LEVELS + j] : 0;
     if (!known) {
-        FOR_EFFECTS (at, model, v) add_effect(model, at, width, row, sums);
+        FOR_EFFECTS(at, model, v) add_effect(model, at, width, row, sums);
         return;
     }
     for (int at = model->first_effect[v]; at < known->hidden_end[v]; at++)

@@ -25,7 +25,8 @@ static chordal_status open_guided(inference *s) {
     const network *model = s->model;
     arena *memory = &s->memory;
     size_t n = (size_t)model->nodes, most_levels = 0;
-    s->tables.most_cells = s->asking->enough ? CELLS_A_DRAW * (size_t)s->asking->enough : CELLS_A_CASE;
+    s->tables.most_cells =
+        s->asking->enough ? CELLS_A_DRAW * (size_t)s->asking->enough : CELLS_A_CASE;
     s->most_group_cells = s->tables.most_cells / CELLS_A_SOLUTION;
     for (int v = 0; v < model->nodes; v++) {
         size_t cells = parent_cells(model, v), levels = (size_t)model->levels[v];
@@ -34,7 +35,7 @@ static chordal_status open_guided(inference *s) {
         s->tables.most_cells = MAX(s->tables.most_cells, cells * MAX(levels, 1));
         if (!levels) s->most_group_cells = MAX(s->most_group_cells, cells);
     }
-    s->summed = (observed_effects){TAKE(memory, double, n * MOST_REGRESSED_LEVELS),
+    s->summed = (observed_effects){TAKE(memory, double, n *MOST_REGRESSED_LEVELS),
                                    TAKE(memory, int, model->family_start[n]), TAKE(memory, int, n)};
     s->narrowed = *model, s->narrowed.observed = &s->summed;
     s->ahead.first = TAKE(memory, int, n);
@@ -42,7 +43,7 @@ static chordal_status open_guided(inference *s) {
     s->ahead.completed_by = TAKE(memory, int, n);
     s->ahead.listed = TAKE(memory, int, 2 * MOST_FEATURES);
     s->chances = TAKE(memory, double, 2 * most_levels + 1);
-    s->strata = TAKE(memory, int, n * MOST_STRATA);
+    s->strata = TAKE(memory, int, n *MOST_STRATA);
     return arena_status(memory);
 }
 
@@ -76,8 +77,10 @@ static chordal_status open_numbers(inference *s) {
 
 chordal_status chordal_inference_open(inference *s, const network *model, const question *asking,
                                       const chordal_monitor *monitor) {
-    *s = (inference){
-        .model = model, .whole = model, .asking = asking, .clock = chordal_watch_start(monitor, INFINITY, 1000)};
+    *s = (inference){.model = model,
+                     .whole = model,
+                     .asking = asking,
+                     .clock = chordal_watch_start(monitor, INFINITY, 1000)};
     arena *memory = &s->memory;
     size_t n = (size_t)model->nodes;
     s->row = TAKE(memory, double, 2 * n);
@@ -195,9 +198,9 @@ void chordal_take_part(inference *s, int part) {
         double *sums = s->summed.sums + *v * MOST_REGRESSED_LEVELS;
         int width = model->widths[*v], end = model->first_effect[*v];
         memset(sums, 0, (size_t)width * sizeof *sums);
-        FOR_EFFECTS (at, model, *v)
-            if (s->hidden[model->families[at]]) s->summed.hidden[end++] = at;
-            else add_effect(model, at, width, s->row, sums);
+        FOR_EFFECTS(at, model, *v)
+        if (s->hidden[model->families[at]]) s->summed.hidden[end++] = at;
+        else add_effect(model, at, width, s->row, sums);
         s->summed.hidden_end[*v] = end;
     }
 }

@@ -43,7 +43,8 @@ static double take_cell(fit *f, size_t cell, bool with_scatter) {
         f->means[i] = weight ? *row / weight : 0;
         for (int j = 0; j <= i && with_scatter; j++) {
             double scatter = weight ? row[j + 1] - *row * f->means[j] : 0;
-            *entry_of(f->scatter, i, j) = i == j ? scatter + weight * p->rounding[i] : scatter * kept;
+            *entry_of(f->scatter, i, j) =
+                i == j ? scatter + weight * p->rounding[i] : scatter * kept;
         }
     }
     f->terms[0] = 0;

@@ -154,7 +154,7 @@ static bool is_solvable(const inference *s, int v) {
     double ends[2], cells = s->hidden[v] ? MAX(model->levels[v], 1) : 1;
     bool is_normal = is_number(model, v) && !has_shaped_noise(model, v) &&
                      (s->hidden[v] || !chordal_is_on_mass(model, v, s->row[v], ends));
-    FOR_PARENTS (at, model, v) {
+    FOR_PARENTS(at, model, v) {
         int u = model->families[at];
         if (!s->hidden[u]) continue;
         if (is_number(model, u) && (!is_normal || has_coordinate(model, u))) return false;

@@ -114,7 +114,9 @@ def _sums(table: Table, most_rows: int, least_terms: int) -> list[Relation]:
     return list(_sums_among(names[:count], block[:count, complete[count - 1]], least_terms))
 
 
-def _is_function(table: Table, cells: dict[Hashable, Any], name: Hashable, of: list[Any], with_copies: bool) -> bool:
+def _is_function(
+    table: Table, cells: dict[Hashable, Any], name: Hashable, of: list[Any], with_copies: bool
+) -> bool:
     """Of categories, or of the range that a number lies in."""
     rows = _spread_rows(table, _CHECKED_ROWS)
     block = _with_gaps(table, cells, [name, *of], rows)

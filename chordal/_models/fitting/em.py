@@ -37,8 +37,12 @@ class _Steps:
         self._layout, self._recipe, self._seed = model.layout, recipe, seed
         order, scales = model.structure.order, model.scales
         self._rounding = np.array([scales[v].rounding if v in scales else 0 for v in order])
-        complete, gapped = (rows.only(np.flatnonzero(rows.is_incomplete == own)) for own in (False, True))
-        self._certain = model.layout.observed_moments(model.in_scores(complete.cells), complete.weights)
+        complete, gapped = (
+            rows.only(np.flatnonzero(rows.is_incomplete == own)) for own in (False, True)
+        )
+        self._certain = model.layout.observed_moments(
+            model.in_scores(complete.cells), complete.weights
+        )
         self._scores, self.weights = model.in_scores(gapped.cells), gapped.weights
         # What others determine keeps the table that says so.
         self._start, self._is_kept = model.flat_tables, np.zeros(len(model.flat_tables), bool)
@@ -47,7 +51,10 @@ class _Steps:
             own[:] = v in recipe.determined or is_large
 
     def maximise(self, moments: Floats, least_smoothing: float = 0) -> Floats:
-        smoothing, is_gaussian = max(self._recipe.smoothing, least_smoothing), self._recipe.choice == "gaussian"
+        smoothing, is_gaussian = (
+            max(self._recipe.smoothing, least_smoothing),
+            self._recipe.choice == "gaussian",
+        )
         found = self._layout.network.fit_tables(moments, self._rounding, smoothing, is_gaussian)
         return np.where(self._is_kept, self._start, found)
 

@@ -30,7 +30,10 @@ def _never_seen(rows: Rows, u: int, gaps: Floats) -> Floats:
     is_seen, below = gaps[:, order] == 0, np.append(0, weights[order].cumsum())
     if not len(order):
         return np.zeros(len(gaps))
-    least, most = (cells[own][is_seen[:, ::step].argmax(axis=1)] for own, step in [(order, 1), (order[::-1], -1)])
+    least, most = (
+        cells[own][is_seen[:, ::step].argmax(axis=1)]
+        for own, step in [(order, 1), (order[::-1], -1)]
+    )
     ends = np.searchsorted(cells[order], least), np.searchsorted(cells[order], most, "right")
     return np.array(np.maximum(below[ends[0]], below[-1] - below[ends[1]]))
 

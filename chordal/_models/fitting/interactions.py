@@ -52,21 +52,41 @@ class _Screen:
         near = np.flatnonzero(np.isin(owner, [*neighbours, owner[first], owner[second]]))
         rivals = near[np.isin(owner[near], neighbours)]
         closeness = abs(self._correlations[np.ix_([first, second, third], rivals)]).max(axis=0)
-        rivals, own = rivals[np.argsort(-closeness, kind="stable")[:_MOST_RIVALS]], {*owner[[first, second]]}
+        rivals, own = (
+            rivals[np.argsort(-closeness, kind="stable")[:_MOST_RIVALS]],
+            {*owner[[first, second]]},
+        )
         pairs = [(a, b) for a in rivals for b in rivals if a <= b and {*owner[[a, b]]} != own]
-        known = np.vstack([np.ones(len(block.T)), block[near], *(block[a] * block[b] for a, b in pairs)])
-        both, weighted = np.array([block[first] * block[second], block[third]]), known * self._shares
-        both -= np.linalg.solve(weighted @ known.T + 1e-6 * np.eye(len(known)), weighted @ both.T).T @ known
+        known = np.vstack(
+            [np.ones(len(block.T)), block[near], *(block[a] * block[b] for a, b in pairs)]
+        )
+        both, weighted = (
+            np.array([block[first] * block[second], block[third]]),
+            known * self._shares,
+        )
+        both -= (
+            np.linalg.solve(weighted @ known.T + 1e-6 * np.eye(len(known)), weighted @ both.T).T
+            @ known
+        )
         return bool(self._statistics(both[:1], both[1:]).item() > self._least)
 
 
-def interacting(features: Features, nodes: list[int], neighbours: Callable[[int], list[int]]) -> list[list[int]]:
+def interacting(
+    features: Features, nodes: list[int], neighbours: Callable[[int], list[int]]
+) -> list[list[int]]:
     """Up to one set for every two nodes. `neighbours` are those that the correlations give."""
-    rows, owner = evenly(len(features.rows), _ROWS_LOOKED_AT), np.repeat(nodes, [features.sizes[v] for v in nodes])
+    rows, owner = (
+        evenly(len(features.rows), _ROWS_LOOKED_AT),
+        np.repeat(nodes, [features.sizes[v] for v in nodes]),
+    )
     weights = features.rows.weights[rows]
     if len(nodes) < 3 or not 0 < _ROWS_A_FEATURE * len(owner) < min(weights.sum(), len(rows)):
         return []
-    screen, found, tried = _Screen(features.of(nodes, rows), owner, weights), [], set[frozenset[int]]()
+    screen, found, tried = (
+        _Screen(features.of(nodes, rows), owner, weights),
+        [],
+        set[frozenset[int]](),
+    )
     for places in screen.proposals():
         a, b, v = members = owner[list(places)].tolist()
         if frozenset(members) in tried or (a in neighbours(b) and {a, b} <= set(neighbours(v))):

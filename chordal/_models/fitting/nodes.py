@@ -22,7 +22,11 @@ _ROWS_AN_ENTRY, _MOST_ENTRIES, _MOST_PLAIN_SLOPES = 60, 256, 6
 
 
 def families_of(
-    structure: Structure, rows: Rows, recipe: Recipe, inputs: Sequence[Any], used: Mapping[int, Flags]
+    structure: Structure,
+    rows: Rows,
+    recipe: Recipe,
+    inputs: Sequence[Any],
+    used: Mapping[int, Flags],
 ) -> Iterator[Family]:
     """`used` has the rows to fit on, for the nodes that do not take all."""
     for *parents, v in structure.families:
@@ -38,14 +42,20 @@ def has_room(levels: Sequence[int], family: list[int], rows: float) -> bool:
     entries = float(np.prod([float(levels[u] or 1) for u in parents])) * max(levels[v] - 1, 1)
     if slopes > (0 if levels[v] else _MOST_PLAIN_SLOPES):
         return False
-    return entries <= max(min(rows / _ROWS_AN_ENTRY, _MOST_ENTRIES), levels[v], 4 if levels[v] else 8)
+    return entries <= max(
+        min(rows / _ROWS_AN_ENTRY, _MOST_ENTRIES), levels[v], 4 if levels[v] else 8
+    )
 
 
 def _exclusive_parents(family: Family, recipe: Recipe) -> list[int]:
     """The earlier dummies of its set, in which each is 1 less the others."""
     for relation in recipe.lines:
         is_set = np.array_equal(relation.terms, [1] + [-1] * len(relation.causes))
-        if is_set and family.node in relation.causes and {family.levels[u] for u in relation.members} == {2}:
+        if (
+            is_set
+            and family.node in relation.causes
+            and {family.levels[u] for u in relation.members} == {2}
+        ):
             return [u for u in relation.causes if u in family.inputs]
     return []
 

@@ -30,8 +30,15 @@ def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
     """Of two numbers on a line, one is the other plus noise of its own more nearly than the other
     way round (Hyvärinen and Smith 2013). A higher score says that a number should come earlier."""
     some, places = rows.thinned(_ROWS_LOOKED_AT), {name: v for v, name in enumerate(graph.nodes)}
-    numbers = {v: standardised(some.cells[v], some.weights)[0] for v in places.values() if not rows.levels[v]}
-    entropies, scores = {v: _entropy(own) for v, own in numbers.items()}, dict.fromkeys(numbers, 0.0)
+    numbers = {
+        v: standardised(some.cells[v], some.weights)[0]
+        for v in places.values()
+        if not rows.levels[v]
+    }
+    entropies, scores = (
+        {v: _entropy(own) for v, own in numbers.items()},
+        dict.fromkeys(numbers, 0.0),
+    )
     for v, own in numbers.items():
         around = (places[name] for name in graph.neighbors(graph.nodes[v]))
         slopes = {u: float(own @ numbers[u]) / len(own) for u in around if u in numbers}
@@ -55,7 +62,12 @@ def _is_leaf(graph: Graph, v: int, recipe: Recipe) -> bool:
 def rank_of(v: int, rows: Rows, recipe: Recipe) -> Any:
     """By which a node is best placed, if the graph allows it."""
     is_small = rows.levels[v] <= MOST_LEVELS
-    return is_small, round(rows.gap_shares[v] / _GAP_STEP), not rows.levels[v], v in recipe.determined
+    return (
+        is_small,
+        round(rows.gap_shares[v] / _GAP_STEP),
+        not rows.levels[v],
+        v in recipe.determined,
+    )
 
 
 def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> Structure:
@@ -68,7 +80,11 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
     lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
     lateness |= dict.fromkeys(recipe.determined, -1)
     lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows)
-    earliness |= {v: _spread_of_levels(rows, v) * (recipe.choice == "any") for v, own in enumerate(levels) if own}
+    earliness |= {
+        v: _spread_of_levels(rows, v) * (recipe.choice == "any")
+        for v, own in enumerate(levels)
+        if own
+    }
     by_name = sorted(range(len(levels)), key=lambda v: name_key(graph.nodes[v]), reverse=True)
     ties = {v: at for at, v in enumerate(by_name)}
 
@@ -80,7 +96,9 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
         return *first, lateness.get(v, 0), -gaps[v], round(earliness[v], 9), ties[v]
 
     structure = Structure.by_urgency(graph, levels, lambda v, numbers: urgency(v, numbers, False))
-    is_exact = not any(levels[v] and not all(levels[u] for u in rest) for *rest, v in structure.families)
+    is_exact = not any(
+        levels[v] and not all(levels[u] for u in rest) for *rest, v in structure.families
+    )
     is_narrow = is_given or max(map(len, structure.families)) <= _NARROW
     if (is_exact and is_narrow) or not gaps.any():
         return structure

@@ -50,13 +50,33 @@ def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
     target = None if request.target is None else table.nodes.index(request.target)
     smoothing = FIRST_SMOOTHING if request.smoothing is None else request.smoothing
     if table.family != "mixed":
-        choice = table.family if table.family == "gaussian" else "tables" if target is None else "any"
+        choice = (
+            table.family if table.family == "gaussian" else "tables" if target is None else "any"
+        )
         return Recipe(fields, choice, smoothing, (), target)
-    fields = [replace(f, is_ordered=f.name in table.orders and len(f.column.levels) > 2) for f in fields]
-    (relations, logged), graph, search = find_relations(table, rows, fields, target), request.graph, request.search
+    fields = [
+        replace(f, is_ordered=f.name in table.orders and len(f.column.levels) > 2) for f in fields
+    ]
+    (relations, logged), graph, search = (
+        find_relations(table, rows, fields, target),
+        request.graph,
+        request.search,
+    )
     names = ([fields[v].name for v in own.members] for own in relations)
-    is_kept = [graph.is_complete(own) if graph else search.allows(own) and not (search.is_limited and len(own) > 2) for own in names]
-    return Recipe(fields, "any", smoothing, tuple(r for r, kept in zip(relations, is_kept, strict=True) if kept), target, frozenset(logged))
+    is_kept = [
+        graph.is_complete(own)
+        if graph
+        else search.allows(own) and not (search.is_limited and len(own) > 2)
+        for own in names
+    ]
+    return Recipe(
+        fields,
+        "any",
+        smoothing,
+        tuple(r for r, kept in zip(relations, is_kept, strict=True) if kept),
+        target,
+        frozenset(logged),
+    )
 
 
 def _fits_tables(graph: Graph, levels: list[int]) -> bool:
@@ -69,7 +89,9 @@ def _fits_tables(graph: Graph, levels: list[int]) -> bool:
 
 def _may_be_tables(rows: Rows, recipe: Recipe, graph: Graph | None) -> bool:
     """Whether tables alone are to be tried, beside regressions or in their place."""
-    return all(rows.levels) and (graph is None or _fits_tables(graph, rows.levels) or recipe.choice == "tables")
+    return all(rows.levels) and (
+        graph is None or _fits_tables(graph, rows.levels) or recipe.choice == "tables"
+    )
 
 
 def _is_clearly_positive(gains: np.ndarray, weights: np.ndarray, margin: float) -> bool:
@@ -78,15 +100,27 @@ def _is_clearly_positive(gains: np.ndarray, weights: np.ndarray, margin: float) 
     return bool(mean > max(margin, 2 * error))
 
 
-def _train(rows: Rows, recipe: Recipe, request: Request) -> tuple[Model, Model | None, Recipe, Criterion | None]:
+def _train(
+    rows: Rows, recipe: Recipe, request: Request
+) -> tuple[Model, Model | None, Recipe, Criterion | None]:
     """The model, and one of tables to export if it is of categories but has regressions."""
     given, nodes = request.graph, [column.name for column in recipe.columns]
     given = given and Graph(given.edges, nodes)
-    plain = replace(recipe, choice="tables", target=None, relations=tuple(r for r in recipe.relations if not r.is_linear))
-    has_tables, is_needed = _may_be_tables(rows, recipe, given), bool(recipe.lines) or recipe.target is not None
-    is_tried = not given and recipe.choice == "any" and (recipe.ordered or len(nodes) <= _MOST_UNORDERED)
+    plain = replace(
+        recipe,
+        choice="tables",
+        target=None,
+        relations=tuple(r for r in recipe.relations if not r.is_linear),
+    )
+    has_tables, is_needed = (
+        _may_be_tables(rows, recipe, given),
+        bool(recipe.lines) or recipe.target is not None,
+    )
+    is_tried = (
+        not given and recipe.choice == "any" and (recipe.ordered or len(nodes) <= _MOST_UNORDERED)
+    )
     has_regressions = not has_tables or is_needed or bool(is_tried and rows.total >= 50)
-    first = recipe if not has_tables or is_needed or recipe.ordered and has_regressions else plain
+    first = recipe if not has_tables or is_needed or (recipe.ordered and has_regressions) else plain
     trainer = Trainer(rows, first, request.search, request.smoothing, request.seed)
     trainer.run_pilots(given)
 
@@ -98,10 +132,14 @@ def _train(rows: Rows, recipe: Recipe, request: Request) -> tuple[Model, Model |
         graph, criterion, smoothing = find(request.criterion)
         return graph, replace(how, smoothing=smoothing), criterion
 
-    plans = [planned(how) for how, is_in in [(recipe, has_regressions), (plain, has_tables)] if is_in]
+    plans = [
+        planned(how) for how, is_in in [(recipe, has_regressions), (plain, has_tables)] if is_in
+    ]
     if len(plans) > 1 and not is_needed:
         gains = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
-        plans = plans if _is_clearly_positive(*gains, _WORTH_REGRESSIONS * len(nodes)) else plans[1:]
+        plans = (
+            plans if _is_clearly_positive(*gains, _WORTH_REGRESSIONS * len(nodes)) else plans[1:]
+        )
     model, *others = (trainer.settle(graph, how, given is not None) for graph, how, _ in plans)
     return model, others[0] if others and not model.layout.network.is_plain else None, *plans[0][1:]
 
@@ -128,9 +166,18 @@ def estimate(table: Table, request: Request) -> Fit:
         weights = weights * max(np.count_nonzero(weights) / weights.sum(), 1)
     columns = [table.columns[node] for node in table.nodes]
     rows = Rows.of(levels_of(columns), [cells for _, cells in table.cells()], weights)
-    wild = {v: (np.nanmin(own), np.nanmax(own)) for v, own in enumerate(every_cell) if columns[v].outliers}
+    wild = {
+        v: (np.nanmin(own), np.nanmax(own))
+        for v, own in enumerate(every_cell)
+        if columns[v].outliers
+    }
     recipe, explained = replace(_recipe(table, rows, request), wild=wild), explain_gaps(rows)
-    warn([*relation_notices(recipe.relations, recipe.fields), *explained_gap_notices(explained, columns)])
+    warn(
+        [
+            *relation_notices(recipe.relations, recipe.fields),
+            *explained_gap_notices(explained, columns),
+        ]
+    )
 
     model, exportable, recipe, criterion = _train(rows, recipe, request)
     if recipe.choice == "gaussian":
@@ -145,4 +192,14 @@ def estimate(table: Table, request: Request) -> Fit:
     schema = table.schema.with_columns(table.columns)
     schema = replace(schema, fields=schema.fields | {field.name: field for field in recipe.fields})
     exportable = exportable and replace(exportable, bin_means=means)
-    return Fit(model, schema, criterion, recipe.smoothing, table.observations, total, recipe.choice, explained, exportable)
+    return Fit(
+        model,
+        schema,
+        criterion,
+        recipe.smoothing,
+        table.observations,
+        total,
+        recipe.choice,
+        explained,
+        exportable,
+    )

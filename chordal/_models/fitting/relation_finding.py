@@ -27,7 +27,9 @@ class _Finder:
 
     def _complete(self, members: list[int]) -> dict[int, Any] | None:
         rows, shares = self._rows, self._rows.gap_shares[members]
-        seen = ~np.any([np.zeros(len(rows)), *(rows.gaps[v] for v in members if v in rows.gaps)], axis=0)
+        seen = ~np.any(
+            [np.zeros(len(rows)), *(rows.gaps[v] for v in members if v in rows.gaps)], axis=0
+        )
         is_usable = shares.max() <= shares[0] + _MORE_GAPS and seen.sum() > len(members)
         return {v: rows.cells[v][seen] for v in members} if is_usable else None
 
@@ -35,7 +37,10 @@ class _Finder:
         """The largest, in half steps of the node."""
         own, step = cells[relation.node], self._fields[relation.node].grid[0]
         misses = abs(relation.solved(relation.node, self._columns, cells) - own)
-        return float(np.nan_to_num(misses, nan=np.inf).max() / (step * 0.500001 or _LAST_DIGITS * own.std() or 1))
+        return float(
+            np.nan_to_num(misses, nan=np.inf).max()
+            / (step * 0.500001 or _LAST_DIGITS * own.std() or 1)
+        )
 
     def _line(self, kind: str, v: int, causes: list[int]) -> Relation | None:
         """With the fewest digits that serve."""
@@ -46,7 +51,9 @@ class _Finder:
         centre, spread = design.mean(axis=0), np.maximum(np.ptp(design, axis=0), 1e-300)
         if not (np.isfinite(design).all() and np.isfinite(own).all()):
             return None
-        factors = np.linalg.lstsq((design - centre) / spread, own - own.mean(), rcond=None)[0] / spread
+        factors = (
+            np.linalg.lstsq((design - centre) / spread, own - own.mean(), rcond=None)[0] / spread
+        )
         for digits in 1, 2, 3, 4, 6, 17:
             short = np.array([float(f"{factor:.{digits}g}") for factor in factors])
             intercept = float(np.mean(own - design @ short))
@@ -85,14 +92,18 @@ class _Finder:
         return found if (found.solved(v, self._columns, cells) == cells[v]).all() else None
 
 
-def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: int | None) -> tuple[list[Relation], set[int]]:
+def find_relations(
+    table: Table, rows: Rows, fields: Sequence[Field], target: int | None
+) -> tuple[list[Relation], set[int]]:
     """Also the members of products that hold only nearly. Any scale but the logarithm would leave
     errors far larger than their noise, and those would pass for evidence on other columns."""
     from chordal._families.assumptions import relations  # which loads pandas
 
     finder, places = _Finder(rows, fields), {name: v for v, name in enumerate(table.nodes)}
     proposals = [(own, "sum") for own in relations.find_relations(table, with_copies=True)]
-    positive = [column.name for column, cells in table.cells() if not column.levels and np.nanmin(cells) > 0]
+    positive = [
+        column.name for column, cells in table.cells() if not column.levels and np.nanmin(cells) > 0
+    ]
     if len(positive) > 1:
         some = table.only(positive)
         logs = replace(some, numbers=np.log(some.numbers))
@@ -101,7 +112,11 @@ def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: in
     for proposal, kind in proposals:
         v, causes = places[proposal.column], [places[name] for name in proposal.others]
         is_recoding = len(causes) == 1 and all(rows.levels[u] for u in [v, *causes])
-        own = finder.linear(kind, [v, *causes], target) if proposal.is_sum and not is_recoding else finder.looked_up(v, causes)
+        own = (
+            finder.linear(kind, [v, *causes], target)
+            if proposal.is_sum and not is_recoding
+            else finder.looked_up(v, causes)
+        )
         if own and not any(set(other.members) == set(own.members) for other in found.values()):
             found.setdefault(own.node, own)
         if not own and proposal.is_sum and (kind == "sum" or len(causes) > 1):
@@ -110,7 +125,12 @@ def find_relations(table: Table, rows: Rows, fields: Sequence[Field], target: in
 
 
 def relation_notices(relations: Sequence[Relation], fields: Sequence[Field]) -> Iterator[str]:
-    words = {"sum": "linear function", "product": "product or ratio", "table": "function", "band": "band"}
+    words = {
+        "sum": "linear function",
+        "product": "product or ratio",
+        "table": "function",
+        "band": "band",
+    }
     shown = [
         f"{fields[own.node].name!r} is a {words[own.kind]} of {brief(fields[u].name for u in own.causes)}"
         for own in relations[:_MOST_SHOWN]

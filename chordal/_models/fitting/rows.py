@@ -101,7 +101,9 @@ class Rows:
         if (copies := min(_ROWS_DRAWN // max(incomplete, 1), _MOST_COPIES)) < 2 or not incomplete:
             return self
         each = np.where(self.is_incomplete, copies, 1)
-        return replace(self, weights=self.weights / each).only(np.repeat(np.arange(len(self)), each))
+        return replace(self, weights=self.weights / each).only(
+            np.repeat(np.arange(len(self)), each)
+        )
 
     def drawn_apart(self, rng: np.random.Generator) -> "Rows":
         """Each gap from its own column's cells, to start with."""

@@ -58,9 +58,14 @@ def find_masses(values: Floats, weights: Floats) -> Masses:
     gaps, sizes = np.diff(distinct / 2), np.bincount(groups, sizes)
     # Round numbers are all common, so a value inside has to stand out from several on each side.
     near = np.lib.stride_tricks.sliding_window_view(np.pad(sizes, _NEAR), 2 * _NEAR + 1)
-    around, is_many = np.delete(near, _NEAR, axis=1).max(axis=1), sizes >= _COMMON_SHARE * sizes.sum()
+    around, is_many = (
+        np.delete(near, _NEAR, axis=1).max(axis=1),
+        sizes >= _COMMON_SHARE * sizes.sum(),
+    )
     around[[0, -1]], is_many[[0, -1]] = (sizes[1:4].mean(), sizes[-4:-1].mean()), True
-    halves = np.minimum(np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps)), np.median(gaps))
+    halves = np.minimum(
+        np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps)), np.median(gaps)
+    )
     # Any of many values may stand out by chance, but only two are ends.
     deviations = np.r_[2.5, np.full(len(sizes) - 2, 4.0), 2.5]
     least = np.maximum(_PILE * around, around + deviations * np.sqrt(around + 0.5))
@@ -111,11 +116,16 @@ class Sample:
         chosen[[0, -1]] = 0, len(rows) - 1
         kept = values[rows := rows[chosen]]
         distinct, first, sizes = np.unique(kept, return_index=True, return_counts=True)
-        reach, masses = _rounding_reach(distinct, sizes), tuple(m for m in masses if m[0] in distinct)
+        reach, masses = (
+            _rounding_reach(distinct, sizes),
+            tuple(m for m in masses if m[0] in distinct),
+        )
         is_mass = np.isin(distinct, [value for value, _ in masses])
         reach[:, is_mass] = [half_width for _, half_width in masses]
         common = is_mass | (sizes >= max(_COMMON_SHARE * count, _COMMON_ROWS))
-        atoms = tuple(zip(distinct[common].tolist(), reach.min(axis=0)[common].tolist(), strict=True))
+        atoms = tuple(
+            zip(distinct[common].tolist(), reach.min(axis=0)[common].tolist(), strict=True)
+        )
         within = (np.arange(count) - np.repeat(first, sizes) + 0.5) / np.repeat(sizes, sizes)
         lower, upper = np.repeat(reach * (sizes > 1), sizes, axis=1)
         spread = kept - lower + within * (lower + upper)
@@ -144,7 +154,9 @@ def _valleys(values: Floats) -> Floats:
     """Both ends of each stretch without rows that lies between two modes."""
     side = max(len(values) // 100, _COMMON_ROWS)
     spacing, gaps = (values[side:] - values[:-side]) / side, np.diff(values)[side:-side]
-    found = side + np.flatnonzero(gaps > _EMPTY_STRETCH * np.maximum(spacing[: -side - 1], spacing[side + 1 :]))
+    found = side + np.flatnonzero(
+        gaps > _EMPTY_STRETCH * np.maximum(spacing[: -side - 1], spacing[side + 1 :])
+    )
     return values[np.append(found, found + 1)]
 
 
@@ -185,7 +197,9 @@ class _Pieces:
         self.masses = np.searchsorted(self.knots[1:-1], [value for value, _ in sample.masses])
         self.climbed = np.clip((sample.spread - self.knots[:-1, None]) / self.widths[:, None], 0, 1)
         self._features = np.vstack([np.ones(count), features])
-        self._ridge = np.diag(np.append(1e-9, np.full(len(features), 1e-3 + len(features) ** 2 / count)))
+        self._ridge = np.diag(
+            np.append(1e-9, np.full(len(features), 1e-3 + len(features) ** 2 / count))
+        )
         self._fold_of = np.random.default_rng(0).permutation(count) % _FOLDS
         sizes = np.bincount(self.piece, minlength=len(self.widths))
         # A mass rises freely under any candidate, and so does the empty stretch beside it.
@@ -201,7 +215,10 @@ class _Pieces:
         residuals in those, and the residuals in all."""
         features = self._features[:, rows]
         gram = features @ features.T + self._ridge
-        residuals = self.climbed - np.linalg.solve(gram, features @ self.climbed[:, rows].T).T @ self._features
+        residuals = (
+            self.climbed
+            - np.linalg.solve(gram, features @ self.climbed[:, rows].T).T @ self._features
+        )
         own, sizes = residuals[:, rows], np.bincount(self.piece[rows], minlength=len(self.widths))
         return (sizes + 0.5) / sizes.sum(), own @ own.T / sizes.sum(), residuals
 
@@ -235,7 +252,9 @@ class _Pieces:
         for at in self.masses:
             rows = np.flatnonzero(self.piece == at)
             shares = (np.random.default_rng(at).permutation(len(rows)) + 0.5) / len(rows)
-            noise = _core.quantiles_within(ends[at] - means[rows], ends[at + 1] - means[rows], shares)
+            noise = _core.quantiles_within(
+                ends[at] - means[rows], ends[at + 1] - means[rows], shares
+            )
             self.climbed[at, rows] = (means[rows] + noise - starts[at]) / rises[at]
 
     def held_out(self, candidate: tuple[Floats, Any]) -> tuple[float, Floats]:
@@ -260,7 +279,10 @@ class _Pieces:
         if knots[0] > 0:
             logs = np.log(knots) - math.log(knots[len(knots) // 2])
             for power in _POWERS:
-                yield np.diff(np.exp(np.clip(power * logs, -300, 300)) / power if power else logs), 0
+                yield (
+                    np.diff(np.exp(np.clip(power * logs, -300, 300)) / power if power else logs),
+                    0,
+                )
         for shift in _SHIFTS:
             yield np.diff(np.log((knots - knots[0]) / spread + shift)), 0
             yield np.diff(-np.log((knots[-1] - knots) / spread + shift)), 0
@@ -269,11 +291,17 @@ class _Pieces:
 def _best_candidate(pieces: _Pieces, sample: Sample, least_gain: float) -> tuple[Any, int, float]:
     """With its number of parameters, and what it gains on a straight line."""
     best, count, gain = (pieces.finest[0], 0), 0, 0.0
-    straight, chance = pieces.held_out(best)[0], math.log(sample.observations) / sample.observations / 2
+    straight, chance = (
+        pieces.held_out(best)[0],
+        math.log(sample.observations) / sample.observations / 2,
+    )
     spread = np.ptp(np.quantile(sample.spread, [0.2, 0.8])) or np.ptp(sample.spread)
     rises, labels = pieces.finest
     # The finest line shows whether the others are worth trying, give or take its own noise.
-    if pieces.held_out(pieces.finest)[0] - straight + 1.5 * len(labels) / len(sample.rows) < least_gain:
+    if (
+        pieces.held_out(pieces.finest)[0] - straight + 1.5 * len(labels) / len(sample.rows)
+        < least_gain
+    ):
         return best, count, gain
     curves = [(curve, 1)] if (curve := pieces.best_curve(spread)) else []
     lines = (((rises, labels // step), 1 + labels[-1] // step) for step in (8, 3, 1))
@@ -334,7 +362,12 @@ def seen_as_logarithm(line: Scale, values: Floats, weights: Floats) -> Scale:
     """A straight scale of positive values, with knots at which its coordinates can bend."""
     knots = np.geomspace(values.min(), values.max(), _PIECES // 2)
     _, mean, spread = standardised(np.log(values), weights)
-    return replace(line, scores=line.to_scores(knots), values=knots, coordinates=(np.log(knots) - mean) / spread)
+    return replace(
+        line,
+        scores=line.to_scores(knots),
+        values=knots,
+        coordinates=(np.log(knots) - mean) / spread,
+    )
 
 
 def with_wild_tail(line: Scale, extreme: float) -> Scale:
@@ -342,9 +375,14 @@ def with_wild_tail(line: Scale, extreme: float) -> Scale:
     unlikely, but it neither swamps a table's score nor drags the other cells of its row along."""
     is_low = extreme < line.values[0]
     outer, inner, side = (0, 1, -1) if is_low else (-1, -2, 1)
-    knots = np.array([line.scores, line.values, *([] if line.coordinates is None else [line.coordinates])])
+    knots = np.array(
+        [line.scores, line.values, *([] if line.coordinates is None else [line.coordinates])]
+    )
     rises = (knots[:, outer] - knots[:, inner]) / abs(line.scores[outer] - line.scores[inner])
-    edge, far = knots[:, outer] + _ROOM_PAST_VALUES * rises, knots[:, outer] + (_ROOM_PAST_VALUES + 0.5) * rises
+    edge, far = (
+        knots[:, outer] + _ROOM_PAST_VALUES * rises,
+        knots[:, outer] + (_ROOM_PAST_VALUES + 0.5) * rises,
+    )
     if line.mass_flags[0 if is_low else -2] or side * (extreme - far[1]) <= 0:
         return line
     far[1], bounds = extreme, list(line.bounds)
@@ -375,7 +413,9 @@ def _line_of(pieces: _Pieces, sample: Sample, candidate: Any, parameters: int) -
     line = Scale(scores, pieces.knots, _signs(least, most), atoms=sample.atoms, masses=masses)
     lost = (line.to_scores(sample.spread) - line.to_scores(sample.values)) ** 2
     rounding = float(np.mean(lost * ~np.isin(pieces.piece, masses)))
-    return replace(_with_tails(line, least, most), parameters=parameters + len(masses), rounding=rounding)
+    return replace(
+        _with_tails(line, least, most), parameters=parameters + len(masses), rounding=rounding
+    )
 
 
 def _is_sound(line: Scale) -> bool:
@@ -387,7 +427,10 @@ def fit_noise(residuals: Floats, weights: Floats) -> tuple[Floats | None, float]
     sample = Sample.of(residuals, weights)
     scores = standardised(sample.values, np.ones(len(sample.rows)))[0]
     # This is what skewness and kurtosis cost a normal, if they are small.
-    if not sample.has_shape or np.mean(scores**3) ** 2 / 12 + (np.mean(scores**4) - 3) ** 2 / 48 < _LEAST_GAIN:
+    if (
+        not sample.has_shape
+        or np.mean(scores**3) ** 2 / 12 + (np.mean(scores**4) - 3) ** 2 / 48 < _LEAST_GAIN
+    ):
         return None, 0
     pieces = _Pieces(sample, np.empty((0, len(sample.rows))), np.zeros(len(sample.rows), int))
     candidate, parameters, gain = _best_candidate(pieces, sample, _LEAST_NOISE_GAIN)

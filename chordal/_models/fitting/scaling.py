@@ -48,12 +48,22 @@ def first_scales(rows: Rows, recipe: Recipe) -> dict[int, Scale]:
     for v in (v for v, levels in enumerate(rows.levels) if not levels):
         seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
         values, line = rows.cells[v][seen], straight_scale(rows.cells[v][seen], rows.weights[seen])
-        knots = np.quantile(values[evenly(len(values), _ROWS_COMPARED)], list(map(NormalDist().cdf, scores)))
+        knots = np.quantile(
+            values[evenly(len(values), _ROWS_COMPARED)], list(map(NormalDist().cdf, scores))
+        )
         distinct, at = np.unique(knots, return_inverse=True)
-        is_straight = recipe.choice != "any" or len(distinct) < 3 or any(v in own.members for own in recipe.lines)
+        is_straight = (
+            recipe.choice != "any"
+            or len(distinct) < 3
+            or any(v in own.members for own in recipe.lines)
+        )
         middles = np.bincount(at, scores) / np.bincount(at)
         is_straight |= abs(line.to_scores(distinct) - middles).max() < _NEARLY_STRAIGHT
-        found[v] = replace(line, bounds=(-np.inf, np.inf)) if is_straight else Scale(middles, distinct, (values.min(), values.max()))
+        found[v] = (
+            replace(line, bounds=(-np.inf, np.inf))
+            if is_straight
+            else Scale(middles, distinct, (values.min(), values.max()))
+        )
     return found
 
 
@@ -78,17 +88,19 @@ class _Chooser:
         self._kinds |= {v: own.kind for own in recipe.lines for v in own.members}
         self._gains: dict[int, float] = Counter()  # type: ignore[assignment]
 
-    def _features(self, family: Family, rows: Any) -> tuple[Family, Floats, dict[int, tuple[int, int]]]:
+    def _features(
+        self, family: Family, rows: Any
+    ) -> tuple[Family, Floats, dict[int, tuple[int, int]]]:
         """Of some rows. A parent with a choice has two, whose places are given too."""
         values = (family := family.only(rows)).inputs
         scores = {u: self.scales[u].to_scores(values[u]) for u in family.numbers}
         family = replace(family, inputs=values | scores, weights=np.ones(len(family.own)))
         design, curved = Design(family), [u for u in family.numbers if u in self._others]
-        straight = [standardised(self._others[u].to_coordinates(values[u]), family.weights)[0] for u in curved]
-        places = {
-            u: (design.place_of(u), len(design.features) + at)
-            for at, u in enumerate(curved)
-        }
+        straight = [
+            standardised(self._others[u].to_coordinates(values[u]), family.weights)[0]
+            for u in curved
+        ]
+        places = {u: (design.place_of(u), len(design.features) + at) for at, u in enumerate(curved)}
         return family, np.vstack([design.features, *straight]), places
 
     def _compare(self, v: int, features: Floats, places: Any, outputs: Floats) -> None:
@@ -99,7 +111,9 @@ class _Chooser:
         squares = ((outputs - slopes.T @ features) ** 2).sum(axis=1) + 1e-9
         losses = np.log1p(slopes**2 / inverse.diagonal()[:, None] / squares).sum(axis=1) / 2
         for u, (score, value) in places.items():
-            gain = losses[value] - losses[score] - _BY_CHANCE / count * (losses[value] > losses[score])
+            gain = (
+                losses[value] - losses[score] - _BY_CHANCE / count * (losses[value] > losses[score])
+            )
             self._gains[u] += gain * (_TARGET_WEIGHT if v == self._recipe.target else 1)
 
     def take_category(self, family: Family) -> None:
@@ -119,7 +133,9 @@ class _Chooser:
             sampled, features, places = self._features(family, sample.rows)
             scale = scale_fitting.fit_scale(sample, features, _groups(sampled))
             if places:
-                scores = (scale or straight_scale(family.own, family.weights)).to_scores(sampled.own)
+                scores = (scale or straight_scale(family.own, family.weights)).to_scores(
+                    sampled.own
+                )
                 self._compare(v, features, places, scores[None])
         self.scales[v] = line = scale or straight_scale(family.own, family.weights)
         if scale:

@@ -63,7 +63,9 @@ class Search:
 
     def run(self, statistics: Statistics, criterion: Criterion, share: float) -> Graph:
         nodes = set(statistics.nodes)
-        required, forbidden = (list(filter(nodes.issuperset, own)) for own in (self.required, self.forbidden))
+        required, forbidden = (
+            list(filter(nodes.issuperset, own)) for own in (self.required, self.forbidden)
+        )
         learner = Stepwise(
             criterion,
             required=required,
@@ -148,7 +150,9 @@ def married(graph: Graph, search: Search, rows: float, rank: Callable[[Hashable]
     return graph
 
 
-def widest_useful(folds: Folds[Covariances], search: Search, graph: Graph, penalty: Criterion) -> Graph:
+def widest_useful(
+    folds: Folds[Covariances], search: Search, graph: Graph, penalty: Criterion
+) -> Graph:
     if search.watch.is_over or not folds.each:
         return graph
     narrow = {fold: search.run(fold, penalty, QUICK_TRIAL) for fold in folds.each}
@@ -176,11 +180,21 @@ def _by_usefulness(statistics: Covariances, target: int, search: Search) -> list
         shares = (covariance[:, own] @ precision * covariance[:, own]).sum(axis=1)
         shares = np.append(0, np.cumsum(shares / np.maximum(covariance.diagonal(), 1e-3)))
         places = {v: statistics.places([v]) or [0] for v in left}
-        gains = {v: (shares[at[-1] + 1] - shares[at[0]]) / len(at) * bool(statistics.size(v)) for v, at in places.items()}
+        gains = {
+            v: (shares[at[-1] + 1] - shares[at[0]]) / len(at) * bool(statistics.size(v))
+            for v, at in places.items()
+        }
         best = max(left, key=lambda v: (names[v] in needed, gains[v]))
         left.remove(best)
         if names[best] in needed or search.allows([names[v] for v in [target, best, *dict(found)]]):
-            found.append((best, math.inf if names[best] in needed else statistics.total * gains[best] / len(own)))
+            found.append(
+                (
+                    best,
+                    math.inf
+                    if names[best] in needed
+                    else statistics.total * gains[best] / len(own),
+                )
+            )
             links = covariance[:, at := statistics.places([best])]
             covariance = covariance - links @ np.linalg.solve(links[at], links.T)
     return found
@@ -191,12 +205,18 @@ def parents_of_target(folds: Folds[Covariances], search: Search, target: int) ->
     ranked = {own: _by_usefulness(own, target, search) for own in [folds.whole, *folds.each]}
 
     def chosen(statistics: Covariances, least: float) -> list[int]:
-        last = max((at for at, (_, gain) in enumerate(ranked[statistics]) if gain >= least), default=-1)
+        last = max(
+            (at for at, (_, gain) in enumerate(ranked[statistics]) if gain >= least), default=-1
+        )
         return [v for v, _ in ranked[statistics][: last + 1]]
 
     def score(least: float) -> float:
-        return folds.score(lambda fold: fold.set_scorer([[*chosen(fold, least), target]], [chosen(fold, least)]))
+        return folds.score(
+            lambda fold: fold.set_scorer([[*chosen(fold, least), target]], [chosen(fold, least)])
+        )
 
     scores = {least: score(least) for least in _STATISTICS}
     slack = 10 * _WORTH_WIDENING * folds.held_total
-    return chosen(folds.whole, min(t for t in _STATISTICS if scores[t] >= max(scores.values()) - slack))
+    return chosen(
+        folds.whole, min(t for t in _STATISTICS if scores[t] >= max(scores.values()) - slack)
+    )

@@ -19,7 +19,11 @@ _Statistics = TypeVar("_Statistics", bound=Statistics)
 
 
 def climb(
-    options: Sequence[float], start: float, score: Callable[[float], float], watch: Watch, dips: int = 0
+    options: Sequence[float],
+    start: float,
+    score: Callable[[float], float],
+    watch: Watch,
+    dips: int = 0,
 ) -> float:
     """From a start, goes on in either direction while the score does not fall. On the way up it
     looks past so many falls."""
@@ -51,7 +55,11 @@ class Folds(Generic[_Statistics]):
     def each(self) -> list[_Statistics]:
         if self._folds is None:
             rows, enough = self._rows, self._rows.total >= _ROWS_TO_HOLD_OUT
-            usable = (held for held in rows.held_out(self._seed) if 0 < held.sum() <= rows.total - _ROWS_TO_TRAIN)
+            usable = (
+                held
+                for held in rows.held_out(self._seed)
+                if 0 < held.sum() <= rows.total - _ROWS_TO_TRAIN
+            )
             self._folds = list(map(self.whole.on_fold, usable)) if enough else []  # type: ignore[arg-type]
         return self._folds
 
@@ -75,7 +83,9 @@ class Folds(Generic[_Statistics]):
             self.score(scorer_of)
         return self.smoothing
 
-    def choose_penalty(self, scorer_of: Callable[[_Statistics, float], Scorer], start: float) -> float:
+    def choose_penalty(
+        self, scorer_of: Callable[[_Statistics, float], Scorer], start: float
+    ) -> float:
         @cache
         def tried(penalty: float) -> tuple[float, float]:
             return self.score(lambda fold: scorer_of(fold, penalty)), self.smoothing

@@ -118,10 +118,14 @@ class Features:
     have both, where draws from each column apart would hide most of it.
     """
 
-    def __init__(self, rows: Rows, recipe: Recipe, scales: Mapping[int, Scale], seen_only: bool = False) -> None:
+    def __init__(
+        self, rows: Rows, recipe: Recipe, scales: Mapping[int, Scale], seen_only: bool = False
+    ) -> None:
         self._left_out = rows.gaps if seen_only else {}
         self.rows, self._scales, self.ridge = rows, scales, _RIDGES[recipe.choice]
-        self._codings = {v: self._coding(v, v in recipe.ordered) for v in np.flatnonzero(rows.levels)}
+        self._codings = {
+            v: self._coding(v, v in recipe.ordered) for v in np.flatnonzero(rows.levels)
+        }
         self._centres = {v: self._centring(v, recipe.choice == "any") for v in scales}
         for v in list(self._falsely_ordered(recipe)):
             self._codings[v] = self._coding(v, False)
@@ -151,7 +155,10 @@ class Features:
         some = evenly(len(self.rows), _ROWS_SCREENED)
         features = self.of(range(len(self.rows.levels)), some) if recipe.ordered else np.empty(0)
         for v in recipe.ordered:
-            cells, start = self.rows.cells[v][some], sum(len(self._codings.get(u, "1")) for u in range(v))
+            cells, start = (
+                self.rows.cells[v][some],
+                sum(len(self._codings.get(u, "1")) for u in range(v)),
+            )
             indicators = np.unique(cells)[:, None] == cells
             own = (cells - cells.mean()) / (cells.std() or 1)
             sums = indicators @ features.T - np.outer(indicators.sum(axis=1), features.mean(axis=1))
@@ -172,12 +179,19 @@ class Features:
                 own = self._scales[v].to_coordinates(self.rows.cells[v][rows])
                 found.append((np.clip(own, *limits) - mean) / spread)
             if v in self._left_out:
-                found[-1] = found[-1] * ~self._left_out[v][rows] / math.sqrt(max(1 - self.rows.gap_shares[v], 1e-9))
+                found[-1] = (
+                    found[-1]
+                    * ~self._left_out[v][rows]
+                    / math.sqrt(max(1 - self.rows.gap_shares[v], 1e-9))
+                )
         return np.vstack([np.empty((0, len(self.rows.weights[rows]))), *found])
 
     def accumulate(self, nodes: Any, weights: Floats) -> Floats:
         """The weighted products of the features and 1, which comes last."""
-        kept, total = np.flatnonzero(weights), np.zeros((sum(self.sizes[v] for v in nodes) + 1,) * 2)
+        kept, total = (
+            np.flatnonzero(weights),
+            np.zeros((sum(self.sizes[v] for v in nodes) + 1,) * 2),
+        )
         for start in range(0, len(kept), _ROWS_AT_ONCE):
             some = kept[start : start + _ROWS_AT_ONCE]
             block = np.vstack([self.of(nodes, some), np.ones(len(some))]) * np.sqrt(weights[some])
@@ -190,20 +204,34 @@ class Covariances(Statistics):
     adds rows in which they are uncorrelated. Without `dense`, no matrix of all pairs is made."""
 
     def __init__(
-        self, features: Features, names: Sequence[Hashable], dense: bool, whole: Any = None, held: Any = None
+        self,
+        features: Features,
+        names: Sequence[Hashable],
+        dense: bool,
+        whole: Any = None,
+        held: Any = None,
     ) -> None:
         self.features, self.names, self._is_dense, self._held = features, names, dense, held
         self.nodes, self._positions = list(names), {name: v for v, name in enumerate(names)}
         self.held_total = 0.0 if held is None else float(held.sum())
-        self.total, self._starts = features.rows.total - self.held_total, np.cumsum([0, *features.sizes])
+        self.total, self._starts = (
+            features.rows.total - self.held_total,
+            np.cumsum([0, *features.sizes]),
+        )
         everything = range(len(names))
         if dense:
-            self._whole = features.accumulate(everything, features.rows.weights) if whole is None else whole
-            self._held_sums = 0 * self._whole if held is None else features.accumulate(everything, held)
+            self._whole = (
+                features.accumulate(everything, features.rows.weights) if whole is None else whole
+            )
+            self._held_sums = (
+                0 * self._whole if held is None else features.accumulate(everything, held)
+            )
         self._spectrum = cache(self._spectrum_of)
 
     def on_fold(self, held: Floats) -> "Covariances":
-        found = Covariances(self.features, self.names, self._is_dense, vars(self).get("_whole"), held)
+        found = Covariances(
+            self.features, self.names, self._is_dense, vars(self).get("_whole"), held
+        )
         found.nodes = self.nodes
         return found
 
@@ -251,12 +279,17 @@ class Covariances(Statistics):
         )
 
         def misfit(spectrum: Floats, smoothing: float) -> float:
-            variances = (self.total * np.maximum(spectrum[0], 1e-12) + smoothing) / (self.total + smoothing)
+            variances = (self.total * np.maximum(spectrum[0], 1e-12) + smoothing) / (
+                self.total + smoothing
+            )
             return math.fsum(self.held_total * np.log(variances) + spectrum[1] / variances)
 
         return lambda smoothing: (misfit(below, smoothing) - misfit(above, smoothing)) / 2
 
     def scorer(self, graph: Graph) -> Scorer:
         tree = graph.junction_tree()
-        cliques, separators = ([[self._positions[n] for n in own] for own in sets] for sets in (tree.cliques, tree.separators))
+        cliques, separators = (
+            [[self._positions[n] for n in own] for own in sets]
+            for sets in (tree.cliques, tree.separators)
+        )
         return self.set_scorer(cliques, separators)

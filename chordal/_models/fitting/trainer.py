@@ -51,7 +51,9 @@ def _rounds_for(share: float) -> int:
 class Trainer:
     """`rows` starts with its gaps open, and ends with the last draws."""
 
-    def __init__(self, rows: Rows, recipe: Recipe, search: Search, smoothing: float | None, seed: int) -> None:
+    def __init__(
+        self, rows: Rows, recipe: Recipe, search: Search, smoothing: float | None, seed: int
+    ) -> None:
         self.recipe, self._search, self._smoothing, self._seed = recipe, search, smoothing, seed
         self._rng, self._watch, self._given_rows = np.random.default_rng(seed), search.watch, rows
         self._names = [column.name for column in recipe.columns]
@@ -64,7 +66,9 @@ class Trainer:
     def _seen(rows: Rows) -> dict[int, Flags]:
         return {v: ~gaps for v, gaps in rows.gaps.items()}
 
-    def _scales_on(self, structure: Structure, rows: Rows, used: Mapping[int, Flags]) -> dict[int, Scale]:
+    def _scales_on(
+        self, structure: Structure, rows: Rows, used: Mapping[int, Flags]
+    ) -> dict[int, Scale]:
         families = families_of(structure, rows, self.recipe, rows.cells, used)
         return scaling.choose_scales(families, rows, self.recipe, self._masses)
 
@@ -87,14 +91,20 @@ class Trainer:
     def _search_keeping(self, leaves: Mapping[int, list[int]]) -> Search:
         """It joins the members of every relation, but for the leaves."""
         cliques = [own.members for own in self.recipe.determined.values()] + list(leaves.values())
-        return self._search.requiring(self._named(v for v in own if v not in leaves) for own in cliques)
+        return self._search.requiring(
+            self._named(v for v in own if v not in leaves) for own in cliques
+        )
 
     def _with_leaves(self, graph: Graph, leaves: Mapping[int, list[int]]) -> Graph:
         pairs = [self._named([u, v]) for v, causes in leaves.items() for u in causes]
         return Graph([*graph.edges, *pairs], self._names)
 
-    def _covariances(self, rows: Rows, leaves: Any, dense: bool = True, seen_only: bool = False) -> Covariances:
-        found = Covariances(Features(rows, self.recipe, self._scales, seen_only), self._names, dense)
+    def _covariances(
+        self, rows: Rows, leaves: Any, dense: bool = True, seen_only: bool = False
+    ) -> Covariances:
+        found = Covariances(
+            Features(rows, self.recipe, self._scales, seen_only), self._names, dense
+        )
         found.nodes = [name for v, name in enumerate(self._names) if v not in leaves]
         return found
 
@@ -106,28 +116,50 @@ class Trainer:
         if self.recipe.choice != "tables":
             statistics = self._covariances(rows, leaves, seen_only=is_first)
         else:
-            statistics = Counts(rows.with_gaps_as_levels() if is_first else rows, self.recipe.columns)
-        return self._with_leaves(self._search_keeping(leaves).run(statistics, _PILOT_PENALTY, QUICK_TRIAL), leaves)
+            statistics = Counts(
+                rows.with_gaps_as_levels() if is_first else rows, self.recipe.columns
+            )
+        return self._with_leaves(
+            self._search_keeping(leaves).run(statistics, _PILOT_PENALTY, QUICK_TRIAL), leaves
+        )
 
     def run_pilots(self, graph: Graph | None) -> None:
         """They leave rows that are drawn fairly, and scales that are chosen given other columns."""
         share = float(self.rows.gap_shares.max())
-        rounds = max(min(_rounds_for(share), 3), self.recipe.choice == "any" and bool(self._scales) and not graph)
-        recipe = replace(self.recipe, smoothing=max(self.recipe.smoothing, FIRST_SMOOTHING), is_rough=True)
-        chosen = np.unique(np.concatenate([np.linspace(0, len(self.rows) - 1, _PILOT_ROWS, dtype=int), *(
-            np.flatnonzero(~gaps)[:: max(1, np.count_nonzero(~gaps) // 20)] for gaps in self.rows.gaps.values())]))
+        rounds = max(
+            min(_rounds_for(share), 3),
+            self.recipe.choice == "any" and bool(self._scales) and not graph,
+        )
+        recipe = replace(
+            self.recipe, smoothing=max(self.recipe.smoothing, FIRST_SMOOTHING), is_rough=True
+        )
+        chosen = np.unique(
+            np.concatenate(
+                [
+                    np.linspace(0, len(self.rows) - 1, _PILOT_ROWS, dtype=int),
+                    *(
+                        np.flatnonzero(~gaps)[:: max(1, np.count_nonzero(~gaps) // 20)]
+                        for gaps in self.rows.gaps.values()
+                    ),
+                ]
+            )
+        )
         rows, model = self.rows.only(chosen), None
         for done in range(rounds):
             if self._watch.is_over:
                 break
             rows = rows.drawn_from(model, self._rng) if model else rows
-            structure = structure_of(graph or self._pilot_graph(rows, not done), rows, recipe, graph is not None)
+            structure = structure_of(
+                graph or self._pilot_graph(rows, not done), rows, recipe, graph is not None
+            )
             used = rows.informed(structure) if done else self._seen(rows)
             if done == rounds - 1 or (not done and share > _MANY_GAPS):
                 self._scales = self._scales_on(structure, rows, used)
             if share:
                 try:
-                    model = fit_nodes(structure, rows, recipe, self._scales, used, step=self._watch.step)
+                    model = fit_nodes(
+                        structure, rows, recipe, self._scales, used, step=self._watch.step
+                    )
                 except TooManyCellsError:
                     break
         self.rows = self.rows.drawn_from(model, self._rng) if model else self.rows
@@ -143,11 +175,20 @@ class Trainer:
         if len(statistics.nodes) < 3 or self._watch.is_over:
             return []
         graph = search.run(statistics, _PILOT_PENALTY, QUICK_TRIAL)
-        around = {self._places[own]: [self._places[n] for n in graph.neighbors(own)] for own in graph.nodes}
-        return list(map(self._named, interacting(statistics.features, list(around), around.__getitem__)))
+        around = {
+            self._places[own]: [self._places[n] for n in graph.neighbors(own)]
+            for own in graph.nodes
+        }
+        return list(
+            map(self._named, interacting(statistics.features, list(around), around.__getitem__))
+        )
 
     def graph_of_regressions(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
-        leaves, target, is_gaussian = self._leaves(), self.recipe.target, self.recipe.choice == "gaussian"
+        leaves, target, is_gaussian = (
+            self._leaves(),
+            self.recipe.target,
+            self.recipe.choice == "gaussian",
+        )
         statistics = self._covariances(self.rows, [*leaves, target])
         folds = self._folds(statistics, self._smoothing if is_gaussian else None)
         if target is not None and target not in leaves:
@@ -158,11 +199,18 @@ class Trainer:
         search, is_free = self._search_keeping(leaves), criterion == "auto" and not is_gaussian
         if is_free and not search.is_limited:
             search = search.requiring(self._interacting(statistics, search))
-        graph, chosen = best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
+        graph, chosen = (
+            best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
+        )
         smoothing = folds.smoothing
         if is_free and len(statistics.nodes) > 2:
             graph = widest_useful(folds, search, graph, chosen)
-            graph = married(graph, search, self.rows.total, lambda name: rank_of(self._places[name], self.rows, self.recipe))
+            graph = married(
+                graph,
+                search,
+                self.rows.total,
+                lambda name: rank_of(self._places[name], self.rows, self.recipe),
+            )
         graph = self._with_leaves(graph, leaves)
         return graph, chosen, smoothing if is_gaussian else self.smoothing_on(graph)
 
@@ -178,16 +226,31 @@ class Trainer:
         if choice == "tables":
             return folds.choose_smoothing(lambda fold: fold.scorer(graph))
         families = structure_of(graph, rows, self.recipe, False).families
-        free = (own for own in families if rows.levels[own[-1]] and own[-1] not in self.recipe.determined)
+        free = (
+            own
+            for own in families
+            if rows.levels[own[-1]] and own[-1] not in self.recipe.determined
+        )
         tables = [own for own in free if len(own) > 1 and has_room(rows.levels, own, rows.total)]
-        return folds.choose_smoothing(lambda fold: fold.family_scorer(tables)) if tables else FIRST_SMOOTHING
+        return (
+            folds.choose_smoothing(lambda fold: fold.family_scorer(tables))
+            if tables
+            else FIRST_SMOOTHING
+        )
 
-    def held_out_gains(self, graph: Graph, recipe: Recipe, other: Graph, other_recipe: Recipe) -> Any:
+    def held_out_gains(
+        self, graph: Graph, recipe: Recipe, other: Graph, other_recipe: Recipe
+    ) -> Any:
         """How much likelier each held-out row of one fold is under the first model of categories."""
         held = next(self.rows.held_out(self._seed))
-        train, rows = self.rows.weighted(np.maximum(self.rows.weights - held, 0)), self.rows.weighted(held)
+        train, rows = (
+            self.rows.weighted(np.maximum(self.rows.weights - held, 0)),
+            self.rows.weighted(held),
+        )
         scores = [
-            fit_nodes(structure_of(own, train, how, False), train, replace(how, is_rough=True), {}, {}).log_likelihoods(rows.cells, DRAWS)
+            fit_nodes(
+                structure_of(own, train, how, False), train, replace(how, is_rough=True), {}, {}
+            ).log_likelihoods(rows.cells, DRAWS)
             for own, how in [(graph, recipe), (other, other_recipe)]
         ]
         return np.maximum(scores[0], -1e3) - np.maximum(scores[1], -1e3), rows.weights
@@ -206,7 +269,9 @@ class Trainer:
             scales = self._scales_on(structure, rows, used) if done == 0 else scales
             model = fit_nodes(structure, rows, rough, scales, used, False, step)
             rows = rows.drawn_from(model, self._rng)
-        model = fit_nodes(structure, rows, recipe, self._scales_on(structure, rows, used), used, True, step)
+        model = fit_nodes(
+            structure, rows, recipe, self._scales_on(structure, rows, used), used, True, step
+        )
         if model.layout.network.is_plain and rows.gaps:
             return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
         return model

@@ -66,11 +66,17 @@ def set_wild_cells_aside(table: Table) -> Table:
     if not wild.any():
         return table
     numbers = (column for column, _ in table.cells() if column.kind == "continuous")
-    changed = [replace(c, outliers=int(own.sum())) for c, own in zip(numbers, wild, strict=True) if own.any()]
-    warn([
-        f"set aside {counted(int(wild.sum()), 'outlying cell')} in {brief(c.name for c in changed)}, "
-        f"as if missing: {brief(np.unique(table.numbers[wild]).tolist())}"
-    ])
+    changed = [
+        replace(c, outliers=int(own.sum()))
+        for c, own in zip(numbers, wild, strict=True)
+        if own.any()
+    ]
+    warn(
+        [
+            f"set aside {counted(int(wild.sum()), 'outlying cell')} in {brief(c.name for c in changed)}, "
+            f"as if missing: {brief(np.unique(table.numbers[wild]).tolist())}"
+        ]
+    )
     return replace(table.with_columns(changed), numbers=np.where(wild, np.nan, table.numbers))
 
 
@@ -88,7 +94,9 @@ def _remembering_constants(table: Table, flat: list[Any]) -> Table:
     """So that their gaps can be filled."""
     constants = {}
     for column, cells in (pair for pair in table.cells() if pair[0].name in flat):
-        seen = column.levels or (cells[~np.isnan(cells)].tolist() if column.kind == "continuous" else ())
+        seen = column.levels or (
+            cells[~np.isnan(cells)].tolist() if column.kind == "continuous" else ()
+        )
         if seen and table.schema and not table.schema.fields[column.name].notation.unit:
             constants[column.name] = seen[0]
     return replace(table, schema=table.schema and replace(table.schema, constants=constants))

@@ -95,7 +95,9 @@ def _tables(model: Model) -> list[Floats]:
 
 
 def _families(model: Model) -> list[list[int]]:
-    return [[*form.cells, v] for v, form in zip(model.structure.order, model.layout.forms, strict=True)]
+    return [
+        [*form.cells, v] for v, form in zip(model.structure.order, model.layout.forms, strict=True)
+    ]
 
 
 def write_bif(model: Model) -> tuple[str, Renamed]:

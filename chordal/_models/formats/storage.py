@@ -29,7 +29,15 @@ _FLOATS = (
     *("scores", "values", "bounds", "atoms", "grid", "reach"),
     *("rounding", "coordinates", "noise", "terms"),
 )
-_FLOATS_OR_INTS = ("criterion", "smoothing", "effort", "max_width", "bins", "missing_values", "timeout")
+_FLOATS_OR_INTS = (
+    "criterion",
+    "smoothing",
+    "effort",
+    "max_width",
+    "bins",
+    "missing_values",
+    "timeout",
+)
 
 
 @dataclass(frozen=True)
@@ -131,7 +139,10 @@ def _checked_scale(plain: dict[str, Any]) -> Scale:
     scale = Scale.restored(plain)
     lines = [scale.knots, scale.noise, None if scale.departure is None else scale.departure[:2]]
     _require(all(line is None or _rises(line) for line in lines), "a scale does not rise")
-    _require({*scale.masses, *scale.wild_pieces} <= set(range(len(scale.scores) - 1)), "a mass is on no piece")
+    _require(
+        {*scale.masses, *scale.wild_pieces} <= set(range(len(scale.scores) - 1)),
+        "a mass is on no piece",
+    )
     return scale
 
 
@@ -147,11 +158,24 @@ def _forms(structure: Structure, levels: list[int], plain: dict[str, Any]) -> li
 
 
 def _relation(plain: dict[str, Any], nodes: list[Column]) -> Relation:
-    relation = Relation(plain["kind"], plain["node"], plain["causes"], np.array(plain["terms"], float))
-    _require(relation.kind in KINDS and set(relation.members) <= set(range(len(nodes))), "a relation is wrong")
+    relation = Relation(
+        plain["kind"], plain["node"], plain["causes"], np.array(plain["terms"], float)
+    )
+    _require(
+        relation.kind in KINDS and set(relation.members) <= set(range(len(nodes))),
+        "a relation is wrong",
+    )
     own, *levels = (len(nodes[v].levels) for v in relation.members)
-    size = {"table": math.prod(levels), "band": len(relation.terms) | 1}.get(relation.kind, len(levels) + 1)
-    codes = [] if relation.is_linear else relation.bands[0] if relation.kind == "band" else relation.terms
+    size = {"table": math.prod(levels), "band": len(relation.terms) | 1}.get(
+        relation.kind, len(levels) + 1
+    )
+    codes = (
+        []
+        if relation.is_linear
+        else relation.bands[0]
+        if relation.kind == "band"
+        else relation.terms
+    )
     is_sound = relation.terms.shape == (size,) and np.isfinite(relation.terms).all()
     _require(is_sound and np.isin(codes, range(-1, own)).all(), "a relation is wrong")
     return relation
@@ -207,9 +231,7 @@ def _schema(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> 
         fields[column.name] = own = Field.restored(column, stored)
         texts = [*vars(own.notation).values(), plain["schema"]["encoding"]]
         is_sound = all(isinstance(text, str | None) for text in texts) and own.grid[0] >= 0
-        _require(
-            is_sound and own.notation.decimal in (None, ".", ","), "a column's form is wrong"
-        )
+        _require(is_sound and own.notation.decimal in (None, ".", ","), "a column's form is wrong")
     constants = dict(plain["schema"].get("constants", ()))
     _require(constants.keys() <= fields.keys(), "a constant is of no column")
     return Schema(fields, missing_values, plain["schema"]["encoding"], constants)

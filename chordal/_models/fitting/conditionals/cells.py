@@ -39,12 +39,20 @@ class Residuals:
     kind of score has a row. The first `means` kinds are those that the regression has fitted."""
 
     def __init__(
-        self, family: Family, rows: Any, scores: Floats, variances: Floats, means: int, strengths: Mapping[int, float]
+        self,
+        family: Family,
+        rows: Any,
+        scores: Floats,
+        variances: Floats,
+        means: int,
+        strengths: Mapping[int, float],
     ) -> None:
         self._family, self._rows, self._means, weights = family, rows, means, family.weights[rows]
         self._scores, self._variances = scores * weights, variances * weights
         # A parent with too many levels for the regression has had no say yet.
-        self._ranked = sorted(family.categories, key=lambda u: (family.levels[u] <= MOST_LEVELS, -strengths[u]))
+        self._ranked = sorted(
+            family.categories, key=lambda u: (family.levels[u] <= MOST_LEVELS, -strengths[u])
+        )
         self._pairs = list(itertools.combinations(self._ranked[:_PAIRED], 2))
         self._gains = cache(self._gains_in)
 
@@ -60,7 +68,9 @@ class Residuals:
         fitted = 1 + sum(1 if family.has_order(u) else family.levels[u] - 1 for u in small)
         # A ridge leaves some of what the parents' own effects would fit.
         means, others = slice(self._means), slice(self._means, None)
-        expected[means] = np.maximum(expected[means] - 0.7 * fitted, np.maximum(expected[means] / 3, 1))
+        expected[means] = np.maximum(
+            expected[means] - 0.7 * fitted, np.maximum(expected[means] / 3, 1)
+        )
         of_means = evidence_gain(statistics[means].sum(), expected[means].sum())
         rest = map(evidence_gain, statistics[others], expected[others])
         return of_means, of_means + sum(max(gain - 1, 0) for gain in rest)
@@ -68,8 +78,12 @@ class Residuals:
     def further_features(self, row_size: int) -> list[tuple[int, ...]]:
         """The ratings whose levels depart from a line, and the small sets that depart from a sum."""
         family = self._family
-        ratings = [(u,) for u in self._ranked if u in family.ordered and family.levels[u] <= MOST_LEVELS]
-        found: list[tuple[int, ...]] = [own for own in ratings if is_clear(self._gains(own)[0], len(ratings))]
+        ratings = [
+            (u,) for u in self._ranked if u in family.ordered and family.levels[u] <= MOST_LEVELS
+        ]
+        found: list[tuple[int, ...]] = [
+            own for own in ratings if is_clear(self._gains(own)[0], len(ratings))
+        ]
         triples = itertools.combinations(self._ranked[:_PAIRED], 3)
         sets = [own for own in self._pairs if family.cell_count(own) <= MOST_LEVELS]
         sets += [own for own in triples if family.cell_count(own) <= _CELLS_OF_A_TRIPLE]
@@ -91,7 +105,11 @@ class Residuals:
         joined = {u for own in further if len(own) > 1 for u in own}
         tried, best, most = [*((u,) for u in self._ranked[: 2 * _PAIRED]), *self._pairs], (), 0.0
         while True:
-            fitting = [own for own in tried if self._family.cell_count([*joined.union(own)]) * row_size <= _MOST_ENTRIES]
+            fitting = [
+                own
+                for own in tried
+                if self._family.cell_count([*joined.union(own)]) * row_size <= _MOST_ENTRIES
+            ]
             gains = [self._gains(own)[1] for own in fitting]
             if not gains or not is_clear(max(gains) - most, len(gains)):
                 return list(best)

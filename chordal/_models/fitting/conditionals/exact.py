@@ -36,7 +36,10 @@ def _level_sum(relation: Relation, columns: Sequence[Column]) -> Conditional:
         u: np.outer(factor * level_values(columns[u]), steep)
         for u, factor in zip(relation.causes, relation.terms[1:], strict=True)
     }
-    intercepts, even = steep * (relation.terms[0] - values / 2), np.full(len(values), 1 / len(values))
+    intercepts, even = (
+        steep * (relation.terms[0] - values / 2),
+        np.full(len(values), 1 / len(values)),
+    )
     return logistic.assembled([], even, intercepts, effects, len(values))
 
 
@@ -45,14 +48,21 @@ def _number_sum(
 ) -> Conditional:
     """The coordinates of the members are linear in their terms, so least squares finds the line."""
     points = {u: level_values(columns[u]) for u in relation.causes if family.levels[u]}
-    terms = [points[u][family.inputs[u]] if u in points else family.inputs[u] for u in relation.causes]
-    design, scores = np.column_stack([np.ones(len(family.own)), *terms]), scale.to_scores(family.own)
+    terms = [
+        points[u][family.inputs[u]] if u in points else family.inputs[u] for u in relation.causes
+    ]
+    design, scores = (
+        np.column_stack([np.ones(len(family.own)), *terms]),
+        scale.to_scores(family.own),
+    )
     line = np.linalg.lstsq(design, scores, rcond=None)[0]
     variance = max(float(np.mean((scores - design @ line) ** 2)), _LEAST_VARIANCE)
     slopes = dict(zip(relation.causes, line[1:], strict=True))
     row = [variance, line[0], *(slopes.get(u, 0) for u in family.numbers), *[0] * bool(points)]
     parts: list[Floats] = [np.array(row), *(slopes[u] * own for u, own in points.items())]
-    return Conditional(Form([], list(points), family.numbers, int(bool(points))), np.concatenate(parts))
+    return Conditional(
+        Form([], list(points), family.numbers, int(bool(points))), np.concatenate(parts)
+    )
 
 
 def fit(

@@ -107,12 +107,18 @@ class Effects(NamedTuple):
     constant: Floats
     """What the centring of the numbers adds to the intercepts."""
 
-    def over_cells(self, family: Family, cells: list[int], rows: Floats) -> tuple[list[int], Floats, Floats]:
+    def over_cells(
+        self, family: Family, cells: list[int], rows: Floats
+    ) -> tuple[list[int], Floats, Floats]:
         """A table's `rows` for its `cells`, spread over those of the joint effects too: all those
         categories, the rows, and the sum of the joint effects in each."""
         every = list(dict.fromkeys([*cells, *(u for parents in self.joint for u in parents)]))
-        levels = np.indices([family.levels[u] for u in every]).reshape(len(every), family.cell_count(every))
-        grid = replace(family, inputs=dict(zip(every, levels, strict=True)), own=np.empty(levels.shape[1]))
+        levels = np.indices([family.levels[u] for u in every]).reshape(
+            len(every), family.cell_count(every)
+        )
+        grid = replace(
+            family, inputs=dict(zip(every, levels, strict=True)), own=np.empty(levels.shape[1])
+        )
         sums = np.zeros((levels.shape[1], len(self.constant)))
         for parents, effect in self.joint.items():
             sums += effect[grid.cells(parents)]
@@ -124,7 +130,10 @@ class Design:
     each of the `further` ratings or sets, whose levels can then depart from a line or a sum."""
 
     def __init__(self, family: Family, further: Sequence[tuple[int, ...]] = ()) -> None:
-        self.family, self.blocks = family, [*_blocks(family), *(_indicators(family, own) for own in further)]
+        self.family, self.blocks = (
+            family,
+            [*_blocks(family), *(_indicators(family, own) for own in further)],
+        )
         sizes = [len(block.coding) for block in self.blocks]
         self.block_of = np.repeat(np.arange(len(sizes)), sizes)
         self.features = np.empty((len(self.block_of), len(family.own)))

@@ -66,7 +66,9 @@ class _Regression:
         # Only a level that was never seen needs holding up, and it does not move the others.
         held = (self._counts == 0) * _LEVEL_ROWS / self.levels
         prior = held @ intercepts - pulls @ parameters[self.levels :] / 2
-        return sums[-1] + prior, sums[:-1] + np.append(held - held.sum() * np.exp(intercepts), -pulls)
+        return sums[-1] + prior, sums[:-1] + np.append(
+            held - held.sum() * np.exp(intercepts), -pulls
+        )
 
     def _decompose(self) -> None:
         """The curvature is taken to be alike in all rows, so one decomposition serves all widths."""
@@ -109,7 +111,10 @@ class _Regression:
 
     def _descend(self, steps: int) -> None:
         best, gradient = self._with_priors(self.parameters, self._sums)
-        settled, history = _SETTLED + _SETTLED_A_ROW * len(self._observed), list[tuple[Floats, Floats]]()
+        settled, history = (
+            _SETTLED + _SETTLED_A_ROW * len(self._observed),
+            list[tuple[Floats, Floats]](),
+        )
         for _ in range(steps):
             step = self._direction(gradient, history[-_MEMORY:])
             if gradient @ step < settled:
@@ -204,4 +209,6 @@ def fit(family: Family, smoothing: float, is_rough: bool = False) -> Conditional
     steps = np.arange(levels) if width == 1 else 1
     factors *= np.exp(np.maximum(joint * steps - (joint * steps).max(axis=1, keepdims=True), -600))
     factors /= factors.sum(axis=1, keepdims=True)
-    return assembled(cells, factors, fitted.intercepts + effects.constant * steps, effects.single, width)
+    return assembled(
+        cells, factors, fitted.intercepts + effects.constant * steps, effects.single, width
+    )

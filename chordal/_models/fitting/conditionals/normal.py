@@ -80,7 +80,9 @@ def accumulate(design: Design, scores: Floats, weights: Floats) -> Floats:
     """The weighted products of 1, the features and the scores."""
     ends = np.array([np.ones(len(scores)), scores]) * weights
     found = np.empty((len(design.features) + 2,) * 2)
-    found[1:-1, 1:-1] = design.gram if weights is design.family.weights else design.products(weights)
+    found[1:-1, 1:-1] = (
+        design.gram if weights is design.family.weights else design.products(weights)
+    )
     found[[0, -1]] = np.column_stack([ends.sum(axis=1), ends @ design.features.T, ends @ scores])
     found[1:-1, [0, -1]] = found[[0, -1], 1:-1].T
     return found
@@ -129,7 +131,9 @@ class _Line:
         sizes = np.log(rest**2 + 0.25)
         inputs = [family.inputs[u] for u in family.numbers]
         inputs = inputs if len(inputs) <= _FEW_SLOPES else [self.means]
-        scores = np.array([rest, sizes - sizes.mean(), *(rest * (x - x.mean())[rows] for x in inputs)])
+        scores = np.array(
+            [rest, sizes - sizes.mean(), *(rest * (x - x.mean())[rows] for x in inputs)]
+        )
         scores /= np.maximum(scores.std(axis=1, keepdims=True), 1e-9)
         strengths = self.design.strengths(self.slopes[None])
         return Residuals(family, rows, scores, (scores**2 + 1) / 2, 1, strengths)
@@ -155,7 +159,13 @@ def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> 
     slopes = [effects.pop(u).item() if u in effects else 0 for u in family.numbers]
     rows[:, 1:] += [line.intercept + found.constant.item(), *slopes]
     rows[:, 1:2] += joint
-    parts = [rows.ravel(), *([[0.0]] if effects else []), *(own.ravel() for own in effects.values())]
+    parts = [
+        rows.ravel(),
+        *([[0.0]] if effects else []),
+        *(own.ravel() for own in effects.values()),
+    ]
     form = Form(cells, list(effects), family.numbers, int(bool(effects)))
     means = line.means + shifts
-    return Conditional(form, np.concatenate(parts), (latent.drawn(means, deviations) - means) / deviations)
+    return Conditional(
+        form, np.concatenate(parts), (latent.drawn(means, deviations) - means) / deviations
+    )

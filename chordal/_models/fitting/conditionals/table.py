@@ -27,7 +27,9 @@ class Estimator:
     def estimate(self, moments: Floats, smoothing: float, **options: Any) -> Floats:
         self._rounding[-1] = options.pop("rounding", 0)
         moments = np.concatenate([self._unused, moments])
-        return self._network.fit_tables(moments, self._rounding, smoothing, **options)[self._first :]
+        return self._network.fit_tables(moments, self._rounding, smoothing, **options)[
+            self._first :
+        ]
 
     @staticmethod
     def of(levels: Sequence[int]) -> "Estimator":
