@@ -149,17 +149,12 @@ def _covers_the_slope(seed: int, steepness: float) -> bool:
 
 
 def imputations() -> None:
-    table(
-        f"95% intervals from {DRAWS} imputations that cover the slope, in {SIMULATIONS} simulations",
-        ["log-odds of a gap", "covered"],
-        (
-            [
-                f"{steepness} x",
-                f"{np.mean([_covers_the_slope(seed, steepness) for seed in range(SIMULATIONS)]):.1%}",
-            ]
-            for steepness in (1, 2)
-        ),
-    )
+    def row(steepness: float) -> list[object]:
+        covered = np.mean([_covers_the_slope(seed, steepness) for seed in range(SIMULATIONS)])
+        return [f"{steepness} x", f"{covered:.1%}"]
+
+    title = f"95% intervals from {DRAWS} imputations, in {SIMULATIONS} simulations"
+    table(title, ["log-odds of a gap", "cover the slope"], map(row, (1, 2)))
 
 
 def _gapped_table(rows: int, columns: int) -> pd.DataFrame:

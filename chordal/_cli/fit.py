@@ -1,6 +1,7 @@
 """Fit a model to a table, to query, predict and impute with."""
 
 import argparse
+import sys
 
 from chordal._cli import options, output, tables
 from chordal._errors import InputError, warn
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="mixed",
         help="mixed (default) keeps numbers; discrete bins them, as .bif and .uai need",
     )
+    model.add_argument("--target", metavar="NAME", help="the column to predict best")
     model.add_argument(
         "--unseen",
         type=tables.word_or_number,
@@ -44,6 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="auto (default), fwer, aic, bic, or a penalty for each parameter",
     )
+    model.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="then take the best model so far"
+    )
     tables.add_columns(parser)
 
 
@@ -56,6 +61,9 @@ def run(given: argparse.Namespace) -> int:
                 name: getattr(given, name)
                 for name in ("family", "unseen", "criterion", "smoothing")
             },
+            target=given.target and tables.column_named(given.target, source.columns),
+            timeout=given.timeout,
+            progress=sys.stderr.isatty(),
             random_state=given.seed,
             **tables.column_options(given, source.columns),
             **tables.search_options(given, source.columns),

@@ -10,7 +10,12 @@ from chordal._errors import InputError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     rows.add_arguments(parser)
-    parser.add_argument("node", nargs="?", metavar="TARGET", help="the column to predict")
+    parser.add_argument(
+        "node",
+        nargs="?",
+        metavar="TARGET",
+        help="the column to predict (default: the model's target)",
+    )
     parser.add_argument("--target", metavar="NAME", help="the column to predict, as an option")
     parser.add_argument(
         "--probabilities", action="store_true", help="add a column for each level of a category"
@@ -32,10 +37,11 @@ def run(given: argparse.Namespace) -> int:
     from chordal._tables.formats.columns import typed_if_exact
     from chordal._tables.writer import as_frame
 
-    if (given.node is None) == (given.target is None):
-        raise InputError("name the column to predict once, as TARGET or by --target")
     model, source = rows.read(given, as_typed=tables.whole_and_split(given.keep))
-    target = tables.column_named(given.target if given.node is None else given.node, model.columns_)
+    named = [text for text in (given.node, given.target) if text is not None]
+    if len(named) > 1 or not (named or model.target is not None):
+        raise InputError("name the column to predict once, as TARGET or by --target")
+    target = tables.column_named(named[0], model.columns_) if named else model.target
     kept = list(dict.fromkeys(tables.columns_named(given.keep, source.columns)))
     for name in (name for name in kept if name not in source.columns):
         raise InputError(f"--keep names {name!r}, which is no column of the table")

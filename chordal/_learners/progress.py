@@ -19,8 +19,8 @@ class Progress:
     Attributes
     ----------
     tests : int
-        The number of questions so far. `bootstrap` counts resamples here, and `posterior` steps or
-        graphs.
+        The number of questions so far. `bootstrap` counts resamples here, `posterior` steps or
+        graphs, and `fit` the conditionals and the graphs that it has fitted.
     order : int
         The number of nodes given in the latest question.
     seconds : float

@@ -36,12 +36,19 @@ def completions(
         fit.schema.nodes, fit.conditionals, max(fit.smoothing, _LEAST_SMOOTHING), model.relations
     )
     used, drawn = rows.informed(model.structure), completed(model, cells, rng)
+    # A bootstrap understates the spread of a regression, by about the leverage of its rows.
+    leverages = [
+        len(own) / used[own[-1]].sum() for own in model.structure.families if own[-1] in used
+    ]
+    sureness = max(1 - 3 * float(np.median(leverages)), 0.5)
     for _ in range(count):
         typed = [
             own.astype(np.intp) if levels else own
             for levels, own in zip(rows.levels, drawn, strict=True)
         ]
-        weighted = replace(rows, cells=typed, weights=rng.dirichlet(np.ones(len(rows))) * len(rows))
+        weighted = replace(
+            rows, cells=typed, weights=rng.dirichlet(np.full(len(rows), sureness)) * len(rows)
+        )
         yield (
             drawn := completed(
                 fit_nodes(model.structure, weighted, recipe, model.scales, used), cells, rng

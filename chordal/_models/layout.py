@@ -17,7 +17,7 @@ _MOST_CELLS_IN_ALL = 2**27
 _CELLS_AT_ONCE = 2**21
 
 Cells = Sequence[NDArray[Any]]
-"""A column for each node: numbers with NaN for a gap, or codes. After the levels come the codes of a
+"""A column for each node: numbers with NaN for a gap, or codes. After the levels come those of a
 gap, of an unseen level, and of an unseen number that is nearest to each level."""
 
 

@@ -281,7 +281,8 @@ class DecomposableModel(Estimator):
             self._check_given(graph)
         search = Search(
             watch,
-            *(list(as_pairs(role, getattr(self, role))) for role in ("required", "forbidden")),
+            list(as_pairs("required", self.required)),
+            list(as_pairs("forbidden", self.forbidden)),
             None if self.max_width is None else whole_number("max_width", self.max_width),
             real_number("effort", self.effort, most=1e9),
             self.workers,
@@ -290,7 +291,9 @@ class DecomposableModel(Estimator):
         return Request(graph, search, self.target, self.criterion, smoothing, unseen, seed)
 
     def _estimate(self, X: Any, request: Request, weights: Any, **changes: Any) -> storage.Fit:
-        options = {name: getattr(self, name) for name in _COLUMN_OPTIONS} | {"family": self.family}
+        options: dict[str, Any] = {name: getattr(self, name) for name in _COLUMN_OPTIONS} | {
+            "family": self.family
+        }
         options |= changes | {"graph": request.graph, "smoothed": request.smoothing != 0}
         return estimate(training_table(X, weights=weights, **options), request)
 

@@ -23,7 +23,7 @@ def level_values(column: Column) -> Floats:
 def _chosen(codes: NDArray[Any], choices: Floats) -> Floats:
     """NaN for a code that is no level's."""
     codes = np.nan_to_num(codes, nan=len(choices)).astype(np.intp)
-    return np.append(choices, np.nan)[np.minimum(codes, len(choices))]
+    return np.array(np.append(choices, np.nan)[np.minimum(codes, len(choices))])
 
 
 def as_term(kind: str, column: Column, cells: NDArray[Any]) -> Floats:
@@ -71,11 +71,20 @@ class Relation:
             cell = cell * count + _chosen(cells[u], np.arange(count, dtype=float))
         return _chosen(cell, np.where(self.terms < 0, np.nan, self.terms))
 
+    def _within_band(self, cells: Any) -> Floats:
+        """The cause, moved just inside the node's band if it is not there."""
+        (levels, cuts), numbers = self.bands, cells[self.causes[0]]
+        is_own, inset = cells[self.node][:, None] == levels, 1e-9 * (abs(cuts).max() or 1)
+        at, ends = is_own.argmax(axis=1), np.concatenate([[-np.inf], cuts, [np.inf]])
+        return np.where(
+            is_own.any(axis=1), np.clip(numbers, ends[at] + inset, ends[at + 1] - inset), np.nan
+        )
+
     def solved(self, v: int, columns: Sequence[Column], cells: Any) -> Floats:
-        """The cells of the node, or of a number that is a term, as the other members settle them.
+        """The cells of the node, or of a cause that is a number, as the other members settle them.
         They are NaN where those do not."""
         if not self.is_linear:
-            return self._looked_up(columns, cells)
+            return self._looked_up(columns, cells) if v == self.node else self._within_band(cells)
         factors = dict(zip(self.members, [-1, *self.terms[1:]], strict=True))
         own = factors.pop(v)
         others = sum(f * as_term(self.kind, columns[u], cells[u]) for u, f in factors.items())
@@ -97,7 +106,7 @@ def obey(
     keeps to its relations only nearly, as its numbers are rounded one by one."""
     settled: dict[int, Any] = {}
     for relation in relations:
-        solvable = [u for u in relation.causes if relation.is_linear and not columns[u].levels]
+        solvable = [u for u in relation.causes if not columns[u].levels]
         is_open = np.ones(len(cells[0]), bool)
         for v in (v for v in [relation.node, *solvable] if v in free):
             found = relation.solved(v, columns, cells)

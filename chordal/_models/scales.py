@@ -47,7 +47,7 @@ class Scale:
     masses: tuple[int, ...] = ()
     """Pieces that are each one value, with a probability. The first and last have no outer end."""
     wild_pieces: tuple[int, ...] = ()
-    """The first or the last, if they hold wild values. Those get a density, but count in no mean."""
+    """The first or the last, if they hold wild values, which count in no mean."""
     coordinates: Floats | None = None
     """At each knot, what the number's children see, if that is not its score."""
     noise: Floats | None = None

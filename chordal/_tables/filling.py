@@ -80,7 +80,7 @@ def _with_categories(field: Field, column: Series, new: Series) -> Series:
 def filled(
     table: LaterTable, field: Field, column: Series, cells: NDArray[Any], gaps: Any, answers: Any
 ) -> Series:
-    """A column, which was read as `cells`, with answers in its gaps. It keeps its dtype if it can."""
+    """A column, read as `cells`, with the answers in its gaps. It keeps its dtype if it can."""
     if field.column.kind == "discrete":
         new = _levels_for(table, field, column, cells, answers)
     else:

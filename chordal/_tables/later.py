@@ -129,7 +129,7 @@ class LaterTable:
         return found
 
     def gaps_of_constants(self) -> Iterator[tuple[Field, Any, Any, Any]]:
-        """Of those that are no nodes: each as a category, its codes, its gaps, and their answers."""
+        """Of those that are no nodes: each as a category, its codes, gaps and answers."""
         for name, value in self.schema.constants.items():
             field = replace(self.schema.fields[name], column=Column(name, "discrete", (value,)))
             if name in self.labels:

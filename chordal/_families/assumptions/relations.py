@@ -1,4 +1,4 @@
-"""Finding columns that others determine. Copies of one column are left to `copies`, unless asked for.
+"""Finding columns that others determine. Copies are left to `copies`, unless asked for.
 
 Such columns can stand in for one another in a test, so the data do not say which has an edge. A
 sample of rows proposes a relation, and far more rows then have to bear it out.

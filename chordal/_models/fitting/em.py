@@ -51,10 +51,8 @@ class _Steps:
             own[:] = v in recipe.determined or is_large
 
     def maximise(self, moments: Floats, least_smoothing: float = 0) -> Floats:
-        smoothing, is_gaussian = (
-            max(self._recipe.smoothing, least_smoothing),
-            self._recipe.choice == "gaussian",
-        )
+        smoothing = max(self._recipe.smoothing, least_smoothing)
+        is_gaussian = self._recipe.choice == "gaussian"
         found = self._layout.network.fit_tables(moments, self._rounding, smoothing, is_gaussian)
         return np.where(self._is_kept, self._start, found)
 

@@ -18,7 +18,7 @@ _LEAST_SURPRISE = 15.0
 
 
 def _never_seen(rows: Rows, u: int, gaps: Floats) -> Floats:
-    """For each column of gaps, their weight in the levels or at the end of `u` where all are gaps."""
+    """For each column of gaps, the weight of the levels or the end of `u` that has only gaps."""
     weights, cells = rows.weights * (~rows.gaps[u] if u in rows.gaps else 1), rows.cells[u]
     if rows.levels[u]:
         indicators = (np.unique(cells)[:, None] == cells) * weights
@@ -61,6 +61,7 @@ def explained_gap_notices(explained: Mapping[int, int], columns: Sequence[Column
     if shown:
         yield (
             f"some gaps are explained by another column, as when a question was not asked: "
-            f"{'; '.join(shown)}. No row shows what would be there, so the model only extrapolates; "
-            "if there is nothing to find, give those cells a value of their own, such as 0 or 'none'"
+            f"{'; '.join(shown)}. No row shows what would be there, so the model only "
+            "extrapolates; if there is nothing to find, give those cells a value of their own, "
+            "such as 0 or 'none'"
         )

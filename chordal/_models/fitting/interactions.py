@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from chordal._models.fitting.features import Features
 from chordal._models.fitting.rows import evenly
-from chordal._models.fitting.statistics import Features
 from chordal._models.scales import Floats
 
 _ROWS_LOOKED_AT, _ROWS_A_FEATURE, _MOST_PAIRS, _MOST_RIVALS = 3000, 5, 800, 10
@@ -28,14 +28,15 @@ class _Screen:
         self._least = max(2 * math.log(len(chosen) * len(owner) + 1), _LEAST_SHARE * weights.sum())
 
     def _statistics(self, products: Floats, rests: Floats) -> Floats:
-        """The variance is measured, as neither side is normal. The 1 keeps a few rows from deciding."""
+        """Neither side is normal, so the variance is measured. The 1 keeps few rows from ruling."""
         products = products - (products @ self._shares)[:, None]
         rests = rests / np.maximum(np.sqrt(rests**2 @ self._shares), 1e-9)[:, None]
         found: Floats = (products @ (rests * self._weights).T) ** 2
-        return found / (products**2 @ (rests**2 * self._weights).T + 1)
+        found /= products**2 @ (rests**2 * self._weights).T + 1
+        return found
 
     def proposals(self) -> Iterator[tuple[int, int, int]]:
-        """Two features whose product goes with what all others leave of a third, the clearest first."""
+        """Two features whose product goes with what the others leave of a third, best first."""
         block, owner, left, right = self._block, self._owner, self._left, self._right
         precision = np.linalg.inv(self._correlations + 1e-4 * np.eye(len(owner)))
         # Of a feature that the others determine, only the ridge would be left.
@@ -51,19 +52,15 @@ class _Screen:
         block, owner = self._block, self._owner
         near = np.flatnonzero(np.isin(owner, [*neighbours, owner[first], owner[second]]))
         rivals = near[np.isin(owner[near], neighbours)]
-        closeness = abs(self._correlations[np.ix_([first, second, third], rivals)]).max(axis=0)
-        rivals, own = (
-            rivals[np.argsort(-closeness, kind="stable")[:_MOST_RIVALS]],
-            {*owner[[first, second]]},
-        )
+        closeness = abs(self._correlations[[first, second, third]][:, rivals]).max(axis=0)
+        rivals = rivals[np.argsort(-closeness, kind="stable")[:_MOST_RIVALS]]
+        own = {*owner[[first, second]]}
         pairs = [(a, b) for a in rivals for b in rivals if a <= b and {*owner[[a, b]]} != own]
         known = np.vstack(
             [np.ones(len(block.T)), block[near], *(block[a] * block[b] for a, b in pairs)]
         )
-        both, weighted = (
-            np.array([block[first] * block[second], block[third]]),
-            known * self._shares,
-        )
+        both = np.array([block[first] * block[second], block[third]])
+        weighted = known * self._shares
         both -= (
             np.linalg.solve(weighted @ known.T + 1e-6 * np.eye(len(known)), weighted @ both.T).T
             @ known
@@ -75,18 +72,14 @@ def interacting(
     features: Features, nodes: list[int], neighbours: Callable[[int], list[int]]
 ) -> list[list[int]]:
     """Up to one set for every two nodes. `neighbours` are those that the correlations give."""
-    rows, owner = (
-        evenly(len(features.rows), _ROWS_LOOKED_AT),
-        np.repeat(nodes, [features.sizes[v] for v in nodes]),
-    )
+    rows = evenly(len(features.rows), _ROWS_LOOKED_AT)
+    owner = np.repeat(nodes, [features.sizes[v] for v in nodes])
     weights = features.rows.weights[rows]
     if len(nodes) < 3 or not 0 < _ROWS_A_FEATURE * len(owner) < min(weights.sum(), len(rows)):
         return []
-    screen, found, tried = (
-        _Screen(features.of(nodes, rows), owner, weights),
-        [],
-        set[frozenset[int]](),
-    )
+    screen = _Screen(features.of(nodes, rows), owner, weights)
+    found = []
+    tried = set[frozenset[int]]()
     for places in screen.proposals():
         a, b, v = members = owner[list(places)].tolist()
         if frozenset(members) in tried or (a in neighbours(b) and {a, b} <= set(neighbours(v))):

@@ -10,7 +10,7 @@ from chordal._models.fitting.conditionals import exact, logistic, normal, table
 from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, Family
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
-from chordal._models.fitting.scale_fitting import fit_noise
+from chordal._models.fitting.scaling.shapes import fit_noise
 from chordal._models.layout import Layout, check_sizes, plain_forms
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags

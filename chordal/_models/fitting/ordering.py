@@ -35,10 +35,8 @@ def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
         for v in places.values()
         if not rows.levels[v]
     }
-    entropies, scores = (
-        {v: _entropy(own) for v, own in numbers.items()},
-        dict.fromkeys(numbers, 0.0),
-    )
+    entropies = {v: _entropy(own) for v, own in numbers.items()}
+    scores = dict.fromkeys(numbers, 0.0)
     for v, own in numbers.items():
         around = (places[name] for name in graph.neighbors(graph.nodes[v]))
         slopes = {u: float(own @ numbers[u]) / len(own) for u in around if u in numbers}

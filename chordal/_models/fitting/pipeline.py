@@ -15,10 +15,11 @@ from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.searching import Criterion, Search
 from chordal._models.fitting.selection import FIRST_SMOOTHING
 from chordal._models.fitting.trainer import Trainer
-from chordal._models.fitting.training import set_wild_cells_aside
+from chordal._models.fitting.wild_cells import set_wild_cells_aside
 from chordal._models.formats.storage import Fit
 from chordal._models.layout import TooManyCellsError, check_sizes, plain_forms
 from chordal._models.parameters import DRAWS_A_ROW, Model, levels_of
+from chordal._models.relations import Relation
 from chordal._models.structure import Structure
 from chordal._support import brief
 from chordal._tables.table import Table
@@ -57,26 +58,18 @@ def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
     fields = [
         replace(f, is_ordered=f.name in table.orders and len(f.column.levels) > 2) for f in fields
     ]
-    (relations, logged), graph, search = (
-        find_relations(table, rows, fields, target),
-        request.graph,
-        request.search,
-    )
-    names = ([fields[v].name for v in own.members] for own in relations)
-    is_kept = [
-        graph.is_complete(own)
-        if graph
-        else search.allows(own) and not (search.is_limited and len(own) > 2)
-        for own in names
-    ]
-    return Recipe(
-        fields,
-        "any",
-        smoothing,
-        tuple(r for r, kept in zip(relations, is_kept, strict=True) if kept),
-        target,
-        frozenset(logged),
-    )
+    relations, logged = find_relations(table, rows, fields, target)
+    graph = request.graph
+    search = request.search
+
+    def is_allowed(relation: Relation) -> bool:
+        names = [fields[v].name for v in relation.members]
+        if graph is not None:
+            return graph.is_complete(names)
+        return search.allows(names) and not (search.is_limited and len(names) > 2)
+
+    kept = tuple(filter(is_allowed, relations))
+    return Recipe(fields, "any", smoothing, kept, target, frozenset(logged))
 
 
 def _fits_tables(graph: Graph, levels: list[int]) -> bool:
@@ -112,10 +105,8 @@ def _train(
         target=None,
         relations=tuple(r for r in recipe.relations if not r.is_linear),
     )
-    has_tables, is_needed = (
-        _may_be_tables(rows, recipe, given),
-        bool(recipe.lines) or recipe.target is not None,
-    )
+    has_tables = _may_be_tables(rows, recipe, given)
+    is_needed = bool(recipe.lines) or recipe.target is not None
     is_tried = (
         not given and recipe.choice == "any" and (recipe.ordered or len(nodes) <= _MOST_UNORDERED)
     )
@@ -136,10 +127,9 @@ def _train(
         planned(how) for how, is_in in [(recipe, has_regressions), (plain, has_tables)] if is_in
     ]
     if len(plans) > 1 and not is_needed:
-        gains = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
-        plans = (
-            plans if _is_clearly_positive(*gains, _WORTH_REGRESSIONS * len(nodes)) else plans[1:]
-        )
+        gains, weights = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
+        if not _is_clearly_positive(gains, weights, _WORTH_REGRESSIONS * len(nodes)):
+            del plans[0]
     model, *others = (trainer.settle(graph, how, given is not None) for graph, how, _ in plans)
     return model, others[0] if others and not model.layout.network.is_plain else None, *plans[0][1:]
 

@@ -8,14 +8,12 @@ from chordal._models.relations import Relation
 from chordal._tables.column import Column
 from chordal._tables.schema import Field
 
-CHOICES = ("tables", "gaussian", "any")
-"""Of conditionals: tables alone, plain normal regressions of the numbers as they are, or all."""
-
 
 @dataclass(frozen=True)
 class Recipe:
     fields: list[Field]
     choice: str
+    """Of conditionals: "tables" alone, "gaussian" for plain regressions as they are, or "any"."""
     smoothing: float
     relations: tuple[Relation, ...] = ()
     target: int | None = None

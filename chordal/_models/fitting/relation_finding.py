@@ -17,6 +17,12 @@ from chordal._tables.table import Table
 _MORE_GAPS = 0.05
 """A column is not left to causes that lack so much more of their cells."""
 _MOST_CELLS, _MOST_SHOWN = 2**16, 6
+_WORDS = {
+    "sum": "linear function",
+    "product": "product or ratio",
+    "table": "function",
+    "band": "band",
+}
 _LAST_DIGITS = 1e-5
 """Of a column's spread: what a file's few digits may leave, where the column has no step."""
 
@@ -54,25 +60,36 @@ class _Finder:
         factors = (
             np.linalg.lstsq((design - centre) / spread, own - own.mean(), rcond=None)[0] / spread
         )
+        found = []
         for digits in 1, 2, 3, 4, 6, 17:
             short = np.array([float(f"{factor:.{digits}g}") for factor in factors])
             intercept = float(np.mean(own - design @ short))
             for start in 0.0, float(f"{intercept:.{digits}g}"), intercept:
-                found = Relation(kind, v, causes, np.append(start, short))
-                if self._miss(found, cells) <= (1 if digits < 17 else 1.2):
-                    return found
-        return None
+                found.append(Relation(kind, v, causes, np.append(start, short)))
+        misses = np.array([self._miss(each, cells) for each in found])
+        # Least squares leaves a little more than the rounding itself would.
+        best = next((at for most in (0.01, 1, 1.2) for at in np.flatnonzero(misses <= most)), None)
+        return None if best is None else found[best]
+
+    def _is_closed(self, relation: Relation) -> bool:
+        """Whether any rounded causes give a value that the node can have."""
+        step, *steps = (self._fields[v].grid[0] for v in relation.members)
+        multiples = relation.terms[1:] * steps / (step or 1)
+        return not step or (
+            relation.kind == "sum" and all(steps) and np.allclose(multiples, multiples.round())
+        )
 
     def linear(self, kind: str, members: list[int], target: int | None) -> Relation | None:
-        """Solved for the target, or else for a total, or else for the last member that will do."""
+        """Solved for the target, or else for the member that looks most like the result."""
         numbers = [v for v in members if not self._rows.levels[v]] or members
         tried = numbers if len(numbers) <= 8 else [v for v in numbers if v in (numbers[0], target)]
         found = (self._line(kind, v, [u for u in members if u != v]) for v in tried)
-        return max(
-            filter(None, found),
-            key=lambda own: (own.node == target, (own.terms[1:] > 0).all()),
-            default=None,
-        )
+
+        def likeness(own: Relation) -> Any:
+            spread = np.nanstd(as_term(kind, self._columns[own.node], self._rows.cells[own.node]))
+            return own.node == target, self._is_closed(own), (own.terms[1:] > 0).all(), spread
+
+        return max(filter(None, found), key=likeness, default=None)
 
     def looked_up(self, v: int, causes: list[int]) -> Relation | None:
         levels = [self._rows.levels[u] for u in causes]
@@ -125,16 +142,10 @@ def find_relations(
 
 
 def relation_notices(relations: Sequence[Relation], fields: Sequence[Field]) -> Iterator[str]:
-    words = {
-        "sum": "linear function",
-        "product": "product or ratio",
-        "table": "function",
-        "band": "band",
-    }
-    shown = [
-        f"{fields[own.node].name!r} is a {words[own.kind]} of {brief(fields[u].name for u in own.causes)}"
-        for own in relations[:_MOST_SHOWN]
-    ]
+    shown = []
+    for own in relations[:_MOST_SHOWN]:
+        causes = brief(fields[u].name for u in own.causes)
+        shown.append(f"{fields[own.node].name!r} is a {_WORDS[own.kind]} of {causes}")
     if more := len(relations) - len(shown):
         shown.append(f"and {more:,} more")
     if shown:

@@ -20,6 +20,7 @@ _ENOUGH_HELD_OUT = 200_000
 """Cells. With so many, the noise of a score is far below the differences that matter."""
 _ROWS_DRAWN, _MOST_COPIES = 2000, 8
 """A few incomplete rows are drawn several times, to lessen the noise of the draws."""
+_CELLS_KEPT = 50
 DRAWS = Draws(most=32, enough=8)
 """For a row that cannot be solved exactly. Errors average out over the rows."""
 
@@ -74,6 +75,22 @@ class Rows:
         """Evenly, as tables are often sorted."""
         return self if len(self) <= most else self.only(evenly(len(self), most))
 
+    def thinned_with_cells_of_all(self, most: int) -> "Rows":
+        """A column that is nearly all gaps keeps some of its cells."""
+        seen = [np.flatnonzero(~gaps) for gaps in self.gaps.values()]
+        few = [
+            own[evenly(len(own), _CELLS_KEPT)]
+            for own in seen
+            if len(own) * most < _CELLS_KEPT * len(self)
+        ]
+        spaced = evenly(len(self), most)
+        unseen = [
+            own[:1]
+            for own, gaps in zip(seen, self.gaps.values(), strict=True)
+            if gaps[spaced].all()
+        ]
+        return self.only(np.unique(np.concatenate([spaced, *few, *unseen])))
+
     def informed(self, structure: Structure) -> dict[int, Flags]:
         """For the nodes with gaps, the rows that have the node or a descendant. In any other, its
         draw could only repeat what the last model said."""
@@ -97,7 +114,7 @@ class Rows:
             yield self.weights * held[self.origin]
 
     def with_copies(self) -> "Rows":
-        incomplete = np.count_nonzero(self.is_incomplete)
+        incomplete = int(np.count_nonzero(self.is_incomplete))
         if (copies := min(_ROWS_DRAWN // max(incomplete, 1), _MOST_COPIES)) < 2 or not incomplete:
             return self
         each = np.where(self.is_incomplete, copies, 1)

@@ -5,6 +5,7 @@ on rows without bias: structural EM (Friedman 1997). The same rounds of drawing 
 settle the model. Where every conditional is plain, exact expectations take the place of the draws.
 """
 
+import contextlib
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
@@ -13,33 +14,28 @@ from typing import Any
 import numpy as np
 
 from chordal._core import Graph
-from chordal._models.fitting import em, scaling
+from chordal._models.fitting import em
+from chordal._models.fitting.features import Features
 from chordal._models.fitting.interactions import interacting
 from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
 from chordal._models.fitting.ordering import rank_of, structure_of
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
-from chordal._models.fitting.searching import (
-    QUICK_TRIAL,
-    Criterion,
-    Search,
-    best_graph,
-    married,
-    parents_of_target,
-    widest_useful,
-)
+from chordal._models.fitting.scaling import choosing
+from chordal._models.fitting.searching import QUICK_TRIAL, Criterion, Search, best_graph
 from chordal._models.fitting.selection import FIRST_SMOOTHING, Folds
-from chordal._models.fitting.statistics import Counts, Covariances, Features, Statistics
+from chordal._models.fitting.statistics import Counts, Covariances, Statistics
+from chordal._models.fitting.widening import married, parents_of_target, widest_useful
 from chordal._models.layout import TooManyCellsError
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags
-from chordal._models.scales import Scale
+from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 
-_PILOT_ROWS, _PILOT_PENALTY = 3000, 4.0
+_PILOT_ROWS, _PILOT_CELLS, _PILOT_PENALTY, _MOST_PILOTS = 3000, 60_000, 4.0, 3
 _MANY_GAPS = 0.1
 """With a smaller share in every column, first draws on poor scales do no lasting harm."""
-_LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ALL_ROUNDS = 0.03, 6, 8_000_000
+_LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ROUNDS = 0.03, 6, 8_000_000
 """Each round leaves of the last one's error about the share of a node's rows that were drawn. They
 go on until so little is left, as far as the work allows: rows times nodes and edges."""
 
@@ -58,9 +54,9 @@ class Trainer:
         self._rng, self._watch, self._given_rows = np.random.default_rng(seed), search.watch, rows
         self._names = [column.name for column in recipe.columns]
         self._places = {name: v for v, name in enumerate(self._names)}
-        self._masses = scaling.find_masses(rows, recipe)
+        self._masses = choosing.find_masses(rows, recipe)
         self.rows = rows.with_copies().drawn_apart(self._rng)
-        self._scales = scaling.first_scales(rows, recipe)
+        self._scales = choosing.first_scales(rows, recipe)
 
     @staticmethod
     def _seen(rows: Rows) -> dict[int, Flags]:
@@ -70,7 +66,7 @@ class Trainer:
         self, structure: Structure, rows: Rows, used: Mapping[int, Flags]
     ) -> dict[int, Scale]:
         families = families_of(structure, rows, self.recipe, rows.cells, used)
-        return scaling.choose_scales(families, rows, self.recipe, self._masses)
+        return choosing.choose_scales(families, rows, self.recipe, self._masses)
 
     def _folds(self, statistics: Any, smoothing: float | None) -> Folds[Any]:
         return Folds(statistics, self.rows, smoothing, self._seed, self._watch)
@@ -102,11 +98,9 @@ class Trainer:
     def _covariances(
         self, rows: Rows, leaves: Any, dense: bool = True, seen_only: bool = False
     ) -> Covariances:
-        found = Covariances(
-            Features(rows, self.recipe, self._scales, seen_only), self._names, dense
-        )
-        found.nodes = [name for v, name in enumerate(self._names) if v not in leaves]
-        return found
+        features = Features(rows, self.recipe, self._scales, seen_only)
+        left_out = self._named(v for v in leaves if v is not None)
+        return Covariances(features, self._names, dense).without(left_out)
 
     def _pilot_graph(self, rows: Rows, is_first: bool) -> Graph:
         """Strict, as draws from an edge that is only chance would make it seem real. The first has
@@ -119,49 +113,50 @@ class Trainer:
             statistics = Counts(
                 rows.with_gaps_as_levels() if is_first else rows, self.recipe.columns
             )
-        return self._with_leaves(
-            self._search_keeping(leaves).run(statistics, _PILOT_PENALTY, QUICK_TRIAL), leaves
-        )
+        # Drawn cells count as if they were seen, which inflates every gain.
+        penalty = _PILOT_PENALTY / (1 if is_first else max(1 - 2 * rows.gap_shares.max(), 0.3))
+        graph = self._search_keeping(leaves).run(statistics, penalty, QUICK_TRIAL)
+        return self._with_leaves(graph, leaves)
+
+    def _after_rounds(self, structure: Structure, rows: Rows, recipe: Recipe, work: float) -> Rows:
+        """Rounds of fitting and drawing, on the scales in hand."""
+        used, rough = rows.informed(structure), replace(recipe, is_rough=True)
+        share = max((float(np.mean(rows.gaps[v][own])) for v, own in used.items()), default=0)
+        affordable = int(work) // (len(rows) * sum(map(len, structure.families)))
+        for _ in range(min(_rounds_for(share) - 1, _MOST_ROUNDS, affordable)):
+            if self._watch.is_over:
+                break
+            model = fit_nodes(structure, rows, rough, self._scales, used, step=self._watch.step)
+            rows = rows.drawn_from(model, self._rng)
+        return rows
 
     def run_pilots(self, graph: Graph | None) -> None:
         """They leave rows that are drawn fairly, and scales that are chosen given other columns."""
         share = float(self.rows.gap_shares.max())
-        rounds = max(
-            min(_rounds_for(share), 3),
-            self.recipe.choice == "any" and bool(self._scales) and not graph,
-        )
-        recipe = replace(
-            self.recipe, smoothing=max(self.recipe.smoothing, FIRST_SMOOTHING), is_rough=True
-        )
-        chosen = np.unique(
-            np.concatenate(
-                [
-                    np.linspace(0, len(self.rows) - 1, _PILOT_ROWS, dtype=int),
-                    *(
-                        np.flatnonzero(~gaps)[:: max(1, np.count_nonzero(~gaps) // 20)]
-                        for gaps in self.rows.gaps.values()
-                    ),
-                ]
-            )
-        )
-        rows, model = self.rows.only(chosen), None
-        for done in range(rounds):
-            if self._watch.is_over:
-                break
-            rows = rows.drawn_from(model, self._rng) if model else rows
-            structure = structure_of(
-                graph or self._pilot_graph(rows, not done), rows, recipe, graph is not None
-            )
-            used = rows.informed(structure) if done else self._seen(rows)
-            if done == rounds - 1 or (not done and share > _MANY_GAPS):
-                self._scales = self._scales_on(structure, rows, used)
-            if share:
-                try:
-                    model = fit_nodes(
-                        structure, rows, recipe, self._scales, used, step=self._watch.step
-                    )
-                except TooManyCellsError:
+        needs_scales = self.recipe.choice == "any" and bool(self._scales) and graph is None
+        pilots = max(min(_rounds_for(share), _MOST_PILOTS), needs_scales)
+        smoothing = max(self.recipe.smoothing, FIRST_SMOOTHING)
+        recipe = replace(self.recipe, smoothing=smoothing, is_rough=True)
+        most = max(_PILOT_ROWS, _PILOT_CELLS // len(self._names))
+        rows, model = self.rows.thinned_with_cells_of_all(most), None
+        with contextlib.suppress(TooManyCellsError):
+            for done in range(pilots):
+                if self._watch.is_over:
                     break
+                found = graph or self._pilot_graph(rows, not done)
+                structure = structure_of(found, rows, recipe, graph is not None)
+                if done and share > _MANY_GAPS:
+                    rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS / 16)
+                used = rows.informed(structure) if done else self._seen(rows)
+                if done == pilots - 1 or share > _MANY_GAPS and not done:
+                    self._scales = self._scales_on(structure, rows, used)
+                if share:
+                    step = self._watch.step
+                    model = fit_nodes(structure, rows, recipe, self._scales, used, step=step)
+                if model and done < pilots - 1:
+                    rows = rows.drawn_from(model, self._rng)
+                    if share > _MANY_GAPS:
+                        rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS / 16)
         self.rows = self.rows.drawn_from(model, self._rng) if model else self.rows
 
     def graph_of_tables(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
@@ -184,11 +179,9 @@ class Trainer:
         )
 
     def graph_of_regressions(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
-        leaves, target, is_gaussian = (
-            self._leaves(),
-            self.recipe.target,
-            self.recipe.choice == "gaussian",
-        )
+        leaves = self._leaves()
+        target = self.recipe.target
+        is_gaussian = self.recipe.choice == "gaussian"
         statistics = self._covariances(self.rows, [*leaves, target])
         folds = self._folds(statistics, self._smoothing if is_gaussian else None)
         if target is not None and target not in leaves:
@@ -240,13 +233,11 @@ class Trainer:
 
     def held_out_gains(
         self, graph: Graph, recipe: Recipe, other: Graph, other_recipe: Recipe
-    ) -> Any:
-        """How much likelier each held-out row of one fold is under the first model of categories."""
+    ) -> tuple[Floats, Floats]:
+        """How much likelier one fold's rows are under the first model of categories."""
         held = next(self.rows.held_out(self._seed))
-        train, rows = (
-            self.rows.weighted(np.maximum(self.rows.weights - held, 0)),
-            self.rows.weighted(held),
-        )
+        train = self.rows.weighted(np.maximum(self.rows.weights - held, 0))
+        rows = self.rows.weighted(held)
         scores = [
             fit_nodes(
                 structure_of(own, train, how, False), train, replace(how, is_rough=True), {}, {}
@@ -259,19 +250,10 @@ class Trainer:
         rows, step = self.rows, self._watch.step
         structure = structure_of(graph, rows, recipe, is_given)
         used = rows.informed(structure)
-        drawn = (np.mean(rows.gaps[v][own]) for v, own in used.items())
-        affordable = _WORK_OF_ALL_ROUNDS // (len(rows) * sum(map(len, structure.families)))
-        rounds = min(_rounds_for(max(drawn, default=0)) - 1, _MOST_ROUNDS, affordable)
-        scales, rough = self._scales, replace(recipe, is_rough=True)
-        for done in range(rounds if recipe.choice == "any" else 0):
-            if self._watch.is_over:
-                break
-            scales = self._scales_on(structure, rows, used) if done == 0 else scales
-            model = fit_nodes(structure, rows, rough, scales, used, False, step)
-            rows = rows.drawn_from(model, self._rng)
-        model = fit_nodes(
-            structure, rows, recipe, self._scales_on(structure, rows, used), used, True, step
-        )
+        if recipe.choice == "any":
+            rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS)
+        scales = self._scales_on(structure, rows, used)
+        model = fit_nodes(structure, rows, recipe, scales, used, True, step)
         if model.layout.network.is_plain and rows.gaps:
             return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
         return model

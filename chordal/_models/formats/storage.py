@@ -10,7 +10,6 @@ import numpy as np
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
-from chordal._models.fitting.recipe import CHOICES
 from chordal._models.formats.tagging import from_json, to_json
 from chordal._models.layout import Form, Layout, plain_forms
 from chordal._models.parameters import Model, levels_of
@@ -23,6 +22,7 @@ from chordal._tables.column import Column
 from chordal._tables.schema import Field, Schema
 
 VERSION = 4
+_CONDITIONALS = (None, "tables", "gaussian", "any")
 _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 _FLOATS = (
     *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
@@ -169,7 +169,7 @@ def _relation(plain: dict[str, Any], nodes: list[Column]) -> Relation:
     size = {"table": math.prod(levels), "band": len(relation.terms) | 1}.get(
         relation.kind, len(levels) + 1
     )
-    codes = (
+    codes: Any = (
         []
         if relation.is_linear
         else relation.bands[0]
@@ -246,7 +246,7 @@ def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) 
     exportable, predictor = plain.get("exportable"), plain.get("predictor")
     explained = dict(plain.get("explained_gaps", ()))
     is_known = {*explained, *explained.values()} <= set(range(len(nodes)))
-    _require(is_known and plain.get("conditionals") in (None, *CHOICES), "its choices are wrong")
+    _require(is_known and plain.get("conditionals") in _CONDITIONALS, "its choices are wrong")
     return Fit(
         _model(plain if version > 1 else _from_version_1(plain, nodes), nodes),
         schema,

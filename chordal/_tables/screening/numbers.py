@@ -79,7 +79,7 @@ class _Screen:
 
 
 def wild_cells_of(table: Table) -> Flags:
-    """The numbers that `screen_numbers` would set aside, in columns that are normal without them."""
+    """The numbers that `screen_numbers` sets aside, in columns that are normal without them."""
     screen = _Screen(replace(table, numbers=table.numbers.copy()), ())
     if screen.odd.any():
         screen.set_outliers_aside()

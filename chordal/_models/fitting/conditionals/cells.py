@@ -76,7 +76,7 @@ class Residuals:
         return of_means, of_means + sum(max(gain - 1, 0) for gain in rest)
 
     def further_features(self, row_size: int) -> list[tuple[int, ...]]:
-        """The ratings whose levels depart from a line, and the small sets that depart from a sum."""
+        """The ratings whose levels depart from a line, and the sets that depart from a sum."""
         family = self._family
         ratings = [
             (u,) for u in self._ranked if u in family.ordered and family.levels[u] <= MOST_LEVELS
@@ -85,7 +85,9 @@ class Residuals:
             own for own in ratings if is_clear(self._gains(own)[0], len(ratings))
         ]
         triples = itertools.combinations(self._ranked[:_PAIRED], 3)
-        sets = [own for own in self._pairs if family.cell_count(own) <= MOST_LEVELS]
+        sets: list[tuple[int, ...]] = [
+            own for own in self._pairs if family.cell_count(own) <= MOST_LEVELS
+        ]
         sets += [own for own in triples if family.cell_count(own) <= _CELLS_OF_A_TRIPLE]
 
         def added(own: tuple[int, ...]) -> float:

@@ -21,7 +21,7 @@ def _band(family: Family, relation: Relation, scale: Scale) -> Conditional:
     (order, cuts), cause = relation.bands, relation.causes[0]
     edges, levels = scale.to_coordinates(cuts), family.levels[family.node]
     room = np.array([abs(family.inputs[cause] - edge).min() for edge in edges])
-    rises = _CERTAIN / np.maximum(room, 1e-5)
+    rises = 4 * _CERTAIN / np.maximum(room, 1e-4)
     slopes, intercepts = np.zeros(levels), np.full(levels, -1e12)
     slopes[order.astype(int)] = np.append(0, rises.cumsum())
     intercepts[order.astype(int)] = np.append(0, -(rises * edges).cumsum())
@@ -36,10 +36,8 @@ def _level_sum(relation: Relation, columns: Sequence[Column]) -> Conditional:
         u: np.outer(factor * level_values(columns[u]), steep)
         for u, factor in zip(relation.causes, relation.terms[1:], strict=True)
     }
-    intercepts, even = (
-        steep * (relation.terms[0] - values / 2),
-        np.full(len(values), 1 / len(values)),
-    )
+    intercepts = steep * (relation.terms[0] - values / 2)
+    even = np.full(len(values), 1 / len(values))
     return logistic.assembled([], even, intercepts, effects, len(values))
 
 
@@ -51,10 +49,8 @@ def _number_sum(
     terms = [
         points[u][family.inputs[u]] if u in points else family.inputs[u] for u in relation.causes
     ]
-    design, scores = (
-        np.column_stack([np.ones(len(family.own)), *terms]),
-        scale.to_scores(family.own),
-    )
+    design = np.column_stack([np.ones(len(family.own)), *terms])
+    scores = scale.to_scores(family.own)
     line = np.linalg.lstsq(design, scores, rcond=None)[0]
     variance = max(float(np.mean((scores - design @ line) ** 2)), _LEAST_VARIANCE)
     slopes = dict(zip(relation.causes, line[1:], strict=True))

@@ -31,7 +31,7 @@ class Conditional(NamedTuple):
 
 @dataclass(frozen=True)
 class Family:
-    """`inputs` has the codes or coordinates of each parent, and `own` the node's codes or values."""
+    """`inputs` has the codes or coordinates of each parent, and `own` the node's cells."""
 
     node: int
     levels: Sequence[int]
@@ -130,10 +130,8 @@ class Design:
     each of the `further` ratings or sets, whose levels can then depart from a line or a sum."""
 
     def __init__(self, family: Family, further: Sequence[tuple[int, ...]] = ()) -> None:
-        self.family, self.blocks = (
-            family,
-            [*_blocks(family), *(_indicators(family, own) for own in further)],
-        )
+        self.family = family
+        self.blocks = [*_blocks(family), *(_indicators(family, own) for own in further)]
         sizes = [len(block.coding) for block in self.blocks]
         self.block_of = np.repeat(np.arange(len(sizes)), sizes)
         self.features = np.empty((len(self.block_of), len(family.own)))

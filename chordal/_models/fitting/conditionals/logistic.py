@@ -71,7 +71,7 @@ class _Regression:
         )
 
     def _decompose(self) -> None:
-        """The curvature is taken to be alike in all rows, so one decomposition serves all widths."""
+        """The curvature is taken as alike in all rows, so one decomposition serves all widths."""
         scales = self._ridges.values**-0.5
         self._values, self._vectors = np.linalg.eigh(self.design.gram * np.outer(scales, scales))
         self._axes = self._vectors * scales[:, None]
@@ -111,10 +111,8 @@ class _Regression:
 
     def _descend(self, steps: int) -> None:
         best, gradient = self._with_priors(self.parameters, self._sums)
-        settled, history = (
-            _SETTLED + _SETTLED_A_ROW * len(self._observed),
-            list[tuple[Floats, Floats]](),
-        )
+        settled = _SETTLED + _SETTLED_A_ROW * len(self._observed)
+        history = list[tuple[Floats, Floats]]()
         for _ in range(steps):
             step = self._direction(gradient, history[-_MEMORY:])
             if gradient @ step < settled:

@@ -6,7 +6,7 @@ that the score lies in an interval (Tobin 1958).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,8 @@ class _Latent:
 
     def drawn(self, means: Floats, deviations: Floats) -> Floats:
         found = self.scores.copy()
-        noise = _core.quantiles_within(*self._standardised(means, deviations), self._shares)
+        low, high = self._standardised(means, deviations)
+        noise = _core.quantiles_within(low, high, self._shares)
         found[self.tied] = means[self.tied] + deviations[self.tied] * noise
         return found
 
@@ -99,7 +100,7 @@ class _Line:
             # Newton's step for the line, and EM's for the variance.
             shift, spread = latent.moments(self.means, deviation := math.sqrt(self.variance))
             curvature = np.maximum(1 - spread, 0.02)
-            squares = family.weights @ (shift**2 + spread)
+            squares = float(family.weights @ (shift**2 + spread))
             variance = self.variance * squares / self._left(family.total)
             working = self.means + deviation * shift / curvature
             self._estimate(accumulate(design, working, family.weights * curvature), 1, variance)
@@ -159,7 +160,7 @@ def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> 
     slopes = [effects.pop(u).item() if u in effects else 0 for u in family.numbers]
     rows[:, 1:] += [line.intercept + found.constant.item(), *slopes]
     rows[:, 1:2] += joint
-    parts = [
+    parts: list[Any] = [
         rows.ravel(),
         *([[0.0]] if effects else []),
         *(own.ravel() for own in effects.values()),

@@ -5,7 +5,7 @@ unless they are clearly better fitted by its value, so that a straight line stay
 score is the value, by its logarithm.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import NormalDist
@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._models.fitting import scale_fitting
 from chordal._models.fitting.conditionals.family import MOST_LEVELS, Design, Family
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows, evenly, standardised
-from chordal._models.fitting.scale_fitting import Masses, Sample, straight_scale
+from chordal._models.fitting.scaling import lines, shapes, ties
+from chordal._models.fitting.scaling.lines import straight_scale
+from chordal._models.fitting.scaling.ties import Masses, Sample
 from chordal._models.scales import Floats, Scale
 
 _ROWS_COMPARED = 4000
@@ -38,7 +39,7 @@ def find_masses(rows: Rows, recipe: Recipe) -> dict[int, Masses]:
     found = {}
     for v in (v for v, levels in enumerate(rows.levels) if not levels and recipe.choice == "any"):
         seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
-        found[v] = scale_fitting.find_masses(rows.cells[v][seen], rows.weights[seen])
+        found[v] = ties.find_masses(rows.cells[v][seen], rows.weights[seen])
     return found
 
 
@@ -86,7 +87,7 @@ class _Chooser:
         """The same scales with the other coordinates, where there is a choice."""
         self._kinds = dict.fromkeys(recipe.logged, "product")
         self._kinds |= {v: own.kind for own in recipe.lines for v in own.members}
-        self._gains: dict[int, float] = Counter()  # type: ignore[assignment]
+        self._gains: dict[int, float] = defaultdict(float)
 
     def _features(
         self, family: Family, rows: Any
@@ -104,7 +105,7 @@ class _Chooser:
         return family, np.vstack([design.features, *straight]), places
 
     def _compare(self, v: int, features: Floats, places: Any, outputs: Floats) -> None:
-        """Adds what each parent's other coordinate gains on its score, by what leaving either out would lose."""
+        """Adds what a parent's other coordinate gains, by what leaving each out would lose."""
         outputs, count = outputs - outputs.mean(axis=1, keepdims=True), outputs.shape[1]
         inverse = np.linalg.inv(features @ features.T + 1e-3 * np.eye(len(features)))
         slopes = inverse @ features @ outputs.T
@@ -127,11 +128,11 @@ class _Chooser:
         v, scale = family.node, None
         is_sum = v in self._recipe.determined
         if self._kinds.get(v) == "product":
-            scale = scale_fitting.logarithmic_scale(family.own, family.weights)
+            scale = lines.logarithmic_scale(family.own, family.weights)
         elif self._recipe.choice == "any" and not is_sum:
             sample = Sample.of(family.own, family.weights, self._masses[v])
             sampled, features, places = self._features(family, sample.rows)
-            scale = scale_fitting.fit_scale(sample, features, _groups(sampled))
+            scale = shapes.fit_scale(sample, features, _groups(sampled))
             if places:
                 scores = (scale or straight_scale(family.own, family.weights)).to_scores(
                     sampled.own
@@ -142,7 +143,7 @@ class _Chooser:
             _, mean, spread = standardised(family.own, family.weights)
             self._others[v] = replace(line, coordinates=(line.values - mean) / spread)
         elif self._recipe.choice == "any" and 0 < _WIDE_RANGE * family.own.min() < family.own.max():
-            self._others[v] = scale_fitting.seen_as_logarithm(line, family.own, family.weights)
+            self._others[v] = lines.seen_as_logarithm(line, family.own, family.weights)
 
     def finished(self) -> Iterator[tuple[int, Scale]]:
         for v, scale in sorted(self.scales.items()):
@@ -154,7 +155,7 @@ class _Chooser:
             if is_needed or (not kind and self._gains[v] > _CLEARLY_BETTER):
                 scale = self._others[v]
             for extreme in () if kind else self._recipe.wild.get(v, ()):
-                scale = scale_fitting.with_wild_tail(scale, extreme)
+                scale = lines.with_wild_tail(scale, extreme)
             seen = values[~self._rows.gaps[v]] if v in self._rows.gaps else values
             whole, grid = bool((seen % 1 == 0).all()), self._recipe.fields[v].grid
             yield v, replace(scale, whole=whole, grid=grid)
