@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from chordal._models.fitting.rows import Rows
+from chordal._models.fitting.rows import Rows, standardised
 from chordal._models.relations import Relation, as_term
 from chordal._models.scales import Floats
 from chordal._support import brief
@@ -16,7 +16,7 @@ from chordal._tables.table import Table
 
 _MORE_GAPS = 0.05
 """A column is not left to causes that lack so much more of their cells."""
-_MOST_CELLS, _MOST_SHOWN = 2**16, 6
+_MOST_CELLS, _MOST_ROWS, _MOST_SHOWN = 2**16, 20_000, 6
 _WORDS = {
     "sum": "linear function",
     "product": "product or ratio",
@@ -36,7 +36,7 @@ class _Finder:
         seen = ~np.any(
             [np.zeros(len(rows)), *(rows.gaps[v] for v in members if v in rows.gaps)], axis=0
         )
-        is_usable = shares.max() <= shares[0] + _MORE_GAPS and seen.sum() > len(members)
+        is_usable = shares.max() <= shares[0] + _MORE_GAPS and rows.weights @ seen > len(members)
         return {v: rows.cells[v][seen] for v in members} if is_usable else None
 
     def _miss(self, relation: Relation, cells: dict[int, Any]) -> float:
@@ -45,7 +45,7 @@ class _Finder:
         misses = abs(relation.solved(relation.node, self._columns, cells) - own)
         return float(
             np.nan_to_num(misses, nan=np.inf).max()
-            / (step * 0.500001 or _LAST_DIGITS * own.std() or 1)
+            / (step * 0.500001 or _LAST_DIGITS * standardised(own, np.ones(len(own)))[2])
         )
 
     def _line(self, kind: str, v: int, causes: list[int]) -> Relation | None:
@@ -86,7 +86,8 @@ class _Finder:
         found = (self._line(kind, v, [u for u in members if u != v]) for v in tried)
 
         def likeness(own: Relation) -> Any:
-            spread = np.nanstd(as_term(kind, self._columns[own.node], self._rows.cells[own.node]))
+            terms = as_term(kind, self._columns[own.node], self._rows.cells[own.node])
+            spread = standardised(terms[~np.isnan(terms)], self._rows.weights[~np.isnan(terms)])[2]
             return own.node == target, self._is_closed(own), (own.terms[1:] > 0).all(), spread
 
         return max(filter(None, found), key=likeness, default=None)
@@ -109,6 +110,15 @@ class _Finder:
         return found if (found.solved(v, self._columns, cells) == cells[v]).all() else None
 
 
+def _with_rows_repeated(table: Table) -> Table:
+    """The search weighs its evidence by rows, and equal rows may have been merged."""
+    if table.weights is None or not table.has_counts():
+        return table
+    count = int(min(table.observations, _MOST_ROWS))
+    places = np.random.default_rng(0).permutation(count) + 0.5
+    return table.rows(np.searchsorted(table.weights.cumsum(), places * table.observations / count))
+
+
 def find_relations(
     table: Table, rows: Rows, fields: Sequence[Field], target: int | None
 ) -> tuple[list[Relation], set[int]]:
@@ -117,9 +127,12 @@ def find_relations(
     from chordal._families.assumptions import relations  # which loads pandas
 
     finder, places = _Finder(rows, fields), {name: v for v, name in enumerate(table.nodes)}
+    table = _with_rows_repeated(table)
     proposals = [(own, "sum") for own in relations.find_relations(table, with_copies=True)]
     positive = [
-        column.name for column, cells in table.cells() if not column.levels and np.nanmin(cells) > 0
+        column.name
+        for column, cells in table.cells()
+        if not column.levels and not (cells <= 0).any()
     ]
     if len(positive) > 1:
         some = table.only(positive)

@@ -28,9 +28,9 @@ READINGS: dict[str, Family | list[Family]] = {
 def _flat_columns(table: Table) -> list[Any]:
     flat = []
     for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True):
-        if numeric:
-            seen = cells[~np.isnan(cells) & (table.weights is None or table.weights > 0)]
-        if not (len(seen) and seen.min() < seen.max() if numeric else column.levels):
+        is_seen = ~np.isnan(cells) if numeric else cells < len(column.levels)
+        seen = cells[is_seen & (table.weights is None or table.weights > 0)]
+        if not len(seen) or (numeric and seen.min() == seen.max()):
             flat.append(column.name)
     return flat
 

@@ -44,10 +44,12 @@ def _widened(statistics: Covariances, graph: Graph, search: Search, least: float
     # Row i of the inverse factor has the regression of feature i on those before it.
     inverse = np.linalg.inv(np.linalg.cholesky(statistics.covariance(nodes)))
     squares = inverse**2
-    wald = statistics.total * squares / np.maximum(squares.cumsum(axis=0) - squares, 1e-300)
+    wald = (
+        statistics.total * np.tril(squares, -1) / np.maximum(squares.cumsum(axis=0) - squares, 1e-9)
+    )
     belongs = (np.arange(len(nodes))[:, None] == owner).astype(float)
     sizes = belongs.sum(axis=1)
-    joined = np.tril(belongs @ np.tril(wald, -1) @ belongs.T > least * np.outer(sizes, sizes), -1)
+    joined = np.tril(belongs @ wald @ belongs.T > least * np.outer(sizes, sizes), -1)
     for at, family in enumerate(structure.families):
         joined[at, [structure.rank[u] for u in family[:-1]]] = True
     wider = _filled(joined, structure.names(structure.order), graph, search)

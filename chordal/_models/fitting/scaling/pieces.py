@@ -47,7 +47,7 @@ def _knots(sample: Sample) -> Floats:
         if min(place - places[-1], last - place) >= _ROWS_A_PIECE:
             places.append(place)
     knots = np.unique(np.append(spread[[*places, last]], _valleys(spread)))
-    knots = knots[np.append(True, np.diff(knots) > 1e-9 * abs(knots[1:]))]
+    knots = knots[np.append(True, np.diff(knots) > 1e-12 * abs(knots[1:]))]
     for value, half in sample.masses:
         knots = np.append(knots[abs(knots - value) > half * 1.0005], [value - half, value + half])
     return np.unique(knots)
