@@ -243,9 +243,20 @@ CHORDAL_API const int *chordal_tree_clique(const chordal_tree *tree, int clique,
 /* A clique's parent: -1 for the root or out of range. */
 CHORDAL_API int chordal_tree_parent(const chordal_tree *tree, int clique);
 
-/* The *size nodes that a clique shares with its parent, ascending. NULL for the root or out of
- * range. */
+/* The *size nodes that a clique shares with its parent: ascending, or in the tree of a
+ * decomposition the last eliminated first. NULL for the root or out of range. */
 CHORDAL_API const int *chordal_tree_separator(const chordal_tree *tree, int clique, int *size);
+
+/* A tree as flat arrays. Clique c is members[starts[c]] up to members[starts[c + 1]]. The first
+ * shared[c] of those are its separator, and parents[c] is its parent. */
+typedef struct chordal_flat_tree {
+    int cliques;
+    const int64_t *starts;
+    const int *members, *shared, *parents;
+} chordal_flat_tree;
+
+/* The tree's own arrays. */
+CHORDAL_API chordal_flat_tree chordal_tree_arrays(const chordal_tree *tree);
 
 /* Finds the graph's minimal separators: the sets that separate some two nodes, which no part of the
  * set does. The empty set is one if the graph is disconnected. For each of the *count, smallest
@@ -254,13 +265,114 @@ CHORDAL_API const int *chordal_tree_separator(const chordal_tree *tree, int cliq
 CHORDAL_API chordal_status chordal_tree_minimal_separators(const chordal_tree *tree, int *cliques,
                                                            int *count);
 
+/* ---- Tree decompositions of sparse graphs ---------------------------------------------------- */
+
+/* The most nodes that a sparse graph may have. */
+#define CHORDAL_MAX_SPARSE_NODES 500000000
+
+/* An undirected graph as lists of neighbours, in 12 bytes a node and 8 an edge. It never changes.
+ */
+typedef struct chordal_sparse chordal_sparse;
+
+/* The graph of a square matrix in compressed rows, or columns: row u has the entries
+ * columns[starts[u]] up to columns[starts[u + 1]], in any order. Either triangle will do, or both,
+ * and the diagonal and repeats are ignored. This and the next give CHORDAL_TOO_LARGE above
+ * CHORDAL_MAX_SPARSE_NODES. O(n + m). */
+CHORDAL_API chordal_status chordal_sparse_from_rows(int nodes, const int64_t *starts,
+                                                    const int *columns, chordal_sparse **out);
+
+/* The graph whose edge i joins ends[2i] and ends[2i + 1]. Self-loops and repeats are ignored.
+ * O(n + count). */
+CHORDAL_API chordal_status chordal_sparse_from_edges(int nodes, const int *ends, size_t count,
+                                                     chordal_sparse **out);
+
+/* The edges of a bit matrix, such as a learner's result. O(nw + m). */
+CHORDAL_API chordal_status chordal_sparse_from_graph(const chordal_graph *graph,
+                                                     chordal_sparse **out);
+
+/* Releases a sparse graph. */
+CHORDAL_API void chordal_sparse_free(chordal_sparse *graph);
+
+/* The number of distinct edges. */
+CHORDAL_API uint64_t chordal_sparse_edges(const chordal_sparse *graph);
+
+/* Writes the two ends of each edge to `ends`, which has room for 2m. O(n + m). */
+CHORDAL_API void chordal_sparse_list_edges(const chordal_sparse *graph, int *ends);
+
+/* What a decomposition keeps small. */
+typedef enum chordal_aim {
+    CHORDAL_LEAST_WIDTH = 0, /* the largest clique */
+    CHORDAL_LEAST_FILL = 1,  /* the number of added edges */
+    CHORDAL_LEAST_TABLES = 2 /* the total size of the cliques' tables */
+} chordal_aim;
+
+/* How to search for a decomposition. Start from chordal_decompose_defaults. */
+typedef struct chordal_decompose_options {
+    chordal_aim aim;
+    const double *states; /* for CHORDAL_LEAST_TABLES: each node's number of them, at least 1 */
+    double effort;        /* 0 is minimum degree alone; the work grows in proportion, to INFINITY */
+    double timeout;       /* in seconds, or INFINITY; the first order is always finished */
+    uint64_t seed;
+    int workers;      /* threads, each of which spends the effort beyond 1 */
+    int exact;        /* after that effort, go on until the least width is proven */
+    size_t max_bytes; /* the exact search ends when its tables would pass this */
+} chordal_decompose_options;
+
+/* Least width, an effort of 1, no timeout, seed 0, one worker, not exact, and 2 GiB. */
+CHORDAL_API chordal_decompose_options chordal_decompose_defaults(void);
+
+/* An elimination order with its elimination tree, in O(n) memory. It borrows its graph until it is
+ * freed. */
+typedef struct chordal_decomposition chordal_decomposition;
+
+/* Searches for a good order: approximate minimum degree (Amestoy, Davis and Duff 1996) and then,
+ * with effort, safe reductions, least fill, bands, nested dissection by flows, and local search.
+ * `options` may be NULL. The monitor is told the best width as `done` and its lower bound as
+ * `order`. A stop gives the best so far, or CHORDAL_STOPPED before there is any. Unless the search
+ * is stopped, the same options give the same result. Memory is about O(n + m) for each worker. */
+CHORDAL_API chordal_status chordal_decompose(const chordal_sparse *graph,
+                                             const chordal_decompose_options *options,
+                                             const chordal_monitor *monitor,
+                                             chordal_decomposition **out);
+
+/* The decomposition that eliminates all n nodes in the given order, or in one with the same fill.
+ * Gilbert, Ng and Peyton (1994), nearly O(n + m). */
+CHORDAL_API chordal_status chordal_decomposition_from_order(const chordal_sparse *graph,
+                                                            const int *order,
+                                                            chordal_decomposition **out);
+
+/* Releases a decomposition, but not its graph or its trees. */
+CHORDAL_API void chordal_decomposition_free(chordal_decomposition *decomposition);
+
+/* The n nodes, the first eliminated first. Each subtree of the elimination tree is contiguous. */
+CHORDAL_API const int *chordal_decomposition_order(const chordal_decomposition *decomposition);
+
+/* What is known of a decomposition before its cliques are made. */
+typedef struct chordal_decomposition_sizes {
+    int width;       /* the size of the largest clique less one */
+    int lower_bound; /* no order is narrower, so a width that equals it is the treewidth */
+    int cliques;
+    uint64_t fill;    /* the edges that the elimination adds */
+    uint64_t members; /* the sum of the cliques' sizes, each of which takes an int in the tree */
+} chordal_decomposition_sizes;
+
+/* Those sizes. */
+CHORDAL_API chordal_decomposition_sizes
+chordal_decomposition_measure(const chordal_decomposition *decomposition);
+
+/* Makes the junction tree of the filled graph. In each clique the last eliminated node is first.
+ * O(n + m + members). */
+CHORDAL_API chordal_status chordal_decomposition_tree(const chordal_decomposition *decomposition,
+                                                      const chordal_monitor *monitor,
+                                                      chordal_tree **out);
+
 /* ---- Triangulation --------------------------------------------------------------------------- */
 
 /* A minimal triangulation: a chordal supergraph from which no added edge can be dropped. It is the
- * best of a few greedy eliminations, and of `restarts` more that `seed` decides. Best is narrowest,
- * or, given each node's number of `states` (at least 1; NULL for none), least in total table size.
- * Restarts end early once no better width is possible. One elimination costs
- * O((n + m + fill) * (w + width * log n)), and memory is two bit matrices. */
+ * best of a few greedy eliminations, of chordal_decompose, and of `restarts` more eliminations that
+ * `seed` decides. Best is narrowest, or, given each node's number of `states` (at least 1; NULL for
+ * none), least in total table size. Restarts end early once no better width is possible. One
+ * elimination costs O((n + m + fill) * width * log n), and memory is two bit matrices at most. */
 CHORDAL_API chordal_status chordal_triangulate(const chordal_graph *graph, const double *states,
                                                int restarts, uint64_t seed,
                                                const chordal_monitor *monitor, chordal_graph **out);

@@ -1,35 +1,43 @@
 /* Cliques and their tree from a maximum cardinality search (Blair and Peyton 1993). */
+#include "junction_tree.h"
+
 #include "ordering.h"
 
-struct chordal_tree {
-    arena memory;
-    int cliques, width;
-    int *parent, *members;
-    int *shared;   /* how many of a clique's first members, which ascend, its parent has too */
-    size_t *start; /* clique c is members[start[c]] up to members[start[c + 1]] */
-};
+chordal_status chordal_tree_open(int cliques, size_t members, chordal_tree **out) {
+    arena memory = {0};
+    chordal_tree made = {.width = -1,
+                         .parent = TAKE(&memory, int, cliques),
+                         .shared = TAKE(&memory, int, cliques),
+                         .start = TAKE(&memory, int64_t, cliques + 1),
+                         .members = TAKE(&memory, int, members)};
+    *out = TAKE(&memory, chordal_tree, 1);
+    if (!*out) {
+        chordal_arena_free(&memory);
+        return CHORDAL_NO_MEMORY;
+    }
+    chordal_prefer_huge_pages(made.members, members * sizeof(int));
+    made.memory = memory;
+    **out = made;
+    return CHORDAL_OK;
+}
 
 /* Otherwise the node extends the clique of the node before it. */
 static bool opens_clique(const ordering *order, int at) {
     return at == 0 || order->earlier[order->node_at[at]] <= order->earlier[order->node_at[at - 1]];
 }
 
-static chordal_status build(chordal_tree *tree, const chordal_graph *graph, const ordering *order,
-                            arena *scratch) {
+static chordal_status build(const chordal_graph *graph, const ordering *order, arena *scratch,
+                            chordal_tree **out) {
     int n = graph->nodes, W = graph->words;
     size_t total = (size_t)n, used = 0;
     for (int at = 0; at < n; at++)
         if (opens_clique(order, at)) total += (size_t)order->earlier[order->node_at[at]];
-    tree->parent = TAKE(&tree->memory, int, n);
-    tree->shared = TAKE(&tree->memory, int, n);
-    tree->start = TAKE(&tree->memory, size_t, n + 1);
-    tree->members = TAKE(&tree->memory, int, total);
     int *clique_of = TAKE(scratch, int, n);
     word *visited = take_sets(scratch, 1, W), *shared = take_sets(scratch, 1, W);
-    TRY(arena_status(&tree->memory));
     TRY(arena_status(scratch));
+    TRY(chordal_tree_open(n, total, out));
 
-    tree->width = -1;
+    chordal_tree *tree = *out;
     for (int at = 0; at < n; at++) {
         int v = order->node_at[at], parent = order->parent[v];
         if (opens_clique(order, at)) {
@@ -39,7 +47,7 @@ static chordal_status build(chordal_tree *tree, const chordal_graph *graph, cons
             used += (size_t)set_to_list(shared, tree->members + used, W);
         }
         tree->members[used++] = v;
-        tree->start[tree->cliques] = used;
+        tree->start[tree->cliques] = (int64_t)used;
         tree->width = MAX(tree->width, order->earlier[v]);
         clique_of[v] = tree->cliques - 1;
         set_add(visited, v, W);
@@ -51,17 +59,12 @@ chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monito
                                 chordal_tree **out) {
     CLEAR_OUT(out);
     if (!graph) return CHORDAL_INVALID;
-    arena memory = {0}, scratch = {0};
-    chordal_tree *tree = TAKE(&memory, chordal_tree, 1);
-    TRY(arena_status(&memory));
-    tree->memory = memory;
+    arena scratch = {0};
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
     if (!status)
-        status = order.flaw < 0 ? build(tree, graph, &order, &scratch) : CHORDAL_NOT_CHORDAL;
+        status = order.flaw < 0 ? build(graph, &order, &scratch, out) : CHORDAL_NOT_CHORDAL;
     chordal_arena_free(&scratch);
-    if (status) chordal_tree_free(tree);
-    else *out = tree;
     return status;
 }
 
@@ -86,6 +89,10 @@ const int *chordal_tree_separator(const chordal_tree *tree, int clique, int *siz
     bool valid = clique > 0 && clique < tree->cliques;
     if (size) *size = valid ? tree->shared[clique] : 0;
     return valid ? tree->members + tree->start[clique] : NULL;
+}
+
+chordal_flat_tree chordal_tree_arrays(const chordal_tree *tree) {
+    return (chordal_flat_tree){tree->cliques, tree->start, tree->members, tree->shared, tree->parent};
 }
 
 typedef struct separator {

@@ -7,11 +7,21 @@
 enum { NEIGHBOURS, STRANGERS, COMMON, CHANGED, SCRATCH_SETS };
 #define SCRATCH(row) ROW(e->scratch, row, W)
 
-void chordal_elimination_open(elimination *e, const chordal_graph *graph, arena *memory) {
-    int n = graph->nodes;
-    e->graph = graph;
-    e->adjacent = take_sets(memory, n, graph->words);
-    e->scratch = take_sets(memory, SCRATCH_SETS, graph->words);
+void chordal_elimination_open(elimination *e, const sparse *graph, const word *forbidden, job *task,
+                              arena *memory) {
+    int n = graph->nodes, W = words_for(n);
+    *e = (elimination){
+        .graph = graph, .forbidden = forbidden, .task = task, .words = W, .memory = memory};
+    bool dense = 8 * extent_of(graph) > (double)n * W;
+    if (n <= MOST_IN_BITSETS || dense || forbidden || graph->inner < n) {
+        e->adjacent = take_sets(memory, n, W);
+    } else {
+        e->around = TAKE(memory, int, n);
+        e->common = TAKE(memory, int, n);
+        e->changed = TAKE(memory, int, n);
+        e->changed_by = TAKE(memory, int, n);
+    }
+    e->scratch = take_sets(memory, SCRATCH_SETS, W);
     e->sequence = TAKE(memory, int, n);
     e->degree = TAKE(memory, int, n);
     e->heap = TAKE(memory, int, n);
@@ -21,6 +31,8 @@ void chordal_elimination_open(elimination *e, const chordal_graph *graph, arena 
     e->key = TAKE(memory, double, n);
     e->absorbed = TAKE(memory, bool, n);
 }
+
+void chordal_elimination_close(elimination *e) { free(e->lists.pool); }
 
 KERNEL bool goes_before(const elimination *e, int u, int v) {
     return (e->key[u] < e->key[v]) | ((e->key[u] == e->key[v]) & (u < v));
@@ -47,7 +59,7 @@ static void set_key(elimination *e, int v, double key) {
 KERNEL double key_of(const elimination *e, int v) {
     double key =
         e->rule.per_fill * (double)e->fill[v] + e->rule.per_size * e->size[v] + e->rule.bias[v];
-    return e->degree[v] > e->max_width ? INFINITY : e->fill[v] ? key : -INFINITY;
+    return e->degree[v] > e->max_width || v >= e->graph->inner ? INFINITY : e->fill[v] ? key : -INFINITY;
 }
 
 KERNEL void refresh(elimination *e, int v) {
@@ -55,35 +67,65 @@ KERNEL void refresh(elimination *e, int v) {
     if (key != e->key[v]) set_key(e, v, key);
 }
 
-KERNEL chordal_status spend(elimination *e, double operations) {
-    e->work += operations;
-    return watch_work(&e->clock, operations);
+KERNEL chordal_status pay(elimination *e, double on_words) {
+    double on_lists = 20 + e->lists.work;
+    e->work += on_words;
+    e->lists.work = 0;
+    return spend(e->task, e->adjacent ? on_words : on_lists);
 }
 
-KERNEL chordal_status start(elimination *e, int W) {
-    int n = e->graph->nodes;
-    memcpy(e->adjacent, e->graph->adjacent, matrix_bytes(e->graph));
-    e->width = -1;
-    e->fill_edges = 0;
-    e->table_bits = e->tables = 0;
-    e->left = 0;
-    for (int v = 0; v < n; v++) {
+/* `linked_twice` counts the edges among v's neighbours, from both ends. */
+KERNEL chordal_status admit(elimination *e, int v, int64_t degree, int64_t linked_twice) {
+    e->degree[v] = (int)degree;
+    e->fill[v] = (degree * (degree - 1) - linked_twice) / 2;
+    e->absorbed[v] = false;
+    e->heap_place[v] = e->left++;
+    set_key(e, v, key_of(e, v));
+    return pay(e, (double)(degree + 1) * (e->words + 8));
+}
+
+KERNEL chordal_status start_bitsets(elimination *e, int W) {
+    const sparse *g = e->graph;
+    chordal_lists_to_bitsets(g, e->adjacent);
+    set_fill(SCRATCH(COMMON), g->nodes, W);
+    for (int v = 0; v < g->inner; v++) set_drop(SCRATCH(COMMON), v, W);
+    link_all(e->adjacent, SCRATCH(COMMON), W);
+    for (int v = 0; v < g->nodes; v++) {
         const word *row = ROW(e->adjacent, v, W);
         int64_t degree = 0, linked_twice = 0;
         e->size[v] = 0;
         FOR_EACH (u, row, W) {
             degree++;
-            e->size[v] += e->bits[u];
+            e->size[v] += bits_of(g, u);
             EACH_WORD (i, W) linked_twice += count_bits(row[i] & ROW(e->adjacent, u, W)[i]);
         }
-        e->degree[v] = (int)degree;
-        e->fill[v] = (degree * (degree - 1) - linked_twice) / 2;
-        e->absorbed[v] = false;
-        e->heap_place[v] = e->left++;
-        set_key(e, v, key_of(e, v));
-        TRY(spend(e, (double)(degree + 1) * (W + 8)));
+        TRY(admit(e, v, degree, linked_twice));
     }
     return CHORDAL_OK;
+}
+
+static chordal_status start_lists(elimination *e) {
+    const sparse *g = e->graph;
+    TRY(chordal_mutable_load(&e->lists, g, e->memory));
+    for (int v = 0; v < g->nodes; v++) {
+        int64_t linked_twice = 0;
+        e->size[v] = 0;
+        e->changed_by[v] = -1;
+        FOR_ADJACENT (u, g, v) {
+            e->size[v] += bits_of(g, u);
+            linked_twice += chordal_mutable_common(&e->lists, v, u, e->common);
+        }
+        TRY(admit(e, v, degree_in(g, v), linked_twice));
+    }
+    return CHORDAL_OK;
+}
+
+KERNEL void count_fill_edge(elimination *e, int a, int b, int common) {
+    e->fill[a] += e->degree[a]++ - common;
+    e->fill[b] += e->degree[b]++ - common;
+    e->size[a] += bits_of(e->graph, b);
+    e->size[b] += bits_of(e->graph, a);
+    e->fill_edges++;
 }
 
 KERNEL void add_fill_edge(elimination *e, int a, int b, int W) {
@@ -91,12 +133,8 @@ KERNEL void add_fill_edge(elimination *e, int a, int b, int W) {
     set_and(SCRATCH(COMMON), ROW(e->adjacent, a, W), ROW(e->adjacent, b, W), W);
     set_or(SCRATCH(CHANGED), SCRATCH(CHANGED), SCRATCH(COMMON), W);
     FOR_EACH (c, SCRATCH(COMMON), W) e->fill[c]--, common++;
-    e->fill[a] += e->degree[a]++ - common;
-    e->fill[b] += e->degree[b]++ - common;
-    e->size[a] += e->bits[b];
-    e->size[b] += e->bits[a];
+    count_fill_edge(e, a, b, common);
     link_pair(e->adjacent, a, b, W);
-    e->fill_edges++;
 }
 
 KERNEL bool needs_forbidden_edge(const elimination *e, int v, int W) {
@@ -113,7 +151,23 @@ KERNEL void add_table(elimination *e, double bits) {
     e->table_bits = MAX(e->table_bits, bits);
 }
 
-KERNEL chordal_status remove_node(elimination *e, int v, int W) {
+/* The neighbours of v are a clique by now, and `a` is one of them. */
+KERNEL void count_loss(elimination *e, int a, int v) {
+    e->fill[a] -= e->degree[a] - e->degree[v];
+    e->absorbed[a] |= e->degree[a]-- == e->degree[v];
+    e->size[a] -= bits_of(e->graph, v);
+}
+
+KERNEL chordal_status retire(elimination *e, int v) {
+    e->width = MAX(e->width, e->degree[v]);
+    if (!e->absorbed[v]) add_table(e, e->size[v] + bits_of(e->graph, v));
+    int last = e->heap[--e->left];
+    e->heap_place[last] = 0;
+    if (last != v) set_key(e, last, e->key[last]);
+    return pay(e, 4 * e->words + 30 * (e->degree[v] + 1));
+}
+
+KERNEL chordal_status remove_from_bitsets(elimination *e, int v, int W) {
     word *neighbours = SCRATCH(NEIGHBOURS);
     set_copy(neighbours, ROW(e->adjacent, v, W), W);
     set_copy(SCRATCH(CHANGED), neighbours, W);
@@ -123,28 +177,60 @@ KERNEL chordal_status remove_node(elimination *e, int v, int W) {
         set_minus(SCRATCH(STRANGERS), neighbours, ROW(e->adjacent, a, W), W);
         set_keep_above(SCRATCH(STRANGERS), a, W);
         FOR_EACH (b, SCRATCH(STRANGERS), W) add_fill_edge(e, a, b, W);
-        TRY(spend(e, (double)(e->fill_edges - before + 1) * (3 * W + e->degree[v])));
+        TRY(pay(e, (double)(e->fill_edges - before + 1) * (3 * W + e->degree[v])));
     }
     FOR_EACH (a, neighbours, W) {
         set_drop(ROW(e->adjacent, a, W), v, W);
-        e->fill[a] -= e->degree[a] - e->degree[v];
-        e->absorbed[a] |= e->degree[a]-- == e->degree[v];
-        e->size[a] -= e->bits[v];
+        count_loss(e, a, v);
     }
-    e->width = MAX(e->width, e->degree[v]);
-    if (!e->absorbed[v]) add_table(e, e->size[v] + e->bits[v]);
-
-    int last = e->heap[--e->left];
-    e->heap_place[last] = 0;
-    if (last != v) set_key(e, last, e->key[last]);
+    TRY(retire(e, v));
     set_drop(SCRATCH(CHANGED), v, W);
     FOR_EACH (u, SCRATCH(CHANGED), W) refresh(e, u);
-    return spend(e, 4 * W + 30 * (e->degree[v] + 1));
+    return CHORDAL_OK;
+}
+
+static chordal_status remove_from_lists(elimination *e, int v) {
+    mutable_graph *m = &e->lists;
+    int degree = e->degree[v], changes = degree, *around = e->changed;
+    copy_ints(around, chordal_mutable_neighbours(m, v), degree);
+    for (int i = 0; i < degree; i++) e->changed_by[around[i]] = v;
+    e->changed_by[v] = v;
+    for (int i = 0; i < degree && e->fill[v]; i++) {
+        uint64_t before = e->fill_edges;
+        int a = around[i], known = chordal_mutable_common(m, a, v, e->around);
+        for (int j = degree - 1; j > i; j--) {
+            int b = around[j];
+            if (known && e->around[known - 1] == b) {
+                known--;
+                continue;
+            }
+            int common = chordal_mutable_common(m, a, b, e->common);
+            for (int k = 0; k < common; k++) {
+                int c = e->common[k];
+                e->fill[c]--;
+                if (e->changed_by[c] != v) e->changed_by[e->changed[changes++] = c] = v;
+            }
+            m->work += common;
+            count_fill_edge(e, a, b, common);
+            TRY(chordal_mutable_link(m, a, b));
+        }
+        TRY(pay(e, (double)(e->fill_edges - before + 1) * (3 * e->words + degree)));
+    }
+    chordal_mutable_remove(m, v);
+    for (int i = 0; i < degree; i++) count_loss(e, around[i], v);
+    m->work += 100 + 30 * changes;
+    TRY(retire(e, v));
+    for (int i = 0; i < changes; i++) refresh(e, e->changed[i]);
+    return CHORDAL_OK;
 }
 
 KERNEL chordal_status eliminate_all(elimination *e, int W) {
-    TRY(start(e, W));
-    while (e->left) {
+    e->width = -1;
+    e->fill_edges = 0;
+    e->table_bits = e->tables = 0;
+    e->left = 0;
+    TRY(e->adjacent ? start_bitsets(e, W) : start_lists(e));
+    while (e->left > e->graph->nodes - e->graph->inner) {
         int v = e->heap[0];
         if (e->key[v] == INFINITY) return CHORDAL_UNSATISFIED;
         if (e->forbidden && needs_forbidden_edge(e, v, W)) {
@@ -152,16 +238,16 @@ KERNEL chordal_status eliminate_all(elimination *e, int W) {
             continue;
         }
         e->sequence[e->graph->nodes - e->left] = v;
-        TRY(remove_node(e, v, W));
+        TRY(e->adjacent ? remove_from_bitsets(e, v, W) : remove_from_lists(e, v));
     }
     e->table_bits += log2(MAX(e->tables, 1));
     return CHORDAL_OK;
 }
 
-INSTANTIATE(chordal_status, eliminate, (elimination * e), e->graph->words, eliminate_all(e, W));
+INSTANTIATE(chordal_status, eliminate, (elimination * e), e->words, eliminate_all(e, W));
 
 chordal_status chordal_eliminate(elimination *e, heuristic rule, int max_width) {
     e->rule = rule;
     e->max_width = max_width;
-    return eliminate[variant_for(e->graph->words)](e);
+    return eliminate[variant_for(e->words)](e);
 }

@@ -1,0 +1,244 @@
+/* Simulated annealing on the elimination tree. A move lifts a node above some of its ancestors, and
+ * changes only their cliques. Lifting a node above a neighbour often frees the neighbour to sink
+ * into another branch, and so a separator moves through the graph a node at a time. */
+#include <math.h>
+
+#include "../base/cpu.h"
+#include "methods.h"
+
+enum { NONE = -1 };
+
+/* A subtree that the rising node has below it. */
+typedef struct branch {
+    int top, parent, size;
+    word *later;
+    double energy;
+} branch;
+
+typedef struct twig {
+    int parent, child, next, previous;
+    int size;    /* of `later` */
+    word *later; /* the subtree's neighbours */
+    double energy;
+} twig;
+
+typedef struct annealer {
+    const sparse *graph;
+    job *task;
+    int words;
+    twig *tree;   /* by node; the one at `inner` stands above the roots */
+    word **spare; /* rows for the cliques of a move that is not yet made */
+    branch *branches;
+    int *carried;
+    double *energy; /* by size */
+    int *with_size, width, reference;
+    double total, work, growth;
+    cost best;
+    int *best_parent;
+} annealer;
+
+KERNEL void attach(twig *tree, int v, int parent) {
+    tree[v].parent = parent;
+    tree[v].previous = NONE;
+    tree[v].next = tree[parent].child;
+    if (tree[v].next != NONE) tree[tree[v].next].previous = v;
+    tree[parent].child = v;
+}
+
+KERNEL void move(twig *tree, int v, int parent) {
+    const twig *t = &tree[v];
+    if (t->parent == parent) return;
+    if (t->next != NONE) tree[t->next].previous = t->previous;
+    *(t->previous == NONE ? &tree[t->parent].child : &tree[t->previous].next) = t->next;
+    attach(tree, v, parent);
+}
+
+KERNEL double energy_of(const annealer *a, int v, const word *later, int size, int W) {
+    (void)v, (void)later, (void)W;
+    return a->energy[size];
+}
+
+/* The later neighbours of `p` once v, whose branches are carried, has passed it. */
+KERNEL int pass(annealer *a, int v, int p, int below, int carried, word *restrict later, int W) {
+    const twig *tree = a->tree;
+    int kept = 0, rows = 2;
+    set_clear(later, W);
+    for (int c = tree[p].child; c != NONE; c = tree[c].next)
+        if (c != below) set_or(later, later, tree[c].later, W), rows++;
+    for (int i = 0; i < carried; i++) {
+        branch *b = &a->branches[a->carried[i]];
+        if (set_has(b->later, p, W)) set_or(later, later, b->later, W), b->parent = p, rows++;
+        else a->carried[kept++] = a->carried[i];
+    }
+    FOR_ADJACENT (u, a->graph, p)
+        if (u == v || set_has(tree[p].later, u, W)) set_add(later, u, W);
+    set_drop(later, p, W);
+    a->work += 15 + carried + degree_in(a->graph, p) + rows * (3 + W / 4);
+    return kept;
+}
+
+KERNEL void resize(annealer *a, int from, int to) {
+    a->with_size[from]--;
+    a->with_size[to]++;
+    a->width = MAX(a->width, to);
+}
+
+/* The first `children` branches are v's, and each of the next `steps` is an ancestor's. */
+KERNEL void commit(annealer *a, int v, int children, int steps, int W) {
+    twig *tree = a->tree;
+    int top = a->branches[children + steps - 1].top, above = tree[top].parent;
+    for (int i = 0; i < children + steps; i++) {
+        const branch *b = &a->branches[i];
+        bool passed = b->parent != NONE && !set_has(tree[top].later, b->parent, W);
+        move(tree, b->top, passed ? b->parent : v);
+    }
+    move(tree, v, above);
+    for (int step = 0; step < steps; step++) {
+        const branch *b = &a->branches[children + step];
+        twig *t = &tree[b->top], lost = *t;
+        if (b->top == top) { /* v now has its subtree */
+            lost = tree[v];
+            tree[v].later = t->later, tree[v].size = t->size, tree[v].energy = t->energy;
+        }
+        resize(a, lost.size, b->size);
+        a->spare[step] = lost.later;
+        t->later = b->later, t->size = b->size, t->energy = b->energy;
+    }
+    while (!a->with_size[a->width]) a->width--;
+    a->work += 10 * (children + steps);
+}
+
+/* Lifts v as far as it can go for a rise in energy of at most `allowed`. */
+KERNEL void lift(annealer *a, int v, double allowed, int W) {
+    const twig *tree = a->tree;
+    int children = 0, steps = 0, chosen = 0, goal = NONE, seen = 0;
+    FOR_ADJACENT (u, a->graph, v)
+        if (u < a->graph->inner && set_has(tree[v].later, u, W) && !random_below(&a->task->random, ++seen)) goal = u;
+    if (goal == NONE || random_unit(&a->task->random) < P(4,0.1)) goal = tree[v].parent;
+    for (int c = tree[v].child; c != NONE; c = tree[c].next, children++)
+        a->branches[a->carried[children] = children] = (branch){c, NONE, 0, tree[c].later, 0};
+    double rise = -tree[v].energy, chosen_rise = 0, luck = allowed, local = tree[v].energy;
+    int carried = children;
+    for (int below = v, p; below != goal && (p = tree[below].parent) < a->graph->inner; below = p) {
+        word *later = a->spare[steps];
+        carried = pass(a, v, p, below, carried, later, W);
+        int size = set_size(later, W);
+        double energy = energy_of(a, p, later, size, W);
+        a->branches[a->carried[carried++] = children + steps++] = (branch){p, NONE, size, later, energy};
+        rise += energy;
+        local = MAX(local, tree[p].energy);
+        if (P(12,0)) allowed = luck * local;
+        if (rise <= allowed) chosen = steps, chosen_rise = rise;
+        else if (rise > allowed + P(5,1) * tree[p].energy) break;
+        rise -= tree[p].energy;
+    }
+    a->work += 40;
+    if (!chosen) return;
+    commit(a, v, children, chosen, W);
+    a->total += chosen_rise;
+}
+
+static void set_energies(annealer *a) {
+    const sparse *g = a->graph;
+    a->reference = a->width;
+    for (int size = 0; size < g->nodes; size++)
+        a->energy[size] = a->task->aim == CHORDAL_LEAST_FILL ? size : exp(MIN(a->growth * (size - a->width), 30));
+    a->total = 0;
+    for (int v = 0; v < g->inner; v++) a->total += a->tree[v].energy = a->energy[a->tree[v].size];
+}
+
+static void keep_if_best(annealer *a) {
+    cost now = {a->width, a->total};
+    if (a->task->aim == CHORDAL_LEAST_WIDTH) {
+        if (a->width > a->best.width) return;
+        now.total = 0;
+        for (int size = MAX(0, a->width - 30); size <= a->width; size++) now.total = now.total * 0.7 + a->with_size[size];
+    }
+    if (!is_cheaper(a->task->aim, now, a->best)) return;
+    a->best = now;
+    for (int v = 0; v < a->graph->inner; v++) a->best_parent[v] = a->tree[v].parent;
+}
+
+KERNEL chordal_status cool(annealer *a, int W) {
+    job *task = a->task;
+    double start = task->work;
+    int n = a->graph->inner;
+    for (;;) {
+        double done = (task->work - start) / (task->limit - start);
+        a->growth = P(6,0.3) * pow(P(10,1), done);
+        set_energies(a);
+        keep_if_best(a);
+        double heat = P(7,0.01) * pow(P(8,0.1), done) * a->total;
+        if (P(12,0)) heat = P(12,0) * a->growth * (1-done);
+        if (P(11,0)) heat = P(11,0) * (1 - done) * a->total / a->width;
+        for (int v = 0; v < n; v++) {
+            lift(a, v, -heat * log(1 - random_unit(&task->random)), W);
+            if (a->width < a->best.width) keep_if_best(a);
+            TRY(spend(task, a->work));
+            a->work = 0;
+        }
+    }
+}
+
+INSTANTIATE(chordal_status, run, (annealer * a), a->words, cool(a, W));
+
+static chordal_status plant(annealer *a, int *order, arena *memory) {
+    const sparse *g = a->graph;
+    int n = g->inner, W = a->words;
+    elimination_tree e;
+    word *rows = take_sets(memory, 2 * (size_t)n + 1, W), *gone = rows ? ROW(rows, 2 * n, W) : NULL;
+    TRY(chordal_analyse(g, order, memory, &e));
+    for (int v = 0; v <= n; v++) a->tree[v].child = NONE;
+    for (int at = 0; at < n; at++) {
+        int v = order[at];
+        twig *t = &a->tree[v];
+        t->later = ROW(rows, v, W);
+        a->spare[at] = ROW(rows, n + at, W);
+        FOR_ADJACENT (u, g, v) set_add(t->later, u, W);
+        for (int c = t->child; c != NONE; c = a->tree[c].next) set_or(t->later, t->later, a->tree[c].later, W);
+        set_add(gone, v, W);
+        set_minus(t->later, t->later, gone, W);
+        a->with_size[t->size = e.later[at]]++;
+        a->width = MAX(a->width, t->size);
+        attach(a->tree, v, e.parent[at] < 0 ? n : order[e.parent[at]]);
+    }
+    a->task->work += 4.0 * n * W;
+    return CHORDAL_OK;
+}
+
+/* Lists each node after its children. */
+static void harvest(annealer *a, int *order) {
+    int n = a->graph->inner, *waiting = a->carried, count = 0;
+    fill_ints(waiting, n + 1, 0);
+    for (int v = 0; v < n; v++) waiting[a->best_parent[v]]++;
+    for (int v = 0; v < n; v++)
+        if (!waiting[v]) order[count++] = v;
+    for (int at = 0; at < count; at++) {
+        int parent = a->best_parent[order[at]];
+        if (parent < n && !--waiting[parent]) order[count++] = parent;
+    }
+}
+
+chordal_status chordal_anneal(const sparse *g, job *task, int *order) {
+    int n = g->nodes + 1;
+    arena memory = {0};
+    annealer a = {.graph = g,
+                  .task = task,
+                  .words = words_for(g->nodes),
+                  .tree = TAKE(&memory, twig, n),
+                  .spare = TAKE(&memory, word *, n),
+                  .branches = TAKE(&memory, branch, n),
+                  .carried = TAKE(&memory, int, n),
+                  .energy = TAKE(&memory, double, n),
+                  .with_size = TAKE(&memory, int, n),
+                  .best = {n, INFINITY},
+                  .best_parent = TAKE(&memory, int, n)};
+    chordal_status status = plant(&a, order, &memory);
+    if (!status) {
+        status = unless_unsatisfied(run[variant_for(a.words)](&a));
+        keep_if_best(&a);
+        harvest(&a, order);
+    }
+    chordal_arena_free(&memory);
+    return status;
+}

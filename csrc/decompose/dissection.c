@@ -1,0 +1,159 @@
+/* Nested dissection. A cell is cut by a flow between its two ends (Schild and Sommer 2015), and the
+ * cut goes after the parts. Each cell keeps the best of that, minimum degree and a sweep. For the
+ * width, a cell that is no wider than one before it is left alone. */
+#include <math.h>
+
+#include "../sparse/minimum_degree.h"
+#include "line.h"
+#include "methods.h"
+
+/* In smaller cells a cut saves next to no fill beside minimum degree. */
+enum { LEAST_CUT_FOR_FILL = 120 };
+
+typedef struct cell {
+    const sparse *graph;
+    job *task;
+    arena memory;
+    incumbent best;
+    line line;
+    width_range wanted;
+    int cuts;
+} cell;
+
+/* Sorts the line from one end of the cell to the other. */
+static void stretch(line *l, span all, int turn) {
+    int from = random_index(l->task, all.end);
+    if (turn % 2 == 0) from = chordal_line_spread_from(l, all, from, l->key);
+    int to = chordal_line_spread_from(l, all, from, l->key);
+    if (turn % 2) to = random_index(l->task, all.end);
+    chordal_line_spread_from(l, all, to, l->distance);
+    for (int v = 0; v < all.end; v++) l->key[v] -= l->distance[v];
+    chordal_line_sort(l, all, l->key);
+}
+
+/* Moves the nodes that border on those before `middle` to the end, and counts them. */
+static int move_cut_last(line *l, span all, int middle) {
+    int size = 0;
+    for (int at = middle; at < all.end; at++) {
+        bool borders = false;
+        FOR_ADJACENT (u, l->graph, l->order[at]) borders |= l->place[u] < middle;
+        size += l->key[l->order[at]] = borders;
+    }
+    chordal_line_sort(l, (span){middle, all.end}, l->key);
+    return size;
+}
+
+/* Leaves the best cut at the end of the line. */
+static chordal_status find_cut(cell *c, int *size) {
+    line *l = &c->line;
+    span all = {0, c->graph->inner};
+    double least = INFINITY;
+    for (int turn = 0; turn < c->cuts; turn++) {
+        int margin = MAX(1, (int)(all.end * (P(0,0.15) + P(1,0.25) * random_unit(&c->task->random)))), middle;
+        stretch(l, all, turn);
+        TRY(chordal_line_cut(l, 0, (span){margin, all.end - margin}, all.end, &middle));
+        int found = move_cut_last(l, all, middle);
+        double score = found / pow((double)middle * (all.end - middle - found) + 1, P(2,0.5));
+        if (score >= least) continue;
+        least = score;
+        *size = found;
+        copy_ints(c->best.trial, l->order, all.end);
+    }
+    chordal_line_set(l, all, c->best.trial);
+    return CHORDAL_OK;
+}
+
+static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task, int *order);
+
+static chordal_status order_part(cell *c, span part, width_range *wanted, int *local) {
+    arena memory = {0};
+    sparse g;
+    int *nodes = c->line.queue, *order = c->best.trial + part.start;
+    copy_ints(nodes, c->line.order + part.start, length_of(part));
+    chordal_status status = chordal_lists_around(c->graph, nodes, length_of(part), local, &memory, &g);
+    if (!status) status = order_cell(&g, wanted, c->cuts, c->task, order);
+    for (int i = 0; !status && i < g.inner; i++) order[i] = nodes[order[i]];
+    chordal_arena_free(&memory);
+    return status;
+}
+
+/* Each part may have its share of the work that is left, and what those before it did not use. */
+static chordal_status order_parts(cell *c, const int *ends, int parts, width_range wanted) {
+    job *task = c->task;
+    double limit = task->limit;
+    int *local = c->line.distance, total = ends[parts - 1];
+    chordal_status status = CHORDAL_OK;
+    fill_ints(local, c->graph->nodes, -1);
+    copy_ints(c->best.trial, c->line.order, c->graph->inner);
+    for (int part = 0; part < parts && !status; part++) {
+        span own = {part ? ends[part - 1] : 0, ends[part]};
+        task->limit = task->work + (limit - task->work) * length_of(own) / (total - own.start);
+        if (length_of(own) > 1) status = order_part(c, own, &wanted, local);
+    }
+    task->limit = limit;
+    return status;
+}
+
+static bool is_done(const cell *c) {
+    if (c->task->aim != CHORDAL_LEAST_WIDTH) return c->graph->inner < LEAST_CUT_FOR_FILL;
+    return c->best.cost.width <= c->wanted.enough || c->graph->inner < 3;
+}
+
+static width_range what_would_gain(const cell *c) {
+    if (c->task->aim != CHORDAL_LEAST_WIDTH) return c->wanted;
+    return (width_range){c->wanted.enough, MIN(c->wanted.most, c->best.cost.width - 1)};
+}
+
+static chordal_status try_sweep(cell *c) {
+    TRY(chordal_band(c->graph, c->task, c->best.trial));
+    return chordal_sweep(c->graph, what_would_gain(c), c->task, c->best.trial);
+}
+
+static chordal_status try_cut(cell *c) {
+    const sparse *g = c->graph;
+    int *ends = TAKE(&c->memory, int, g->inner), size = 0;
+    TRY(chordal_line_open(g, c->task, &c->memory, &c->line));
+    int parts = chordal_line_components(&c->line, (span){0, g->inner}, ends);
+    width_range wanted = what_would_gain(c);
+    if (parts == 1) {
+        TRY(find_cut(c, &size));
+        int width = g->nodes - g->inner + size - 1;
+        if (width > wanted.most) return CHORDAL_UNSATISFIED;
+        wanted.enough = MAX(wanted.enough, width);
+        parts = chordal_line_components(&c->line, (span){0, g->inner - size}, ends);
+    }
+    return order_parts(c, ends, parts, wanted);
+}
+
+static chordal_status search(cell *c) {
+    job *task = c->task;
+    double limit = task->limit;
+    TRY(chordal_incumbent_open(c->graph, &c->memory, &c->best));
+    /* A cell needs some order, even when its work is used up. */
+    task->limit = INFINITY;
+    chordal_status status = chordal_minimum_degree(c->graph, BY_FILL_PER_NODE, NULL, task, c->best.trial);
+    task->limit = limit;
+    TRY(chordal_offer(&c->best, status, task));
+    bool bounded = c->graph->inner < c->graph->nodes;
+    if (!is_done(c) && task->work < limit && bounded && task->aim == CHORDAL_LEAST_WIDTH && P(3,1))
+        TRY(chordal_offer(&c->best, try_sweep(c), task));
+    if (!is_done(c) && task->work < limit) TRY(chordal_offer(&c->best, try_cut(c), task));
+    return c->best.cost.width > c->wanted.most ? CHORDAL_UNSATISFIED : CHORDAL_OK;
+}
+
+/* Raises what is enough to the cell's width. */
+static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task, int *order) {
+    cell c = {.graph = g, .task = task, .wanted = *wanted, .cuts = cuts};
+    task->work += 5 * extent_of(g);
+    chordal_status status = search(&c);
+    if (!status) {
+        copy_ints(order, c.best.order, g->inner);
+        wanted->enough = MAX(wanted->enough, c.best.cost.width);
+    }
+    chordal_arena_free(&c.memory);
+    return status;
+}
+
+chordal_status chordal_dissect(const sparse *g, width_range wanted, int cuts, job *task, int *order) {
+    return order_cell(g, &wanted, cuts, task, order);
+}

@@ -1,0 +1,32 @@
+/* Ways to order a graph. Each gives CHORDAL_UNSATISFIED if it finds nothing within `max_width` or
+ * the job's limit. */
+#ifndef CHORDAL_DECOMPOSE_METHODS_H
+#define CHORDAL_DECOMPOSE_METHODS_H
+
+#include "../sparse/symbolic.h"
+
+/* The widths that matter: none above `most` is of use, and none below `enough` is any better. */
+typedef struct width_range {
+    int enough, most;
+} width_range;
+
+/* Breadth first: towards the boundary, or without one from a far end of each component. */
+INTERNAL chordal_status chordal_band(const sparse *g, job *task, int *order);
+
+/* Rearranges an order so that few nodes at a time are adjacent to all that have gone. */
+INTERNAL chordal_status chordal_sweep(const sparse *g, width_range wanted, job *task, int *order);
+
+/* Nested dissection, with the best of `cuts` cuts each time. */
+INTERNAL chordal_status chordal_dissect(const sparse *g, width_range wanted, int cuts, job *task,
+                                        int *order);
+
+/* Annealing takes a few bit matrices, which must stay near the cache. */
+enum { MOST_ANNEALED = 8192 };
+
+/* Anneals an order for the rest of the job's work, and leaves the best that it met. */
+INTERNAL chordal_status chordal_anneal(const sparse *g, job *task, int *order);
+
+/* Orders parts of the tree anew, for the rest of the job's work or until the width is `enough`. */
+INTERNAL chordal_status chordal_improve(incumbent *best, int enough, job *task);
+
+#endif

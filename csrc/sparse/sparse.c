@@ -1,0 +1,236 @@
+#include "sparse.h"
+
+#include <math.h>
+
+/* How many nodes ahead a breadth-first search asks for memory, in each of its three stages. */
+enum { AHEAD = 8 };
+
+chordal_status chordal_lists_open(int nodes, int64_t arcs, bool weighted, arena *memory,
+                                  sparse *out) {
+    *out = (sparse){.nodes = nodes,
+                    .inner = nodes,
+                    .start = TAKE(memory, int64_t, nodes + 2),
+                    .to = TAKE(memory, int, arcs),
+                    .bits = weighted ? TAKE(memory, double, nodes) : NULL};
+    return arena_status(memory);
+}
+
+chordal_status chordal_lists_of(const chordal_graph *graph, arena *memory, sparse *out) {
+    int W = graph->words;
+    int64_t arcs = 0;
+    for (size_t i = 0; i < (size_t)graph->nodes * (size_t)W; i++)
+        if (graph->adjacent[i]) arcs += count_bits(graph->adjacent[i]);
+    TRY(chordal_lists_open(graph->nodes, arcs, false, memory, out));
+    for (int v = 0; v < graph->nodes; v++)
+        out->start[v + 1] =
+            out->start[v] + set_to_list(ROW(graph->adjacent, v, W), out->to + out->start[v], W);
+    return CHORDAL_OK;
+}
+
+void chordal_lists_to_bitsets(const sparse *g, word *matrix) {
+    int W = words_for(g->nodes);
+    for (int v = 0; v < g->nodes; v++) {
+        set_clear(ROW(matrix, v, W), W);
+        FOR_ADJACENT (u, g, v) set_add(ROW(matrix, v, W), u, W);
+    }
+}
+
+/* Lists are filled in two passes. The first counts v's entries in start[v + 2]. After this,
+ * start[v + 1] is where v's next entry goes, and so it ends up as the end of v's list. */
+static void turn_counts_into_cursors(sparse *g) {
+    for (int v = 0; v < g->nodes; v++) g->start[v + 2] += g->start[v + 1];
+}
+
+KERNEL void append(sparse *g, int v, int entry) { g->to[g->start[v + 1]++] = entry; }
+
+chordal_status chordal_lists_around(const sparse *g, int *nodes, int inner, int *local,
+                                    arena *memory, sparse *out) {
+    int count = inner;
+    int64_t arcs = 0;
+    for (int i = 0; i < inner; i++) local[nodes[i]] = i;
+    for (int i = 0; i < inner; i++)
+        FOR_ADJACENT (u, g, nodes[i]) {
+            if (local[u] < 0) nodes[local[u] = count++] = u;
+            arcs += 1 + (local[u] >= inner);
+        }
+    chordal_status status = chordal_lists_open(count, arcs, g->bits, memory, out);
+    out->inner = inner;
+    if (!status) {
+        for (int i = 0; i < inner; i++) {
+            out->start[i + 2] = degree_in(g, nodes[i]);
+            FOR_ADJACENT (u, g, nodes[i])
+                if (local[u] >= inner) out->start[local[u] + 2]++;
+        }
+        turn_counts_into_cursors(out);
+        for (int i = 0; i < inner; i++)
+            FOR_ADJACENT (u, g, nodes[i]) {
+                append(out, i, local[u]);
+                if (local[u] >= inner) append(out, local[u], i);
+            }
+        for (int i = 0; g->bits && i < count; i++) out->bits[i] = g->bits[nodes[i]];
+    }
+    for (int i = 0; i < count; i++) local[nodes[i]] = -1;
+    return status;
+}
+
+chordal_status chordal_weigh(sparse *g, const double *states, const int *label, arena *memory) {
+    g->bits = TAKE(memory, double, g->nodes);
+    TRY(arena_status(memory));
+    for (int v = 0; v < g->nodes; v++) {
+        double count = states[label ? label[v] : v];
+        if (!(count >= 1 && isfinite(count))) return CHORDAL_INVALID;
+        /* On a grid, so that adding and taking away leaves no residue. */
+        g->bits[v] = round(log2(count) * 0x1p24) * 0x1p-24;
+    }
+    return CHORDAL_OK;
+}
+
+/* `given` is symmetric, and its lists ascend, but they may have loops and repeats. */
+static void renumber(const sparse *given, chordal_sparse *made, int *number) {
+    int *label = made->label, *to = made->lists.to, seen = 0, root = 0;
+    int64_t used = 0;
+    fill_ints(number, given->nodes, -1);
+    for (int v = 0; v < given->nodes; v++) {
+        if (v == seen) {
+            while (number[root] >= 0) root++;
+            label[number[root] = seen++] = root;
+        }
+        if (v + 3 * AHEAD < seen) {
+            __builtin_prefetch(given->start + label[v + 3 * AHEAD]);
+            __builtin_prefetch(given->to + given->start[label[v + 2 * AHEAD]]);
+            FOR_ADJACENT (u, given, label[v + AHEAD]) __builtin_prefetch(number + u);
+        }
+        int previous = -1, own = label[v];
+        FOR_ADJACENT (u, given, own) {
+            if (u == previous || u == own) continue;
+            if (number[u] < 0) label[number[u] = seen++] = u;
+            to[used++] = number[previous = u];
+        }
+        made->lists.start[v + 1] = used;
+    }
+}
+
+static chordal_status publish(const sparse *given, arena *scratch, chordal_sparse **out) {
+    arena memory = {0};
+    int *number = TAKE(scratch, int, given->nodes);
+    chordal_sparse made = {.label = TAKE(&memory, int, given->nodes)};
+    chordal_lists_open(given->nodes, given->start[given->nodes], false, &memory, &made.lists);
+    chordal_sparse *graph = number ? TAKE(&memory, chordal_sparse, 1) : NULL;
+    if (!graph) {
+        chordal_arena_free(&memory);
+        return CHORDAL_NO_MEMORY;
+    }
+    renumber(given, &made, number);
+    made.memory = memory;
+    *(*out = graph) = made;
+    return CHORDAL_OK;
+}
+
+/* Transposing symmetric lists sorts them. */
+static chordal_status publish_sorted(const sparse *given, arena *scratch, chordal_sparse **out) {
+    sparse sorted;
+    TRY(chordal_lists_open(given->nodes, given->start[given->nodes], false, scratch, &sorted));
+    memcpy(sorted.start + 1, given->start, (size_t)given->nodes * sizeof *sorted.start);
+    for (int v = 0; v < given->nodes; v++)
+        FOR_ADJACENT (u, given, v) append(&sorted, u, v);
+    return publish(&sorted, scratch, out);
+}
+
+static chordal_status publish_edges(int nodes, const int *ends, size_t count, arena *scratch,
+                                    chordal_sparse **out) {
+    sparse both;
+    TRY(chordal_lists_open(nodes, 2 * (int64_t)count, false, scratch, &both));
+    for (size_t i = 0; i < 2 * count; i++) both.start[ends[i] + 2]++;
+    turn_counts_into_cursors(&both);
+    for (size_t i = 0; i < 2 * count; i++) append(&both, ends[i], ends[i ^ 1]);
+    return publish_sorted(&both, scratch, out);
+}
+
+static bool lists_ascend(const sparse *g) {
+    for (int v = 0; v < g->nodes; v++)
+        for (int64_t i = g->start[v] + 1; i < g->start[v + 1]; i++)
+            if (g->to[i] < g->to[i - 1]) return false;
+    return true;
+}
+
+/* Whether the lists are those of their own transpose, which also means that they ascend. */
+static bool is_symmetric(const sparse *g, int *matched) {
+    for (int v = 0; v < g->nodes; v++)
+        FOR_ADJACENT (u, g, v)
+            if (matched[u] == degree_in(g, u) || g->to[g->start[u] + matched[u]++] != v)
+                return false;
+    return true;
+}
+
+static chordal_status publish_rows(const sparse *rows, arena *scratch, chordal_sparse **out) {
+    int *matched = TAKE(scratch, int, rows->nodes);
+    TRY(arena_status(scratch));
+    if (is_symmetric(rows, matched)) return publish(rows, scratch, out);
+    sparse both;
+    TRY(chordal_lists_open(rows->nodes, 2 * rows->start[rows->nodes], false, scratch, &both));
+    for (int v = 0; v < rows->nodes; v++)
+        FOR_ADJACENT (u, rows, v) both.start[u + 2]++, both.start[v + 2]++;
+    turn_counts_into_cursors(&both);
+    for (int v = 0; v < rows->nodes; v++)
+        FOR_ADJACENT (u, rows, v) append(&both, u, v), append(&both, v, u);
+    return lists_ascend(&both) ? publish(&both, scratch, out) : publish_sorted(&both, scratch, out);
+}
+
+static chordal_status check_entries(int nodes, const int *entries, size_t count) {
+    if (nodes < 0 || (count && !entries)) return CHORDAL_INVALID;
+    if (nodes > CHORDAL_MAX_SPARSE_NODES) return CHORDAL_TOO_LARGE;
+    bool outside = false;
+    for (size_t i = 0; i < count; i++) outside |= (unsigned)entries[i] >= (unsigned)nodes;
+    return outside ? CHORDAL_INVALID : CHORDAL_OK;
+}
+
+chordal_status chordal_sparse_from_rows(int nodes, const int64_t *starts, const int *columns,
+                                        chordal_sparse **out) {
+    CLEAR_OUT(out);
+    TRY(check_entries(nodes, NULL, 0));
+    if (!starts || starts[0]) return CHORDAL_INVALID;
+    for (int v = 0; v < nodes; v++)
+        if (starts[v + 1] < starts[v]) return CHORDAL_INVALID;
+    TRY(check_entries(nodes, columns, (size_t)starts[nodes]));
+    arena scratch = {0};
+    int none = 0;
+    const sparse rows = {nodes, nodes, (int64_t *)starts, columns ? (int *)columns : &none, NULL};
+    chordal_status status = publish_rows(&rows, &scratch, out);
+    chordal_arena_free(&scratch);
+    return status;
+}
+
+chordal_status chordal_sparse_from_edges(int nodes, const int *ends, size_t count,
+                                         chordal_sparse **out) {
+    CLEAR_OUT(out);
+    TRY(check_entries(nodes, ends, 2 * count));
+    arena scratch = {0};
+    chordal_status status = publish_edges(nodes, ends, count, &scratch, out);
+    chordal_arena_free(&scratch);
+    return status;
+}
+
+chordal_status chordal_sparse_from_graph(const chordal_graph *graph, chordal_sparse **out) {
+    CLEAR_OUT(out);
+    if (!graph) return CHORDAL_INVALID;
+    arena scratch = {0};
+    sparse lists;
+    chordal_status status = chordal_lists_of(graph, &scratch, &lists);
+    if (!status) status = publish(&lists, &scratch, out);
+    chordal_arena_free(&scratch);
+    return status;
+}
+
+void chordal_sparse_free(chordal_sparse *graph) {
+    if (graph) chordal_arena_free(&graph->memory);
+}
+
+uint64_t chordal_sparse_edges(const chordal_sparse *graph) {
+    return (uint64_t)graph->lists.start[graph->lists.nodes] / 2;
+}
+
+void chordal_sparse_list_edges(const chordal_sparse *graph, int *ends) {
+    for (int v = 0; v < graph->lists.nodes; v++)
+        FOR_ADJACENT (u, &graph->lists, v)
+            if (u > v) *ends++ = graph->label[v], *ends++ = graph->label[u];
+}
