@@ -5,9 +5,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 C_ORDER = [
-    *("base", "graph", "triangulate", "oracle", "family", "family_mixed", "run", "search"),
-    *("learn_paper", "learn_frugal", "learn_full_order", "learn_stepwise", "learn_blanket"),
-    *("learn_robust", "direct", "api", "posterior", "model", "verify"),
+    *("base", "graph", "triangulate", "treewidth", "oracle", "family", "family_mixed", "run"),
+    *("search", "learn_paper", "learn_frugal", "learn_full_order", "learn_stepwise"),
+    *("learn_blanket", "learn_robust", "direct", "api", "posterior", "model", "verify"),
 ]
 
 
