@@ -14,6 +14,7 @@ from chordal._confidence.confidence import Confidence
 from chordal._confidence.posterior import posterior
 from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
+from chordal._decompose import DecomposeProgress, decompose
 from chordal._embedding import get_include, get_sources
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._examples import example_path
@@ -22,6 +23,7 @@ from chordal._families.gaussian import GaussianTest
 from chordal._families.mixed import MixedTest
 from chordal._graphs.dag import Dag
 from chordal._graphs.formats.by_extension import read_graph, write_graph
+from chordal._graphs.stored_decomposition import read_decomposition
 from chordal._graphs.triangulation import triangulate
 from chordal._junction_tree import JunctionTree
 from chordal._learners.blanket import Blanket
@@ -63,6 +65,7 @@ __all__ = [
     "DSeparationOracle",
     "Dag",
     "DecomposableModel",
+    "DecomposeProgress",
     "Density",
     "DiscreteTest",
     "Distribution",
@@ -97,6 +100,7 @@ __all__ = [
     "check",
     "check_axioms",
     "cpu_path",
+    "decompose",
     "example_path",
     "families",
     "fit",
@@ -105,6 +109,7 @@ __all__ = [
     "learn",
     "plot",
     "posterior",
+    "read_decomposition",
     "read_graph",
     "read_table",
     "triangulate",

@@ -1,9 +1,13 @@
 """Checks on arguments, with errors that name the argument."""
 
+import contextlib
 import importlib
 import math
 import numbers
+import os
+import resource
 from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -56,6 +60,24 @@ def as_list(given: Any) -> list[Any]:
         return []
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
     return list(given) if several else [given]
+
+
+def _memory_limit() -> int:
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(address_space)
+    with contextlib.suppress(OSError, ValueError):  # a container's
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits)
+
+
+def require_memory(size: int, what: str, remedy: str = "") -> None:
+    """Refuse work that cannot fit. The system would grant the memory, and then kill the process."""
+    if size > 2**26 and size > (limit := _memory_limit()):  # for less, asking is not worth its time
+        raise InputError(
+            f"{what} would take {size / 2**30:,.1f} GiB of memory, "
+            f"and there is {limit / 2**30:,.1f} GiB{remedy}"
+        )
 
 
 def stored_version(what: str, found: object, newest: int = 1) -> None:

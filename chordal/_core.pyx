@@ -15,6 +15,8 @@ from libc.string cimport memcmp, memcpy, memset
 
 from chordal cimport libchordal as lib
 
+from collections.abc import Mapping, Set
+
 import numpy as np
 
 from chordal._checks import optional_module, stored_version, whole_number
@@ -31,6 +33,7 @@ include "_bindings/graph.pxi"
 include "_bindings/oracles.pxi"
 include "_bindings/tests.pxi"
 include "_bindings/data.pxi"
+include "_bindings/sparse.pxi"
 include "_bindings/decisions.pxi"
 include "_bindings/learners.pxi"
 include "_bindings/graph_families.pxi"

@@ -58,7 +58,9 @@ def labelled_square(
 def require_symmetric(array: NDArray[Any], labels: list[Hashable], agrees: NDArray[Any]) -> None:
     if not agrees.all():
         u, v = np.argwhere(~agrees)[0]
+        triangular = not (np.tril(array, -1).any() and np.triu(array, 1).any())
+        way = "; if it is one triangle, add its transpose" if triangular else ""
         raise InputError(
             f"the matrix is not symmetric: [{labels[u]!r}, {labels[v]!r}] is {array[u, v]} "
-            f"but [{labels[v]!r}, {labels[u]!r}] is {array[v, u]}"
+            f"but [{labels[v]!r}, {labels[u]!r}] is {array[v, u]}{way}"
         )

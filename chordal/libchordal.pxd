@@ -105,6 +105,69 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_tree_minimal_separators(
         const chordal_tree *tree, int *cliques, int *count)
 
+    ctypedef struct chordal_flat_tree:
+        int cliques
+        const int64_t *starts
+        const int *members
+        const int *shared
+        const int *parents
+
+    chordal_flat_tree chordal_tree_arrays(const chordal_tree *tree)
+
+    enum:
+        CHORDAL_MAX_SPARSE_NODES
+
+    ctypedef struct chordal_sparse
+    chordal_status chordal_sparse_from_rows(
+        int nodes, const int64_t *starts, const int *columns, chordal_sparse **out)
+    chordal_status chordal_sparse_from_edges(
+        int nodes, const int *ends, size_t count, chordal_sparse **out)
+    chordal_status chordal_sparse_from_graph(const chordal_graph *graph, chordal_sparse **out)
+    void chordal_sparse_free(chordal_sparse *graph)
+    uint64_t chordal_sparse_edges(const chordal_sparse *graph)
+    void chordal_sparse_list_edges(const chordal_sparse *graph, int *ends)
+
+    ctypedef enum chordal_aim:
+        CHORDAL_LEAST_WIDTH
+        CHORDAL_LEAST_FILL
+        CHORDAL_LEAST_TABLES
+
+    ctypedef struct chordal_decompose_options:
+        chordal_aim aim
+        const double *states
+        double effort
+        double timeout
+        uint64_t seed
+        int workers
+        int exact
+        size_t max_bytes
+
+    ctypedef struct chordal_decomposition_sizes:
+        int width
+        int lower_bound
+        int capped
+        int cliques
+        uint64_t fill
+        uint64_t members
+
+    ctypedef struct chordal_decomposition
+    chordal_decompose_options chordal_decompose_defaults()
+    chordal_status chordal_decompose(
+        const chordal_sparse *graph, const chordal_decompose_options *options,
+        const chordal_monitor *monitor, chordal_decomposition **out)
+    chordal_status chordal_decomposition_from_order(
+        const chordal_sparse *graph, const int *order, chordal_decomposition **out)
+    void chordal_decomposition_free(chordal_decomposition *decomposition)
+    const int *chordal_decomposition_order(const chordal_decomposition *decomposition)
+    chordal_decomposition_sizes chordal_decomposition_measure(
+        const chordal_decomposition *decomposition)
+    chordal_status chordal_decomposition_tree(
+        const chordal_decomposition *decomposition, const chordal_monitor *monitor,
+        chordal_tree **out)
+
+    chordal_status chordal_triangulate_in_order(
+        const chordal_graph *graph, const int *order, const chordal_monitor *monitor,
+        chordal_graph **out)
     chordal_status chordal_triangulate(
         const chordal_graph *graph, const double *states, int restarts, uint64_t seed,
         const chordal_monitor *monitor, chordal_graph **out)

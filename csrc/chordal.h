@@ -351,6 +351,7 @@ CHORDAL_API const int *chordal_decomposition_order(const chordal_decomposition *
 typedef struct chordal_decomposition_sizes {
     int width;       /* the size of the largest clique less one */
     int lower_bound; /* no order is narrower, so a width that equals it is the treewidth */
+    int capped;      /* the exact search gave up for want of more than max_bytes */
     int cliques;
     uint64_t fill;    /* the edges that the elimination adds */
     uint64_t members; /* the sum of the cliques' sizes, each of which takes an int in the tree */
@@ -376,6 +377,14 @@ CHORDAL_API chordal_status chordal_decomposition_tree(const chordal_decompositio
 CHORDAL_API chordal_status chordal_triangulate(const chordal_graph *graph, const double *states,
                                                int restarts, uint64_t seed,
                                                const chordal_monitor *monitor, chordal_graph **out);
+
+/* A minimal triangulation within the fill of an order of all n nodes. With the order of an exact
+ * decomposition of the graph that "full-order" marks as permanent, it is the narrowest chordal
+ * I-map. */
+CHORDAL_API chordal_status chordal_triangulate_in_order(const chordal_graph *graph,
+                                                        const int *order,
+                                                        const chordal_monitor *monitor,
+                                                        chordal_graph **out);
 
 /* ---- Oracles --------------------------------------------------------------------------------- */
 

@@ -17,6 +17,7 @@ STYLE_NOT_FOLLOWED = {"GL01", "ES01", "SA01"}
 # Users get these from the package and do not make them, so their fields are attributes.
 ONLY_RETURNED = {
     *("Column", "Confidence", "Counterexample", "Density", "Distribution", "Explanation"),
+    "DecomposeProgress",
     *("JunctionTree", "Normal", "Progress", "Report", "Result", "Significance", "VerifyProgress"),
 }
 

@@ -5,7 +5,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 C_ORDER = [
-    *("base", "graph", "triangulate", "treewidth", "oracle", "family", "family_mixed", "run"),
+    *(
+        "base",
+        "graph",
+        "sparse",
+        "triangulate",
+        "treewidth",
+        "decompose",
+        "oracle",
+        "family",
+        "family_mixed",
+        "run",
+    ),
     *("search", "learn_paper", "learn_frugal", "learn_full_order", "learn_stepwise"),
     *("learn_blanket", "learn_robust", "direct", "api", "posterior", "model", "verify"),
 ]

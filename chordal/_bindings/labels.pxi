@@ -42,7 +42,14 @@ cdef class Labels:
     cdef Ints add_pairs(self, object edges):
         """The positions of the ends, one edge after another."""
         cdef Ints ends = Ints()
-        if isinstance(edges, (str, dict)) or not hasattr(edges, "__iter__"):
+        if type(edges) is not list and hasattr(edges, "columns"):  # iterating gives the header
+            if len(edges.columns) != 2:
+                raise InputError(
+                    f"a frame of edges must have two columns, not {brief(edges.columns)}")
+            edges = zip(*[np.asarray(edges[name]).tolist() for name in edges.columns])
+        # networkx's view of the edges is a mapping too, but also the set of its keys.
+        if (isinstance(edges, str) or not hasattr(edges, "__iter__")
+                or isinstance(edges, Mapping) and not isinstance(edges, Set)):
             raise InputError(f"edges must be a collection of pairs, not {type(edges).__name__}")
         for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
             try:

@@ -16,8 +16,16 @@ EXAMPLES = {
         "chordal learn commute.csv -o graph.png -o edges.csv",
         "chordal learn commute.csv --ignore cost --confidence --resamples 20 -o graph.html",
     ],
-    "imap": ["chordal imap network.edges --method minimal-imap -o network.td"],
-    "triangulate": ["chordal triangulate network.edges --restarts 100 -o chordal.edges"],
+    "imap": [
+        "chordal imap network.edges --method minimal-imap -o network.td",
+        "chordal imap network.edges --exact",
+    ],
+    "triangulate": [
+        "chordal triangulate network.edges --restarts 100 -o chordal.edges",
+        "chordal triangulate network.edges --timeout 10 -o network.order -o network.td",
+        "chordal triangulate network.edges --check network.td",
+        "chordal triangulate network.edges --exact",
+    ],
     "verify": [
         "chordal verify --all 6 --method splitting",
         "chordal verify --random 30 0.1 100 --checkpoint run.json",

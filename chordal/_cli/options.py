@@ -32,7 +32,9 @@ LEARNERS: dict[str, Callable[[], Learner]] = {
 
 def add_graph_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", help="edge list, .gr, .col, .g6, .s6, .bif, .mtx or .graphml; - for standard input"
+        "file",
+        help="edge list, .gr, .col, .g6, .s6, .bif, .mtx, .metis, .td or .graphml; "
+        "- for standard input",
     )
     parser.add_argument(
         "--format", choices=READ_FORMATS, help="the file's format, if its extension does not say"

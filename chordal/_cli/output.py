@@ -123,6 +123,17 @@ def _confidence_lines(fields: dict[str, Any]) -> list[str]:
     return lines
 
 
+def bound_lines(fields: dict[str, Any]) -> list[str]:
+    if "lower_bound" not in fields:
+        return []
+    lines = (
+        ["valid: it is a tree decomposition of the graph"] if fields["method"] == "check" else []
+    )
+    if fields["width_proven"]:
+        return [*lines, f"treewidth: {fields['width']}, proven"]
+    return [*lines, f"treewidth: from {fields['lower_bound']} to {fields['width']}"]
+
+
 def describe(fields: dict[str, Any]) -> str:
     """The summary for people, from the fields that --json prints."""
     size = f"{counted(len(fields['nodes']), 'node')}, {counted(len(fields['edges']), 'edge')}"
@@ -141,6 +152,7 @@ def describe(fields: dict[str, Any]) -> str:
         )
     else:
         lines.append(f"not chordal: the cycle {joined(fields['cycle'], ' - ')} has no chord")
+    lines += bound_lines(fields)
     if "tests" in fields:
         lines.append(f"tests: {fields['tests']:,}, up to order {fields['max_order']}")
     if "table_size" in fields:
@@ -183,6 +195,7 @@ def deliver(
     given: argparse.Namespace,
     write: Callable[[str], object],
     with_json: bool = True,
+    summary: Callable[[dict[str, Any]], str] = describe,
 ) -> None:
     """Writes the output files, and prints. Unless `with_json` is false, .json gets the fields."""
 
@@ -193,4 +206,4 @@ def deliver(
             write(path)
 
     write_all(given, write_one)
-    show(as_json(fields) if given.json else describe(fields))
+    show(as_json(fields) if given.json else summary(fields))

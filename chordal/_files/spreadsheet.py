@@ -23,6 +23,11 @@ def _inert(cell: object) -> object:
     return cell
 
 
+def as_it_was(cell: str) -> str:
+    """Without the mark that kept it from being a formula."""
+    return cell[1:] if cell.startswith("'") and _inert(cell[1:]) == cell else cell
+
+
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(

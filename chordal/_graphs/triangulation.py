@@ -2,37 +2,43 @@
 
 import math
 import numbers
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._checks import whole_number
 from chordal._core import Graph
 from chordal._errors import InputError
-from chordal._graphs.conversion import as_graph
+from chordal._graphs.sources import bitset_graph
+from chordal._junction_tree import JunctionTree
+from chordal._support import brief
 
 
-def _states(graph: Graph, weights: Any) -> list[Any]:
+def states_of(nodes: Sequence[Hashable], weights: Any) -> NDArray[np.float64] | None:
+    if weights is None:
+        return None
     if not isinstance(weights, Iterable):
         raise InputError(f"weights must give each node's number of states, not {weights!r}")
     if hasattr(weights, "keys"):
         by_node = dict(weights)
-        _core.Labels(graph.nodes).select(by_node)
-        listed = [by_node.get(node) for node in graph.nodes]
-    elif len(listed := list(weights)) != len(graph):
-        raise InputError(f"there are {len(graph)} nodes, but {len(listed)} weights")
-    for node, weight in zip(graph.nodes, listed, strict=True):
+        listed = [by_node.pop(node, None) for node in nodes]
+        for node in by_node:
+            raise InputError(f"unknown node {node!r}; the nodes are {brief(nodes) or 'none'}")
+    elif len(listed := list(weights)) != len(nodes):
+        raise InputError(f"there are {len(nodes)} nodes, but {len(listed)} weights")
+    for node, weight in zip(nodes, listed, strict=True):
         if not (isinstance(weight, numbers.Real) and 1 <= float(weight) < math.inf):
             raise InputError(
                 f"the weight of {node!r} must be a number of at least 1, not {weight!r}"
             )
-    return listed
+    return np.array(listed, float)
 
 
 def triangulate(
-    graph: Graph,
+    graph: Any,
     *,
     weights: Mapping[Hashable, float] | Iterable[float] | None = None,
     restarts: int = 0,
@@ -40,18 +46,19 @@ def triangulate(
 ) -> Graph:
     """Make a graph chordal by adding a minimal set of edges.
 
-    No added edge can be dropped from the result. It is the narrowest of a few greedy eliminations,
-    with needless fill then removed, so it need not be the narrowest of all.
+    No added edge can be dropped from the result. It is the narrowest of a few greedy eliminations
+    and of what `decompose` finds, with needless fill then removed, so it need not be the narrowest
+    of all.
 
     Parameters
     ----------
-    graph : Graph or networkx.Graph
-        It is not changed.
+    graph : Graph, matrix, networkx or igraph graph, edges or path
+        As for `decompose`, but of at most 65,536 nodes. It is not changed.
     weights : mapping or sequence of float, optional
         Each node's number of states, by node or in order. With these it is the total size of the
         cliques' tables that is kept small, and not the width.
     restarts : int, default 0
-        The most further eliminations to try. Each costs about as much as one of the first.
+        The most further eliminations to try. Each 20 of them add an effort of 1 to the search.
     seed : int, default 0
         Decides the restarts.
 
@@ -72,13 +79,22 @@ def triangulate(
     >>> triangulate(square).is_chordal(), triangulate(square, weights=[2, 9, 2, 9]).has_edge(0, 2)
     (True, True)
     """
-    graph = as_graph(graph)
+    graph = bitset_graph(graph)
     return _core.triangulated(
         graph,
-        None if weights is None else np.array(_states(graph, weights), float),
+        states_of(graph.nodes, weights),
         whole_number("restarts", restarts, most=2**31 - 1),
         whole_number("seed", seed, most=2**64 - 1),
     )
+
+
+def minimal_tree(graph: Graph, tree: JunctionTree) -> JunctionTree:
+    """A decomposition of the graph, without the fill that it does not need."""
+    filled = _core.triangulated_in_order(graph, tree._order)
+    order = filled.junction_tree()._order
+    found = _core.Decomposition.from_order(_core.SparseGraph.from_graph(graph), order)
+    bound = max(tree.lower_bound, found.sizes["lower_bound"])
+    return JunctionTree._of(graph.nodes, found, bound, found.sizes["fill"])
 
 
 def fill_edges(original: Graph, filled: Graph) -> list[tuple[Hashable, Hashable]]:

@@ -8,6 +8,13 @@
 
 enum { NONE = -1 };
 
+/* For the width, a clique's energy grows by this share with each node. A steeper slope ignores the
+ * cliques that are next in line, and a flatter one trades width for fill. */
+static const double GROWTH = 0.3;
+
+/* The share of moves that pass just the parent, and not a neighbour further up. */
+static const double SHORT_MOVES = 0.1;
+
 /* A subtree that the rising node has below it. */
 typedef struct branch {
     int top, parent, size;
@@ -30,11 +37,11 @@ typedef struct annealer {
     word **spare; /* rows for the cliques of a move that is not yet made */
     branch *branches;
     int *carried;
-    double *energy; /* by size */
-    int *with_size, width, reference;
-    double total, work, growth;
-    cost best;
-    int *best_parent;
+    double *energy; /* by size, unless the nodes have weights */
+    double table_bits; /* with weights, log2 of a table whose energy is 1 */
+    int *with_size, width;
+    int *best_parent, best_width;
+    double work;
 } annealer;
 
 KERNEL void attach(twig *tree, int v, int parent) {
@@ -53,9 +60,16 @@ KERNEL void move(twig *tree, int v, int parent) {
     attach(tree, v, parent);
 }
 
-KERNEL double energy_of(const annealer *a, int v, const word *later, int size, int W) {
-    (void)v, (void)later, (void)W;
-    return a->energy[size];
+KERNEL double table_bits_of(annealer *a, int v, const word *later, int W) {
+    double bits = a->graph->bits[v];
+    FOR_EACH (u, later, W) bits += a->graph->bits[u], a->work += 2;
+    return bits;
+}
+
+KERNEL double energy_of(annealer *a, int v, const word *later, int size, int W) {
+    if (!a->graph->bits) return a->energy[size];
+    double bits = table_bits_of(a, v, later, W) - a->table_bits;
+    return exp2(MIN(bits, 500));
 }
 
 /* The later neighbours of `p` once v, whose branches are carried, has passed it. */
@@ -108,16 +122,17 @@ KERNEL void commit(annealer *a, int v, int children, int steps, int W) {
     a->work += 10 * (children + steps);
 }
 
-/* Lifts v as far as it can go for a rise in energy of at most `allowed`. */
-KERNEL void lift(annealer *a, int v, double allowed, int W) {
+/* Lifts v as far as it can go for a rise in energy of at most `luck`. Where energies grow
+ * exponentially that is relative to the largest clique passed, or else small cliques would swell. */
+KERNEL void lift(annealer *a, int v, double luck, int W) {
     const twig *tree = a->tree;
     int children = 0, steps = 0, chosen = 0, goal = NONE, seen = 0;
     FOR_ADJACENT (u, a->graph, v)
         if (u < a->graph->inner && set_has(tree[v].later, u, W) && !random_below(&a->task->random, ++seen)) goal = u;
-    if (goal == NONE || random_unit(&a->task->random) < P(4,0.1)) goal = tree[v].parent;
+    if (goal == NONE || random_unit(&a->task->random) < SHORT_MOVES) goal = tree[v].parent;
     for (int c = tree[v].child; c != NONE; c = tree[c].next, children++)
         a->branches[a->carried[children] = children] = (branch){c, NONE, 0, tree[c].later, 0};
-    double rise = -tree[v].energy, chosen_rise = 0, luck = allowed, local = tree[v].energy;
+    double rise = -tree[v].energy, largest = tree[v].energy;
     int carried = children;
     for (int below = v, p; below != goal && (p = tree[below].parent) < a->graph->inner; below = p) {
         word *later = a->spare[steps];
@@ -126,57 +141,43 @@ KERNEL void lift(annealer *a, int v, double allowed, int W) {
         double energy = energy_of(a, p, later, size, W);
         a->branches[a->carried[carried++] = children + steps++] = (branch){p, NONE, size, later, energy};
         rise += energy;
-        local = MAX(local, tree[p].energy);
-        if (P(12,0)) allowed = luck * local;
-        if (rise <= allowed) chosen = steps, chosen_rise = rise;
-        else if (rise > allowed + P(5,1) * tree[p].energy) break;
+        largest = MAX(largest, tree[p].energy);
+        double scale = a->task->aim == CHORDAL_LEAST_FILL ? 1 : largest;
+        if (rise <= luck * scale) chosen = steps;
+        else if (rise > luck * scale + P(5,4) * largest) break;
         rise -= tree[p].energy;
     }
     a->work += 40;
-    if (!chosen) return;
-    commit(a, v, children, chosen, W);
-    a->total += chosen_rise;
+    if (chosen) commit(a, v, children, chosen, W);
 }
 
 static void set_energies(annealer *a) {
     const sparse *g = a->graph;
-    a->reference = a->width;
+    bool for_fill = a->task->aim == CHORDAL_LEAST_FILL;
     for (int size = 0; size < g->nodes; size++)
-        a->energy[size] = a->task->aim == CHORDAL_LEAST_FILL ? size : exp(MIN(a->growth * (size - a->width), 30));
-    a->total = 0;
-    for (int v = 0; v < g->inner; v++) a->total += a->tree[v].energy = a->energy[a->tree[v].size];
+        a->energy[size] = for_fill ? size : exp(MIN(GROWTH * (size - a->width), 500));
+    for (int v = 0; g->bits && v < g->inner; v++) {
+        double bits = table_bits_of(a, v, a->tree[v].later, a->words);
+        a->table_bits = MAX(a->table_bits, bits);
+    }
+    for (int v = 0; v < g->inner; v++)
+        a->tree[v].energy = energy_of(a, v, a->tree[v].later, a->tree[v].size, a->words);
 }
 
-static void keep_if_best(annealer *a) {
-    cost now = {a->width, a->total};
-    if (a->task->aim == CHORDAL_LEAST_WIDTH) {
-        if (a->width > a->best.width) return;
-        now.total = 0;
-        for (int size = MAX(0, a->width - 30); size <= a->width; size++) now.total = now.total * 0.7 + a->with_size[size];
-    }
-    if (!is_cheaper(a->task->aim, now, a->best)) return;
-    a->best = now;
+static void keep(annealer *a) {
+    a->best_width = a->width;
     for (int v = 0; v < a->graph->inner; v++) a->best_parent[v] = a->tree[v].parent;
 }
 
 KERNEL chordal_status cool(annealer *a, int W) {
     job *task = a->task;
-    double start = task->work;
-    int n = a->graph->inner;
-    for (;;) {
-        double done = (task->work - start) / (task->limit - start);
-        a->growth = P(6,0.3) * pow(P(10,1), done);
-        set_energies(a);
-        keep_if_best(a);
-        double heat = P(7,0.01) * pow(P(8,0.1), done) * a->total;
-        if (P(12,0)) heat = P(12,0) * a->growth * (1-done);
-        if (P(11,0)) heat = P(11,0) * (1 - done) * a->total / a->width;
-        for (int v = 0; v < n; v++) {
-            lift(a, v, -heat * log(1 - random_unit(&task->random)), W);
-            if (a->width < a->best.width) keep_if_best(a);
-            TRY(spend(task, a->work));
-            a->work = 0;
-        }
+    double first_heat = P(12,1) * pow(P(13,0.1), random_unit(&task->random)), span = task->limit - task->work;
+    for (int v = 0;; v = v + 1 < a->graph->inner ? v + 1 : 0) {
+        double heat = first_heat * (task->limit - task->work) / span;
+        lift(a, v, -heat * log(1 - random_unit(&task->random)), W);
+        if (a->width < a->best_width) keep(a);
+        TRY(spend(task, a->work));
+        a->work = 0;
     }
 }
 
@@ -231,12 +232,13 @@ chordal_status chordal_anneal(const sparse *g, job *task, int *order) {
                   .carried = TAKE(&memory, int, n),
                   .energy = TAKE(&memory, double, n),
                   .with_size = TAKE(&memory, int, n),
-                  .best = {n, INFINITY},
                   .best_parent = TAKE(&memory, int, n)};
     chordal_status status = plant(&a, order, &memory);
     if (!status) {
-        status = unless_unsatisfied(run[variant_for(a.words)](&a));
-        keep_if_best(&a);
+        set_energies(&a);
+        keep(&a);
+        if (task->work < task->limit) status = unless_unsatisfied(run[variant_for(a.words)](&a));
+        if (task->aim != CHORDAL_LEAST_WIDTH || a.width == a.best_width) keep(&a);
         harvest(&a, order);
     }
     chordal_arena_free(&memory);

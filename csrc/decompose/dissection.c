@@ -106,7 +106,7 @@ static width_range what_would_gain(const cell *c) {
 
 static chordal_status try_sweep(cell *c) {
     TRY(chordal_band(c->graph, c->task, c->best.trial));
-    return chordal_sweep(c->graph, what_would_gain(c), c->task, c->best.trial);
+    return chordal_narrow_band(c->graph, what_would_gain(c), c->task, c->best.trial);
 }
 
 static chordal_status try_cut(cell *c) {

@@ -5,6 +5,10 @@
 
 #include "../sparse/symbolic.h"
 
+#ifndef P
+#define P(i, d) (d)
+#endif
+
 /* The widths that matter: none above `most` is of use, and none below `enough` is any better. */
 typedef struct width_range {
     int enough, most;
@@ -14,7 +18,7 @@ typedef struct width_range {
 INTERNAL chordal_status chordal_band(const sparse *g, job *task, int *order);
 
 /* Rearranges an order so that few nodes at a time are adjacent to all that have gone. */
-INTERNAL chordal_status chordal_sweep(const sparse *g, width_range wanted, job *task, int *order);
+INTERNAL chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task, int *order);
 
 /* Nested dissection, with the best of `cuts` cuts each time. */
 INTERNAL chordal_status chordal_dissect(const sparse *g, width_range wanted, int cuts, job *task,

@@ -120,7 +120,7 @@ static chordal_status narrow(sweep *w, span s) {
     return narrow(w, (span){middle, s.end});
 }
 
-chordal_status chordal_sweep(const sparse *g, width_range wanted, job *task, int *order) {
+chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task, int *order) {
     arena memory = {0};
     span all = {0, g->inner};
     sweep w = {.wanted = wanted, .spare = TAKE(&memory, int, g->inner)};

@@ -28,7 +28,7 @@ static void measure(chordal_decomposition *d, int lower_bound) {
 }
 
 chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int *order,
-                                         int lower_bound, chordal_decomposition **out) {
+                                         int lower_bound, bool capped, chordal_decomposition **out) {
     int n = graph->lists.nodes;
     arena memory = {0};
     chordal_decomposition made = {
@@ -40,6 +40,7 @@ chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int 
         return CHORDAL_NO_MEMORY;
     }
     measure(&made, lower_bound);
+    made.sizes.capped = capped && made.sizes.lower_bound < made.sizes.width;
     made.memory = memory;
     *(*out = d) = made;
     return CHORDAL_OK;
@@ -60,7 +61,7 @@ chordal_status chordal_decomposition_from_order(const chordal_sparse *graph, con
     /* It counts only if there is fill, and so an edge. With n edges there is a cycle. */
     int lower_bound = chordal_sparse_edges(graph) < (uint64_t)n ? 1 : 2;
     chordal_status status =
-        at < n ? CHORDAL_INVALID : chordal_decomposition_new(graph, own, lower_bound, out);
+        at < n ? CHORDAL_INVALID : chordal_decomposition_new(graph, own, lower_bound, false, out);
     free(own);
     return status;
 }

@@ -38,6 +38,11 @@ typedef struct incumbent {
     cost cost;
 } incumbent;
 
+static inline void adopt(incumbent *best, const incumbent *other) {
+    copy_ints(best->order, other->order, best->graph->inner);
+    best->cost = other->cost;
+}
+
 /* It has no order yet, and any will be better. */
 INTERNAL chordal_status chordal_incumbent_open(const sparse *g, arena *memory, incumbent *out);
 

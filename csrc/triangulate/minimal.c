@@ -72,6 +72,7 @@ KERNEL chordal_status drop_all(filling *f, int W) {
 
 INSTANTIATE(chordal_status, drop, (filling * f), f->graph->words, drop_all(f, W));
 
+/* Without an order the graph is filled already. */
 chordal_status chordal_add_minimal_fill(chordal_graph *graph, const sparse *original,
                                         const int *order, watch *clock) {
     int n = graph->nodes, W = graph->words;
@@ -81,9 +82,20 @@ chordal_status chordal_add_minimal_fill(chordal_graph *graph, const sparse *orig
     chordal_status status = arena_status(&memory);
     if (!status) {
         filling f = {graph, original, clock, sets, sets + W, sets + 2 * W, ints, ints + W, ints + W + n};
-        status = add_fill(&f, order);
+        if (order) status = add_fill(&f, order);
         if (!status) status = drop[variant_for(W)](&f);
     }
+    chordal_arena_free(&memory);
+    return status;
+}
+
+chordal_status chordal_drop_needless_fill(chordal_graph *graph, const word *original,
+                                          watch *clock) {
+    arena memory = {0};
+    sparse lists;
+    const chordal_graph view = {graph->nodes, graph->words, (word *)original, NULL};
+    chordal_status status = chordal_lists_of(&view, &memory, &lists);
+    if (!status) status = chordal_add_minimal_fill(graph, &lists, NULL, clock);
     chordal_arena_free(&memory);
     return status;
 }

@@ -29,4 +29,8 @@ INTERNAL chordal_status chordal_least_fill(const sparse *g, int max_width, bool 
 INTERNAL chordal_status chordal_add_minimal_fill(chordal_graph *graph, const sparse *original,
                                                  const int *order, watch *clock);
 
+/* Removes edges that `original` lacks from a chordal graph, until none can go. */
+INTERNAL chordal_status chordal_drop_needless_fill(chordal_graph *graph, const word *original,
+                                                   watch *clock);
+
 #endif

@@ -1,11 +1,12 @@
 """Graph files, by format."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Callable
 
 from chordal._checks import one_of, true_or_false
-from chordal._core import Graph
+from chordal._core import MAX_NODES, Graph
 from chordal._errors import InputError, warn
 from chordal._files.io import (
     FilePath,
@@ -18,7 +19,18 @@ from chordal._files.io import (
 )
 from chordal._files.signatures import kind_of
 from chordal._files.text import numbered_lines, read_text
-from chordal._graphs.formats import bif, dot, edge_list, graphml, matrix_market, numbered
+from chordal._graphs.edges import Edges, check_size
+from chordal._graphs.formats import (
+    bif,
+    dot,
+    edge_list,
+    edge_table,
+    graphml,
+    matrix_market,
+    metis,
+    numbered,
+    pace_decomposition,
+)
 from chordal._graphs.formats.edge_fields import SEPARATORS
 from chordal._junction_tree import JunctionTree
 
@@ -49,14 +61,22 @@ def _read_graph6(text: str) -> Graph:
     return graphs[0]
 
 
-_READERS: dict[str, Callable[[str], Graph]] = {
+# Each is told the most nodes that its caller can take, to refuse a header before the work.
+_READERS: dict[str, Callable[[str, int], Edges]] = {
     "gr": numbered.read_pace,
     "col": numbered.read_dimacs,
-    "g6": _read_graph6,
-    "s6": _read_graph6,
-    "bif": lambda text: bif.read_network(text).moral_graph(),
+    "g6": lambda text, _: Edges.of_graph(_read_graph6(text)),
+    "s6": lambda text, _: Edges.of_graph(_read_graph6(text)),
+    "bif": lambda text, _: Edges.of_graph(bif.read_network(text).moral_graph()),
     "mtx": matrix_market.read,
-    "graphml": graphml.read,
+    "graphml": lambda text, _: graphml.read(text),
+    "metis": metis.read,
+    "td": pace_decomposition.read_filled,
+}
+
+_TREE_WRITERS: dict[str, Callable[[JunctionTree], str]] = {
+    "td": pace_decomposition.write,
+    "order": lambda tree: edge_list.write_order(tree.order),
 }
 
 _WRITERS: dict[str, Callable[[Graph], str]] = {
@@ -66,11 +86,11 @@ _WRITERS: dict[str, Callable[[Graph], str]] = {
     "s6": lambda graph: graph.to_sparse6() + "\n",
     "dot": dot.write,
     "graphml": graphml.write,
-    "td": lambda graph: numbered.write_decomposition(graph.junction_tree()),
 }
 
 READ_FORMATS = ("edges", *_READERS)
-WRITE_FORMATS = ("edges", *_WRITERS)
+TREE_FORMATS = tuple(_TREE_WRITERS)
+WRITE_FORMATS = ("edges", *_WRITERS, *TREE_FORMATS)
 
 
 _BY_CONTENTS = {
@@ -85,12 +105,11 @@ _BY_CONTENTS = {
     "UCINET": r"(?i)\A\s*dl[\s,]+n\s*=",
     "GDF": r"\Anodedef>",
     "UAI": r"\A\s*(?:MARKOV|BAYES)\s*\n",
-    "tree decomposition": r"^s td \d+ \d+ \d",
+    "td": r"^s td \d+ \d+ \d",
 }
 # These can look just like an edge list.
 _KNOWN_BY_NAME = {
     "adjlist": "adjacency list",
-    "metis": "METIS",
     "lgl": "LGL",
     "tgf": "TGF",
     "sif": "SIF",
@@ -111,7 +130,7 @@ def _refusal(kind: str) -> InputError:
 def _format_by_name(path: FilePath) -> str | None:
     """None where the extension says little."""
     named = format_named(extension(path))
-    if named in _WRITERS and named not in _READERS:
+    if named in WRITE_FORMATS and named not in READ_FORMATS:
         raise InputError(f"the {named} format can be written but not read")
     if named in _KNOWN_BY_NAME:
         raise _refusal(_KNOWN_BY_NAME[named])
@@ -128,6 +147,56 @@ def _format_by_contents(text: str) -> str:
     return format
 
 
+def _edges_in(
+    text: str,
+    path: FilePath,
+    format: str | None,
+    most: int,
+    sep: str | None,
+    header: bool | None,
+    notices: list[str],
+) -> Edges:
+    if not format and extension(path) == "graph" and sep is None and header is None:
+        # METIS has this extension, but not to itself.
+        with contextlib.suppress(InputError):
+            return metis.read(text, most)
+    format = format or _format_by_contents(text)
+    if format != "edges":
+        return _READERS[format](text, most)
+    if re.match(edge_table.HEADER, text):
+        return edge_table.read(text)
+    return edge_list.read(text, sep, header, notices)
+
+
+def read_edges(
+    path: FilePath,
+    format: str | None = None,
+    *,
+    most: int = MAX_NODES,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Edges:
+    if format is not None:
+        format = one_of("format", format_named(format), READ_FORMATS)
+    sep = None if sep is None else one_of("sep", "\t" if sep == "tab" else sep, SEPARATORS)
+    header, notices = None if header is None else true_or_false("header", header), list[str]()
+    with reading(path), open_bytes(path) as stream:
+        format, start = format or _format_by_name(path), start_of(stream, 4096)
+        if not format and (kind := kind_of(start)) and kind not in _SIGNED:
+            raise _refusal(kind)
+        text = read_text(
+            stream, encoding or graphml.declared_encoding(start), guesses := list[str]()
+        )
+        edges = _edges_in(text, path, format, most, sep, header, notices)
+        check_size(len(edges.nodes), most, "there are")
+    # A guess at the encoding matters only if it shows in a label.
+    if guesses and not all(str(node).isascii() for node in edges.nodes):
+        warn(guesses)
+    warn(notices)
+    return edges
+
+
 def read_graph(
     path: FilePath,
     format: str | None = None,
@@ -142,8 +211,9 @@ def read_graph(
     ----------
     path : str or path
         "-" is standard input.
-    format : {"edges", "gr", "col", "g6", "s6", "bif", "mtx", "graphml"}, optional
-        By default the extension decides, or else the contents. BIF gives the moral graph.
+    format : {"edges", "gr", "col", "g6", "s6", "bif", "mtx", "graphml", "metis", "td"}, optional
+        By default the extension decides, or else the contents. BIF gives the moral graph, and "td"
+        the chordal graph whose cliques are the bags.
     sep : {"\\t", ",", ";", " "}, optional
         What parts the labels of an edge list. By default the first of these that every line has.
     header : bool, optional
@@ -170,24 +240,7 @@ def read_graph(
     >>> read_graph("friends.csv").edges
     [('ann', 'bo'), ('bo', 'cy')]
     """
-    if format is not None:
-        format = one_of("format", format_named(format), READ_FORMATS)
-    sep = None if sep is None else one_of("sep", "\t" if sep == "tab" else sep, SEPARATORS)
-    header, notices = None if header is None else true_or_false("header", header), list[str]()
-    with reading(path), open_bytes(path) as stream:
-        format = format or _format_by_name(path)
-        if not format and (kind := kind_of(start_of(stream, 4096))) and kind not in _SIGNED:
-            raise _refusal(kind)
-        text = read_text(stream, encoding, guesses := list[str]())
-        format = format or _format_by_contents(text)
-        graph = (
-            edge_list.read(text, sep, header, notices)
-            if format == "edges"
-            else _READERS[format](text)
-        )
-    # A guess at the encoding matters only if it shows in a label.
-    warn(guesses * any(not str(node).isascii() for node in graph.nodes) + notices)
-    return graph
+    return read_edges(path, format, sep=sep, header=header, encoding=encoding).graph()
 
 
 def write_graph(graph: Graph | JunctionTree, path: FilePath, format: str | None = None) -> None:
@@ -196,18 +249,19 @@ def write_graph(graph: Graph | JunctionTree, path: FilePath, format: str | None 
     Parameters
     ----------
     graph : Graph or JunctionTree
-        A junction tree can be written only as "td".
+        A junction tree can be written only as "td" or "order".
     path : str or path
         Add ".gz" to the name to compress.
-    format : {"edges", "gr", "col", "g6", "s6", "dot", "graphml", "td"}, optional
-        By default the extension decides. "td" is the junction tree, as a PACE tree decomposition.
+    format : {"edges", "gr", "col", "g6", "s6", "dot", "graphml", "td", "order"}, optional
+        By default the extension decides. "td" is the junction tree, as a PACE tree decomposition,
+        and "order" its elimination order, a node to a line.
 
     Raises
     ------
     InputError
         If the format is unknown, or the file cannot be written.
     NotChordalError
-        If "td" is asked of a graph that is not chordal.
+        If "td" or "order" is asked of a graph that is not chordal.
 
     Examples
     --------
@@ -219,8 +273,9 @@ def write_graph(graph: Graph | JunctionTree, path: FilePath, format: str | None 
     """
     what = "format" if format else f"the extension of {path}"
     format = one_of(what, format_named(format or extension(path)), WRITE_FORMATS)
-    if isinstance(graph, JunctionTree) and format == "td":
-        write_atomically(path, numbered.write_decomposition(graph))
+    if isinstance(graph, Graph | JunctionTree) and format in TREE_FORMATS:
+        tree = graph.junction_tree() if isinstance(graph, Graph) else graph
+        write_atomically(path, _TREE_WRITERS[format](tree))
     elif isinstance(graph, Graph):
         notices: list[str] = []
         write_atomically(

@@ -3,8 +3,11 @@
 import re
 from collections.abc import Hashable, Iterator
 
+import numpy as np
+
+from chordal._graphs.edges import Edges
 from chordal._graphs.formats.edge_fields import Field, Row, split_at
-from chordal._support import option
+from chordal._support import counted, option
 
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"))
 _NUMBERED_ENDS = re.compile(r"(?i)(\D+)1\n\1[2]|(.+[_ .])a\n\2b|u\nv|i\nj|start\nend")
@@ -14,10 +17,23 @@ _COLUMN_WORD = re.compile(
 )
 
 
-def _named_ends(first: Row) -> tuple[int, int] | None:
-    names = [field.text.lower() for field in first.fields]
+def named_ends(names: list[str]) -> tuple[int, int] | None:
+    """Which of these columns, named in lower case, hold the two ends."""
     found = (pair for pair in _END_NAMES if set(pair) <= set(names))
     return next(((names.index(u), names.index(v)) for u, v in found), None)
+
+
+def _named_ends(first: Row) -> tuple[int, int] | None:
+    return named_ends([field.text.lower() for field in first.fields])
+
+
+def zero_weight_notice(count: int, named: bool) -> str:
+    if named:
+        return f"a weight of 0 means no edge, which left out {counted(count, 'row')}"
+    return (
+        f"the third field is 0 in {counted(count, 'line')}, which still gave an edge; if 0 means "
+        "no edge, name the columns in a header: source, target and weight"
+    )
 
 
 def _stem_of(u: Hashable, v: Hashable) -> str | None:
@@ -76,15 +92,18 @@ def is_guard_header(rows: list[Row]) -> bool:
     return len(rows) > 1 and rows[0].text == "source target" and bool(_named_ends(rows[1]))
 
 
-def first_edge_notices(edges: list[tuple[Hashable, Hashable]]) -> Iterator[str]:
-    if len(edges) > 1:
-        (u, v), rest = edges[0], {end for edge in edges[1:] for end in edge}
-        counts = len(edges) > 3 and (u, v) == (len(rest), len(edges) - 1)
+def first_edge_notices(edges: Edges) -> Iterator[str]:
+    if len(edges.ends) > 1:
+        u, v = (edges.nodes[at] for at in edges.ends[0])
+        rest = {
+            edges.nodes[at] for at in np.flatnonzero(np.bincount(edges.ends[1:].ravel())).tolist()
+        }
+        counts = len(edges.ends) > 3 and (u, v) == (len(rest), len(edges.ends) - 1)
         stem = _stem_of(u, v) if rest.isdisjoint((u, v)) else None
         names = stem is not None and not any(str(end).startswith(stem or "\n") for end in rest)
         if counts or names:
             other = "counts the nodes and edges" if counts else "names the columns"
             yield (
-                f"the first line, {edges[0]}, was read as an edge; if it {other}, pass "
+                f"the first line, {(u, v)}, was read as an edge; if it {other}, pass "
                 f"{option('header', True)}"
             )

@@ -5,9 +5,11 @@ import numbers
 import re
 from collections.abc import Hashable, Iterable, Iterator
 
-from chordal._core import MAX_NODES, Graph
-from chordal._errors import InputError
+import numpy as np
+
+from chordal._core import Graph
 from chordal._files.io import fault_at
+from chordal._graphs.edges import Edges
 from chordal._graphs.formats.edge_fields import (
     BARE,
     Field,
@@ -21,7 +23,9 @@ from chordal._graphs.formats.edge_header import (
     heads_an_index,
     is_guard_header,
     take_header,
+    zero_weight_notice,
 )
+from chordal._graphs.formats.integers import integers_in, lines_like
 from chordal._graphs.formats.names import distinct_names
 from chordal._support import brief
 
@@ -31,11 +35,21 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _WHOLE_FLOAT = re.compile(r"-?(?:0|[1-9][0-9]{0,14})\.0+|-?[0-9]\.[0-9]+e\+(?:0[0-9]|1[0-4])")
 
 
+# After this many characters the layout of a file is known, and plain lines need no parser.
+_SAMPLE = 2**16
+_PLAIN_NUMBER = "(?:0|[1-9][0-9]{0,17})"
+_PLAIN_WEIGHT = r"-?[0.]*[1-9][0-9.]*(?:[eE][-+]?[0-9]{1,2})?"
+
+
 def _ends(
     rows: list[Row], header: bool | None, notices: list[str]
-) -> Iterator[tuple[Field, Field]]:
-    width = len(rows[0].fields) if rows else 0
+) -> Iterator[tuple[Field, Field, bool]]:
+    """With whether they are joined."""
+    names = [field.text.lower() for field in rows[0].fields] if rows else []
+    width, zeros = len(names), 0
     places = take_header(rows, header, notices)
+    named = bool(places) and "weight" in names
+    weight_at = names.index("weight") if named else 2 if width == 3 and not places else None
     for row in rows:
         weighted = width == 3 == len(row.fields) and (
             row.fields[2].is_number or not row.fields[2].text
@@ -46,10 +60,15 @@ def _ends(
         u, v = (row.fields[at] for at in places or (0, 1))
         if Field("") in (u, v):
             raise fault_at(row.line, f"an end of the edge is missing in {row.text[:40]!r}")
-        yield u, v
+        weight = Field("") if weight_at is None else row.fields[weight_at]
+        is_zero = weight.is_number and float(weight.text) == 0
+        zeros += is_zero
+        yield u, v, not (is_zero and named)
+    if zeros:
+        notices.append(zero_weight_notice(zeros, named))
 
 
-def _labels(fields: Iterable[Field]) -> dict[Field, Hashable]:
+def labels_of(fields: Iterable[Field]) -> dict[Field, Hashable]:
     """Bare whole numbers are ints, and all else is text. Beside "2", so is "2.0" an int."""
     labels: dict[Field, Hashable] = {
         f: int(f.text) if not f.quoted and _INTEGER.fullmatch(f.text) else f.text for f in fields
@@ -73,7 +92,7 @@ def _comment_notices(comments: list[tuple[int, str]], sep: str) -> Iterator[str]
         yield f"line {brief(skipped)} was skipped as a comment; if it is an edge, quote its labels"
 
 
-def read(text: str, sep: str | None, header: bool | None, notices: list[str]) -> Graph:
+def _parse(text: str, sep: str | None, header: bool | None, notices: list[str]) -> Edges:
     declared, comments, lines = list[Field](), list[tuple[int, str]](), list[tuple[int, str]]()
     for line, raw in enumerate(text.split("\n"), 1):
         if not (stripped := raw.strip().lstrip("\ufeff")) or not stripped.strip(",;"):
@@ -93,12 +112,48 @@ def read(text: str, sep: str | None, header: bool | None, notices: list[str]) ->
     ):
         header = False
     ends = list(_ends(rows, header, notices))
-    labels = _labels(dict.fromkeys([*declared, *(end for edge in ends for end in edge)]))
-    if len(set(labels.values())) > MAX_NODES:
-        raise InputError(f"there are more than {MAX_NODES:,} nodes, which is the limit")
-    edges = [(labels[u], labels[v]) for u, v in ends]
-    notices += [*first_edge_notices(edges), *_comment_notices(comments, sep)]
-    return Graph(edges, labels.values())
+    labels = labels_of(dict.fromkeys([*declared, *(end for edge in ends for end in edge[:2])]))
+    notices += _comment_notices(comments, sep)
+    return Edges.of_pairs(
+        ((labels[u], labels[v]) for u, v, joined in ends if joined), labels.values()
+    )
+
+
+def _parse_plain(
+    text: str, sep: str | None, header: bool | None, notices: list[str]
+) -> Edges | None:
+    """A long list whose lines, after the first, are two whole numbers and perhaps a weight."""
+    end = text.find("\n", _SAMPLE)
+    last = text[text.rfind("\n", 0, end) + 1 : end]
+    shape = re.fullmatch(rf"({_PLAIN_NUMBER})([\t,; ])({_PLAIN_NUMBER})(\2{_PLAIN_WEIGHT})?", last)
+    if end < 0 or not shape:
+        return None
+    weight = shape[2] + _PLAIN_WEIGHT if shape[4] else ""
+    if any(lines_like(f"(?!(?:{_PLAIN_NUMBER}{shape[2]}{_PLAIN_NUMBER}{weight})?$)", text, end)):
+        return None
+    nodes, ends = _parse(text[:end], sep, header, said := list[str]())
+    labels = np.array(nodes)
+    if (
+        labels.dtype.kind != "i"
+        or not len(ends)
+        or labels[ends[-1]].tolist() != [int(shape[1]), int(shape[3])]
+    ):
+        return None
+    notices += said
+    rest = re.sub(f"{weight}$", "", text[end:], flags=re.M) if weight else text[end:]
+    # Loops keep the first nodes in their order.
+    found = Edges.of_numbers(np.concatenate([labels.repeat(2), integers_in(rest)]))
+    return Edges(found.nodes, np.concatenate([ends, found.ends[len(labels) :]]))
+
+
+def read(text: str, sep: str | None, header: bool | None, notices: list[str]) -> Edges:
+    edges = _parse_plain(text, sep, header, notices) or _parse(text, sep, header, notices)
+    notices += first_edge_notices(edges)
+    return edges
+
+
+def write_order(order: list[Hashable]) -> str:
+    return "".join(f"{name}\n" for name in distinct_names(order, _spell).values())
 
 
 def _spell(node: Hashable) -> str:
@@ -113,7 +168,7 @@ def _spell(node: Hashable) -> str:
 def _reads_back(lines: list[str], graph: Graph) -> bool:
     found = read("\n".join(lines), None, None, [])
     same_order = list(map(_spell, found.nodes)) == list(map(_spell, graph.nodes))
-    return same_order and found.number_of_edges() == len(lines)
+    return same_order and found.sparse().number_of_edges() == len(lines)
 
 
 def write(graph: Graph, notices: list[str]) -> str:

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from chordal._core import Graph
 from chordal._errors import InputError
+from chordal._graphs.edges import Edges
 from chordal._graphs.formats.names import distinct_names, xml_safe
 
 Value = bool | int | float | None
@@ -68,7 +69,13 @@ def _labels(root: ElementTree.Element, nodes: list[ElementTree.Element]) -> dict
     return dict(zip(ids, names if named else ids, strict=True))
 
 
-def read(text: str) -> Graph:
+def declared_encoding(start: bytes) -> str | None:
+    declared = re.match(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([-\w.]+)["']""", start)
+    # Text that reads so far as ASCII is not in UTF-16, whatever it says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def read(text: str) -> Edges:
     if "<!ENTITY" in text:  # they can swell without limit
         raise InputError("GraphML that defines entities is not read")
     try:
@@ -91,4 +98,4 @@ def read(text: str) -> Graph:
         for end in (end for end in ends if end not in labels):
             raise InputError(f"an edge names the node {end!r}, which is not declared")
         edges.append((labels[ends[0]], labels[ends[1]]))
-    return Graph(edges, labels.values())
+    return Edges.of_pairs(edges, labels.values())

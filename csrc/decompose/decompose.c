@@ -1,0 +1,151 @@
+/* The stages of the search. Minimum degree orders the whole graph, and the rest works on the kernel
+ * that the reductions leave. */
+#include <limits.h>
+#include <math.h>
+
+#include "../sparse/decomposition.h"
+#include "../sparse/minimum_degree.h"
+#include "../triangulate/triangulate.h"
+#include "methods.h"
+#include "search.h"
+
+/* An effort of 1 is this many times the work of minimum degree, and at least about a millisecond's:
+ * a small graph would otherwise get too few attempts. */
+static const double UNIT_IN_FIRST_ORDERS = 50, LEAST_UNIT = 6e5;
+
+/* The most of that unit that each first attempt may use, so that none starves the others. */
+static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.6;
+
+enum { FIRST_CUTS = 4 };
+
+chordal_decompose_options chordal_decompose_defaults(void) {
+    return (chordal_decompose_options){
+        .effort = 1, .timeout = INFINITY, .workers = 1, .max_bytes = (size_t)1 << 31};
+}
+
+static int report(void *context, uint64_t done, int order) {
+    (void)done, (void)order;
+    const search *s = context;
+    int width = MIN(s->whole.cost.width, s->solver_width);
+    if (s->kernel.graph) width = MIN(width, s->kernel.cost.width);
+    if (s->running) width = MIN(width, s->running->cost.width);
+    width = width == INT_MAX ? s->graph.nodes - 1 : MAX(width, s->lower_bound);
+    return s->monitor.poll(s->monitor.context, (uint64_t)width, s->lower_bound);
+}
+
+static bool is_over(const search *s) { return s->kernel.cost.width <= enough_for(s); }
+
+static void allow(search *s, double share) { s->task.limit = s->task.work + share * s->unit; }
+
+static width_range useful_widths(const search *s) {
+    bool for_width = s->options.aim == CHORDAL_LEAST_WIDTH;
+    return (width_range){enough_for(s), for_width ? s->kernel.cost.width : INT_MAX};
+}
+
+/* A matrix often comes in a good band order, which costs next to nothing to find out. */
+static chordal_status try_whole(search *s, const int *label) {
+    TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
+    for (int v = 0; v < s->graph.nodes; v++) s->whole.trial[label[v]] = v;
+    TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
+    return chordal_offer(&s->whole, chordal_band(&s->graph, &s->task, s->whole.trial), &s->task);
+}
+
+/* The kernel starts with the order that its nodes have in the whole's. */
+static chordal_status find_kernel(search *s) {
+    reduction *r = &s->reduced;
+    allow(s, FOR_REDUCTIONS);
+    TRY(chordal_reduce(&s->graph, s->whole.cost.width, &s->task, &s->memory, &s->lower_bound, r));
+    incumbent kernel;
+    TRY(chordal_incumbent_open(&r->kernel, &s->memory, &kernel));
+    int *number = s->whole.trial, count = 0;
+    for (int at = 0; at < s->graph.nodes; at++) number[r->order[at]] = at - r->removed;
+    for (int at = 0; at < s->graph.nodes; at++)
+        if (number[s->whole.order[at]] >= 0) kernel.trial[count++] = number[s->whole.order[at]];
+    TRY(chordal_offer(&kernel, CHORDAL_OK, &s->task));
+    s->kernel = kernel;
+    return CHORDAL_OK;
+}
+
+static chordal_status try_each_method(search *s) {
+    incumbent *best = &s->kernel;
+    const sparse *g = best->graph;
+    job *task = &s->task;
+    for (pivot_rule rule = BY_FILL; rule < PIVOT_RULES && !is_over(s); rule++) {
+        allow(s, 1);
+        TRY(chordal_offer(best, chordal_minimum_degree(g, rule, NULL, task, best->trial), task));
+    }
+    if (is_over(s)) return CHORDAL_OK;
+    allow(s, FOR_SWEEP);
+    chordal_status status = chordal_band(g, task, best->trial);
+    if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
+    TRY(chordal_offer(best, status, task));
+    allow(s, FOR_CUTS);
+    status = chordal_dissect(g, useful_widths(s), FIRST_CUTS, task, best->trial);
+    TRY(chordal_offer(best, status, task));
+    if (is_over(s)) return CHORDAL_OK;
+    allow(s, FOR_LEAST_FILL);
+    status = chordal_least_fill(g, useful_widths(s).most, false, task, best->trial);
+    return chordal_offer(best, status, task);
+}
+
+static chordal_status search_kernel(search *s) {
+    TRY(find_kernel(s));
+    TRY(try_each_method(s));
+    s->task.limit = s->unit * MIN(s->options.effort, 1);
+    TRY(chordal_improve(&s->kernel, enough_for(s), &s->task));
+    TRY(chordal_search_on(s, s->options.effort - 1));
+    if (!s->options.exact || is_over(s)) return CHORDAL_OK;
+    TRY(chordal_search_for_proof(s));
+    /* With no room for a proof, the time that is left can still find a better tree. */
+    return s->capped && isfinite(s->options.timeout) ? chordal_search_on(s, INFINITY) : CHORDAL_OK;
+}
+
+/* Leaves the best order in s->whole.order. */
+static chordal_status find_order(search *s, const int *label) {
+    sparse *g = &s->graph;
+    if (s->options.aim == CHORDAL_LEAST_TABLES)
+        TRY(chordal_weigh(g, s->options.states, label, &s->memory));
+    TRY(chordal_incumbent_open(g, &s->memory, &s->whole));
+    TRY(chordal_degeneracy(g, &s->lower_bound));
+    double deadline = s->clock.deadline;
+    s->clock.deadline = INFINITY;
+    TRY(chordal_minimum_degree(g, BY_DEGREE, label, &s->task, s->whole.order));
+    s->clock.deadline = deadline;
+    if (!g->nodes || (!s->options.effort && !s->options.exact)) return CHORDAL_OK;
+
+    s->unit = MAX(UNIT_IN_FIRST_ORDERS * s->task.work, LEAST_UNIT);
+    copy_ints(s->whole.trial, s->whole.order, g->nodes);
+    chordal_status status = try_whole(s, label);
+    bool narrowest = s->options.aim == CHORDAL_LEAST_WIDTH && s->whole.cost.width == s->lower_bound;
+    if (!status) status = chordal_watch_look(&s->clock);
+    if (!status && !narrowest) status = search_kernel(s);
+    if (status != CHORDAL_STOPPED) TRY(status);
+    if (!s->kernel.graph) return CHORDAL_OK;
+    const reduction *r = &s->reduced;
+    copy_ints(s->whole.trial, r->order, r->removed);
+    for (int at = 0; at < r->kernel.nodes; at++)
+        s->whole.trial[r->removed + at] = r->order[r->removed + s->kernel.order[at]];
+    return chordal_offer(&s->whole, CHORDAL_OK, &s->task);
+}
+
+static bool are_valid(const chordal_decompose_options *o) {
+    bool aimed = o->aim == CHORDAL_LEAST_WIDTH || (!o->exact && o->aim == CHORDAL_LEAST_FILL) ||
+                 (!o->exact && o->aim == CHORDAL_LEAST_TABLES && o->states);
+    return aimed && o->effort >= 0 && o->timeout >= 0 && o->workers >= 1 &&
+           o->workers <= CHORDAL_MAX_WORKERS;
+}
+
+chordal_status chordal_decompose(const chordal_sparse *graph, const chordal_decompose_options *options,
+                                 const chordal_monitor *monitor, chordal_decomposition **out) {
+    CLEAR_OUT(out);
+    search s = {.options = options ? *options : chordal_decompose_defaults(), .solver_width = INT_MAX};
+    if (!graph || !are_valid(&s.options)) return CHORDAL_INVALID;
+    if (monitor) s.monitor = *monitor;
+    s.graph = graph->lists;
+    s.clock = chordal_watch_start(&(chordal_monitor){s.monitor.poll ? report : NULL, &s}, s.options.timeout, 1000);
+    s.task = (job){s.options.aim, &s.clock, random_stream_at(s.options.seed, 0), 0, INFINITY};
+    chordal_status status = find_order(&s, graph->label);
+    if (!status) status = chordal_decomposition_new(graph, s.whole.order, s.lower_bound, s.capped, out);
+    chordal_arena_free(&s.memory);
+    return status;
+}
