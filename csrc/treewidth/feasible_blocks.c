@@ -140,6 +140,7 @@ KERNEL chordal_status settle_bag(block_search *s, const word *bag, int index, in
     return CHORDAL_OK;
 }
 
+/* Adds the union of two sets to the matches, if it is small enough for a bag. */
 KERNEL chordal_status offer_match(block_search *s, const word *a, const word *b, int W) {
     if (size_of_union(a, b, W) > s->width + 1) return CHORDAL_OK;
     TRY(rows_extend(&s->matches, 1, (size_t)W, &s->allowance));
@@ -162,16 +163,19 @@ KERNEL chordal_status keep_union(block_search *s, const word *separator, int W) 
     return CHORDAL_OK;
 }
 
-/* The matches so far are unions of borders. Those that this adds can only be bags. */
-KERNEL chordal_status try_matches(block_search *s, size_t unions, width_effort *effort, int W) {
+/* The first matches are bags that have `waited`, and the rest up to `unions` are unions of borders.
+ * Any after those can only be bags. */
+KERNEL chordal_status try_matches(block_search *s, size_t waited, size_t unions,
+                                  width_effort *effort, int W) {
     for (size_t at = 0; at < s->matches.count && s->root < 0; at++) {
         word bag[BLOCK_WORDS];
         set_copy(bag, ROW(s->matches.words, at, W), W);
         TRY(effort_spend(effort, (double)(s->steps + 20) * (W + 1) / 2));
         s->steps = 0;
-        if (table_find(&s->bags, bag, W) >= 0) continue;
+        int index = table_find(&s->bags, bag, W);
+        if (index >= 0 && at >= waited) continue;
         if (!find_parts(s, bag, W)) {
-            if (borders_complete(s, bag, W)) TRY(settle_bag(s, bag, -1, W));
+            if (borders_complete(s, bag, W)) TRY(settle_bag(s, bag, index, W));
         } else if (at < unions && set_size(bag, W) <= s->width) {
             TRY(keep_union(s, bag, W));
         }
@@ -180,7 +184,8 @@ KERNEL chordal_status try_matches(block_search *s, size_t unions, width_effort *
     return CHORDAL_OK;
 }
 
-KERNEL chordal_status take_block(block_search *s, int W) {
+/* The largest goes first, which comes to a root soonest if there is one. */
+KERNEL chordal_status take_block(block_search *s, size_t *waited, int W) {
     int index = s->queues[s->largest];
     set_links links = *table_links(&s->blocks, index, W);
     word block[BLOCK_WORDS], border[BLOCK_WORDS];
@@ -188,54 +193,67 @@ KERNEL chordal_status take_block(block_search *s, int W) {
     set_copy(block, table_set(&s->blocks, index, W), W);
     neighbours_among(s->adjacent, block, table_set(&s->bags, links.other, W), border, W);
     set_minus(border, border, block, W);
-    for (int waiting = links.next, next; waiting >= 0; waiting = next) {
-        word bag[BLOCK_WORDS];
-        set_copy(bag, table_set(&s->bags, waiting, W), W);
-        next = table_links(&s->bags, waiting, W)->next;
-        find_parts(s, bag, W);
-        TRY(settle_bag(s, bag, waiting, W));
-    }
+    for (int bag = links.next; bag >= 0; bag = table_links(&s->bags, bag, W)->next)
+        TRY(offer_match(s, table_set(&s->bags, bag, W), border, W));
+    *waited = s->matches.count;
     TRY(offer_match(s, border, border, W));
-    return sieve_match(&s->unions, block, border, s->width + 1, &s->matches, &s->allowance,
-                       &s->steps, W);
+    sieve_query query = {block, border, s->width + 1, &s->matches, &s->allowance, 0};
+    TRY(sieve_match(&s->unions, &query, W));
+    s->steps += query.steps;
+    return CHORDAL_OK;
 }
 
 KERNEL chordal_status grow_blocks(block_search *s, width_effort *effort, int W) {
     while (s->root < 0 && effort_remains(effort)) {
-        size_t unions = 0;
+        size_t waited = 0, unions = 0;
         if (s->started < s->nodes) {
             word own[BLOCK_WORDS];
             set_clear(own, W);
             set_add(own, s->started, W);
             TRY(offer_match(s, own, ROW(s->adjacent, s->started++, W), W));
         } else if (s->largest) {
-            TRY(take_block(s, W));
+            TRY(take_block(s, &waited, W));
             unions = s->matches.count;
         } else {
             break;
         }
-        TRY(try_matches(s, unions, effort, W));
+        TRY(try_matches(s, waited, unions, effort, W));
         while (s->largest && s->queues[s->largest] < 0) s->largest--;
     }
     return CHORDAL_OK;
 }
 
-/* Most of the time goes on minors and windows of up to 128 nodes. */
-INSTANTIATE(chordal_status, grow_blocks_for, (block_search * s, width_effort *effort), s->words,
-            W == 2 ? grow_blocks(s, effort, 2) : grow_blocks(s, effort, W));
+/* Most of the time goes on minors and windows of up to 256 nodes, so these have copies of their
+ * own. The kernel is large, and an x86 processor without AVX2 is left with one for all sizes. */
+FOR_AVX2 static chordal_status grow_blocks_quickly(block_search *s, width_effort *effort) {
+    switch (s->words) {
+    case 1: return grow_blocks(s, effort, 1);
+    case 2: return grow_blocks(s, effort, 2);
+    case 4: return grow_blocks(s, effort, 4);
+    default: return grow_blocks(s, effort, s->words);
+    }
+}
+
+static chordal_status grow_blocks_here(block_search *s, width_effort *effort) {
+#ifdef __x86_64__
+    if (chordal_cpu_level() < CPU_AVX2) return grow_blocks(s, effort, s->words);
+#endif
+    return grow_blocks_quickly(s, effort);
+}
 
 chordal_status chordal_blocks_advance(block_search *s, width_effort *effort,
                                       width_verdict *verdict) {
-    TRY(grow_blocks_for[variant_for(s->words)](s, effort));
+    TRY(grow_blocks_here(s, effort));
     bool exhausted = s->started == s->nodes && !s->largest;
     *verdict = s->root >= 0 ? WIDTH_REACHED : exhausted ? WIDTH_REFUTED : WIDTH_OPEN;
     return CHORDAL_OK;
 }
 
-/* No block holds a node of a clique that comes first, so nodes go by their earlier neighbours. */
+/* No block holds a node of a clique that comes first, so nodes go by their earlier neighbours. And
+ * then by least degree, since such nodes would be in most blocks. */
 static void number_from_root(block_search *s, const chordal_graph *graph, int *rank, int *place) {
-    int n = s->nodes, W = s->words;
-    for (int v = 0; v < n; v++) rank[v] = set_size(ROW(graph->adjacent, v, W), W);
+    int n = s->nodes, W = graph->words;
+    for (int v = 0; v < n; v++) rank[v] = n - set_size(ROW(graph->adjacent, v, W), W);
     for (int at = 0; at < n; at++) {
         int best = 0;
         for (int v = 1; v < n; v++)
@@ -246,12 +264,12 @@ static void number_from_root(block_search *s, const chordal_graph *graph, int *r
     }
     for (int u = 0; u < n; u++)
         FOR_EACH (v, ROW(graph->adjacent, u, W), W)
-            set_add(ROW(s->adjacent, place[u], W), place[v], W);
+            set_add(ROW(s->adjacent, place[u], s->words), place[v], s->words);
 }
 
 chordal_status chordal_blocks_open(const chordal_graph *graph, int width, width_effort *effort,
                                    block_search **out) {
-    int n = graph->nodes, W = graph->words;
+    int n = graph->nodes, W = graph->words == 3 ? 4 : graph->words;
     if (W > BLOCK_WORDS) return CHORDAL_TOO_LARGE;
     block_search *s = *out = calloc(1, sizeof *s);
     if (!s) return CHORDAL_NO_MEMORY;

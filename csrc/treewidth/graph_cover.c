@@ -39,6 +39,33 @@ chordal_status chordal_cover_tighten(graph_cover *cover, width_effort *effort) {
     return effort_spend(effort, 3 * cover_pass_work(cover));
 }
 
+static chordal_status fill_in_sequence(chordal_graph *filled, const int *sequence) {
+    if (!sequence) return chordal_fill_quickly(filled, NULL);
+    int n = filled->nodes;
+    arena memory = {0};
+    ordering order = {.node_at = TAKE(&memory, int, n), .position = TAKE(&memory, int, n)};
+    word *scratch = take_sets(&memory, 2, filled->words);
+    chordal_status status = arena_status(&memory);
+    if (!status &&
+        (!set_from_list(scratch, sequence, n, n) || set_size(scratch, filled->words) < n))
+        status = CHORDAL_INVALID;
+    for (int at = 0; at < n && !status; at++)
+        order.position[order.node_at[at] = sequence[n - 1 - at]] = at;
+    if (!status) chordal_fill_for_order(filled, &order, scratch);
+    chordal_arena_free(&memory);
+    return status;
+}
+
+chordal_status chordal_cover_in_sequence(const chordal_graph *graph, const int *sequence,
+                                         width_effort *effort, graph_cover *cover) {
+    /* A copy would have the permanent marks too. */
+    TRY(chordal_graph_new(graph->nodes, &cover->graph));
+    memcpy(cover->graph->adjacent, graph->adjacent, matrix_bytes(graph));
+    TRY(chordal_graph_copy(cover->graph, &cover->filled));
+    TRY(fill_in_sequence(cover->filled, sequence));
+    return chordal_cover_measure(cover, effort);
+}
+
 chordal_status chordal_cover_greedily(const chordal_graph *graph, int restarts,
                                       width_effort *effort, graph_cover *cover) {
     triangulation_request request = {

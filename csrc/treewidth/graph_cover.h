@@ -22,6 +22,10 @@ INTERNAL chordal_status chordal_cover_measure(graph_cover *cover, width_effort *
 /* Makes the fill minimal, and measures it. */
 INTERNAL chordal_status chordal_cover_tighten(graph_cover *cover, width_effort *effort);
 
+/* A measured cover by an elimination order, or if that is NULL by a quick one. */
+INTERNAL chordal_status chordal_cover_in_sequence(const chordal_graph *graph, const int *sequence,
+                                                  width_effort *effort, graph_cover *cover);
+
 /* A measured cover by the best of some greedy eliminations. */
 INTERNAL chordal_status chordal_cover_greedily(const chordal_graph *graph, int restarts,
                                                width_effort *effort, graph_cover *cover);

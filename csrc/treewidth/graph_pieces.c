@@ -14,15 +14,11 @@ typedef struct piece_cutter {
     width_effort *effort;
 } piece_cutter;
 
-/* Adds a piece's edges at some nodes, among those nodes, to the graph's cover. */
-static void hand_over_edges(graph_pieces *pieces, const graph_piece *piece, const word *nodes) {
-    int W = piece->cover.filled->words;
-    FOR_EACH (u, nodes, W)
-        EACH_WORD (i, W)
-            for (word bits = ROW(piece->cover.filled->adjacent, u, W)[i] & nodes[i]; bits;
-                 bits &= bits - 1)
-                link_pair(pieces->filled->adjacent, piece->label[u],
-                          piece->label[64 * i + lowest_bit(bits)], pieces->filled->words);
+static void hand_over_edges(graph_pieces *pieces, const graph_piece *piece, int v,
+                            const word *neighbours) {
+    FOR_EACH (u, neighbours, piece->cover.graph->words)
+        link_pair(pieces->filled->adjacent, piece->label[u], piece->label[v],
+                  pieces->filled->words);
 }
 
 static void free_piece(graph_piece *piece) {
@@ -30,25 +26,44 @@ static void free_piece(graph_piece *piece) {
     free(piece->label);
 }
 
-void chordal_pieces_close(graph_pieces *pieces, size_t index) {
-    graph_piece *piece = &pieces->open[index];
-    const chordal_graph *filled = piece->cover.filled;
-    for (int u = 0; u < filled->nodes; u++)
-        FOR_EACH (v, ROW(filled->adjacent, u, filled->words), filled->words)
-            link_pair(pieces->filled->adjacent, piece->label[u], piece->label[v],
-                      pieces->filled->words);
-    free_piece(piece);
-    *piece = pieces->open[--pieces->count];
+void chordal_pieces_join(graph_pieces *pieces) {
+    while (pieces->count) {
+        graph_piece *piece = &pieces->open[--pieces->count];
+        const chordal_graph *filled = piece->cover.filled;
+        for (int v = 0; v < filled->nodes; v++)
+            hand_over_edges(pieces, piece, v, ROW(filled->adjacent, v, filled->words));
+        free_piece(piece);
+    }
+}
+
+void chordal_pieces_free(graph_pieces *pieces) {
+    while (pieces->count) free_piece(&pieces->open[--pieces->count]);
+    free(pieces->open);
+    chordal_graph_free(pieces->filled);
+}
+
+/* Adds a piece with room for its labels, and an empty cover. */
+static chordal_status new_piece(graph_pieces *pieces, int nodes, graph_piece **out) {
+    TRY(RESERVE(pieces->open, pieces->capacity, pieces->count + 1));
+    *out = &pieces->open[pieces->count++];
+    **out = (graph_piece){.label = malloc(((size_t)nodes + 1) * sizeof(int))};
+    return (*out)->label ? CHORDAL_OK : CHORDAL_NO_MEMORY;
+}
+
+chordal_status chordal_pieces_open(graph_pieces *pieces, const chordal_graph *graph,
+                                   const int *sequence, width_effort *effort) {
+    graph_piece *piece;
+    TRY(chordal_graph_new(graph->nodes, &pieces->filled));
+    TRY(new_piece(pieces, graph->nodes, &piece));
+    for (int v = 0; v < graph->nodes; v++) piece->label[v] = v;
+    return chordal_cover_in_sequence(graph, sequence, effort, &piece->cover);
 }
 
 static chordal_status add_piece(piece_cutter *c, const word *nodes) {
-    graph_pieces *pieces = c->pieces;
     const graph_cover *cover = &c->piece.cover;
     int size = number_members(nodes, cover->graph->nodes, c->members, c->place);
-    TRY(RESERVE(pieces->open, pieces->capacity, pieces->count + 1));
-    graph_piece *piece = &pieces->open[pieces->count++];
-    *piece = (graph_piece){.label = malloc(((size_t)size + 1) * sizeof(int))};
-    if (!piece->label) return CHORDAL_NO_MEMORY;
+    graph_piece *piece;
+    TRY(new_piece(c->pieces, size, &piece));
     for (int i = 0; i < size; i++) piece->label[i] = c->piece.label[c->members[i]];
     TRY(chordal_graph_image(cover->graph, c->place, size, &piece->cover.graph));
     TRY(chordal_graph_image(cover->filled, c->place, size, &piece->cover.filled));
@@ -75,7 +90,7 @@ static int odd_neighbour(const word *matrix, int v, word *others, int W) {
 static chordal_status reduce_piece(piece_cutter *c) {
     word *matrix = c->piece.cover.graph->adjacent, *filled = c->piece.cover.filled->adjacent;
     int W = c->piece.cover.graph->words, *bound = &c->pieces->lower_bound;
-    word *pending = c->side, *bag = c->separator;
+    word *pending = c->side;
     set_copy(pending, c->left, W);
     for (int v; (v = set_pop(pending, W)) >= 0;) {
         int degree = set_size(ROW(matrix, v, W), W);
@@ -84,11 +99,8 @@ static chordal_status reduce_piece(piece_cutter *c) {
         int heir = odd_neighbour(matrix, v, c->other, W);
         if (degree && heir < 0) continue;
         *bound = MAX(*bound, degree);
-        set_copy(bag, ROW(matrix, v, W), W);
-        set_or(pending, pending, bag, W);
-        FOR_EACH (u, bag, W)
-            link_pair(c->pieces->filled->adjacent, c->piece.label[u], c->piece.label[v],
-                      c->pieces->filled->words);
+        set_or(pending, pending, ROW(matrix, v, W), W);
+        hand_over_edges(c->pieces, &c->piece, v, ROW(matrix, v, W));
         set_drop(c->left, v, W);
         if (degree) {
             contract_into(matrix, v, heir, W);
@@ -129,9 +141,14 @@ static chordal_status try_subtree(piece_cutter *c, int v) {
     if (!safe) return CHORDAL_OK;
     link_all(graph->adjacent, c->separator, W);
     set_minus(c->left, c->left, c->side, W);
-    set_or(c->side, c->side, c->separator, W);
-    if (!narrow) return add_piece(c, c->side);
-    hand_over_edges(c->pieces, &c->piece, c->side);
+    if (!narrow) {
+        set_or(c->side, c->side, c->separator, W);
+        return add_piece(c, c->side);
+    }
+    FOR_EACH (u, c->side, W) {
+        chordal_cover_separator(&c->piece.cover, u, c->other);
+        hand_over_edges(c->pieces, &c->piece, u, c->other);
+    }
     return CHORDAL_OK;
 }
 
@@ -159,6 +176,7 @@ static chordal_status separate_piece(piece_cutter *c) {
     return CHORDAL_OK;
 }
 
+/* After a reduction the rest becomes a piece of its own, so that its sets are shorter. */
 static chordal_status cut_piece(piece_cutter *c) {
     const chordal_graph *graph = c->piece.cover.graph;
     TRY(chordal_contraction_bound(graph, c->effort, &c->pieces->lower_bound));

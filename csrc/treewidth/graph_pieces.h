@@ -19,12 +19,17 @@ typedef struct graph_pieces {
     int lower_bound;
 } graph_pieces;
 
+/* Starts with the whole graph, covered as by chordal_cover_in_sequence. */
+INTERNAL chordal_status chordal_pieces_open(graph_pieces *pieces, const chordal_graph *graph,
+                                            const int *sequence, width_effort *effort);
+
 /* Replaces a piece by smaller ones, or finds it to be an atom. */
 INTERNAL chordal_status chordal_pieces_cut(graph_pieces *pieces, size_t index,
                                            width_effort *effort);
 
-/* Adds a piece's cover to `filled`, and puts the last piece in its place. */
-INTERNAL void chordal_pieces_close(graph_pieces *pieces, size_t index);
+/* Adds the covers of all pieces to `filled`, and leaves none open. */
+INTERNAL void chordal_pieces_join(graph_pieces *pieces);
+INTERNAL void chordal_pieces_free(graph_pieces *pieces);
 
 /* Raises *bound to the greatest least degree in a sequence of minors. */
 INTERNAL chordal_status chordal_contraction_bound(const chordal_graph *graph, width_effort *effort,

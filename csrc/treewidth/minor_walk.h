@@ -21,15 +21,16 @@ typedef struct minor_walk {
     window_repair repair; /* of the present minor */
     double give_up_at;
     contraction_step *steps;
-    int depth;
+    int depth, streak;   /* how many steps; how many repairs in a row have succeeded */
     spared_edge *spared; /* to contract one of these is known to make the minor narrow enough */
     size_t spared_count, spared_capacity;
     int *image, *part, *scratch; /* by node its number in the minor; the reverse */
     arena memory;
 } minor_walk;
 
-/* Opens a zeroed walk. The cover's graph must outlast it. */
-INTERNAL chordal_status chordal_walk_open(minor_walk *walk, const graph_cover *cover);
+/* Opens a zeroed walk. It copies the cover, but the graph must outlast it. */
+INTERNAL chordal_status chordal_walk_open(minor_walk *walk, const chordal_graph *graph,
+                                          const graph_cover *cover);
 
 /* Sets the width that is sought, and goes on from the present minor. */
 INTERNAL chordal_status chordal_walk_aim(minor_walk *walk, int width, width_effort *effort);

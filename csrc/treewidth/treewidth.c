@@ -24,39 +24,6 @@ static int poll_solver(void *context, uint64_t done, int order) {
     return reply_for_status(chordal_watch_look(&s->clock));
 }
 
-static chordal_status fill_for_request(chordal_graph *filled, const int *sequence) {
-    if (!sequence) return chordal_fill_quickly(filled, NULL);
-    int n = filled->nodes;
-    arena memory = {0};
-    ordering order = {.node_at = TAKE(&memory, int, n), .position = TAKE(&memory, int, n)};
-    word *scratch = take_sets(&memory, 2, filled->words);
-    chordal_status status = arena_status(&memory);
-    if (!status &&
-        (!set_from_list(scratch, sequence, n, n) || set_size(scratch, filled->words) < n))
-        status = CHORDAL_INVALID;
-    for (int at = 0; at < n && !status; at++)
-        order.position[order.node_at[at] = sequence[n - 1 - at]] = at;
-    if (!status) chordal_fill_for_order(filled, &order, scratch);
-    chordal_arena_free(&memory);
-    return status;
-}
-
-static chordal_status add_whole_graph(width_solver *s, const chordal_graph *graph,
-                                      const int *sequence) {
-    graph_pieces *pieces = &s->pieces;
-    TRY(chordal_graph_new(graph->nodes, &pieces->filled));
-    TRY(RESERVE(pieces->open, pieces->capacity, 1));
-    graph_piece *piece = &pieces->open[pieces->count++];
-    *piece = (graph_piece){.label = malloc(((size_t)graph->nodes + 1) * sizeof(int))};
-    if (!piece->label) return CHORDAL_NO_MEMORY;
-    for (int v = 0; v < graph->nodes; v++) piece->label[v] = v;
-    TRY(chordal_graph_new(graph->nodes, &piece->cover.graph));
-    memcpy(piece->cover.graph->adjacent, graph->adjacent, matrix_bytes(graph));
-    TRY(chordal_graph_copy(piece->cover.graph, &piece->cover.filled));
-    TRY(fill_for_request(piece->cover.filled, sequence));
-    return chordal_cover_measure(&piece->cover, &s->effort);
-}
-
 /* Of equally wide pieces the smallest comes first, as the likeliest to give a proof soon. */
 static graph_piece *widest_piece(const graph_pieces *pieces) {
     graph_piece *best = pieces->open;
@@ -84,7 +51,7 @@ static chordal_status close_the_gap(width_solver *s) {
 
 static chordal_status read_out(width_solver *s, const chordal_graph *graph, bool stopped,
                                int *sequence, treewidth_outcome *outcome) {
-    while (s->pieces.count) chordal_pieces_close(&s->pieces, 0);
+    chordal_pieces_join(&s->pieces);
     graph_cover whole = {.filled = s->pieces.filled};
     watch tidying = chordal_watch_start(NULL, TIDYING_SECONDS, 1000);
     chordal_status status =
@@ -109,17 +76,12 @@ chordal_status chordal_solve_treewidth(const chordal_graph *graph, treewidth_req
     s.effort.clock = chordal_watch_start(&(chordal_monitor){poll_solver, &s}, INFINITY, 1000);
     chordal_status status =
         chordal_race_open(&s.race, request.workers, request.max_bytes, request.seed, &s.clock);
-    if (!status) status = add_whole_graph(&s, graph, request.sequence);
+    if (!status) status = chordal_pieces_open(&s.pieces, graph, request.sequence, &s.effort);
     if (!status) status = close_the_gap(&s);
     chordal_race_close(&s.race);
     outcome->capped = status == CHORDAL_TOO_LARGE;
     if (!status || status == CHORDAL_STOPPED || outcome->capped)
         status = read_out(&s, graph, status == CHORDAL_STOPPED, sequence, outcome);
-    for (size_t i = 0; i < s.pieces.count; i++) {
-        chordal_cover_free(&s.pieces.open[i].cover);
-        free(s.pieces.open[i].label);
-    }
-    free(s.pieces.open);
-    chordal_graph_free(s.pieces.filled);
+    chordal_pieces_free(&s.pieces);
     return status;
 }

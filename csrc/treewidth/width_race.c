@@ -8,48 +8,52 @@ typedef enum lane_kind {
     LANE_RISING,  /* a walk that tries the lower bound */
     LANE_FALLING, /* a walk that tries one less than the cover's width */
     LANE_DIRECT,  /* the same width, on the whole graph at once */
-    LANE_GREEDY,  /* the same width, by short repairs of new greedy covers */
+    LANE_FRESH,   /* the same width, by short walks from new greedy covers */
     LANE_KINDS
 } lane_kind;
 
+/* Long enough to hide the cost of a round, and short enough that little is done after a proof. */
 static const double TURN_WORK = 4e6;
+
+/* The n-th fresh walk gets n times this share of the work that its greedy cover took. */
+enum { FRESH_ELIMINATIONS = 50, FRESH_WALK_SHARE = 3 };
 
 /* A lane's copies of the graph count against its memory. */
 enum { LANE_MATRICES = 8 };
 
 struct race_lane {
     lane_kind kind;
-    minor_walk walk; /* the last two kinds use only its repair */
+    minor_walk walk; /* the direct lane uses only its repair */
     int width;       /* the one that it is trying, or -1 */
-    double give_up_at;
+    int restarts;
+    double restart_at;
     bool capped;
     width_verdict verdict;
     width_effort effort;
 };
 
-static chordal_status run_greedy_lane(race_lane *lane, const graph_cover *best) {
-    window_repair *repair = &lane->walk.repair;
+static chordal_status restart_lane(race_lane *lane, const graph_cover *best) {
+    graph_cover greedy = {0};
     width_effort *effort = &lane->effort;
-    if (effort->work >= lane->give_up_at) {
-        double before = effort->work;
-        TRY(chordal_cover_greedily(best->graph, (int)50, effort, &repair->cover));
-        TRY(chordal_repair_start(repair, MAX(repair->cover.width - 1, lane->width), false, effort));
-        lane->give_up_at = effort->work + 2 * (effort->work - before);
-    }
-    for (;;) {
-        TRY(chordal_repair_advance(repair, effort, &lane->verdict));
-        if (lane->verdict != WIDTH_REACHED || repair->width == lane->width) return CHORDAL_OK;
-        TRY(chordal_repair_start(repair, MAX(repair->cover.width - 1, lane->width), false, effort));
-    }
+    double before = effort->work;
+    chordal_walk_free(&lane->walk);
+    chordal_status status =
+        chordal_cover_greedily(best->graph, FRESH_ELIMINATIONS, effort, &greedy);
+    if (!status) status = chordal_walk_open(&lane->walk, best->graph, &greedy);
+    chordal_cover_free(&greedy);
+    TRY(status);
+    lane->restart_at = effort->work + ++lane->restarts * FRESH_WALK_SHARE * (effort->work - before);
+    return chordal_walk_aim(&lane->walk, lane->width, effort);
 }
 
 static chordal_status aim_lane(race_lane *lane, int width, const graph_cover *best) {
     lane->width = width;
     lane->capped = false;
-    lane->give_up_at = 0;
+    lane->restart_at = 0;
+    if (lane->kind == LANE_FRESH) return CHORDAL_OK;
+    /* The minor that refuted one width is the best start for the next. */
     if (lane->kind != LANE_RISING) chordal_walk_free(&lane->walk);
-    if (lane->kind == LANE_GREEDY) return CHORDAL_OK;
-    if (!lane->walk.graph) TRY(chordal_walk_open(&lane->walk, best));
+    if (!lane->walk.graph) TRY(chordal_walk_open(&lane->walk, best->graph, best));
     if (lane->kind != LANE_DIRECT) return chordal_walk_aim(&lane->walk, width, &lane->effort);
     return chordal_repair_start(&lane->walk.repair, width, true, &lane->effort);
 }
@@ -60,15 +64,14 @@ static chordal_status run_lane(const width_race *race, race_lane *lane) {
     size_t copies = LANE_MATRICES * matrix_bytes(race->cover->graph);
     if (copies > share) return CHORDAL_TOO_LARGE;
     lane->effort.max_bytes = share - copies;
-    lane->effort.pause_at += TURN_WORK;
+    lane->effort.pause_at = MIN(lane->effort.pause_at, lane->effort.work) + TURN_WORK;
     if (width != lane->width) TRY(aim_lane(lane, width, race->cover));
     if (lane->capped) return CHORDAL_OK;
-    switch (lane->kind) {
-    case LANE_GREEDY: return run_greedy_lane(lane, race->cover);
-    case LANE_DIRECT:
+    if (lane->kind == LANE_DIRECT)
         return chordal_repair_advance(&lane->walk.repair, &lane->effort, &lane->verdict);
-    default: return chordal_walk_advance(&lane->walk, &lane->effort, &lane->verdict);
-    }
+    if (lane->kind == LANE_FRESH && lane->effort.work >= lane->restart_at)
+        TRY(restart_lane(lane, race->cover));
+    return chordal_walk_advance(&lane->walk, &lane->effort, &lane->verdict);
 }
 
 /* These two are polled only in a turn that overruns, as on a very large graph. */
@@ -113,7 +116,8 @@ chordal_status chordal_race_round(width_race *race, graph_cover *cover, int *low
             memcpy(cover->filled->adjacent, found->filled->adjacent, matrix_bytes(found->filled));
             TRY(chordal_cover_measure(cover, &lane->effort));
         }
-        hopeful |= lane->verdict || (lane->kind != LANE_GREEDY && !lane->capped);
+        /* Fresh walks are short, and could go on for ever within the cap. */
+        hopeful |= lane->verdict || (lane->kind != LANE_FRESH && !lane->capped);
         lane->verdict = WIDTH_OPEN;
     }
     return status ? status : hopeful ? chordal_watch_look(race->clock) : CHORDAL_TOO_LARGE;
@@ -124,6 +128,7 @@ void chordal_race_clear(width_race *race) {
         race_lane *lane = &race->lanes[i];
         chordal_walk_free(&lane->walk);
         lane->width = -1;
+        lane->restarts = 0;
         lane->effort.pause_at = lane->effort.work;
     }
 }

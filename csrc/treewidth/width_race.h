@@ -22,7 +22,7 @@ INTERNAL chordal_status chordal_race_open(width_race *race, int workers, size_t 
                                           uint64_t seed, watch *clock);
 
 /* Gives every search a turn on the cover of a connected graph, and improves the cover and the
- * bound. CHORDAL_TOO_LARGE if all that could prove anything have run out of memory. */
+ * bound. CHORDAL_TOO_LARGE once the searches for a proof have all run out of memory. */
 INTERNAL chordal_status chordal_race_round(width_race *race, graph_cover *cover, int *lower_bound);
 
 /* Forgets the graph, so that the next round may have another. */
