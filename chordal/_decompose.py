@@ -57,7 +57,9 @@ _ProgressOption = bool | Callable[[DecomposeProgress], object] | None
 def _reporter(progress: _ProgressOption) -> Iterator[Callable[[int, int], object] | None]:
     if callable(progress):
         start = time.monotonic()
-        yield lambda width, bound: progress(DecomposeProgress(width, bound, time.monotonic() - start))
+        yield lambda width, bound: progress(
+            DecomposeProgress(width, bound, time.monotonic() - start)
+        )
     elif progress:
         from tqdm.auto import tqdm
 

@@ -260,7 +260,8 @@ class JunctionTree:
         >>> decompose([(0, 1), (1, 2), (2, 3), (3, 0)]).to_graph().number_of_edges()
         5
         """
-        from chordal import _core  # it imports this module
+        # Not at the top, as it imports this module.
+        from chordal import _core
 
         flat = self._flat
         return _core.graph_of_cliques(self._nodes, flat["starts"], flat["members"], flat["shared"])

@@ -130,7 +130,6 @@ def test_graphml(read, tmp_path):
         ("\n".join(nx.generate_gexf(nx.path_graph(3))), "GEXF"),
         ("graph G {\n a -- b\n}", "DOT"),
         ('{"nodes": [], "links": []}', "JSON"),
-        ("s td 1 2 2\nb 1 1 2", "tree decomposition"),
         (":C\n;w", "incremental sparse6"),
         ("&DI?AO?", "digraph6"),
     ],

@@ -106,9 +106,8 @@ def _rooted(bags: Bags) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
                 parents[other] = bag
                 met.append(other)
     if len(met) < bags.total or len(bags.links) != max(bags.total - 1, 0):
-        raise InputError(
-            f"the bags are not a tree: {'some are not joined' if len(met) < bags.total else 'they have a cycle'}"
-        )
+        fault = "some are not joined" if len(met) < bags.total else "they have a cycle"
+        raise InputError(f"the bags are not a tree: {fault}")
     return np.array(parents, np.int64), np.argsort(met)
 
 
