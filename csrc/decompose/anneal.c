@@ -12,6 +12,13 @@ enum { NONE = -1 };
  * cliques that are next in line, and a flatter one trades width for fill. */
 static const double GROWTH = 0.3;
 
+/* A run cools from a heat in this range to 0. Random graphs need the heat that ruins a mesh's cuts.
+ */
+static const double COOLEST = 0.1, HOTTEST = 1;
+
+/* A move ends once it has cost so many of its largest clique, which it would hardly win back. */
+static const double HOPELESS = 4;
+
 /* The share of moves that pass just the parent, and not a neighbour further up. */
 static const double SHORT_MOVES = 0.1;
 
@@ -37,7 +44,7 @@ typedef struct annealer {
     word **spare; /* rows for the cliques of a move that is not yet made */
     branch *branches;
     int *carried;
-    double *energy; /* by size, unless the nodes have weights */
+    double *energy;    /* by size, unless the nodes have weights */
     double table_bits; /* with weights, log2 of a table whose energy is 1 */
     int *with_size, width;
     int *best_parent, best_width;
@@ -123,12 +130,15 @@ KERNEL void commit(annealer *a, int v, int children, int steps, int W) {
 }
 
 /* Lifts v as far as it can go for a rise in energy of at most `luck`. Where energies grow
- * exponentially that is relative to the largest clique passed, or else small cliques would swell. */
+ * exponentially that is relative to the largest clique passed, or else small cliques would swell.
+ */
 KERNEL void lift(annealer *a, int v, double luck, int W) {
     const twig *tree = a->tree;
     int children = 0, steps = 0, chosen = 0, goal = NONE, seen = 0;
     FOR_ADJACENT (u, a->graph, v)
-        if (u < a->graph->inner && set_has(tree[v].later, u, W) && !random_below(&a->task->random, ++seen)) goal = u;
+        if (u < a->graph->inner && set_has(tree[v].later, u, W) &&
+            !random_below(&a->task->random, ++seen))
+            goal = u;
     if (goal == NONE || random_unit(&a->task->random) < SHORT_MOVES) goal = tree[v].parent;
     for (int c = tree[v].child; c != NONE; c = tree[c].next, children++)
         a->branches[a->carried[children] = children] = (branch){c, NONE, 0, tree[c].later, 0};
@@ -139,12 +149,13 @@ KERNEL void lift(annealer *a, int v, double luck, int W) {
         carried = pass(a, v, p, below, carried, later, W);
         int size = set_size(later, W);
         double energy = energy_of(a, p, later, size, W);
-        a->branches[a->carried[carried++] = children + steps++] = (branch){p, NONE, size, later, energy};
+        a->branches[a->carried[carried++] = children + steps++] =
+            (branch){p, NONE, size, later, energy};
         rise += energy;
         largest = MAX(largest, tree[p].energy);
         double scale = a->task->aim == CHORDAL_LEAST_FILL ? 1 : largest;
         if (rise <= luck * scale) chosen = steps;
-        else if (rise > luck * scale + P(5,4) * largest) break;
+        else if (rise > luck * scale + HOPELESS * largest) break;
         rise -= tree[p].energy;
     }
     a->work += 40;
@@ -171,7 +182,8 @@ static void keep(annealer *a) {
 
 KERNEL chordal_status cool(annealer *a, int W) {
     job *task = a->task;
-    double first_heat = P(12,1) * pow(P(13,0.1), random_unit(&task->random)), span = task->limit - task->work;
+    double first_heat = HOTTEST * pow(COOLEST / HOTTEST, random_unit(&task->random));
+    double span = task->limit - task->work;
     for (int v = 0;; v = v + 1 < a->graph->inner ? v + 1 : 0) {
         double heat = first_heat * (task->limit - task->work) / span;
         lift(a, v, -heat * log(1 - random_unit(&task->random)), W);
@@ -196,7 +208,8 @@ static chordal_status plant(annealer *a, int *order, arena *memory) {
         t->later = ROW(rows, v, W);
         a->spare[at] = ROW(rows, n + at, W);
         FOR_ADJACENT (u, g, v) set_add(t->later, u, W);
-        for (int c = t->child; c != NONE; c = a->tree[c].next) set_or(t->later, t->later, a->tree[c].later, W);
+        for (int c = t->child; c != NONE; c = a->tree[c].next)
+            set_or(t->later, t->later, a->tree[c].later, W);
         set_add(gone, v, W);
         set_minus(t->later, t->later, gone, W);
         a->with_size[t->size = e.later[at]]++;

@@ -11,12 +11,13 @@
 
 /* An effort of 1 is this many times the work of minimum degree, and at least about a millisecond's:
  * a small graph would otherwise get too few attempts. */
-static const double UNIT_IN_FIRST_ORDERS = 50, LEAST_UNIT = 6e5;
+static const double UNIT_IN_FIRST_ORDERS = 60, LEAST_UNIT = 6e5;
 
 /* The most of that unit that each first attempt may use, so that none starves the others. */
-static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.6;
+static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.4;
 
-enum { FIRST_CUTS = 4 };
+/* Least fill costs the square of the width for each node, so beyond this it would not finish. */
+enum { WIDEST_FOR_LEAST_FILL = 120 };
 
 chordal_decompose_options chordal_decompose_defaults(void) {
     return (chordal_decompose_options){
@@ -42,7 +43,8 @@ static width_range useful_widths(const search *s) {
     return (width_range){enough_for(s), for_width ? s->kernel.cost.width : INT_MAX};
 }
 
-/* A matrix often comes in a good band order, which costs next to nothing to find out. */
+/* The trial is that of minimum degree. Besides, a matrix often comes in a good band order, and the
+ * reductions can bend the bands of a lattice. */
 static chordal_status try_whole(search *s, const int *label) {
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
     for (int v = 0; v < s->graph.nodes; v++) s->whole.trial[label[v]] = v;
@@ -79,19 +81,20 @@ static chordal_status try_each_method(search *s) {
     chordal_status status = chordal_band(g, task, best->trial);
     if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
     TRY(chordal_offer(best, status, task));
-    allow(s, FOR_CUTS);
-    status = chordal_dissect(g, useful_widths(s), FIRST_CUTS, task, best->trial);
-    TRY(chordal_offer(best, status, task));
+    if (best->cost.width <= WIDEST_FOR_LEAST_FILL) {
+        allow(s, FOR_LEAST_FILL);
+        status = chordal_least_fill(g, useful_widths(s).most, false, task, best->trial);
+        TRY(chordal_offer(best, status, task));
+    }
     if (is_over(s)) return CHORDAL_OK;
-    allow(s, FOR_LEAST_FILL);
-    status = chordal_least_fill(g, useful_widths(s).most, false, task, best->trial);
-    return chordal_offer(best, status, task);
+    task->limit = s->unit;
+    return chordal_dissect_repeatedly(best, enough_for(s), FOR_CUTS * s->unit, task);
 }
 
 static chordal_status search_kernel(search *s) {
     TRY(find_kernel(s));
     TRY(try_each_method(s));
-    s->task.limit = s->unit * MIN(s->options.effort, 1);
+    s->task.limit = s->unit;
     TRY(chordal_improve(&s->kernel, enough_for(s), &s->task));
     TRY(chordal_search_on(s, s->options.effort - 1));
     if (!s->options.exact || is_over(s)) return CHORDAL_OK;
@@ -114,6 +117,7 @@ static chordal_status find_order(search *s, const int *label) {
     if (!g->nodes || (!s->options.effort && !s->options.exact)) return CHORDAL_OK;
 
     s->unit = MAX(UNIT_IN_FIRST_ORDERS * s->task.work, LEAST_UNIT);
+    if (s->options.effort < 1 && !s->options.exact) s->unit *= s->options.effort;
     copy_ints(s->whole.trial, s->whole.order, g->nodes);
     chordal_status status = try_whole(s, label);
     bool narrowest = s->options.aim == CHORDAL_LEAST_WIDTH && s->whole.cost.width == s->lower_bound;
@@ -135,17 +139,21 @@ static bool are_valid(const chordal_decompose_options *o) {
            o->workers <= CHORDAL_MAX_WORKERS;
 }
 
-chordal_status chordal_decompose(const chordal_sparse *graph, const chordal_decompose_options *options,
+chordal_status chordal_decompose(const chordal_sparse *graph,
+                                 const chordal_decompose_options *options,
                                  const chordal_monitor *monitor, chordal_decomposition **out) {
     CLEAR_OUT(out);
-    search s = {.options = options ? *options : chordal_decompose_defaults(), .solver_width = INT_MAX};
+    search s = {.options = options ? *options : chordal_decompose_defaults(),
+                .solver_width = INT_MAX};
     if (!graph || !are_valid(&s.options)) return CHORDAL_INVALID;
     if (monitor) s.monitor = *monitor;
     s.graph = graph->lists;
-    s.clock = chordal_watch_start(&(chordal_monitor){s.monitor.poll ? report : NULL, &s}, s.options.timeout, 1000);
+    s.clock = chordal_watch_start(&(chordal_monitor){s.monitor.poll ? report : NULL, &s},
+                                  s.options.timeout, 1000);
     s.task = (job){s.options.aim, &s.clock, random_stream_at(s.options.seed, 0), 0, INFINITY};
     chordal_status status = find_order(&s, graph->label);
-    if (!status) status = chordal_decomposition_new(graph, s.whole.order, s.lower_bound, s.capped, out);
+    if (!status)
+        status = chordal_decomposition_new(graph, s.whole.order, s.lower_bound, s.capped, out);
     chordal_arena_free(&s.memory);
     return status;
 }

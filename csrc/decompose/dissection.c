@@ -1,6 +1,7 @@
 /* Nested dissection. A cell is cut by a flow between its two ends (Schild and Sommer 2015), and the
  * cut goes after the parts. Each cell keeps the best of that, minimum degree and a sweep. For the
  * width, a cell that is no wider than one before it is left alone. */
+#include <limits.h>
 #include <math.h>
 
 #include "../sparse/minimum_degree.h"
@@ -9,6 +10,21 @@
 
 /* In smaller cells a cut saves next to no fill beside minimum degree. */
 enum { LEAST_CUT_FOR_FILL = 120 };
+
+/* The share of a cell at each end that a cut must leave there is drawn from this range. */
+static const double LEAST_SIDE = 0.1, MOST_SIDE = 0.4;
+
+/* Of a cell, in one dissection. Beyond this, another dissection is the better use of the work. */
+enum { MOST_CUTS = 3 };
+
+/* More would blur the narrow places of a road network. */
+enum { SMOOTHING_PASSES = 3 };
+
+/* One side ends at `middle` of the line. */
+typedef struct cut {
+    int middle, size;
+    double score;
+} cut;
 
 typedef struct cell {
     const sparse *graph;
@@ -20,14 +36,40 @@ typedef struct cell {
     int cuts;
 } cell;
 
-/* Sorts the line from one end of the cell to the other. */
-static void stretch(line *l, span all, int turn) {
+/* Distances follow every shortcut, and many are equal. Averaging over neighbours mends both. */
+static void smooth(line *l, span all) {
+    const int SCALE = 1 << 29;
+    int *key = l->key, most = 1;
+    for (int v = 0; v < all.end; v++) most = MAX(most, abs(key[v]));
+    for (int v = 0; v < all.end; v++) key[v] *= SCALE / most;
+    for (int pass = 0; pass < SMOOTHING_PASSES; pass++)
+        for (int v = 0; v < all.end; v++) {
+            double sum = key[v], count = 1;
+            FOR_ADJACENT (u, l->graph, v)
+                if (u < all.end) sum += key[u], count++;
+            key[v] = (int)(sum / count);
+        }
+    for (int v = 0; v < all.end; v++) key[v] = (int)((int64_t)key[v] * (all.end - 1) / SCALE);
+    l->task->work += SMOOTHING_PASSES * (extent_of(l->graph) + 4.0 * all.end);
+}
+
+/* Sorts the line from one node to another: the cell's far ends, or any two. */
+static void stretch(line *l, span all) {
+    bool far = random_index(l->task, 2);
     int from = random_index(l->task, all.end);
-    if (turn % 2 == 0) from = chordal_line_spread_from(l, all, from, l->key);
+    if (far) from = chordal_line_spread_from(l, all, from, l->key);
     int to = chordal_line_spread_from(l, all, from, l->key);
-    if (turn % 2) to = random_index(l->task, all.end);
-    chordal_line_spread_from(l, all, to, l->distance);
+    chordal_line_spread_from(l, all, far ? to : random_index(l->task, all.end), l->distance);
     for (int v = 0; v < all.end; v++) l->key[v] -= l->distance[v];
+    if (random_index(l->task, 2)) smooth(l, all);
+    chordal_line_sort(l, all, l->key);
+}
+
+/* Sorts the line across the cut at its end, so that a cut near that one can be found. */
+static void stretch_across(line *l, span all, cut found) {
+    copy_ints(l->queue, l->order + all.end - found.size, found.size);
+    chordal_line_spread(l, all, found.size, l->key);
+    for (int at = 0; at < found.middle; at++) l->key[l->order[at]] *= -1;
     chordal_line_sort(l, all, l->key);
 }
 
@@ -43,34 +85,40 @@ static int move_cut_last(line *l, span all, int middle) {
     return size;
 }
 
-/* Leaves the best cut at the end of the line. */
+/* Leaves the best cut at the end of the line. After the first few, one starts from the best. */
 static chordal_status find_cut(cell *c, int *size) {
     line *l = &c->line;
     span all = {0, c->graph->inner};
-    double least = INFINITY;
-    for (int turn = 0; turn < c->cuts; turn++) {
-        int margin = MAX(1, (int)(all.end * (P(0,0.15) + P(1,0.25) * random_unit(&c->task->random)))), middle;
-        stretch(l, all, turn);
-        TRY(chordal_line_cut(l, 0, (span){margin, all.end - margin}, all.end, &middle));
-        int found = move_cut_last(l, all, middle);
-        double score = found / pow((double)middle * (all.end - middle - found) + 1, P(2,0.5));
-        if (score >= least) continue;
-        least = score;
-        *size = found;
-        copy_ints(c->best.trial, l->order, all.end);
+    cut best = {.score = INFINITY}, found;
+    for (int turn = 0; turn <= c->cuts; turn++) {
+        if (turn < c->cuts) stretch(l, all);
+        else stretch_across(l, all, best);
+        double share = LEAST_SIDE + (MOST_SIDE - LEAST_SIDE) * random_unit(&c->task->random);
+        int margin = MAX(1, (int)(share * all.end));
+        TRY(chordal_line_cut(l, 0, (span){margin, all.end - margin}, all.end, &found.middle));
+        found.size = move_cut_last(l, all, found.middle);
+        double sides = (double)found.middle * (all.end - found.middle - found.size);
+        found.score = found.size / sqrt(sides + 1);
+        if (found.score < best.score) {
+            best = found;
+            copy_ints(c->best.trial, l->order, all.end);
+        }
+        chordal_line_set(l, all, c->best.trial);
     }
-    chordal_line_set(l, all, c->best.trial);
+    *size = best.size;
     return CHORDAL_OK;
 }
 
-static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task, int *order);
+static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task,
+                                 int *order);
 
 static chordal_status order_part(cell *c, span part, width_range *wanted, int *local) {
     arena memory = {0};
     sparse g;
     int *nodes = c->line.queue, *order = c->best.trial + part.start;
     copy_ints(nodes, c->line.order + part.start, length_of(part));
-    chordal_status status = chordal_lists_around(c->graph, nodes, length_of(part), local, &memory, &g);
+    chordal_status status =
+        chordal_lists_around(c->graph, nodes, length_of(part), local, &memory, &g);
     if (!status) status = order_cell(&g, wanted, c->cuts, c->task, order);
     for (int i = 0; !status && i < g.inner; i++) order[i] = nodes[order[i]];
     chordal_arena_free(&memory);
@@ -131,18 +179,20 @@ static chordal_status search(cell *c) {
     TRY(chordal_incumbent_open(c->graph, &c->memory, &c->best));
     /* A cell needs some order, even when its work is used up. */
     task->limit = INFINITY;
-    chordal_status status = chordal_minimum_degree(c->graph, BY_FILL_PER_NODE, NULL, task, c->best.trial);
+    chordal_status status =
+        chordal_minimum_degree(c->graph, BY_FILL_PER_NODE, NULL, task, c->best.trial);
     task->limit = limit;
     TRY(chordal_offer(&c->best, status, task));
     bool bounded = c->graph->inner < c->graph->nodes;
-    if (!is_done(c) && task->work < limit && bounded && task->aim == CHORDAL_LEAST_WIDTH && P(3,1))
+    if (!is_done(c) && task->work < limit && bounded && task->aim == CHORDAL_LEAST_WIDTH)
         TRY(chordal_offer(&c->best, try_sweep(c), task));
     if (!is_done(c) && task->work < limit) TRY(chordal_offer(&c->best, try_cut(c), task));
     return c->best.cost.width > c->wanted.most ? CHORDAL_UNSATISFIED : CHORDAL_OK;
 }
 
 /* Raises what is enough to the cell's width. */
-static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task, int *order) {
+static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task,
+                                 int *order) {
     cell c = {.graph = g, .task = task, .wanted = *wanted, .cuts = cuts};
     task->work += 5 * extent_of(g);
     chordal_status status = search(&c);
@@ -154,6 +204,16 @@ static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts,
     return status;
 }
 
-chordal_status chordal_dissect(const sparse *g, width_range wanted, int cuts, job *task, int *order) {
-    return order_cell(g, &wanted, cuts, task, order);
+chordal_status chordal_dissect_repeatedly(incumbent *best, int enough, double work, job *task) {
+    double end = task->work + work;
+    do {
+        width_range wanted = {enough,
+                              task->aim == CHORDAL_LEAST_WIDTH ? best->cost.width : INT_MAX};
+        TRY(chordal_offer(best, chordal_dissect(best->graph, wanted, task, best->trial), task));
+    } while (task->work < end && best->cost.width > enough);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_dissect(const sparse *g, width_range wanted, job *task, int *order) {
+    return order_cell(g, &wanted, 1 + random_index(task, MOST_CUTS), task, order);
 }

@@ -39,7 +39,8 @@ chordal_status chordal_search_for_proof(search *s) {
                                  .seed = s->options.seed};
     relay r = {s, CHORDAL_OK};
     treewidth_outcome outcome;
-    chordal_status status = chordal_solve_treewidth(matrix, request, &(chordal_monitor){pass_on, &r}, s->kernel.trial, &outcome);
+    chordal_status status = chordal_solve_treewidth(
+        matrix, request, &(chordal_monitor){pass_on, &r}, s->kernel.trial, &outcome);
     chordal_graph_free(matrix);
     TRY(status);
     s->capped = outcome.capped;

@@ -11,23 +11,31 @@
 
 typedef enum method { DISSECT, SWEEP, ANNEAL, LEAST_FILL, MINIMUM_DEGREE, METHODS } method;
 
+/* Of the work, until some have succeeded. */
+static const double SHARES[METHODS] = {4, 2, 4, 1, 0.5};
+
+/* For each node, in one annealing. Meshes gain from short runs, and random graphs from long ones.
+ */
+static const double FEWEST_MOVES = 3, MOST_MOVES = 300;
+
+/* A small part is searched for so many times the work of taking it out. */
+static const double REUSES = 3;
+
 typedef struct record {
     double work[METHODS], gains[METHODS];
 } record;
 
 static bool suits(method how, const incumbent *part, const job *task) {
-    if (!((int)P(17,31) >> how & 1)) return false;
     if (how == SWEEP) return task->aim == CHORDAL_LEAST_WIDTH;
     if (how == ANNEAL) return part->graph->nodes <= MOST_ANNEALED;
     return how != LEAST_FILL || part->graph->nodes <= MOST_IN_BITSETS;
 }
 
 static method choose(const record *past, const incumbent *part, const job *task) {
-    static const double SHARES[METHODS] = {4, 2, 4, 1, 0.5};
     method next = DISSECT;
     double least = INFINITY;
     for (method how = 0; how < METHODS; how++) {
-        double used = past->work[how] / (SHARES[how] * (1 + P(18,1) * past->gains[how]));
+        double used = past->work[how] / (SHARES[how] * (1 + past->gains[how]));
         if (suits(how, part, task) && used < least) least = used, next = how;
     }
     return next;
@@ -36,7 +44,8 @@ static method choose(const record *past, const incumbent *part, const job *task)
 static chordal_status anneal(incumbent *part, job *task) {
     const sparse *g = part->graph;
     double limit = task->limit, move = (20.0 + g->nodes / 64) * (part->cost.width + 4);
-    double length = g->inner * move * P(19,3) * pow(P(20,100), random_unit(&task->random));
+    double length =
+        g->inner * move * FEWEST_MOVES * pow(MOST_MOVES / FEWEST_MOVES, random_unit(&task->random));
     task->limit = task->work + MIN(length, (limit - task->work) / 2);
     copy_ints(part->trial, part->order, g->inner);
     chordal_status status = chordal_anneal(g, task, part->trial);
@@ -48,20 +57,22 @@ static chordal_status reorder(method how, incumbent *part, job *task) {
     const sparse *g = part->graph;
     width_range wanted = {0, task->aim == CHORDAL_LEAST_WIDTH ? part->cost.width : INT_MAX};
     switch (how) {
-    case DISSECT: return chordal_dissect(g, wanted, 1 + random_index(task, P(21,6)), task, part->trial);
+    case DISSECT: return chordal_dissect(g, wanted, task, part->trial);
     case ANNEAL: return anneal(part, task);
     case LEAST_FILL: return chordal_least_fill(g, wanted.most, true, task, part->trial);
     case SWEEP:
         TRY(chordal_band(g, task, part->trial));
         return chordal_narrow_band(g, wanted, task, part->trial);
     default:
-        return chordal_minimum_degree(g, (pivot_rule)random_index(task, PIVOT_RULES), NULL, task, part->trial);
+        return chordal_minimum_degree(g, (pivot_rule)random_index(task, PIVOT_RULES), NULL, task,
+                                      part->trial);
     }
 }
 
 static chordal_status improve(incumbent *best, int enough, record *past, job *task);
 
-static chordal_status improve_a_part(incumbent *best, int enough, record *past, job *task, arena *memory) {
+static chordal_status improve_a_part(incumbent *best, int enough, record *past, job *task,
+                                     arena *memory) {
     torso t;
     incumbent part;
     double start = task->work, limit = task->limit;
@@ -75,11 +86,12 @@ static chordal_status improve_a_part(incumbent *best, int enough, record *past, 
     method how = choose(past, &part, task);
     TRY(chordal_offer(&part, reorder(how, &part, task), task));
     past->work[how] += task->work - start;
-    past->gains[how] += task->aim == CHORDAL_LEAST_WIDTH ? part.cost.width < before.width : is_cheaper(task->aim, part.cost, before);
+    past->gains[how] += task->aim == CHORDAL_LEAST_WIDTH ? part.cost.width < before.width
+                                                         : is_cheaper(task->aim, part.cost, before);
 
     /* Taking a part out of a far larger graph costs more than ordering it, so it is used again. */
     if (4 * extent_of(&t.graph) < extent_of(best->graph)) {
-        task->limit = MIN(limit, task->work + P(22,3) * overhead);
+        task->limit = MIN(limit, task->work + REUSES * overhead);
         chordal_status status = improve(&part, enough, past, task);
         task->limit = limit;
         TRY(status);

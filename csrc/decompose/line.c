@@ -81,9 +81,9 @@ int chordal_line_components(line *l, span s, int *ends) {
 }
 
 /* Disjoint paths are a matching. Each node has an exit, which takes the entrance of a neighbour or,
- * if no path goes through the node, its own. A source has only an exit, and a sink only an entrance.
- * The matching grows by pushing and relabelling (Goldberg and Kennedy 1995), in which an entrance's
- * label is at most its distance from a free one. */
+ * if no path goes through the node, its own. A source has only an exit, and a sink only an
+ * entrance. The matching grows by pushing and relabelling (Goldberg and Kennedy 1995), in which an
+ * entrance's label is at most its distance from a free one. */
 typedef struct flow {
     span band;
     int *sinks, sink_count;

@@ -5,10 +5,6 @@
 
 #include "../sparse/symbolic.h"
 
-#ifndef P
-#define P(i, d) (d)
-#endif
-
 /* The widths that matter: none above `most` is of use, and none below `enough` is any better. */
 typedef struct width_range {
     int enough, most;
@@ -18,11 +14,16 @@ typedef struct width_range {
 INTERNAL chordal_status chordal_band(const sparse *g, job *task, int *order);
 
 /* Rearranges an order so that few nodes at a time are adjacent to all that have gone. */
-INTERNAL chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task, int *order);
+INTERNAL chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task,
+                                            int *order);
 
-/* Nested dissection, with the best of `cuts` cuts each time. */
-INTERNAL chordal_status chordal_dissect(const sparse *g, width_range wanted, int cuts, job *task,
-                                        int *order);
+/* Nested dissection by flow cuts, different each time. */
+INTERNAL chordal_status chordal_dissect(const sparse *g, width_range wanted, job *task, int *order);
+
+/* Dissects at least once, and again until it has done so much work. No number that judges a cut
+ * foretells the width as well as trying it does. */
+INTERNAL chordal_status chordal_dissect_repeatedly(incumbent *best, int enough, double work,
+                                                   job *task);
 
 /* Annealing takes a few bit matrices, which must stay near the cache. */
 enum { MOST_ANNEALED = 8192 };

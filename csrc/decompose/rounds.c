@@ -23,14 +23,9 @@ typedef struct team {
 
 /* Local search cannot undo a poor first cut, so half of the work goes to a new start. */
 static chordal_status run_round(worker *w, int enough, double length, job *task) {
-    const sparse *g = w->best.graph;
-    task->limit = length * P(23,0.5);
+    task->limit = length / 2;
     w->fresh.cost = (cost){INT_MAX, INFINITY};
-    for (int i = 0; i == 0 || task->work < task->limit * P(24,0.3); i++) {
-        width_range wanted = {0, task->aim == CHORDAL_LEAST_WIDTH ? w->fresh.cost.width : INT_MAX};
-        int cuts = 1 + random_index(task, P(25,8));
-        TRY(chordal_offer(&w->fresh, chordal_dissect(g, wanted, cuts, task, w->fresh.trial), task));
-    }
+    TRY(chordal_dissect_repeatedly(&w->fresh, enough, task->limit / 3, task));
     chordal_status status = chordal_improve(&w->fresh, enough, task);
     if (is_cheaper(task->aim, w->fresh.cost, w->best.cost)) adopt(&w->best, &w->fresh);
     TRY(status);
@@ -49,7 +44,8 @@ static void work(void *context, int thread, size_t index) {
     worker *w = &t->workers[index];
     watch own = chordal_watch_start(&(chordal_monitor){poll_pool, t->threads}, INFINITY, 1000);
     uint64_t stream = (uint64_t)s->rounds * CHORDAL_MAX_WORKERS + index;
-    job task = {s->options.aim, thread ? &own : &s->clock, random_stream_at(s->options.seed, stream), 0, 0};
+    job task = {s->options.aim, thread ? &own : &s->clock,
+                random_stream_at(s->options.seed, stream), 0, 0};
     if (!thread) s->running = &w->best;
     chordal_pool_cancel(t->threads, run_round(w, enough_for(s), t->length, &task));
     if (!thread) s->running = NULL;

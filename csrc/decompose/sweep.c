@@ -86,7 +86,8 @@ static chordal_status halve_either_way(sweep *w, span s, int *middle, int *front
     if (*front <= w->wanted.enough) return CHORDAL_OK;
     int other_middle, other_front;
     copy_ints(w->spare, l->order + s.start, length_of(s));
-    int end = chordal_line_spread_from(l, s, l->order[s.start + random_index(l->task, length_of(s))], l->distance);
+    int end = chordal_line_spread_from(
+        l, s, l->order[s.start + random_index(l->task, length_of(s))], l->distance);
     chordal_line_spread_from(l, s, end, l->distance);
     chordal_line_sort(l, s, l->distance);
     TRY(halve(w, s, &other_middle, &other_front));

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "methods.h"
-
 typedef struct builder {
     const sparse *graph;
     const int *order;
@@ -17,7 +15,7 @@ typedef struct builder {
     struct entry {
         int node;
         int64_t list, earlier;
-    } *entries;
+    } * entries;
     int64_t *latest;
     double work;
 } builder;
@@ -45,13 +43,15 @@ KERNEL void choose(builder *b, int at) {
 static void choose_nodes(builder *b, job *task, int width) {
     const elimination_tree *e = &b->tree;
     int centre = draw_centre(b, task, width), size = e->later[centre] + 1;
-    double wanted = size * pow(P(14,2) * b->graph->inner / size + 2, random_unit(&task->random));
-    double least = size * P(15,1) * pow(random_unit(&task->random), P(16,3));
+    /* Parts of each scale are equally likely, up to the whole. */
+    double wanted = size * pow(2.0 * b->graph->inner / size + 2, random_unit(&task->random));
+    double least = size * pow(random_unit(&task->random), 2);
     choose(b, centre);
     for (int head = 0; head < b->inner; head++) {
         int at = b->queue[head], parent = e->parent[at];
-        /* What is in this clique anyway costs nothing to take. */
-        if (b->inner < wanted || (parent >= 0 && e->later[parent] < e->later[at] && e->first[parent] == e->first[at])) choose(b, parent);
+        /* Taking the rest of a clique's own nodes costs nothing, as they would be the boundary. */
+        bool same_clique = parent >= 0 && e->heir[parent] == at && e->first[parent] == e->first[at];
+        if (b->inner < wanted || same_clique) choose(b, parent);
         for (int c = at - 1; b->inner < wanted && c >= e->first[at]; c = e->first[c] - 1)
             if (e->later[c] >= least) choose(b, c);
     }

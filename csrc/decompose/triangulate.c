@@ -1,8 +1,9 @@
 /* A minimal triangulation from the greedy order, unless the search finds a better one. */
 #include <math.h>
 
+#include "../sparse/reduce.h"
+#include "../sparse/symbolic.h"
 #include "../triangulate/triangulate.h"
-#include "methods.h"
 
 /* About so many greedy eliminations take as long as an effort of 1. */
 enum { RESTARTS_PER_EFFORT = 20 };
@@ -45,7 +46,8 @@ static chordal_status try_search(triangulation *t) {
     chordal_sparse *graph;
     chordal_decomposition *d = NULL;
     TRY(chordal_sparse_from_rows(t->lists.nodes, t->lists.start, t->lists.to, &graph));
-    chordal_status status = chordal_decompose(graph, &t->options, &(chordal_monitor){pass_on, t}, &d);
+    chordal_status status =
+        chordal_decompose(graph, &t->options, &(chordal_monitor){pass_on, t}, &d);
     if (!status) {
         copy_ints(t->searched.trial, chordal_decomposition_order(d), t->lists.nodes);
         t->lower_bound = MAX(t->lower_bound, chordal_decomposition_measure(d).lower_bound);
@@ -81,7 +83,8 @@ static chordal_status find_orders(triangulation *t, triangulation_request reques
     return done || t->options.effort < 1 ? CHORDAL_OK : try_search(t);
 }
 
-/* Leaving out needless fill can bring the greedy order level, so it is measured again after that. */
+/* Leaving out needless fill can bring the greedy order level, so it is measured again after that.
+ */
 static chordal_status fill_best(triangulation *t, chordal_graph **out) {
     watch *clock = t->task.clock;
     bool better = gains(t, t->searched.cost, t->greedy.cost);
@@ -116,7 +119,8 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
     return status;
 }
 
-static chordal_status fill_in_order(const chordal_graph *graph, const int *order, watch *clock, arena *memory, chordal_graph **out) {
+static chordal_status fill_in_order(const chordal_graph *graph, const int *order, watch *clock,
+                                    arena *memory, chordal_graph **out) {
     sparse lists;
     bool *listed = TAKE(memory, bool, graph->nodes);
     TRY(chordal_lists_of(graph, memory, &lists));

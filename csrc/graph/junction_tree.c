@@ -92,7 +92,8 @@ const int *chordal_tree_separator(const chordal_tree *tree, int clique, int *siz
 }
 
 chordal_flat_tree chordal_tree_arrays(const chordal_tree *tree) {
-    return (chordal_flat_tree){tree->cliques, tree->start, tree->members, tree->shared, tree->parent};
+    return (chordal_flat_tree){tree->cliques, tree->start, tree->members, tree->shared,
+                               tree->parent};
 }
 
 typedef struct separator {

@@ -28,7 +28,8 @@ static void measure(chordal_decomposition *d, int lower_bound) {
 }
 
 chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int *order,
-                                         int lower_bound, bool capped, chordal_decomposition **out) {
+                                         int lower_bound, bool capped,
+                                         chordal_decomposition **out) {
     int n = graph->lists.nodes;
     arena memory = {0};
     chordal_decomposition made = {
@@ -74,7 +75,8 @@ const int *chordal_decomposition_order(const chordal_decomposition *decompositio
     return decomposition->labelled;
 }
 
-chordal_decomposition_sizes chordal_decomposition_measure(const chordal_decomposition *decomposition) {
+chordal_decomposition_sizes
+chordal_decomposition_measure(const chordal_decomposition *decomposition) {
     return decomposition->sizes;
 }
 

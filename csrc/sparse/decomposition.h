@@ -6,6 +6,7 @@
 
 /* `order` is in the graph's own numbers. */
 INTERNAL chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int *order,
-                                                  int lower_bound, bool capped, chordal_decomposition **out);
+                                                  int lower_bound, bool capped,
+                                                  chordal_decomposition **out);
 
 #endif

@@ -9,14 +9,15 @@
 #include <math.h>
 
 typedef struct vertex {
-    int64_t at;    /* where its list starts */
-    int64_t mark;  /* of an element: 0 once absorbed; else `now` plus its weight outside the pivot's */
+    int64_t at; /* where its list starts */
+    int64_t
+        mark; /* of an element: 0 once absorbed; else `now` plus its weight outside the pivot's */
     int length, elements;
-    int weight;    /* 0 unless it is a variable, and negated while it is in the pivot's element */
-    int degree;    /* of an element, its variables' weight */
-    int key;       /* its bucket; while in the pivot's element, the hash of its list */
+    int weight; /* 0 unless it is a variable, and negated while it is in the pivot's element */
+    int degree; /* of an element, its variables' weight */
+    int key;    /* its bucket; while in the pivot's element, the hash of its list */
     int next, previous;
-    int ring;      /* the next of the nodes that have merged with it */
+    int ring; /* the next of the nodes that have merged with it */
 } vertex;
 
 typedef struct quotient {
@@ -48,7 +49,8 @@ KERNEL void dequeue(quotient *q, int i) {
     *(x->previous < 0 ? &q->bucket[x->key] : &q->v[x->previous].next) = x->next;
 }
 
-/* `clique` of the neighbours are known to be adjacent. The root keeps the keys within the buckets. */
+/* `clique` of the neighbours are known to be adjacent. The root keeps the keys within the buckets.
+ */
 KERNEL int key_for(const quotient *q, int degree, int clique, int weight) {
     if (q->rule == BY_DEGREE) return degree;
     double fill = (double)degree * (degree - 1) - (double)clique * (clique - 1);

@@ -129,7 +129,8 @@ static int best_partner(reducer *r, int v) {
     int64_t least = INT64_MAX;
     for (int i = 0; i < m->degree[v]; i++) {
         int u = nodes[i];
-        int64_t lost = m->degree[v] > MOST_COMPARED ? 0 : chordal_mutable_common(m, v, u, r->common);
+        int64_t lost =
+            m->degree[v] > MOST_COMPARED ? 0 : chordal_mutable_common(m, v, u, r->common);
         int64_t score = lost * r->nodes + m->degree[u];
         if (score < least) least = score, partner = u;
     }
@@ -202,8 +203,8 @@ chordal_status chordal_reduce(const sparse *g, int width, job *task, arena *memo
                  .around = TAKE(&scratch, int, g->nodes),
                  .common = TAKE(&scratch, int, g->nodes)};
     *out = (reduction){.order = TAKE(memory, int, g->nodes)};
-    chordal_status status = memory->failed || scratch.failed ? CHORDAL_NO_MEMORY
-                                                             : reduce(&r, g, &scratch, memory, out);
+    chordal_status status =
+        memory->failed || scratch.failed ? CHORDAL_NO_MEMORY : reduce(&r, g, &scratch, memory, out);
     free(r.graph.pool);
     chordal_arena_free(&scratch);
     return status;

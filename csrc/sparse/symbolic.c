@@ -55,8 +55,9 @@ KERNEL void count_in(analysis *a, int at, int v, int sign) {
     if (a->table) a->table[at] += sign * bits_of(a->graph, v);
 }
 
-/* A node is in the cliques on the paths from its earlier neighbours up to it. Counting it in at each
- * of those, and out where the paths meet and above it, makes a clique's size a sum over a subtree. */
+/* A node is in the cliques on the paths from its earlier neighbours up to it. Counting it in at
+ * each of those, and out where the paths meet and above it, makes a clique's size a sum over a
+ * subtree. */
 static void count_later(analysis *a) {
     const sparse *g = a->graph;
     int n = g->inner, *latest = a->spare, *parent = a->tree->parent;
@@ -115,7 +116,8 @@ static double log_of_tables(const elimination_tree *tree, const double *table, i
     return largest + log2(MAX(sum, 1));
 }
 
-static cost cost_of_tree(const elimination_tree *tree, const double *table, int n, chordal_aim aim) {
+static cost cost_of_tree(const elimination_tree *tree, const double *table, int n,
+                         chordal_aim aim) {
     cost found = {-1, 0};
     for (int at = 0; at < n; at++) found.width = MAX(found.width, tree->later[at]);
     if (table) found.total = log_of_tables(tree, table, n);

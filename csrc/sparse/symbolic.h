@@ -17,7 +17,8 @@ typedef struct elimination_tree {
 typedef struct cost {
     int width;
     /* For least fill, the edges of the filled graph; for least tables, log2 of their size; and for
-     * least width, the number of nodes that reach the width, with a share for those that near it. */
+     * least width, the number of nodes that reach the width, with a share for those that near it.
+     */
     double total;
 } cost;
 

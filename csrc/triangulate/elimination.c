@@ -59,7 +59,9 @@ static void set_key(elimination *e, int v, double key) {
 KERNEL double key_of(const elimination *e, int v) {
     double key =
         e->rule.per_fill * (double)e->fill[v] + e->rule.per_size * e->size[v] + e->rule.bias[v];
-    return e->degree[v] > e->max_width || v >= e->graph->inner ? INFINITY : e->fill[v] ? key : -INFINITY;
+    return e->degree[v] > e->max_width || v >= e->graph->inner ? INFINITY
+           : e->fill[v]                                        ? key
+                                                               : -INFINITY;
 }
 
 KERNEL void refresh(elimination *e, int v) {

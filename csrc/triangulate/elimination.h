@@ -26,7 +26,8 @@ typedef struct elimination {
 
     heuristic rule;
     int max_width, left;
-    /* The graph as it changes: bitsets if `adjacent` is set, or else lists. The outcome is the same. */
+    /* The graph as it changes: bitsets if `adjacent` is set, or else lists. The outcome is the
+     * same. */
     int words;
     word *adjacent, *scratch;
     mutable_graph lists;

@@ -135,7 +135,8 @@ chordal_status chordal_greedy_order(const sparse *g, triangulation_request reque
     return status;
 }
 
-chordal_status chordal_least_fill(const sparse *g, int max_width, bool varied, job *task, int *order) {
+chordal_status chordal_least_fill(const sparse *g, int max_width, bool varied, job *task,
+                                  int *order) {
     arena memory = {0};
     elimination e;
     heuristic rule = {1, TIE_BREAK, TAKE(&memory, double, g->nodes)};

@@ -81,7 +81,8 @@ chordal_status chordal_add_minimal_fill(chordal_graph *graph, const sparse *orig
     int *ints = TAKE(&memory, int, W + 2 * n);
     chordal_status status = arena_status(&memory);
     if (!status) {
-        filling f = {graph, original, clock, sets, sets + W, sets + 2 * W, ints, ints + W, ints + W + n};
+        filling f = {graph,        original, clock,    sets,        sets + W,
+                     sets + 2 * W, ints,     ints + W, ints + W + n};
         if (order) status = add_fill(&f, order);
         if (!status) status = drop[variant_for(W)](&f);
     }
