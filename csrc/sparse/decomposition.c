@@ -32,8 +32,9 @@ chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int 
                                          chordal_decomposition **out) {
     int n = graph->lists.nodes;
     arena memory = {0};
-    chordal_decomposition made = {
-        .graph = graph, .order = TAKE(&memory, int, n), .labelled = TAKE(&memory, int, n)};
+    chordal_decomposition made = {.graph = graph,
+                                  .order = TAKE_LARGE(&memory, int, n),
+                                  .labelled = TAKE_LARGE(&memory, int, n)};
     chordal_decomposition *d = TAKE(&memory, chordal_decomposition, 1);
     if (d) copy_ints(made.order, order, n);
     if (!d || chordal_analyse(&graph->lists, made.order, &memory, &made.tree)) {
@@ -131,8 +132,8 @@ chordal_status chordal_decomposition_tree(const chordal_decomposition *decomposi
     chordal_decomposition_sizes sizes = decomposition->sizes;
     arena scratch = {0};
     chordal_tree *tree = NULL;
-    open_clique *cliques = TAKE(&scratch, open_clique, sizes.cliques);
-    int *owner = TAKE(&scratch, int, decomposition->graph->lists.nodes);
+    open_clique *cliques = TAKE_LARGE(&scratch, open_clique, sizes.cliques);
+    int *owner = TAKE_LARGE(&scratch, int, decomposition->graph->lists.nodes);
     chordal_status status = arena_status(&scratch);
     if (!status) status = chordal_tree_open(sizes.cliques, sizes.members, &tree);
     if (!status) {

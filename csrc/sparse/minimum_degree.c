@@ -69,6 +69,7 @@ KERNEL void merge(quotient *q, int into, int i) {
 static chordal_status compact(quotient *q) {
     int *fresh = malloc((size_t)q->capacity * sizeof *fresh);
     if (!fresh) return CHORDAL_NO_MEMORY;
+    chordal_prefer_huge_pages(fresh, (size_t)q->capacity * sizeof *fresh);
     q->used = 0;
     for (vertex *x = q->v; x < q->v + q->graph->nodes; x++) {
         if (!x->mark || !x->length) continue;
@@ -182,8 +183,27 @@ KERNEL void merge_alike(quotient *q, int hash) {
     }
 }
 
+/* The next in the bucket are likely the next pivots, and anywhere in memory. Each comes a step
+ * nearer at a time: its list, its neighbours, their lists, and their neighbours. */
+KERNEL void ask_ahead(const quotient *q, const vertex *pivot) {
+    enum { STEPS = 4, FEW = 8 };
+    for (int ahead = 1; ahead <= STEPS && pivot->next >= 0; ahead++) {
+        pivot = &q->v[pivot->next];
+        if (ahead == 4)
+            __builtin_prefetch(q->lists + pivot->at), __builtin_prefetch(&q->v[pivot->next]);
+        for (int k = 0; ahead < 4 && k < MIN(pivot->length, FEW); k++) {
+            const vertex *x = &q->v[q->lists[pivot->at + k]];
+            if (ahead == 3) __builtin_prefetch(x), __builtin_prefetch(&x->previous);
+            if (ahead == 2) __builtin_prefetch(q->lists + x->at);
+            for (int j = 0; ahead == 1 && j < MIN(x->length, FEW); j++)
+                __builtin_prefetch(&q->v[q->lists[x->at + j]]);
+        }
+    }
+}
+
 KERNEL void eliminate(quotient *q, int p) {
     vertex *pivot = &q->v[p];
+    if (q->graph->nodes >= NODES_IN_CACHE) ask_ahead(q, pivot);
     dequeue(q, p);
     form_element(q, pivot);
     int *members = q->lists + pivot->at, count = pivot->length, kept = 0;
@@ -194,11 +214,11 @@ KERNEL void eliminate(quotient *q, int p) {
     for (int m = 0; m < count; m++)
         if (q->v[members[m]].weight && members[m] < q->graph->inner)
             merge_alike(q, q->v[members[m]].key);
-    int i = p;
+    int i = p; /* it goes last, as the others may have fewer neighbours */
     do {
-        *q->ordered++ = i;
+        *q->ordered++ = i = q->v[i].ring;
         q->left--;
-    } while ((i = q->v[i].ring) != p);
+    } while (i != p);
     for (int m = 0; m < count; m++) {
         vertex *x = &q->v[members[m]];
         if (!x->weight) continue;
@@ -263,11 +283,11 @@ chordal_status chordal_minimum_degree(const sparse *g, pivot_rule rule, const in
     /* Only the variables of one element are hashed at a time, so a small table does. */
     while (hashes < n && hashes < 1 << 14) hashes *= 2;
     arena memory = {0};
-    vertex *vertices = TAKE(&memory, vertex, n + 1);
+    vertex *vertices = TAKE_LARGE(&memory, vertex, n + 1);
     quotient q = {.graph = g,
                   .rule = rule,
-                  .bucket = TAKE(&memory, int, 2 * n + 1),
-                  .alike = TAKE(&memory, int, MAX(n, hashes)),
+                  .bucket = TAKE_LARGE(&memory, int, 2 * n + 1),
+                  .alike = TAKE_LARGE(&memory, int, MAX(n, hashes)),
                   .used = g->start[n],
                   .capacity = 2 * (g->start[n] + n) + 1,
                   .now = 2,
@@ -278,7 +298,6 @@ chordal_status chordal_minimum_degree(const sparse *g, pivot_rule rule, const in
     chordal_status status = CHORDAL_NO_MEMORY;
     if (q.lists) {
         q.v = vertices + 1;
-        chordal_prefer_huge_pages(vertices, (size_t)n * sizeof *vertices);
         chordal_prefer_huge_pages(q.lists, (size_t)q.capacity * sizeof *q.lists);
         status = eliminate_all(&q, precedence, task, order);
     }

@@ -12,6 +12,7 @@ enum { MOST_COMPARED = 24 };
 chordal_status chordal_degeneracy(const sparse *g, int *out) {
     int n = g->nodes, *degree = malloc((3 * (size_t)n + 1) * sizeof *degree), bound = -1;
     if (!degree) return CHORDAL_NO_MEMORY;
+    chordal_prefer_huge_pages(degree, 3 * (size_t)n * sizeof *degree);
     int *left = degree + n, *stack = left + n;
     for (int v = 0; v < n; v++) degree[left[v] = v] = degree_in(g, v);
     /* A node is scanned in no more rounds than it has neighbours. */

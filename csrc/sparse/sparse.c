@@ -2,16 +2,13 @@
 
 #include <math.h>
 
-/* How many nodes ahead a breadth-first search asks for memory, in each of its three stages. */
-enum { AHEAD = 8 };
-
 chordal_status chordal_lists_open(int nodes, int64_t arcs, bool weighted, arena *memory,
                                   sparse *out) {
     *out = (sparse){.nodes = nodes,
                     .inner = nodes,
-                    .start = TAKE(memory, int64_t, nodes + 2),
-                    .to = TAKE(memory, int, arcs),
-                    .bits = weighted ? TAKE(memory, double, nodes) : NULL};
+                    .start = TAKE_LARGE(memory, int64_t, nodes + 2),
+                    .to = TAKE_LARGE(memory, int, arcs),
+                    .bits = weighted ? TAKE_LARGE(memory, double, nodes) : NULL};
     return arena_status(memory);
 }
 
@@ -74,7 +71,7 @@ chordal_status chordal_lists_around(const sparse *g, int *nodes, int inner, int 
 }
 
 chordal_status chordal_weigh(sparse *g, const double *states, const int *label, arena *memory) {
-    g->bits = TAKE(memory, double, g->nodes);
+    g->bits = TAKE_LARGE(memory, double, g->nodes);
     TRY(arena_status(memory));
     for (int v = 0; v < g->nodes; v++) {
         double count = states[label ? label[v] : v];
@@ -95,11 +92,7 @@ static void renumber(const sparse *given, chordal_sparse *made, int *number) {
             while (number[root] >= 0) root++;
             label[number[root] = seen++] = root;
         }
-        if (v + 3 * AHEAD < seen) {
-            __builtin_prefetch(given->start + label[v + 3 * AHEAD]);
-            __builtin_prefetch(given->to + given->start[label[v + 2 * AHEAD]]);
-            FOR_ADJACENT (u, given, label[v + AHEAD]) __builtin_prefetch(number + u);
-        }
+        look_ahead(given, label + v, seen - v, number);
         int previous = -1, own = label[v];
         FOR_ADJACENT (u, given, own) {
             if (u == previous || u == own) continue;
@@ -112,8 +105,8 @@ static void renumber(const sparse *given, chordal_sparse *made, int *number) {
 
 static chordal_status publish(const sparse *given, arena *scratch, chordal_sparse **out) {
     arena memory = {0};
-    int *number = TAKE(scratch, int, given->nodes);
-    chordal_sparse made = {.label = TAKE(&memory, int, given->nodes)};
+    int *number = TAKE_LARGE(scratch, int, given->nodes);
+    chordal_sparse made = {.label = TAKE_LARGE(&memory, int, given->nodes)};
     chordal_lists_open(given->nodes, given->start[given->nodes], false, &memory, &made.lists);
     chordal_sparse *graph = number ? TAKE(&memory, chordal_sparse, 1) : NULL;
     if (!graph) {
@@ -154,18 +147,28 @@ static bool lists_ascend(const sparse *g) {
 }
 
 /* Whether the lists are those of their own transpose, which also means that they ascend. */
-static bool is_symmetric(const sparse *g, int *matched) {
+static bool is_symmetric(const sparse *g, int64_t *cursor) {
+    enum { AHEAD = 24 };
+    int64_t arcs = g->start[g->nodes];
+    memcpy(cursor, g->start, (size_t)g->nodes * sizeof *cursor);
     for (int v = 0; v < g->nodes; v++)
-        FOR_ADJACENT (u, g, v)
-            if (matched[u] == degree_in(g, u) || g->to[g->start[u] + matched[u]++] != v)
-                return false;
+        for (int64_t i = g->start[v]; i < g->start[v + 1]; i++) {
+            if (i + 2 * AHEAD < arcs) {
+                __builtin_prefetch(cursor + g->to[i + 2 * AHEAD]);
+                __builtin_prefetch(g->to + cursor[g->to[i + AHEAD]]);
+            }
+            int64_t mirror = cursor[g->to[i]]++;
+            if (mirror == arcs || g->to[mirror] != v) return false;
+        }
+    for (int v = 0; v < g->nodes; v++)
+        if (cursor[v] != g->start[v + 1]) return false;
     return true;
 }
 
 static chordal_status publish_rows(const sparse *rows, arena *scratch, chordal_sparse **out) {
-    int *matched = TAKE(scratch, int, rows->nodes);
+    int64_t *cursor = TAKE_LARGE(scratch, int64_t, rows->nodes);
     TRY(arena_status(scratch));
-    if (is_symmetric(rows, matched)) return publish(rows, scratch, out);
+    if (is_symmetric(rows, cursor)) return publish(rows, scratch, out);
     sparse both;
     TRY(chordal_lists_open(rows->nodes, 2 * rows->start[rows->nodes], false, scratch, &both));
     for (int v = 0; v < rows->nodes; v++)

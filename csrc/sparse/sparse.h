@@ -33,6 +33,28 @@ KERNEL double bits_of(const sparse *g, int v) { return g->bits ? g->bits[v] : 1;
 /* About what one pass over the graph costs. */
 KERNEL double extent_of(const sparse *g) { return g->nodes + (double)g->start[g->nodes]; }
 
+/* For arrays that are used all over, in which a large graph would miss the TLB at every step. */
+#define TAKE_LARGE(memory, type, count) ((type *)take_large(memory, (size_t)(count), sizeof(type)))
+
+static inline void *take_large(arena *memory, size_t count, size_t size) {
+    void *block = chordal_arena_take(memory, count, size);
+    chordal_prefer_huge_pages(block, count * size);
+    return block;
+}
+
+/* Below this, asking for memory ahead costs more than it saves. */
+enum { NODES_IN_CACHE = 30000 };
+
+/* For a walk through the listed nodes that looks each neighbour up in `by_node`. It asks for memory
+ * in three stages, so that a graph beyond the cache is not waited for. */
+KERNEL void look_ahead(const sparse *g, const int *nodes, int left, const int *by_node) {
+    enum { STAGE = 8 };
+    if (left <= 3 * STAGE || g->nodes < NODES_IN_CACHE) return;
+    __builtin_prefetch(g->start + nodes[3 * STAGE]);
+    __builtin_prefetch(g->to + g->start[nodes[2 * STAGE]]);
+    FOR_ADJACENT (u, g, nodes[STAGE]) __builtin_prefetch(by_node + u);
+}
+
 static inline void fill_ints(int *items, int count, int value) {
     for (int i = 0; i < count; i++) items[i] = value;
 }

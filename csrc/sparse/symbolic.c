@@ -20,6 +20,7 @@ static void find_parents(analysis *a, int *parent) {
     for (int at = 0; at < a->graph->inner; at++) {
         parent[at] = -1;
         ancestor[at] = at;
+        look_ahead(a->graph, a->order + at, a->graph->inner - at, a->place);
         FOR_ADJACENT (u, a->graph, a->order[at])
             for (int below = a->place[u], next; below < at; below = next) {
                 next = ancestor[below];
@@ -66,6 +67,7 @@ static void count_later(analysis *a) {
     a->ancestor[n] = n; /* stands above the roots */
     for (int at = 0; at < n; at++) {
         int v = a->order[at], above = parent[at] < 0 ? n : parent[at], first = a->tree->first[at];
+        look_ahead(g, a->order + at, n - at, a->place);
         if (first == at) count_in(a, at, v, 1);
         count_in(a, above, v, -1);
         FOR_ADJACENT (u, g, v) {
@@ -92,8 +94,10 @@ static void count_later(analysis *a) {
 static chordal_status analyse(const sparse *g, int *order, double *table, arena *memory,
                               elimination_tree *tree) {
     size_t n = (size_t)g->nodes + 1;
-    int *kept = TAKE(memory, int, 4 * n), *scratch = kept ? malloc(3 * n * sizeof(int)) : NULL;
+    int *kept = TAKE_LARGE(memory, int, 4 * n),
+        *scratch = kept ? malloc(3 * n * sizeof(int)) : NULL;
     if (!scratch) return CHORDAL_NO_MEMORY;
+    chordal_prefer_huge_pages(scratch, 3 * n * sizeof(int));
     *tree = (elimination_tree){kept, kept + n, kept + 2 * n, kept + 3 * n};
     analysis a = {g, tree, order, scratch, scratch + n, scratch + 2 * n, table};
     for (int at = 0; at < g->nodes; at++) a.place[at < g->inner ? order[at] : at] = at;

@@ -33,6 +33,8 @@ typedef chordal_status scenario(int parameter);
 scenario graph_editing, graph_structure, graph_methods, graph_text, graph_refusals;
 scenario learning, learning_cut_short, learning_from_function, learning_from_noise;
 scenario learning_from_arcs, learning_from_test, triangulating;
+scenario decomposing, decomposing_on_threads, decomposing_exactly, decomposing_rows;
+scenario triangulating_in_lists;
 scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
 scenario direct_edges_of_rows, direct_edges_of_one_kind;
 scenario verifying, verifying_text, verifying_function, checking_axioms;

@@ -3,6 +3,7 @@ import pickle
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from samples import WORD_EDGES, cycle, random_graph, small_graphs
@@ -160,3 +161,12 @@ def test_bad_input_names_its_cause_and_changes_nothing(call, cause):
     with pytest.raises(InputError, match=cause):
         call(graph)
     assert graph == cycle(4)
+
+
+def test_a_frame_gives_its_rows_and_an_adjacency_view_is_refused():
+    frame = pd.DataFrame({"v1": [1, 2], "v2": [2, 3]})
+    assert Graph(frame) == Graph(nx.path_graph([1, 2, 3]).edges) == Graph([(1, 2), (2, 3)])
+    with pytest.raises(InputError, match="two columns"):
+        Graph(frame.assign(v3=0))
+    with pytest.raises(InputError, match="not AdjacencyView"):
+        Graph(nx.grid_2d_graph(2, 2).adj)

@@ -3,13 +3,14 @@ import math
 from itertools import permutations
 
 import pytest
+import scipy.sparse
 from hypothesis import given
 from memory import growth_in_new_process_mb
 from networkx.algorithms.approximation import treewidth_min_fill_in
 from reference import adjacency, is_minimal_imap
 from samples import WORD_EDGES, cycle, grid, narrow_graph, random_graph, seeds, small_graphs
 
-from chordal import InputError, read_graph, triangulate
+from chordal import Graph, InputError, read_graph, triangulate
 
 
 def width(graph):
@@ -103,3 +104,26 @@ def test_ctrl_c(ctrl_c):
 def test_bad_arguments(options, cause):
     with pytest.raises(InputError, match=cause):
         triangulate(cycle(4), **options)
+
+
+def test_the_search_finds_the_rows_of_a_lattice():
+    assert width(check(grid(14, 14))) == 14
+
+
+def test_other_forms_are_taken():
+    ring = scipy.sparse.triu(scipy.sparse.csr_array(cycle(5).to_numpy()))
+    assert triangulate(ring) == triangulate(cycle(5).edges) == triangulate(cycle(5))
+    with pytest.raises(InputError, match="add its transpose"):
+        Graph.from_numpy(ring)
+
+
+def test_a_graph_too_sparse_for_bitsets_is_filled_as_its_pieces_are():
+    """A large graph is eliminated in lists, and a small one in bitsets."""
+    piece = narrow_graph(60, 3, 0, keep=0.7)
+    copies = [(u + at, v + at) for at in range(0, 6000, 60) for u, v in piece.edges]
+    filled = triangulate(Graph(copies, range(6000)))
+    last = filled.subgraph(range(5940, 6000))
+    assert filled.is_chordal()
+    assert filled.number_of_edges() == 100 * last.number_of_edges()
+    assert is_minimal_imap(adjacency(piece), adjacency(Graph.from_numpy(last.to_numpy())))
+    assert width(last) == width(triangulate(piece))
