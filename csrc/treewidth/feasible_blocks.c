@@ -193,8 +193,10 @@ KERNEL chordal_status take_block(block_search *s, size_t *waited, int W) {
     set_copy(block, table_set(&s->blocks, index, W), W);
     neighbours_among(s->adjacent, block, table_set(&s->bags, links.other, W), border, W);
     set_minus(border, border, block, W);
-    for (int bag = links.next; bag >= 0; bag = table_links(&s->bags, bag, W)->next)
-        TRY(offer_match(s, table_set(&s->bags, bag, W), border, W));
+    for (int bag = links.next; bag >= 0; bag = table_links(&s->bags, bag, W)->next) {
+        const word *waiting = table_set(&s->bags, bag, W);
+        TRY(offer_match(s, waiting, waiting, W));
+    }
     *waited = s->matches.count;
     TRY(offer_match(s, border, border, W));
     sieve_query query = {block, border, s->width + 1, &s->matches, &s->allowance, 0};
