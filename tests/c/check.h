@@ -36,6 +36,8 @@ scenario learning_from_arcs, learning_from_test, triangulating;
 scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
 scenario direct_edges_of_rows, direct_edges_of_one_kind;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
+scenario solving_treewidth, deciding_by_blocks, walking_through_minors, cutting_at_separators,
+    capping_the_search, sifting_separators;
 scenario making_unlabelled, checking, checking_dags;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
     weighing_graphs;

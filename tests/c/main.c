@@ -20,16 +20,20 @@ void *__wrap_realloc(void *block, size_t size) {
 }
 
 #define CASE(play, parameter)                                                                      \
-    { #play "(" #parameter ")", play, parameter, 0 }
+    { #play "(" #parameter ")", play, parameter, 0, 0 }
 
 /* A search computes again what it lacked the memory for in a batch, and so may still succeed. */
 #define RETRYING_CASE(play, parameter)                                                             \
-    { #play "(" #parameter ")", play, parameter, 1 }
+    { #play "(" #parameter ")", play, parameter, 1, 0 }
+
+/* This has too many allocations to play it again for each. */
+#define LONG_CASE(play, parameter)                                                                 \
+    { #play "(" #parameter ")", play, parameter, 0, 1 }
 
 static const struct {
     const char *name;
     scenario *play;
-    int parameter, retries;
+    int parameter, retries, once;
 } CASES[] = {
     CASE(graph_editing, 130),
     CASE(graph_structure, 7),
@@ -81,6 +85,13 @@ static const struct {
     CASE(checking_dags, 2),
     CASE(checking_axioms, 4),
     CASE(weighing_graphs, 2),
+    CASE(solving_treewidth, 1),
+    CASE(solving_treewidth, 5),
+    LONG_CASE(deciding_by_blocks, 150),
+    LONG_CASE(sifting_separators, 8000),
+    LONG_CASE(walking_through_minors, 6),
+    LONG_CASE(cutting_at_separators, 40),
+    LONG_CASE(capping_the_search, 6),
     CASE(propagating, 40),
     CASE(fitting_mixed, 7),
     CASE(searching_side_by_side, 9),
@@ -95,7 +106,7 @@ int main(int arguments, char **given) {
     int count = (int)(sizeof CASES / sizeof *CASES), failed = 0;
     long injected = 0;
     for (int i = 0; i < count; i++) {
-        for (failing = arguments > 1 ? LONG_MAX : 0;; failing++) {
+        for (failing = arguments > 1 || CASES[i].once ? LONG_MAX : 0;; failing++) {
             allocations = 0;
             chordal_status status = CASES[i].play(CASES[i].parameter);
             int reached = allocations > failing;
