@@ -49,6 +49,21 @@ static chordal_status close_the_gap(width_solver *s) {
     }
 }
 
+/* Unless a cover is minimal, its order may have less fill, and be narrower. */
+static chordal_status measure_own_order(graph_cover *cover, const chordal_graph *graph,
+                                        int *width) {
+    word *scratch = take_sets(&cover->memory, 2, graph->words);
+    TRY(arena_status(&cover->memory));
+    memcpy(cover->filled->adjacent, graph->adjacent, matrix_bytes(graph));
+    chordal_fill_for_order(cover->filled, &cover->order, scratch);
+    *width = -1;
+    for (int v = 0; v < graph->nodes; v++) {
+        chordal_cover_separator(cover, v, scratch);
+        *width = MAX(*width, set_size(scratch, graph->words));
+    }
+    return CHORDAL_OK;
+}
+
 static chordal_status read_out(width_solver *s, const chordal_graph *graph, bool stopped,
                                int *sequence, treewidth_outcome *outcome) {
     chordal_pieces_join(&s->pieces);
@@ -57,9 +72,9 @@ static chordal_status read_out(width_solver *s, const chordal_graph *graph, bool
     chordal_status status =
         chordal_drop_needless_fill(whole.filled, graph->adjacent, stopped ? &tidying : &s->clock);
     if (!status || status == CHORDAL_STOPPED) status = chordal_cover_measure(&whole, &s->effort);
+    if (!status) status = measure_own_order(&whole, graph, &outcome->width);
     for (int at = 0; at < graph->nodes && !status; at++)
         sequence[at] = whole.order.node_at[graph->nodes - 1 - at];
-    outcome->width = whole.width;
     outcome->lower_bound = graph->nodes ? s->pieces.lower_bound : -1;
     outcome->optimal = outcome->width == outcome->lower_bound;
     chordal_arena_free(&whole.memory);
@@ -79,7 +94,7 @@ chordal_status chordal_solve_treewidth(const chordal_graph *graph, treewidth_req
     if (!status) status = chordal_pieces_open(&s.pieces, graph, request.sequence, &s.effort);
     if (!status) status = close_the_gap(&s);
     chordal_race_close(&s.race);
-    outcome->capped = status == CHORDAL_TOO_LARGE;
+    *outcome = (treewidth_outcome){.capped = status == CHORDAL_TOO_LARGE};
     if (!status || status == CHORDAL_STOPPED || outcome->capped)
         status = read_out(&s, graph, status == CHORDAL_STOPPED, sequence, outcome);
     chordal_pieces_free(&s.pieces);
