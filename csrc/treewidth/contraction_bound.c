@@ -2,9 +2,10 @@
  * into the neighbour with which it shares fewest others (Bodlaender, Koster and Wolle 2006). */
 #include <limits.h>
 
+#include "../base/cpu.h"
 #include "graph_pieces.h"
 
-static int least_sharing_neighbour(const word *matrix, int v, int W) {
+KERNEL int least_sharing_neighbour(const word *matrix, int v, int W) {
     int best = -1, fewest = INT_MAX;
     FOR_EACH (u, ROW(matrix, v, W), W) {
         int shared = 0;
@@ -14,35 +15,58 @@ static int least_sharing_neighbour(const word *matrix, int v, int W) {
     return best;
 }
 
-static chordal_status contract_least_degrees(word *matrix, int *degree, int n, width_effort *effort,
-                                             int *bound) {
-    int W = words_for(n), least = 0; /* no degree is below `least` */
-    for (int v = 0; v < n; v++) degree[v] = set_size(ROW(matrix, v, W), W);
-    for (int left = n, v = 0; left > *bound + 1; left--) {
-        int passed = 0;
-        for (; degree[v] != least; v = v + 1 < n ? v + 1 : 0) least += ++passed % n == 0;
-        *bound = MAX(*bound, least);
-        TRY(effort_spend(effort, passed + 3.0 * (least + 1) * W));
+KERNEL int least_of(const int *values, int count) {
+    int least = INT_MAX;
+    for (int i = 0; i < count; i++) least = MIN(least, values[i]);
+    return least;
+}
+
+KERNEL int lowest_place(const int *values, int count) {
+    int least = least_of(values, count), at = 0;
+    while (values[at] != least) at++;
+    return at;
+}
+
+/* `degree` has 64 places for each word, and `least` has the least of each 64, so that a step takes
+ * no pass over the nodes. A node that is gone has INT_MAX. */
+KERNEL chordal_status contract_least_degrees(word *matrix, int *degree, int n, width_effort *effort,
+                                             int *bound, int W) {
+    int *least = degree + 64 * W;
+    for (int v = 0; v < 64 * W; v++) degree[v] = v < n ? set_size(ROW(matrix, v, W), W) : INT_MAX;
+    EACH_WORD (i, W) least[i] = least_of(degree + 64 * i, 64);
+    for (int left = n; left > *bound + 1; left--) {
+        int first = 64 * lowest_place(least, W), v = first + lowest_place(degree + first, 64);
+        *bound = MAX(*bound, degree[v]);
+        TRY(effort_spend(effort, 3.0 * (degree[v] + 1) * W));
         int heir = least_sharing_neighbour(matrix, v, W);
+        FOR_EACH (u, ROW(matrix, v, W), W) {
+            degree[u] -= linked(matrix, u, heir, W);
+            least[u / 64] = MIN(least[u / 64], degree[u]);
+        }
         degree[v] = INT_MAX;
+        least[v / 64] = least_of(degree + first, 64);
         if (heir < 0) continue;
-        FOR_EACH (u, ROW(matrix, v, W), W) degree[u] -= linked(matrix, u, heir, W);
         contract_into(matrix, v, heir, W);
         degree[heir] = set_size(ROW(matrix, heir, W), W);
-        least--;
+        least[heir / 64] = least_of(degree + heir / 64 * 64, 64);
     }
     return CHORDAL_OK;
 }
+
+INSTANTIATE(chordal_status, contract_least_degrees_for,
+            (word * matrix, int *degree, int n, width_effort *effort, int *bound), words_for(n),
+            contract_least_degrees(matrix, degree, n, effort, bound, W));
 
 chordal_status chordal_contraction_bound(const chordal_graph *graph, width_effort *effort,
                                          int *bound) {
     arena memory = {0};
     word *matrix = take_sets(&memory, graph->nodes, graph->words);
-    int *degree = TAKE(&memory, int, graph->nodes);
+    int *degree = TAKE(&memory, int, 65 * graph->words);
     chordal_status status = arena_status(&memory);
     if (!status) {
         memcpy(matrix, graph->adjacent, matrix_bytes(graph));
-        status = contract_least_degrees(matrix, degree, graph->nodes, effort, bound);
+        status = contract_least_degrees_for[variant_for(graph->words)](matrix, degree, graph->nodes,
+                                                                       effort, bound);
     }
     chordal_arena_free(&memory);
     return status;

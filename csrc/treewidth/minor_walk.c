@@ -158,7 +158,10 @@ chordal_status chordal_walk_advance(minor_walk *w, width_effort *effort, width_v
         effort->pause_at = MIN(pause_at, w->give_up_at);
         chordal_status status = chordal_repair_advance(&w->repair, effort, verdict);
         effort->pause_at = pause_at;
-        TRY(status);
+        /* A window with too many nodes to be searched at all will be smaller in a minor. */
+        if (status == CHORDAL_TOO_LARGE && !w->repair.search && w->give_up_at < INFINITY)
+            w->give_up_at = 0;
+        else TRY(status);
         if (*verdict == WIDTH_REFUTED || (*verdict == WIDTH_REACHED && !w->depth)) break;
         if (*verdict == WIDTH_REACHED) TRY(undo_contractions(w, effort));
         else if (effort->work >= w->give_up_at) TRY(contract_further(w, effort));
