@@ -2,8 +2,8 @@
 
 import csv
 import statistics
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from harness import data_file, duration, run_sections, table, timed
@@ -46,55 +46,46 @@ def _goatd(graph: chordal.Graph, timeout: float) -> Run:
     return Run(seconds, checked_width(graph, bags, tree.edges))
 
 
-@cache
-def _published() -> dict[str, dict[str, str]]:
+def _published() -> list[dict[str, str]]:
     with data_file("graphs/pace/optima.csv").open() as file:
-        return {row["instance"]: row for row in csv.DictReader(file)}
+        return list(csv.DictReader(file))
 
 
-def _optimum(name: str) -> int:
-    return int(_published()[name]["optimum"])
+def _instance(row: dict[str, str]) -> chordal.Graph:
+    return chordal.read_graph(data_file(f"graphs/pace/{row['instance']}.gr.gz"))
 
 
-@cache
-def _run(solver: str, name: str, timeout: float) -> Run:
-    # goatd cannot tell when it is done, and would spend half an hour on widths that it has.
-    if solver == "goatd" and timeout > SHORT and _run(solver, name, SHORT).width == _optimum(name):
-        return _run(solver, name, SHORT)
-    graph = chordal.read_graph(data_file(f"graphs/pace/{name}.gr.gz"))
-    run = (_goatd if solver == "goatd" else _ours)(graph, timeout)
-    assert run.lower_bound <= _optimum(name) <= run.width, name
-    return run
+def _on_pace(title: str, solve: Callable[[chordal.Graph], Run]) -> None:
+    runs, optimal = [], []
 
+    def rows() -> Iterator[list[object]]:
+        for row in _published():
+            run, optimum = solve(_instance(row)), int(row["optimum"])
+            assert run.lower_bound <= optimum <= run.width, row["instance"]
+            runs.append(run)
+            optimal.append(run.width == optimum)
+            yield [row["instance"], int(row["nodes"]), optimum, run, row["tamaki_2017_seconds"]]
 
-def _compare(solver: str) -> None:
-    def instances() -> Iterator[list[object]]:
-        for name, row in _published().items():
-            runs = [_run(solver, name, timeout) for timeout in (SHORT, LONG)]
-            yield [name, int(row["nodes"]), _optimum(name), *runs, row["tamaki_2017_seconds"]]
-
-    def totals() -> Iterator[list[object]]:
-        for timeout in SHORT, LONG:
-            runs = {name: _run(solver, name, timeout) for name in _published()}
-            times = [run.seconds for run in runs.values()]
-            yield [
-                f"{timeout} s",
-                sum(run.width == _optimum(name) for name, run in runs.items()),
-                sum(run.width == run.lower_bound for run in runs.values()),
-                *map(duration, [statistics.median(times), max(times), sum(times)]),
-            ]
-
-    header = ["instance", "nodes", "treewidth", f"given {SHORT} s", f"given {LONG} s", "Tamaki, s"]
-    table(f"PACE 2017 by {solver}", header, instances())
-    table("In all", ["given", "optimal", "proven", "median", "longest", "total"], totals())
+    table(title, ["instance", "nodes", "treewidth", "found", "Tamaki 2017, s"], rows())
+    times = [run.seconds for run in runs]
+    totals = [
+        sum(optimal),
+        sum(run.width == run.lower_bound for run in runs),
+        *map(duration, [statistics.median(times), max(times), sum(times)]),
+    ]
+    table(f"{title}, in all", ["optimal", "proven", "median", "longest", "total"], [totals])
 
 
 def pace() -> None:
-    _compare("chordal")
+    _on_pace(f"PACE 2017, given {LONG} s", partial(_ours, timeout=LONG))
+
+
+def pace_briefly() -> None:
+    _on_pace(f"PACE 2017, given {SHORT} s", partial(_ours, timeout=SHORT))
 
 
 def pace_by_goatd() -> None:
-    _compare("goatd")
+    _on_pace(f"PACE 2017 by goatd, given {SHORT} s", partial(_goatd, timeout=SHORT))
 
 
 def networks() -> None:
@@ -126,13 +117,12 @@ def generated() -> None:
 
 def workers() -> None:
     def rows() -> Iterator[list[object]]:
-        for name in list(_published())[::6]:
-            graph = chordal.read_graph(data_file(f"graphs/pace/{name}.gr.gz"))
-            one, two = (_ours(graph, LONG, count) for count in (1, 2))
-            yield [name, one, two, f"{one.seconds / two.seconds:.2f}"]
+        for row in _published()[::6]:
+            one, two = (_ours(_instance(row), LONG, count) for count in (1, 2))
+            yield [row["instance"], one, two, f"{one.seconds / two.seconds:.2f}"]
 
     table("Workers", ["instance", "one", "two", "ratio"], rows())
 
 
 if __name__ == "__main__":
-    run_sections(pace, pace_by_goatd, networks, generated, workers)
+    run_sections(pace, pace_briefly, pace_by_goatd, networks, generated, workers)

@@ -37,7 +37,7 @@ struct block_search {
 /* Moves the component of the lowest node of `open` into `part`, and finds its border in `bag`. */
 KERNEL void take_part(block_search *s, const word *bag, word *open, word *part, word *border,
                       int W) {
-    word reach[BLOCK_WORDS], layer[BLOCK_WORDS], taken[BLOCK_WORDS];
+    word reach[SEARCH_WORDS], layer[SEARCH_WORDS], taken[SEARCH_WORDS];
     int first = set_first(open, W);
     EACH_WORD (i, W) {
         taken[i] = i == first >> 6 ? bit_of(first) : 0;
@@ -61,7 +61,7 @@ KERNEL void take_part(block_search *s, const word *bag, word *open, word *part, 
 
 /* Finds the components that `bag` leaves. Ends early, and returns true, at one that is full. */
 KERNEL bool find_parts(block_search *s, const word *bag, int W) {
-    word open[BLOCK_WORDS];
+    word open[SEARCH_WORDS];
     set_fill(open, s->nodes, W);
     set_minus(open, open, bag, W);
     s->steps += (size_t)s->nodes + 40;
@@ -76,7 +76,7 @@ KERNEL bool find_parts(block_search *s, const word *bag, int W) {
 /* With no full component, this is what makes a bag a potential maximal clique. */
 KERNEL bool borders_complete(const block_search *s, const word *bag, int W) {
     FOR_EACH (v, bag, W) {
-        word missing[BLOCK_WORDS];
+        word missing[SEARCH_WORDS];
         EACH_WORD (i, W)
             missing[i] = bag[i] & ~ROW(s->adjacent, v, W)[i] & ~(i == v >> 6 ? bit_of(v) : 0);
         for (int p = 0; p < s->part_count; p++) {
@@ -94,7 +94,7 @@ KERNEL bool block_under(const block_search *s, const word *bag, word *block, int
     set_fill(block, s->nodes, W);
     for (int p = 0; p < s->part_count; p++) {
         const word *border = ROW(s->borders, p, W);
-        word beyond[BLOCK_WORDS];
+        word beyond[SEARCH_WORDS];
         set_minus(beyond, bag, border, W);
         for (int q = 0; q < s->part_count; q++)
             if (!set_within(ROW(s->borders, q, W), border, W))
@@ -114,7 +114,7 @@ KERNEL bool block_is_feasible(const block_search *s, int block, int W) {
 /* Follows find_parts. Makes the block under a bag feasible, or has the bag wait for a part that is
  * not yet. `index` is the bag's number, or -1 if it has none. */
 KERNEL chordal_status settle_bag(block_search *s, const word *bag, int index, int W) {
-    word block[BLOCK_WORDS];
+    word block[SEARCH_WORDS];
     bool is_root = !block_under(s, bag, block, W);
     int own = table_find(&s->blocks, block, W);
     s->steps += 60;
@@ -156,7 +156,7 @@ KERNEL chordal_status keep_union(block_search *s, const word *separator, int W) 
     TRY(sieve_add(&s->unions, separator, side, &s->allowance, W));
     s->steps += 200;
     FOR_EACH (v, separator, W) {
-        word beyond[BLOCK_WORDS];
+        word beyond[SEARCH_WORDS];
         set_and(beyond, ROW(s->adjacent, v, W), side, W);
         TRY(offer_match(s, separator, beyond, W));
     }
@@ -168,7 +168,7 @@ KERNEL chordal_status keep_union(block_search *s, const word *separator, int W) 
 KERNEL chordal_status try_matches(block_search *s, size_t waited, size_t unions,
                                   width_effort *effort, int W) {
     for (size_t at = 0; at < s->matches.count && s->root < 0; at++) {
-        word bag[BLOCK_WORDS];
+        word bag[SEARCH_WORDS];
         set_copy(bag, ROW(s->matches.words, at, W), W);
         TRY(effort_spend(effort, (double)(s->steps + 20) * (W + 1) / 2));
         s->steps = 0;
@@ -188,7 +188,7 @@ KERNEL chordal_status try_matches(block_search *s, size_t waited, size_t unions,
 KERNEL chordal_status take_block(block_search *s, size_t *waited, int W) {
     int index = s->queues[s->largest];
     set_links links = *table_links(&s->blocks, index, W);
-    word block[BLOCK_WORDS], border[BLOCK_WORDS];
+    word block[SEARCH_WORDS], border[SEARCH_WORDS];
     s->queues[s->largest] = table_links(&s->bags, links.other, W)->other;
     set_copy(block, table_set(&s->blocks, index, W), W);
     neighbours_among(s->adjacent, block, table_set(&s->bags, links.other, W), border, W);
@@ -209,7 +209,7 @@ KERNEL chordal_status grow_blocks(block_search *s, width_effort *effort, int W) 
     while (s->root < 0 && effort_remains(effort)) {
         size_t waited = 0, unions = 0;
         if (s->started < s->nodes) {
-            word own[BLOCK_WORDS];
+            word own[SEARCH_WORDS];
             set_clear(own, W);
             set_add(own, s->started, W);
             TRY(offer_match(s, own, ROW(s->adjacent, s->started++, W), W));
@@ -272,7 +272,7 @@ static void number_from_root(block_search *s, const chordal_graph *graph, int *r
 chordal_status chordal_blocks_open(const chordal_graph *graph, int width, width_effort *effort,
                                    block_search **out) {
     int n = graph->nodes, W = graph->words == 3 ? 4 : graph->words;
-    if (W > BLOCK_WORDS) return CHORDAL_TOO_LARGE;
+    if (W > SEARCH_WORDS) return CHORDAL_TOO_LARGE;
     block_search *s = *out = calloc(1, sizeof *s);
     if (!s) return CHORDAL_NO_MEMORY;
     *s = (block_search){
@@ -305,7 +305,7 @@ void chordal_blocks_fill(block_search *s, const int *label, chordal_graph *fille
     int W = s->words, depth = 0, *stack = s->unions.stack;
     for (stack[depth++] = s->root; depth;) {
         const word *bag = table_set(&s->bags, stack[--depth], W);
-        word block[BLOCK_WORDS];
+        word block[SEARCH_WORDS];
         FOR_EACH (u, bag, W) {
             word *row = ROW(filled->adjacent, label[s->node_at[u]], filled->words);
             FOR_EACH (v, bag, W)

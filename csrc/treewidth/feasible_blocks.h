@@ -6,7 +6,7 @@
 #include "effort.h"
 
 /* Sets are kept on the stack. A larger graph gives CHORDAL_TOO_LARGE. */
-enum { BLOCK_WORDS = 64 };
+enum { SEARCH_WORDS = 64 };
 
 typedef struct block_search block_search;
 

@@ -87,7 +87,7 @@ static int poll_in_caller(void *context, uint64_t done, int order) {
     return poll_in_helper(context, done, order);
 }
 
-static void take_turn(void *context, int worker, size_t index) {
+static void take_lane_turn(void *context, int worker, size_t index) {
     width_race *race = context;
     race_lane *lane = &race->lanes[index];
     chordal_monitor monitor = {worker ? poll_in_helper : poll_in_caller, race};
@@ -105,8 +105,8 @@ static void take_turn(void *context, int worker, size_t index) {
 chordal_status chordal_race_round(width_race *race, graph_cover *cover, int *lower_bound) {
     race->cover = cover;
     race->lower_bound = *lower_bound;
-    chordal_status status =
-        chordal_pool_run(race->threads, take_turn, race, (size_t)race->lane_count, race->clock);
+    chordal_status status = chordal_pool_run(race->threads, take_lane_turn, race,
+                                             (size_t)race->lane_count, race->clock);
     bool hopeful = false;
     for (race_lane *lane = race->lanes; lane < race->lanes + race->lane_count; lane++) {
         graph_cover *found = &lane->walk.repair.cover;
