@@ -16,8 +16,11 @@ static const double UNIT_IN_FIRST_ORDERS = 60, LEAST_UNIT = 6e5;
 /* The most of that unit that each first attempt may use, so that none starves the others. */
 static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.4;
 
-/* Least fill costs the square of the width for each node, so beyond this it would not finish. */
-enum { WIDEST_FOR_LEAST_FILL = 120 };
+/* Least fill costs the square of the width for each node, so it finishes only if one is small. */
+enum { WIDEST_FOR_LEAST_FILL = 120, FEW_NODES = 500 };
+
+/* Before a proof is tried. It doubles for as long as that narrows the tree. */
+static const double FIRST_EFFORT_FOR_PROOF = 4;
 
 chordal_decompose_options chordal_decompose_defaults(void) {
     return (chordal_decompose_options){
@@ -81,7 +84,7 @@ static chordal_status try_each_method(search *s) {
     chordal_status status = chordal_band(g, task, best->trial);
     if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
     TRY(chordal_offer(best, status, task));
-    if (best->cost.width <= WIDEST_FOR_LEAST_FILL) {
+    if (best->cost.width <= WIDEST_FOR_LEAST_FILL || g->nodes <= FEW_NODES) {
         allow(s, FOR_LEAST_FILL);
         status = chordal_least_fill(g, useful_widths(s).most, false, task, best->trial);
         TRY(chordal_offer(best, status, task));
@@ -97,7 +100,13 @@ static chordal_status search_kernel(search *s) {
     s->task.limit = s->unit;
     TRY(chordal_improve(&s->kernel, enough_for(s), &s->task));
     TRY(chordal_search_on(s, s->options.effort - 1));
-    if (!s->options.exact || is_over(s)) return CHORDAL_OK;
+    if (!s->options.exact) return CHORDAL_OK;
+    for (double effort = FIRST_EFFORT_FOR_PROOF;; effort *= 2) {
+        int before = s->kernel.cost.width;
+        TRY(chordal_search_on(s, effort));
+        if (s->kernel.cost.width == before) break;
+    }
+    if (is_over(s)) return CHORDAL_OK;
     TRY(chordal_search_for_proof(s));
     /* With no room for a proof, the time that is left can still find a better tree. */
     return s->capped && isfinite(s->options.timeout) ? chordal_search_on(s, INFINITY) : CHORDAL_OK;

@@ -193,7 +193,7 @@ def test_every_form_gives_the_same_tree(name):
 
 def test_labels_are_kept(tmp_path):
     pairs = [("a", "b"), ("b", 3), (3, "d"), ("d", "a")]
-    write_graph(Graph(pairs), tmp_path / "g.edges")
+    (tmp_path / "g.edges").write_text("".join(f"{u} {v}\n" for u, v in pairs))
     named = pd.DataFrame(pairs, columns=["Source", "Target"]).assign(kind="x")
     sources = [
         pairs,

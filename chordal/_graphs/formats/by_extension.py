@@ -1,12 +1,12 @@
 """Graph files, by format."""
 
-import contextlib
 import itertools
 import re
 from collections.abc import Callable
+from functools import partial
 
 from chordal._checks import one_of, true_or_false
-from chordal._core import MAX_NODES, Graph
+from chordal._core import MAX_NODES, MAX_SPARSE_NODES, Graph
 from chordal._errors import InputError, warn
 from chordal._files.io import (
     FilePath,
@@ -149,23 +149,29 @@ def _format_by_contents(text: str) -> str:
 
 def _edges_in(
     text: str,
-    path: FilePath,
     format: str | None,
     most: int,
     sep: str | None,
     header: bool | None,
     notices: list[str],
 ) -> Edges:
-    if not format and extension(path) == "graph" and sep is None and header is None:
-        # METIS has this extension, but not to itself.
-        with contextlib.suppress(InputError):
-            return metis.read(text, most)
     format = format or _format_by_contents(text)
     if format != "edges":
         return _READERS[format](text, most)
     if re.match(edge_table.HEADER, text):
         return edge_table.read(text)
     return edge_list.read(text, sep, header, notices)
+
+
+def _metis_or(read: Callable[[], Edges], text: str) -> Edges:
+    """METIS has the extension .graph, but not to itself."""
+    try:
+        return metis.read(text, MAX_SPARSE_NODES)
+    except InputError as as_metis:
+        try:
+            return read()
+        except InputError as error:
+            raise InputError(f"{error}; and as METIS, {as_metis}") from None
 
 
 def read_edges(
@@ -188,7 +194,9 @@ def read_edges(
         text = read_text(
             stream, encoding or graphml.declared_encoding(start), guesses := list[str]()
         )
-        edges = _edges_in(text, path, format, most, sep, header, notices)
+        read = partial(_edges_in, text, format, most, sep, header, notices)
+        unsure = not format and extension(path) == "graph" and sep is None and header is None
+        edges = _metis_or(read, text) if unsure else read()
         check_size(len(edges.nodes), most, "there are")
     # A guess at the encoding matters only if it shows in a label.
     if guesses and not all(str(node).isascii() for node in edges.nodes):
