@@ -52,7 +52,14 @@ static chordal_status try_whole(search *s, const int *label) {
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
     for (int v = 0; v < s->graph.nodes; v++) s->whole.trial[label[v]] = v;
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
-    return chordal_offer(&s->whole, chordal_band(&s->graph, &s->task, s->whole.trial), &s->task);
+    /* Both bands start from the same node. */
+    random_stream start = s->task.random;
+    for (int mirrored = 0; mirrored < 2; mirrored++) {
+        s->task.random = start;
+        chordal_status status = chordal_band(&s->graph, mirrored, &s->task, s->whole.trial);
+        TRY(chordal_offer(&s->whole, status, &s->task));
+    }
+    return CHORDAL_OK;
 }
 
 /* The kernel starts with the order that its nodes have in the whole's. */
@@ -81,7 +88,7 @@ static chordal_status try_each_method(search *s) {
     }
     if (is_over(s)) return CHORDAL_OK;
     allow(s, FOR_SWEEP);
-    chordal_status status = chordal_band(g, task, best->trial);
+    chordal_status status = chordal_band(g, false, task, best->trial);
     if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
     TRY(chordal_offer(best, status, task));
     if (best->cost.width <= WIDEST_FOR_LEAST_FILL || g->nodes <= FEW_NODES) {

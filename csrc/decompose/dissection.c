@@ -153,7 +153,7 @@ static width_range what_would_gain(const cell *c) {
 }
 
 static chordal_status try_sweep(cell *c) {
-    TRY(chordal_band(c->graph, c->task, c->best.trial));
+    TRY(chordal_band(c->graph, random_index(c->task, 2), c->task, c->best.trial));
     return chordal_narrow_band(c->graph, what_would_gain(c), c->task, c->best.trial);
 }
 

@@ -61,7 +61,7 @@ static chordal_status reorder(method how, incumbent *part, job *task) {
     case ANNEAL: return anneal(part, task);
     case LEAST_FILL: return chordal_least_fill(g, wanted.most, true, task, part->trial);
     case SWEEP:
-        TRY(chordal_band(g, task, part->trial));
+        TRY(chordal_band(g, random_index(task, 2), task, part->trial));
         return chordal_narrow_band(g, wanted, task, part->trial);
     default:
         return chordal_minimum_degree(g, (pivot_rule)random_index(task, PIVOT_RULES), NULL, task,

@@ -24,16 +24,18 @@ void chordal_line_set(line *l, span s, const int *nodes) {
 }
 
 /* Goes on with the present visit, from queue[head] to queue[tail]. Returns the new tail. */
-KERNEL int search(line *l, span s, int head, int tail, int *distance) {
+KERNEL int search(line *l, span s, int head, int tail, bool tidy, int *distance) {
     int *queue = l->queue, *visited = l->visited, visit = l->visit;
     int64_t work = 0;
     for (int i = head; i < tail; i++) visited[queue[i]] = visit, distance[queue[i]] = 0;
     for (; head < tail; head++) {
-        int v = queue[head];
+        int v = queue[head], first = tail;
         FOR_ADJACENT (u, l->graph, v) {
             if (visited[u] == visit || !is_within(s, l->place[u])) continue;
             visited[queue[tail++] = u] = visit;
             distance[u] = distance[v] + 1;
+            if (tidy && degree_in(l->graph, u) < degree_in(l->graph, queue[first]))
+                queue[tail - 1] = queue[first], queue[first] = u;
         }
         work += 15 + degree_in(l->graph, v);
     }
@@ -43,12 +45,13 @@ KERNEL int search(line *l, span s, int head, int tail, int *distance) {
 
 int chordal_line_spread(line *l, span s, int count, int *distance) {
     l->visit++;
-    return search(l, s, 0, count, distance);
+    return search(l, s, 0, count, true, distance);
 }
 
 int chordal_line_spread_from(line *l, span s, int v, int *distance) {
     l->queue[0] = v;
-    return l->queue[chordal_line_spread(l, s, 1, distance) - 1];
+    l->visit++;
+    return l->queue[search(l, s, 0, 1, false, distance) - 1];
 }
 
 void chordal_line_sort(line *l, span s, const int *key) {
@@ -72,7 +75,7 @@ int chordal_line_components(line *l, span s, int *ends) {
         if (l->visited[l->order[at]] == l->visit) continue;
         int head = tail;
         l->queue[head] = l->order[at];
-        tail = search(l, s, head, head + 1, l->distance);
+        tail = search(l, s, head, head + 1, false, l->distance);
         for (int i = head; i < tail; i++) l->key[l->queue[i]] = count;
         ends[count++] = s.start + tail;
     }

@@ -31,10 +31,12 @@ INTERNAL chordal_status chordal_line_open(const sparse *g, job *task, arena *mem
 INTERNAL void chordal_line_set(line *l, span s, const int *nodes);
 
 /* Breadth-first search of a span, from the first `count` nodes of the queue. Leaves the nodes that
- * it reaches in the queue, writes their distances, and counts them. */
+ * it reaches in the queue, writes their distances, and counts them. Of a node's new neighbours the
+ * one of least degree is first, which keeps a level in order from its rim (Cuthill and McKee 1969).
+ */
 INTERNAL int chordal_line_spread(line *l, span s, int count, int *distance);
 
-/* The same from one node. Returns the last that it reaches. */
+/* Distances from one node. Returns the last that it reaches. */
 INTERNAL int chordal_line_spread_from(line *l, span s, int v, int *distance);
 
 /* Sorts a span stably by the keys, which are less than the number of nodes from 0. */

@@ -10,8 +10,9 @@ typedef struct width_range {
     int enough, most;
 } width_range;
 
-/* Breadth first: towards the boundary, or without one from a far end of each component. */
-INTERNAL chordal_status chordal_band(const sparse *g, job *task, int *order);
+/* Breadth first: towards the boundary, or without one from a far end of each component. A level
+ * that slants across a lattice is a node narrower from one end, so it may be `mirrored`. */
+INTERNAL chordal_status chordal_band(const sparse *g, bool mirrored, job *task, int *order);
 
 /* Rearranges an order so that few nodes at a time are adjacent to all that have gone. */
 INTERNAL chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task,

@@ -3,7 +3,7 @@
 #include "line.h"
 #include "methods.h"
 
-chordal_status chordal_band(const sparse *g, job *task, int *order) {
+chordal_status chordal_band(const sparse *g, bool mirrored, job *task, int *order) {
     arena memory = {0};
     line l;
     int *ends = TAKE(&memory, int, g->inner);
@@ -23,7 +23,11 @@ chordal_status chordal_band(const sparse *g, job *task, int *order) {
             l.queue[count++] = v;
         }
         count = chordal_line_spread(&l, s, count, l.distance);
-        for (int i = 0; i < count; i++) order[s.end - 1 - i] = l.queue[i];
+        for (int first = 0, end = 0; first < count; first = end) {
+            while (end < count && l.distance[l.queue[end]] == l.distance[l.queue[first]]) end++;
+            for (int i = first; i < end; i++)
+                order[s.end - 1 - i] = l.queue[mirrored ? first + end - 1 - i : i];
+        }
     }
     chordal_arena_free(&memory);
     return status ? status : spend(task, 0);

@@ -13,6 +13,7 @@ TOPICS = {
     "Oracles": "Oracle SeparationOracle DSeparationOracle FunctionOracle NativeOracle",
     "Learners": "Learner Stepwise Robust Blanket Splitting MinimalIMap Recovery FullOrder Progress",
     "Graphs": "Graph JunctionTree triangulate read_graph write_graph plot",
+    "Tree decompositions": "decompose read_decomposition DecomposeProgress",
     "Verification": "check verify check_axioms Dag Report Counterexample VerifyProgress "
     + " ".join(f"families.{name}" for name in chordal.families.__all__),
     "Errors and warnings": "ChordalError InputError NotChordalError StopRun ChordalWarning",

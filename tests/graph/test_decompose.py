@@ -105,7 +105,7 @@ def test_a_chordal_graph_gets_no_fill(aim):
     assert (tree.fill_size, tree.optimal) == (0, True)
 
 
-@pytest.mark.parametrize("sides", [(30, 30), (17, 90), (9, 9, 9), (5, 7, 20)])
+@pytest.mark.parametrize("sides", [(30, 30), (7, 90), (17, 90), (9, 9, 9), (5, 7, 20)])
 def test_lattices_come_near_slice_by_slice(sides):
     assert checked(shuffled(lattice(*sides))).width <= 1.1 * math.prod(sorted(sides)[:-1])
 
