@@ -190,6 +190,20 @@ static treewidth_request plain_request(int workers) {
     return (treewidth_request){.timeout = INFINITY, .max_bytes = SIZE_MAX, .workers = workers};
 }
 
+/* From a poor cover, so that many windows are too wide although the graph is not. */
+static void check_repair(const chordal_graph *graph, int width, uint64_t seed) {
+    int sequence[MOST_NODES];
+    window_repair repair = {0};
+    width_effort effort = endless_effort(seed);
+    width_verdict verdict;
+    random_permutation(&effort.random, sequence, graph->nodes);
+    CHECK(!chordal_cover_in_sequence(graph, sequence, &effort, &repair.cover));
+    CHECK(!chordal_repair_start(&repair, width, false, &effort));
+    CHECK(!chordal_repair_advance(&repair, &effort, &verdict) && verdict == WIDTH_REACHED);
+    check_cover(graph, repair.cover.filled, width);
+    chordal_repair_free(&repair);
+}
+
 /* Long, thin graphs have many separators, of which some are safe. */
 chordal_status cutting_at_separators(int graphs) {
     uint64_t state = 3;
@@ -204,6 +218,7 @@ chordal_status cutting_at_separators(int graphs) {
         CHECK(!memcmp(alone, together, (size_t)nodes * sizeof(int)));
         CHECK(outcome.optimal && width_of_sequence(graph, alone) == outcome.width);
         CHECK(!blocks_reach(graph, outcome.width - 1));
+        check_repair(graph, outcome.width, state);
         chordal_graph_free(graph);
     }
     return CHORDAL_OK;

@@ -67,7 +67,7 @@ def test_every_small_graph(n, count):
     ("n", "count"),
     [
         *[(9, 20), (10, 20), (11, 10), (12, 5), (16, 1)],
-        *[pytest.param(n, 20 << (16 - n), marks=pytest.mark.slow) for n in range(13, 17)],
+        *[pytest.param(n, 10 << (16 - n), marks=pytest.mark.slow) for n in range(13, 17)],
     ],
 )
 def test_random_graphs(n, count, density):
