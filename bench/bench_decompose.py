@@ -139,7 +139,9 @@ def fill() -> None:
 def anytime() -> None:
     def row(name: str, matrix: Any) -> list[object]:
         lower = scipy.sparse.tril(matrix).tocoo()
-        graph = goatd.Graph(matrix.shape[0], np.column_stack([lower.row, lower.col]).tolist())
+        graph = goatd.Graph(
+            matrix.shape[0], list(zip(lower.row.tolist(), lower.col.tolist(), strict=True))
+        )
         # It stops at twice its budget.
         their_time, theirs = _cpu(partial(goatd.decompose, graph, budget_ms=500 * SECONDS))
         theirs.validate(graph)

@@ -9,15 +9,16 @@ from chordal._core import AIMS, MAX_NODES, MAX_SPARSE_NODES, Graph
 from chordal._decompose import decompose
 from chordal._errors import InputError
 from chordal._files.io import extension, is_same_file
-from chordal._graphs.edges import Edges, check_size
+from chordal._graphs.edges import Edges
 from chordal._graphs.formats.bif import load_network
 from chordal._graphs.formats.by_extension import TREE_FORMATS, read_edges, write_graph
 from chordal._graphs.stored_decomposition import read_decomposition
 from chordal._graphs.triangulation import minimal_tree, triangulate
 from chordal._junction_tree import JunctionTree
 
-# Above this, listing the filled graph's edges takes far longer than finding its tree.
+# Above these, listing the filled graph's edges takes far longer than finding its tree.
 _MOST_NODES_LISTED = 5_000
+_MOST_FILL_LISTED = 200_000
 _SEARCH_OPTIONS = ("effort", "timeout", "aim", "workers", "max_memory")
 
 
@@ -67,16 +68,14 @@ def run(given: argparse.Namespace) -> int:
     needs_graph = given.restarts or any(
         extension(path) not in (*TREE_FORMATS, "json") for path in given.output
     )
-    if needs_graph:
-        check_size(
-            size,
-            MAX_NODES,
-            "for --restarts, or an output but .td, .order and .json, there are",
+    if needs_graph and size > MAX_NODES:
+        raise InputError(
+            f"a graph of over {MAX_NODES:,} nodes takes no --restarts, and is written only as "
+            ".td, .order and .json"
         )
     as_json = given.json or any(extension(path) == "json" for path in given.output)
-    listed = needs_graph or size <= (
-        MAX_NODES if as_json and not (searching or given.check) else _MOST_NODES_LISTED
-    )
+    most = MAX_NODES if as_json and not (searching or given.check) else _MOST_NODES_LISTED
+    listed = needs_graph or size <= most
     graph = edges.graph() if listed else None
 
     if graph is not None and not (searching or given.check):
@@ -91,6 +90,8 @@ def run(given: argparse.Namespace) -> int:
         chosen = {name: value for name, value in chosen.items() if value is not None}
         chosen |= trees.search_options(given)
         tree = decompose(edges, seed=given.seed, weights=states, **chosen)
+    if tree.fill_size > _MOST_FILL_LISTED and not needs_graph:
+        graph = None
     _deliver(tree, edges, graph, states, given)
     return 0
 

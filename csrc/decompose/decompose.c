@@ -37,8 +37,6 @@ static int report(void *context, uint64_t done, int order) {
     return s->monitor.poll(s->monitor.context, (uint64_t)width, s->lower_bound);
 }
 
-static bool is_over(const search *s) { return s->kernel.cost.width <= enough_for(s); }
-
 static void allow(search *s, double share) { s->task.limit = s->task.work + share * s->unit; }
 
 static width_range useful_widths(const search *s) {
@@ -104,11 +102,12 @@ static chordal_status try_each_method(search *s) {
 static chordal_status search_kernel(search *s) {
     TRY(find_kernel(s));
     TRY(try_each_method(s));
+    if (is_over(s)) return CHORDAL_OK;
     s->task.limit = s->unit;
     TRY(chordal_improve(&s->kernel, enough_for(s), &s->task));
     TRY(chordal_search_on(s, s->options.effort - 1));
     if (!s->options.exact) return CHORDAL_OK;
-    for (double effort = FIRST_EFFORT_FOR_PROOF;; effort *= 2) {
+    for (double effort = FIRST_EFFORT_FOR_PROOF; s->options.effort > 0; effort *= 2) {
         int before = s->kernel.cost.width;
         TRY(chordal_search_on(s, effort));
         if (s->kernel.cost.width == before) break;
@@ -132,12 +131,13 @@ static chordal_status find_order(search *s, const int *label) {
     s->clock.deadline = deadline;
     if (!g->nodes || (!s->options.effort && !s->options.exact)) return CHORDAL_OK;
 
-    s->unit = MAX(UNIT_IN_FIRST_ORDERS * s->task.work, LEAST_UNIT);
+    /* Minimum degree skips hubs, and so does next to nothing in a dense graph. */
+    s->unit = MAX(UNIT_IN_FIRST_ORDERS * MAX(s->task.work, 5 * extent_of(g)), LEAST_UNIT);
     if (s->options.effort < 1 && !s->options.exact) s->unit *= s->options.effort;
     copy_ints(s->whole.trial, s->whole.order, g->nodes);
-    chordal_status status = try_whole(s, label);
+    chordal_status status = chordal_watch_look(&s->clock);
+    if (!status) status = try_whole(s, label);
     bool narrowest = s->options.aim == CHORDAL_LEAST_WIDTH && s->whole.cost.width == s->lower_bound;
-    if (!status) status = chordal_watch_look(&s->clock);
     if (!status && !narrowest) status = search_kernel(s);
     if (status != CHORDAL_STOPPED) TRY(status);
     if (!s->kernel.graph) return CHORDAL_OK;

@@ -50,6 +50,7 @@ static chordal_status anneal(incumbent *part, job *task) {
     copy_ints(part->trial, part->order, g->inner);
     chordal_status status = chordal_anneal(g, task, part->trial);
     task->limit = limit;
+    if (status == CHORDAL_STOPPED) TRY(chordal_offer(part, CHORDAL_OK, task));
     return status;
 }
 
@@ -84,23 +85,24 @@ static chordal_status improve_a_part(incumbent *best, int enough, record *past, 
     double overhead = task->work - start;
     cost before = part.cost;
     method how = choose(past, &part, task);
-    TRY(chordal_offer(&part, reorder(how, &part, task), task));
+    chordal_status status = chordal_offer(&part, reorder(how, &part, task), task);
     past->work[how] += task->work - start;
     past->gains[how] += task->aim == CHORDAL_LEAST_WIDTH ? part.cost.width < before.width
                                                          : is_cheaper(task->aim, part.cost, before);
 
     /* Taking a part out of a far larger graph costs more than ordering it, so it is used again. */
-    if (4 * extent_of(&t.graph) < extent_of(best->graph)) {
+    if (!status && 4 * extent_of(&t.graph) < extent_of(best->graph)) {
         task->limit = MIN(limit, task->work + REUSES * overhead);
-        chordal_status status = improve(&part, enough, past, task);
+        status = improve(&part, enough, past, task);
         task->limit = limit;
-        TRY(status);
     }
+    /* What was gained before a stop is kept. */
     int unmoved = 0;
     while (unmoved < t.graph.inner && part.order[unmoved] == unmoved) unmoved++;
-    if (unmoved == t.graph.inner) return CHORDAL_OK;
+    if (unmoved == t.graph.inner) return status;
     chordal_splice_torso(&t, part.order, best);
-    return chordal_offer(best, CHORDAL_OK, task);
+    TRY(chordal_offer(best, CHORDAL_OK, task));
+    return status;
 }
 
 static chordal_status improve(incumbent *best, int enough, record *past, job *task) {

@@ -54,7 +54,7 @@ static void work(void *context, int thread, size_t index) {
 static chordal_status run_rounds(team *t, double effort) {
     search *s = t->s;
     int count = s->options.workers;
-    for (double length = 2; effort > 0 && s->kernel.cost.width > enough_for(s); effort -= length) {
+    for (double length = 2; effort > 0 && !is_over(s); effort -= length) {
         length = MIN(length * ROUND_GROWTH, LONGEST_ROUND);
         t->length = s->unit * MIN(length, effort);
         s->rounds++;

@@ -27,6 +27,10 @@ static inline int enough_for(const search *s) {
     return s->options.aim == CHORDAL_LEAST_WIDTH ? s->lower_bound : 0;
 }
 
+static inline bool is_over(const search *s) {
+    return MIN(s->whole.cost.width, s->kernel.cost.width) <= enough_for(s);
+}
+
 /* Each of these improves the kernel's order, and leaves a good one whatever its status. */
 
 /* Spends so much more effort on each worker. */

@@ -74,7 +74,7 @@ chordal_status decomposing(int aim) {
 
 chordal_status decomposing_on_threads(int workers) {
     chordal_decompose_options options = chordal_decompose_defaults();
-    options.effort = 1.5;
+    options.effort = 1.2;
     options.workers = workers;
     return decompose_lattice(7, &options);
 }
