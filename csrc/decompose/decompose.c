@@ -14,7 +14,7 @@
 static const double UNIT_IN_FIRST_ORDERS = 60, LEAST_UNIT = 6e5;
 
 /* The most of that unit that each first attempt may use, so that none starves the others. */
-static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.4;
+static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.55;
 
 /* Least fill costs the square of the width for each node, so it finishes only if one is small. */
 enum { WIDEST_FOR_LEAST_FILL = 120, FEW_NODES = 500 };
@@ -50,11 +50,12 @@ static chordal_status try_whole(search *s, const int *label) {
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
     for (int v = 0; v < s->graph.nodes; v++) s->whole.trial[label[v]] = v;
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
-    /* Both bands start from the same node. */
+    /* All bands start their search for an end from the same node. */
+    static const band_shape SHAPES[] = {{0, false}, {0, true}, {1, false}, {2, false}, {3, false}};
     random_stream start = s->task.random;
-    for (int mirrored = 0; mirrored < 2; mirrored++) {
+    for (size_t i = 0; i < sizeof SHAPES / sizeof *SHAPES; i++) {
         s->task.random = start;
-        chordal_status status = chordal_band(&s->graph, mirrored, &s->task, s->whole.trial);
+        chordal_status status = chordal_band(&s->graph, SHAPES[i], &s->task, s->whole.trial);
         TRY(chordal_offer(&s->whole, status, &s->task));
     }
     return CHORDAL_OK;
@@ -86,7 +87,7 @@ static chordal_status try_each_method(search *s) {
     }
     if (is_over(s)) return CHORDAL_OK;
     allow(s, FOR_SWEEP);
-    chordal_status status = chordal_band(g, false, task, best->trial);
+    chordal_status status = chordal_band(g, (band_shape){0}, task, best->trial);
     if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
     TRY(chordal_offer(best, status, task));
     if (best->cost.width <= WIDEST_FOR_LEAST_FILL || g->nodes <= FEW_NODES) {

@@ -17,6 +17,10 @@ static const double LEAST_SIDE = 0.1, MOST_SIDE = 0.4;
 /* Of a cell, in one dissection. Beyond this, another dissection is the better use of the work. */
 enum { MOST_CUTS = 3 };
 
+/* Sweeping the cells takes a quarter off the width of some meshes, and on others only costs.
+ * So one dissection in so many does it. */
+enum { SWEEP_EVERY = 3 };
+
 /* More would blur the narrow places of a road network. */
 enum { SMOOTHING_PASSES = 3 };
 
@@ -26,6 +30,12 @@ typedef struct cut {
     double score;
 } cut;
 
+/* What stays the same throughout one dissection. */
+typedef struct style {
+    int cuts;
+    bool sweeps;
+} style;
+
 typedef struct cell {
     const sparse *graph;
     job *task;
@@ -33,7 +43,7 @@ typedef struct cell {
     incumbent best;
     line line;
     width_range wanted;
-    int cuts;
+    style style;
 } cell;
 
 /* Distances follow every shortcut, and many are equal. Averaging over neighbours mends both. */
@@ -90,8 +100,8 @@ static chordal_status find_cut(cell *c, int *size) {
     line *l = &c->line;
     span all = {0, c->graph->inner};
     cut best = {.score = INFINITY}, found;
-    for (int turn = 0; turn <= c->cuts; turn++) {
-        if (turn < c->cuts) stretch(l, all);
+    for (int turn = 0; turn <= c->style.cuts; turn++) {
+        if (turn < c->style.cuts) stretch(l, all);
         else stretch_across(l, all, best);
         double share = LEAST_SIDE + (MOST_SIDE - LEAST_SIDE) * random_unit(&c->task->random);
         int margin = MAX(1, (int)(share * all.end));
@@ -109,7 +119,7 @@ static chordal_status find_cut(cell *c, int *size) {
     return CHORDAL_OK;
 }
 
-static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task,
+static chordal_status order_cell(const sparse *g, width_range *wanted, style how, job *task,
                                  int *order);
 
 static chordal_status order_part(cell *c, span part, width_range *wanted, int *local) {
@@ -119,7 +129,7 @@ static chordal_status order_part(cell *c, span part, width_range *wanted, int *l
     copy_ints(nodes, c->line.order + part.start, length_of(part));
     chordal_status status =
         chordal_lists_around(c->graph, nodes, length_of(part), local, &memory, &g);
-    if (!status) status = order_cell(&g, wanted, c->cuts, c->task, order);
+    if (!status) status = order_cell(&g, wanted, c->style, c->task, order);
     for (int i = 0; !status && i < g.inner; i++) order[i] = nodes[order[i]];
     chordal_arena_free(&memory);
     return status;
@@ -153,7 +163,8 @@ static width_range what_would_gain(const cell *c) {
 }
 
 static chordal_status try_sweep(cell *c) {
-    TRY(chordal_band(c->graph, random_index(c->task, 2), c->task, c->best.trial));
+    TRY(chordal_band(c->graph, (band_shape){.mirrored = random_index(c->task, 2)}, c->task,
+                     c->best.trial));
     return chordal_narrow_band(c->graph, what_would_gain(c), c->task, c->best.trial);
 }
 
@@ -183,17 +194,17 @@ static chordal_status search(cell *c) {
         chordal_minimum_degree(c->graph, BY_FILL_PER_NODE, NULL, task, c->best.trial);
     task->limit = limit;
     TRY(chordal_offer(&c->best, status, task));
-    bool bounded = c->graph->inner < c->graph->nodes;
-    if (!is_done(c) && task->work < limit && bounded && task->aim == CHORDAL_LEAST_WIDTH)
+    bool sweeps = c->style.sweeps && c->graph->inner < c->graph->nodes;
+    if (!is_done(c) && task->work < limit && sweeps && task->aim == CHORDAL_LEAST_WIDTH)
         TRY(chordal_offer(&c->best, try_sweep(c), task));
     if (!is_done(c) && task->work < limit) TRY(chordal_offer(&c->best, try_cut(c), task));
     return c->best.cost.width > c->wanted.most ? CHORDAL_UNSATISFIED : CHORDAL_OK;
 }
 
 /* Raises what is enough to the cell's width. */
-static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts, job *task,
+static chordal_status order_cell(const sparse *g, width_range *wanted, style how, job *task,
                                  int *order) {
-    cell c = {.graph = g, .task = task, .wanted = *wanted, .cuts = cuts};
+    cell c = {.graph = g, .task = task, .wanted = *wanted, .style = how};
     task->work += 5 * extent_of(g);
     chordal_status status = search(&c);
     if (!status) {
@@ -206,14 +217,19 @@ static chordal_status order_cell(const sparse *g, width_range *wanted, int cuts,
 
 chordal_status chordal_dissect_repeatedly(incumbent *best, int enough, double work, job *task) {
     double end = task->work + work;
+    int turn = 0;
     do {
         width_range wanted = {enough,
                               task->aim == CHORDAL_LEAST_WIDTH ? best->cost.width : INT_MAX};
-        TRY(chordal_offer(best, chordal_dissect(best->graph, wanted, task, best->trial), task));
+        bool sweeps = turn++ % SWEEP_EVERY == 0;
+        TRY(chordal_offer(best, chordal_dissect(best->graph, wanted, sweeps, task, best->trial),
+                          task));
     } while (task->work < end && best->cost.width > enough);
     return CHORDAL_OK;
 }
 
-chordal_status chordal_dissect(const sparse *g, width_range wanted, job *task, int *order) {
-    return order_cell(g, &wanted, 1 + random_index(task, MOST_CUTS), task, order);
+chordal_status chordal_dissect(const sparse *g, width_range wanted, bool sweeps, job *task,
+                               int *order) {
+    style how = {1 + random_index(task, MOST_CUTS), sweeps};
+    return order_cell(g, &wanted, how, task, order);
 }

@@ -58,11 +58,11 @@ static chordal_status reorder(method how, incumbent *part, job *task) {
     const sparse *g = part->graph;
     width_range wanted = {0, task->aim == CHORDAL_LEAST_WIDTH ? part->cost.width : INT_MAX};
     switch (how) {
-    case DISSECT: return chordal_dissect(g, wanted, task, part->trial);
+    case DISSECT: return chordal_dissect(g, wanted, random_index(task, 2), task, part->trial);
     case ANNEAL: return anneal(part, task);
     case LEAST_FILL: return chordal_least_fill(g, wanted.most, true, task, part->trial);
     case SWEEP:
-        TRY(chordal_band(g, random_index(task, 2), task, part->trial));
+        TRY(chordal_band(g, (band_shape){.mirrored = random_index(task, 2)}, task, part->trial));
         return chordal_narrow_band(g, wanted, task, part->trial);
     default:
         return chordal_minimum_degree(g, (pivot_rule)random_index(task, PIVOT_RULES), NULL, task,

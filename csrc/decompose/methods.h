@@ -10,16 +10,21 @@ typedef struct width_range {
     int enough, most;
 } width_range;
 
-/* Breadth first: towards the boundary, or without one from a far end of each component. A level
- * that slants across a lattice is a node narrower from one end, so it may be `mirrored`. */
-INTERNAL chordal_status chordal_band(const sparse *g, bool mirrored, job *task, int *order);
+typedef struct band_shape {
+    int corners;   /* it ends at the side that is farthest from so many, or with 0 at one node */
+    bool mirrored; /* a level that slants across a lattice is a node narrower from one end */
+} band_shape;
+
+/* Breadth first: towards the boundary, or without one towards a far end of each component. */
+INTERNAL chordal_status chordal_band(const sparse *g, band_shape shape, job *task, int *order);
 
 /* Rearranges an order so that few nodes at a time are adjacent to all that have gone. */
 INTERNAL chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task,
                                             int *order);
 
-/* Nested dissection by flow cuts, different each time. */
-INTERNAL chordal_status chordal_dissect(const sparse *g, width_range wanted, job *task, int *order);
+/* Nested dissection by flow cuts, different each time. With `sweeps`, each cell is also swept. */
+INTERNAL chordal_status chordal_dissect(const sparse *g, width_range wanted, bool sweeps, job *task,
+                                        int *order);
 
 /* Dissects at least once, and again until it has done so much work. No number that judges a cut
  * foretells the width as well as trying it does. */

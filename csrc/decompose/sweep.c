@@ -3,36 +3,6 @@
 #include "line.h"
 #include "methods.h"
 
-chordal_status chordal_band(const sparse *g, bool mirrored, job *task, int *order) {
-    arena memory = {0};
-    line l;
-    int *ends = TAKE(&memory, int, g->inner);
-    chordal_status status = chordal_line_open(g, task, &memory, &l);
-    int parts = status ? 0 : chordal_line_components(&l, (span){0, g->inner}, ends);
-    for (int part = 0; part < parts; part++) {
-        span s = {part ? ends[part - 1] : 0, ends[part]};
-        int count = 0;
-        for (int at = s.start; at < s.end && g->inner < g->nodes; at++) {
-            bool borders = false;
-            FOR_ADJACENT (u, g, l.order[at]) borders |= u >= g->inner;
-            if (borders) l.queue[count++] = l.order[at];
-        }
-        if (!count) {
-            int v = l.order[s.start + random_index(task, length_of(s))];
-            for (int turn = 0; turn < 2; turn++) v = chordal_line_spread_from(&l, s, v, l.distance);
-            l.queue[count++] = v;
-        }
-        count = chordal_line_spread(&l, s, count, l.distance);
-        for (int first = 0, end = 0; first < count; first = end) {
-            while (end < count && l.distance[l.queue[end]] == l.distance[l.queue[first]]) end++;
-            for (int i = first; i < end; i++)
-                order[s.end - 1 - i] = l.queue[mirrored ? first + end - 1 - i : i];
-        }
-    }
-    chordal_arena_free(&memory);
-    return status ? status : spend(task, 0);
-}
-
 /* All before the span in hand is settled, and `front` is the size of its front. */
 typedef struct sweep {
     line line;

@@ -110,8 +110,9 @@ def test_lattices_come_near_slice_by_slice(sides):
     assert checked(shuffled(lattice(*sides))).width <= 1.1 * math.prod(sorted(sides)[:-1])
 
 
-def test_a_lattice_with_diagonals_is_swept_from_a_side():
-    assert checked(shuffled(lattice_with_diagonals(40, 40))).width <= 1.1 * 41
+@pytest.mark.parametrize(("sides", "by_rows"), [((40, 40), 41), ((20, 70), 21), ((9, 9, 9), 91)])
+def test_a_lattice_with_diagonals_is_swept_from_a_side(sides, by_rows):
+    assert checked(shuffled(lattice_with_diagonals(*sides))).width <= 1.1 * by_rows
 
 
 @pytest.mark.parametrize(("size", "dimensions"), [(4000, 2), (1500, 3)])
