@@ -114,11 +114,14 @@ def widths() -> None:
 
 
 def lattices() -> None:
-    """Shuffled, so that the numbering gives nothing away."""
-    rows = (
-        [*_beside_peers(name, shuffled(matrix)), _by_slices(name)] for name, matrix in _lattices()
-    )
-    table("Lattices", [*_HEADER, "slice by slice"], rows)
+    """Shuffled, so that the numbering gives nothing away. AMD is quickest when they are not."""
+
+    def rows() -> Iterator[list[object]]:
+        for name, matrix in _lattices():
+            yield [*_beside_peers(name, shuffled(matrix)), _by_slices(name)]
+            yield [*_beside_peers(f"{name}, in order", matrix), _by_slices(name)]
+
+    table("Lattices", [*_HEADER, "slice by slice"], rows())
 
 
 def _by_slices(name: str) -> int:
@@ -142,8 +145,8 @@ def anytime() -> None:
         graph = goatd.Graph(
             matrix.shape[0], list(zip(lower.row.tolist(), lower.col.tolist(), strict=True))
         )
-        # It stops at twice its budget.
-        their_time, theirs = _cpu(partial(goatd.decompose, graph, budget_ms=500 * SECONDS))
+        # It takes up to twice its budget, but with half of ours it would often stop early.
+        their_time, theirs = _cpu(partial(goatd.decompose, graph, budget_ms=1000 * SECONDS))
         theirs.validate(graph)
         our_time, ours = _ours(matrix, timeout=SECONDS)
         their_width = max(map(len, theirs.bags)) - 1

@@ -2,11 +2,18 @@
 #include "line.h"
 #include "methods.h"
 
-static int least_degree(const sparse *g, const int *nodes, int count) {
-    int least = nodes[0];
-    for (int i = 1; i < count; i++)
-        if (degree_in(g, nodes[i]) < degree_in(g, least)) least = nodes[i];
-    return least;
+/* Of the listed nodes, one with the fewest neighbours among them, and then the fewest of all. */
+static int corner_of(line *l, const int *nodes, int count) {
+    int corner = nodes[0], listed = ++l->visit;
+    int64_t least = INT64_MAX;
+    for (int i = 0; i < count; i++) l->visited[nodes[i]] = listed;
+    for (int i = 0; i < count; i++) {
+        int64_t score = degree_in(l->graph, nodes[i]);
+        FOR_ADJACENT (u, l->graph, nodes[i])
+            if (l->visited[u] == listed) score += l->graph->nodes;
+        if (score < least) least = score, corner = nodes[i];
+    }
+    return corner;
 }
 
 /* Keeps those of the listed nodes that are farthest from v, and counts them. */
@@ -25,11 +32,11 @@ static int queue_far_end(line *l, span s, int corners, int *nodes) {
     int count = 1, queued = 0;
     nodes[0] = l->order[s.start + random_index(l->task, length_of(s))];
     for (int turn = 0; turn <= MAX(corners, 1); turn++) {
-        int v = least_degree(l->graph, nodes, count);
+        int v = corner_of(l, nodes, count);
         if (turn < 2) copy_ints(nodes, l->order + s.start, count = length_of(s));
         count = keep_farthest(l, s, v, nodes, count);
     }
-    l->queue[0] = least_degree(l->graph, nodes, count);
+    l->queue[0] = corner_of(l, nodes, count);
     if (!corners) return 1;
     /* The side is put in order from its own corner. */
     chordal_line_spread(l, s, 1, l->distance);

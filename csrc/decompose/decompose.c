@@ -11,7 +11,7 @@
 
 /* An effort of 1 is this many times the work of minimum degree, and at least about a millisecond's:
  * a small graph would otherwise get too few attempts. */
-static const double UNIT_IN_FIRST_ORDERS = 60, LEAST_UNIT = 6e5;
+static const double UNIT_IN_FIRST_ORDERS = 55, LEAST_UNIT = 6e5;
 
 /* The most of that unit that each first attempt may use, so that none starves the others. */
 static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.55;
