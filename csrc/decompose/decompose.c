@@ -13,6 +13,10 @@
  * a small graph would otherwise get too few attempts. */
 static const double UNIT_IN_FIRST_ORDERS = 55, LEAST_UNIT = 6e5;
 
+/* A small kernel gets no more than this many times its share of that work, or it would be searched
+ * for as long as the large graph around it. */
+static const double KERNEL_FAVOUR = 10;
+
 /* The most of that unit that each first attempt may use, so that none starves the others. */
 static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.55;
 
@@ -51,7 +55,7 @@ static chordal_status try_whole(search *s, const int *label) {
     for (int v = 0; v < s->graph.nodes; v++) s->whole.trial[label[v]] = v;
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
     /* All bands start their search for an end from the same node. */
-    static const band_shape SHAPES[] = {{0, false}, {0, true}, {1, false}, {2, false}, {3, false}};
+    static const band_shape SHAPES[] = {{0, false}, {0, true}, {1, false}, {2, false}, {4, false}};
     random_stream start = s->task.random;
     for (size_t i = 0; i < sizeof SHAPES / sizeof *SHAPES; i++) {
         s->task.random = start;
@@ -74,6 +78,8 @@ static chordal_status find_kernel(search *s) {
         if (number[s->whole.order[at]] >= 0) kernel.trial[count++] = number[s->whole.order[at]];
     TRY(chordal_offer(&kernel, CHORDAL_OK, &s->task));
     s->kernel = kernel;
+    double needed = s->unit * KERNEL_FAVOUR * extent_of(&r->kernel) / extent_of(&s->graph);
+    if (MAX(needed, LEAST_UNIT) < s->unit) s->unit = MAX(needed, LEAST_UNIT), s->task.work = 0;
     return CHORDAL_OK;
 }
 

@@ -23,6 +23,7 @@ typedef struct vertex {
 typedef struct quotient {
     const sparse *graph;
     pivot_rule rule;
+    const int *precedence;
     vertex *v;
     int *lists, *bucket, *alike;
     int64_t used, capacity, now;
@@ -201,6 +202,25 @@ KERNEL void ask_ahead(const quotient *q, const vertex *pivot) {
     }
 }
 
+/* The pivot goes last, as those that go with it may have fewer neighbours. They are put in the
+ * caller's order by Shell's sort, which gives the very widths that solvers know from AMD. */
+KERNEL void put_in_order(quotient *q, int p) {
+    int *group = q->ordered, count = 0;
+    for (int i = q->v[p].ring; i != p; i = q->v[i].ring) group[count++] = i;
+    for (int gap = count; q->precedence && gap > 1;) {
+        gap = (gap + 2) / 3;
+        for (int k = gap; k < count; k++) {
+            int i = group[k], at = k;
+            for (; at >= gap && q->precedence[group[at - gap]] > q->precedence[i]; at -= gap)
+                group[at] = group[at - gap];
+            group[at] = i;
+        }
+    }
+    group[count++] = p;
+    q->ordered += count;
+    q->left -= count;
+}
+
 KERNEL void eliminate(quotient *q, int p) {
     vertex *pivot = &q->v[p];
     if (q->graph->nodes >= NODES_IN_CACHE) ask_ahead(q, pivot);
@@ -214,11 +234,7 @@ KERNEL void eliminate(quotient *q, int p) {
     for (int m = 0; m < count; m++)
         if (q->v[members[m]].weight && members[m] < q->graph->inner)
             merge_alike(q, q->v[members[m]].key);
-    int i = p; /* it goes last, as the others may have fewer neighbours */
-    do {
-        *q->ordered++ = i = q->v[i].ring;
-        q->left--;
-    } while (i != p);
+    put_in_order(q, p);
     for (int m = 0; m < count; m++) {
         vertex *x = &q->v[members[m]];
         if (!x->weight) continue;
@@ -256,11 +272,11 @@ static int *load(quotient *q, const int *arrivals, int *order) {
     return end;
 }
 
-static chordal_status eliminate_all(quotient *q, const int *precedence, job *task, int *order) {
+static chordal_status eliminate_all(quotient *q, job *task, int *order) {
     int n = q->graph->nodes, *arrivals = q->alike;
     for (int i = 0; i < n; i++) {
-        int place = precedence ? precedence[i] : random_index(task, i + 1);
-        if (!precedence) arrivals[i] = arrivals[place];
+        int place = q->precedence ? q->precedence[i] : random_index(task, i + 1);
+        if (!q->precedence) arrivals[i] = arrivals[place];
         arrivals[place] = i;
     }
     fill_ints(q->bucket, 2 * n + 1, -1);
@@ -286,6 +302,7 @@ chordal_status chordal_minimum_degree(const sparse *g, pivot_rule rule, const in
     vertex *vertices = TAKE_LARGE(&memory, vertex, n + 1);
     quotient q = {.graph = g,
                   .rule = rule,
+                  .precedence = precedence,
                   .bucket = TAKE_LARGE(&memory, int, 2 * n + 1),
                   .alike = TAKE_LARGE(&memory, int, MAX(n, hashes)),
                   .used = g->start[n],
@@ -299,7 +316,7 @@ chordal_status chordal_minimum_degree(const sparse *g, pivot_rule rule, const in
     if (q.lists) {
         q.v = vertices + 1;
         chordal_prefer_huge_pages(q.lists, (size_t)q.capacity * sizeof *q.lists);
-        status = eliminate_all(&q, precedence, task, order);
+        status = eliminate_all(&q, task, order);
     }
     free(q.lists);
     chordal_arena_free(&memory);

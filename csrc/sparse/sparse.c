@@ -13,14 +13,22 @@ chordal_status chordal_lists_open(int nodes, int64_t arcs, bool weighted, arena 
 }
 
 chordal_status chordal_lists_of(const chordal_graph *graph, arena *memory, sparse *out) {
-    int W = graph->words;
-    int64_t arcs = 0;
-    for (size_t i = 0; i < (size_t)graph->nodes * (size_t)W; i++)
-        if (graph->adjacent[i]) arcs += count_bits(graph->adjacent[i]);
-    TRY(chordal_lists_open(graph->nodes, arcs, false, memory, out));
-    for (int v = 0; v < graph->nodes; v++)
-        out->start[v + 1] =
-            out->start[v] + set_to_list(ROW(graph->adjacent, v, W), out->to + out->start[v], W);
+    int W = graph->words, *first = TAKE(memory, int, graph->nodes);
+    TRY(chordal_lists_open(graph->nodes, 0, false, memory, out));
+    for (int v = 0; v < graph->nodes; v++) {
+        const word *row = ROW(graph->adjacent, v, W);
+        out->start[v + 1] = out->start[v];
+        first[v] = next_word_in_use(row, 0, W);
+        for (int i = first[v]; i < W; i = next_word_in_use(row, i + 1, W))
+            out->start[v + 1] += count_bits(row[i]);
+    }
+    int *to = out->to = TAKE(memory, int, out->start[graph->nodes]);
+    TRY(arena_status(memory));
+    for (int v = 0; v < graph->nodes; v++) {
+        const word *row = ROW(graph->adjacent, v, W);
+        for (int i = first[v]; to < out->to + out->start[v + 1]; i++)
+            for (word bits = row[i]; bits; bits &= bits - 1) *to++ = 64 * i + lowest_bit(bits);
+    }
     return CHORDAL_OK;
 }
 

@@ -63,6 +63,17 @@ static inline void copy_ints(int *to, const int *from, int count) {
     memcpy(to, from, (size_t)count * sizeof *to);
 }
 
+/* The first word of a set from `i` on that is not zero, or W. Most are, in a large sparse graph. */
+KERNEL int next_word_in_use(const word *set, int i, int W) {
+    for (; i + 8 <= W; i += 8) {
+        word any = 0;
+        for (int k = 0; k < 8; k++) any |= set[i + k];
+        if (any) break;
+    }
+    while (i < W && !set[i]) i++;
+    return i;
+}
+
 /* A graph without a boundary, with room for `arcs` entries. Here and below, the arrays are taken
  * from `memory`. */
 INTERNAL chordal_status chordal_lists_open(int nodes, int64_t arcs, bool weighted, arena *memory,

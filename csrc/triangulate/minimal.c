@@ -46,11 +46,11 @@ KERNEL bool is_needless(filling *f, int u, int v, int used, double *work, int W)
 
 KERNEL chordal_status drop_all(filling *f, int W) {
     set_fill(f->unsettled, f->graph->nodes, W);
-    for (int u; (u = set_pop(f->unsettled, W)) >= 0;) {
+    for (int first = 0; (first = next_word_in_use(f->unsettled, first, W)) < W;) {
+        int u = 64 * first + set_pop(f->unsettled + first, 1);
         const word *row = ROW(f->graph->adjacent, u, W);
         int used = 0;
-        EACH_WORD (i, W)
-            if (row[i]) f->in_use[used++] = i;
+        for (int i = 0; (i = next_word_in_use(row, i, W)) < W; i++) f->in_use[used++] = i;
         /* An edge to an unsettled node will be looked at from there. */
         for (int k = 0; k < used; k++)
             f->fill[f->in_use[k]] = row[f->in_use[k]] & ~f->unsettled[f->in_use[k]];
@@ -64,6 +64,7 @@ KERNEL chordal_status drop_all(filling *f, int W) {
                 /* Only edges at u or v have lost a common neighbour. */
                 set_add(f->unsettled, u, W);
                 set_add(f->unsettled, v, W);
+                first = MIN(first, word_of(v, W));
             }
         TRY(watch_work(f->clock, work));
     }

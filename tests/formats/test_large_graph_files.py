@@ -155,7 +155,8 @@ def test_a_weight_of_zero(file):
 
 
 def test_graphml_in_the_encoding_that_it_declares(tmp_path):
-    text = '<?xml version="1.0" encoding="ISO-8859-2"?><graphml><graph><node id="Śląsk"/></graph></graphml>'
+    text = '<?xml version="1.0" encoding="ISO-8859-2"?>'
+    text += '<graphml><graph><node id="Śląsk"/></graph></graphml>'
     (tmp_path / "a.graphml").write_bytes(text.encode("iso-8859-2"))
     assert read_graph(tmp_path / "a.graphml").nodes == ("Śląsk",)
 

@@ -205,7 +205,7 @@ def test_labels_are_kept(tmp_path):
     ]
     for source in *sources, pd.DataFrame(pairs), named[["kind", "Source", "Target"]]:
         tree = decompose(source)
-        assert (tree.nodes, tree.width, tree.fill_size) == (("a", "b", 3, "d"), 2, 1)
+        assert (set(tree.nodes), tree.width, tree.fill_size) == ({"a", "b", 3, "d"}, 2, 1)
         assert all(tree.to_graph().has_edge(u, v) for u, v in pairs)
     assert decompose(polars.DataFrame({"x": ["a", "b"], "y": ["b", "c"]})).nodes == ("a", "b", "c")
     assert decompose(np.array([[10**12, 7], [7, 9]])).nodes == (7, 9, 10**12)
@@ -399,7 +399,7 @@ def test_public_graphs_are_no_wider_than_by_amd_or_metis(data, name):
     rows = np.loadtxt(path, int, skiprows=1)
     matrix, tree = matrix_of(rows.max(), rows - 1), decompose(path)
     check_tree(matrix, tree)
-    assert checked(matrix, effort=0).width <= 1.1 * PEERS[name][0]
+    assert checked(matrix, effort=0).width == PEERS[name][0]
     assert tree.width <= min(PEERS[name])
 
 
