@@ -129,6 +129,21 @@ def _by_slices(name: str) -> int:
     return int(np.prod(sides[:-1])) + ("diagonals" in name)
 
 
+def meshes() -> None:
+    def row(size: int, dimensions: int) -> list[object]:
+        ratios = []
+        for seed in range(100, 110):
+            matrix = mesh(size, dimensions, seed)
+            theirs = [width_and_fill(matrix, o)[0] for o in (_amd(matrix)[1], _metis(matrix))]
+            ratios.append(_ours(matrix)[1].width / np.array(theirs))
+        spans = [f"{column.min():.2f} to {column.max():.2f}" for column in np.transpose(ratios)]
+        return [size, dimensions, *spans, sum(ratio[0] <= 0.9 for ratio in ratios)]
+
+    header = ["nodes", "dimensions", "width to AMD's", "to METIS's", "a tenth below AMD"]
+    kinds = [(500, 2), (2000, 2), (8000, 2), (30_000, 2), (3000, 3)]
+    table("Ten meshes of each size", header, (row(*kind) for kind in kinds))
+
+
 def fill() -> None:
     def row(name: str, matrix: Any) -> list[object]:
         sizes = [width_and_fill(matrix, order)[1] for order in (_amd(matrix)[1], _metis(matrix))]
@@ -181,4 +196,4 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(widths, lattices, fill, anytime, scale)
+    run_sections(widths, lattices, meshes, fill, anytime, scale)

@@ -51,7 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _read(given: argparse.Namespace) -> tuple[Edges, dict[Hashable, int] | None]:
     if given.weighted or given.aim == "tables":
-        network = load_network(given.file)
+        try:
+            network = load_network(given.file)
+        except InputError as error:
+            raise InputError(f"{error}; the tables' sizes need a BIF network") from None
         return Edges.of_graph(network.moral_graph()), dict(network.states.items())
     reading = {name: getattr(given, name) for name in ("sep", "header", "encoding")}
     return read_edges(given.file, given.format, most=MAX_SPARSE_NODES, **reading), None
