@@ -116,7 +116,7 @@ def decompose(
         Edges are pairs, an array of two columns, or a frame. An oracle is asked about each pair
         given all other nodes, and the tree is that of a minimal chordal I-map.
     effort : float, default 1
-        0 is approximate minimum degree alone. 1 tries many methods, for about 55 times that
+        0 is approximate minimum degree alone. 1 tries many methods, for about 70 times that
         work, and more goes on improving the best.
     exact : bool, default False
         Whether to go on until the width is proven to be the least. That can take exponential time.

@@ -11,14 +11,14 @@
 
 /* An effort of 1 is this many times the work of minimum degree, and at least about a millisecond's:
  * a small graph would otherwise get too few attempts. */
-static const double UNIT_IN_FIRST_ORDERS = 55, LEAST_UNIT = 6e5;
+static const double UNIT_IN_FIRST_ORDERS = 70, LEAST_UNIT = 6e5;
 
 /* A small kernel gets no more than this many times its share of that work, or it would be searched
  * for as long as the large graph around it. */
 static const double KERNEL_FAVOUR = 10;
 
 /* The most of that unit that each first attempt may use, so that none starves the others. */
-static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.1, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.55;
+static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.08, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.65;
 
 /* Least fill costs the square of the width for each node, so it finishes only if one is small. */
 enum { WIDEST_FOR_LEAST_FILL = 120, FEW_NODES = 500 };

@@ -19,7 +19,7 @@ enum { MOST_CUTS = 3 };
 
 /* Sweeping the cells takes a quarter off the width of some meshes, and on others only costs.
  * So one dissection in so many does it. */
-enum { SWEEP_EVERY = 3 };
+enum { SWEEP_EVERY = 4 };
 
 /* More would blur the narrow places of a road network. */
 enum { SMOOTHING_PASSES = 3 };
