@@ -144,8 +144,7 @@ static chordal_status find_order(search *s, const int *label) {
     copy_ints(s->whole.trial, s->whole.order, g->nodes);
     chordal_status status = chordal_watch_look(&s->clock);
     if (!status) status = try_whole(s, label);
-    bool narrowest = s->options.aim == CHORDAL_LEAST_WIDTH && s->whole.cost.width == s->lower_bound;
-    if (!status && !narrowest) status = search_kernel(s);
+    if (!status) status = search_kernel(s);
     if (status != CHORDAL_STOPPED) TRY(status);
     if (!s->kernel.graph) return CHORDAL_OK;
     const reduction *r = &s->reduced;

@@ -261,13 +261,13 @@ def test_bad_input(graph, options, cause):
 
 
 def test_a_tree_too_large_for_memory_is_refused_but_has_its_order(monkeypatch, tmp_path):
-    ends = np.random.default_rng(0).integers(0, 30_000, (120_000, 2))
-    tree = decompose(matrix_of(30_000, ends), effort=0)
+    ends = np.random.default_rng(0).integers(0, 50_000, (200_000, 2))
+    tree = decompose(matrix_of(50_000, ends), effort=0)
     monkeypatch.setattr(_checks, "_memory_limit", lambda: 2**26)
     for use in lambda: tree.cliques, lambda: write_graph(tree, tmp_path / "a.td"):
         with pytest.raises(InputError, match=f"width {tree.width:,} would take .* GiB of memory"):
             use()
-    assert len(tree.order) == 30_000
+    assert len(tree.order) == 50_000
     with pytest.raises(InputError, match="10,000,000 nodes, which would take"):
         decompose(scipy.sparse.coo_array((10**7, 10**7)))
 
