@@ -97,23 +97,23 @@ static bool is_clique(mutable_graph *m, const int *nodes, int count, int spared,
     return true;
 }
 
-static bool is_safe(reducer *r, int v, int *into) {
+static bool is_safe(reducer *r, int v, bool may_fill, int *into) {
     mutable_graph *m = &r->graph;
     int degree = m->degree[v], strangers[2], others[2];
     if (degree > r->width) return false;
     const int *nodes = chordal_mutable_neighbours(m, v);
     if (is_clique(m, nodes, degree, *into = -1, strangers)) return true;
-    if (degree > *r->bound || r->task->aim != CHORDAL_LEAST_WIDTH) return false;
+    if (degree > *r->bound || !may_fill) return false;
     return is_clique(m, nodes, degree, *into = strangers[0], others) ||
            is_clique(m, nodes, degree, *into = strangers[1], others);
 }
 
 /* Reductions that run out of work are still right as far as they went. */
-static chordal_status remove_safe_nodes(reducer *r, reduction *out) {
+static chordal_status remove_safe_nodes(reducer *r, bool may_fill, reduction *out) {
     for (int v = 0; v < r->nodes; v++) look_again(r, v);
     while (r->waiting) {
         int v = next_waiting(r), into;
-        if (is_safe(r, v, &into)) {
+        if (is_safe(r, v, may_fill, &into)) {
             *r->bound = MAX(*r->bound, r->graph.degree[v]);
             out->order[out->removed++] = v;
             TRY(contract(r, v, into));
@@ -189,7 +189,10 @@ static chordal_status reduce(reducer *r, const sparse *g, arena *scratch, arena 
     r->task->limit = limit;
     TRY(unless_unsatisfied(status));
     TRY(load(r, g, scratch));
-    TRY(unless_unsatisfied(remove_safe_nodes(r, out)));
+    /* Those that add no fill go first, so that a chordal graph gets none. */
+    status = remove_safe_nodes(r, false, out);
+    if (!status && r->task->aim == CHORDAL_LEAST_WIDTH) status = remove_safe_nodes(r, true, out);
+    TRY(unless_unsatisfied(status));
     return copy_kernel(r, g, memory, out);
 }
 
