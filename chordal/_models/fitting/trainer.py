@@ -19,13 +19,14 @@ from chordal._models.fitting.features import Features
 from chordal._models.fitting.interactions import interacting
 from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
 from chordal._models.fitting.ordering import rank_of, structure_of
+from chordal._models.fitting.pruning import pruned
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.scaling import choosing
 from chordal._models.fitting.searching import QUICK_TRIAL, Criterion, Search, best_graph
 from chordal._models.fitting.selection import FIRST_SMOOTHING, Folds
 from chordal._models.fitting.statistics import Counts, Covariances, Statistics
-from chordal._models.fitting.widening import married, parents_of_target, widest_useful
+from chordal._models.fitting.widening import WIDE, married, parents_of_target, widest_useful
 from chordal._models.layout import TooManyCellsError
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags
@@ -197,6 +198,8 @@ class Trainer:
         )
         smoothing = folds.smoothing
         if is_free and len(statistics.nodes) > 2:
+            if graph.junction_tree().width < WIDE:
+                graph = pruned(graph, self.rows, self.recipe, self._scales, search, float(chosen))
             graph = widest_useful(folds, search, graph, chosen)
             graph = married(
                 graph,

@@ -16,7 +16,7 @@ _STATISTICS = (16.0, 8.0, 4.0, 2.0, 1.0, 0.0)
 """For each degree of freedom: what a further parent must show, from few of them to all."""
 _MOST_PARENTS = 160
 """A regression's work grows with the cube of its parents."""
-_WIDE, _MOST_MARRIED = 5, 1.6
+WIDE, _MOST_MARRIED = 5, 1.6
 """A narrower graph is likely the truth, and is left as it is; and how far the edges may grow."""
 _FEW_NODES, _ROWS_A_NODE = 16, 40
 """So many may as well all be joined, which lets regressions find what acts only together."""
@@ -59,7 +59,7 @@ def _widened(statistics: Covariances, graph: Graph, search: Search, least: float
 def married(graph: Graph, search: Search, rows: float, rank: Callable[[Hashable], Any]) -> Graph:
     """A wide graph with the edges that let its nodes come in the order of `rank`, if those are few.
     They cost nothing, as a regression leaves out the parents that it has no use for."""
-    if not graph.nodes or graph.junction_tree().width < _WIDE:
+    if not graph.nodes or graph.junction_tree().width < WIDE:
         return graph
     names = sorted((structure := Structure.of(graph)).names(structure.order), key=rank)
     places = [structure.position(name) for name in names]

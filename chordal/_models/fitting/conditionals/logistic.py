@@ -182,6 +182,18 @@ class _Regression:
         return self.parameters[: self.levels]
 
 
+def best_fit(family: Family) -> tuple[float, int]:
+    """The greatest log-likelihood, with every level free, and the parameters that the search
+    would count. So an edge is in doubt only if no form of it helps."""
+    levels = family.levels[family.node]
+    further = [(u,) for u in family.categories if u in family.ordered]
+    fitted = _Regression(Design(family, further), levels if levels > 2 else 1, False, True)
+    sizes = sum(1 if family.has_order(u) else family.levels[u] - 1 for u in family.inputs)
+    return float(fitted.accumulate(fitted.parameters)[-1]), sizes * (
+        1 if family.has_order(family.node) else levels - 1
+    )
+
+
 def assembled(
     cells: list[int], factors: Floats, intercepts: Floats, effects: dict[int, Floats], width: int
 ) -> Conditional:
