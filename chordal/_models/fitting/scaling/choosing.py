@@ -23,7 +23,7 @@ from chordal._models.fitting.scaling.ties import Masses, Sample
 from chordal._models.scales import Floats, Scale
 
 _ROWS_COMPARED = 4000
-_CLEARLY_BETTER, _BY_CHANCE = 0.005, 3.0
+_CLEARLY_BETTER, _BY_CHANCE = 0.005, 1.0
 """In log-likelihood: for each row, and for all that are compared."""
 _TARGET_WEIGHT = 10.0
 """The target's fit counts so many times."""
