@@ -66,7 +66,9 @@ def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
         names = [fields[v].name for v in relation.members]
         if graph is not None:
             return graph.is_complete(names)
-        return search.allows(names) and not (search.is_limited and len(names) > 2)
+        return search.allows(names) and not (
+            search.is_limited and (len(names) > 2 or target in relation.causes)
+        )
 
     kept = tuple(filter(is_allowed, relations))
     return Recipe(fields, "any", smoothing, kept, target, frozenset(logged))

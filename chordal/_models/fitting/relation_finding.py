@@ -11,6 +11,7 @@ from chordal._models.fitting.rows import Rows, standardised
 from chordal._models.relations import Relation, as_term
 from chordal._models.scales import Floats
 from chordal._support import brief
+from chordal._tables.column import Column
 from chordal._tables.schema import Field
 from chordal._tables.table import Table
 
@@ -23,8 +24,16 @@ _WORDS = {
     "table": "function",
     "band": "band",
 }
+_MOST_SMALL_TERMS, _ROWS_FOR_SMALL_TERMS = 3, 5000
 _LAST_DIGITS = 1e-5
 """Of a column's spread: what a file's few digits may leave, where the column has no step."""
+
+
+def _is_term(column: Column) -> bool:
+    are_numbers = all(
+        isinstance(level, int | float) and abs(level) < 1e300 for level in column.levels
+    )
+    return len(column.levels) == 2 or are_numbers
 
 
 class _Finder:
@@ -78,6 +87,31 @@ class _Finder:
         return not step or (
             relation.kind == "sum" and all(steps) and np.allclose(multiples, multiples.round())
         )
+
+    def with_small_terms(self, members: list[int]) -> list[int]:
+        """A sum is proposed once it holds nearly, and may then still lack a small part, such as a
+        fee. That explains most of what the others leave."""
+        rows = self._rows.thinned(_ROWS_FOR_SMALL_TERMS)
+        others = [
+            v for v, column in enumerate(self._columns) if v not in members and _is_term(column)
+        ]
+        block = np.array(
+            [as_term("sum", self._columns[v], rows.cells[v]) for v in members + others]
+        )
+        block = block[:, ~np.isnan(block[: len(members)]).any(axis=0)]
+        if not others or block.shape[1] < 10 * len(members):
+            return members
+        block = np.array([standardised(np.nan_to_num(own), np.ones(len(own)))[0] for own in block])
+        names, taken = members + others, list(range(1, len(members)))
+        for _ in range(_MOST_SMALL_TERMS):
+            rests = block - np.linalg.lstsq(block[taken].T, block.T, rcond=None)[0].T @ block[taken]
+            squares = (rests**2).sum(axis=1)
+            shares = (rests @ rests[0]) ** 2 / (squares + 1e-9) / (squares[0] + 1e-9)
+            shares[: len(members)] = 0
+            if shares.max() < 1 / 4:
+                break
+            taken.append(int(shares.argmax()))
+        return [names[at] for at in [0, *taken]]
 
     def linear(self, kind: str, members: list[int], target: int | None) -> Relation | None:
         """Solved for the target, or else for the member that looks most like the result."""
@@ -147,7 +181,10 @@ def find_relations(
             if proposal.is_sum and not is_recoding
             else finder.looked_up(v, causes)
         )
-        if own and not any(set(other.members) == set(own.members) for other in found.values()):
+        if not own and proposal.is_sum and kind == "sum":
+            longer = finder.with_small_terms([v, *causes])
+            own = finder.linear(kind, longer, target) if len(longer) > len(causes) + 1 else None
+        if own and not any(set(other.members) >= set(own.members) for other in found.values()):
             found.setdefault(own.node, own)
         if not own and proposal.is_sum and (kind == "sum" or len(causes) > 1):
             near[kind] |= {v, *causes}

@@ -76,8 +76,9 @@ class Trainer:
         """The sums and products, and what is looked up from one of them, with their causes. They
         stay out of the search, as they would only stand in for those."""
         found = {own.node: own.causes for own in self.recipe.lines}
+        needed = {self.recipe.target}.union(*found.values())
         for v, own in self.recipe.determined.items():
-            if len(own.causes) == 1 and own.causes[0] in found and v != self.recipe.target:
+            if len(own.causes) == 1 and own.causes[0] in found and v not in needed:
                 found.setdefault(v, own.causes)
         constrained = {name for pair in self._search.required for name in pair}
         return {v: causes for v, causes in found.items() if self._names[v] not in constrained}
@@ -149,7 +150,7 @@ class Trainer:
                 if done and share > _MANY_GAPS:
                     rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS / 16)
                 used = rows.informed(structure) if done else self._seen(rows)
-                if done == pilots - 1 or share > _MANY_GAPS and not done:
+                if done == pilots - 1 or (share > _MANY_GAPS and not done):
                     self._scales = self._scales_on(structure, rows, used)
                 if share:
                     step = self._watch.step
@@ -186,9 +187,12 @@ class Trainer:
         statistics = self._covariances(self.rows, [*leaves, target])
         folds = self._folds(statistics, self._smoothing if is_gaussian else None)
         if target is not None and target not in leaves:
-            relation = self.recipe.determined.get(target)
-            causes = [u for u in relation.causes if u not in leaves] if relation else []
-            search = self._search.requiring(self._named([target, u]) for u in causes)
+            # The causes of a leaf must all be joined, and the target's own are its parents.
+            related = [
+                own.members for own in self.recipe.determined.values() if target in own.members
+            ]
+            fellows = {u for own in related for u in own} - {target, *leaves}
+            search = self._search.requiring(self._named([target, u]) for u in sorted(fellows))
             leaves = {target: parents_of_target(folds, search, target)} | leaves
         search, is_free = self._search_keeping(leaves), criterion == "auto" and not is_gaussian
         if is_free and not search.is_limited:

@@ -101,7 +101,8 @@ def _by_usefulness(statistics: Covariances, target: int, search: Search) -> list
     left = [v for v, name in enumerate(names) if name in free]
     covariance, own = statistics.covariance(range(len(names))), statistics.places([target])
     found: list[tuple[int, float]] = []
-    while left and own and len(found) < min(_MOST_PARENTS, max(statistics.total / 3, 1)):
+    most = max(min(_MOST_PARENTS, statistics.total / 3), len(needed), 1)
+    while left and own and len(found) < most:
         precision = np.linalg.inv(covariance[np.ix_(own, own)])
         shares = (covariance[:, own] @ precision * covariance[:, own]).sum(axis=1)
         shares = np.append(0, np.cumsum(shares / np.maximum(covariance.diagonal(), 1e-3)))
