@@ -32,6 +32,7 @@ class _Regression:
         start = np.log((self._counts + _LEVEL_ROWS / self.levels) / family.total)
         self._steps -= self._counts @ self._steps / family.total
         self.parameters = np.concatenate([start, np.zeros(width * len(design.features))])
+        self.chances, self._room = np.empty((2, self.levels, len(family.own)))
         self._sums = self.accumulate(self.parameters)
         self._decompose()
         for _ in range(1 if is_rough else _RIDGE_ROUNDS):
@@ -46,15 +47,18 @@ class _Regression:
     def accumulate(self, parameters: Floats) -> Floats:
         """The gradient of the log-likelihood, and then that itself. It leaves the `chances`."""
         family, features = self.design.family, self.design.features
-        logits = self.coefficients(parameters) @ features
-        logits = self._steps[:, None] * logits if self.width == 1 else logits
+        logits, coefficients = self.chances, self.coefficients(parameters)
+        if self.width == 1:
+            np.multiply(self._steps[:, None], coefficients @ features, out=logits)
+        else:
+            np.matmul(coefficients, features, out=logits)
         logits += parameters[: self.levels, None]
         logits -= logits.max(axis=0)
         own = logits.ravel()[self._observed]
-        totals = np.exp(logits, out=logits).sum(axis=0)
+        # Chances that all but underflow would slow every product down.
+        totals = np.exp(np.maximum(logits, -100, out=logits), out=logits).sum(axis=0)
         logits /= totals
-        self.chances = logits
-        misses = logits * -family.weights
+        misses = np.multiply(logits, -family.weights, out=self._room)
         misses.ravel()[self._observed] += family.weights
         pulls = (self._steps @ misses if self.width == 1 else misses) @ features.T
         fit = family.weights @ (own - np.log(totals))
