@@ -42,7 +42,7 @@ scenario solving_treewidth, deciding_by_blocks, walking_through_minors, cutting_
     capping_the_search, sifting_separators;
 scenario making_unlabelled, checking, checking_dags;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
-    weighing_graphs;
+    guiding, weighing_graphs;
 
 static inline double uniform(uint64_t *state) {
     *state = *state * 6364136223846793005u + 1442695040888963407u;

@@ -102,6 +102,8 @@ static const struct {
     LONG_CASE(capping_the_search, 6),
     CASE(propagating, 40),
     CASE(fitting_mixed, 7),
+    CASE(guiding, 0),
+    CASE(guiding, 1024),
     CASE(searching_side_by_side, 9),
     CASE(searching_side_by_side, 26),
     CASE(sharing_between_threads, CHORDAL_MINIMAL_IMAP),

@@ -6,12 +6,24 @@
 
 static bool near(double a, double b, double slack) { return fabs(a - b) <= slack; }
 
+enum { MOST = 40 };
+
+/* Gives a network no effects and no departures. */
+static void make_plain(network *model, int64_t *effect_at) {
+    static const int widths[MOST];
+    static const departure departures[MOST];
+    for (int v = 0; v < model->nodes; v++)
+        effect_at[model->family_start[v + 1] - 1] = model->table_start[v + 1];
+    model->first_effect = model->first_number, model->inputs = model->families;
+    model->widths = widths, model->effect_at = effect_at;
+    model->departures = departures, model->is_plain = true;
+}
+
 /* A chain in which each node copies the one before it three times in four. */
 chordal_status propagating(int nodes) {
-    enum { MOST = 40 };
     chordal_status status;
     int levels[MOST], start[MOST + 1] = {0}, first_number[MOST], families[2 * MOST];
-    int64_t table_start[MOST + 1] = {0};
+    int64_t table_start[MOST + 1] = {0}, effect_at[2 * MOST];
     double tables[4 * MOST] = {0.5, 0.5}, logs[4 * MOST], row[MOST], out[MOST];
     uint8_t asked[MOST] = {1};
     for (int v = 0; v < nodes; v++) {
@@ -22,7 +34,15 @@ chordal_status propagating(int nodes) {
     }
     for (int i = 0; i < 4 * nodes - 2; i++) logs[i] = log(tables[i]);
     row[nodes - 1] = asked[nodes - 2] = 1;
-    network chain = {nodes, levels, start, first_number, families, table_start, NULL, tables, logs};
+    network chain = {.nodes = nodes,
+                     .levels = levels,
+                     .family_start = start,
+                     .first_number = first_number,
+                     .families = families,
+                     .table_start = table_start,
+                     .tables = tables,
+                     .log_tables = logs};
+    make_plain(&chain, effect_at);
     verdict found;
     query_job job = {&chain, {.asked = asked, .draws = 1}, row, 1, NULL, &found};
     OK(chordal_joint_levels(&job, (int[]){nodes - 2, 0}, 2, out));
@@ -35,8 +55,8 @@ done:
     return status;
 }
 
-/* Category 0 shifts number 1, which number 2 follows, and which tilts category 3. The tables are
- * fitted to draws from these, with every `period`th cell missing. */
+/* Category 0 shifts number 1, which number 2 follows, and which tilts category 3. The other tables
+ * are fitted to draws from these, with every `period`th cell missing. */
 chordal_status fitting_mixed(int period) {
     enum { NODES = 4, ROWS = 600, ENTRIES = 15, MOMENTS = 20 };
     static const double truth[ENTRIES] = {0.5, 0.5, 1, -1, 1, 1, 0.25, 0, 1, 0.5, 0, 0, 0.5, 0, 2};
@@ -46,15 +66,17 @@ chordal_status fitting_mixed(int period) {
     mixture of_node[NODES] = {{0}};
     chordal_status status;
     for (int i = 0; i < ENTRIES; i++) logs[i] = log(truth[i]);
-    network model = {NODES,
-                     (int[]){2, 0, 0, 2},
-                     (int[]){0, 1, 3, 5, 7},
-                     (int[]){0, 2, 3, 5},
-                     (int[]){0, 0, 1, 1, 2, 1, 3},
-                     (int64_t[]){0, 2, 6, 9, 15},
-                     (int64_t[]){0, 2, 8, 14, 20},
-                     truth,
-                     logs};
+    int64_t effect_at[7];
+    network model = {.nodes = NODES,
+                     .levels = (int[]){2, 0, 0, 2},
+                     .family_start = (int[]){0, 1, 3, 5, 7},
+                     .first_number = (int[]){0, 2, 3, 5},
+                     .families = (int[]){0, 0, 1, 1, 2, 1, 3},
+                     .table_start = (int64_t[]){0, 2, 6, 9, 15},
+                     .moment_start = (int64_t[]){0, 2, 8, 14, 20},
+                     .tables = truth,
+                     .log_tables = logs};
+    make_plain(&model, effect_at);
     random_stream stream = {1};
     for (int i = 0; i < ROWS * NODES; i++)
         rows[i] = NAN,
@@ -63,12 +85,14 @@ chordal_status fitting_mixed(int period) {
     for (int i = 0; i < ROWS * NODES; i += period) rows[i] = NAN;
     query_job job = {&model, {.draws = 32}, rows, ROWS, NULL, found};
     OK(chordal_add_moments(&job, NULL, true, moments));
-    OK(chordal_fit_tables(&model, moments, (double[NODES]){0}, 1, NULL, fitted));
-    for (int i = 0; i < 15; i++) CHECK(near(fitted[i], truth[i], i < 9 ? 0.2 : 0.5));
+    network untilted = model;
+    untilted.nodes--;
+    OK(chordal_fit_tables(&untilted, moments, (double[NODES]){0}, 1, false, NULL, fitted));
+    for (int i = 0; i < 9; i++) CHECK(near(fitted[i], truth[i], 0.2));
 
     job = (query_job){&model,
                       {(uint8_t[]){1, 1, 1, 0}, (double[]){0, -INFINITY, 0, 0},
-                       (double[]){0, INFINITY, 1, 0}, NULL, 256, 0},
+                       (double[]){0, INFINITY, 1, 0}, NULL, 256, 0, 0},
                       (double[]){NAN, NAN, NAN, 1},
                       1,
                       NULL,
@@ -81,5 +105,58 @@ chordal_status fitting_mixed(int period) {
     for (int i = 0; i < 4; i++) CHECK(near(drawn[i * NODES + 2], 0.5, 0.5));
 done:
     for (int v = 0; v < NODES; v++) free(of_node[v].terms);
+    return status;
+}
+
+/* Category 0 has an effect on number 1, whose scores below 0 are one value. Number 2 follows that
+ * with long tails, and has an effect on the rating 3. Sums on a grid give the right answer. */
+chordal_status guiding(int enough) {
+    enum { NODES = 4, ENTRIES = 17, POINTS = 200 };
+    static const double tables[ENTRIES] = {0.5, 0.5,  1,   0,    0, -1, 1, 0.25, 0,
+                                           1,   0.25, 0.5, 0.25, 0, 0,  0, 1};
+    double logs[ENTRIES], row[2 * NODES] = {0}, drawn[2 * NODES], total = 0, second = 0, chances[2];
+    for (int i = 0; i < ENTRIES; i++) logs[i] = log(tables[i]);
+    departure departures[NODES] = {
+        [1] = {.coordinate = {3, (double[]){-1, 0, 1}, (double[]){-0.1, 0.1, 1}},
+               .masses = (double[]){1, 0, 0}},
+        [2] = {.noise = {4, (double[]){-2, -1, 1, 2}, (double[]){-3, -1, 1, 3}}}};
+    network model = {.nodes = NODES,
+                     .levels = (int[]){2, 0, 0, 3},
+                     .family_start = (int[]){0, 1, 3, 5, 7},
+                     .first_effect = (int[]){0, 1, 3, 5},
+                     .first_number = (int[]){0, 2, 3, 6},
+                     .families = (int[]){0, 0, 1, 1, 2, 2, 3},
+                     .inputs = (int[]){0, 0, 1, NODES + 1, 2, 2, 3},
+                     .widths = (int[]){0, 1, 0, 1},
+                     .effect_at = (int64_t[]){2, 5, 4, 0, 10, 16, 13},
+                     .table_start = (int64_t[]){0, 2, 7, 10, 17},
+                     .departures = departures,
+                     .tables = tables,
+                     .log_tables = logs};
+    /* The first point of number 1 is its mass. */
+    row[3] = 2;
+    for (int cell = 0; cell < 2 * POINTS * POINTS; cell++) {
+        int i = cell / 2 % POINTS, j = cell / 2 / POINTS;
+        row[0] = cell % 2, row[2] = (j + 0.5) * 0.08 - 6;
+        chordal_set_value(&model, 1, (i - 0.5) * 0.03, row);
+        double chance = 0.08 * (i ? 0.03 : 1);
+        for (int v = 0; v < NODES; v++) chance *= exp(chordal_log_conditional(&model, v, row));
+        total += chance, second += chance * row[0];
+    }
+    chordal_status status;
+    verdict found[2];
+    query_job job = {&model,
+                     {.asked = (uint8_t[]){1, 0, 0, 0}, .draws = 2048, .enough = enough},
+                     (double[]){NAN, NAN, NAN, 2, NAN, NAN, 1.5, NAN},
+                     1,
+                     NULL,
+                     found};
+    OK(chordal_joint_levels(&job, (int[]){0}, 1, chances));
+    CHECK(found->error > 0 && near(chances[1], second / total, 0.05));
+    CHECK(near(found->log_evidence, log(total), 0.05));
+    job.asking.asked = NULL, job.row_count = 2;
+    OK(chordal_draw_rows(&job, 1, drawn));
+    CHECK(drawn[3] == 2 && drawn[NODES + 2] == 1.5 && drawn[NODES + 1] >= -0.5);
+done:
     return status;
 }

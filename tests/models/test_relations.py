@@ -73,6 +73,7 @@ def test_parts_that_are_both_unknown_share_their_total_as_in_training():
     assert (drawn.a.mean(), drawn.a.std()) == pytest.approx((near.a.mean(), near.a.std()), abs=2.5)
 
 
+@pytest.mark.filterwarnings("ignore:many rows have 0")
 def test_a_small_part_that_comes_after_its_total_is_found():
     fee = np.where(CODES < 6, 0.5 + CODES / 10 + SMALL[0] / 100, 0)
     with pytest.warns(ChordalWarning, match="'total' is a linear function of .*'fee'"):

@@ -45,6 +45,13 @@ def _rounds_for(share: float) -> int:
     return math.ceil(math.log(_LEFT_OVER) / math.log(min(share, 0.9))) if share > 0 else 0
 
 
+def _for_each_parameter(criterion: Criterion, rows: float) -> float:
+    """The family-wise criterion is about as strict as BIC."""
+    if criterion is None or isinstance(criterion, str):
+        return 2.0 if str(criterion).lower() == "aic" else math.log(rows)
+    return criterion
+
+
 class Trainer:
     """`rows` starts with its gaps open, and ends with the last draws."""
 
@@ -201,9 +208,10 @@ class Trainer:
             best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
         )
         smoothing = folds.smoothing
+        if not is_gaussian and statistics.nodes and graph.junction_tree().width < WIDE:
+            penalty = _for_each_parameter(chosen, self.rows.total)
+            graph = pruned(graph, self.rows, self.recipe, self._scales, search, penalty)
         if is_free and len(statistics.nodes) > 2:
-            if graph.junction_tree().width < WIDE:
-                graph = pruned(graph, self.rows, self.recipe, self._scales, search, float(chosen))
             graph = widest_useful(folds, search, graph, chosen)
             graph = married(
                 graph,
