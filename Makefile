@@ -69,8 +69,9 @@ bench: build $(VENV)/.extra-bench
 
 # The C tests replace the allocator, to fail each allocation in turn.
 C_TESTS := $(sort $(wildcard tests/c/*.c))
-C_FLAGS := -std=c11 -ffp-contract=off -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread
-C_LINK := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -lm
+C_FLAGS := -std=c11 -ffp-contract=off -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread \
+	-DCHORDAL_ASSERTIONS
+C_LINK := -lm
 address_CC := $(CC) -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 thread_CC := $(CC) -O1 -g1 -fsanitize=thread
 clang_CC := clang -O2

@@ -66,9 +66,37 @@ CHORDAL_API const char *chordal_version(void);
 /* A static sentence that describes a status. */
 CHORDAL_API const char *chordal_status_message(chordal_status status);
 
+/* The same for a status that a call has just returned on this thread, with what else is known. For
+ * a misuse it names the argument and its value. Valid until this thread's next call. */
+CHORDAL_API const char *chordal_error_message(chordal_status status);
+
 /* The instructions in use, as a static string: "portable", "avx2" or "avx512". The environment
  * variable CHORDAL_CPU, read once, caps it. Results are the same on all three. */
 CHORDAL_API const char *chordal_cpu_path(void);
+
+/* ---- Memory ---------------------------------------------------------------------------------- */
+
+/* A host's malloc, free, realloc and calloc, which return NULL to refuse. The last two may be left
+ * NULL. Blocks must be aligned to 8 bytes. They are given no size of 0 and no NULL block. With
+ * several workers they are called on several threads at once. */
+typedef struct chordal_allocator {
+    void *(*allocate)(void *context, size_t bytes);
+    void (*release)(void *context, void *block);
+    void *(*reallocate)(void *context, void *block, size_t bytes);
+    void *(*allocate_zeroed)(void *context, size_t bytes);
+    void *context;
+} chordal_allocator;
+
+/* Takes all memory from a copy of `allocator` from now on, or with NULL from the C library again.
+ * CHORDAL_INVALID while any object exists. No other thread may be in the library. */
+CHORDAL_API chordal_status chordal_set_allocator(const chordal_allocator *allocator);
+
+/* Fails each allocation that would bring chordal_memory_used above `bytes`. SIZE_MAX is no limit,
+ * and the default. Any thread may call this at any time. */
+CHORDAL_API void chordal_set_memory_limit(size_t bytes);
+
+/* The bytes that all objects and running calls hold, on all threads. */
+CHORDAL_API size_t chordal_memory_used(void);
 
 /* ---- Watching a long call -------------------------------------------------------------------- */
 

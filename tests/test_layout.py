@@ -1,6 +1,8 @@
 """Folders depend on each other in one direction. import-linter checks the Python ones."""
 
 import re
+import subprocess
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,6 +31,39 @@ def test_c_folders_include_only_those_before_them():
     for path in sources:
         included = set(re.findall(r'#include "\.\./(\w+)/', path.read_text()))
         assert included <= set(C_ORDER[: C_ORDER.index(path.parent.name)]), path
+
+
+def c_code(*apart_from):
+    """The name and the text of each C file, without its comments and strings."""
+    for path in sorted((ROOT / "csrc").glob("*/*.[ch]")):
+        if path.name not in apart_from:
+            yield path.name, re.sub(r'/\*.*?\*/|"[^"\n]*"', "", path.read_text(), flags=re.S)
+
+
+def test_no_two_c_sources_share_a_name():
+    names = Counter(path.name for path in (ROOT / "csrc").glob("*/*.c"))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_c_sources_compile_as_one_unit():
+    unit = "".join(f'#include "{path}"\n' for path in sorted((ROOT / "csrc").glob("*/*.c")))
+    flags = ["-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only"]
+    done = subprocess.run(["cc", *flags, "-xc", "-"], input=unit, text=True, capture_output=True)
+    assert done.returncode == 0, done.stderr[:4000]
+
+
+def test_only_one_c_file_calls_an_allocator():
+    allocating = r"\b(?:malloc|calloc|realloc|free|aligned_alloc|strdup|qsort)\("
+    for name, code in c_code("allocator.c"):
+        assert re.findall(allocating, code) == [], name
+
+
+def test_only_the_platform_files_know_the_compiler_and_the_system():
+    specific = r"\b(?:__(?!m256|m512|VA_ARGS__|FILE__|LINE__)\w+|pthread_\w+|_WIN32)|#pragma"
+    standard = {"float", "immintrin", "limits", "math", "stdarg", "stdio", "stdlib", "string"}
+    for name, code in c_code("platform.h", "platform.c"):
+        assert re.findall(specific, code) == [], name
+        assert set(re.findall(r"#include <(.*)\.h>", code)) <= standard, name
 
 
 def test_the_binding_imports_only_the_foundations():

@@ -1,5 +1,8 @@
 # What the binding uses of the library beyond chordal.h.
 
+cdef extern from "base/base.h" nogil:
+    void chordal_free(void *block)
+
 cdef extern from "graph/graph.h" nogil:
     ctypedef struct graph_layout "chordal_graph":
         int nodes

@@ -168,7 +168,7 @@ cdef class QueryJob:
             return found
         finally:
             for v in range(self.model.nodes):
-                free(of_node[v].terms)
+                chordal_free(of_node[v].terms)
 
     def most_probable(self):
         self.ready(True)

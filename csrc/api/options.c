@@ -7,7 +7,7 @@
 chordal_status chordal_learner_new(chordal_method number, chordal_learner **out) {
     CLEAR_OUT(out);
     if (!chordal_method_of(number)) return CHORDAL_INVALID;
-    if (!(*out = malloc(sizeof **out))) return CHORDAL_NO_MEMORY;
+    if (!(*out = chordal_malloc(sizeof **out))) return CHORDAL_NO_MEMORY;
     **out = (chordal_learner){.method = number,
                               .max_order = INT_MAX,
                               .max_tests = UINT64_MAX,
@@ -35,7 +35,7 @@ void chordal_learner_free(chordal_learner *learner) {
     if (!learner) return;
     chordal_graph_free(learner->required);
     chordal_graph_free(learner->forbidden);
-    free(learner);
+    chordal_free(learner);
 }
 
 chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order) {

@@ -2,30 +2,13 @@
 #ifndef CHORDAL_BASE_H
 #define CHORDAL_BASE_H
 
-#include <stdbool.h>
+#include "platform.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "../chordal.h"
 
-/* Fused multiply-adds would round differently on different CPU paths. For gcc, -std=c11 does this.
- */
-#ifdef __clang__
-#pragma STDC FP_CONTRACT OFF
-#endif
-
-/* Shared between files, but no part of the interface. */
-#define INTERNAL __attribute__((visibility("hidden")))
-
-/* Inlined always, so that it is compiled for its caller's word count and instruction set. That is
- * only for speed, and in a build for debugging it would take most of the compiler's time. */
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-#define KERNEL static inline __attribute__((always_inline))
-#else
-#define KERNEL static inline
-#endif
-
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
@@ -35,12 +18,52 @@
         if (UNLIKELY(tried)) return tried;                                                         \
     } while (0)
 
+/* Notes, for chordal_error_message on this thread, why a call fails, and returns the status. */
+INTERNAL COLD_PRINTF chordal_status chordal_fail(chordal_status status, const char *format, ...);
+
+/* Refuses a misuse. The message names the argument as chordal.h does, and gives its value. */
+#define REQUIRE(condition, ...)                                                                    \
+    do {                                                                                           \
+        if (UNLIKELY(!(condition))) {                                                              \
+            chordal_fail(CHORDAL_INVALID, __VA_ARGS__);                                            \
+            return CHORDAL_INVALID;                                                                \
+        }                                                                                          \
+    } while (0)
+
+#define REQUIRE_POINTER(argument) REQUIRE(argument, "%s is NULL", #argument)
+
+/* For integers. */
+#define REQUIRE_RANGE(argument, least, most)                                                       \
+    REQUIRE((argument) >= (least) && (argument) <= (most),                                         \
+            "%s is %lld, and must be from %lld to %lld", #argument, (long long)(argument),         \
+            (long long)(least), (long long)(most))
+
+/* An invariant, which only test builds check. Others compile the condition and never run it. */
+#ifdef CHORDAL_ASSERTIONS
+INTERNAL _Noreturn void chordal_assertion_failed(const char *file, int line, const char *condition);
+#define ASSERT(condition)                                                                          \
+    ((condition) ? (void)0 : chordal_assertion_failed(__FILE__, __LINE__, #condition))
+#else
+#define ASSERT(condition) ((void)(0 && (condition)))
+#endif
+
 /* Starts every function that returns an object. */
 #define CLEAR_OUT(out)                                                                             \
     do {                                                                                           \
-        if (!(out)) return CHORDAL_INVALID;                                                        \
+        REQUIRE_POINTER(out);                                                                      \
         *(out) = NULL;                                                                             \
     } while (0)
+
+/* As the C library's, but from the host's allocator and within its limit. Nothing else allocates.
+ */
+INTERNAL void *chordal_malloc(size_t size);
+INTERNAL void *chordal_calloc(size_t count, size_t size);
+INTERNAL void *chordal_realloc(void *block, size_t size);
+INTERNAL void chordal_free(void *block);
+
+/* As qsort, but it allocates nothing. */
+typedef int item_order(const void *left, const void *right);
+INTERNAL void chordal_sort(void *items, size_t count, size_t size, item_order *compare);
 
 /* Zeroed blocks that are freed together. A failure is remembered, so that a run of allocations
  * needs one check. A zeroed arena is empty. */
@@ -52,9 +75,6 @@ typedef struct arena {
 INTERNAL void *chordal_arena_take(arena *memory, size_t count, size_t size);
 INTERNAL void chordal_arena_free(arena *memory);
 
-/* A hint for a large block that will be used all over. It saves page faults and TLB misses. */
-INTERNAL void chordal_prefer_huge_pages(void *block, size_t bytes);
-
 #define TAKE(memory, type, count)                                                                  \
     ((type *)chordal_arena_take(memory, (size_t)(count), sizeof(type)))
 
@@ -62,7 +82,8 @@ static inline chordal_status arena_status(const arena *memory) {
     return memory->failed ? CHORDAL_NO_MEMORY : CHORDAL_OK;
 }
 
-/* Makes room for `needed` items in a malloc'd array; `items` is the address of its pointer. */
+/* Makes room for `needed` items in an array from chordal_malloc; `items` is the address of its
+ * pointer. */
 INTERNAL chordal_status chordal_reserve(void *items, size_t *capacity, size_t needed, size_t size);
 
 #define RESERVE(items, capacity, needed)                                                           \

@@ -8,7 +8,7 @@
 
 typedef uint64_t word;
 
-#define ONE_WORD(W) (__builtin_constant_p(W) && (W) == 1)
+#define ONE_WORD(W) (IS_CONSTANT(W) && (W) == 1)
 #define ROW(matrix, v, W) ((matrix) + (size_t)(v) * (size_t)(W))
 #define EACH_WORD(i, W) for (int i = 0; i < (W); i++)
 
@@ -20,8 +20,6 @@ typedef uint64_t word;
 KERNEL int words_for(int nodes) { return nodes > 64 ? (nodes + 63) / 64 : 1; }
 KERNEL int word_of(int v, int W) { return ONE_WORD(W) ? 0 : v >> 6; }
 KERNEL word bit_of(int v) { return (word)1 << (v & 63); }
-KERNEL int count_bits(word bits) { return __builtin_popcountll(bits); }
-KERNEL int lowest_bit(word bits) { return __builtin_ctzll(bits); }
 
 /* Unordered pairs of nodes are numbered by their higher node, and then their lower. */
 static inline size_t pair_count(int nodes) { return (size_t)nodes * (size_t)MAX(nodes - 1, 0) / 2; }

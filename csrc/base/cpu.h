@@ -4,17 +4,7 @@
 
 #include "base.h"
 
-typedef enum cpu_level { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } cpu_level;
-
 INTERNAL cpu_level chordal_cpu_level(void);
-
-#ifdef __x86_64__
-#define FOR_AVX2 __attribute__((target("popcnt,bmi,bmi2,avx2")))
-#define FOR_AVX512 __attribute__((target("popcnt,bmi,bmi2,avx2,avx512f,avx512bw,avx512vl")))
-#else
-#define FOR_AVX2
-#define FOR_AVX512
-#endif
 
 enum { VARIANTS = 4 };
 

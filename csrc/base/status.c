@@ -1,5 +1,8 @@
 #include "base.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 const char *chordal_version(void) { return CHORDAL_VERSION; }
 
 const char *chordal_status_message(chordal_status status) {
@@ -21,3 +24,28 @@ const char *chordal_status_message(chordal_status status) {
     }
     return "unknown status";
 }
+
+static _Thread_local struct {
+    chordal_status status;
+    char message[256];
+} latest_failure;
+
+chordal_status chordal_fail(chordal_status status, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    vsnprintf(latest_failure.message, sizeof latest_failure.message, format, values);
+    va_end(values);
+    return latest_failure.status = status;
+}
+
+const char *chordal_error_message(chordal_status status) {
+    bool noted = status && status == latest_failure.status;
+    return noted ? latest_failure.message : chordal_status_message(status);
+}
+
+#ifdef CHORDAL_ASSERTIONS
+void chordal_assertion_failed(const char *file, int line, const char *condition) {
+    fprintf(stderr, "%s:%d: broken invariant: %s\n", file, line, condition);
+    abort();
+}
+#endif

@@ -1,28 +1,12 @@
-#ifndef _POSIX_C_SOURCE
-#define _POSIX_C_SOURCE 200809L
-#endif
-
 #include "watch.h"
-
-#include <time.h>
 
 /* Polling can cost a host its 5 ms wait for a lock, so it goes by the clock and not by steps. */
 static const double POLL_SECONDS = 0.05;
 static const double LOOK_SECONDS = 0.001;
 static const double OPERATIONS_BETWEEN_LOOKS = 4e6;
 
-static double seconds_now(void) {
-    struct timespec now;
-#ifdef CLOCK_MONOTONIC_COARSE /* ticks every few milliseconds, and is far quicker to read */
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-#else
-    clock_gettime(CLOCK_MONOTONIC, &now);
-#endif
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 watch chordal_watch_start(const chordal_monitor *monitor, double timeout, double step_cost) {
-    double now = seconds_now(), steps = OPERATIONS_BETWEEN_LOOKS / MAX(step_cost, 1000);
+    double now = chordal_seconds_now(), steps = OPERATIONS_BETWEEN_LOOKS / MAX(step_cost, 1000);
     return (watch){.countdown = 1,
                    .stride = 1,
                    .longest_stride = (int)MAX(steps, 1),
@@ -33,7 +17,7 @@ watch chordal_watch_start(const chordal_monitor *monitor, double timeout, double
 }
 
 chordal_status chordal_watch_look(watch *clock) {
-    double now = seconds_now();
+    double now = chordal_seconds_now();
     bool quick = now - clock->looked_at < LOOK_SECONDS;
     clock->stride = quick ? MIN(2 * clock->stride, clock->longest_stride) : 1 + clock->stride / 8;
     clock->countdown = clock->stride;
@@ -41,7 +25,7 @@ chordal_status chordal_watch_look(watch *clock) {
     if (now >= clock->deadline) return CHORDAL_STOPPED;
     if (!clock->monitor.poll || now < clock->poll_at) return CHORDAL_OK;
     int returned = clock->monitor.poll(clock->monitor.context, clock->done, clock->order);
-    clock->looked_at = seconds_now();
+    clock->looked_at = chordal_seconds_now();
     clock->poll_at = clock->looked_at + POLL_SECONDS;
     return returned == CHORDAL_CONTINUE ? CHORDAL_OK : status_of_refusal(returned);
 }

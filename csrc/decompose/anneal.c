@@ -6,7 +6,7 @@
 #include "../base/cpu.h"
 #include "methods.h"
 
-enum { NONE = -1 };
+enum { NO_NODE = -1 };
 
 /* For the width, a clique's energy grows by this share with each node. A steeper slope ignores the
  * cliques that are next in line, and a flatter one trades width for fill. */
@@ -53,17 +53,17 @@ typedef struct annealer {
 
 KERNEL void attach(twig *tree, int v, int parent) {
     tree[v].parent = parent;
-    tree[v].previous = NONE;
+    tree[v].previous = NO_NODE;
     tree[v].next = tree[parent].child;
-    if (tree[v].next != NONE) tree[tree[v].next].previous = v;
+    if (tree[v].next != NO_NODE) tree[tree[v].next].previous = v;
     tree[parent].child = v;
 }
 
-KERNEL void move(twig *tree, int v, int parent) {
+KERNEL void shift_node(twig *tree, int v, int parent) {
     const twig *t = &tree[v];
     if (t->parent == parent) return;
-    if (t->next != NONE) tree[t->next].previous = t->previous;
-    *(t->previous == NONE ? &tree[t->parent].child : &tree[t->previous].next) = t->next;
+    if (t->next != NO_NODE) tree[t->next].previous = t->previous;
+    *(t->previous == NO_NODE ? &tree[t->parent].child : &tree[t->previous].next) = t->next;
     attach(tree, v, parent);
 }
 
@@ -84,7 +84,7 @@ KERNEL int pass(annealer *a, int v, int p, int below, int carried, word *restric
     const twig *tree = a->tree;
     int kept = 0, rows = 2;
     set_clear(later, W);
-    for (int c = tree[p].child; c != NONE; c = tree[c].next)
+    for (int c = tree[p].child; c != NO_NODE; c = tree[c].next)
         if (c != below) set_or(later, later, tree[c].later, W), rows++;
     for (int i = 0; i < carried; i++) {
         branch *b = &a->branches[a->carried[i]];
@@ -110,10 +110,10 @@ KERNEL void commit(annealer *a, int v, int children, int steps, int W) {
     int top = a->branches[children + steps - 1].top, above = tree[top].parent;
     for (int i = 0; i < children + steps; i++) {
         const branch *b = &a->branches[i];
-        bool passed = b->parent != NONE && !set_has(tree[top].later, b->parent, W);
-        move(tree, b->top, passed ? b->parent : v);
+        bool passed = b->parent != NO_NODE && !set_has(tree[top].later, b->parent, W);
+        shift_node(tree, b->top, passed ? b->parent : v);
     }
-    move(tree, v, above);
+    shift_node(tree, v, above);
     for (int step = 0; step < steps; step++) {
         const branch *b = &a->branches[children + step];
         twig *t = &tree[b->top], lost = *t;
@@ -134,14 +134,14 @@ KERNEL void commit(annealer *a, int v, int children, int steps, int W) {
  */
 KERNEL void lift(annealer *a, int v, double luck, int W) {
     const twig *tree = a->tree;
-    int children = 0, steps = 0, chosen = 0, goal = NONE, seen = 0;
+    int children = 0, steps = 0, chosen = 0, goal = NO_NODE, seen = 0;
     FOR_ADJACENT (u, a->graph, v)
         if (u < a->graph->inner && set_has(tree[v].later, u, W) &&
             !random_below(&a->task->random, ++seen))
             goal = u;
-    if (goal == NONE || random_unit(&a->task->random) < SHORT_MOVES) goal = tree[v].parent;
-    for (int c = tree[v].child; c != NONE; c = tree[c].next, children++)
-        a->branches[a->carried[children] = children] = (branch){c, NONE, 0, tree[c].later, 0};
+    if (goal == NO_NODE || random_unit(&a->task->random) < SHORT_MOVES) goal = tree[v].parent;
+    for (int c = tree[v].child; c != NO_NODE; c = tree[c].next, children++)
+        a->branches[a->carried[children] = children] = (branch){c, NO_NODE, 0, tree[c].later, 0};
     double rise = -tree[v].energy, largest = tree[v].energy;
     int carried = children;
     for (int below = v, p; below != goal && (p = tree[below].parent) < a->graph->inner; below = p) {
@@ -150,7 +150,7 @@ KERNEL void lift(annealer *a, int v, double luck, int W) {
         int size = set_size(later, W);
         double energy = energy_of(a, p, later, size, W);
         a->branches[a->carried[carried++] = children + steps++] =
-            (branch){p, NONE, size, later, energy};
+            (branch){p, NO_NODE, size, later, energy};
         rise += energy;
         largest = MAX(largest, tree[p].energy);
         double scale = a->task->aim == CHORDAL_LEAST_FILL ? 1 : largest;
@@ -193,7 +193,7 @@ KERNEL chordal_status cool(annealer *a, int W) {
     }
 }
 
-INSTANTIATE(chordal_status, run, (annealer * a), a->words, cool(a, W));
+INSTANTIATE(chordal_status, run_annealing, (annealer * a), a->words, cool(a, W));
 
 static chordal_status plant(annealer *a, int *order, arena *memory) {
     const sparse *g = a->graph;
@@ -201,14 +201,14 @@ static chordal_status plant(annealer *a, int *order, arena *memory) {
     elimination_tree e;
     word *rows = take_sets(memory, 2 * (size_t)n + 1, W), *gone = rows ? ROW(rows, 2 * n, W) : NULL;
     TRY(chordal_analyse(g, order, memory, &e));
-    for (int v = 0; v <= n; v++) a->tree[v].child = NONE;
+    for (int v = 0; v <= n; v++) a->tree[v].child = NO_NODE;
     for (int at = 0; at < n; at++) {
         int v = order[at];
         twig *t = &a->tree[v];
         t->later = ROW(rows, v, W);
         a->spare[at] = ROW(rows, n + at, W);
         FOR_ADJACENT (u, g, v) set_add(t->later, u, W);
-        for (int c = t->child; c != NONE; c = a->tree[c].next)
+        for (int c = t->child; c != NO_NODE; c = a->tree[c].next)
             set_or(t->later, t->later, a->tree[c].later, W);
         set_add(gone, v, W);
         set_minus(t->later, t->later, gone, W);
@@ -250,7 +250,8 @@ chordal_status chordal_anneal(const sparse *g, job *task, int *order) {
     if (!status) {
         set_energies(&a);
         keep(&a);
-        if (task->work < task->limit) status = unless_unsatisfied(run[variant_for(a.words)](&a));
+        if (task->work < task->limit)
+            status = unless_unsatisfied(run_annealing[variant_for(a.words)](&a));
         if (task->aim != CHORDAL_LEAST_WIDTH || a.width == a.best_width) keep(&a);
         harvest(&a, order);
     }

@@ -21,7 +21,7 @@ static const double KERNEL_FAVOUR = 10;
 static const double FOR_REDUCTIONS = 0.2, FOR_SWEEP = 0.08, FOR_LEAST_FILL = 0.15, FOR_CUTS = 0.65;
 
 /* Least fill costs the square of the width for each node, so it finishes only if one is small. */
-enum { WIDEST_FOR_LEAST_FILL = 120, FEW_NODES = 500 };
+enum { WIDEST_FOR_LEAST_FILL = 120, SMALL_GRAPH_NODES = 500 };
 
 /* Before a proof is tried. It doubles for as long as that narrows the tree. */
 static const double FIRST_EFFORT_FOR_PROOF = 4;
@@ -33,7 +33,7 @@ chordal_decompose_options chordal_decompose_defaults(void) {
 
 static int report(void *context, uint64_t done, int order) {
     (void)done, (void)order;
-    const search *s = context;
+    const order_search *s = context;
     int width = MIN(s->whole.cost.width, s->solver_width);
     if (s->kernel.graph) width = MIN(width, s->kernel.cost.width);
     if (s->running) width = MIN(width, s->running->cost.width);
@@ -41,16 +41,16 @@ static int report(void *context, uint64_t done, int order) {
     return s->monitor.poll(s->monitor.context, (uint64_t)width, s->lower_bound);
 }
 
-static void allow(search *s, double share) { s->task.limit = s->task.work + share * s->unit; }
+static void allow(order_search *s, double share) { s->task.limit = s->task.work + share * s->unit; }
 
-static width_range useful_widths(const search *s) {
+static width_range useful_widths(const order_search *s) {
     bool for_width = s->options.aim == CHORDAL_LEAST_WIDTH;
     return (width_range){enough_for(s), for_width ? s->kernel.cost.width : INT_MAX};
 }
 
 /* The trial is that of minimum degree. Besides, a matrix often comes in a good band order, and the
  * reductions can bend the bands of a lattice. */
-static chordal_status try_whole(search *s, const int *label) {
+static chordal_status try_whole(order_search *s, const int *label) {
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
     for (int v = 0; v < s->graph.nodes; v++) s->whole.trial[label[v]] = v;
     TRY(chordal_offer(&s->whole, CHORDAL_OK, &s->task));
@@ -66,7 +66,7 @@ static chordal_status try_whole(search *s, const int *label) {
 }
 
 /* The kernel starts with the order that its nodes have in the whole's. */
-static chordal_status find_kernel(search *s) {
+static chordal_status find_kernel(order_search *s) {
     reduction *r = &s->reduced;
     allow(s, FOR_REDUCTIONS);
     TRY(chordal_reduce(&s->graph, s->whole.cost.width, &s->task, &s->memory, &s->lower_bound, r));
@@ -83,7 +83,7 @@ static chordal_status find_kernel(search *s) {
     return CHORDAL_OK;
 }
 
-static chordal_status try_each_method(search *s) {
+static chordal_status try_each_method(order_search *s) {
     incumbent *best = &s->kernel;
     const sparse *g = best->graph;
     job *task = &s->task;
@@ -96,7 +96,7 @@ static chordal_status try_each_method(search *s) {
     chordal_status status = chordal_band(g, (band_shape){0}, task, best->trial);
     if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
     TRY(chordal_offer(best, status, task));
-    if (best->cost.width <= WIDEST_FOR_LEAST_FILL || g->nodes <= FEW_NODES) {
+    if (best->cost.width <= WIDEST_FOR_LEAST_FILL || g->nodes <= SMALL_GRAPH_NODES) {
         allow(s, FOR_LEAST_FILL);
         status = chordal_least_fill(g, useful_widths(s).most, false, task, best->trial);
         TRY(chordal_offer(best, status, task));
@@ -106,7 +106,7 @@ static chordal_status try_each_method(search *s) {
     return chordal_dissect_repeatedly(best, enough_for(s), FOR_CUTS * s->unit, task);
 }
 
-static chordal_status search_kernel(search *s) {
+static chordal_status search_kernel(order_search *s) {
     TRY(find_kernel(s));
     TRY(try_each_method(s));
     if (is_over(s)) return CHORDAL_OK;
@@ -126,7 +126,7 @@ static chordal_status search_kernel(search *s) {
 }
 
 /* Leaves the best order in s->whole.order. */
-static chordal_status find_order(search *s, const int *label) {
+static chordal_status find_order(order_search *s, const int *label) {
     sparse *g = &s->graph;
     if (s->options.aim == CHORDAL_LEAST_TABLES)
         TRY(chordal_weigh(g, s->options.states, label, &s->memory));
@@ -165,8 +165,8 @@ chordal_status chordal_decompose(const chordal_sparse *graph,
                                  const chordal_decompose_options *options,
                                  const chordal_monitor *monitor, chordal_decomposition **out) {
     CLEAR_OUT(out);
-    search s = {.options = options ? *options : chordal_decompose_defaults(),
-                .solver_width = INT_MAX};
+    order_search s = {.options = options ? *options : chordal_decompose_defaults(),
+                      .solver_width = INT_MAX};
     if (!graph || !are_valid(&s.options)) return CHORDAL_INVALID;
     if (monitor) s.monitor = *monitor;
     s.graph = graph->lists;

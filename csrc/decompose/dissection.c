@@ -36,7 +36,7 @@ typedef struct style {
     bool sweeps;
 } style;
 
-typedef struct cell {
+typedef struct dissection_cell {
     const sparse *graph;
     job *task;
     arena memory;
@@ -44,10 +44,10 @@ typedef struct cell {
     line line;
     width_range wanted;
     style style;
-} cell;
+} dissection_cell;
 
 /* Distances follow every shortcut, and many are equal. Averaging over neighbours mends both. */
-static void smooth(line *l, span all) {
+static void smooth_places(line *l, span all) {
     const int SCALE = 1 << 29;
     int *key = l->key, most = 1;
     for (int v = 0; v < all.end; v++) most = MAX(most, abs(key[v]));
@@ -64,14 +64,14 @@ static void smooth(line *l, span all) {
 }
 
 /* Sorts the line from one node to another: the cell's far ends, or any two. */
-static void stretch(line *l, span all) {
+static void stretch_places(line *l, span all) {
     bool far = random_index(l->task, 2);
     int from = random_index(l->task, all.end);
     if (far) from = chordal_line_spread_from(l, all, from, l->key);
     int to = chordal_line_spread_from(l, all, from, l->key);
     chordal_line_spread_from(l, all, far ? to : random_index(l->task, all.end), l->distance);
     for (int v = 0; v < all.end; v++) l->key[v] -= l->distance[v];
-    if (random_index(l->task, 2)) smooth(l, all);
+    if (random_index(l->task, 2)) smooth_places(l, all);
     chordal_line_sort(l, all, l->key);
 }
 
@@ -96,12 +96,12 @@ static int move_cut_last(line *l, span all, int middle) {
 }
 
 /* Leaves the best cut at the end of the line. After the first few, one starts from the best. */
-static chordal_status find_cut(cell *c, int *size) {
+static chordal_status find_cut(dissection_cell *c, int *size) {
     line *l = &c->line;
     span all = {0, c->graph->inner};
     cut best = {.score = INFINITY}, found;
     for (int turn = 0; turn <= c->style.cuts; turn++) {
-        if (turn < c->style.cuts) stretch(l, all);
+        if (turn < c->style.cuts) stretch_places(l, all);
         else stretch_across(l, all, best);
         double share = LEAST_SIDE + (MOST_SIDE - LEAST_SIDE) * random_unit(&c->task->random);
         int margin = MAX(1, (int)(share * all.end));
@@ -122,7 +122,7 @@ static chordal_status find_cut(cell *c, int *size) {
 static chordal_status order_cell(const sparse *g, width_range *wanted, style how, job *task,
                                  int *order);
 
-static chordal_status order_part(cell *c, span part, width_range *wanted, int *local) {
+static chordal_status order_part(dissection_cell *c, span part, width_range *wanted, int *local) {
     arena memory = {0};
     sparse g;
     int *nodes = c->line.queue, *order = c->best.trial + part.start;
@@ -136,7 +136,8 @@ static chordal_status order_part(cell *c, span part, width_range *wanted, int *l
 }
 
 /* Each part may have its share of the work that is left, and what those before it did not use. */
-static chordal_status order_parts(cell *c, const int *ends, int parts, width_range wanted) {
+static chordal_status order_parts(dissection_cell *c, const int *ends, int parts,
+                                  width_range wanted) {
     job *task = c->task;
     double limit = task->limit;
     int *local = c->line.distance, total = ends[parts - 1];
@@ -152,23 +153,23 @@ static chordal_status order_parts(cell *c, const int *ends, int parts, width_ran
     return status;
 }
 
-static bool is_done(const cell *c) {
+static bool is_done(const dissection_cell *c) {
     if (c->task->aim != CHORDAL_LEAST_WIDTH) return c->graph->inner < LEAST_CUT_FOR_FILL;
     return c->best.cost.width <= c->wanted.enough || c->graph->inner < 3;
 }
 
-static width_range what_would_gain(const cell *c) {
+static width_range what_would_gain(const dissection_cell *c) {
     if (c->task->aim != CHORDAL_LEAST_WIDTH) return c->wanted;
     return (width_range){c->wanted.enough, MIN(c->wanted.most, c->best.cost.width - 1)};
 }
 
-static chordal_status try_sweep(cell *c) {
+static chordal_status try_sweep(dissection_cell *c) {
     TRY(chordal_band(c->graph, (band_shape){.mirrored = random_index(c->task, 2)}, c->task,
                      c->best.trial));
     return chordal_narrow_band(c->graph, what_would_gain(c), c->task, c->best.trial);
 }
 
-static chordal_status try_cut(cell *c) {
+static chordal_status try_cut(dissection_cell *c) {
     const sparse *g = c->graph;
     int *ends = TAKE(&c->memory, int, g->inner), size = 0;
     TRY(chordal_line_open(g, c->task, &c->memory, &c->line));
@@ -184,7 +185,7 @@ static chordal_status try_cut(cell *c) {
     return order_parts(c, ends, parts, wanted);
 }
 
-static chordal_status search(cell *c) {
+static chordal_status search_cell(dissection_cell *c) {
     job *task = c->task;
     double limit = task->limit;
     TRY(chordal_incumbent_open(c->graph, &c->memory, &c->best));
@@ -204,9 +205,9 @@ static chordal_status search(cell *c) {
 /* Raises what is enough to the cell's width. */
 static chordal_status order_cell(const sparse *g, width_range *wanted, style how, job *task,
                                  int *order) {
-    cell c = {.graph = g, .task = task, .wanted = *wanted, .style = how};
+    dissection_cell c = {.graph = g, .task = task, .wanted = *wanted, .style = how};
     task->work += 5 * extent_of(g);
-    chordal_status status = search(&c);
+    chordal_status status = search_cell(&c);
     if (!status) {
         copy_ints(order, c.best.order, g->inner);
         wanted->enough = MAX(wanted->enough, c.best.cost.width);

@@ -9,10 +9,10 @@
 #include "methods.h"
 #include "torso.h"
 
-typedef enum method { DISSECT, SWEEP, ANNEAL, LEAST_FILL, MINIMUM_DEGREE, METHODS } method;
+typedef enum improver { DISSECT, SWEEP, ANNEAL, LEAST_FILL, MINIMUM_DEGREE, IMPROVERS } improver;
 
 /* Of the work, until some have succeeded. */
-static const double SHARES[METHODS] = {4, 2, 4, 1, 0.5};
+static const double IMPROVER_SHARES[IMPROVERS] = {4, 2, 4, 1, 0.5};
 
 /* For each node, in one annealing. Meshes gain from short runs, and random graphs from long ones.
  */
@@ -21,21 +21,21 @@ static const double FEWEST_MOVES = 3, MOST_MOVES = 300;
 /* A small part is searched for so many times the work of taking it out. */
 static const double REUSES = 3;
 
-typedef struct record {
-    double work[METHODS], gains[METHODS];
-} record;
+typedef struct track_record {
+    double work[IMPROVERS], gains[IMPROVERS];
+} track_record;
 
-static bool suits(method how, const incumbent *part, const job *task) {
+static bool suits(improver how, const incumbent *part, const job *task) {
     if (how == SWEEP) return task->aim == CHORDAL_LEAST_WIDTH;
     if (how == ANNEAL) return part->graph->nodes <= MOST_ANNEALED;
     return how != LEAST_FILL || part->graph->nodes <= MOST_IN_BITSETS;
 }
 
-static method choose(const record *past, const incumbent *part, const job *task) {
-    method next = DISSECT;
+static improver choose_improver(const track_record *past, const incumbent *part, const job *task) {
+    improver next = DISSECT;
     double least = INFINITY;
-    for (method how = 0; how < METHODS; how++) {
-        double used = past->work[how] / (SHARES[how] * (1 + past->gains[how]));
+    for (improver how = 0; how < IMPROVERS; how++) {
+        double used = past->work[how] / (IMPROVER_SHARES[how] * (1 + past->gains[how]));
         if (suits(how, part, task) && used < least) least = used, next = how;
     }
     return next;
@@ -54,7 +54,7 @@ static chordal_status anneal(incumbent *part, job *task) {
     return status;
 }
 
-static chordal_status reorder(method how, incumbent *part, job *task) {
+static chordal_status reorder(improver how, incumbent *part, job *task) {
     const sparse *g = part->graph;
     width_range wanted = {0, task->aim == CHORDAL_LEAST_WIDTH ? part->cost.width : INT_MAX};
     switch (how) {
@@ -70,9 +70,9 @@ static chordal_status reorder(method how, incumbent *part, job *task) {
     }
 }
 
-static chordal_status improve(incumbent *best, int enough, record *past, job *task);
+static chordal_status improve(incumbent *best, int enough, track_record *past, job *task);
 
-static chordal_status improve_a_part(incumbent *best, int enough, record *past, job *task,
+static chordal_status improve_a_part(incumbent *best, int enough, track_record *past, job *task,
                                      arena *memory) {
     torso t;
     incumbent part;
@@ -84,7 +84,7 @@ static chordal_status improve_a_part(incumbent *best, int enough, record *past, 
 
     double overhead = task->work - start;
     cost before = part.cost;
-    method how = choose(past, &part, task);
+    improver how = choose_improver(past, &part, task);
     chordal_status status = chordal_offer(&part, reorder(how, &part, task), task);
     past->work[how] += task->work - start;
     past->gains[how] += task->aim == CHORDAL_LEAST_WIDTH ? part.cost.width < before.width
@@ -105,7 +105,7 @@ static chordal_status improve_a_part(incumbent *best, int enough, record *past, 
     return status;
 }
 
-static chordal_status improve(incumbent *best, int enough, record *past, job *task) {
+static chordal_status improve(incumbent *best, int enough, track_record *past, job *task) {
     while (task->work < task->limit && best->cost.width > enough) {
         arena memory = {0};
         chordal_status status = improve_a_part(best, enough, past, task, &memory);
@@ -116,5 +116,5 @@ static chordal_status improve(incumbent *best, int enough, record *past, job *ta
 }
 
 chordal_status chordal_improve(incumbent *best, int enough, job *task) {
-    return improve(best, enough, &(record){0}, task);
+    return improve(best, enough, &(track_record){0}, task);
 }

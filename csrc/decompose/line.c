@@ -1,6 +1,6 @@
 #include "line.h"
 
-enum { NONE = -1, FAR = 1 << 30 };
+enum { NO_FLOW = -1, FAR = 1 << 30 };
 
 chordal_status chordal_line_open(const sparse *g, job *task, arena *memory, line *out) {
     int n = g->nodes;
@@ -13,7 +13,7 @@ chordal_status chordal_line_open(const sparse *g, job *task, arena *memory, line
     for (int v = 0; v < n; v++) {
         out->order[v] = out->place[v] = v;
         out->label[v] = FAR;
-        out->taken[v] = NONE;
+        out->taken[v] = NO_FLOW;
     }
     task->work += 500 + 10.0 * n;
     return CHORDAL_OK;
@@ -24,7 +24,7 @@ void chordal_line_set(line *l, span s, const int *nodes) {
 }
 
 /* Goes on with the present visit, from queue[head] to queue[tail]. Returns the new tail. */
-KERNEL int search(line *l, span s, int head, int tail, bool tidy, int *distance) {
+KERNEL int search_flow(line *l, span s, int head, int tail, bool tidy, int *distance) {
     int *queue = l->queue, *visited = l->visited, visit = l->visit;
     int64_t work = 0;
     for (int i = head; i < tail; i++) visited[queue[i]] = visit, distance[queue[i]] = 0;
@@ -45,13 +45,13 @@ KERNEL int search(line *l, span s, int head, int tail, bool tidy, int *distance)
 
 int chordal_line_spread(line *l, span s, int count, int *distance) {
     l->visit++;
-    return search(l, s, 0, count, true, distance);
+    return search_flow(l, s, 0, count, true, distance);
 }
 
 int chordal_line_spread_from(line *l, span s, int v, int *distance) {
     l->queue[0] = v;
     l->visit++;
-    return l->queue[search(l, s, 0, 1, false, distance) - 1];
+    return l->queue[search_flow(l, s, 0, 1, false, distance) - 1];
 }
 
 void chordal_line_sort(line *l, span s, const int *key) {
@@ -75,7 +75,7 @@ int chordal_line_components(line *l, span s, int *ends) {
         if (l->visited[l->order[at]] == l->visit) continue;
         int head = tail;
         l->queue[head] = l->order[at];
-        tail = search(l, s, head, head + 1, false, l->distance);
+        tail = search_flow(l, s, head, head + 1, false, l->distance);
         for (int i = head; i < tail; i++) l->key[l->queue[i]] = count;
         ends[count++] = s.start + tail;
     }
@@ -98,15 +98,15 @@ static void relabel_all(line *l, const flow *f) {
     for (int at = f->band.start; at < f->band.end; at++) label[l->order[at]] = FAR;
     for (int i = 0; i < f->sink_count; i++) {
         int w = f->sinks[i];
-        label[w] = l->owner[w] == NONE ? 0 : FAR;
+        label[w] = l->owner[w] == NO_FLOW ? 0 : FAR;
         if (!label[w]) queue[tail++] = w;
     }
     for (int head = 0; head < tail; head++) {
         int w = queue[head], next = label[w] + 1, own = l->taken[w];
-        if (own != NONE && label[own] == FAR) label[queue[tail++] = own] = next;
+        if (own != NO_FLOW && label[own] == FAR) label[queue[tail++] = own] = next;
         FOR_ADJACENT (u, l->graph, w) {
             int held = l->taken[u];
-            if (held != NONE && label[held] == FAR) label[queue[tail++] = held] = next;
+            if (held != NO_FLOW && label[held] == FAR) label[queue[tail++] = held] = next;
         }
         work += 12 + degree_in(l->graph, w);
     }
@@ -114,7 +114,7 @@ static void relabel_all(line *l, const flow *f) {
 }
 
 /* Gives an exit the nearest entrance. Returns the exit that had it, or NONE. */
-KERNEL int push(line *l, int u) {
+KERNEL int push_flow(line *l, int u) {
     int best = u, least = l->label[u], second = FAR;
     FOR_ADJACENT (w, l->graph, u) {
         int label = l->label[w];
@@ -122,11 +122,11 @@ KERNEL int push(line *l, int u) {
         best = label < least ? w : best;
         least = MIN(label, least);
     }
-    if (least == FAR) return NONE;
+    if (least == FAR) return NO_FLOW;
     int ousted = l->owner[best];
     l->owner[l->taken[u] = best] = u;
     l->label[best] = MIN(second + 1, FAR);
-    if (ousted != NONE) l->taken[ousted] = NONE;
+    if (ousted != NO_FLOW) l->taken[ousted] = NO_FLOW;
     return ousted;
 }
 
@@ -137,9 +137,9 @@ static chordal_status saturate(line *l, const flow *f, int sources) {
         for (int pushes = 0; sources && pushes <= length_of(f->band) / 2;) {
             int kept = 0;
             for (int i = 0; i < sources; i++) {
-                int ousted = push(l, l->active[i]);
+                int ousted = push_flow(l, l->active[i]);
                 work += 6 + degree_in(l->graph, l->active[i]);
-                if (ousted != NONE) l->active[kept++] = ousted;
+                if (ousted != NO_FLOW) l->active[kept++] = ousted;
             }
             pushes += sources;
             sources = kept;
@@ -163,7 +163,7 @@ chordal_status chordal_line_cut(line *l, int start, span band, int last, int *en
             if (!is_within((span){band.end, last}, l->place[u])) continue;
             if (l->reached[u] || l->visited[u] == behind) continue;
             l->visited[f.sinks[f.sink_count++] = u] = behind;
-            l->owner[u] = NONE;
+            l->owner[u] = NO_FLOW;
         }
     }
     l->task->work += 3 * extent_of(l->graph) / l->graph->nodes * (band.end - start);
@@ -177,7 +177,7 @@ chordal_status chordal_line_cut(line *l, int start, span band, int last, int *en
         *end += !ahead;
     }
     for (int at = band.start; at < band.end; at++)
-        l->label[l->order[at]] = FAR, l->taken[l->order[at]] = NONE;
+        l->label[l->order[at]] = FAR, l->taken[l->order[at]] = NO_FLOW;
     for (int i = 0; i < f.sink_count; i++) l->label[f.sinks[i]] = FAR;
     chordal_line_sort(l, band, l->key);
     return status;

@@ -15,7 +15,7 @@ typedef struct worker {
 } worker;
 
 typedef struct team {
-    search *s;
+    order_search *s;
     pool *threads;
     worker *workers;
     double length; /* of this round, in work */
@@ -40,7 +40,7 @@ static int poll_pool(void *threads, uint64_t done, int order) {
 
 static void work(void *context, int thread, size_t index) {
     team *t = context;
-    search *s = t->s;
+    order_search *s = t->s;
     worker *w = &t->workers[index];
     watch own = chordal_watch_start(&(chordal_monitor){poll_pool, t->threads}, INFINITY, 1000);
     uint64_t stream = (uint64_t)s->rounds * CHORDAL_MAX_WORKERS + index;
@@ -52,7 +52,7 @@ static void work(void *context, int thread, size_t index) {
 }
 
 static chordal_status run_rounds(team *t, double effort) {
-    search *s = t->s;
+    order_search *s = t->s;
     int count = s->options.workers;
     for (double length = 2; effort > 0 && !is_over(s); effort -= length) {
         length = MIN(length * ROUND_GROWTH, LONGEST_ROUND);
@@ -68,7 +68,7 @@ static chordal_status run_rounds(team *t, double effort) {
     return CHORDAL_OK;
 }
 
-chordal_status chordal_search_on(search *s, double effort) {
+chordal_status chordal_search_on(order_search *s, double effort) {
     if (effort <= 0) return CHORDAL_OK;
     arena memory = {0};
     team t = {.s = s, .workers = TAKE(&memory, worker, s->options.workers)};

@@ -4,19 +4,19 @@
 #include "methods.h"
 
 /* All before the span in hand is settled, and `front` is the size of its front. */
-typedef struct sweep {
+typedef struct line_sweep {
     line line;
     width_range wanted;
     int front;
     int *spare;
-} sweep;
+} line_sweep;
 
 typedef struct profile {
     int peak, last;
 } profile;
 
 /* The fronts as a span's nodes go in turn. */
-static profile follow(sweep *w, span s) {
+static profile follow_sweep(line_sweep *w, span s) {
     line *l = &w->line;
     profile found = {0, w->front};
     int visit = ++l->visit;
@@ -35,7 +35,7 @@ static profile follow(sweep *w, span s) {
     return found;
 }
 
-static chordal_status settle(sweep *w, span s, profile fronts) {
+static chordal_status settle_sweep(line_sweep *w, span s, profile fronts) {
     for (int at = s.start; at < s.end; at++)
         FOR_ADJACENT (u, w->line.graph, w->line.order[at]) w->line.reached[u] = true;
     w->front = fronts.last;
@@ -44,17 +44,17 @@ static chordal_status settle(sweep *w, span s, profile fronts) {
 }
 
 /* Finds the least front in the middle of a span. */
-static chordal_status halve(sweep *w, span s, int *middle, int *front) {
+static chordal_status halve(line_sweep *w, span s, int *middle, int *front) {
     int margin = MAX(1, length_of(s) / 4);
     span band = {s.start + margin, s.end - margin};
     TRY(chordal_line_cut(&w->line, s.start, band, w->line.graph->nodes, middle));
-    *front = follow(w, (span){s.start, *middle}).last;
+    *front = follow_sweep(w, (span){s.start, *middle}).last;
     return CHORDAL_OK;
 }
 
 /* Between two least fronts that are close, a third can have a part of each and a short link. So the
  * span is also tried from end to end, like a zip. */
-static chordal_status halve_either_way(sweep *w, span s, int *middle, int *front) {
+static chordal_status halve_either_way(line_sweep *w, span s, int *middle, int *front) {
     line *l = &w->line;
     TRY(halve(w, s, middle, front));
     if (*front <= w->wanted.enough) return CHORDAL_OK;
@@ -70,16 +70,16 @@ static chordal_status halve_either_way(sweep *w, span s, int *middle, int *front
     return CHORDAL_OK;
 }
 
-static chordal_status narrow(sweep *w, span s) {
+static chordal_status narrow_sweep(line_sweep *w, span s) {
     line *l = &w->line;
-    profile fronts = follow(w, s);
-    if (fronts.peak <= w->wanted.enough || length_of(s) == 1) return settle(w, s, fronts);
+    profile fronts = follow_sweep(w, s);
+    if (fronts.peak <= w->wanted.enough || length_of(s) == 1) return settle_sweep(w, s, fronts);
     int middle, front, *ends = l->active, parts = chordal_line_components(l, s, ends);
     if (parts > 1) {
         /* Those that shrink the front go first. */
         for (int part = 0; part < parts; part++) {
             span own = {part ? ends[part - 1] : s.start, ends[part]};
-            int rank = follow(w, own).last > w->front ? part : part - parts;
+            int rank = follow_sweep(w, own).last > w->front ? part : part - parts;
             for (int at = own.start; at < own.end; at++) l->key[l->order[at]] = rank;
         }
         chordal_line_sort(l, s, l->key);
@@ -91,18 +91,18 @@ static chordal_status narrow(sweep *w, span s) {
         if (front > w->wanted.most) return CHORDAL_UNSATISFIED;
         w->wanted.enough = MAX(w->wanted.enough, front);
     }
-    TRY(narrow(w, (span){s.start, middle}));
-    return narrow(w, (span){middle, s.end});
+    TRY(narrow_sweep(w, (span){s.start, middle}));
+    return narrow_sweep(w, (span){middle, s.end});
 }
 
 chordal_status chordal_narrow_band(const sparse *g, width_range wanted, job *task, int *order) {
     arena memory = {0};
     span all = {0, g->inner};
-    sweep w = {.wanted = wanted, .spare = TAKE(&memory, int, g->inner)};
+    line_sweep w = {.wanted = wanted, .spare = TAKE(&memory, int, g->inner)};
     chordal_status status = chordal_line_open(g, task, &memory, &w.line);
     if (!status) {
         chordal_line_set(&w.line, all, order);
-        status = narrow(&w, all);
+        status = narrow_sweep(&w, all);
         copy_ints(order, w.line.order, g->inner);
     }
     chordal_arena_free(&memory);

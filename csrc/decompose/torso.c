@@ -12,7 +12,7 @@ typedef struct builder {
     int *place, *seen, *queue;
     /* The neighbours of the hanging subtrees, each list ended by -1. An entry knows where its list
      * starts, and the entry before it for the same node. */
-    struct entry {
+    struct torso_entry {
         int node;
         int64_t list, earlier;
     } * entries;
@@ -34,7 +34,7 @@ static int draw_centre(const builder *b, job *task, int width) {
     return centre;
 }
 
-KERNEL void choose(builder *b, int at) {
+KERNEL void choose_clique(builder *b, int at) {
     if (at < 0 || b->chosen[at]) return;
     b->chosen[b->queue[b->inner++] = at] = true;
 }
@@ -46,14 +46,14 @@ static void choose_nodes(builder *b, job *task, int width) {
     /* Parts of each scale are equally likely, up to the whole. */
     double wanted = size * pow(2.0 * b->graph->inner / size + 2, random_unit(&task->random));
     double least = size * pow(random_unit(&task->random), 2);
-    choose(b, centre);
+    choose_clique(b, centre);
     for (int head = 0; head < b->inner; head++) {
         int at = b->queue[head], parent = e->parent[at];
         /* Taking the rest of a clique's own nodes costs nothing, as they would be the boundary. */
         bool same_clique = parent >= 0 && e->heir[parent] == at && e->first[parent] == e->first[at];
-        if (b->inner < wanted || same_clique) choose(b, parent);
+        if (b->inner < wanted || same_clique) choose_clique(b, parent);
         for (int c = at - 1; b->inner < wanted && c >= e->first[at]; c = e->first[c] - 1)
-            if (e->later[c] >= least) choose(b, c);
+            if (e->later[c] >= least) choose_clique(b, c);
     }
 }
 
@@ -71,7 +71,7 @@ static chordal_status list_cliques(builder *b, arena *memory) {
     int64_t used = 1;
     for (int at = 0; at < b->graph->inner; at++)
         if (hangs(b, at)) used += b->tree.later[at] + 1;
-    b->entries = TAKE(memory, struct entry, used);
+    b->entries = TAKE(memory, struct torso_entry, used);
     TRY(arena_status(memory));
     used = 1; /* so that 0 is no entry */
     for (int top = 0; top < b->graph->inner; top++) {
@@ -82,7 +82,7 @@ static chordal_status list_cliques(builder *b, arena *memory) {
                 if (b->place[u] <= top || b->seen[u] == top + 1) continue;
                 b->seen[u] = top + 1;
                 int i = number(b, u);
-                b->entries[used] = (struct entry){i, list, b->latest[i]};
+                b->entries[used] = (struct torso_entry){i, list, b->latest[i]};
                 b->latest[i] = used++;
             }
         b->entries[used++].node = -1;
@@ -102,7 +102,8 @@ static int64_t list_neighbours(builder *b, sparse *out) {
             if (j >= 0 && j < end) b->seen[list[found++] = j] = i;
         }
         for (int64_t own = b->latest[i]; own; own = b->entries[own].earlier)
-            for (const struct entry *e = b->entries + b->entries[own].list; e->node >= 0; e++) {
+            for (const struct torso_entry *e = b->entries + b->entries[own].list; e->node >= 0;
+                 e++) {
                 if (e->node < end && b->seen[e->node] != i) b->seen[list[found++] = e->node] = i;
                 b->work += 2;
             }
@@ -112,7 +113,7 @@ static int64_t list_neighbours(builder *b, sparse *out) {
     return arcs;
 }
 
-static chordal_status build(builder *b, job *task, int width, arena *scratch, arena *memory) {
+static chordal_status build_torso(builder *b, job *task, int width, arena *scratch, arena *memory) {
     const sparse *g = b->graph;
     torso *part = b->part;
     choose_nodes(b, task, width);
@@ -146,7 +147,7 @@ chordal_status chordal_draw_torso(incumbent *whole, job *task, arena *memory, to
                  .latest = TAKE(&scratch, int64_t, n)};
     chordal_status status = arena_status(memory);
     if (!status) status = chordal_analyse(whole->graph, whole->order, &scratch, &b.tree);
-    if (!status) status = build(&b, task, whole->cost.width, &scratch, memory);
+    if (!status) status = build_torso(&b, task, whole->cost.width, &scratch, memory);
     chordal_arena_free(&scratch);
     return status;
 }

@@ -26,14 +26,15 @@ static chordal_status fill(const chordal_graph *graph, const sparse *lists, cons
     return chordal_add_minimal_fill(*out, lists, order, clock);
 }
 
-static chordal_status measure(triangulation *t, const chordal_graph *filled, cost *out) {
+static chordal_status measure_triangulation(triangulation *t, const chordal_graph *filled,
+                                            cost *out) {
     int *order = t->greedy.trial;
     TRY(chordal_graph_elimination_order(filled, &t->task.clock->monitor, order));
     return chordal_cost_of(&t->lists, order, &t->task, out);
 }
 
 /* The search takes a stop for no error, so it is remembered here. */
-static int pass_on(void *context, uint64_t done, int order) {
+static int pass_on_poll(void *context, uint64_t done, int order) {
     (void)done, (void)order;
     triangulation *t = context;
     t->task.clock->poll_at = 0;
@@ -47,7 +48,7 @@ static chordal_status try_search(triangulation *t) {
     chordal_decomposition *d = NULL;
     TRY(chordal_sparse_from_rows(t->lists.nodes, t->lists.start, t->lists.to, &graph));
     chordal_status status =
-        chordal_decompose(graph, &t->options, &(chordal_monitor){pass_on, t}, &d);
+        chordal_decompose(graph, &t->options, &(chordal_monitor){pass_on_poll, t}, &d);
     if (!status) {
         copy_ints(t->searched.trial, chordal_decomposition_order(d), t->lists.nodes);
         t->lower_bound = MAX(t->lower_bound, chordal_decomposition_measure(d).lower_bound);
@@ -92,7 +93,7 @@ static chordal_status fill_best(triangulation *t, chordal_graph **out) {
         return fill(t->graph, &t->lists, t->searched.order, clock, out);
     TRY(fill(t->graph, &t->lists, t->greedy.order, clock, out));
     if (!better) return CHORDAL_OK;
-    TRY(measure(t, *out, &t->greedy.cost));
+    TRY(measure_triangulation(t, *out, &t->greedy.cost));
     if (!gains(t, t->searched.cost, t->greedy.cost)) return CHORDAL_OK;
     chordal_graph_free(*out);
     return fill(t->graph, &t->lists, t->searched.order, clock, out);

@@ -40,7 +40,7 @@ static inline int rank_within(const contrast_end *end, extent reach) {
     return rank;
 }
 
-static inline contrast_end end_of(const direct_table *table, factor f, const double *roots,
+static inline contrast_end end_of(const direct_table *table, design_factor f, const double *roots,
                                   size_t stride) {
     int all = f.terms - f.presence;
     contrast_end end = {{all, all, all}, roots, stride};
@@ -58,12 +58,12 @@ typedef struct look {
     double share;
 } look;
 
-enum { LOOKS = 5 };
-static const look ALL_LOOKS[LOOKS] = {{{STRAIGHT, STRAIGHT}, 0.6},
-                                      {{STRAIGHT, BENT}, 0.1},
-                                      {{BENT, STRAIGHT}, 0.1},
-                                      {{STRAIGHT, WINDING}, 0.03},
-                                      {{WINDING, STRAIGHT}, 0.03}};
+enum { LOOK_KINDS = 5 };
+static const look ALL_LOOKS[LOOK_KINDS] = {{{STRAIGHT, STRAIGHT}, 0.6},
+                                           {{STRAIGHT, BENT}, 0.1},
+                                           {{BENT, STRAIGHT}, 0.1},
+                                           {{STRAIGHT, WINDING}, 0.03},
+                                           {{WINDING, STRAIGHT}, 0.03}};
 
 /* Two ends that both turn, or both spread, show only here. It proposes, and decides nothing. */
 static const look BOTH_BENT = {{BENT, BENT}, 0.05};

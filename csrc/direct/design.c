@@ -21,9 +21,9 @@ enum { BLOCK = 3, VECTOR_ROWS = 32 };
                                    : name##_portable) arguments;                                   \
     }
 
-factor chordal_factor(const direct_table *table, int v, int detail, bool presence) {
+design_factor chordal_factor(const direct_table *table, int v, int detail, bool presence) {
     const direct_column *column = &table->columns[v];
-    factor made = {.column = v, .presence = presence && column->present, .times = NO_COLUMN};
+    design_factor made = {.column = v, .presence = presence && column->present, .times = NO_COLUMN};
     if (column->levels < 2) made.terms = 0;
     else if (column->is_number) made.terms = 1 + column->knots_for[lowest_bit((word)detail)];
     else made.terms = MIN(column->levels, detail) - 1;
@@ -32,7 +32,8 @@ factor chordal_factor(const direct_table *table, int v, int detail, bool presenc
 }
 
 void chordal_workspace_free(workspace *work) {
-    for (size_t i = 0; i < sizeof work->all / sizeof *work->all; i++) free(work->all[i].bytes);
+    for (size_t i = 0; i < sizeof work->all / sizeof *work->all; i++)
+        chordal_free(work->all[i].bytes);
 }
 
 chordal_status chordal_pace(workspace *work, double operations) {
@@ -78,7 +79,7 @@ KERNEL void expand_category(const uint16_t *restrict cells, int terms, size_t le
 }
 
 /* A product of two numbers is scaled back into their range. */
-KERNEL void multiply_terms(const factor *f, bool by_number, const uint16_t *restrict cells,
+KERNEL void multiply_terms(const design_factor *f, bool by_number, const uint16_t *restrict cells,
                            size_t length, int16_t *restrict terms) {
     uint16_t level = (uint16_t)f->level;
     for (int t = 0; t < f->terms; t++, terms += TERM_STRIDE) {
@@ -90,11 +91,11 @@ KERNEL void multiply_terms(const factor *f, bool by_number, const uint16_t *rest
     }
 }
 
-KERNEL void expand(const direct_table *table, const factor *factors, int count, row_list list,
-                   size_t start, size_t given_length, int16_t *chunk) {
+KERNEL void expand(const direct_table *table, const design_factor *factors, int count,
+                   row_list list, size_t start, size_t given_length, int16_t *chunk) {
     uint16_t cells[CHUNK_ROWS];
     size_t length = padded(given_length);
-    for (const factor *f = factors; f < factors + count; f++) {
+    for (const design_factor *f = factors; f < factors + count; f++) {
         const direct_column *column = &table->columns[f->column];
         int terms = f->terms - f->presence;
         gather(column->cells, list, start, given_length, cells);
@@ -111,8 +112,8 @@ KERNEL void expand(const direct_table *table, const factor *factors, int count, 
 }
 
 DISPATCH(void, , chordal_expand,
-         (const direct_table *table, const factor *factors, int count, row_list list, size_t start,
-          size_t length, int16_t *chunk),
+         (const direct_table *table, const design_factor *factors, int count, row_list list,
+          size_t start, size_t length, int16_t *chunk),
          expand, (table, factors, count, list, start, length, chunk))
 
 KERNEL void add_scaled(double *restrict to, const double *restrict from, double scale,
@@ -208,8 +209,8 @@ KERNEL void sum_weighted(const double *wide, int width, size_t length, size_t fr
     for (size_t r = from; r < to; r++) sums[width] += weights[r];
 }
 
-KERNEL chordal_status sum_products(workspace *work, const factor *factors, int count, int height,
-                                   row_list list, double *products, double *sums) {
+KERNEL chordal_status sum_products(workspace *work, const design_factor *factors, int count,
+                                   int height, row_list list, double *products, double *sums) {
     const double *weights = work->table->weights;
     int width = count_terms(factors, count);
     size_t step = weights ? CHUNK_ROWS / 4 : CHUNK_ROWS, stratum = 0;
@@ -242,11 +243,11 @@ KERNEL chordal_status sum_products(workspace *work, const factor *factors, int c
 }
 
 DISPATCH(chordal_status, return, chordal_sum_products,
-         (workspace * work, const factor *factors, int count, int height, row_list list,
+         (workspace * work, const design_factor *factors, int count, int height, row_list list,
           double *products, double *sums),
          sum_products, (work, factors, count, height, list, products, sums))
 
-void chordal_copy_correlations(const direct_table *table, const factor *factors, int above,
+void chordal_copy_correlations(const direct_table *table, const design_factor *factors, int above,
                                int count, size_t width, double *products) {
     for (int i = 0; i < above; products += factors[i++].terms * width) {
         int u = table->columns[factors[i].column].source;

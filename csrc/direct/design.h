@@ -17,18 +17,19 @@ enum { CHUNK_ROWS = 512, TERM_STRIDE = CHUNK_ROWS + 32 };
 enum { NO_COLUMN = -1 };
 
 /* The terms of one column. */
-typedef struct factor {
+typedef struct design_factor {
     int column;
     int terms;     /* that of presence included */
     bool presence; /* whether it has one */
     int times;     /* NO_COLUMN, or a column by which the terms are multiplied */
     int level;     /* whose indicator that is, if it is a category */
-} factor;
+} design_factor;
 
 /* `detail` is a power of two: the most pieces of a number, or groups of a category's levels. */
-INTERNAL factor chordal_factor(const direct_table *table, int column, int detail, bool presence);
+INTERNAL design_factor chordal_factor(const direct_table *table, int column, int detail,
+                                      bool presence);
 
-static inline int count_terms(const factor *factors, int count) {
+static inline int count_terms(const design_factor *factors, int count) {
     int terms = 0;
     for (int i = 0; i < count; i++) terms += factors[i].terms;
     return terms;
@@ -87,19 +88,19 @@ INTERNAL void chordal_workspace_free(workspace *work);
 INTERNAL chordal_status chordal_pace(workspace *work, double operations);
 
 /* Writes the terms of up to CHUNK_ROWS rows, from place `start` of the list. */
-INTERNAL void chordal_expand(const direct_table *table, const factor *factors, int count,
+INTERNAL void chordal_expand(const direct_table *table, const design_factor *factors, int count,
                              row_list list, size_t start, size_t length, int16_t *chunk);
 
 /* Adds, for each of the first `height` terms and each term from itself on, their product over the
  * rows to `products`, whose rows are as long as there are terms. Unless `sums` is NULL, adds to it
  * for each stratum the sum of each term and then the weight. */
-INTERNAL chordal_status chordal_sum_products(workspace *work, const factor *factors, int count,
-                                             int height, row_list list, double *products,
+INTERNAL chordal_status chordal_sum_products(workspace *work, const design_factor *factors,
+                                             int count, int height, row_list list, double *products,
                                              double *sums);
 
 /* Likewise without rows, for the terms of the first `above` factors, into rows of this width. */
-INTERNAL void chordal_copy_correlations(const direct_table *table, const factor *factors, int above,
-                                        int count, size_t width, double *products);
+INTERNAL void chordal_copy_correlations(const direct_table *table, const design_factor *factors,
+                                        int above, int count, size_t width, double *products);
 
 INTERNAL void chordal_widen(double *to, const int16_t *from, size_t count);
 

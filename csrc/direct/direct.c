@@ -105,9 +105,9 @@ chordal_status chordal_direct_find(const chordal_oracle *oracle,
 
 void chordal_direct_free(chordal_direct *d) {
     if (!d) return;
-    for (int v = 0; d->near && v < d->table.count; v++) free(d->near[v].nodes);
-    free(d->records);
-    free(d->slots);
+    for (int v = 0; d->near && v < d->table.count; v++) chordal_free(d->near[v].nodes);
+    chordal_free(d->records);
+    chordal_free(d->slots);
     chordal_graph_free(d->graph);
     chordal_graph_free(d->weak);
     chordal_arena_free(&d->memory);
@@ -140,7 +140,7 @@ chordal_status chordal_direct_pair(const chordal_direct *d, int u, int v,
     }
     *test = pair.found.test;
     for (int i = 0; i < test->size; i++) test->given[i] = d->table.columns[test->given[i]].source;
-    qsort(test->given, (size_t)test->size, sizeof *test->given, ascending);
+    chordal_sort(test->given, (size_t)test->size, sizeof *test->given, ascending);
     return CHORDAL_OK;
 }
 

@@ -38,7 +38,7 @@ static void mark_between(const chordal_direct *d, const int *ends, int e, uint8_
 
 /* Appends the neighbours of an end whose marks among `asked` are `wanted`. */
 static void add_given(const chordal_direct *d, const uint8_t *marks, int e, int asked, int wanted,
-                      question *q) {
+                      direct_question *q) {
     const neighbours *list = &d->near[q->ends[e]];
     for (size_t i = 0; i < list->count && q->size < d->most_given; i++)
         if (list->nodes[i] != q->ends[!e] && (marks[list->nodes[i]] & (asked | PARTNER)) == wanted)
@@ -61,12 +61,12 @@ static int lesser_end(const chordal_direct *d, const int *ends, const uint8_t *m
 
 /* `mark` is NEAR for all the neighbours of both ends, or BETWEEN. */
 static chordal_status frame_question(const chordal_direct *d, workspace *work,
-                                     const pair_record *pair, int mark, question *q) {
+                                     const pair_record *pair, int mark, direct_question *q) {
     uint8_t *marks;
     int *queue;
     CLAIM(marks, work->marks, d->table.count);
     CLAIM(queue, work->queue, LONGEST_WALK + 1);
-    *q = (question){.ends = {pair->ends[0], pair->ends[1]}};
+    *q = (direct_question){.ends = {pair->ends[0], pair->ends[1]}};
     for (int e = 0; e < 2; e++)
         for (size_t i = 0; i < d->near[q->ends[e]].count; i++)
             marks[d->near[q->ends[e]].nodes[i]] |= (uint8_t)(NEAR << e);
@@ -88,7 +88,7 @@ static chordal_status frame_question(const chordal_direct *d, workspace *work,
 }
 
 /* The order within a run, and which end's run comes first, are not worth a new test. */
-static uint64_t hash_of(const question *q) {
+static uint64_t hash_of(const direct_question *q) {
     uint64_t hash = 1;
     for (int i = 0; i < q->size; i++) {
         int run = i < q->partners ? 0 : i < q->shared ? 1 : 2 + ((i >= q->lesser) != q->lesser_end);
@@ -98,8 +98,8 @@ static uint64_t hash_of(const question *q) {
     return hash;
 }
 
-static question without_neighbours_of(const question *q, int e) {
-    question fewer = *q;
+static direct_question without_neighbours_of(const direct_question *q, int e) {
+    direct_question fewer = *q;
     if (e == q->lesser_end) {
         memcpy(fewer.given + q->shared, q->given + q->lesser,
                (size_t)(q->near - q->lesser) * sizeof *q->given);
@@ -127,14 +127,14 @@ static chordal_status has_better_copy(const chordal_direct *d, workspace *work, 
     float own = information_in(&d->table.columns[column]);
     float other = information_in(&d->table.columns[closest]);
     if (own != other ? own > other : column < closest) return CHORDAL_OK;
-    answer alone;
-    TRY(chordal_answer_question(work, &(question){.ends = {column, closest}}, &alone));
+    direct_answer alone;
+    TRY(chordal_answer_question(work, &(direct_question){.ends = {column, closest}}, &alone));
     *has = 1 - alone.test.strength * alone.test.strength < NEARLY_DETERMINED;
     return CHORDAL_OK;
 }
 
 /* A second look at a pair stands if it keeps the edge, or if the first had nothing to test. */
-static void reconsider(const chordal_direct *d, answer *found, answer other) {
+static void reconsider(const chordal_direct *d, direct_answer *found, direct_answer other) {
     other.test.p_value = other.test.p_value > 0.5 ? 1 : 2 * other.test.p_value;
     if (!is_kept(d, &other) && !isnan(found->test.p_value)) return;
     if (found->test.strength >= d->least_strength) other.test.strength = found->test.strength;
@@ -143,11 +143,12 @@ static void reconsider(const chordal_direct *d, answer *found, answer other) {
 
 /* Given its near copy, a column has nothing left to show, and the two would lose all their edges to
  * each other. So such an end is also tested given only the other end's neighbours. */
-static chordal_status ask_one_sided(const chordal_direct *d, workspace *work, const question *q,
-                                    const double left[2], answer *found) {
+static chordal_status ask_one_sided(const chordal_direct *d, workspace *work,
+                                    const direct_question *q, const double left[2],
+                                    direct_answer *found) {
     for (int i = 0, e = left[1] < left[0]; i < 2 && !is_kept(d, found); i++, e = !e) {
-        question fewer = without_neighbours_of(q, e);
-        answer other;
+        direct_question fewer = without_neighbours_of(q, e);
+        direct_answer other;
         if (left[e] >= NEARLY_DETERMINED || fewer.size == q->size) continue;
         TRY(chordal_answer_question(work, &fewer, &other));
         /* Otherwise those neighbours were not the cause. */
@@ -159,9 +160,9 @@ static chordal_status ask_one_sided(const chordal_direct *d, workspace *work, co
 /* As a rule the test given all neighbours decides, since it changes least with the rest of the
  * graph. That given only those between the ends is valid too, and has more power: it spares the
  * other where it clearly fails, and saves the edges of leaves and of crowded hubs. */
-static chordal_status decide(const chordal_direct *d, workspace *work, const question *all,
-                             const question *between, bool sparing, answer *found) {
-    answer narrow;
+static chordal_status decide(const chordal_direct *d, workspace *work, const direct_question *all,
+                             const direct_question *between, bool sparing, direct_answer *found) {
+    direct_answer narrow;
     bool asked = sparing && 2 * between->size < all->size;
     if (asked) TRY(chordal_answer_question(work, between, &narrow));
     if (asked && narrow.test.p_value > CLEARLY_INDEPENDENT) return *found = narrow, CHORDAL_OK;
@@ -182,7 +183,8 @@ static chordal_status decide(const chordal_direct *d, workspace *work, const que
 }
 
 /* Whether all rows would say the same as the sample did. Final figures come from all of them. */
-static bool sample_suffices(const chordal_direct *d, const pair_record *pair, const answer *found) {
+static bool sample_suffices(const chordal_direct *d, const pair_record *pair,
+                            const direct_answer *found) {
     const chordal_direct_test *test = &found->test;
     for (int e = 0; e < 2; e++)
         if (d->table.columns[pair->ends[e]].rarest * test->rows < FEWEST_SAMPLED) return false;
@@ -195,8 +197,8 @@ static bool sample_suffices(const chordal_direct *d, const pair_record *pair, co
 
 chordal_status chordal_judge_pair(const chordal_direct *d, workspace *work, pair_record *pair,
                                   bool sparing) {
-    question all, between;
-    answer found;
+    direct_question all, between;
+    direct_answer found;
     TRY(frame_question(d, work, pair, NEAR, &all));
     TRY(frame_question(d, work, pair, BETWEEN, &between));
     /* The columns between the ends matter only to an answer that did without some of the others. */

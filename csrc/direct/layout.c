@@ -2,18 +2,18 @@
 #include "question.h"
 
 /* A given column whose gaps would leave fewer rows than both of these is used where it is there. */
-static const double ENOUGH_ROWS = 200, ENOUGH_SHARE = 0.2;
+static const double ENOUGH_ROWS = 200, ENOUGH_ROW_SHARE = 0.2;
 
 /* Strata cost no degrees of freedom of the test, but each uses up a row. */
 static const double ROWS_A_STRATUM = 10;
 /* Finer groups than this would mostly show the strata that they hold. */
 enum { MOST_JOINT_GROUPS = 16 };
-enum { MOST_STRATA = 512, MOST_LABELS = 1 << 18 };
+enum { MOST_LAYOUT_STRATA = 512, MOST_LABELS = 1 << 18 };
 
 enum {
-    MOST_TERMS = 128,       /* given ones; a test costs their square for each row */
-    MOST_MULTIPLIED = 3,    /* shared neighbours whose products are terms too */
-    MOST_PRODUCT_LEVELS = 8 /* of a category in such a product */
+    MOST_LAYOUT_TERMS = 128, /* given ones; a test costs their square for each row */
+    MOST_MULTIPLIED = 3,     /* shared neighbours whose products are terms too */
+    MOST_PRODUCT_LEVELS = 8  /* of a category in such a product */
 };
 
 static double weigh_rows(const direct_table *table, const word *mask, const word *also) {
@@ -29,8 +29,8 @@ static double weigh_rows(const direct_table *table, const word *mask, const word
 }
 
 /* Keeps the rows that have these columns, and returns whether that was so for all of them. */
-static bool narrow(const direct_table *table, word *mask, const int *columns, int count,
-                   double enough) {
+static bool narrow_rows(const direct_table *table, word *mask, const int *columns, int count,
+                        double enough) {
     bool all = true;
     for (int i = 0; i < count; i++) {
         const word *present = table->columns[columns[i]].present;
@@ -44,17 +44,17 @@ static bool narrow(const direct_table *table, word *mask, const int *columns, in
 
 /* A row serves if it has the pair, the shared neighbours, and the other neighbours of either end.
  */
-static void choose_rows(const direct_table *table, const question *q, word *mask) {
+static void choose_rows(const direct_table *table, const direct_question *q, word *mask) {
     size_t words = table->row_words;
     word *one = mask + words, *other = one + words;
     for (size_t i = 0; i < words; i++) mask[i] = ~(word)0 >> (64 - MIN(64, table->rows - 64 * i));
-    narrow(table, mask, q->ends, 2, 0);
-    double enough = MIN(ENOUGH_ROWS, ENOUGH_SHARE * weigh_rows(table, mask, NULL));
-    narrow(table, mask, q->given, q->shared, enough);
+    narrow_rows(table, mask, q->ends, 2, 0);
+    double enough = MIN(ENOUGH_ROWS, ENOUGH_ROW_SHARE * weigh_rows(table, mask, NULL));
+    narrow_rows(table, mask, q->given, q->shared, enough);
     memcpy(one, mask, words * sizeof *mask);
     memcpy(other, mask, words * sizeof *mask);
-    bool first = narrow(table, one, q->given + q->shared, q->lesser - q->shared, enough);
-    bool second = narrow(table, other, q->given + q->lesser, q->near - q->lesser, enough);
+    bool first = narrow_rows(table, one, q->given + q->shared, q->lesser - q->shared, enough);
+    bool second = narrow_rows(table, other, q->given + q->lesser, q->near - q->lesser, enough);
     for (size_t i = 0; i < words; i++)
         mask[i] = first == second ? one[i] | other[i] : first ? one[i] : other[i];
 }
@@ -113,7 +113,8 @@ static chordal_status sort_by_stratum(workspace *work, const stratifier *s, row_
 
 /* Strata take out every joint effect of their categories. Two categories are also compared within
  * the halves of a shared number, since their association may turn round as it grows. */
-static chordal_status stratify(workspace *work, const question *q, layout *plan, bool *absorbed) {
+static chordal_status stratify(workspace *work, const direct_question *q, layout *plan,
+                               bool *absorbed) {
     const direct_column *columns = work->table->columns;
     bool two_categories = !columns[q->ends[0]].is_number && !columns[q->ends[1]].is_number;
     stratifier s = {plan->rows.rows, plan->rows.count, 1, 1, .labels = NULL};
@@ -129,8 +130,9 @@ static chordal_status stratify(workspace *work, const question *q, layout *plan,
         }
         /* Terms could not stand in for a column with this many levels. */
         bool many = !column->is_number && column->levels > MOST_GROUPS, split;
-        double most = many && s.strata == 1 ? plan->weight / 2
-                                            : MIN(plan->weight / ROWS_A_STRATUM, MOST_STRATA);
+        double most = many && s.strata == 1
+                          ? plan->weight / 2
+                          : MIN(plan->weight / ROWS_A_STRATUM, MOST_LAYOUT_STRATA);
         double most_groups = i < q->partners ? most : i < q->shared ? MOST_JOINT_GROUPS : 0;
         TRY(split_strata(work, &s, column, most, most_groups, &split));
         absorbed[i] = split && !column->is_number;
@@ -143,7 +145,7 @@ static chordal_status stratify(workspace *work, const question *q, layout *plan,
 /* Adds the finest factor of a column that fits in the room, if any does. */
 static bool add_factor(const direct_table *table, layout *plan, int column, int detail,
                        bool presence, double *room) {
-    factor made = chordal_factor(table, column, detail, presence);
+    design_factor made = chordal_factor(table, column, detail, presence);
     int coarsest = table->columns[column].is_number ? 1 : 2;
     while (made.terms > *room && detail > coarsest)
         made = chordal_factor(table, column, detail /= 2, presence);
@@ -154,8 +156,8 @@ static bool add_factor(const direct_table *table, layout *plan, int column, int 
 }
 
 /* Both ends may follow the product of two shared neighbours, or a curve that differs by level. */
-static void add_products(const direct_table *table, const question *q, int pieces, layout *plan,
-                         double room) {
+static void add_products(const direct_table *table, const direct_question *q, int pieces,
+                         layout *plan, double room) {
     for (int i = 1; i < MIN(q->shared, MOST_MULTIPLIED); i++) {
         for (int j = 0; j < i; j++) {
             bool second = table->columns[q->given[j]].is_number;
@@ -177,7 +179,7 @@ static void add_products(const direct_table *table, const question *q, int piece
 /* What leaks through a shared neighbour's curve is not small on either side, so it gets the finest
  * pieces. Each doubling of `coarseness` halves them, and once they are few, the groups of levels.
  */
-static int detail_of(const direct_table *table, const question *q, int i, int pieces,
+static int detail_of(const direct_table *table, const direct_question *q, int i, int pieces,
                      int coarseness) {
     bool shared = i < q->shared;
     if (table->columns[q->given[i]].is_number)
@@ -189,7 +191,7 @@ static int detail_of(const direct_table *table, const question *q, int i, int pi
 
 /* A column that is left out lets far more through than one that is read coarsely, and the false
  * edges that follow crowd out more columns. So all are made coarser until all have room. */
-static int coarseness_for(const direct_table *table, const question *q, const bool *absorbed,
+static int coarseness_for(const direct_table *table, const direct_question *q, const bool *absorbed,
                           const bool *gappy, int pieces, int coarseness, double room) {
     for (; coarseness < MOST_PIECES * MOST_GROUPS; coarseness *= 2) {
         int terms = 0;
@@ -203,10 +205,10 @@ static int coarseness_for(const direct_table *table, const question *q, const bo
 }
 
 /* The pieces grow as the root of the rows, which keeps what leaks through below the noise. */
-static void choose_factors(const direct_table *table, const question *q, const word *mask,
+static void choose_factors(const direct_table *table, const direct_question *q, const word *mask,
                            const bool *absorbed, layout *plan, chordal_direct_test *test) {
     double n = plan->weight - (double)plan->rows.strata + 1;
-    double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_TERMS + q->size - q->near);
+    double room = MIN(MAX(n / 2, MIN(n - 4, 6)), MOST_LAYOUT_TERMS + q->size - q->near);
     int pieces = power_of_two_within(0.6 * sqrt(n), 1, MOST_PIECES);
     int thrift = plan->thrifty ? 2 : 1;
     bool gappy[MOST_GIVEN];
@@ -226,8 +228,8 @@ static void choose_factors(const direct_table *table, const question *q, const w
     }
 }
 
-chordal_status chordal_lay_out(workspace *work, const question *q, bool thrifty, layout *plan,
-                               chordal_direct_test *test) {
+chordal_status chordal_lay_out(workspace *work, const direct_question *q, bool thrifty,
+                               layout *plan, chordal_direct_test *test) {
     const direct_table *table = work->table;
     bool absorbed[MOST_GIVEN] = {false};
     word *mask = NULL;

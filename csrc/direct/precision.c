@@ -5,7 +5,7 @@
 #include "screen.h"
 
 static int straight_terms(const gram_screen *s, int v) {
-    const factor *f = &s->factors[v];
+    const design_factor *f = &s->factors[v];
     return s->table->columns[v].is_number ? MIN(f->terms, f->presence + 1) : f->terms;
 }
 

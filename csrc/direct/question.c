@@ -67,7 +67,7 @@ static chordal_status sweep_second_end(workspace *work, pair_fit *fit, const dou
 
 static chordal_status regress(workspace *work, pair_fit *fit, double left[2]) {
     const direct_table *table = work->table;
-    const factor *ends = fit->plan.factors + fit->plan.count - 2;
+    const design_factor *ends = fit->plan.factors + fit->plan.count - 2;
     fit->starts[0] = count_terms(fit->plan.factors, fit->plan.count - 2);
     fit->starts[1] = fit->starts[0] + ends[0].terms;
     size_t width = (size_t)(fit->width = fit->starts[1] + ends[1].terms);
@@ -107,7 +107,7 @@ static double p_value_of(trace t, double df, bool smooth) {
 
 static bool is_decisive(const direct_table *table, const pair_fit *fit) {
     const contrast_end *ends = fit->pair.ends;
-    for (const look *how = ALL_LOOKS; how < ALL_LOOKS + LOOKS; how++) {
+    for (const look *how = ALL_LOOKS; how < ALL_LOOKS + LOOK_KINDS; how++) {
         double statistic = 0, df = trace_of(&fit->pair, *how).df;
         for (int j = 0; j < ends[1].terms[how->reach[1]]; j++)
             for (int i = 0; i < ends[0].terms[how->reach[0]]; i++)
@@ -120,13 +120,14 @@ static bool is_decisive(const direct_table *table, const pair_fit *fit) {
 }
 
 /* The looks so far: the one with the most evidence gives the figures. */
-typedef struct tally {
+typedef struct question_tally {
     double shares, least; /* the second is of the p-values, each over its share */
     double rank, evidence;
     trace best;
-} tally;
+} question_tally;
 
-static void count_look(tally *all, const pair_fit *fit, trace found, double p_value, double share) {
+static void count_look(question_tally *all, const pair_fit *fit, trace found, double p_value,
+                       double share) {
     double df = fit->df;
     bool may_leak = all->shares > 0 && fit->starts[0] > 0;
     all->shares += share;
@@ -146,20 +147,21 @@ static double choices(int columns, int picked) {
     return ways;
 }
 
-static chordal_status look_at_pair(workspace *work, const question *q, pair_fit *fit, tally *all) {
+static chordal_status look_at_pair(workspace *work, const direct_question *q, pair_fit *fit,
+                                   question_tally *all) {
     const direct_column *ends[2] = {&work->table->columns[q->ends[0]],
                                     &work->table->columns[q->ends[1]]};
     bool has_rows = !work->table->correlations, smooth[2];
-    bool open = has_rows && !is_decisive(work->table, fit), exact[LOOKS];
+    bool open = has_rows && !is_decisive(work->table, fit), exact[LOOK_KINDS];
     for (int e = 0; e < 2; e++) smooth[e] = is_smooth(ends[e]);
     bool spreads = smooth[0] && smooth[1] && adds_terms(&fit->pair, BOTH_BENT);
     residual_checks checks = {.joint = fit->plan.groups > 1 && (open || !fit->starts[0]),
                               .spread_p_value = 1};
     checks.spread = spreads && open &&
                     p_value_of(trace_of(&fit->pair, BOTH_BENT), fit->df, false) < WORTH_CHECKING;
-    trace found[LOOKS];
-    double p_values[LOOKS];
-    for (int i = 0; i < LOOKS; i++) {
+    trace found[LOOK_KINDS];
+    double p_values[LOOK_KINDS];
+    for (int i = 0; i < LOOK_KINDS; i++) {
         const extent *reach = ALL_LOOKS[i].reach;
         found[i] = trace_of(&fit->pair, ALL_LOOKS[i]);
         p_values[i] = p_value_of(found[i], fit->df, smooth[0] || smooth[1]);
@@ -168,7 +170,7 @@ static chordal_status look_at_pair(workspace *work, const question *q, pair_fit 
     }
     if (checks.guard || checks.spread || checks.joint)
         TRY(chordal_check_residuals(work, fit, &checks));
-    for (int i = 0; i < LOOKS; i++) {
+    for (int i = 0; i < LOOK_KINDS; i++) {
         if (!adds_terms(&fit->pair, ALL_LOOKS[i])) continue;
         if (checks.guard && !exact[i])
             p_values[i] =
@@ -182,8 +184,9 @@ static chordal_status look_at_pair(workspace *work, const question *q, pair_fit 
     return CHORDAL_OK;
 }
 
-static chordal_status answer_with(workspace *work, const question *q, bool thrifty, answer *out) {
-    *out = (answer){.test = {NAN, NAN, NAN, NAN, .rows = 0}, .left = {1, 1}};
+static chordal_status answer_with(workspace *work, const direct_question *q, bool thrifty,
+                                  direct_answer *out) {
+    *out = (direct_answer){.test = {NAN, NAN, NAN, NAN, .rows = 0}, .left = {1, 1}};
     pair_fit fit;
     TRY(chordal_lay_out(work, q, thrifty, &fit.plan, &out->test));
     if (!((out->test.rows = fit.plan.weight) > 0)) return CHORDAL_OK;
@@ -192,7 +195,7 @@ static chordal_status answer_with(workspace *work, const question *q, bool thrif
     if (!(straight.df > 0 && fit.df > 1)) return CHORDAL_OK;
     TRY(chordal_discount_coarseness(work, &fit));
     double lean = *correlation_at(&fit.pair, 0, 0);
-    tally all = {.least = INFINITY};
+    question_tally all = {.least = INFINITY};
     TRY(look_at_pair(work, q, &fit, &all));
     chordal_direct_test *test = &out->test;
     test->statistic = ratio_of(all.best, fit.df);
@@ -208,7 +211,8 @@ static chordal_status answer_with(workspace *work, const question *q, bool thrif
 }
 
 /* A thrifty test stands unless what it finds could be a leak through a shared number's curve. */
-chordal_status chordal_answer_question(workspace *work, const question *q, answer *out) {
+chordal_status chordal_answer_question(workspace *work, const direct_question *q,
+                                       direct_answer *out) {
     bool thrifty = work->table->is_long, may_leak = false;
     for (int i = 0; i < q->shared; i++) may_leak |= work->table->columns[q->given[i]].is_number;
     TRY(answer_with(work, q, thrifty, out));

@@ -15,21 +15,21 @@ enum { MOST_GIVEN = CHORDAL_MAX_DIRECT_GIVEN };
  * of both ends. With those, either of the other two runs is enough to separate the pair: up to
  * `lesser` are the neighbours of the end that has fewer, `lesser_end`, and up to `near` the
  * other's. Any further ones are neighbours of neither end. */
-typedef struct question {
+typedef struct direct_question {
     int ends[2];
     int partners, shared, lesser, near, size;
     int lesser_end;
     int given[MOST_GIVEN];
-} question;
+} direct_question;
 
-typedef struct answer {
+typedef struct direct_answer {
     chordal_direct_test test; /* whose given columns are those that the rows had room for */
     float evidence;
     double left[2]; /* the least share of its variance that a straight term of each end kept */
-} answer;
+} direct_answer;
 
-INTERNAL chordal_status chordal_answer_question(workspace *work, const question *asked,
-                                                answer *out);
+INTERNAL chordal_status chordal_answer_question(workspace *work, const direct_question *asked,
+                                                direct_answer *out);
 
 /* layout.c */
 
@@ -38,7 +38,7 @@ typedef struct layout {
     row_list rows;
     double weight;
     bool thrifty; /* then numbers have half as many pieces */
-    factor *factors;
+    design_factor *factors;
     int count;
     /* Strata that agree on the partners and shared neighbours are next to each other, and form a
      * group. This gives each stratum's. */
@@ -47,7 +47,7 @@ typedef struct layout {
 } layout;
 
 /* Also lists the given columns that it used in `test`. */
-INTERNAL chordal_status chordal_lay_out(workspace *work, const question *asked, bool thrifty,
+INTERNAL chordal_status chordal_lay_out(workspace *work, const direct_question *asked, bool thrifty,
                                         layout *out, chordal_direct_test *test);
 
 /* residuals.c */

@@ -16,9 +16,9 @@ pair_record *chordal_find_record(const chordal_direct *d, int u, int v) {
 
 static chordal_status grow_slots(chordal_direct *d) {
     size_t count = MAX(2 * d->slot_count, 256);
-    uint32_t *slots = calloc(count, sizeof *slots);
+    uint32_t *slots = chordal_calloc(count, sizeof *slots);
     if (!slots) return CHORDAL_NO_MEMORY;
-    free(d->slots);
+    chordal_free(d->slots);
     d->slots = slots;
     d->slot_count = count;
     for (size_t i = 0; i < d->record_count; i++)

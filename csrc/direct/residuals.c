@@ -45,7 +45,7 @@ chordal_status chordal_discount_coarseness(workspace *work, pair_fit *fit) {
             find_coefficients(fit, fit->starts[e] + t, coefficients + (2 * t + e) * width);
     }
     for (int g = 0, start = 0; g < given; start += plan->factors[g++].terms) {
-        const factor *f = &plan->factors[g];
+        const design_factor *f = &plan->factors[g];
         size_t at = (size_t)(start + f->presence), terms = (size_t)(f->terms - f->presence);
         const double *row = fit->scatter + at * (width + 1);
         double noise = work->table->columns[f->column].noise;
@@ -295,9 +295,9 @@ static double fitted_product(const pair_fit *fit, const size_fit *a, const size_
     return sum;
 }
 
-typedef struct shape {
+typedef struct residual_shape {
     double skewness, kurtosis;
-} shape;
+} residual_shape;
 
 /* How many times as much the product of two residuals varies, for their being wide together. */
 static double overlap_of(const pair_fit *fit, const residual *a, const residual *b) {
@@ -306,7 +306,7 @@ static double overlap_of(const pair_fit *fit, const residual *a, const residual 
 
 /* The share to believe of a squared correlation between functions of two residuals. */
 static double believed(const pair_fit *fit, double correlation, const residual *a,
-                       const residual *b, shape of_a, shape of_b) {
+                       const residual *b, residual_shape of_a, residual_shape of_b) {
     double n = fit->plan.weight, z = correlation * sqrt(fit->df);
     double overlap = overlap_of(fit, a, b);
     return chordal_credible_share(z / sqrt(overlap), of_a.skewness * of_b.skewness / sqrt(n),
@@ -315,12 +315,13 @@ static double believed(const pair_fit *fit, double correlation, const residual *
 }
 
 /* In a small table of normal numbers, the moments would be only noise. */
-static shape shape_of(const second_pass *p, const direct_table *table, int end, const residual *r) {
+static residual_shape shape_of(const second_pass *p, const direct_table *table, int end,
+                               const residual *r) {
     const layout *plan = &p->fit->plan;
-    shape found = {r->third * sqrt(plan->weight), r->fourth * plan->weight - 3};
+    residual_shape found = {r->third * sqrt(plan->weight), r->fourth * plan->weight - 3};
     bool normal = !r->term && table->columns[plan->factors[plan->count - 2 + end].column].normal &&
                   is_near_normal(found.skewness, found.kurtosis, plan->weight);
-    return normal ? (shape){0, 0} : found;
+    return normal ? (residual_shape){0, 0} : found;
 }
 
 static void guard_correlations(second_pass *p, const direct_table *table) {
@@ -346,11 +347,11 @@ static void guard_correlations(second_pass *p, const direct_table *table) {
         }
 }
 
-static shape shape_of_size(const pair_fit *fit, const residual *r) {
+static residual_shape shape_of_size(const pair_fit *fit, const residual *r) {
     double n = fit->plan.weight, mean = 0;
     for (size_t s = 0; s < fit->plan.rows.strata; s++) mean += r->size.by_stratum[s] / sqrt(n);
     double third = r->third_of_size * sqrt(n), square = mean * mean, variance = 1 - square;
-    return (shape){
+    return (residual_shape){
         (third - mean * (3 - 2 * square)) / (variance * sqrt(variance)),
         (r->fourth * n - 4 * mean * third + square * (6 - 3 * square)) / (variance * variance) - 3};
 }

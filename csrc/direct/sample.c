@@ -5,7 +5,7 @@
 /* A strength of 0.05 is ten standard errors in so many rows, even if a fifth of them have gaps. */
 static const double SAMPLE_ROWS = 50000;
 
-enum { ROWS_AT_ONCE = 1024 };
+enum { SAMPLED_AT_ONCE = 1024 };
 
 /* Rows with the same cells, and the weight of those that have been met. */
 typedef struct distinct_row {
@@ -13,16 +13,16 @@ typedef struct distinct_row {
     double weight;
 } distinct_row;
 
-typedef struct sampler {
+typedef struct row_sampler {
     const direct_table *table;
     distinct_row *slots;
     size_t slot_count;
     uint32_t *rows; /* one that is drawn twice is here twice */
     size_t count, capacity;
-} sampler;
+} row_sampler;
 
 /* Equal rows are drawn at even steps of their weight, from a start that their hash gives. */
-static chordal_status draw_row(sampler *s, size_t row, uint64_t hash) {
+static chordal_status draw_row(row_sampler *s, size_t row, uint64_t hash) {
     size_t at = hash % s->slot_count;
     while (s->slots[at].weight > 0 && s->slots[at].hash != hash) at = (at + 1) % s->slot_count;
     random_stream lot = {hash};
@@ -36,11 +36,11 @@ static chordal_status draw_row(sampler *s, size_t row, uint64_t hash) {
     return CHORDAL_OK;
 }
 
-static chordal_status draw_rows(sampler *s, watch *clock) {
+static chordal_status draw_rows(row_sampler *s, watch *clock) {
     const direct_table *table = s->table;
-    for (size_t start = 0; start < table->rows; start += ROWS_AT_ONCE) {
-        uint64_t hashes[ROWS_AT_ONCE] = {0};
-        size_t length = MIN(ROWS_AT_ONCE, table->rows - start);
+    for (size_t start = 0; start < table->rows; start += SAMPLED_AT_ONCE) {
+        uint64_t hashes[SAMPLED_AT_ONCE] = {0};
+        size_t length = MIN(SAMPLED_AT_ONCE, table->rows - start);
         for (int v = 0; v < table->count; v++) {
             const uint16_t *cells = table->columns[v].cells + start;
             for (size_t r = 0; r < length; r++) hashes[r] = scramble(hashes[r] + cells[r] + 1);
@@ -51,7 +51,7 @@ static chordal_status draw_rows(sampler *s, watch *clock) {
     return CHORDAL_OK;
 }
 
-static chordal_status copy_rows(const sampler *s, arena *memory, direct_table *out) {
+static chordal_status copy_rows(const row_sampler *s, arena *memory, direct_table *out) {
     direct_table sample = *s->table;
     sample.weight = (double)(sample.rows = s->count);
     sample.row_words = (s->count + 63) / 64;
@@ -72,11 +72,11 @@ static chordal_status copy_rows(const sampler *s, arena *memory, direct_table *o
 
 chordal_status chordal_sample_rows(const direct_table *table, watch *clock, arena *memory,
                                    direct_table *out) {
-    sampler s = {table, .slot_count = table->rows + table->rows / 2 + 1};
-    if (!(s.slots = calloc(s.slot_count, sizeof *s.slots))) return CHORDAL_NO_MEMORY;
+    row_sampler s = {table, .slot_count = table->rows + table->rows / 2 + 1};
+    if (!(s.slots = chordal_calloc(s.slot_count, sizeof *s.slots))) return CHORDAL_NO_MEMORY;
     chordal_status status = draw_rows(&s, clock);
     if (!status) status = copy_rows(&s, memory, out);
-    free(s.slots);
-    free(s.rows);
+    chordal_free(s.slots);
+    chordal_free(s.rows);
     return status;
 }

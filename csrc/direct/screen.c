@@ -12,7 +12,7 @@ static const double SPARE_WORK = 1e10;
 /* A bend or a level needs about so many rows. */
 static const double ROWS_A_TERM = 8;
 
-static size_t choose_factors(gram_screen *s, int pieces) {
+static size_t choose_screened(gram_screen *s, int pieces) {
     const direct_table *table = s->table;
     for (int v = 0; v < table->count; v++) {
         int detail =
@@ -27,8 +27,9 @@ static size_t choose_factors(gram_screen *s, int pieces) {
 }
 
 /* Over the screen's rows, which may be a sample of those that the tests have. */
-static chordal_status sum_all_rows(const gram_screen *s, workspace *work, const factor *factors,
-                                   int count, int height, double *products, double *sums) {
+static chordal_status sum_all_rows(const gram_screen *s, workspace *work,
+                                   const design_factor *factors, int count, int height,
+                                   double *products, double *sums) {
     const direct_table *tested = work->table;
     row_list all = {.count = s->table->rows, .strata = 1};
     work->table = s->table;
@@ -38,7 +39,7 @@ static chordal_status sum_all_rows(const gram_screen *s, workspace *work, const 
 }
 
 /* The products of the terms of the first `above` factors with those of all, in work->matrix. */
-static chordal_status multiply(const gram_screen *s, workspace *work, const factor *factors,
+static chordal_status multiply(const gram_screen *s, workspace *work, const design_factor *factors,
                                int above, int count, bool stored, double **out) {
     int height = count_terms(factors, above);
     size_t width = (size_t)count_terms(factors, count);
@@ -51,18 +52,18 @@ static chordal_status multiply(const gram_screen *s, workspace *work, const fact
         for (int t = 0; t < factors[i].terms; t++) {
             const double *row =
                 s->products + (s->starts[factors[i].column] + t) * s->starts[s->table->count];
-            for (const factor *f = factors; f < factors + count; f++)
+            for (const design_factor *f = factors; f < factors + count; f++)
                 for (int k = 0; k < f->terms; k++) *to++ = row[s->starts[f->column] + k];
         }
     return CHORDAL_OK;
 }
 
-static double weight_of(const gram_screen *s, const factor *f) {
+static double weight_of(const gram_screen *s, const design_factor *f) {
     return f->presence ? s->sums[s->starts[f->column]] : s->table->weight;
 }
 
 /* What a term must have left so as not to count as determined. */
-static void set_least(const gram_screen *s, const factor *f, double *least) {
+static void set_least(const gram_screen *s, const design_factor *f, double *least) {
     const double *own = s->own + s->own_at[f->column], *sums = s->sums + s->starts[f->column];
     for (int t = 0; t < f->terms; t++) {
         bool number = t == f->presence && s->table->columns[f->column].is_number;
@@ -83,7 +84,7 @@ typedef struct regression {
 } regression;
 
 /* The candidate's terms start at `at`, and `together` is the weight of the rows that have both. */
-static float weigh_candidate(const gram_screen *s, const regression *fit, const factor *f,
+static float weigh_candidate(const gram_screen *s, const regression *fit, const design_factor *f,
                              size_t at, double together, double least_strength, double *room) {
     int a = fit->height - fit->given, b = f->terms;
     size_t width = (size_t)(a + b);
@@ -108,9 +109,9 @@ static float weigh_candidate(const gram_screen *s, const regression *fit, const 
     /* Zeros in the gaps dilute a correlation by this. */
     double dilution = together * together / (fit->weight * weight_of(s, f)), best = 0;
     bool smooth = fit->smooth && is_smooth(&s->table->columns[f->column]);
-    for (int i = 0; i <= LOOKS; i++) {
-        look how = i < LOOKS ? ALL_LOOKS[i] : BOTH_BENT;
-        if (!adds_terms(&c, how) || (i == LOOKS && !smooth)) continue;
+    for (int i = 0; i <= LOOK_KINDS; i++) {
+        look how = i < LOOK_KINDS ? ALL_LOOKS[i] : BOTH_BENT;
+        if (!adds_terms(&c, how) || (i == LOOK_KINDS && !smooth)) continue;
         trace found = trace_of(&c, how);
         found.sum /= dilution;
         if (found.sum < least_strength * least_strength) continue;
@@ -120,13 +121,13 @@ static float weigh_candidate(const gram_screen *s, const regression *fit, const 
     return (float)best;
 }
 
-static chordal_status centre(const gram_screen *s, workspace *work, const factor *factors,
+static chordal_status centre(const gram_screen *s, workspace *work, const design_factor *factors,
                              int count, int height, double *matrix) {
     size_t width = (size_t)count_terms(factors, count);
     double *sums, *next;
     CLAIM(sums, work->sums, width);
     next = sums;
-    for (const factor *f = factors; f < factors + count; next += f++->terms)
+    for (const design_factor *f = factors; f < factors + count; next += f++->terms)
         memcpy(next, s->sums + s->starts[f->column], (size_t)f->terms * sizeof *next);
     for (int i = 0; i < height; i++)
         chordal_add_scaled(matrix + i * width + i, sums + i, -sums[i] / s->table->weight,
@@ -135,10 +136,10 @@ static chordal_status centre(const gram_screen *s, workspace *work, const factor
 }
 
 /* The factors are those of the given columns, that of the column at `own`, and the candidates'. */
-static chordal_status weigh_all(const gram_screen *s, workspace *work, const factor *factors,
+static chordal_status weigh_all(const gram_screen *s, workspace *work, const design_factor *factors,
                                 int own, int count, double *matrix, double least_strength,
                                 float *evidence) {
-    const factor *f = factors + own;
+    const design_factor *f = factors + own;
     int start = count_terms(factors, own), height = start + f->terms;
     size_t width = (size_t)count_terms(factors, count);
     double *least, *together, *room;
@@ -168,7 +169,7 @@ static chordal_status weigh_all(const gram_screen *s, workspace *work, const fac
 chordal_status chordal_screen_column(const gram_screen *s, workspace *work, int column,
                                      const int *given, int size, const int *candidates, int count,
                                      double least_strength, float *evidence) {
-    factor *factors;
+    design_factor *factors;
     double *matrix, room = MIN(MOST_GIVEN_TERMS, s->table->weight / 2);
     int own = 0;
     CLAIM(factors, work->factors, size + 1 + count);
@@ -220,7 +221,7 @@ static chordal_status multiply_tiles(const tiling *t, workspace *work, int one, 
                                      double **out) {
     int above = t->firsts[one + 1] - t->firsts[one];
     int beside = t->firsts[other + 1] - t->firsts[other];
-    factor *factors;
+    design_factor *factors;
     CLAIM(factors, work->factors, above + beside);
     memcpy(factors, t->screen->factors + t->firsts[one], (size_t)above * sizeof *factors);
     memcpy(factors + above, t->screen->factors + t->firsts[other],
@@ -255,7 +256,7 @@ static chordal_status list_partners(const tiling *t, workspace *work, int one) {
         int first = t->firsts[other], count = t->firsts[other + 1] - first;
         size_t width = tile_width(t, other);
         double *products, *matrix;
-        factor *factors;
+        design_factor *factors;
         float *evidence;
         TRY(multiply_tiles(t, work, one, other, &products));
         CLAIM(factors, work->factors, count + 1);
@@ -296,7 +297,7 @@ chordal_status chordal_screen_open(gram_screen *s, const direct_table *table, wo
                                    arena *memory) {
     int n = table->count;
     *s = (gram_screen){.table = table};
-    s->factors = TAKE(memory, factor, n);
+    s->factors = TAKE(memory, design_factor, n);
     s->starts = TAKE(memory, size_t, n + 1);
     s->own_at = TAKE(memory, size_t, n + 1);
     tiling tiles = {s, work, TAKE(memory, int, n + 1), 0};
@@ -304,7 +305,7 @@ chordal_status chordal_screen_open(gram_screen *s, const direct_table *table, wo
     /* The sweeps over a term's products cost about as much as so many rows. */
     double cost = (table->weight + 20000) / 2, terms;
     int pieces = 2 * WINDING_PIECES;
-    do terms = (double)choose_factors(s, pieces /= 2);
+    do terms = (double)choose_screened(s, pieces /= 2);
     while (pieces > BENT_PIECES && cost * terms * terms > SPARE_WORK);
     s->own = TAKE(memory, double, s->own_at[n]);
     s->sums = TAKE(memory, double, terms);

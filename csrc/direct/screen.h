@@ -22,13 +22,13 @@ typedef struct shortlist {
 
 typedef struct gram_screen {
     const direct_table *table;
-    factor *factors;     /* by column */
-    size_t *starts;      /* of each column's terms, and their end */
-    size_t *own_at;      /* where each column's square is in `own` */
-    double *own;         /* the products of a column's terms with one another */
-    double *sums;        /* by term */
-    double *products;    /* of all terms, as a square; NULL in a table too wide for that */
-    shortlist *partners; /* in such a table, the columns that each depends on most */
+    design_factor *factors; /* by column */
+    size_t *starts;         /* of each column's terms, and their end */
+    size_t *own_at;         /* where each column's square is in `own` */
+    double *own;            /* the products of a column's terms with one another */
+    double *sums;           /* by term */
+    double *products;       /* of all terms, as a square; NULL in a table too wide for that */
+    shortlist *partners;    /* in such a table, the columns that each depends on most */
 } gram_screen;
 
 /* `work` has a workspace for each of the pool's workers. */

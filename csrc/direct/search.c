@@ -5,18 +5,18 @@
 #include "search.h"
 
 /* A pair that has been removed this often stays out, which ends any cycle of moves. */
-enum { MOST_REMOVALS = 2, MOST_SWEEPS = 4 };
+enum { MOST_EDGE_REMOVALS = 2, MOST_DIRECT_SWEEPS = 4 };
 
 /* The screen has fewer terms than the test, so it proposes what comes within these factors of the
  * test's level and of the least strength. */
 static const double LENIENT_LEVEL = 30, LENIENT_STRENGTH = 0.6, MORE_EVIDENCE = 1.25;
 
-typedef struct move {
+typedef struct direct_move {
     float priority;
     int ends[2];
-} move;
+} direct_move;
 
-typedef struct search {
+typedef struct direct_search {
     chordal_direct *d;
     arena memory;
     pool *threads;
@@ -30,31 +30,32 @@ typedef struct search {
 
     shortlist *proposals; /* by column */
     bool *stale, *busy;   /* by column; the first if its proposals are */
-    move *moves;
+    direct_move *moves;
     size_t move_count, move_capacity;
     size_t *batch; /* columns or records */
     size_t batch_count, batch_capacity;
-    chordal_status (*step)(struct search *s, workspace *work, size_t item);
-} search;
+    chordal_status (*step)(struct direct_search *s, workspace *work, size_t item);
+} direct_search;
 
 static void run_step(void *context, int worker, size_t index) {
-    search *s = context;
+    direct_search *s = context;
     chordal_status status = s->step(s, &s->work[worker], s->batch[index]);
     if (status) chordal_pool_cancel(s->threads, status);
 }
 
-static chordal_status add_to_batch(search *s, size_t item) {
+static chordal_status add_question(direct_search *s, size_t item) {
     TRY(RESERVE(s->batch, s->batch_capacity, s->batch_count + 1));
     s->batch[s->batch_count++] = item;
     return CHORDAL_OK;
 }
 
-static chordal_status run_batch(search *s, chordal_status (*step)(search *, workspace *, size_t)) {
+static chordal_status run_batch(direct_search *s,
+                                chordal_status (*step)(direct_search *, workspace *, size_t)) {
     s->step = step;
     return chordal_pool_run(s->threads, run_step, s, s->batch_count, s->clock);
 }
 
-static chordal_status judge_step(search *s, workspace *work, size_t record) {
+static chordal_status judge_step(direct_search *s, workspace *work, size_t record) {
     pair_record *pair = &s->d->records[record];
     TRY(chordal_judge_pair(s->d, work, pair, !pair->joined && !s->d->gives_all));
     if (pair->affinity || !is_kept(s->d, &pair->found)) return CHORDAL_OK;
@@ -62,20 +63,21 @@ static chordal_status judge_step(search *s, workspace *work, size_t record) {
                                  &pair->affinity);
 }
 
-static chordal_status judge_batch(search *s) {
+static chordal_status judge_batch(direct_search *s) {
     TRY(run_batch(s, judge_step));
     s->clock->done += s->batch_count;
     if (s->batch_count) s->clock->order = s->d->records[s->batch[0]].found.test.size;
     return CHORDAL_OK;
 }
 
-static bool is_open(const search *s, int u, int v) {
+static bool is_open(const direct_search *s, int u, int v) {
     const pair_record *pair = chordal_find_record(s->d, u, v);
-    return !pair || !(pair->joined || pair->sweep == s->sweep || pair->removals >= MOST_REMOVALS);
+    return !pair ||
+           !(pair->joined || pair->sweep == s->sweep || pair->removals >= MOST_EDGE_REMOVALS);
 }
 
 /* In a wide table they are its strongest partners, and its neighbours' neighbours. */
-static int list_candidates(const search *s, int column, bool *listed, int *candidates) {
+static int list_candidates(const direct_search *s, int column, bool *listed, int *candidates) {
     const neighbours *near = s->d->near;
     int count = 0;
     if (!s->screen.partners) memset(listed, 1, (size_t)s->d->table.count);
@@ -93,14 +95,14 @@ static int list_candidates(const search *s, int column, bool *listed, int *candi
 }
 
 /* A pair that clearly failed is asked again only if the screen has more to say for it. */
-static bool is_worth_asking(const search *s, int u, int v, float evidence) {
+static bool is_worth_asking(const direct_search *s, int u, int v, float evidence) {
     const pair_record *pair = chordal_find_record(s->d, u, v);
     if (!pair || !pair->context || evidence > MORE_EVIDENCE * pair->proposed_with) return true;
     return pair->found.test.p_value < LENIENT_LEVEL * s->d->level &&
            pair->found.test.strength >= s->least_strength;
 }
 
-static chordal_status screen_step(search *s, workspace *work, size_t column) {
+static chordal_status screen_step(direct_search *s, workspace *work, size_t column) {
     const neighbours *near = &s->d->near[column];
     int n = s->d->table.count, *candidates;
     bool *listed;
@@ -120,21 +122,21 @@ static chordal_status screen_step(search *s, workspace *work, size_t column) {
     return CHORDAL_OK;
 }
 
-static chordal_status add_move(search *s, float priority, int u, int v) {
+static chordal_status add_move(direct_search *s, float priority, int u, int v) {
     TRY(RESERVE(s->moves, s->move_capacity, s->move_count + 1));
-    s->moves[s->move_count++] = (move){priority, {MIN(u, v), MAX(u, v)}};
+    s->moves[s->move_count++] = (direct_move){priority, {MIN(u, v), MAX(u, v)}};
     return CHORDAL_OK;
 }
 
 static int by_priority(const void *left, const void *right) {
-    const move *a = left, *b = right;
+    const direct_move *a = left, *b = right;
     if (a->priority != b->priority) return a->priority > b->priority ? -1 : 1;
     return a->ends[0] != b->ends[0] ? a->ends[0] - b->ends[0] : a->ends[1] - b->ends[1];
 }
 
 /* Fills the batch with the records of the moves that are the best at both of their ends. */
-static chordal_status pick_moves(search *s) {
-    if (s->move_count) qsort(s->moves, s->move_count, sizeof *s->moves, by_priority);
+static chordal_status pick_moves(direct_search *s) {
+    if (s->move_count) chordal_sort(s->moves, s->move_count, sizeof *s->moves, by_priority);
     memset(s->busy, 0, (size_t)s->d->table.count);
     s->batch_count = 0;
     for (size_t i = 0; i < s->move_count; i++) {
@@ -142,7 +144,7 @@ static chordal_status pick_moves(search *s) {
         pair_record *pair;
         if (!s->busy[u] && !s->busy[v]) {
             TRY(chordal_add_record(s->d, u, v, &pair));
-            TRY(add_to_batch(s, (size_t)(pair - s->d->records)));
+            TRY(add_question(s, (size_t)(pair - s->d->records)));
             pair->proposed_with = MAX(s->moves[i].priority, 0);
         }
         s->busy[u] = s->busy[v] = true;
@@ -152,18 +154,18 @@ static chordal_status pick_moves(search *s) {
 }
 
 /* A column's best proposal that is still open, or NULL. */
-static const proposal *best_open(const search *s, int column) {
+static const proposal *best_open(const direct_search *s, int column) {
     const shortlist *list = &s->proposals[column];
     for (int i = 0; i < list->count; i++)
         if (is_open(s, column, list->best[i].partner)) return &list->best[i];
     return NULL;
 }
 
-static chordal_status propose(search *s) {
+static chordal_status propose(direct_search *s) {
     s->batch_count = 0;
     for (int v = 0; v < s->d->table.count; v++) {
         if (s->stale[v] || (s->proposals[v].count == SHORTLIST && !best_open(s, v)))
-            TRY(add_to_batch(s, (size_t)v));
+            TRY(add_question(s, (size_t)v));
         s->stale[v] = false;
     }
     TRY(run_batch(s, screen_step));
@@ -174,13 +176,13 @@ static chordal_status propose(search *s) {
     return pick_moves(s);
 }
 
-static chordal_status join_if_kept(search *s, pair_record *pair) {
+static chordal_status join_if_kept(direct_search *s, pair_record *pair) {
     if (!is_kept(s->d, &pair->found)) return CHORDAL_OK;
     s->stale[pair->ends[0]] = s->stale[pair->ends[1]] = s->changed = true;
     return chordal_join_pair(s->d, pair);
 }
 
-static chordal_status grow(search *s) {
+static chordal_status grow_edges(direct_search *s) {
     s->sweep++;
     memset(s->stale, 1, (size_t)s->d->table.count);
     do {
@@ -200,12 +202,12 @@ static bool is_failing(const chordal_direct *d, const pair_record *pair) {
 
 /* An edge that fails may pass once a worse one has gone. Those that pass wait for the next sweep.
  */
-static chordal_status shrink(search *s) {
+static chordal_status shrink_edges(direct_search *s) {
     chordal_direct *d = s->d;
     for (bool all = true;; all = false) {
         s->batch_count = 0;
         for (size_t i = 0; i < d->record_count; i++)
-            if (all ? d->records[i].joined : is_failing(d, &d->records[i])) TRY(add_to_batch(s, i));
+            if (all ? d->records[i].joined : is_failing(d, &d->records[i])) TRY(add_question(s, i));
         if (!s->batch_count) return CHORDAL_OK;
         TRY(judge_batch(s));
         for (size_t i = 0; i < s->batch_count; i++) {
@@ -219,18 +221,18 @@ static chordal_status shrink(search *s) {
     }
 }
 
-static chordal_status settle(search *s, int most_sweeps) {
+static chordal_status settle_edges(direct_search *s, int most_sweeps) {
     for (int sweeps = 0; sweeps < most_sweeps && s->changed; sweeps++) {
         s->changed = false;
-        TRY(grow(s));
-        TRY(shrink(s));
+        TRY(grow_edges(s));
+        TRY(shrink_edges(s));
     }
     return CHORDAL_OK;
 }
 
 /* Each pair of the set that has no edge is to be tested given the rest of it. */
 static chordal_status note_joint_effect(void *context, const int *set, int count) {
-    search *s = context;
+    direct_search *s = context;
     for (int i = 0; i < count; i++)
         for (int j = 0; j < i; j++) {
             pair_record *pair;
@@ -238,12 +240,12 @@ static chordal_status note_joint_effect(void *context, const int *set, int count
             if (pair->joined || pair->partner_count) continue;
             for (int k = 0; k < count; k++)
                 if (k != i && k != j) pair->partners[pair->partner_count++] = set[k];
-            TRY(add_to_batch(s, (size_t)(pair - s->d->records)));
+            TRY(add_question(s, (size_t)(pair - s->d->records)));
         }
     return CHORDAL_OK;
 }
 
-static chordal_status add_joint_effects(search *s) {
+static chordal_status add_joint_effects(direct_search *s) {
     s->batch_count = 0;
     TRY(chordal_find_joint_effects(s->d, false, s->clock, note_joint_effect, s));
     TRY(chordal_find_joint_effects(s->d, true, s->clock, note_joint_effect, s));
@@ -258,7 +260,7 @@ static chordal_status add_joint_effects(search *s) {
 
 /* Gives each pair that was ever proposed, or is now at any strength, its test in the settled graph.
  */
-static chordal_status finish(search *s) {
+static chordal_status finish_direct(direct_search *s) {
     chordal_direct *d = s->d;
     d->settled = true;
     s->least_strength = 0;
@@ -269,7 +271,7 @@ static chordal_status finish(search *s) {
         for (size_t i = 0; i < s->batch_count; i++) d->records[s->batch[i]].sweep = s->sweep;
         TRY(watch_work(s->clock, 1000.0 * d->table.count));
     } while (s->batch_count);
-    for (size_t i = 0; i < d->record_count; i++) TRY(add_to_batch(s, i));
+    for (size_t i = 0; i < d->record_count; i++) TRY(add_question(s, i));
     return judge_batch(s);
 }
 
@@ -288,7 +290,7 @@ static const double MANY_FAILING = 1.0 / 6;
 
 /* The share that fail among about `wanted` of the edges. One with a nearly determined end may fail
  * given anything, and does not count against the neighbourhoods. */
-static chordal_status probe_edges(search *s, size_t edges, double wanted, double *share) {
+static chordal_status probe_edges(direct_search *s, size_t edges, double wanted, double *share) {
     chordal_direct *d = s->d;
     double probed = 0, failing = 0;
     for (size_t i = 0; i < d->record_count; i++) {
@@ -304,7 +306,7 @@ static chordal_status probe_edges(search *s, size_t edges, double wanted, double
     return CHORDAL_OK;
 }
 
-static bool can_give_all(const search *s) {
+static bool can_give_all(const direct_search *s) {
     const direct_table *table = &s->d->table;
     double columns = table->count;
     return columns - 2 <= s->d->most_given && table->weight >= ROWS_A_GIVEN_COLUMN * columns &&
@@ -313,7 +315,7 @@ static bool can_give_all(const search *s) {
 }
 
 /* A few edges are enough to clear most tables. */
-static chordal_status give_all_if_needed(search *s) {
+static chordal_status give_all_if_needed(direct_search *s) {
     chordal_direct *d = s->d;
     size_t edges = 0;
     for (size_t i = 0; i < d->record_count; i++) edges += d->records[i].joined;
@@ -328,7 +330,7 @@ static chordal_status give_all_if_needed(search *s) {
 }
 
 /* A pair may show given all columns and not given its neighbours, so the screen is asked anew. */
-static chordal_status propose_given_all(search *s) {
+static chordal_status propose_given_all(direct_search *s) {
     chordal_direct *d = s->d;
     float *evidence = TAKE(&s->memory, float, pair_count(d->table.count));
     TRY(arena_status(&s->memory));
@@ -345,7 +347,7 @@ static chordal_status propose_given_all(search *s) {
 }
 
 /* The neighbours now decide only how finely a column is read, so a few rounds settle them. */
-static chordal_status finish_given_all(search *s) {
+static chordal_status finish_given_all(direct_search *s) {
     chordal_direct *d = s->d;
     d->settled = true;
     TRY(propose_given_all(s));
@@ -354,7 +356,7 @@ static chordal_status finish_given_all(search *s) {
         for (size_t i = 0; i < d->record_count; i++) {
             const pair_record *pair = &d->records[i];
             bool near_level = pair->found.test.p_value <= LENIENT_LEVEL * d->level;
-            if (pair->joined || near_level || pair->sweep == s->sweep) TRY(add_to_batch(s, i));
+            if (pair->joined || near_level || pair->sweep == s->sweep) TRY(add_question(s, i));
         }
         TRY(judge_batch(s));
         for (size_t i = 0; i < s->batch_count; i++) {
@@ -384,7 +386,7 @@ static const direct_table *rows_to_screen(const chordal_direct *d) {
     return serves ? d->sample : table;
 }
 
-static chordal_status run_search(search *s, int workers) {
+static chordal_status run_search(direct_search *s, int workers) {
     int n = s->d->table.count;
     s->proposals = TAKE(&s->memory, shortlist, n);
     s->stale = TAKE(&s->memory, bool, n);
@@ -403,27 +405,27 @@ static chordal_status run_search(search *s, int workers) {
         s->d->sample = &s->sample;
     }
     TRY(chordal_screen_open(&s->screen, rows_to_screen(s->d), s->work, &s->memory));
-    TRY(settle(s, 1));
+    TRY(settle_edges(s, 1));
     TRY(give_all_if_needed(s));
     if (s->d->gives_all) {
         TRY(add_joint_effects(s));
         return finish_given_all(s);
     }
-    TRY(settle(s, MOST_SWEEPS - 1));
+    TRY(settle_edges(s, MOST_DIRECT_SWEEPS - 1));
     s->changed = false;
     TRY(add_joint_effects(s));
-    TRY(settle(s, MOST_SWEEPS));
-    return finish(s);
+    TRY(settle_edges(s, MOST_DIRECT_SWEEPS));
+    return finish_direct(s);
 }
 
 chordal_status chordal_search_direct(chordal_direct *d, int workers, watch *clock) {
-    search s = {.d = d, .clock = clock, .changed = true};
+    direct_search s = {.d = d, .clock = clock, .changed = true};
     chordal_status status = run_search(&s, workers);
     d->sample = NULL;
     chordal_pool_free(s.threads);
     for (int i = 0; s.work && i < workers; i++) chordal_workspace_free(&s.work[i]);
-    free(s.moves);
-    free(s.batch);
+    chordal_free(s.moves);
+    chordal_free(s.batch);
     chordal_arena_free(&s.memory);
     return status;
 }

@@ -24,7 +24,7 @@ typedef struct pair_record {
     float proposed_with; /* the evidence of the screen then */
     float affinity;      /* that of the screen with nothing given */
     uint64_t context;    /* a hash of the question that `found` answers; 0 before there is one */
-    answer found;
+    direct_answer found;
     bool sampled; /* whether that rests on the sample */
 } pair_record;
 
@@ -64,11 +64,11 @@ INTERNAL void chordal_part_pair(chordal_direct *d, pair_record *pair);
 
 /* judge.c */
 
-static inline bool is_significant(const chordal_direct *d, const answer *found) {
+static inline bool is_significant(const chordal_direct *d, const direct_answer *found) {
     return found->test.p_value <= d->level;
 }
 
-static inline bool is_kept(const chordal_direct *d, const answer *found) {
+static inline bool is_kept(const chordal_direct *d, const direct_answer *found) {
     return is_significant(d, found) && found->test.strength >= d->least_strength;
 }
 

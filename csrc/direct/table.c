@@ -4,7 +4,7 @@
 
 #include "../family_mixed/mixed.h"
 
-enum { STEPS = 2 * HALF_RANGE + 1 };
+enum { TABLE_STEPS = 2 * HALF_RANGE + 1 };
 
 /* A number with a cell this many standard deviations out would leave its bulk too few steps, and is
  * read by its ranks. */
@@ -52,7 +52,7 @@ static void read_category(reader *in, const coded_column *coded, direct_column *
             (ranked_level){coded->totals[l], coded->given_codes[l], (uint16_t)l};
         weight += coded->totals[l];
     }
-    qsort(in->levels, (size_t)out->levels, sizeof *in->levels, heavier_first);
+    chordal_sort(in->levels, (size_t)out->levels, sizeof *in->levels, heavier_first);
     for (int i = 0; i < out->levels; i++) {
         in->rank[in->levels[i].level] = (uint16_t)i;
         out->entropy += entropy_term(in->levels[i].total / weight);
@@ -69,10 +69,10 @@ static void read_category(reader *in, const coded_column *coded, direct_column *
 static void place_knots(const double *totals, double weight, direct_column *out) {
     int at[MOST_PIECES], next = 1, count = 0;
     double below = 0;
-    for (int step = 0; step < STEPS; step++) {
+    for (int step = 0; step < TABLE_STEPS; step++) {
         if (!(totals[step] > 0)) continue;
         below += totals[step];
-        double position = MOST_PIECES * (below / weight + step / (STEPS - 1.0)) / 2;
+        double position = MOST_PIECES * (below / weight + step / (TABLE_STEPS - 1.0)) / 2;
         while (next < MOST_PIECES && next <= position + 1e-4 * OFF_LATTICE) at[next++] = step;
     }
     for (int round = 1, stride = MOST_PIECES / 2; stride; round++, stride /= 2) {
@@ -89,7 +89,7 @@ static void place_knots(const double *totals, double weight, direct_column *out)
 /* A few ties in a small table do not make a number coarse. */
 static void describe_number(const double *totals, column_shape shape, direct_column *out) {
     double commonest = 0, n = shape.weight;
-    for (int step = 0; step < STEPS; step++) {
+    for (int step = 0; step < TABLE_STEPS; step++) {
         out->levels += totals[step] > 0;
         out->entropy += entropy_term(totals[step] / n);
         commonest = MAX(commonest, totals[step]);
@@ -118,12 +118,12 @@ static chordal_status read_number(reader *in, const mixed_column *column, direct
         low = values[r] < low ? values[r] : low;
         high = values[r] > high ? values[r] : high;
     }
-    double scale = high > low ? (STEPS - 1) / (high - low) : 0;
-    memset(in->totals, 0, (STEPS + 1) * sizeof *in->totals);
+    double scale = high > low ? (TABLE_STEPS - 1) / (high - low) : 0;
+    memset(in->totals, 0, (TABLE_STEPS + 1) * sizeof *in->totals);
     for (size_t r = 0; r < rows; r++) {
         double place = (values[r] - low) * scale + OFF_LATTICE;
-        int step = (int)(place < STEPS ? place : STEPS); /* which NaN is not */
-        in->cells[r] = (uint16_t)(step < STEPS ? step : GAP);
+        int step = (int)(place < TABLE_STEPS ? place : TABLE_STEPS); /* which NaN is not */
+        in->cells[r] = (uint16_t)(step < TABLE_STEPS ? step : GAP);
         in->totals[step] += weights ? weights[r] : 1;
     }
     out->is_number = true;
@@ -177,7 +177,7 @@ static chordal_status read_rows(const mixed_oracle *mixed, watch *clock, arena *
     reader in = {.from = from, .to = out, .memory = memory};
     in.cells = TAKE(scratch, uint16_t, from->rows);
     in.scores = TAKE(scratch, double, from->rows);
-    in.totals = TAKE(scratch, double, STEPS + 1);
+    in.totals = TAKE(scratch, double, TABLE_STEPS + 1);
     in.levels = TAKE(scratch, ranked_level, most_levels);
     in.rank = TAKE(scratch, uint16_t, most_levels);
     TRY(arena_status(scratch));
@@ -190,7 +190,7 @@ static chordal_status read_rows(const mixed_oracle *mixed, watch *clock, arena *
             TRY(read_number(&in, &mixed->columns[column->source], column));
         else read_category(&in, &from->columns[column->source], column);
         TRY(keep_cells(&in, column));
-        TRY(watch_work(clock, 10.0 * (double)(out->rows + STEPS)));
+        TRY(watch_work(clock, 10.0 * (double)(out->rows + TABLE_STEPS)));
     }
     return CHORDAL_OK;
 }
@@ -219,14 +219,14 @@ chordal_status chordal_read_direct_table(const data_oracle *oracle, watch *clock
         if (!out->correlations) continue;
         column->is_number = column->normal = true;
         column->direction = 1;
-        column->levels = isinf(out->correlations->log_variance[order[v]]) ? 1 : STEPS;
+        column->levels = isinf(out->correlations->log_variance[order[v]]) ? 1 : TABLE_STEPS;
     }
     if (out->correlations) return CHORDAL_OK;
     out->is_long = out->weight > MANY_ROWS;
     arena scratch = {0};
     chordal_status status = read_rows(mixed, clock, memory, &scratch, out);
     chordal_arena_free(&scratch);
-    qsort(out->columns, (size_t)out->count, sizeof *out->columns, by_entropy);
+    chordal_sort(out->columns, (size_t)out->count, sizeof *out->columns, by_entropy);
     for (int v = 0; v < out->count; v++) {
         out->place[out->columns[v].source] = v;
         out->gaps += (1 - out->columns[v].weight / out->weight) / out->count;

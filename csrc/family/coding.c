@@ -10,7 +10,7 @@ typedef struct level {
 } level;
 
 /* Ties go by first appearance, so that what the levels are called makes no difference. */
-static int heavier_first(const void *left, const void *right) {
+static int heavier_level_first(const void *left, const void *right) {
     const level *a = left, *b = right;
     if (a->total != b->total) return a->total > b->total ? -1 : 1;
     return a->appearance < b->appearance ? -1 : 1;
@@ -62,7 +62,7 @@ static uint32_t rank_levels(coder *c, const uint16_t *codes) {
         }
         c->levels[c->place[codes[r]] - 1].total += weight;
     }
-    qsort(c->levels, count, sizeof *c->levels, heavier_first);
+    chordal_sort(c->levels, count, sizeof *c->levels, heavier_level_first);
     for (uint32_t i = 0; i < count; i++) c->place[c->levels[i].code] = i + 1;
     return count;
 }

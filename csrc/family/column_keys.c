@@ -14,7 +14,7 @@ static uint64_t steps_from_mean(double score) {
     return (uint64_t)(int64_t)(fabs(score) * STEPS_A_DEVIATION + STEP_OFFSET);
 }
 
-static uint64_t hash_of(double figure) {
+static uint64_t hash_of_value(double figure) {
     uint64_t bits;
     memcpy(&bits, &figure, sizeof bits);
     return scramble(bits);
@@ -23,14 +23,14 @@ static uint64_t hash_of(double figure) {
 /* `tags` has room for the column's levels. */
 static void add_to_rows(const coded_column *column, const double *scores, double key, size_t rows,
                         bool by_code, uint64_t *tags, uint64_t *restrict marks) {
-    uint64_t own = hash_of(key);
+    uint64_t own = hash_of_value(key);
     if (scores) {
         for (size_t r = 0; r < rows; r++) marks[r] += (own | 1) * steps_from_mean(scores[r]);
         return;
     }
     for (uint32_t l = 0; l < column->levels; l++)
-        tags[l] =
-            scramble(own + hash_of(column->totals[l]) + (by_code ? column->given_codes[l] : 0));
+        tags[l] = scramble(own + hash_of_value(column->totals[l]) +
+                           (by_code ? column->given_codes[l] : 0));
     for (size_t r = 0; r < rows; r++) marks[r] += tags[column->codes[r]];
 }
 

@@ -9,7 +9,7 @@
 #include "../base/cpu.h"
 #include "../base/watch.h"
 
-enum { BLOCK_ROWS = 256, PANEL = 8, BAND = 24, LANES = 8 };
+enum { PANEL_ROWS = 256, PANEL = 8, BAND = 24, SUM_LANES = 8 };
 
 /* value * shrink - mean, times scale, has weighted sum of squares 1. */
 typedef struct standardiser {
@@ -17,29 +17,29 @@ typedef struct standardiser {
 } standardiser;
 
 typedef struct lane_sums {
-    double low[LANES], high[LANES], first[LANES], second[LANES];
+    double low[SUM_LANES], high[SUM_LANES], first[SUM_LANES], second[SUM_LANES];
 } lane_sums;
 
 /* Of the deviations from `centre`. Row r goes to lane r mod LANES. */
 KERNEL void add_up(const double *values, size_t rows, const double *weights, double shrink,
                    double centre, lane_sums *restrict out) {
-    for (int i = 0; i < LANES; i++)
+    for (int i = 0; i < SUM_LANES; i++)
         out->low[i] = INFINITY, out->high[i] = -INFINITY, out->first[i] = out->second[i] = 0;
     size_t r = 0;
-    for (; !weights && r + LANES <= rows; r += LANES)
-        for (int i = 0; i < LANES; i++) {
+    for (; !weights && r + SUM_LANES <= rows; r += SUM_LANES)
+        for (int i = 0; i < SUM_LANES; i++) {
             double value = values[r + i], deviation = value * shrink - centre;
             out->low[i] = MIN(value, out->low[i]), out->high[i] = MAX(value, out->high[i]);
             out->first[i] += deviation, out->second[i] += deviation * deviation;
         }
     for (; r < rows; r++) {
         double share = weights ? weights[r] : 1, deviation = values[r] * shrink - centre;
-        size_t i = r % LANES;
+        size_t i = r % SUM_LANES;
         if (!share && isfinite(values[r])) continue;
         out->low[i] = MIN(values[r], out->low[i]), out->high[i] = MAX(values[r], out->high[i]);
         out->first[i] += share * deviation, out->second[i] += share * deviation * deviation;
     }
-    for (int i = 1; i < LANES; i++) {
+    for (int i = 1; i < SUM_LANES; i++) {
         out->low[0] = MIN(out->low[i], out->low[0]), out->high[0] = MAX(out->high[i], out->high[0]);
         out->first[0] += out->first[i], out->second[0] += out->second[i];
     }
@@ -47,8 +47,8 @@ KERNEL void add_up(const double *values, size_t rows, const double *weights, dou
 
 /* One pass is enough if the values are of ordinary size, and the first is near enough to their
  * mean. Otherwise they are shrunk by a power of two, which is exact, and taken about the mean. */
-KERNEL chordal_status measure(const double *values, size_t rows, const double *weights,
-                              double weight, standardiser *out, double *log_variance) {
+KERNEL chordal_status measure_column(const double *values, size_t rows, const double *weights,
+                                     double weight, standardiser *out, double *log_variance) {
     lane_sums found;
     double shrink = 1, centre = *values, squares = 0;
     for (int pass = 0; pass < 3; pass++) {
@@ -79,7 +79,7 @@ KERNEL chordal_status measure(const double *values, size_t rows, const double *w
  * with all of another's stay in registers. */
 #define DEFINE_PRODUCTS(name, target, lanes, height)                                               \
     target static void name(const double *a, const double *b, size_t rows, double *products) {     \
-        typedef double vector __attribute__((vector_size(lanes * sizeof(double)), may_alias));     \
+        typedef double vector VECTOR(lanes * sizeof(double)) MAY_ALIAS;                            \
         for (int top = 0; top < PANEL; top += height) {                                            \
             vector sums[height][PANEL / lanes];                                                    \
             for (int i = 0; i < height; i++)                                                       \
@@ -101,8 +101,8 @@ static void (*const PRODUCTS[])(const double *, const double *, size_t,
 
 static void add_panels(correlations *out, const double *block, size_t rows, int a, int b) {
     double products[PANEL * PANEL];
-    PRODUCTS[chordal_cpu_level()](block + (size_t)a * PANEL * BLOCK_ROWS,
-                                  block + (size_t)b * PANEL * BLOCK_ROWS, rows, products);
+    PRODUCTS[chordal_cpu_level()](block + (size_t)a * PANEL * PANEL_ROWS,
+                                  block + (size_t)b * PANEL * PANEL_ROWS, rows, products);
     for (int i = 0; i < PANEL && a * PANEL + i < out->columns; i++) {
         double *row = out->triangle + triangle_start(a * PANEL + i) + b * PANEL;
         for (int j = 0, count = a == b ? i : PANEL; j < count; j++)
@@ -115,7 +115,7 @@ static chordal_status add_block(correlations *out, const double *block, size_t r
     int panels = (out->columns + PANEL - 1) / PANEL;
     for (int band = 0; band < panels; band += BAND) {
         for (int a = band; a < panels; a++) {
-            TRY(watch_work(clock, (double)BAND * PANEL * PANEL * BLOCK_ROWS));
+            TRY(watch_work(clock, (double)BAND * PANEL * PANEL * PANEL_ROWS));
             for (int b = band; b <= MIN(a, band + BAND - 1); b++)
                 add_panels(out, block, rows, a, b);
         }
@@ -147,15 +147,15 @@ KERNEL chordal_status correlate(correlations *out, size_t rows, const double *co
                                 const double *weights, double weight, watch *clock,
                                 standardiser *by, double *block) {
     for (int v = 0; v < out->columns; v++) {
-        TRY(measure(columns[v], rows, weights, weight, &by[v], &out->log_variance[v]));
+        TRY(measure_column(columns[v], rows, weights, weight, &by[v], &out->log_variance[v]));
         if (out->mean) out->mean[v] = by[v].mean / by[v].shrink;
         TRY(watch_work(clock, 10.0 * (double)rows));
     }
-    for (size_t start = 0; start < rows && out->columns > 1; start += BLOCK_ROWS) {
-        size_t count = MIN(BLOCK_ROWS, rows - start);
+    for (size_t start = 0; start < rows && out->columns > 1; start += PANEL_ROWS) {
+        size_t count = MIN(PANEL_ROWS, rows - start);
         for (int v = 0; v < out->columns; v += PANEL)
             fill_panel(columns + v, by + v, out->columns - v, start, count, weights,
-                       block + (size_t)v * BLOCK_ROWS);
+                       block + (size_t)v * PANEL_ROWS);
         TRY(add_block(out, block, count, clock));
     }
     return CHORDAL_OK;
@@ -173,7 +173,7 @@ chordal_status chordal_correlate(correlations *out, size_t rows, const double *c
                                  const chordal_monitor *monitor) {
     arena memory = {0};
     standardiser *by = TAKE(&memory, standardiser, out->columns);
-    double *block = TAKE(&memory, double, (out->columns + PANEL) * BLOCK_ROWS);
+    double *block = TAKE(&memory, double, (out->columns + PANEL) * PANEL_ROWS);
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     chordal_status status = rows ? arena_status(&memory) : CHORDAL_TOO_FEW_ROWS;
     if (!status)

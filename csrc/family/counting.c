@@ -4,9 +4,9 @@
 
 enum {
     MOST_DENSE_CELLS = 65536, /* so that a cell's index fits 16 bits */
-    MOST_AXES = 16,           /* follows, as a column that counts has two levels or more */
+    MOST_COUNTED_AXES = 16,   /* follows, as a column that counts has two levels or more */
     BLOCK_WORDS = 256,
-    BLOCK_ROWS = 2048,
+    COUNTED_ROWS = 2048,
     TALLY_COPIES = 4
 };
 
@@ -16,21 +16,21 @@ void chordal_counter_open(counter *c, const coded_table *table, arena *memory) {
     while ((size_t)1 << c->slot_bits < 2 * table->rows) c->slot_bits++;
     c->cells = TAKE(memory, double, MAX(c->dense_limit, table->rows));
     c->tallies = TAKE(memory, uint32_t, MAX(TALLY_COPIES * c->dense_limit, table->rows));
-    c->partial = TAKE(memory, word, MOST_AXES * BLOCK_WORDS);
+    c->partial = TAKE(memory, word, MOST_COUNTED_AXES * BLOCK_WORDS);
     c->slots = TAKE(memory, uint32_t, (size_t)1 << c->slot_bits);
     c->keys = TAKE(memory, uint64_t, table->rows);
 }
 
-typedef struct shape {
+typedef struct count_shape {
     int axes;
-    const coded_column *column[MOST_AXES];
-    size_t stride[MOST_AXES], cells;
-} shape;
+    const coded_column *column[MOST_COUNTED_AXES];
+    size_t stride[MOST_COUNTED_AXES], cells;
+} count_shape;
 
 /* Adds to each cell the rows of one block that match it, with level 0 standing for "any". Rare
  * levels soon have no row in common, and whole branches are skipped. */
-static void intersect(counter *c, const shape *s, int first_axis, const word *rows, size_t cell,
-                      size_t start, size_t words) {
+static void intersect_levels(counter *c, const count_shape *s, int first_axis, const word *rows,
+                             size_t cell, size_t start, size_t words) {
     for (int axis = first_axis; axis < s->axes; axis++) {
         const word *bitset = s->column[axis]->bitsets + start;
         word *both = c->partial + axis * BLOCK_WORDS;
@@ -40,15 +40,15 @@ static void intersect(counter *c, const shape *s, int first_axis, const word *ro
             c->cells[here] =
                 rows ? c->cells[here] + (double)(int64_t)found : s->column[axis]->totals[l];
             if (found && axis + 1 < s->axes)
-                intersect(c, s, axis + 1, rows ? both : bitset, here, start, words);
+                intersect_levels(c, s, axis + 1, rows ? both : bitset, here, start, words);
         }
     }
 }
 
-static void count_by_bitsets(counter *c, const shape *s) {
+static void count_by_bitsets(counter *c, const count_shape *s) {
     c->cells[0] = (double)c->table->rows;
     for (size_t start = 0; start < c->table->row_words; start += BLOCK_WORDS)
-        intersect(c, s, 0, NULL, 0, start, MIN(BLOCK_WORDS, c->table->row_words - start));
+        intersect_levels(c, s, 0, NULL, 0, start, MIN(BLOCK_WORDS, c->table->row_words - start));
     /* Along each axis, "any" less the other levels leaves level 0. */
     for (int axis = 0; axis < s->axes; axis++) {
         size_t stride = s->stride[axis], span = stride * s->column[axis]->levels;
@@ -58,16 +58,16 @@ static void count_by_bitsets(counter *c, const shape *s) {
     }
 }
 
-KERNEL void count_by_rows(counter *c, const shape *s) {
+KERNEL void count_each_row(counter *c, const count_shape *s) {
     const coded_table *table = c->table;
     /* With several copies of a small table, a run of rows in one cell need not wait on memory. */
     size_t copy = 16 * s->cells < table->rows ? s->cells : 0;
     uint32_t *tallies = c->tallies;
     if (!table->weights)
         memset(tallies, 0, (s->cells + (TALLY_COPIES - 1) * copy) * sizeof *tallies);
-    for (size_t start = 0; start < table->rows; start += BLOCK_ROWS) {
-        size_t rows = MIN(BLOCK_ROWS, table->rows - start), r = 0;
-        uint16_t cell[BLOCK_ROWS];
+    for (size_t start = 0; start < table->rows; start += COUNTED_ROWS) {
+        size_t rows = MIN(COUNTED_ROWS, table->rows - start), r = 0;
+        uint16_t cell[COUNTED_ROWS];
         memset(cell, 0, rows * sizeof *cell);
         for (int axis = 0; axis < s->axes; axis++) {
             const uint16_t *codes = s->column[axis]->codes + start,
@@ -86,10 +86,10 @@ KERNEL void count_by_rows(counter *c, const shape *s) {
         for (size_t i = 0; i < s->cells; i++) c->cells[i] += (int32_t)tallies[k * copy + i];
 }
 
-static void by_rows_portable(counter *c, const shape *s) { count_by_rows(c, s); }
-FOR_AVX2 static void by_rows_avx2(counter *c, const shape *s) { count_by_rows(c, s); }
+static void by_rows_portable(counter *c, const count_shape *s) { count_each_row(c, s); }
+FOR_AVX2 static void by_rows_avx2(counter *c, const count_shape *s) { count_each_row(c, s); }
 
-static bool bitsets_win(const counter *c, const shape *s) {
+static bool bitsets_win(const counter *c, const count_shape *s) {
     for (int axis = 0; axis < s->axes; axis++)
         if (!s->column[axis]->bitsets) return false;
     double each = 6 + (double)c->table->row_words * c->popcount.nanoseconds_per_word;
@@ -97,7 +97,7 @@ static bool bitsets_win(const counter *c, const shape *s) {
 }
 
 size_t chordal_count_dense(counter *c, const int *columns, int count) {
-    shape s;
+    count_shape s;
     s.axes = 0;
     s.cells = 1;
     for (int i = 0; i < count; i++) {
@@ -121,9 +121,9 @@ static size_t group_once(counter *c, const uint32_t *from, const int *columns, i
     const coded_table *table = c->table;
     size_t groups = 0, mask = ((size_t)1 << c->slot_bits) - 1;
     memset(c->slots, 0, (mask + 1) * sizeof *c->slots);
-    for (size_t start = 0; start < table->rows; start += BLOCK_ROWS) {
-        size_t rows = MIN(BLOCK_ROWS, table->rows - start);
-        uint64_t key[BLOCK_ROWS];
+    for (size_t start = 0; start < table->rows; start += COUNTED_ROWS) {
+        size_t rows = MIN(COUNTED_ROWS, table->rows - start);
+        uint64_t key[COUNTED_ROWS];
         for (size_t r = 0; r < rows; r++) key[r] = from ? from[start + r] : 0;
         for (int i = 0; i < count; i++) {
             const coded_column *column = &table->columns[columns[i]];

@@ -79,7 +79,7 @@ void chordal_list_cells(cross_table *t, cross_axes axes, const double *weights, 
         if (weights[label * stride] > 0)
             list_cell(t, axes, (uint32_t)label, row, weights[label * stride]);
     }
-    if (!t->dense) qsort(t->cells, t->count, sizeof *t->cells, by_stratum);
+    if (!t->dense) chordal_sort(t->cells, t->count, sizeof *t->cells, by_stratum);
 }
 
 void chordal_cross_tabulate(cross_table *t, cross_axes axes) {

@@ -97,7 +97,7 @@ static size_t count_cells(discrete_session *s, const int *columns, int count,
     return cells ? cells : chordal_group_rows(c, NULL, 1, columns, count, c->tallies, c->cells);
 }
 
-static chordal_status fit(data_session *self, const int *columns, int count, double *out) {
+static chordal_status discrete_fit(data_session *self, const int *columns, int count, double *out) {
     discrete_session *s = (discrete_session *)self;
     const uint32_t *whole;
     size_t cells = count_cells(s, columns, count, &whole);
@@ -108,8 +108,8 @@ static chordal_status fit(data_session *self, const int *columns, int count, dou
 
 /* The Dirichlet prior spreads the pseudo-count evenly over the cells. A cell's share may underflow,
  * so gamma(share) is taken as gamma(1 + share) / share. */
-static chordal_status marginal_likelihood(data_session *self, const int *columns, int count,
-                                          double pseudo_count, double *out) {
+static chordal_status discrete_marginal(data_session *self, const int *columns, int count,
+                                        double pseudo_count, double *out) {
     discrete_session *s = (discrete_session *)self;
     const uint32_t *whole;
     double log_share = log(pseudo_count);
@@ -123,22 +123,23 @@ static chordal_status marginal_likelihood(data_session *self, const int *columns
     return CHORDAL_OK;
 }
 
-static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
+static chordal_status discrete_test(test_session *self, const int *columns, int count,
+                                    chordal_test *out) {
     discrete_session *s = (discrete_session *)self;
     *out = chordal_test_categories(&s->cross, &s->totals, columns, count, s->oracle->statistic,
                                    s->oracle->df_rule);
     return CHORDAL_OK;
 }
 
-static chordal_status calibrated_test(data_session *self, const int *columns, int count,
-                                      chordal_test *out) {
+static chordal_status discrete_calibrated_test(data_session *self, const int *columns, int count,
+                                               chordal_test *out) {
     discrete_session *s = (discrete_session *)self;
     *out = chordal_test_categories(&s->cross, &s->totals, columns, count, CHORDAL_G2,
                                    CHORDAL_DF_CALIBRATED);
     return CHORDAL_OK;
 }
 
-static session *open_session(const chordal_oracle *source, arena *memory) {
+static session *open_discrete(const chordal_oracle *source, arena *memory) {
     const discrete_oracle *oracle = (const discrete_oracle *)source;
     discrete_session *s = TAKE(memory, discrete_session, 1);
     if (!s) return NULL;
@@ -150,31 +151,32 @@ static session *open_session(const chordal_oracle *source, arena *memory) {
     return &s->base.base.base;
 }
 
-static double parameters(const data_oracle *self, const int *columns, int count) {
+static double discrete_parameters(const data_oracle *self, const int *columns, int count) {
     double cells = 1;
     for (int i = 0; i < count; i++) cells *= ((const discrete_oracle *)self)->levels[columns[i]];
     return cells - 1;
 }
 
-static double edge_df(const data_oracle *self, const int *columns, int count) {
+static double discrete_edge_df(const data_oracle *self, const int *columns, int count) {
     const double *levels = ((const discrete_oracle *)self)->levels;
     double df = (levels[columns[count - 2]] - 1) * (levels[columns[count - 1]] - 1);
     for (int i = 0; i < count - 2; i++) df = MIN(df * levels[columns[i]], MOST_DF);
     return df;
 }
 
-static void familywise_penalty(const data_oracle *self, double alpha, double *per_df,
-                               double *per_edge) {
+static void discrete_penalty(const data_oracle *self, double alpha, double *per_df,
+                             double *per_edge) {
     chordal_linear_penalty(self, ((const discrete_oracle *)self)->levels, alpha, per_df, per_edge);
 }
 
-static const data_family DISCRETE = {.kind = {.open = open_session, .test = test, .on_data = true},
-                                     .fit = fit,
-                                     .marginal_likelihood = marginal_likelihood,
-                                     .calibrated_test = calibrated_test,
-                                     .parameters = parameters,
-                                     .edge_df = edge_df,
-                                     .familywise_penalty = familywise_penalty};
+static const data_family DISCRETE = {
+    .kind = {.open = open_discrete, .test = discrete_test, .on_data = true},
+    .fit = discrete_fit,
+    .marginal_likelihood = discrete_marginal,
+    .calibrated_test = discrete_calibrated_test,
+    .parameters = discrete_parameters,
+    .edge_df = discrete_edge_df,
+    .familywise_penalty = discrete_penalty};
 
 static chordal_status summarise(discrete_oracle *oracle, watch *clock) {
     data_oracle *data = &oracle->base;

@@ -48,7 +48,7 @@ int *chordal_order_columns(const data_oracle *oracle, arena *memory) {
     int *columns = TAKE(memory, int, n);
     if (memory->failed) return NULL;
     memcpy(keys, oracle->keys, n * sizeof *keys);
-    qsort(keys, n, sizeof *keys, by_key);
+    chordal_sort(keys, n, sizeof *keys, by_key);
     for (size_t v = 0; v < n; v++) columns[v] = keys[v].column;
     return columns;
 }

@@ -3,8 +3,6 @@
 #ifndef CHORDAL_FAMILY_H
 #define CHORDAL_FAMILY_H
 
-#include <stdatomic.h>
-
 #include "../base/fingerprint.h"
 #include "../oracle/oracle.h"
 #include "correlation.h"

@@ -6,7 +6,7 @@
 #include "tails.h"
 
 static const double LEAST_COEFFICIENT = 1e-5;
-enum { CACHE_BYTES = 32 << 20 };
+enum { GAUSSIAN_CACHE_BYTES = 32 << 20 };
 
 typedef struct gaussian_oracle {
     data_oracle base;
@@ -35,7 +35,7 @@ static chordal_status report_dependence(gaussian_session *s, const int *columns,
     return chordal_oracle_error(&s->base.oracle->base, s->culprits, count, CHORDAL_SINGULAR);
 }
 
-static chordal_status factorise(gaussian_session *s, const int *columns, int count) {
+static chordal_status factorise_set(gaussian_session *s, const int *columns, int count) {
     if (count && s->base.oracle->weight < count + 1)
         return chordal_oracle_error(&s->base.oracle->base, columns, count, CHORDAL_TOO_FEW_ROWS);
     for (int i = 0; i < count; i++) {
@@ -48,9 +48,9 @@ static chordal_status factorise(gaussian_session *s, const int *columns, int cou
 }
 
 /* A constant column adds nothing, which leaves it isolated in a search. */
-static chordal_status fit(data_session *self, const int *columns, int count, double *out) {
+static chordal_status gaussian_fit(data_session *self, const int *columns, int count, double *out) {
     gaussian_session *s = (gaussian_session *)self;
-    TRY(factorise(s, columns, count));
+    TRY(factorise_set(s, columns, count));
     double sum = 0;
     for (int i = 0; i < count; i++) {
         double log_variance = s->matrix->log_variance[columns[i]];
@@ -63,12 +63,12 @@ static chordal_status fit(data_session *self, const int *columns, int count, dou
 
 /* Of the standardised columns. Their covariance matrix is inverse Wishart, with pseudo_count + 2
  * degrees of freedom and the identity for its mean. Estimating the means costs one row. */
-static chordal_status marginal_likelihood(data_session *self, const int *columns, int count,
-                                          double pseudo_count, double *out) {
+static chordal_status gaussian_marginal(data_session *self, const int *columns, int count,
+                                        double pseudo_count, double *out) {
     gaussian_session *s = (gaussian_session *)self;
     double rows = MAX(self->oracle->weight - 1, 0), log_determinant = 0, *factor = s->factor;
     bool fits = count <= self->oracle->weight;
-    if (!fits && !(factor = malloc(triangle_start(count) * sizeof *factor)))
+    if (!fits && !(factor = chordal_malloc(triangle_start(count) * sizeof *factor)))
         return CHORDAL_NO_MEMORY;
     *out = -rows * count * log(TWO_PI / 2) / 2;
     for (int i = 0; i < count; i++) {
@@ -82,13 +82,14 @@ static chordal_status marginal_likelihood(data_session *self, const int *columns
     }
     double df = pseudo_count + 1 + count;
     *out += (df * count * log(pseudo_count) - (df + rows) * log_determinant) / 2;
-    if (!fits) free(factor);
+    if (!fits) chordal_free(factor);
     return CHORDAL_OK;
 }
 
-static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
+static chordal_status gaussian_test(test_session *self, const int *columns, int count,
+                                    chordal_test *out) {
     gaussian_session *s = (gaussian_session *)self;
-    TRY(factorise(s, columns, count));
+    TRY(factorise_set(s, columns, count));
     for (int i = 0; i < count; i++)
         if (isinf(s->matrix->log_variance[columns[i]]))
             return chordal_oracle_error(self->oracle, columns + i, 1, CHORDAL_SINGULAR);
@@ -101,7 +102,7 @@ static chordal_status test(test_session *self, const int *columns, int count, ch
     return CHORDAL_OK;
 }
 
-static session *open_session(const chordal_oracle *source, arena *memory) {
+static session *open_gaussian(const chordal_oracle *source, arena *memory) {
     const gaussian_oracle *oracle = (const gaussian_oracle *)source;
     gaussian_session *s = TAKE(memory, gaussian_session, 1);
     if (!s) return NULL;
@@ -112,14 +113,14 @@ static session *open_session(const chordal_oracle *source, arena *memory) {
     return &s->base.base.base;
 }
 
-static double parameters(const data_oracle *self, const int *columns, int count) {
+static double gaussian_parameters(const data_oracle *self, const int *columns, int count) {
     const double *log_variance = ((const gaussian_oracle *)self)->matrix.log_variance;
     double varying = 0;
     for (int i = 0; i < count; i++) varying += isfinite(log_variance[columns[i]]) != 0;
     return varying * (varying + 3) / 2;
 }
 
-static double edge_df(const data_oracle *self, const int *columns, int count) {
+static double gaussian_edge_df(const data_oracle *self, const int *columns, int count) {
     (void)self, (void)columns, (void)count;
     return 1;
 }
@@ -135,8 +136,8 @@ static double likelihood_ratio_tail(double statistic, const void *context) {
 }
 
 /* An edge's penalty is the exact critical value at Bonferroni's level. */
-static void familywise_penalty(const data_oracle *self, double alpha, double *per_df,
-                               double *per_edge) {
+static void gaussian_penalty(const data_oracle *self, double alpha, double *per_df,
+                             double *per_edge) {
     int n = self->base.nodes;
     double chance = alpha / MAX(1, n * (n - 1.0) / 2), critical = 0;
     *per_df = 0;
@@ -149,15 +150,16 @@ static void familywise_penalty(const data_oracle *self, double alpha, double *pe
     }
 }
 
-static const data_family GAUSSIAN = {.kind = {.open = open_session, .test = test, .on_data = true},
-                                     .fit = fit,
-                                     .marginal_likelihood = marginal_likelihood,
-                                     .parameters = parameters,
-                                     .edge_df = edge_df,
-                                     .familywise_penalty = familywise_penalty};
+static const data_family GAUSSIAN = {
+    .kind = {.open = open_gaussian, .test = gaussian_test, .on_data = true},
+    .fit = gaussian_fit,
+    .marginal_likelihood = gaussian_marginal,
+    .parameters = gaussian_parameters,
+    .edge_df = gaussian_edge_df,
+    .familywise_penalty = gaussian_penalty};
 
-static chordal_status begin(int columns, size_t rows, const double *weights, double alpha,
-                            chordal_oracle **out) {
+static chordal_status begin_gaussian(int columns, size_t rows, const double *weights, double alpha,
+                                     chordal_oracle **out) {
     TRY(chordal_data_begin(&GAUSSIAN, sizeof(gaussian_oracle), columns, rows, weights, alpha, out));
     correlations *matrix = &((gaussian_oracle *)*out)->matrix;
     ((data_oracle *)*out)->correlations = matrix;
@@ -167,7 +169,7 @@ static chordal_status begin(int columns, size_t rows, const double *weights, dou
     return chordal_oracle_finish(out, CHORDAL_OK);
 }
 
-static chordal_status finish(chordal_oracle **out, chordal_status status) {
+static chordal_status finish_gaussian(chordal_oracle **out, chordal_status status) {
     gaussian_oracle *oracle = (gaussian_oracle *)*out;
     data_oracle *data = &oracle->base;
     int n = data->base.nodes;
@@ -183,7 +185,7 @@ static chordal_status finish(chordal_oracle **out, chordal_status status) {
     /* Near as many columns as rows, anything fits well by chance. */
     data->largest_set = (int)MIN(n, MAX(2, data->weight / 2));
     data->column_cost = 50;
-    data->cache_bytes = CACHE_BYTES;
+    data->cache_bytes = GAUSSIAN_CACHE_BYTES;
     data->base.question_cost = (double)n * n * n;
     return chordal_oracle_finish(out, status);
 }
@@ -193,18 +195,18 @@ chordal_status chordal_oracle_from_values(int columns, size_t rows, const double
                                           const chordal_monitor *monitor, chordal_oracle **out) {
     CLEAR_OUT(out);
     if (!values && columns) return CHORDAL_INVALID;
-    TRY(begin(columns, rows, weights, alpha, out));
+    TRY(begin_gaussian(columns, rows, weights, alpha, out));
     gaussian_oracle *oracle = (gaussian_oracle *)*out;
-    const double **starts = malloc(((size_t)columns + 1) * sizeof *starts);
-    if (!starts) return finish(out, CHORDAL_NO_MEMORY);
+    const double **starts = chordal_malloc(((size_t)columns + 1) * sizeof *starts);
+    if (!starts) return finish_gaussian(out, CHORDAL_NO_MEMORY);
     for (int v = 0; v < columns; v++) starts[v] = values + (size_t)v * rows;
     chordal_status status =
         chordal_correlate(&oracle->matrix, rows, starts, weights, oracle->base.weight, monitor);
-    free(starts);
-    return finish(out, status);
+    chordal_free(starts);
+    return finish_gaussian(out, status);
 }
 
-static chordal_status standardise(correlations *matrix, const double *covariance) {
+static chordal_status to_correlations(correlations *matrix, const double *covariance) {
     size_t n = (size_t)matrix->columns;
     for (size_t u = 0; u < n; u++) {
         double variance = covariance[u * n + u];
@@ -224,6 +226,6 @@ chordal_status chordal_oracle_from_covariance(int columns, const double *covaria
                                               double alpha, chordal_oracle **out) {
     CLEAR_OUT(out);
     if (!covariance && columns) return CHORDAL_INVALID;
-    TRY(begin(columns, 1, &rows, alpha, out));
-    return finish(out, standardise(&((gaussian_oracle *)*out)->matrix, covariance));
+    TRY(begin_gaussian(columns, 1, &rows, alpha, out));
+    return finish_gaussian(out, to_correlations(&((gaussian_oracle *)*out)->matrix, covariance));
 }

@@ -2,11 +2,11 @@
 
 #include "../base/cpu.h"
 
-#ifdef __x86_64__
+#ifdef X86_KERNELS
 #include <immintrin.h>
 #endif
 
-enum { MOST_BITS = 16, RING_WORDS = 1 << 20, INDEX_SLOTS = 1 << 15, BLOCK_ROWS = 1024 };
+enum { MOST_BITS = 16, RING_WORDS = 1 << 20, INDEX_SLOTS = 1 << 15, TALLIED_ROWS = 1024 };
 
 /* The sets of one intersection must all fit the part of the ring that is safe. */
 enum { MOST_PROJECTED_WORDS = RING_WORDS / 4 / MOST_BITS };
@@ -18,7 +18,7 @@ static const double WORTH_SUBTRACTING = 0.7;
 /* Roughly, in cycles. They only decide how a table is counted. */
 static const double ROW_COST = 10, SCAN_COST = 12, INTERSECTION_COST = 12;
 
-typedef uint32_t __attribute__((may_alias)) tally;
+typedef uint32_t MAY_ALIAS tally;
 
 static ring open_ring(arena *memory) {
     ring_entry *index = TAKE(memory, ring_entry, INDEX_SLOTS);
@@ -33,7 +33,7 @@ void chordal_store_open(table_store *store, const packed_table *table, arena *me
     store->chosen =
         TAKE(memory, word,
              table->row_words + (MOST_BITS + 1) * MIN(table->row_words, MOST_PROJECTED_WORDS));
-    store->list = TAKE(memory, uint32_t, 2 * (BLOCK_ROWS + 72));
+    store->list = TAKE(memory, uint32_t, 2 * (TALLIED_ROWS + 72));
 }
 
 /* What is found stays there until a quarter of the ring has been written again. */
@@ -61,7 +61,7 @@ typedef struct axes {
     const tally *smaller[MOST_BITS]; /* the table without each, if it is to be subtracted from */
 } axes;
 
-static void add_axis(axes *of, const packed_column *own) {
+static void add_packed_axis(axes *of, const packed_column *own) {
     int at = of->count++;
     for (; at && of->column[at - 1] > own; at--) of->column[at] = of->column[at - 1];
     of->column[at] = own;
@@ -85,7 +85,7 @@ KERNEL word extract_portable(word bits, word mask) {
     return found;
 }
 
-#ifdef __x86_64__
+#ifdef X86_KERNELS
 FOR_AVX2 static inline word extract_avx2(word bits, word mask) { return _pext_u64(bits, mask); }
 #else
 #define extract_avx2 extract_portable
@@ -95,7 +95,7 @@ KERNEL void tally_rows(table_store *store, const axes *of, size_t count, bit_ext
                        tally *table) {
     const packed_table *packed = store->table;
     const uint32_t *rows = store->list, *weights = packed->weights;
-    uint32_t *cells = memset(store->list + BLOCK_ROWS + 72, 0, count * sizeof *cells);
+    uint32_t *cells = memset(store->list + TALLIED_ROWS + 72, 0, count * sizeof *cells);
     for (int axis = 0, offset = 0; axis < of->count;) {
         int own_lane = of->column[axis]->lane;
         const word *lane = packed->lanes + (size_t)own_lane * packed->rows;
@@ -127,7 +127,7 @@ KERNEL void count_by_rows(table_store *store, const axes *of, bit_extractor *ext
         while (bits)
             for (int i = 0; i < 4; i++, bits &= bits - 1)
                 *next++ = (uint32_t)(64 * at) + (uint32_t)lowest_bit(bits | bit_of(63));
-        if (count >= BLOCK_ROWS) tally_rows(store, of, count, extract, table), count = 0;
+        if (count >= TALLIED_ROWS) tally_rows(store, of, count, extract, table), count = 0;
     }
     tally_rows(store, of, count, extract, table);
 }
@@ -135,8 +135,8 @@ KERNEL void count_by_rows(table_store *store, const axes *of, bit_extractor *ext
 static size_t projected_words(const packed_column *pivot) { return pivot->uncommon_rows / 64 + 1; }
 
 /* A column's planes, on the uncommon rows of a pivot alone. */
-KERNEL const word *project(table_store *store, const packed_column *own, const packed_column *pivot,
-                           bit_extractor *extract) {
+KERNEL const word *project_planes(table_store *store, const packed_column *own,
+                                  const packed_column *pivot, bit_extractor *extract) {
     fingerprint print = {own->print.low + 2 * pivot->print.high,
                          own->print.high + 2 * pivot->print.low};
     word *planes = find_block(&store->projections, print);
@@ -160,7 +160,7 @@ KERNEL const word *project(table_store *store, const packed_column *own, const p
 
 KERNEL uint32_t intersect(const word *a, const word *b, word *restrict both, size_t words) {
     uint64_t count = 0;
-#pragma GCC unroll 4
+    UNROLL_FOUR
     for (size_t at = 0; at < words; at++) count += (uint64_t)count_bits(both[at] = a[at] & b[at]);
     return (uint32_t)count;
 }
@@ -179,7 +179,7 @@ KERNEL void count_by_planes(table_store *store, const axes *of, const packed_col
         bool is_fixed = of->smaller[axis] && own->bits == 1;
         fixed |= (size_t)is_fixed << offset;
         if (is_fixed && own == pivot) continue;
-        const word *own_planes = project(store, own, pivot, extract);
+        const word *own_planes = project_planes(store, own, pivot, extract);
         if (is_fixed) {
             rows = intersect(sets, own_planes, sets + length, length);
             memcpy(sets, sets + length, length * sizeof *sets);
@@ -276,7 +276,7 @@ static const tally *find_or_count(table_store *store, axes *of) {
         axes rest;
         rest.count = rest.bits = 0, rest.print = (fingerprint){1, 1};
         for (int axis = 0; axis < of->count; axis++)
-            if (axis != rarest) add_axis(&rest, of->column[axis]);
+            if (axis != rarest) add_packed_axis(&rest, of->column[axis]);
         of->smaller[rarest] = find_or_count(store, &rest);
     }
     return chordal_cpu_level() >= CPU_AVX2 ? count_table_avx2(store, of)
@@ -291,7 +291,7 @@ const uint32_t *chordal_count_packed(table_store *store, const int *columns, int
     for (int i = 0; i < count; i++) {
         const packed_column *own = &store->table->columns[columns[i]];
         if (of.bits + own->bits > MOST_BITS) return NULL;
-        if (own->bits) add_axis(&of, own);
+        if (own->bits) add_packed_axis(&of, own);
     }
     *cells = (size_t)1 << of.bits;
     return find_or_count(store, &of);

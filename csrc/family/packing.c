@@ -2,7 +2,7 @@
 #include "../base/cpu.h"
 #include "packed.h"
 
-enum { BLOCK_ROWS = 512 };
+enum { PACKED_ROWS = 512 };
 
 /* Planes are of no use with weights, so rows are merged only if that leaves at most this share. */
 static const double MERGED_SHARE = 0.1;
@@ -25,7 +25,7 @@ KERNEL void pack_block(const packed_table *packed, const coded_table *table, int
                        size_t start, size_t rows, word *lanes) {
     for (int v = 0; v < columns;) {
         const packed_column *first = &packed->columns[v], *own = first;
-        uint16_t quarter[BLOCK_ROWS] = {0};
+        uint16_t quarter[PACKED_ROWS] = {0};
         for (; v < columns && own->lane == first->lane && own->shift / 16 == first->shift / 16;
              v++, own++) {
             const uint16_t *codes = table->columns[v].codes + start,
@@ -123,8 +123,8 @@ KERNEL chordal_status pack(packed_table *packed, const coded_table *table, int c
     int lane_count = place_columns(packed, table, columns);
     word *lanes = TAKE(memory, word, (size_t)lane_count * table->rows);
     TRY(arena_status(memory));
-    for (size_t start = 0; start < table->rows; start += BLOCK_ROWS) {
-        pack_block(packed, table, columns, start, MIN(BLOCK_ROWS, table->rows - start), lanes);
+    for (size_t start = 0; start < table->rows; start += PACKED_ROWS) {
+        pack_block(packed, table, columns, start, MIN(PACKED_ROWS, table->rows - start), lanes);
         TRY(watch_step(clock));
     }
     TRY(merge_rows(packed, table, lanes, lane_count, memory, scratch));

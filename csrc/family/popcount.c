@@ -21,7 +21,7 @@ KERNEL uint64_t portable(const word *a, const word *b, word *both, size_t words)
 
 DEFINE_COUNTS(, portable)
 
-#ifdef __x86_64__
+#ifdef X86_KERNELS
 #include <immintrin.h>
 
 #define BITS_IN_NIBBLE _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)
@@ -58,7 +58,7 @@ DEFINE_COUNTS(FOR_AVX512, avx512)
 #endif
 
 popcounter chordal_popcounter(void) {
-#ifdef __x86_64__
+#ifdef X86_KERNELS
     if (chordal_cpu_level() == CPU_AVX512)
         return (popcounter){and_count_avx512, count_both_avx512, 0.25};
     if (chordal_cpu_level() == CPU_AVX2) return (popcounter){and_count_avx2, count_both_avx2, 0.4};

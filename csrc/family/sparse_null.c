@@ -6,7 +6,7 @@
 
 /* From this expected count on, a cell's moments come from their expansion in its inverse. */
 static const double WELL_FILLED = 20;
-static const double NEGLIGIBLE = 1e-13;
+static const double NEGLIGIBLE_TERM = 1e-13;
 
 static int by_total(const void *left, const void *right) {
     const margin *a = left, *b = right;
@@ -17,7 +17,7 @@ static int by_total(const void *left, const void *right) {
 static size_t merge_equal(margin *side, size_t count, double *rows) {
     size_t kept = 0;
     *rows = 0;
-    qsort(side, count, sizeof *side, by_total);
+    chordal_sort(side, count, sizeof *side, by_total);
     for (size_t i = 0; i < count; i++) {
         double total = MAX(round(side[i].total), 1);
         if (!kept || side[kept - 1].total != total) side[kept++] = (margin){total, 0, 0};
@@ -45,7 +45,7 @@ static cell_moments hypergeometric_moments(double r, double c, double n, double 
         along += chance * d * deviation;
         spread += chance * deviation * deviation;
         chance *= (r - x) * (c - x) / ((x + 1) * (n - r - c + x + 1));
-        if (deviation > 0 && chance < NEGLIGIBLE * total) break;
+        if (deviation > 0 && chance < NEGLIGIBLE_TERM * total) break;
     }
     double mean = powers[0] / total, square = powers[1] / total;
     cumulants found = {mean, square - mean * mean,

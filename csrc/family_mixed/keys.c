@@ -20,7 +20,7 @@ static float summary_of(const mixed_oracle *oracle, int v) {
 
 chordal_status chordal_key_mixed_columns(data_oracle *data, const chordal_monitor *monitor) {
     const mixed_oracle *oracle = (const mixed_oracle *)data;
-    const double **scores = malloc(((size_t)data->base.nodes + 1) * sizeof *scores);
+    const double **scores = chordal_malloc(((size_t)data->base.nodes + 1) * sizeof *scores);
     if (!scores) return CHORDAL_NO_MEMORY;
     for (int v = 0; v < data->base.nodes; v++) {
         scores[v] = oracle->columns[v].values;
@@ -28,6 +28,6 @@ chordal_status chordal_key_mixed_columns(data_oracle *data, const chordal_monito
     }
     watch clock = chordal_watch_start(monitor, INFINITY, 10.0 * (double)oracle->table.rows);
     chordal_status status = chordal_break_key_ties(data, &oracle->table, scores, &clock);
-    free(scores);
+    chordal_free(scores);
     return status;
 }

@@ -7,15 +7,11 @@
 
 enum { LANES = 4 };
 
-typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), may_alias));
-typedef lanes loose_lanes __attribute__((aligned(sizeof(double))));
-typedef int64_t lane_mask __attribute__((vector_size(LANES * sizeof(double))));
+typedef double lanes VECTOR(LANES * sizeof(double)) MAY_ALIAS;
+typedef lanes loose_lanes ALIGNED_TO(sizeof(double));
+typedef int64_t lane_mask VECTOR(LANES * sizeof(double));
 
-#ifdef __clang__
-#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_mask){__VA_ARGS__})
-#endif
+#define SHUFFLE(a, b, ...) SHUFFLE_AS(lane_mask, a, b, __VA_ARGS__)
 #define SELECT(mask, yes, no) ((lanes)(((mask) & (lane_mask)(yes)) | (~(mask) & (lane_mask)(no))))
 #define LANE_SUM(v) (((v)[0] + (v)[1]) + ((v)[2] + (v)[3]))
 

@@ -4,7 +4,7 @@
 #include "../family/tails.h"
 #include "mixed.h"
 
-static double entry(const double *triangle, int i, int j) {
+static double latent_entry(const double *triangle, int i, int j) {
     return triangle[triangle_start(MAX(i, j)) + MIN(i, j)];
 }
 
@@ -26,9 +26,10 @@ static void remove_noise(const mixed_session *s, double *within, double *totals)
     for (int i = 0; i < k; i++) {
         for (int j = 0; j <= i; j++, within++) {
             const mixed_column *a = number_at(s, i), *b = number_at(s, j);
-            double scatter = entry(s->products, i, j) - totals[i] * totals[j] / s->weight;
-            double scale = sqrt((entry(s->products, i, i) - totals[i] * totals[i] / s->weight) *
-                                (entry(s->products, j, j) - totals[j] * totals[j] / s->weight));
+            double scatter = latent_entry(s->products, i, j) - totals[i] * totals[j] / s->weight;
+            double scale =
+                sqrt((latent_entry(s->products, i, i) - totals[i] * totals[i] / s->weight) *
+                     (latent_entry(s->products, j, j) - totals[j] * totals[j] / s->weight));
             if (!(scale > 0) || !(a->tied || b->tied)) continue;
             double correlation =
                 i == j ? 1
@@ -41,10 +42,10 @@ static void remove_noise(const mixed_session *s, double *within, double *totals)
 
 /* The scatter that is left of number i, by these slopes on the given ones. */
 static double residual_scatter(const double *within, int given, int i, const double *slopes) {
-    double sum = entry(within, i, i);
+    double sum = latent_entry(within, i, i);
     for (int a = 0; a < given; a++) {
-        sum -= 2 * slopes[a] * entry(within, i, a);
-        for (int b = 0; b < given; b++) sum += slopes[a] * slopes[b] * entry(within, a, b);
+        sum -= 2 * slopes[a] * latent_entry(within, i, a);
+        for (int b = 0; b < given; b++) sum += slopes[a] * slopes[b] * latent_entry(within, a, b);
     }
     return sum;
 }
@@ -76,7 +77,7 @@ chordal_status chordal_latent_p_value(mixed_session *s, double df, double terms,
     memcpy(latent, within, size * sizeof *latent);
     memcpy(observed, within, size * sizeof *latent);
     remove_noise(s, latent, observed + size);
-    double covariance = entry(latent, k - 1, given);
+    double covariance = latent_entry(latent, k - 1, given);
     *p_value = 0;
     for (int i = 0; i < k; i++) {
         bool sound = cholesky_row(latent, i, least_pivot(s)) > least_pivot(s);
@@ -96,7 +97,7 @@ chordal_status chordal_latent_p_value(mixed_session *s, double df, double terms,
             covariance * covariance /
             (residual_scatter(within, given, given, u) * residual_scatter(within, given, k - 1, v));
         /* If the sign turns, some noise between none and all of it leaves the pair independent. */
-        if (covariance * entry(observed, k - 1, given) < 0) share = 0;
+        if (covariance * latent_entry(observed, k - 1, given) < 0) share = 0;
     }
     *p_value = chordal_regression_tail(MIN(share, 1), 1 - share, terms, df);
     return CHORDAL_OK;

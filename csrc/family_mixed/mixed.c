@@ -7,12 +7,12 @@
 #include "../family/linear_penalty.h"
 #include "keys.h"
 
-enum { CACHE_BYTES = 32 << 20 };
+enum { MIXED_CACHE_BYTES = 32 << 20 };
 
 /* Scores are taken for those of a latent variable if one value is this common. */
 static const double COMMON_VALUE = 0.1;
 
-static session *open_session(const chordal_oracle *source, arena *memory) {
+static session *open_mixed(const chordal_oracle *source, arena *memory) {
     const mixed_oracle *oracle = (const mixed_oracle *)source;
     int n = source->nodes;
     mixed_session *s = TAKE(memory, mixed_session, 1);
@@ -32,15 +32,16 @@ static session *open_session(const chordal_oracle *source, arena *memory) {
     return &s->base.base.base;
 }
 
-static chordal_status test(test_session *self, const int *columns, int count, chordal_test *out) {
+static chordal_status mixed_test(test_session *self, const int *columns, int count,
+                                 chordal_test *out) {
     mixed_session *s = (mixed_session *)self;
     return chordal_mixed_test(s, columns, count, s->oracle->options, out);
 }
 
 static const mixed_options CALIBRATED = {false, CHORDAL_G2, CHORDAL_DF_CALIBRATED};
 
-static chordal_status calibrated_test(data_session *self, const int *columns, int count,
-                                      chordal_test *out) {
+static chordal_status mixed_calibrated_test(data_session *self, const int *columns, int count,
+                                            chordal_test *out) {
     return chordal_mixed_test((mixed_session *)self, columns, count, CALIBRATED, out);
 }
 
@@ -64,7 +65,7 @@ static double parameters_of(dimensions d) {
     return d.cells - 1 + d.cells * d.numbers + d.numbers * (d.numbers + 1) / 2;
 }
 
-static double parameters(const data_oracle *self, const int *columns, int count) {
+static double mixed_parameters(const data_oracle *self, const int *columns, int count) {
     dimensions d = dimensions_of((const mixed_oracle *)self, columns, count);
     return d.cells < MOST_DF ? parameters_of(d) : INFINITY;
 }
@@ -75,7 +76,7 @@ static double charged_parameters(const data_oracle *self, dimensions d) {
     return parameters_of(d) + (crowded ? 100 * self->weight * (d.cells - 1) * d.numbers : 0);
 }
 
-static double edge_df(const data_oracle *self, const int *columns, int count) {
+static double mixed_edge_df(const data_oracle *self, const int *columns, int count) {
     const mixed_oracle *oracle = (const mixed_oracle *)self;
     dimensions given = dimensions_of(oracle, columns, count - 2);
     dimensions u = with_column(oracle, given, columns[count - 2]),
@@ -87,8 +88,7 @@ static double edge_df(const data_oracle *self, const int *columns, int count) {
 }
 
 /* On few rows the likelihood ratio of numbers runs above chi-squared by Bartlett's factor. */
-static void familywise_penalty(const data_oracle *self, double alpha, double *per_df,
-                               double *per_edge) {
+static void mixed_penalty(const data_oracle *self, double alpha, double *per_df, double *per_edge) {
     chordal_linear_penalty(self, ((const mixed_oracle *)self)->levels, alpha, per_df, per_edge);
     for (int size = 0; size < self->base.nodes; size++) {
         double factor = MAX(1, self->weight / MAX(self->weight - size - 2.5, 1));
@@ -96,12 +96,12 @@ static void familywise_penalty(const data_oracle *self, double alpha, double *pe
     }
 }
 
-static const data_family MIXED = {.kind = {.open = open_session, .test = test, .on_data = true},
+static const data_family MIXED = {.kind = {.open = open_mixed, .test = mixed_test, .on_data = true},
                                   .fit = chordal_mixed_fit,
-                                  .parameters = parameters,
-                                  .edge_df = edge_df,
-                                  .familywise_penalty = familywise_penalty,
-                                  .calibrated_test = calibrated_test,
+                                  .parameters = mixed_parameters,
+                                  .edge_df = mixed_edge_df,
+                                  .familywise_penalty = mixed_penalty,
+                                  .calibrated_test = mixed_calibrated_test,
                                   .ratio_on_own_rows = chordal_mixed_ratio};
 
 const mixed_oracle *chordal_as_mixed(const data_oracle *oracle) {
@@ -110,8 +110,9 @@ const mixed_oracle *chordal_as_mixed(const data_oracle *oracle) {
 
 static size_t padded_rows(const mixed_oracle *oracle) { return 64 * oracle->table.row_words; }
 
-static chordal_status standardise(mixed_oracle *oracle, mixed_column *column,
-                                  const chordal_column *given, size_t rows, const double *weights) {
+static chordal_status standardise_column(mixed_oracle *oracle, mixed_column *column,
+                                         const chordal_column *given, size_t rows,
+                                         const double *weights) {
     const coded_table *table = &oracle->table;
     double *values = TAKE(&oracle->base.base.memory, double, padded_rows(oracle));
     if (!values) return CHORDAL_NO_MEMORY;
@@ -204,14 +205,15 @@ static chordal_status read_table(mixed_oracle *oracle, size_t rows, const chorda
     oracle->weights = padded;
     for (int v = 0; v < n; v++) {
         TRY(watch_step(&clock));
-        if (!codes[v]) TRY(standardise(oracle, &oracle->columns[v], &given[v], rows, weights));
+        if (!codes[v])
+            TRY(standardise_column(oracle, &oracle->columns[v], &given[v], rows, weights));
         TRY(mark_rows_off_atom(oracle, &oracle->columns[v]));
         TRY(finish_column(oracle, v));
     }
     TRY(chordal_key_mixed_columns(data, monitor));
     data->largest_set = has_numbers ? (int)MIN(n, MAX(2, data->weight / 2)) : n;
     data->column_cost = 2.0 * (double)rows;
-    data->cache_bytes = CACHE_BYTES;
+    data->cache_bytes = MIXED_CACHE_BYTES;
     data->review = REVIEW_MOVES;
     data->base.question_cost = 100.0 * (double)rows;
     return correlate_complete(oracle, scratch, monitor);

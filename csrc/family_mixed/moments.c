@@ -84,9 +84,9 @@ static inline const lanes *block_of(const mixed_session *s, int number, size_t s
 }
 
 /* The next block is fetched meanwhile: the processor does not foresee reads across pages. */
-KERNEL void weigh(const lanes *weights, const lanes *values, lanes *out) {
+KERNEL void weigh_block(const lanes *weights, const lanes *values, lanes *out) {
     for (int at = 0; at < BLOCK_LANES; at += 2) {
-        __builtin_prefetch((const void *)((uintptr_t)(values + at) + sizeof(double[BLOCK_ROWS])));
+        PREFETCH((const void *)((uintptr_t)(values + at) + sizeof(double[BLOCK_ROWS])));
         out[at] = weights[at] * values[at];
         out[at + 1] = weights[at + 1] * values[at + 1];
     }
@@ -121,7 +121,7 @@ KERNEL void add_by_cell(const mixed_session *s, lanes *const terms[LANES], size_
 }
 
 /* Term 0 of a row is its weight, and term i + 1 is that times number i. */
-KERNEL void pass_over_rows(mixed_session *s, int masks, size_t copy) {
+KERNEL void moments_of_rows(mixed_session *s, int masks, size_t copy) {
     lanes room[LANES + 1][BLOCK_LANES] = {{{0}}}, *weights = room[LANES];
     bool one_cell = s->cross.label_count == 1;
     for (size_t start = 0; start < s->view.rows; start += BLOCK_ROWS) {
@@ -129,7 +129,7 @@ KERNEL void pass_over_rows(mixed_session *s, int masks, size_t copy) {
         lanes *terms[LANES] = {weights, room[1], room[2], room[3]};
         for (int i = -1; i < s->number_count; i++) {
             int place = (i + 1) % LANES;
-            if (i >= 0) weigh(weights, block_of(s, i, start), terms[place] = room[place]);
+            if (i >= 0) weigh_block(weights, block_of(s, i, start), terms[place] = room[place]);
             const lanes *term = terms[place];
             for (int j = 0; masks && j <= i; j++)
                 s->products[triangle_start(i) + j] += block_sum(term, block_of(s, j, start));
@@ -141,10 +141,10 @@ KERNEL void pass_over_rows(mixed_session *s, int masks, size_t copy) {
 }
 
 static void pass_portably(mixed_session *s, int masks, size_t copy) {
-    pass_over_rows(s, masks, copy);
+    moments_of_rows(s, masks, copy);
 }
 FOR_AVX2 static void pass_with_avx2(mixed_session *s, int masks, size_t copy) {
-    pass_over_rows(s, masks, copy);
+    moments_of_rows(s, masks, copy);
 }
 
 static double complete_product(const mixed_session *s, int i, int j) {

@@ -4,7 +4,7 @@
 
 #include "../family/normal.h"
 
-enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, BISECTIONS = 40 };
+enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, QUANTILE_BISECTIONS = 40 };
 
 typedef struct ranked {
     uint64_t key;
@@ -12,7 +12,7 @@ typedef struct ranked {
 } ranked;
 
 /* Keys are in the order of the numbers, and -0 is 0. */
-static uint64_t key_of(double value) {
+static uint64_t sort_key_of(double value) {
     uint64_t bits;
     value += 0;
     memcpy(&bits, &value, sizeof bits);
@@ -75,23 +75,23 @@ static void score_in_order(const ranked *items, size_t count, const double *weig
 
 chordal_status chordal_normal_scores(const double *values, size_t rows, const double *weights,
                                      double *scores, latent_link *link) {
-    ranked *items = malloc((2 * rows + 1) * sizeof *items);
+    ranked *items = chordal_malloc((2 * rows + 1) * sizeof *items);
     if (!items) return CHORDAL_NO_MEMORY;
     size_t count = 0;
     for (size_t r = 0; r < rows; r++) {
         if (!isnan(values[r]) && !(weights && weights[r] == 0))
-            items[count++] = (ranked){key_of(values[r]), r};
+            items[count++] = (ranked){sort_key_of(values[r]), r};
         else scores[r] = NAN;
     }
     *link = (latent_link){.commonest = 0};
     score_in_order(radix_sort(items, items + rows, count), count, weights, scores, link);
-    free(items);
+    chordal_free(items);
     return CHORDAL_OK;
 }
 
 double chordal_latent_correlation(const latent_link *a, const latent_link *b, double observed) {
     double low = -1, high = 1;
-    for (int i = 0; i < BISECTIONS; i++) {
+    for (int i = 0; i < QUANTILE_BISECTIONS; i++) {
         double middle = (low + high) / 2, implied = 0;
         for (int k = HERMITE_TERMS - 1; k >= 0; k--)
             implied = (implied + a->hermite[k] * b->hermite[k]) * middle;

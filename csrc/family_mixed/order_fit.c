@@ -4,28 +4,29 @@
 
 #include "normal_scores.h"
 
-enum { MOST_LEVELS = 40 };
+enum { MOST_ORDERED_LEVELS = 40 };
 
 /* A rest of up to this share of the trend is taken for a slight bend in it. */
 static const double EXCUSED = 0.25;
 
-typedef struct side {
+typedef struct ordered_side {
     int levels, seen;
-    double totals[MOST_LEVELS], scores[MOST_LEVELS]; /* the scores have mean 0 and variance 1 */
-} side;
+    double totals[MOST_ORDERED_LEVELS],
+        scores[MOST_ORDERED_LEVELS]; /* the scores have mean 0 and variance 1 */
+} ordered_side;
 
-static chordal_status score_levels(const coded_table *table, counter *c, int v, side *out) {
-    double places[MOST_LEVELS];
+static chordal_status score_levels(const coded_table *table, counter *c, int v, ordered_side *out) {
+    double places[MOST_ORDERED_LEVELS];
     latent_link link;
     out->levels = (int)table->columns[v].levels - 1;
-    if (out->levels > MOST_LEVELS || !chordal_count_dense(c, &v, 1))
+    if (out->levels > MOST_ORDERED_LEVELS || !chordal_count_dense(c, &v, 1))
         return out->levels = 0, CHORDAL_OK;
     for (int i = 0; i < out->levels; i++) places[i] = i;
     return chordal_normal_scores(places, (size_t)out->levels, c->cells, out->scores, &link);
 }
 
 /* On the rows of one pair, whose totals are in place. */
-static void standardise(side *s, double weight) {
+static void standardise_side(ordered_side *s, double weight) {
     double mean = 0, variance = 0;
     s->seen = 0;
     for (int i = 0; i < s->levels; i++) {
@@ -43,9 +44,10 @@ typedef struct split {
     double whole, along_x, along_y, along_both;
 } split;
 
-static split split_statistic(const double *cells, const side *x, const side *y, double weight) {
+static split split_statistic(const double *cells, const ordered_side *x, const ordered_side *y,
+                             double weight) {
     split parts = {.whole = -weight};
-    double by_y[MOST_LEVELS] = {0}, product = 0;
+    double by_y[MOST_ORDERED_LEVELS] = {0}, product = 0;
     for (int i = 0; i < x->levels; i++, cells += y->levels + 1) {
         double by_x = 0;
         for (int j = 0; j < y->levels; j++) {
@@ -63,7 +65,8 @@ static split split_statistic(const double *cells, const side *x, const side *y, 
     return parts;
 }
 
-static void add_partner(const double *cells, side x, side y, bool ordered, order_fit *fit) {
+static void add_partner(const double *cells, ordered_side x, ordered_side y, bool ordered,
+                        order_fit *fit) {
     double weight = 0;
     for (int i = 0; i < x.levels; i++) {
         for (int j = 0; j < y.levels; j++) {
@@ -72,8 +75,8 @@ static void add_partner(const double *cells, side x, side y, bool ordered, order
         }
     }
     if (!(weight > 0)) return;
-    standardise(&x, weight);
-    standardise(&y, weight);
+    standardise_side(&x, weight);
+    standardise_side(&y, weight);
     if (x.seen < 3 || y.seen < 2) return;
     split parts = split_statistic(cells, &x, &y, weight);
     double bends = x.seen - 2, df = bends * (y.seen - 1), variance = 2 * df;
@@ -97,7 +100,7 @@ chordal_status chordal_fit_orders(const code_table *table, const uint8_t *ordere
                                   order_fit *out) {
     arena memory = {0};
     coded_table view = chordal_view_codes(table, &memory);
-    side *sides = TAKE(&memory, side, table->columns);
+    ordered_side *sides = TAKE(&memory, ordered_side, table->columns);
     counter c;
     chordal_counter_open(&c, &view, &memory);
     chordal_status status = arena_status(&memory);

@@ -4,7 +4,7 @@
 #include "mixed.h"
 
 /* Up to this the normal tail is near enough. */
-static const double ORDINARY_SQUARE = 4;
+static const double NORMAL_TAIL_SQUARE = 4;
 
 /* Of a count that lies z deviations above its mean, less half a step for continuity. */
 static double poisson_deviance(double z, double mean) {
@@ -20,9 +20,9 @@ static double skellam_deviance(double z, double variance) {
 
 double chordal_credible_share(double z, double skewness, double kurtosis) {
     double square = z * z, credible = square;
-    if (!(square > ORDINARY_SQUARE)) return 1;
+    if (!(square > NORMAL_TAIL_SQUARE)) return 1;
     if (z * skewness > 1e-4) credible = poisson_deviance(fabs(z), 1 / (skewness * skewness));
     else kurtosis -= skewness * skewness;
     if (kurtosis > 1e-8) credible = MIN(credible, skellam_deviance(fabs(z), 1 / kurtosis));
-    return MAX(credible, ORDINARY_SQUARE) / square;
+    return MAX(credible, NORMAL_TAIL_SQUARE) / square;
 }

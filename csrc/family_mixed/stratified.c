@@ -5,7 +5,7 @@
 #include "mixed.h"
 
 /* Bins are of equal width over this many standard deviations on either side of the mean. */
-static const double REACH = 3.2;
+static const double BIN_REACH = 3.2;
 
 /* Two categories have no straight line to lean on, so their bins are as fine as the rows allow. */
 static const double FINE_ROWS_A_BIN = 6;
@@ -31,12 +31,12 @@ static double count_strata(const mixed_session *s) {
 static uint32_t fill_bins(mixed_session *s, double rows_a_bin, int most_bins) {
     double allowed = MIN(s->weight / (rows_a_bin * MAX(count_strata(s), 1)), MOST_BINS_IN_ALL);
     uint32_t each = (uint32_t)MAX(2, MIN(pow(allowed, 1.0 / s->given_numbers), most_bins)), all = 1;
-    double top = each - 1, scale = each / (2 * REACH);
+    double top = each - 1, scale = each / (2 * BIN_REACH);
     for (int i = 0; i < s->given_numbers && all * each <= allowed; i++, all *= each) {
         const double *values = number_at(s, i)->values;
         uint16_t carried = (uint16_t)(i ? each : 0);
         for (size_t r = 0; r < s->view.rows; r++) {
-            double place = (values[r] + REACH) * scale;
+            double place = (values[r] + BIN_REACH) * scale;
             s->bins[r] = (uint16_t)(s->bins[r] * carried + (int)MIN(MAX(place, 0), top));
         }
     }

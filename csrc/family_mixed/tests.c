@@ -8,7 +8,7 @@
 #include "mixed.h"
 
 /* A larger p-value is reported as it is. */
-static const double WORTH_CHECKING = 0.05;
+static const double WORTH_A_SECOND_LOOK = 0.05;
 
 /* Bins beside a straight line need not be fine, and each costs a degree of freedom. */
 static const double ROWS_A_BIN = 20;
@@ -96,7 +96,7 @@ static chordal_status test_with_numbers(mixed_session *s, bool textbook, chordal
     double df;
     TRY(chordal_gather_moments(s));
     TRY(s->axes.y == NO_AXIS ? test_correlation(s, textbook, out) : test_means(s, out, &df));
-    if (textbook || !s->given_numbers || out->p_value > WORTH_CHECKING) return CHORDAL_OK;
+    if (textbook || !s->given_numbers || out->p_value > WORTH_A_SECOND_LOOK) return CHORDAL_OK;
     return check_dependence(s, s->axes.y == NO_AXIS ? out->df : df, out);
 }
 
@@ -105,7 +105,7 @@ static chordal_status test_with_numbers(mixed_session *s, bool textbook, chordal
 static chordal_status check_off_atoms(mixed_session *s, chordal_test *out) {
     bool has_atom = false;
     for (int i = 0; i < s->given_numbers; i++) has_atom |= number_at(s, i)->off_atom != NULL;
-    if (!has_atom || out->p_value > WORTH_CHECKING) return CHORDAL_OK;
+    if (!has_atom || out->p_value > WORTH_A_SECOND_LOOK) return CHORDAL_OK;
     double all = s->weight;
     chordal_test other;
     s->off_atoms = true;

@@ -43,7 +43,7 @@ static void reverse(int *items, int count) {
 }
 
 /* Starts the cycle at its smallest node, towards the smaller neighbour. */
-static void normalise(int *cycle, int length) {
+static void normalise_cycle(int *cycle, int length) {
     int smallest = 0;
     for (int i = 1; i < length; i++)
         if (cycle[i] < cycle[smallest]) smallest = i;
@@ -61,7 +61,7 @@ chordal_status chordal_graph_chordless_cycle(const chordal_graph *graph,
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &memory, &order);
     if (!status && order.flaw >= 0) status = find_cycle(graph, &order, &memory, cycle, length);
-    if (*length) normalise(cycle, *length);
+    if (*length) normalise_cycle(cycle, *length);
     chordal_arena_free(&memory);
     return status;
 }

@@ -44,12 +44,12 @@ chordal_status chordal_graph_subgraph(const chordal_graph *graph, const int *nod
 
 chordal_status chordal_graph_remove_node(chordal_graph *graph, int v) {
     if (!graph || !is_node(graph, v)) return CHORDAL_INVALID;
-    int *others = malloc((size_t)graph->nodes * sizeof *others);
+    int *others = chordal_malloc((size_t)graph->nodes * sizeof *others);
     if (!others) return CHORDAL_NO_MEMORY;
     for (int i = 0; i < graph->nodes - 1; i++) others[i] = i + (i >= v);
     chordal_graph *rest;
     chordal_status status = chordal_graph_subgraph(graph, others, graph->nodes - 1, &rest);
-    free(others);
+    chordal_free(others);
     if (!status) chordal_graph_replace(graph, rest);
     return status;
 }

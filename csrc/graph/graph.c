@@ -1,16 +1,18 @@
 #include "graph.h"
 
-static word *new_matrix(int words) { return calloc((size_t)64 * words * words, sizeof(word)); }
+static word *new_matrix(int words) {
+    return chordal_calloc((size_t)64 * words * words, sizeof(word));
+}
 
 chordal_status chordal_graph_new(int nodes, chordal_graph **out) {
     CLEAR_OUT(out);
     if (nodes < 0) return CHORDAL_INVALID;
     if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
-    chordal_graph *graph = malloc(sizeof *graph);
+    chordal_graph *graph = chordal_malloc(sizeof *graph);
     if (!graph) return CHORDAL_NO_MEMORY;
     *graph = (chordal_graph){nodes, words_for(nodes), new_matrix(words_for(nodes)), NULL};
     if (!graph->adjacent) {
-        free(graph);
+        chordal_free(graph);
         return CHORDAL_NO_MEMORY;
     }
     *out = graph;
@@ -52,9 +54,9 @@ chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **ou
 
 void chordal_graph_free(chordal_graph *graph) {
     if (!graph) return;
-    free(graph->adjacent);
-    free(graph->permanent);
-    free(graph);
+    chordal_free(graph->adjacent);
+    chordal_free(graph->permanent);
+    chordal_free(graph);
 }
 
 void chordal_graph_replace(chordal_graph *graph, chordal_graph *successor) {

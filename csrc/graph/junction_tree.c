@@ -26,8 +26,8 @@ static bool opens_clique(const ordering *order, int at) {
     return at == 0 || order->earlier[order->node_at[at]] <= order->earlier[order->node_at[at - 1]];
 }
 
-static chordal_status build(const chordal_graph *graph, const ordering *order, arena *scratch,
-                            chordal_tree **out) {
+static chordal_status build_tree(const chordal_graph *graph, const ordering *order, arena *scratch,
+                                 chordal_tree **out) {
     int n = graph->nodes, W = graph->words;
     size_t total = (size_t)n, used = 0;
     for (int at = 0; at < n; at++)
@@ -63,7 +63,7 @@ chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monito
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
     if (!status)
-        status = order.flaw < 0 ? build(graph, &order, &scratch, out) : CHORDAL_NOT_CHORDAL;
+        status = order.flaw < 0 ? build_tree(graph, &order, &scratch, out) : CHORDAL_NOT_CHORDAL;
     chordal_arena_free(&scratch);
     return status;
 }
@@ -118,16 +118,16 @@ static int by_nodes_then_clique(const void *left, const void *right) {
 chordal_status chordal_tree_minimal_separators(const chordal_tree *tree, int *cliques, int *count) {
     if (!tree || !count || (!cliques && tree->cliques)) return CHORDAL_INVALID;
     int edges = MAX(tree->cliques - 1, 0);
-    separator *sorted = malloc(((size_t)edges + 1) * sizeof *sorted);
+    separator *sorted = chordal_malloc(((size_t)edges + 1) * sizeof *sorted);
     if (!sorted) return CHORDAL_NO_MEMORY;
     for (int i = 0; i < edges; i++) {
         sorted[i].clique = i + 1;
         sorted[i].nodes = chordal_tree_separator(tree, i + 1, &sorted[i].size);
     }
-    qsort(sorted, (size_t)edges, sizeof *sorted, by_nodes_then_clique);
+    chordal_sort(sorted, (size_t)edges, sizeof *sorted, by_nodes_then_clique);
     *count = 0;
     for (int i = 0; i < edges; i++)
         if (!i || compare_nodes(&sorted[i - 1], &sorted[i])) cliques[(*count)++] = sorted[i].clique;
-    free(sorted);
+    chordal_free(sorted);
     return CHORDAL_OK;
 }

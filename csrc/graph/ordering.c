@@ -7,15 +7,15 @@
 
 /* Unvisited nodes sit in `node_at` sorted by falling count of visited neighbours, so the next to
  * visit is always the first. end_above[c] is where those with more than c end. */
-typedef struct search {
+typedef struct cardinality_search {
     const chordal_graph *graph;
     ordering *order;
     int *end_above;
     word *visited, *others;
     watch clock;
-} search;
+} cardinality_search;
 
-KERNEL void promote(search *s, int v, int first_unvisited) {
+KERNEL void promote(cardinality_search *s, int v, int first_unvisited) {
     ordering *order = s->order;
     int count = order->earlier[v]++;
     int to = MAX(s->end_above[count], first_unvisited), from = order->position[v];
@@ -27,7 +27,7 @@ KERNEL void promote(search *s, int v, int first_unvisited) {
     s->end_above[count] = to + 1;
 }
 
-KERNEL chordal_status visit_all(search *s, int W) {
+KERNEL chordal_status visit_all(cardinality_search *s, int W) {
     const word *adjacent = s->graph->adjacent;
     ordering *order = s->order;
     for (int at = 0; at < s->graph->nodes; at++) {
@@ -46,7 +46,7 @@ KERNEL chordal_status visit_all(search *s, int W) {
     return CHORDAL_OK;
 }
 
-INSTANTIATE(chordal_status, visit, (search * s), s->graph->words, visit_all(s, W));
+INSTANTIATE(chordal_status, visit, (cardinality_search * s), s->graph->words, visit_all(s, W));
 
 chordal_status chordal_order_nodes(const chordal_graph *graph, const chordal_monitor *monitor,
                                    arena *memory, ordering *order) {
@@ -59,8 +59,8 @@ chordal_status chordal_order_nodes(const chordal_graph *graph, const chordal_mon
         order->node_at[v] = order->position[v] = v;
         order->parent[v] = -1;
     }
-    search s = {graph, order,    lists + 4 * n,
-                sets,  sets + W, chordal_watch_start(monitor, INFINITY, 8.0 * n)};
+    cardinality_search s = {graph, order,    lists + 4 * n,
+                            sets,  sets + W, chordal_watch_start(monitor, INFINITY, 8.0 * n)};
     return visit[variant_for(W)](&s);
 }
 

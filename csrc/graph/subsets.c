@@ -35,7 +35,7 @@ chordal_status chordal_subsets_new(const chordal_graph *graph, int size, const i
     return CHORDAL_OK;
 }
 
-INSTANTIATE(bool, advance, (chordal_subsets * subsets, watch *clock, chordal_status *status),
+INSTANTIATE(bool, advance_subset, (chordal_subsets * subsets, watch *clock, chordal_status *status),
             subsets->words, walk_advance(&subsets->walk, 1, clock, status, W));
 
 chordal_status chordal_subsets_next(chordal_subsets *subsets, const chordal_monitor *monitor,
@@ -50,7 +50,7 @@ chordal_status chordal_subsets_next(chordal_subsets *subsets, const chordal_moni
     int W = subsets->words;
     chordal_status status = CHORDAL_OK;
     watch clock = chordal_watch_start(monitor, INFINITY, W);
-    if (advance[variant_for(W)](subsets, &clock, &status)) {
+    if (advance_subset[variant_for(W)](subsets, &clock, &status)) {
         walk->chosen[walk->depth] = set_pop(ROW(walk->pools, walk->depth, W), W);
         *nodes = walk->chosen;
     }

@@ -26,35 +26,35 @@ enum { FIRST_LIMIT = 8, LIMIT_RISES_BY_ONE_IN = 32 };
 /* So many independent answers in a row suggest that the set shields the node by now. */
 enum { SHIELDED_STREAK = 4 };
 
-enum { OPEN, BLANKET, UNCHECKED, SHARED };
+enum { UNTRIED, BLANKET, UNCHECKED, SHARED };
 
-#define SET(row) ROW(r->scratch, row, r->graph->words)
+#define BLANKET_SET(row) ROW(r->scratch, row, r->graph->words)
 
-typedef struct candidate {
+typedef struct prospect {
     int node, shared, degree;
     uint64_t lot;
-} candidate;
+} prospect;
 
-typedef struct workspace {
-    candidate *candidates;
+typedef struct blanket_workspace {
+    prospect *candidates;
     int *degree;   /* by node: its direct edges so far */
     int *outgrown; /* by node: 1 + the limit at which it was put off; 0 once it gains an edge */
-} workspace;
+} blanket_workspace;
 
 /* The search for one node's blanket. The set starts as the node's closed neighbours, and no other
  * closed node can belong to it. */
-typedef struct search {
+typedef struct blanket_search {
     run *r;
     int x, count;
-    candidate *candidates; /* the `count` other open nodes */
-    int size, known;       /* of the set, and of its closed part */
-    int added, streak;     /* members since it last shrank; independent answers since it grew */
-} search;
+    prospect *candidates; /* the `count` other open nodes */
+    int size, known;      /* of the set, and of its closed part */
+    int added, streak;    /* members since it last shrank; independent answers since it grew */
+} blanket_search;
 
 chordal_status chordal_prepare_blankets(run *r, arena *memory) {
-    workspace *own = r->own = TAKE(memory, workspace, 1);
+    blanket_workspace *own = r->own = TAKE(memory, blanket_workspace, 1);
     TRY(arena_status(memory));
-    own->candidates = TAKE(memory, candidate, r->graph->nodes);
+    own->candidates = TAKE(memory, prospect, r->graph->nodes);
     own->degree = TAKE(memory, int, r->graph->nodes);
     own->outgrown = TAKE(memory, int, r->graph->nodes);
     TRY(arena_status(memory));
@@ -64,62 +64,63 @@ chordal_status chordal_prepare_blankets(run *r, arena *memory) {
 /* Nodes that share neighbours with x are likely to be its own, and hubs shield it from much. Ties
  * go by lot, since a path that is taken from its far end would join the set node by node. */
 static int by_promise(const void *left, const void *right) {
-    const candidate *a = left, *b = right;
+    const prospect *a = left, *b = right;
     if (a->shared != b->shared) return b->shared - a->shared;
     if (a->degree != b->degree) return b->degree - a->degree;
     return (a->lot > b->lot) - (a->lot < b->lot);
 }
 
-static search start_search(run *r, int x) {
-    const workspace *own = r->own;
+static blanket_search start_search(run *r, int x) {
+    const blanket_workspace *own = r->own;
     int W = r->graph->words, known = own->degree[x];
-    search s = {.r = r, .x = x, .candidates = own->candidates, .size = known, .known = known};
-    set_copy(SET(BLANKET), ROW(r->graph->permanent, x, W), W);
-    FOR_EACH (y, SET(OPEN), W) {
+    blanket_search s = {
+        .r = r, .x = x, .candidates = own->candidates, .size = known, .known = known};
+    set_copy(BLANKET_SET(BLANKET), ROW(r->graph->permanent, x, W), W);
+    FOR_EACH (y, BLANKET_SET(UNTRIED), W) {
         if (y == x) continue;
-        set_and(SET(SHARED), SET(BLANKET), ROW(r->graph->permanent, y, W), W);
-        s.candidates[s.count++] =
-            (candidate){y, set_size(SET(SHARED), W), own->degree[y], scramble(pair_index(x, y))};
+        set_and(BLANKET_SET(SHARED), BLANKET_SET(BLANKET), ROW(r->graph->permanent, y, W), W);
+        s.candidates[s.count++] = (prospect){y, set_size(BLANKET_SET(SHARED), W), own->degree[y],
+                                             scramble(pair_index(x, y))};
     }
-    qsort(s.candidates, (size_t)s.count, sizeof *s.candidates, by_promise);
+    chordal_sort(s.candidates, (size_t)s.count, sizeof *s.candidates, by_promise);
     return s;
 }
 
-static void uncheck_outsiders(const search *s) {
+static void uncheck_outsiders(const blanket_search *s) {
     run *r = s->r;
-    set_minus(SET(UNCHECKED), SET(OPEN), SET(BLANKET), r->graph->words);
-    set_drop(SET(UNCHECKED), s->x, r->graph->words);
+    set_minus(BLANKET_SET(UNCHECKED), BLANKET_SET(UNTRIED), BLANKET_SET(BLANKET), r->graph->words);
+    set_drop(BLANKET_SET(UNCHECKED), s->x, r->graph->words);
 }
 
-static void grow(search *s, int y) {
+static void grow_blanket(blanket_search *s, int y) {
     run *r = s->r;
-    set_drop(SET(UNCHECKED), y, r->graph->words);
-    if (ask(&r->inquiry, s->x, y, SET(BLANKET), s->size)) {
+    set_drop(BLANKET_SET(UNCHECKED), y, r->graph->words);
+    if (ask(&r->inquiry, s->x, y, BLANKET_SET(BLANKET), s->size)) {
         s->streak++;
         return;
     }
-    set_add(SET(BLANKET), y, r->graph->words);
+    set_add(BLANKET_SET(BLANKET), y, r->graph->words);
     uncheck_outsiders(s);
     s->size++, s->added++, s->streak = 0;
 }
 
 /* Nodes that were independent given the larger set stay so, by the axiom of contraction. */
-static void shrink(search *s) {
+static void shrink_blanket(blanket_search *s) {
     run *r = s->r;
     int W = r->graph->words;
     for (int i = s->count - 1; i >= 0; i--) {
         int y = s->candidates[i].node;
-        if (!set_has(SET(BLANKET), y, W)) continue;
-        set_drop(SET(BLANKET), y, W);
-        if (ask(&r->inquiry, s->x, y, SET(BLANKET), s->size - 1)) s->size--;
-        else set_add(SET(BLANKET), y, W);
+        if (!set_has(BLANKET_SET(BLANKET), y, W)) continue;
+        set_drop(BLANKET_SET(BLANKET), y, W);
+        if (ask(&r->inquiry, s->x, y, BLANKET_SET(BLANKET), s->size - 1)) s->size--;
+        else set_add(BLANKET_SET(BLANKET), y, W);
     }
     s->added = 0;
 }
 
 /* Shrinking keeps the order down, but takes a question for each open member. So it waits until half
  * of those are new, or a quarter as many questions have been asked and the node seems shielded. */
-static bool is_worth_shrinking(const search *s) {
+static bool is_worth_shrinking(const blanket_search *s) {
     int cost = s->size - s->known;
     bool shielded = s->streak >= MIN(cost, SHIELDED_STREAK);
     return 2 * s->added > cost || (shielded && 4 * (s->added + s->streak) >= cost);
@@ -127,34 +128,34 @@ static bool is_worth_shrinking(const search *s) {
 
 /* Leaves the blanket in its set. False if that needs an order above `limit`, or the run ends. */
 static bool find_blanket(run *r, int x, int limit) {
-    search s = start_search(r, x);
+    blanket_search s = start_search(r, x);
     int W = r->graph->words;
     uncheck_outsiders(&s);
-    for (int lap = 0; !set_is_empty(SET(UNCHECKED), W); lap++) {
+    for (int lap = 0; !set_is_empty(BLANKET_SET(UNCHECKED), W); lap++) {
         for (int i = 0; i < s.count; i++) {
-            if (!set_has(SET(UNCHECKED), s.candidates[i].node, W)) continue;
+            if (!set_has(BLANKET_SET(UNCHECKED), s.candidates[i].node, W)) continue;
             if (r->inquiry.status || s.size > limit) return false;
-            grow(&s, s.candidates[i].node);
+            grow_blanket(&s, s.candidates[i].node);
             bool full = s.size > limit;
             if (!s.added || lap >= SHRINKING_LAPS || !(full || is_worth_shrinking(&s))) continue;
             int before = s.size;
-            shrink(&s);
+            shrink_blanket(&s);
             /* A set that stays nearly full would have to shrink after every few questions. */
             bool cramped = full && 4 * (before - s.size) < s.size - s.known;
-            if (cramped && !set_is_empty(SET(UNCHECKED), W)) return false;
+            if (cramped && !set_is_empty(BLANKET_SET(UNCHECKED), W)) return false;
         }
     }
-    if (s.added) shrink(&s);
+    if (s.added) shrink_blanket(&s);
     return !r->inquiry.status;
 }
 
 static void close_node(run *r, int x) {
-    workspace *own = r->own;
+    blanket_workspace *own = r->own;
     int W = r->graph->words;
-    set_drop(SET(OPEN), x, W);
-    if (r->ledger) chordal_run_note(r, x, SET(OPEN), SET(BLANKET));
-    FOR_EACH (y, SET(OPEN), W) {
-        if (set_has(SET(BLANKET), y, W)) {
+    set_drop(BLANKET_SET(UNTRIED), x, W);
+    if (r->ledger) chordal_run_note(r, x, BLANKET_SET(UNTRIED), BLANKET_SET(BLANKET));
+    FOR_EACH (y, BLANKET_SET(UNTRIED), W) {
+        if (set_has(BLANKET_SET(BLANKET), y, W)) {
             link_pair(r->graph->permanent, x, y, W);
             own->degree[y]++;
             own->outgrown[y] = 0;
@@ -166,9 +167,9 @@ static void close_node(run *r, int x) {
 
 /* Of the open nodes that were put off longest ago, if at all, the one with most known edges. */
 static int next_node(const run *r) {
-    const workspace *own = r->own;
-    int best = set_first(SET(OPEN), r->graph->words);
-    FOR_EACH (v, SET(OPEN), r->graph->words) {
+    const blanket_workspace *own = r->own;
+    int best = set_first(BLANKET_SET(UNTRIED), r->graph->words);
+    FOR_EACH (v, BLANKET_SET(UNTRIED), r->graph->words) {
         int sooner = own->outgrown[best] - own->outgrown[v];
         if (sooner > 0 || (!sooner && own->degree[v] > own->degree[best])) best = v;
     }
@@ -176,13 +177,13 @@ static int next_node(const run *r) {
 }
 
 chordal_status chordal_close_blankets(run *r) {
-    workspace *own = r->own;
+    blanket_workspace *own = r->own;
     int n = r->graph->nodes, W = r->graph->words;
     int highest = MIN(r->inquiry.max_order, n), limit = MIN(FIRST_LIMIT, highest);
     start_complete(r, W);
-    set_fill(SET(OPEN), n, W);
+    set_fill(BLANKET_SET(UNTRIED), n, W);
     for (int v = 0; v < n; v++) own->degree[v] = own->outgrown[v] = 0;
-    while (set_size(SET(OPEN), W) > 1) {
+    while (set_size(BLANKET_SET(UNTRIED), W) > 1) {
         int x = next_node(r);
         if (own->outgrown[x] > highest) return CHORDAL_STOPPED;
         if (find_blanket(r, x, limit)) {

@@ -1,5 +1,5 @@
 /* Which piece and which set a frugal run tries next. */
-#include "state.h"
+#include "steps.h"
 
 /* Beyond single nodes, a set grows by at most this, as its subsets soon become too many to track.
  */

@@ -1,5 +1,5 @@
 /* Finding how a set divides the piece in hand, and dividing it. */
-#include "state.h"
+#include "steps.h"
 
 /* Keeps the parts by falling size, as the largest is the likeliest to hold the next unit. */
 static void move_up(frugal *f, int p) {
@@ -118,7 +118,7 @@ static void widen_side(frugal *f, int x, word *side, const word *separator) {
 static bool cut_off(frugal *f, int x, const word *given) {
     run *r = f->r;
     int W = WORDS(f);
-    word *side = scratch_set(f, SIDE), *separator = scratch_set(f, SEPARATOR),
+    word *side = scratch_set(f, ONE_SIDE), *separator = scratch_set(f, SEPARATOR),
          *rest = scratch_set(f, REST);
     if (!set_has(piece_of(f), x, W) || !set_within(given, piece_of(f), W)) return false;
     set_minus(separator, given, side, W);
@@ -141,7 +141,7 @@ static bool cut_off(frugal *f, int x, const word *given) {
 bool chordal_cut_off_parts(frugal *f, const word *given) {
     run *r = f->r;
     int W = WORDS(f), cuts = 0;
-    word *loose = scratch_set(f, LOOSE), *side = scratch_set(f, SIDE),
+    word *loose = scratch_set(f, LOOSE), *side = scratch_set(f, ONE_SIDE),
          *copy = scratch_set(f, SEPARATOR);
     set_clear(loose, W);
     set_copy(copy, given, W);

@@ -1,7 +1,7 @@
 /* Setting a frugal run up. */
 #include "frugal.h"
 
-#include "state.h"
+#include "steps.h"
 
 enum { MOST_MEMO_BITS = 18 };
 
@@ -12,7 +12,7 @@ chordal_status chordal_prepare_frugal(run *r, arena *memory) {
     f->words = r->graph->words;
     f->states = TAKE(memory, piece_state, n + 1);
     f->prints = TAKE(memory, fingerprint, n);
-    if (n <= FEW_NODES) {
+    if (n <= MOST_RECORDED_NODES) {
         f->records = TAKE(memory, set_record, bit_of(n));
     } else {
         f->answers = memo_open(bits, memory);

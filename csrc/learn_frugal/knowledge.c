@@ -1,5 +1,5 @@
 /* What a frugal run knows without asking. */
-#include "state.h"
+#include "steps.h"
 
 condition chordal_condition_on(const frugal *f, const word *set) {
     if (f->records) return (condition){set, count_bits(*set), {*set, 0}};
@@ -58,7 +58,7 @@ bool chordal_is_settled(const frugal *f, const int *nodes, int size) {
 
 /* A set within an earlier separator lies in other pieces too, and may yet separate those. Any other
  * set is settled for good. */
-static void settle(frugal *f, int index, const int *nodes, int size) {
+static void settle_set(frugal *f, int index, const int *nodes, int size) {
     fingerprint print = {0, 0};
     bool shared = true;
     for (int i = 0; i < size; i++) {
@@ -77,12 +77,12 @@ static void settle(frugal *f, int index, const int *nodes, int size) {
 void chordal_settle_subsets(frugal *f, int index, const word *set, int size) {
     int *members = f->r->walk.chosen, count = set_to_list(set, members, WORDS(f));
     if (size == count) {
-        settle(f, index, members, size);
+        settle_set(f, index, members, size);
         return;
     }
     for (bool more = first_choice(f->subset_places, size, count); more && is_running(f);
          more = next_choice(f->subset_places, size, count)) {
         for (int i = 0; i < size; i++) f->subset[i] = members[f->subset_places[i]];
-        settle(f, index, f->subset, size);
+        settle_set(f, index, f->subset, size);
     }
 }

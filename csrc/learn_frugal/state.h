@@ -13,15 +13,10 @@
 #define CHORDAL_FRUGAL_STATE_H
 
 #include "../learn_paper/pieces.h"
+#include "../run/word_count.h"
 #include "memo.h"
 
-/* one_word.c compiles the other files again, with its own meanings for these. */
-#ifndef WORDS
-#define WORDS(f) ((f)->words)
-#define SHARED INTERNAL
-#endif
-
-enum { GIVEN = FIRST_FREE_SET, CORE, LOOSE, SIDE, SEPARATOR, REST };
+enum { GIVEN = FIRST_FREE_SET, CORE, LOOSE, ONE_SIDE, SEPARATOR, REST };
 
 typedef struct piece_state {
     int order, size;
@@ -29,7 +24,7 @@ typedef struct piece_state {
 } piece_state;
 
 /* On so few nodes there is room for a record of every set, and a set's print is just its bits. */
-enum { FEW_NODES = 10 };
+enum { MOST_RECORDED_NODES = 10 };
 
 typedef struct set_record {
     word asked, independent; /* by pair */
@@ -56,11 +51,6 @@ typedef struct frugal {
     int *places, *chosen, *subset_places, *subset;
 } frugal;
 
-static inline word *scratch_set(const frugal *f, int row) {
-    return ROW(f->r->scratch, row, WORDS(f));
-}
-static inline word *piece_of(const frugal *f) { return ROW(f->r->pieces, f->index, WORDS(f)); }
-
 static inline bool is_running(frugal *f) {
     step_clock(&f->r->inquiry);
     return !f->r->inquiry.status;
@@ -80,40 +70,11 @@ static inline bool next_choice(int *places, int size, int count) {
     return true;
 }
 
-/* knowledge.c */
-
 /* A set, with what is needed to ask about it quickly. */
 typedef struct condition {
     const word *set;
     int size;
     fingerprint print;
 } condition;
-
-SHARED condition chordal_condition_on(const frugal *f, const word *set);
-SHARED bool chordal_recall_or_ask(frugal *f, int x, int y, condition given);
-
-/* Whether a set is known not to separate the piece in hand. */
-SHARED bool chordal_is_settled(const frugal *f, const int *nodes, int size);
-
-/* Records that for all subsets of one size, in the piece at `index`. */
-SHARED void chordal_settle_subsets(frugal *f, int index, const word *set, int size);
-
-/* choosing.c */
-SHARED chordal_status chordal_split_pieces(frugal *f);
-
-/* one_word.c: the same, for a graph of one word */
-INTERNAL chordal_status chordal_split_one_word(frugal *f);
-
-/* division.c */
-
-/* Fills r->parts, the largest first. `tied` is NULL, or nodes known to belong together. */
-SHARED void chordal_partition(frugal *f, const word *given, const word *tied);
-
-/* Divides the piece in hand into those parts, which the separator is minimal for. */
-SHARED void chordal_divide(frugal *f, const word *separator);
-
-/* After a partition by a set larger than the order: cuts off each part but the largest, and each
- * node of the set that does not touch that, at a minimal separator. True if any was cut. */
-SHARED bool chordal_cut_off_parts(frugal *f, const word *given);
 
 #endif

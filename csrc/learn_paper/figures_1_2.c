@@ -3,7 +3,7 @@
 #include "../base/cpu.h"
 #include "paper.h"
 
-enum { PARTNERS, SWEPT, REMOVED, OUTSIDE };
+enum { PARTNERS, SWEPT, REMOVED, OUTSIDE_SET };
 #define SCRATCH(row) ROW(r->scratch, row, W)
 
 KERNEL void remove_one(run *r, int x, int y, const word *separator, int W) {
@@ -18,7 +18,7 @@ KERNEL void remove_one(run *r, int x, int y, const word *separator, int W) {
 KERNEL void sweep_at_once(run *r, const word *separator, int order, int W) {
     inquiry *q = &r->inquiry;
     classes found = q->oracle->classify(q->oracle, separator);
-    LOCAL_SET(outside, SCRATCH(OUTSIDE), W);
+    LOCAL_SET(outside, SCRATCH(OUTSIDE_SET), W);
     uint64_t ends = 0;
     set_fill(outside, r->graph->nodes, W);
     set_minus(outside, outside, separator, W);
@@ -56,7 +56,7 @@ KERNEL void sweep_in_turn(run *r, word separator, int order) {
 }
 
 /* Tries one set on every open edge outside it: lines 3 and 4 for the empty set, or Figure 2. */
-KERNEL void sweep(run *r, const word *separator, int order, int W) {
+KERNEL void sweep_pairs(run *r, const word *separator, int order, int W) {
     if (r->inquiry.status) return;
     if (may_use_shortcuts(&r->inquiry, order)) {
         sweep_at_once(r, separator, order, W);
@@ -127,7 +127,7 @@ KERNEL void try_edges_at(run *r, int x, int order, bool with_sweep, int W) {
         if (set_size(choices, W) >= order &&
             ask_subsets(q, x, y, order, !set_has(separable, y, W), choices, &walk, W)) {
             remove_one(r, x, y, walk.prefix, W);
-            if (with_sweep) sweep(r, walk.prefix, order, W);
+            if (with_sweep) sweep_pairs(r, walk.prefix, order, W);
             fix_separator(r, walk.prefix, SCRATCH(SWEPT), W);
             set_and(partners, partners, of_x, W);
         } else if (q->clock.done == tests_before && !q->status) {
@@ -139,7 +139,7 @@ KERNEL void try_edges_at(run *r, int x, int order, bool with_sweep, int W) {
 KERNEL chordal_status figure_1(run *r, bool with_sweep, int W) {
     start_complete(r, W);
     set_clear(r->walk.prefix, W);
-    sweep(r, r->walk.prefix, 0, W);
+    sweep_pairs(r, r->walk.prefix, 0, W);
     if (!r->inquiry.status) try_single_nodes(r, W);
     /* An order at which nothing is asked has made every edge permanent. */
     for (int order = 2; !r->inquiry.status; order++) {
@@ -150,10 +150,10 @@ KERNEL chordal_status figure_1(run *r, bool with_sweep, int W) {
     return r->inquiry.status;
 }
 
-INSTANTIATE(chordal_status, learn, (run * r, bool with_sweep), r->graph->words,
+INSTANTIATE(chordal_status, learn_by_removal, (run * r, bool with_sweep), r->graph->words,
             figure_1(r, with_sweep, W));
 
-chordal_status chordal_learn_recovery(run *r) { return learn[r->variant](r, false); }
+chordal_status chordal_learn_recovery(run *r) { return learn_by_removal[r->variant](r, false); }
 chordal_status chordal_learn_minimal_imap(run *r) {
-    return chordal_fill_if_stopped(r, learn[r->variant](r, true));
+    return chordal_fill_if_stopped(r, learn_by_removal[r->variant](r, true));
 }

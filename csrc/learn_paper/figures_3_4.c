@@ -7,8 +7,8 @@
 #include "pieces.h"
 
 /* Figure 4. False if earlier answers contradict the separation, or the run has ended. */
-KERNEL bool find_parts(run *r, const word *piece, int x, int y, const word *separator, int order,
-                       int W) {
+KERNEL bool find_piece_parts(run *r, const word *piece, int x, int y, const word *separator,
+                             int order, int W) {
     start_parts(r, piece, separator, W);
     if (set_has(take_unit(r, x, W), y, W)) return false;
     r->part_count++;
@@ -49,7 +49,7 @@ KERNEL bool try_to_divide(run *r, int index, int order, int W) {
         if (order > 1) drop_inseparable(&r->inquiry, x, separable, order);
         FOR_EACH (y, partners, W) {
             if (find_separator(r, piece, x, y, order, !set_has(separable, y, W), W) &&
-                find_parts(r, piece, x, y, r->walk.prefix, order, W)) {
+                find_piece_parts(r, piece, x, y, r->walk.prefix, order, W)) {
                 divide_piece(r, index, r->walk.prefix, W);
                 return true;
             }
@@ -71,7 +71,7 @@ KERNEL chordal_status figure_3(run *r, int W) {
     return CHORDAL_OK;
 }
 
-INSTANTIATE(chordal_status, learn, (run * r), r->graph->words, figure_3(r, W));
+INSTANTIATE(chordal_status, learn_by_splitting, (run * r), r->graph->words, figure_3(r, W));
 
 chordal_status chordal_prepare_splitting(run *r, arena *memory) {
     r->pieces = take_sets(memory, (size_t)r->graph->nodes + 1, r->graph->words);
@@ -79,4 +79,4 @@ chordal_status chordal_prepare_splitting(run *r, arena *memory) {
     return chordal_prepare_removals(r, memory);
 }
 
-chordal_status chordal_learn_splitting(run *r) { return learn[r->variant](r); }
+chordal_status chordal_learn_splitting(run *r) { return learn_by_splitting[r->variant](r); }

@@ -2,16 +2,16 @@
 #include <math.h>
 
 #include "../base/random.h"
-#include "state.h"
+#include "steps.h"
 
 void chordal_add_candidate(robust *b, int u, int v, answer_id id) {
     if (!has_ended(b->inquiry,
                    RESERVE(b->candidates, b->candidate_capacity, b->candidate_count + 1)))
         b->candidates[b->candidate_count++] =
-            (candidate){.u = MIN(u, v), .v = MAX(u, v), .answer = id};
+            (ranked_move){.u = MIN(u, v), .v = MAX(u, v), .answer = id};
 }
 
-void chordal_start_waiting(robust *b, const candidate *c) {
+void chordal_start_waiting(robust *b, const ranked_move *c) {
     pair_state *pair = pair_of(b, c->u, c->v);
     if (pair->waiting ||
         has_ended(b->inquiry, RESERVE(b->waiting, b->waiting_capacity, b->waiting_count + 1)))
@@ -23,7 +23,7 @@ void chordal_start_waiting(robust *b, const candidate *c) {
 void chordal_stop_waiting(robust *b, int u, int v) {
     uint32_t place = pair_of(b, u, v)->waiting;
     if (!place) return;
-    const candidate *last = &b->waiting[--b->waiting_count];
+    const ranked_move *last = &b->waiting[--b->waiting_count];
     pair_of(b, last->u, last->v)->waiting = place;
     b->waiting[place - 1] = *last;
     pair_of(b, u, v)->waiting = 0;
@@ -39,7 +39,7 @@ void chordal_keep_candidates(robust *b, bool dependent) {
 
 /* Where p-values tie, as they do at 0, the statistic decides. Without one, neighbours tend to
  * depend on the same other nodes. */
-void chordal_rank_by_strength(const robust *b, candidate *c, double group) {
+void chordal_rank_by_strength(const robust *b, ranked_move *c, double group) {
     chordal_test test = answer_of(b, c->answer)->test;
     int W = WORDS(b), shared = 0;
     EACH_WORD (i, W)
@@ -52,7 +52,7 @@ void chordal_rank_by_strength(const robust *b, candidate *c, double group) {
 
 /* Full ties are scrambled, or the first node would be joined to all the others. */
 static int by_rank(const void *left, const void *right) {
-    const candidate *a = left, *b = right;
+    const ranked_move *a = left, *b = right;
     for (int i = 0; i < 4; i++)
         if (a->rank[i] != b->rank[i]) return a->rank[i] < b->rank[i] ? -1 : 1;
     uint64_t first = scramble(pair_index(a->u, a->v)), second = scramble(pair_index(b->u, b->v));
@@ -61,7 +61,7 @@ static int by_rank(const void *left, const void *right) {
 
 void chordal_sort_candidates(robust *b) {
     if (b->candidate_count > 1)
-        qsort(b->candidates, b->candidate_count, sizeof *b->candidates, by_rank);
+        chordal_sort(b->candidates, b->candidate_count, sizeof *b->candidates, by_rank);
 }
 
 bool chordal_try_move(robust *b, int u, int v, answer_id id) {

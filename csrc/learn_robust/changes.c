@@ -5,7 +5,7 @@
  * lose a common neighbour. Beyond those, an addition can free the edges within S for removal, and a
  * removal leaves S separating two sides, whose nodes may then be joined (Deshpande, Garofalakis and
  * Jordan 2001). */
-#include "state.h"
+#include "steps.h"
 
 void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others) {
     int W = WORDS(b);
@@ -34,7 +34,7 @@ static void note_additions(robust *b, int u, int via) {
     set_drop(SET(OPEN), u, W);
     set_and(SET(BORDER), NEIGHBOURS(via), NEIGHBOURS(u), W);
     for (int start; (start = set_first(SET(OPEN), W)) >= 0;) {
-        take_component(b->graph.adjacent, start, SET(SIDE), SET(OPEN), SET(FRONTIER), W);
+        take_component(b->graph.adjacent, start, SET(SIDE), SET(OPEN), SET(WAVE), W);
         set_copy(SET(OTHER_SIDE), SET(SIDE), W);
         FOR_EACH (w, SET(BORDER), W)
             if (set_meets(NEIGHBOURS(w), SET(SIDE), W))
@@ -53,8 +53,8 @@ static void find_adjacent_to_common(robust *b) {
 static void note_sides(robust *b, int u, int v) {
     int W = WORDS(b);
     find_adjacent_to_common(b);
-    take_component(b->graph.adjacent, u, SET(SIDE), SET(OPEN), SET(FRONTIER), W);
-    take_component(b->graph.adjacent, v, SET(OTHER_SIDE), SET(OPEN), SET(FRONTIER), W);
+    take_component(b->graph.adjacent, u, SET(SIDE), SET(OPEN), SET(WAVE), W);
+    take_component(b->graph.adjacent, v, SET(OTHER_SIDE), SET(OPEN), SET(WAVE), W);
     FOR_EACH (w, SET(SIDE), W) chordal_note_pairs(b, &b->additions, w, SET(OTHER_SIDE));
 }
 
@@ -96,7 +96,7 @@ void chordal_note_exchanges(robust *b, int u, int v) {
 
 void chordal_note_everything(robust *b) {
     int W = WORDS(b);
-    for (int u = 0; u < b->graph.nodes && goes_on(b); u++) {
+    for (int u = 0; u < b->graph.nodes && still_running(b); u++) {
         chordal_note_pairs(b, &b->removals, u, NEIGHBOURS(u));
         FOR_NEIGHBOURS (via, &b->graph, u) note_additions(b, u, via);
         set_fill(SET(OPEN), b->graph.nodes, W);

@@ -1,5 +1,5 @@
 /* Finding a witness for every absent pair, and joining those that have none. */
-#include "state.h"
+#include "steps.h"
 
 static int list_separator_in_one_word(const robust *b, int u, int v, int *list) {
     word separator, reached, open;
@@ -33,7 +33,7 @@ static answer_id queue_separator(robust *b, int u, int v, bool smaller) {
 static bool find_violations(robust *b) {
     move_graph *g = &b->graph;
     b->candidate_count = 0;
-    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->unwitnessed, &u, &v);) {
+    for (int u, v; still_running(b) && chordal_take_pair(b, &b->unwitnessed, &u, &v);) {
         if (is_edge(g, u, v) || is_marked(g, g->forbidden, u, v) || pair_of(b, u, v)->excluded)
             continue;
         int size = list_common_neighbours(b, u, v, b->common);
@@ -41,13 +41,13 @@ static bool find_violations(robust *b) {
             chordal_add_candidate(b, u, v, queue_separator(b, MIN(u, v), MAX(u, v), true));
     }
     for (size_t i = 0; i < b->candidate_count; i++) {
-        const candidate *c = &b->candidates[i];
+        const ranked_move *c = &b->candidates[i];
         note_pair(b, &b->unwitnessed, c->u, c->v);
     }
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, true);
-    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
-        candidate *c = &b->candidates[i];
+    for (size_t i = 0; i < b->candidate_count && still_running(b); i++) {
+        ranked_move *c = &b->candidates[i];
         c->answer = queue_separator(b, c->u, c->v, false);
         if (c->answer && !answer_of(b, c->answer)->size && is_dependent(b, c->answer))
             link_pair(b->dependent, c->u, c->v, WORDS(b));
@@ -59,7 +59,7 @@ static bool find_violations(robust *b) {
 
 /* Adds u-target, after the edges from u that close the gap clique by clique. If a constraint is in
  * the way, it changes nothing. */
-static bool join(robust *b, int u, int target, answer_id id) {
+static bool join_distant(robust *b, int u, int target, answer_id id) {
     move_graph *g = &b->graph;
     int *added = b->other, count = 0;
     while (!is_edge(g, u, target)) {
@@ -105,8 +105,8 @@ static bool is_contradicted_at_both_ends(robust *b, int u, int v) {
  * pairs. Exact answers never contradict each other, so nothing is lost on those. */
 static bool drop_contradicted(robust *b) {
     for (int answered = 0; answered < 2 && chordal_ask_queued(b); answered++) {
-        for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
-            candidate *c = &b->candidates[i];
+        for (size_t i = 0; i < b->candidate_count && still_running(b); i++) {
+            ranked_move *c = &b->candidates[i];
             bool contradicted = is_contradicted_at_both_ends(b, c->u, c->v);
             pair_of(b, c->u, c->v)->contradicted = contradicted;
             if (contradicted) c->answer = 0;
@@ -123,15 +123,15 @@ bool chordal_add_distant_edges(robust *b) {
         chordal_rank_by_strength(b, &b->candidates[i], 0);
     chordal_sort_candidates(b);
     bool changed = false;
-    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
-        const candidate *c = &b->candidates[i];
+    for (size_t i = 0; i < b->candidate_count && still_running(b); i++) {
+        const ranked_move *c = &b->candidates[i];
         changed |= answer_of(b, c->answer)->size < b->max_width &&
                    chordal_try_move(b, c->u, c->v, c->answer);
     }
     /* One join at a time, as it may explain all the other violations. */
-    for (size_t i = 0; i < b->candidate_count && !changed && goes_on(b); i++) {
-        const candidate *c = &b->candidates[i];
-        changed = join(b, c->u, c->v, c->answer) || join(b, c->v, c->u, c->answer);
+    for (size_t i = 0; i < b->candidate_count && !changed && still_running(b); i++) {
+        const ranked_move *c = &b->candidates[i];
+        changed = join_distant(b, c->u, c->v, c->answer) || join_distant(b, c->v, c->u, c->answer);
         pair_of(b, c->u, c->v)->excluded = !changed;
     }
     return changed;

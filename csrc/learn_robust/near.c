@@ -1,7 +1,7 @@
 /* Adding edges whose ends have a neighbour in common. */
 #include <math.h>
 
-#include "state.h"
+#include "steps.h"
 
 /* Less than one, so that additions of different orders do not share a round. */
 static const double RANKS_A_ROUND = 0.3;
@@ -19,7 +19,7 @@ static bool may_join(robust *b, int u, int v, int *last_u) {
         set_copy(SET(BORDER), SET(COMMON), W);
         set_fill(SET(OPEN), g->nodes, W);
         FOR_EACH (w, SET(COMMON), W) set_and(SET(OPEN), SET(OPEN), NEIGHBOURS(w), W);
-        take_component(g->adjacent, u, SET(SIDE), SET(OPEN), SET(FRONTIER), W);
+        take_component(g->adjacent, u, SET(SIDE), SET(OPEN), SET(WAVE), W);
     }
     return !set_has(SET(SIDE), v, W);
 }
@@ -27,7 +27,7 @@ static bool may_join(robust *b, int u, int v, int *last_u) {
 static void queue_additions(robust *b) {
     int W = WORDS(b), last_u = -1;
     b->candidate_count = 0;
-    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->additions, &u, &v);) {
+    for (int u, v; still_running(b) && chordal_take_pair(b, &b->additions, &u, &v);) {
         if (!may_join(b, u, v, &last_u)) continue;
         int size = set_to_list(SET(COMMON), b->common, W);
         if (size <= b->max_width)
@@ -37,13 +37,13 @@ static void queue_additions(robust *b) {
 
 /* An exchange adds the candidate's edge and removes one from an end to a common neighbour. This
  * queues the questions on those edges, and returns the most independent answer so far, or 0. */
-static answer_id find_exchange(robust *b, const candidate *c) {
+static answer_id find_exchange(robust *b, const ranked_move *c) {
     move_graph *g = &b->graph;
     int size = list_common_neighbours(b, c->u, c->v, b->common);
     answer_id best = 0;
     for (int i = 0; i < 2 * size; i++) {
         int end = i % 2 ? c->u : c->v, newcomer = c->u + c->v - end, w = b->common[i / 2];
-        if (pair_of(b, end, w)->removals >= MOST_REMOVALS || is_marked(g, g->required, end, w))
+        if (pair_of(b, end, w)->removals >= MOST_PAIR_REMOVALS || is_marked(g, g->required, end, w))
             continue;
         int at = list_common_neighbours(b, end, w, b->other);
         if (at != size - 1) continue;
@@ -59,18 +59,18 @@ static answer_id find_exchange(robust *b, const candidate *c) {
 static bool make_exchanges(robust *b) {
     size_t first = b->answers.count, kept = 0;
     bool hopeful = false, changed = false;
-    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++)
+    for (size_t i = 0; i < b->candidate_count && still_running(b); i++)
         hopeful |= find_exchange(b, &b->candidates[i]) != 0;
     if (!chordal_ask_queued(b)) return false;
     for (size_t i = first; i < b->answers.count; i++)
         hopeful |= is_independent(b, (answer_id)i + 1);
-    for (size_t i = 0; hopeful && i < b->candidate_count && goes_on(b); i++)
+    for (size_t i = 0; hopeful && i < b->candidate_count && still_running(b); i++)
         if (find_exchange(b, &b->candidates[i])) b->candidates[kept++] = b->candidates[i];
     b->candidate_count = kept;
     chordal_sort_candidates(b);
     memset(b->touched, 0, (size_t)b->graph.nodes * sizeof *b->touched);
-    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
-        const candidate *c = &b->candidates[i];
+    for (size_t i = 0; i < b->candidate_count && still_running(b); i++) {
+        const ranked_move *c = &b->candidates[i];
         if (b->touched[c->u] || b->touched[c->v]) {
             note_pair(b, &b->additions, c->u, c->v);
             continue;
@@ -88,7 +88,7 @@ static bool make_exchanges(robust *b) {
 /* Low orders go first. But where answers say nothing of strength, that would thicken the wrong
  * parts of the graph evenly. So there, a node that has separated many pairs may run ahead by some
  * orders, and the part that is right grows outwards from it. */
-static double favoured_rank(const robust *b, const candidate *c) {
+static double favoured_rank(const robust *b, const ranked_move *c) {
     bool tied = c->rank[1] == 0;
     return c->rank[0] - (tied ? MAX(b->favour[c->u], b->favour[c->v]) : 0);
 }
@@ -113,7 +113,7 @@ static void take_foremost(robust *b) {
 /* A plain "dependent" may come from a test at a lax level, which errs on some of the many pairs
  * with one common neighbour. So such a pair is asked about again, given also each one neighbour of
  * its ends, and is dropped if that yields a witness. */
-static bool is_confirmed(robust *b, const candidate *c) {
+static bool is_confirmed(robust *b, const ranked_move *c) {
     move_graph *g = &b->graph;
     if (b->has_p_values || b->inquiry->max_order < 2 ||
         chordal_check_move(g, c->u, c->v, b->common) != 1)
@@ -131,10 +131,10 @@ static bool is_confirmed(robust *b, const candidate *c) {
 static bool make_additions(robust *b) {
     bool changed = false;
     memset(b->touched, 0, (size_t)b->graph.nodes * sizeof *b->touched);
-    while (!changed && b->waiting_count && goes_on(b)) {
+    while (!changed && b->waiting_count && still_running(b)) {
         take_foremost(b);
-        for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
-            const candidate *c = &b->candidates[i];
+        for (size_t i = 0; i < b->candidate_count && still_running(b); i++) {
+            const ranked_move *c = &b->candidates[i];
             if (b->touched[c->u] || b->touched[c->v]) continue;
             chordal_stop_waiting(b, c->u, c->v);
             if (is_confirmed(b, c) && chordal_try_move(b, c->u, c->v, c->answer))
@@ -149,7 +149,7 @@ bool chordal_add_near_edges(robust *b) {
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, true);
     for (size_t i = 0; i < b->candidate_count; i++) {
-        candidate *c = &b->candidates[i];
+        ranked_move *c = &b->candidates[i];
         int order = answer_of(b, c->answer)->size;
         chordal_rank_by_strength(b, c, order);
         if (order < b->max_width) chordal_start_waiting(b, c);

@@ -2,7 +2,7 @@
  * number of workers, so neither does the result. */
 #include <math.h>
 
-#include "state.h"
+#include "steps.h"
 
 enum { LARGEST_BATCH = 1024 };
 

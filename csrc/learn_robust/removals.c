@@ -1,5 +1,5 @@
 /* Removing edges, and replacing one chord by another. */
-#include "state.h"
+#include "steps.h"
 
 /* The share of the pair's answers that say independent. */
 static double independent_share(const robust *b, const answer *a) {
@@ -26,7 +26,7 @@ static bool is_removable(robust *b, int u, int v) {
 
 bool chordal_remove_edges(robust *b, int most_removals) {
     b->candidate_count = 0;
-    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->removals, &u, &v);) {
+    for (int u, v; still_running(b) && chordal_take_pair(b, &b->removals, &u, &v);) {
         if (!is_removable(b, u, v) || pair_of(b, u, v)->removals >= most_removals) continue;
         int size = list_common_neighbours(b, u, v, b->common);
         chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
@@ -66,15 +66,15 @@ bool chordal_replace_chords(robust *b) {
     move rival = {0};
     int size;
     b->candidate_count = 0;
-    for (int u = 0; u < g->nodes && goes_on(b); u++)
+    for (int u = 0; u < g->nodes && still_running(b); u++)
         FOR_NEIGHBOURS (v, g, u)
-            if (v > u && pair_of(b, u, v)->removals < MOST_REMOVALS &&
+            if (v > u && pair_of(b, u, v)->removals < MOST_PAIR_REMOVALS &&
                 find_rival(b, u, v, &size, &rival))
                 chordal_add_candidate(b, u, v, chordal_queue(b, u, v, b->common, size));
     if (!chordal_ask_queued(b)) return false;
     chordal_keep_candidates(b, false);
     for (size_t i = 0; i < b->candidate_count; i++) {
-        const candidate *c = &b->candidates[i];
+        const ranked_move *c = &b->candidates[i];
         find_rival(b, c->u, c->v, &size, &rival);
         answer_id id = chordal_recall(b, rival.u, rival.v, b->other, size);
         if (!id || !chordal_is_more_independent(b, c->answer, id)) continue;

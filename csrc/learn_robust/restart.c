@@ -7,27 +7,28 @@
 
 #include "../learn_blanket/blanket.h"
 #include "../triangulate/triangulate.h"
-#include "state.h"
+#include "steps.h"
 
 /* Up to this many questions are worth spending to keep the order low, however few the nodes. It is
  * what the public networks of under 100 nodes need. */
 enum { BLIND_ANSWERS_GRANTED = 50000 };
 
 /* Puts another learner's questions through the table of answers. */
-typedef struct relay {
+typedef struct blanket_relay {
     session base;
     robust *b;
-} relay;
+} blanket_relay;
 
 static int ask_through_table(session *self, int x, int y, const word *given) {
-    robust *b = ((relay *)self)->b;
+    robust *b = ((blanket_relay *)self)->b;
     answer_id id = chordal_queue(b, x, y, b->common, set_to_list(given, b->common, b->graph.words));
-    return goes_on(b) && chordal_ask_queued(b) ? is_independent(b, id) : -(int)b->inquiry->status;
+    return still_running(b) && chordal_ask_queued(b) ? is_independent(b, id)
+                                                     : -(int)b->inquiry->status;
 }
 
 static chordal_status search_blankets(robust *b, chordal_graph *graph, arena *memory) {
     run inner;
-    relay asker = {{.independent = ask_through_table}, b};
+    blanket_relay asker = {{.independent = ask_through_table}, b};
     chordal_run_open(&inner, b->r->options, graph, memory);
     inner.inquiry.oracle = &asker.base;
     inner.inquiry.max_order = MIN(b->inquiry->max_order, b->testable_order);

@@ -4,7 +4,7 @@
 #include <limits.h>
 #include <math.h>
 
-#include "state.h"
+#include "steps.h"
 
 static chordal_status open_askers(robust *b, arena *memory) {
     const run *r = b->r;
@@ -82,7 +82,7 @@ static answer_id latest_answered(const robust *b, int u, int v) {
 
 /* A verdict speaks for a pair. Without one the question given the common neighbours does, wherever
  * it agrees with the graph. */
-static chordal_reason decide(robust *b, int u, int v, bool finished, answer_id *id) {
+static chordal_reason decide_pair(robust *b, int u, int v, bool finished, answer_id *id) {
     if ((*id = pair_of(b, u, v)->verdict)) {
         bool dependent = is_marked(&b->graph, b->direct, u, v);
         if (is_edge(&b->graph, u, v))
@@ -119,7 +119,7 @@ static chordal_status record_decisions(robust *b, decisions *table, bool finishe
     for (int v = 1; v < b->graph.nodes; v++) {
         for (int u = 0; u < v; u++) {
             answer_id id;
-            chordal_reason reason = decide(b, u, v, finished, &id);
+            chordal_reason reason = decide_pair(b, u, v, finished, &id);
             if (is_direct(b, u, v, reason))
                 link_pair(table->direct->adjacent, u, v, b->graph.words);
             const answer *a = id ? answer_of(b, id) : NULL;
@@ -133,7 +133,7 @@ static chordal_status record_decisions(robust *b, decisions *table, bool finishe
 
 chordal_status chordal_learn_robustly(run *r) {
     arena memory = {0};
-    robust b = {.r = r, .inquiry = &r->inquiry};
+    robust b = {.r = r, .inquiry = &r->inquiry, .words = r->graph->words};
     chordal_status status = open_state(&b, &memory);
     if (!status) status = find_graphs(&b);
     if (!status || status == CHORDAL_STOPPED) {
@@ -145,9 +145,9 @@ chordal_status chordal_learn_robustly(run *r) {
     close_askers(&b);
     chordal_moves_close(&b.graph);
     chordal_answers_free(&b.answers);
-    free(b.older);
-    free(b.candidates);
-    free(b.waiting);
+    chordal_free(b.older);
+    chordal_free(b.candidates);
+    chordal_free(b.waiting);
     chordal_arena_free(&memory);
     return status;
 }

@@ -1,11 +1,11 @@
 /* The search for the chordal graph: the first stage that has something to do, again and again. */
 #include <limits.h>
 
-#include "state.h"
+#include "steps.h"
 
 void chordal_run_stages(robust *b) {
     chordal_note_everything(b);
-    while (chordal_restart_if_lost(b) || chordal_remove_edges(b, MOST_REMOVALS) ||
+    while (chordal_restart_if_lost(b) || chordal_remove_edges(b, MOST_PAIR_REMOVALS) ||
            chordal_add_near_edges(b) || chordal_add_distant_edges(b) || chordal_replace_chords(b))
         continue;
     for (int v = 0, W = WORDS(b); v < b->graph.nodes; v++)

@@ -16,18 +16,13 @@
 
 #include "../base/pool.h"
 #include "../run/run.h"
+#include "../run/word_count.h"
 #include "../search/moves.h"
 
-enum { MOST_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
-
-/* one_word.c compiles the stages again, with its own meanings for these. */
-#ifndef WORDS
-#define WORDS(b) ((b)->graph.words)
-#define SHARED INTERNAL
-#endif
+enum { MOST_PAIR_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
 
 /* Scratch sets, and the rows of the graph, where `b` and `W` are at hand. */
-enum { COMMON, OPEN, SIDE, OTHER_SIDE, FRONTIER, BORDER, SCRATCH_SETS };
+enum { COMMON, OPEN, SIDE, OTHER_SIDE, WAVE, BORDER, SCRATCH_SETS };
 #define SET(row) ROW(b->sets, row, W)
 #define NEIGHBOURS(v) ROW(b->graph.adjacent, v, W)
 
@@ -46,11 +41,11 @@ typedef struct pair_state {
 } pair_state;
 
 /* A move, and what speaks for it. */
-typedef struct candidate {
+typedef struct ranked_move {
     int u, v;
     answer_id answer;
     double rank[4]; /* the lower goes first, entry by entry */
-} candidate;
+} ranked_move;
 
 /* A pair is in it if either end's row has the other. */
 typedef struct pair_set {
@@ -67,7 +62,7 @@ typedef struct robust {
     run *r;
     inquiry *inquiry;
     move_graph graph;
-    int max_width;
+    int words, max_width;
     int testable_order; /* the highest that a table's rows allow */
     unsigned steps;
     double level;                /* dependent means a p-value of at most this */
@@ -83,11 +78,11 @@ typedef struct robust {
     struct asker *askers;
     int workers;
 
-    candidate *candidates;
+    ranked_move *candidates;
     size_t candidate_count, candidate_capacity;
     pair_set additions, removals; /* the pairs to look at again */
     pair_set unwitnessed;         /* holds every absent pair that lacks a witness */
-    candidate *waiting; /* dependent pairs that could be joined when they were last looked at */
+    ranked_move *waiting; /* dependent pairs that could be joined when they were last looked at */
     size_t waiting_count, waiting_capacity;
 
     word *sets;                  /* SCRATCH_SETS rows */
@@ -122,7 +117,7 @@ static inline bool is_independent(const robust *b, answer_id id) {
 }
 
 /* For loops that ask nothing, but may be long. False once the run has ended. */
-static inline bool goes_on(robust *b) {
+static inline bool still_running(robust *b) {
     inquiry *q = b->inquiry;
     if (!q->status && ++b->steps % STEPS_BETWEEN_LOOKS == 0)
         q->status = chordal_watch_look(&q->clock);
@@ -137,86 +132,5 @@ static inline int list_with(const int *list, int size, int v, int *out) {
     while (at--) out[at] = list[at];
     return size + 1;
 }
-
-static inline void note_pair(const robust *b, pair_set *noted, int u, int v) {
-    set_add(ROW(noted->rows, u, WORDS(b)), v, WORDS(b));
-    set_add(noted->used, u, WORDS(b));
-}
-
-/* Ascending. A large graph is quicker to walk by its lists. */
-static inline int list_common_neighbours(const robust *b, int u, int v, int *list) {
-    if (WORDS(b) > 1) return chordal_common_neighbours(&b->graph, u, v, list);
-    word common = b->graph.adjacent[u] & b->graph.adjacent[v];
-    return set_to_list(&common, list, 1);
-}
-
-/* questions.c; `given` is ascending */
-/* Queues a question unless it is known, and returns it; or 0 if it may not be asked. */
-SHARED answer_id chordal_queue(robust *b, int u, int v, const int *given, int size);
-/* Asks all that is queued. False once the run has ended. */
-SHARED bool chordal_ask_queued(robust *b);
-SHARED answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size);
-/* The latest independent answer whose given nodes include all of `common`, and number at most
- * `largest`. */
-SHARED answer_id chordal_find_small_witness(const robust *b, int u, int v, const int *common,
-                                            int size, int largest);
-
-static inline answer_id find_witness(const robust *b, int u, int v, const int *common, int size) {
-    return chordal_find_small_witness(b, u, v, common, size, b->graph.nodes);
-}
-
-/* Most pairs have no common neighbour, and need no walk through their answers. */
-static inline bool has_witness(const robust *b, int u, int v, const int *common, int size,
-                               int largest) {
-    int least = pair_of(b, u, v)->least_witness - 1;
-    if (least < 0 || least > largest) return false;
-    return !size || chordal_find_small_witness(b, u, v, common, size, largest);
-}
-
-/* changes.c */
-/* Adds or removes an edge, by a legal move. False if memory ran out, which undoing cannot. */
-SHARED bool chordal_change_edge(robust *b, int u, int v);
-SHARED void chordal_note_pairs(robust *b, pair_set *noted, int u, const word *others);
-/* Notes the additions for which a removable edge could be exchanged. */
-SHARED void chordal_note_exchanges(robust *b, int u, int v);
-SHARED void chordal_note_everything(robust *b);
-/* False if there is none left. */
-SHARED bool chordal_take_pair(robust *b, pair_set *noted, int *u, int *v);
-
-/* candidates.c */
-SHARED void chordal_start_waiting(robust *b, const candidate *c);
-SHARED void chordal_stop_waiting(robust *b, int u, int v);
-SHARED void chordal_add_candidate(robust *b, int u, int v, answer_id id);
-/* Keeps those whose answer is as wanted. */
-SHARED void chordal_keep_candidates(robust *b, bool dependent);
-/* The strongest dependence first, within each `group`. */
-SHARED void chordal_rank_by_strength(const robust *b, candidate *c, double group);
-SHARED void chordal_sort_candidates(robust *b);
-/* Makes the move, if it is still legal and still rests on the same answer. */
-SHARED bool chordal_try_move(robust *b, int u, int v, answer_id id);
-
-/* removals.c */
-SHARED bool chordal_is_more_independent(const robust *b, answer_id first, answer_id second);
-
-/* The stages, in removals.c, near.c and distant.c. Each returns whether it changed the graph. */
-SHARED bool chordal_remove_edges(robust *b, int most_removals);
-SHARED bool chordal_replace_chords(robust *b);
-SHARED bool chordal_add_near_edges(robust *b);
-SHARED bool chordal_add_distant_edges(robust *b);
-
-/* stages.c, and one_word.c for a graph of one word */
-SHARED void chordal_run_stages(robust *b);
-INTERNAL void chordal_run_stages_one_word(robust *b);
-
-/* direct.c */
-/* Once the chordal graph is finished, fills in `direct` and the verdicts. */
-INTERNAL void chordal_find_direct_edges(robust *b);
-/* As find_witness, for the common neighbours in `direct`. */
-INTERNAL answer_id chordal_find_direct_witness(robust *b, int u, int v);
-
-/* restart.c */
-/* Searches once in a run. False if that needed too high an order, or the run has ended. */
-INTERNAL bool chordal_find_blankets(robust *b);
-INTERNAL bool chordal_restart_if_lost(robust *b);
 
 #endif

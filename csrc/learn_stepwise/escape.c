@@ -21,12 +21,12 @@ static const double BASE_BUDGET = 4e6, BUDGET_PER_NODE = 1.1e5;
 static const double SHAKING_BUDGET = 2e7, CHEAP_COLUMN = 5e3;
 
 /* A copy of the search for one worker. */
-typedef struct helper {
+typedef struct escape_helper {
     search s;
     struct escape *owner;
     size_t moves_followed;
     char apart[64]; /* keeps two workers' counters off one cache line */
-} helper;
+} escape_helper;
 
 typedef struct attempt {
     node_part of;
@@ -37,7 +37,7 @@ typedef struct attempt {
 
 typedef struct escape {
     search *s;
-    helper *helpers;
+    escape_helper *helpers;
     move_list history; /* every flip since the helpers were made */
     bool *unsettled;
     reach how;
@@ -47,7 +47,7 @@ typedef struct escape {
 } escape;
 
 static int poll_for_helper(void *context, uint64_t done, int order) {
-    helper *h = context;
+    escape_helper *h = context;
     search *main = h->owner->s;
     if (h == h->owner->helpers) {
         chordal_monitor monitor = chordal_monitor_of(&main->inquiry);
@@ -60,7 +60,7 @@ static int poll_for_helper(void *context, uint64_t done, int order) {
 
 static chordal_status open_helper(escape *e, int worker, arena *memory) {
     const search *main = e->s;
-    helper *h = &e->helpers[worker];
+    escape_helper *h = &e->helpers[worker];
     search *s = &h->s;
     int n = main->graph.nodes;
     h->owner = e;
@@ -82,7 +82,7 @@ static chordal_status open_helper(escape *e, int worker, arena *memory) {
 static void attempt_node(void *context, int worker, size_t index) {
     escape *e = context;
     attempt *a = e->longest_first[index];
-    helper *h = &e->helpers[worker];
+    escape_helper *h = &e->helpers[worker];
     search *s = &h->s;
     for (; h->moves_followed < e->history.count && !s->inquiry.status; h->moves_followed++) {
         move made = e->history.items[h->moves_followed];
@@ -98,7 +98,7 @@ static void attempt_node(void *context, int worker, size_t index) {
     *a = (attempt){a->of, kept, s->graph.work, s->inquiry.status};
 }
 
-static void collect_tests(escape *e, helper *h) {
+static void collect_tests(escape *e, escape_helper *h) {
     inquiry *own = &h->s.inquiry;
     for (int order = 0; own->clock.done; order++) {
         count_tests(&e->s->inquiry, order, own->tests_by_order[order]);
@@ -164,7 +164,7 @@ static void replay(escape *e, const attempt *a, size_t history_before) {
     chordal_undo_moves(s);
 }
 
-static bool goes_on(const escape *e) {
+static bool escape_goes_on(const escape *e) {
     return !e->s->inquiry.status && e->s->graph.work < e->limit;
 }
 
@@ -186,7 +186,7 @@ static void perturb_until_rest(escape *e, reach how) {
     if (s->inquiry.status) return;
     e->how = how;
     for (int u = 0; u < n; u++) e->unsettled[u] = true;
-    while (goes_on(e)) {
+    while (escape_goes_on(e)) {
         size_t count = 0, history_before = e->history.count;
         for (int looked = 0; looked < n && count < most; looked++, next = (next + 1) % n) {
             if (!e->unsettled[next]) continue;
@@ -237,7 +237,8 @@ static void shake(escape *e, reach how) {
     double top = score_of_graph(s);
     random_stream stream = {0};
     memcpy(best, s->graph.adjacent, bytes);
-    for (int fruitless = 0; fruitless < FRUITLESS_SHAKES_A_NODE * n && goes_on(e); fruitless++) {
+    for (int fruitless = 0; fruitless < FRUITLESS_SHAKES_A_NODE * n && escape_goes_on(e);
+         fruitless++) {
         int place[MOST_SHAKEN_NODES];
         for (int v = 0; v < n; v++) place[v] = v;
         for (int i = 0; i < SWAPS_A_SHAKE; i++) {
@@ -266,7 +267,8 @@ static void shake(escape *e, reach how) {
 
 void chordal_leave_local_optima(search *s, double effort, arena *memory) {
     int n = s->graph.nodes, joins = (int)MIN(ceil(JOINS_PER_EFFORT * effort), 1000);
-    escape e = {s, TAKE(memory, helper, s->scores.workers), .unsettled = TAKE(memory, bool, n),
+    escape e = {s, TAKE(memory, escape_helper, s->scores.workers),
+                .unsettled = TAKE(memory, bool, n),
                 .limit = s->graph.work + effort * (BASE_BUDGET + BUDGET_PER_NODE * n)};
     failed(s, arena_status(memory));
     for (int worker = 0; worker < s->scores.workers && !s->inquiry.status; worker++)
@@ -284,6 +286,6 @@ void chordal_leave_local_optima(search *s, double effort, arena *memory) {
     }
     for (int worker = 0; e.helpers && worker < s->scores.workers; worker++)
         chordal_close_search(&e.helpers[worker].s);
-    for (int i = 0; i < MOST_ATTEMPTS; i++) free(e.batch[i].kept.items);
-    free(e.history.items);
+    for (int i = 0; i < MOST_ATTEMPTS; i++) chordal_free(e.batch[i].kept.items);
+    chordal_free(e.history.items);
 }

@@ -80,7 +80,7 @@ KERNEL double best_branch(const ways *w, unsigned rest) {
 /* The first subtree is the one with the highest node. Four running maxima keep the pipeline full.
  */
 KERNEL double best_forest(const complete_set *own, unsigned rest) {
-    unsigned others = rest ^ 1u << (31 - __builtin_clz(rest));
+    unsigned others = rest ^ 1u << highest_bit(rest);
     unsigned low = others & -others, next = (others ^ low) & -(others ^ low),
              outer = others ^ low ^ next;
     const unsigned inner[4] = {0, low, next, low | next};
@@ -133,7 +133,7 @@ static void build_branch(const program *p, unsigned complete, unsigned rest) {
 static void build_forest(const program *p, unsigned complete, unsigned rest) {
     const complete_set *own = &p->sets[complete];
     while (rest) {
-        unsigned others = rest ^ 1u << (31 - __builtin_clz(rest)), part = others;
+        unsigned others = rest ^ 1u << highest_bit(rest), part = others;
         while (own->branch[rest - part] + own->forest[part] != own->forest[rest])
             part = (part - 1) & others;
         build_branch(p, complete, rest - part);

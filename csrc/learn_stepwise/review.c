@@ -9,7 +9,7 @@
 static void find_hidden_partners(search *s) {
     const move_graph *g = &s->graph;
     int W = g->words;
-    word *skipped = calloc(((size_t)g->nodes + 3) * W, sizeof *skipped);
+    word *skipped = chordal_calloc(((size_t)g->nodes + 3) * W, sizeof *skipped);
     if (!skipped) {
         failed(s, CHORDAL_NO_MEMORY);
         return;
@@ -25,7 +25,7 @@ static void find_hidden_partners(search *s) {
         }
     }
     chordal_find_partners(s, skipped);
-    free(skipped);
+    chordal_free(skipped);
 }
 
 void chordal_review(search *s, double alpha) {

@@ -15,9 +15,9 @@ void chordal_open_search(search *s, int nodes, arena *memory) {
 
 void chordal_close_search(search *s) {
     chordal_moves_close(&s->graph);
-    free(s->heap.items);
-    free(s->pending.items);
-    free(s->journal.items);
+    chordal_free(s->heap.items);
+    chordal_free(s->pending.items);
+    chordal_free(s->journal.items);
 }
 
 static chordal_status set_up(search *s, const run *r, arena *memory) {

@@ -23,8 +23,8 @@ void chordal_buckets_open(buckets *b, const network *model, watch *clock, arena 
 }
 
 void chordal_buckets_close(buckets *b) {
-    free(b->factors);
-    free(b->store);
+    chordal_free(b->factors);
+    chordal_free(b->store);
 }
 
 chordal_status chordal_add_slice(buckets *b, const factor *slice) {

@@ -20,7 +20,7 @@ chordal_status chordal_fit_tables(const network *model, const double *moments,
                                   const double *rounding, double smoothing, bool decorrelating,
                                   const chordal_monitor *monitor, double *tables) {
     if (!model->is_plain) return CHORDAL_INVALID;
-    double *by_place = malloc((size_t)model->nodes * sizeof *by_place);
+    double *by_place = chordal_malloc((size_t)model->nodes * sizeof *by_place);
     chordal_status status = by_place ? CHORDAL_OK : CHORDAL_NO_MEMORY;
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     for (int v = 0; v < model->nodes && !status; v++) {
@@ -36,6 +36,6 @@ chordal_status chordal_fit_tables(const network *model, const double *moments,
         double size = (double)(model->moment_start[v + 1] - model->moment_start[v]);
         if (!status) status = watch_work(&clock, 100 * size);
     }
-    free(by_place);
+    chordal_free(by_place);
     return status;
 }

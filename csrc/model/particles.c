@@ -8,7 +8,7 @@
 enum { MOST_GRID_CELLS = 32, LEAST_GRID_POINTS = 24, MOST_STAGES = 40, SWEEPS = 2 };
 
 /* In standard deviations. */
-static const double GRID_REACH = 7;
+static const double PARTICLE_GRID_REACH = 7;
 
 /* Effective shares of the particles: enough to end with, and to keep at each step. */
 static const double ENOUGH_SHARE = 0.15, STEP_SHARE = 0.5;
@@ -42,8 +42,8 @@ typedef struct weighing {
 } weighing;
 
 /* Writes the normalised exponentials of log_weights + step * ratios. */
-static weighing weigh(int count, const double *log_weights, double step, const double *ratios,
-                      double *out) {
+static weighing weigh_particles(int count, const double *log_weights, double step,
+                                const double *ratios, double *out) {
     double top = -INFINITY, sum = 0, squares = 0;
     for (int i = 0; i < count; i++) {
         out[i] = log_weights[i] + (step ? step * ratios[i] : 0);
@@ -98,7 +98,7 @@ chordal_status chordal_lay_grid(inference *s) {
     first_cell(&over, s->row);
     for (size_t c = 0; c < over.cells; c++, next_cell(&over, s->model->levels, s->row)) {
         chordal_solve_group(s, s->groups);
-        double reach = GRID_REACH / sqrt(s->pivots[v]), centre = s->row[v];
+        double reach = PARTICLE_GRID_REACH / sqrt(s->pivots[v]), centre = s->row[v];
         double low = has_range(s, v) ? s->asking->low[v] : -INFINITY,
                high = has_range(s, v) ? s->asking->high[v] : INFINITY;
         centre = MIN(MAX(centre, low), high);
@@ -111,7 +111,7 @@ chordal_status chordal_lay_grid(inference *s) {
         }
         TRY(watch_work(&s->clock, 200.0 * points * s->family_count));
     }
-    s->log_evidence = weigh(index, weights, 0, NULL, weights).log_total;
+    s->log_evidence = weigh_particles(index, weights, 0, NULL, weights).log_total;
     for (int i = 0; i < index; i++) imbalance += i % 2 ? weights[i] : -weights[i];
     s->error = s->log_evidence > -INFINITY ? fabs(imbalance) : 0;
     return CHORDAL_OK;
@@ -210,11 +210,12 @@ chordal_status chordal_draw_particles(inference *s) {
         TRY(watch_work(&s->clock, 500.0 * s->family_count));
     }
     for (int stage = 1;; stage++) {
-        double step = 1 - share, before = weigh(count, log_weights, 0, ratios, weights).effective;
-        weighing found = weigh(count, log_weights, step, ratios, weights);
+        double step = 1 - share,
+               before = weigh_particles(count, log_weights, 0, ratios, weights).effective;
+        weighing found = weigh_particles(count, log_weights, step, ratios, weights);
         bool last = found.effective >= ENOUGH_SHARE * before || stage == MOST_STAGES;
         for (int i = 0; !last && found.effective < STEP_SHARE * before && i < 60; i++)
-            found = weigh(count, log_weights, step *= 0.6, ratios, weights);
+            found = weigh_particles(count, log_weights, step *= 0.6, ratios, weights);
         s->log_evidence += found.log_total - log(count);
         if (!found.effective) return CHORDAL_OK;
         s->error = sqrt(s->error * s->error + 1 / found.effective);

@@ -101,8 +101,8 @@ chordal_status chordal_inference_open(inference *s, const network *model, const 
 
 void chordal_inference_close(inference *s) {
     chordal_buckets_close(&s->tables);
-    free(s->drawn.values);
-    free(s->ahead.room);
+    chordal_free(s->drawn.values);
+    chordal_free(s->ahead.room);
     chordal_arena_free(&s->memory);
 }
 

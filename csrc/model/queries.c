@@ -183,7 +183,7 @@ chordal_status chordal_draw_rows(const query_job *job, size_t copies, double *ou
 chordal_status chordal_draw_forward(const network *model, const double *noise, size_t rows,
                                     const chordal_monitor *monitor, double *cells) {
     watch clock = chordal_watch_start(monitor, INFINITY, 50.0 * model->family_start[model->nodes]);
-    double *row = malloc(2 * (size_t)model->nodes * sizeof *row);
+    double *row = chordal_malloc(2 * (size_t)model->nodes * sizeof *row);
     chordal_status status = row ? CHORDAL_OK : CHORDAL_NO_MEMORY;
     for (size_t r = 0; r < rows && !status; r++, cells += model->nodes, noise += model->nodes) {
         for (int v = 0; v < model->nodes; v++) {
@@ -192,7 +192,7 @@ chordal_status chordal_draw_forward(const network *model, const double *noise, s
         }
         status = watch_step(&clock);
     }
-    free(row);
+    chordal_free(row);
     return status;
 }
 

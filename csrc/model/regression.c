@@ -260,13 +260,13 @@ chordal_status chordal_fit_regression(const regression_problem *problem, double 
     if (problem->categories.axes < 2 || f.effects > MOST_EFFECTS) f.effects = 0;
     int numbers = f.slopes + 1, all = first_slope(&f) + numbers, terms[33];
     size_t square = triangle_start(numbers);
-    f.within =
-        calloc(2 * square + (size_t)(numbers + all) + triangle_start(all + 1), sizeof(double));
+    f.within = chordal_calloc(2 * square + (size_t)(numbers + all) + triangle_start(all + 1),
+                              sizeof(double));
     if (!f.within) return CHORDAL_NO_MEMORY;
     f.scatter = f.within + square, f.means = f.scatter + square;
     f.solution = f.means + numbers, f.normal = f.solution + all;
     f.terms = terms;
     fit_rows(&f, rows);
-    free(f.within);
+    chordal_free(f.within);
     return CHORDAL_OK;
 }

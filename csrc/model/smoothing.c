@@ -67,9 +67,9 @@ static void smooth(const double *counts, shape parents, size_t levels, double st
 
 chordal_status chordal_smooth_counts(const double *counts, shape parents, size_t levels,
                                      double strength, double *table) {
-    double *room = malloc(2 * parents.cells * levels * sizeof *room);
+    double *room = chordal_malloc(2 * parents.cells * levels * sizeof *room);
     if (!room) return CHORDAL_NO_MEMORY;
     smooth(counts, parents, levels, strength, room, table);
-    free(room);
+    chordal_free(room);
     return CHORDAL_OK;
 }

@@ -7,7 +7,7 @@
 enum { FIRST_SLOTS = 256 };
 static const uint64_t ODD_FACTOR = 0x9e3779b97f4a7c15u;
 
-static uint64_t hash_of(int x, int y, const int *given, int size) {
+static uint64_t hash_of_question(int x, int y, const int *given, int size) {
     uint64_t hash = scramble((uint64_t)x << 32 | (uint64_t)y);
     for (int i = 0; i < size; i++) hash = (hash + (uint64_t)given[i] + 1) * ODD_FACTOR;
     return scramble(hash);
@@ -17,7 +17,7 @@ static uint64_t hash_of(int x, int y, const int *given, int size) {
  * and part of its hash in the others. That spares most looks at answers that only collide. */
 answer *chordal_answers_find(const answer_table *table, int x, int y, const int *given, int size) {
     if (!table->count) return NULL;
-    uint64_t hash = hash_of(x, y, given, size), mask = table->slot_count - 1;
+    uint64_t hash = hash_of_question(x, y, given, size), mask = table->slot_count - 1;
     for (uint64_t at = hash; table->slots[at & mask]; at++) {
         uint32_t slot = table->slots[at & mask];
         if ((slot ^ hash >> 32) & ~mask) continue;
@@ -31,17 +31,18 @@ answer *chordal_answers_find(const answer_table *table, int x, int y, const int 
 
 static void enter(answer_table *table, size_t number) {
     const answer *a = &table->items[number];
-    uint64_t hash = hash_of(a->x, a->y, given_in(table, a), a->size), mask = table->slot_count - 1;
+    uint64_t hash = hash_of_question(a->x, a->y, given_in(table, a), a->size),
+             mask = table->slot_count - 1;
     uint64_t at = hash;
     while (table->slots[at & mask]) at++;
     table->slots[at & mask] = (uint32_t)((hash >> 32 & ~mask) | (number + 1));
 }
 
-static chordal_status grow_slots(answer_table *table) {
+static chordal_status grow_answer_slots(answer_table *table) {
     size_t count = MAX(FIRST_SLOTS, 4 * table->slot_count);
-    uint32_t *slots = calloc(count, sizeof *slots);
+    uint32_t *slots = chordal_calloc(count, sizeof *slots);
     if (!slots) return CHORDAL_NO_MEMORY;
-    free(table->slots);
+    chordal_free(table->slots);
     table->slots = slots;
     table->slot_count = count;
     for (size_t number = 0; number < table->count; number++) enter(table, number);
@@ -53,7 +54,7 @@ chordal_status chordal_answers_add(answer_table *table, int x, int y, const int 
     size_t members = table->member_count + (size_t)size;
     TRY(RESERVE(table->items, table->capacity, MAX(table->count + 1, FIRST_SLOTS / 2)));
     TRY(RESERVE(table->members, table->member_capacity, MAX(members + 1, FIRST_SLOTS)));
-    if (2 * table->count >= table->slot_count) TRY(grow_slots(table));
+    if (2 * table->count >= table->slot_count) TRY(grow_answer_slots(table));
     table->items[table->count] = (answer){{NAN, NAN, NAN}, table->member_count, x, y, size};
     for (int i = 0; i < size; i++) table->members[table->member_count++] = given[i];
     enter(table, table->count++);
@@ -61,7 +62,7 @@ chordal_status chordal_answers_add(answer_table *table, int x, int y, const int 
 }
 
 void chordal_answers_free(answer_table *table) {
-    free(table->items);
-    free(table->members);
-    free(table->slots);
+    chordal_free(table->items);
+    chordal_free(table->members);
+    chordal_free(table->slots);
 }

@@ -9,7 +9,7 @@ typedef struct dag_oracle {
 } dag_oracle;
 
 /* A ball goes up when it arrives from a child, and down when from a parent. */
-enum { GIVEN, WENT_UP, WENT_DOWN, GOING_UP, GOING_DOWN, NEXT_UP, NEXT_DOWN, SESSION_SETS };
+enum { OBSERVED, WENT_UP, WENT_DOWN, GOING_UP, GOING_DOWN, NEXT_UP, NEXT_DOWN, SESSION_SETS };
 
 typedef struct dag_session {
     session base;
@@ -18,63 +18,66 @@ typedef struct dag_session {
     word *sets;
 } dag_session;
 
-#define SET(row) ROW(s->sets, row, W)
+#define DAG_SET(row) ROW(s->sets, row, W)
 
-KERNEL void gather(word *restrict to, const word *restrict from, int W) {
+KERNEL void gather_rows(word *restrict to, const word *restrict from, int W) {
     EACH_WORD (i, W) to[i] |= from[i];
 }
 
 /* All balls take a step at once, so that a node costs only the union of its rows. */
 KERNEL void roll(dag_session *s, int W) {
-    for (int row = WENT_UP; row < SESSION_SETS; row++) set_clear(SET(row), W);
-    set_add(SET(WENT_UP), s->start, W);
-    set_add(SET(GOING_UP), s->start, W);
+    for (int row = WENT_UP; row < SESSION_SETS; row++) set_clear(DAG_SET(row), W);
+    set_add(DAG_SET(WENT_UP), s->start, W);
+    set_add(DAG_SET(GOING_UP), s->start, W);
     for (word moving = 1; moving;) {
-        FOR_EACH (v, SET(GOING_UP), W) {
-            gather(SET(NEXT_UP), ROW(s->dag->parents, v, W), W);
-            gather(SET(NEXT_DOWN), ROW(s->dag->children, v, W), W);
+        FOR_EACH (v, DAG_SET(GOING_UP), W) {
+            gather_rows(DAG_SET(NEXT_UP), ROW(s->dag->parents, v, W), W);
+            gather_rows(DAG_SET(NEXT_DOWN), ROW(s->dag->children, v, W), W);
         }
-        FOR_EACH (v, SET(GOING_DOWN), W) {
-            if (set_has(SET(GIVEN), v, W)) gather(SET(NEXT_UP), ROW(s->dag->parents, v, W), W);
-            else gather(SET(NEXT_DOWN), ROW(s->dag->children, v, W), W);
+        FOR_EACH (v, DAG_SET(GOING_DOWN), W) {
+            if (set_has(DAG_SET(OBSERVED), v, W))
+                gather_rows(DAG_SET(NEXT_UP), ROW(s->dag->parents, v, W), W);
+            else gather_rows(DAG_SET(NEXT_DOWN), ROW(s->dag->children, v, W), W);
         }
         moving = 0;
         EACH_WORD (i, W) {
-            SET(GOING_UP)[i] = SET(NEXT_UP)[i] & ~SET(GIVEN)[i] & ~SET(WENT_UP)[i];
-            SET(GOING_DOWN)[i] = SET(NEXT_DOWN)[i] & ~SET(WENT_DOWN)[i];
-            SET(WENT_UP)[i] |= SET(GOING_UP)[i];
-            SET(WENT_DOWN)[i] |= SET(GOING_DOWN)[i];
-            moving |= SET(GOING_UP)[i] | SET(GOING_DOWN)[i];
+            DAG_SET(GOING_UP)
+            [i] = DAG_SET(NEXT_UP)[i] & ~DAG_SET(OBSERVED)[i] & ~DAG_SET(WENT_UP)[i];
+            DAG_SET(GOING_DOWN)[i] = DAG_SET(NEXT_DOWN)[i] & ~DAG_SET(WENT_DOWN)[i];
+            DAG_SET(WENT_UP)[i] |= DAG_SET(GOING_UP)[i];
+            DAG_SET(WENT_DOWN)[i] |= DAG_SET(GOING_DOWN)[i];
+            moving |= DAG_SET(GOING_UP)[i] | DAG_SET(GOING_DOWN)[i];
         }
     }
 }
 
-KERNEL int answer(dag_session *s, int x, int y, const word *given, int W) {
-    if (s->start != x || !set_equal(SET(GIVEN), given, W)) {
+KERNEL int d_separated(dag_session *s, int x, int y, const word *given, int W) {
+    if (s->start != x || !set_equal(DAG_SET(OBSERVED), given, W)) {
         s->start = x;
-        set_copy(SET(GIVEN), given, W);
+        set_copy(DAG_SET(OBSERVED), given, W);
         roll(s, W);
     }
-    return !set_has(SET(WENT_UP), y, W) && !set_has(SET(WENT_DOWN), y, W);
+    return !set_has(DAG_SET(WENT_UP), y, W) && !set_has(DAG_SET(WENT_DOWN), y, W);
 }
 
-INSTANTIATE(int, independent, (session * s, int x, int y, const word *given),
-            ((dag_session *)s)->dag->base.words, answer((dag_session *)s, x, y, given, W));
+INSTANTIATE(int, separated_in_dag, (session * s, int x, int y, const word *given),
+            ((dag_session *)s)->dag->base.words, d_separated((dag_session *)s, x, y, given, W));
 
-static session *open_session(const chordal_oracle *oracle, arena *memory) {
+static session *open_d_separation(const chordal_oracle *oracle, arena *memory) {
     dag_session *s = TAKE(memory, dag_session, 1);
     if (!s) return NULL;
-    s->base.independent = independent[variant_for(oracle->words)];
+    s->base.independent = separated_in_dag[variant_for(oracle->words)];
     s->dag = (const dag_oracle *)oracle;
     s->start = -1;
     s->sets = take_sets(memory, SESSION_SETS, oracle->words);
     return &s->base;
 }
 
-static const oracle_kind KIND = {.open = open_session};
+static const oracle_kind D_SEPARATION_KIND = {.open = open_d_separation};
 
 /* Depth first, until a child is on the path that led to it. */
-static chordal_status refuse_cycles(const dag_oracle *dag, arena *memory, int *cycle, int *length) {
+static chordal_status refuse_cyclic_arcs(const dag_oracle *dag, arena *memory, int *cycle,
+                                         int *length) {
     int W = dag->base.words, *path = TAKE(memory, int, dag->base.nodes), depth = 0;
     word *unfinished = take_sets(memory, 3, W);
     TRY(arena_status(memory));
@@ -102,7 +105,7 @@ chordal_status chordal_oracle_from_arcs(int nodes, const int *arcs, size_t count
     if (!arcs && count) return CHORDAL_INVALID;
     for (size_t i = 0; i < 2 * count; i++)
         if (arcs[i] < 0 || arcs[i] >= nodes) return CHORDAL_INVALID;
-    TRY(chordal_oracle_begin(&KIND, sizeof(dag_oracle), nodes, out));
+    TRY(chordal_oracle_begin(&D_SEPARATION_KIND, sizeof(dag_oracle), nodes, out));
     dag_oracle *dag = (dag_oracle *)*out;
     int W = dag->base.words;
     dag->base.question_cost = 4.0 * nodes * W;
@@ -114,7 +117,7 @@ chordal_status chordal_oracle_from_arcs(int nodes, const int *arcs, size_t count
         set_add(ROW(dag->parents, arcs[2 * i + 1], W), arcs[2 * i], W);
     }
     arena scratch = {0};
-    chordal_status status = refuse_cycles(dag, &scratch, cycle, length);
+    chordal_status status = refuse_cyclic_arcs(dag, &scratch, cycle, length);
     chordal_arena_free(&scratch);
     return chordal_oracle_finish(out, status);
 }

@@ -24,14 +24,14 @@ KERNEL int call(function_session *s, int x, int y, const word *given, int W) {
     return answer;
 }
 
-INSTANTIATE(int, independent, (session * s, int x, int y, const word *given),
+INSTANTIATE(int, ask_function, (session * s, int x, int y, const word *given),
             ((function_session *)s)->words, call((function_session *)s, x, y, given, W));
 
-static session *open_session(const chordal_oracle *oracle, arena *memory) {
+static session *open_function(const chordal_oracle *oracle, arena *memory) {
     const function_oracle *source = (const function_oracle *)oracle;
     function_session *s = TAKE(memory, function_session, 1);
     if (!s) return NULL;
-    s->base = (session){.independent = independent[variant_for(oracle->words)],
+    s->base = (session){.independent = ask_function[variant_for(oracle->words)],
                         .listed = source->function,
                         .context = source->context};
     s->words = oracle->words;
@@ -39,13 +39,13 @@ static session *open_session(const chordal_oracle *oracle, arena *memory) {
     return &s->base;
 }
 
-static const oracle_kind KIND = {.open = open_session};
+static const oracle_kind FUNCTION_KIND = {.open = open_function};
 
 chordal_status chordal_oracle_from_function(int nodes, chordal_oracle_fn function, void *context,
                                             chordal_oracle **out) {
     CLEAR_OUT(out);
     if (!function) return CHORDAL_INVALID;
-    TRY(chordal_oracle_begin(&KIND, sizeof(function_oracle), nodes, out));
+    TRY(chordal_oracle_begin(&FUNCTION_KIND, sizeof(function_oracle), nodes, out));
     function_oracle *oracle = (function_oracle *)*out;
     oracle->base.question_cost = ASSUMED_COST;
     oracle->function = function;

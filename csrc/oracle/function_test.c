@@ -2,7 +2,6 @@
 #include "function_test.h"
 
 #include <math.h>
-#include <pthread.h>
 
 #include "../base/watch.h"
 #include "oracle.h"
@@ -11,49 +10,50 @@ typedef struct test_oracle {
     chordal_oracle base;
     chordal_test_fn function;
     void *context;
-    pthread_mutex_t lock; /* for the answers; never held while the function runs */
+    thread_lock lock; /* for the answers; never held while the function runs */
     answer_table answers;
 } test_oracle;
 
-static test_oracle *lock(const chordal_oracle *oracle) {
+static test_oracle *lock_answers(const chordal_oracle *oracle) {
     test_oracle *locked = (test_oracle *)oracle;
-    pthread_mutex_lock(&locked->lock);
+    chordal_lock(&locked->lock);
     return locked;
 }
 
 bool chordal_test_recall(const chordal_oracle *oracle, int x, int y, const int *given, int size,
                          chordal_test *out) {
-    test_oracle *locked = lock(oracle);
+    test_oracle *locked = lock_answers(oracle);
     const answer *known = chordal_answers_find(&locked->answers, x, y, given, size);
     if (known) *out = known->test;
-    pthread_mutex_unlock(&locked->lock);
+    chordal_unlock(&locked->lock);
     return known != NULL;
 }
 
 chordal_status chordal_test_remember(const chordal_oracle *oracle, int x, int y, const int *given,
                                      int size, chordal_test test) {
-    test_oracle *locked = lock(oracle);
+    test_oracle *locked = lock_answers(oracle);
     answer_table *table = &locked->answers;
     chordal_status status = CHORDAL_OK;
     if (!chordal_answers_find(table, x, y, given, size) &&
         !(status = chordal_answers_add(table, x, y, given, size)))
         table->items[table->count - 1].test = test;
-    pthread_mutex_unlock(&locked->lock);
+    chordal_unlock(&locked->lock);
     return status;
 }
 
 bool chordal_test_answer(const chordal_oracle *oracle, size_t number, answer *out, int *given) {
-    test_oracle *locked = lock(oracle);
+    test_oracle *locked = lock_answers(oracle);
     bool exists = number < locked->answers.count;
     if (exists) {
         *out = locked->answers.items[number];
         memcpy(given, given_in(&locked->answers, out), (size_t)out->size * sizeof *given);
     }
-    pthread_mutex_unlock(&locked->lock);
+    chordal_unlock(&locked->lock);
     return exists;
 }
 
-static chordal_status test(test_session *self, const int *nodes, int count, chordal_test *out) {
+static chordal_status call_test(test_session *self, const int *nodes, int count,
+                                chordal_test *out) {
     const test_oracle *oracle = (const test_oracle *)self->oracle;
     int size = count - 2, x = nodes[size], y = nodes[size + 1];
     if (chordal_test_recall(self->oracle, x, y, nodes, size, out)) return CHORDAL_OK;
@@ -65,7 +65,7 @@ static chordal_status test(test_session *self, const int *nodes, int count, chor
     return chordal_test_remember(self->oracle, x, y, nodes, size, *out);
 }
 
-static session *open_session(const chordal_oracle *oracle, arena *memory) {
+static session *open_function_test(const chordal_oracle *oracle, arena *memory) {
     test_session *s = TAKE(memory, test_session, 1);
     if (!s) return NULL;
     chordal_test_session_open(s, oracle, memory);
@@ -75,18 +75,19 @@ static session *open_session(const chordal_oracle *oracle, arena *memory) {
 static void release(chordal_oracle *self) {
     test_oracle *oracle = (test_oracle *)self;
     chordal_answers_free(&oracle->answers);
-    pthread_mutex_destroy(&oracle->lock);
+    chordal_lock_close(&oracle->lock);
 }
 
-static const oracle_kind KIND = {.open = open_session, .test = test, .release = release};
+static const oracle_kind FUNCTION_TEST_KIND = {
+    .open = open_function_test, .test = call_test, .release = release};
 
 chordal_status chordal_oracle_from_test(int nodes, chordal_test_fn function, void *context,
                                         double alpha, chordal_oracle **out) {
     CLEAR_OUT(out);
     if (!function || !(alpha >= 0 && alpha <= 1)) return CHORDAL_INVALID;
-    TRY(chordal_oracle_begin(&KIND, sizeof(test_oracle), nodes, out));
+    TRY(chordal_oracle_begin(&FUNCTION_TEST_KIND, sizeof(test_oracle), nodes, out));
     test_oracle *oracle = (test_oracle *)*out;
-    pthread_mutex_init(&oracle->lock, NULL);
+    chordal_lock_open(&oracle->lock);
     oracle->base.alpha = alpha;
     /* A test may take seconds, so the clock is read after each. */
     oracle->base.question_cost = INFINITY;

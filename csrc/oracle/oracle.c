@@ -70,11 +70,11 @@ chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y, 
     *out = NULL;
     if (!oracle || x == y || MIN(x, y) < 0 || MAX(x, y) >= oracle->nodes) return CHORDAL_INVALID;
     int W = oracle->words;
-    word *set = malloc((size_t)W * sizeof *set);
+    word *set = chordal_malloc((size_t)W * sizeof *set);
     if (!set) return CHORDAL_NO_MEMORY;
     if (!set_from_list(set, given, size, oracle->nodes) || set_has(set, x, W) ||
         set_has(set, y, W)) {
-        free(set);
+        chordal_free(set);
         return CHORDAL_INVALID;
     }
     *out = set;
@@ -95,6 +95,6 @@ chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y, co
         if (answer < 0) status = (chordal_status)-answer;
         else *independent = answer;
     }
-    free(set);
+    chordal_free(set);
     return status;
 }

@@ -5,8 +5,6 @@
 #ifndef CHORDAL_ORACLE_H
 #define CHORDAL_ORACLE_H
 
-#include <stdatomic.h>
-
 #include "../base/bits.h"
 
 typedef struct session session;

@@ -14,7 +14,7 @@ enum { PATHS_KEPT = 8 };
 enum { FEW_ENDINGS = 5 };
 
 /* On so few nodes, searching afresh is quicker than remembering components. */
-enum { FEW_NODES = 12 };
+enum { MOST_SEARCHED_AFRESH = 12 };
 
 typedef struct separation_session {
     session base;
@@ -65,7 +65,7 @@ KERNEL bool separates(const separation_session *s, int x, int y, word given) {
 }
 
 KERNEL int answer_one(separation_session *s, int x, int y, const word *given, int W) {
-    if (ONE_WORD(W) && s->nodes <= FEW_NODES) {
+    if (ONE_WORD(W) && s->nodes <= MOST_SEARCHED_AFRESH) {
         /* Paths of one edge or two settle most questions, with a single branch. */
         word of_x = s->adjacent[x];
         return !(of_x & (bit_of(y) | (s->adjacent[y] & ~*given))) && separates(s, x, y, *given);
@@ -158,24 +158,24 @@ KERNEL int answer_in_turn(separation_session *s, int x, int y, const word *prefi
     return -1;
 }
 
-#define SELF ((separation_session *)s)
-INSTANTIATE(int, independent, (session * s, int x, int y, const word *given), SELF->words,
-            answer_one(SELF, x, y, given, W));
-INSTANTIATE(classes, classify, (session * s, const word *given), SELF->words,
-            answer_all(SELF, given, W));
-INSTANTIATE(int, drop_inseparable, (session * s, int x, word *ys, int order), SELF->words,
-            answer_by_size(SELF, x, ys, order, W));
+#define SEPARATION ((separation_session *)s)
+INSTANTIATE(int, separated_in_graph, (session * s, int x, int y, const word *given),
+            SEPARATION->words, answer_one(SEPARATION, x, y, given, W));
+INSTANTIATE(classes, classify, (session * s, const word *given), SEPARATION->words,
+            answer_all(SEPARATION, given, W));
+INSTANTIATE(int, drop_unseparated, (session * s, int x, word *ys, int order), SEPARATION->words,
+            answer_by_size(SEPARATION, x, ys, order, W));
 INSTANTIATE(int, first_separating,
-            (session * s, int x, int y, const word *prefix, const word *endings), SELF->words,
-            answer_endings(SELF, x, y, prefix, endings, W));
+            (session * s, int x, int y, const word *prefix, const word *endings), SEPARATION->words,
+            answer_endings(SEPARATION, x, y, prefix, endings, W));
 
 INSTANTIATE(int, first_in_turn,
-            (session * s, int x, int y, const word *prefix, const word *endings), SELF->words,
-            answer_in_turn(SELF, x, y, prefix, endings, W));
+            (session * s, int x, int y, const word *prefix, const word *endings), SEPARATION->words,
+            answer_in_turn(SEPARATION, x, y, prefix, endings, W));
 
 void chordal_separation_forget(session *s) {
-    forget_components(SELF, SELF->given, SELF->words);
-    SELF->paths_found = 0;
+    forget_components(SEPARATION, SEPARATION->given, SEPARATION->words);
+    SEPARATION->paths_found = 0;
 }
 
 session *chordal_separation_open(const word *adjacent, int nodes, bool shortcuts, arena *memory) {
@@ -184,7 +184,7 @@ session *chordal_separation_open(const word *adjacent, int nodes, bool shortcuts
     word *sets = take_sets(memory, 4 + PATHS_KEPT + (size_t)nodes, W);
     int *lists = TAKE(memory, int, 3 * nodes);
     if (memory->failed) return NULL;
-    *s = (separation_session){.base = {.independent = independent[variant]},
+    *s = (separation_session){.base = {.independent = separated_in_graph[variant]},
                               .adjacent = adjacent,
                               .nodes = nodes,
                               .words = W,
@@ -199,7 +199,7 @@ session *chordal_separation_open(const word *adjacent, int nodes, bool shortcuts
     if (!shortcuts && W == 1) s->base.first_separating = first_in_turn[variant];
     if (shortcuts) {
         s->base.classify = classify[variant];
-        s->base.drop_inseparable = drop_inseparable[variant];
+        s->base.drop_inseparable = drop_unseparated[variant];
         s->base.first_separating = first_separating[variant];
     }
     chordal_separation_forget(&s->base);
@@ -212,18 +212,18 @@ typedef struct separation_oracle {
     bool shortcuts;
 } separation_oracle;
 
-static session *open_session(const chordal_oracle *oracle, arena *memory) {
+static session *open_separation(const chordal_oracle *oracle, arena *memory) {
     const separation_oracle *source = (const separation_oracle *)oracle;
     return chordal_separation_open(source->adjacent, oracle->nodes, source->shortcuts, memory);
 }
 
-static const oracle_kind KIND = {.open = open_session};
+static const oracle_kind SEPARATION_KIND = {.open = open_separation};
 
 chordal_status chordal_separation_oracle(const chordal_graph *graph, bool shortcuts,
                                          chordal_oracle **out) {
     CLEAR_OUT(out);
     if (!graph) return CHORDAL_INVALID;
-    TRY(chordal_oracle_begin(&KIND, sizeof(separation_oracle), graph->nodes, out));
+    TRY(chordal_oracle_begin(&SEPARATION_KIND, sizeof(separation_oracle), graph->nodes, out));
     separation_oracle *oracle = (separation_oracle *)*out;
     oracle->base.question_cost = (double)graph->nodes * graph->words;
     oracle->shortcuts = shortcuts;

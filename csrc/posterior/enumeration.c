@@ -12,7 +12,7 @@
 enum { MOST_SETS = 1 << MOST_ENUMERATED_NODES };
 
 /* Of a graph whose score is this far below the best, even billions add nothing. */
-static const double NEGLIGIBLE = -60;
+static const double NEGLIGIBLE_WEIGHT = -60;
 
 typedef struct enumeration {
     int nodes;
@@ -36,7 +36,7 @@ static void toggle_node(enumeration *e, int v, word set) {
 
 static double take_graph(enumeration *e, int v, word set, double score) {
     e->clock.done++;
-    if (e->summing) return score - e->top > NEGLIGIBLE ? exp(score - e->top) : 0;
+    if (e->summing) return score - e->top > NEGLIGIBLE_WEIGHT ? exp(score - e->top) : 0;
     if (!would_lead(e->best, score)) return 0;
     toggle_node(e, v, set);
     chordal_offer_leader(e->best, score, e->adjacent, 0);
@@ -45,7 +45,7 @@ static double take_graph(enumeration *e, int v, word set, double score) {
 }
 
 /* Returns the weight of all graphs that grow from this one. */
-static double grow(enumeration *e, word absent, word simplicial, int count, double score) {
+static double grow_graphs(enumeration *e, word absent, word simplicial, int count, double score) {
     double total = 0;
     bool last = !(absent & (absent - 1));
     if (!last && !e->status) e->status = watch_step(&e->clock);
@@ -55,7 +55,7 @@ static double grow(enumeration *e, word absent, word simplicial, int count, doub
         /* The two are disjoint, so the larger has the higher node. */
         if (staying > absent) continue;
         FOR_EACH (u, &inside, 1) staying |= e->adjacent[u] & ~set ? 0 : bit_of(u);
-        word higher = staying ? absent & ~(~(word)0 >> __builtin_clzll(staying)) : absent;
+        word higher = staying ? absent & ~(word)1 << highest_bit(staying) : absent;
         FOR_EACH (v, &higher, 1) {
             double weight, with = score + e->of_set[set | bit_of(v)] - e->of_set[set];
             if (last) {
@@ -67,7 +67,7 @@ static double grow(enumeration *e, word absent, word simplicial, int count, doub
                     if (!part) break;
                 }
                 toggle_node(e, v, set);
-                weight = grow(e, absent ^ bit_of(v), staying | bit_of(v), more, with);
+                weight = grow_graphs(e, absent ^ bit_of(v), staying | bit_of(v), more, with);
                 toggle_node(e, v, set);
             }
             e->joined[v][set] += weight;
@@ -77,7 +77,7 @@ static double grow(enumeration *e, word absent, word simplicial, int count, doub
     return total;
 }
 
-static chordal_status score_sets(enumeration *e, const posterior_request *request) {
+static chordal_status score_all_sets(enumeration *e, const posterior_request *request) {
     session *borrowed = NULL;
     if (request->oracle) TRY(chordal_session_borrow(request->oracle, &borrowed));
     chordal_status status = CHORDAL_OK;
@@ -98,11 +98,11 @@ static chordal_status score_sets(enumeration *e, const posterior_request *reques
 
 static chordal_status enumerate(enumeration *e, posterior_answer *out) {
     word all = bit_of(e->nodes) - 1;
-    grow(e, all, 0, 1, 0);
+    grow_graphs(e, all, 0, 1, 0);
     TRY(e->status);
     out->steps = e->clock.done;
     e->summing = true, e->top = e->best->list[0].score;
-    double total = grow(e, all, 0, 1, 0);
+    double total = grow_graphs(e, all, 0, 1, 0);
     TRY(e->status);
     for (int v = 0; v < e->nodes; v++)
         for (word set = 0; set <= all; set++)
@@ -117,12 +117,12 @@ static chordal_status enumerate(enumeration *e, posterior_answer *out) {
 chordal_status chordal_enumerate_posterior(const posterior_request *request,
                                            posterior_answer *out) {
     if (request->nodes < 1 || request->nodes > MOST_ENUMERATED_NODES) return CHORDAL_TOO_LARGE;
-    enumeration *e = calloc(1, sizeof *e);
+    enumeration *e = chordal_calloc(1, sizeof *e);
     if (!e) return CHORDAL_NO_MEMORY;
     e->nodes = request->nodes, e->best = &out->best;
     e->clock = chordal_watch_start(request->monitor, request->timeout, 1000);
-    chordal_status status = score_sets(e, request);
+    chordal_status status = score_all_sets(e, request);
     if (!status) status = enumerate(e, out);
-    free(e);
+    chordal_free(e);
     return status;
 }

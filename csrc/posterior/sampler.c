@@ -58,7 +58,7 @@ static void begin_node(chain *c, int u) {
     t->work += 100.0 * t->request->nodes;
 }
 
-static void record(chain *c, bool burning_in) {
+static void record_visit(chain *c, bool burning_in) {
     const walk *cold = &c->walks[c->walk_at[0]];
     for (int u = 0; u < cold->graph.nodes; u++)
         FOR_NEIGHBOURS (v, &cold->graph, u) {
@@ -76,7 +76,7 @@ static void forget_samples(chain *c) {
     c->best.count = 0, c->samples = 0;
 }
 
-static void run_round(const sampler *s, chain *c) {
+static void run_chain_round(const sampler *s, chain *c) {
     terrain *t = &c->terrain;
     uint64_t burn_in = (uint64_t)(BURN_IN_SHARE * (double)s->rounds);
     double cooled = (double)c->round / (COOLING_SHARE * (double)s->rounds), betas[RUNGS];
@@ -97,7 +97,7 @@ static void run_round(const sampler *s, chain *c) {
         c->gaps[rung] = MIN(MAX(gap, LEAST_GAP), MOST_GAP);
     }
     if (c->round == burn_in) forget_samples(c);
-    record(c, c->round < burn_in && cooled > 0.7);
+    record_visit(c, c->round < burn_in && cooled > 0.7);
     c->round++;
     t->work += 300.0 * steps_a_round(s);
 }
@@ -108,7 +108,7 @@ static void take_turn(void *context, int worker, size_t index) {
     (void)worker;
     for (c->terrain.work = 0; c->terrain.work < WORK_A_TURN && !c->terrain.status;) {
         if (c->nodes_begun < s->request->nodes) begin_node(c, c->nodes_begun++);
-        else if (c->round < s->rounds) run_round(s, c);
+        else if (c->round < s->rounds) run_chain_round(s, c);
         else return;
     }
 }

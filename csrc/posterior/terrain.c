@@ -29,7 +29,7 @@ void chordal_terrain_close(terrain *t) {
 }
 
 /* Of some nodes, and of u and v unless they are negative. */
-static double compute(terrain *t, const int *nodes, int size, int u, int v) {
+static double compute_score(terrain *t, const int *nodes, int size, int u, int v) {
     int *columns = t->data->base.nodes, count = 0;
     for (int i = 0; i < size + 2; i++) {
         int node = i < size ? nodes[i] : i == size ? u : v, at = count;
@@ -51,26 +51,27 @@ KERNEL double recall(terrain *t, uint64_t key, const int *nodes, int size, int u
     cached_score *slots = t->cache + (key & t->cache_mask & ~(size_t)1);
     if (slots[0].key == key) return slots[0].score;
     cached_score found = slots[1];
-    if (found.key != key) found = (cached_score){key, key ? compute(t, nodes, size, u, v) : 0};
+    if (found.key != key)
+        found = (cached_score){key, key ? compute_score(t, nodes, size, u, v) : 0};
     slots[1] = slots[0];
     return (slots[0] = found).score;
 }
 
-static uint64_t key_of(const terrain *t, const int *nodes, int size) {
+static uint64_t key_of_set(const terrain *t, const int *nodes, int size) {
     uint64_t key = 0;
     for (int i = 0; i < size; i++) key += t->keys[nodes[i]];
     return key;
 }
 
 double chordal_score_of_set(terrain *t, const int *nodes, int size) {
-    return t->data ? recall(t, key_of(t, nodes, size), nodes, size, -1, -1) : 0;
+    return t->data ? recall(t, key_of_set(t, nodes, size), nodes, size, -1, -1) : 0;
 }
 
 double chordal_score_of_edge(terrain *t, int u, int v, const int *common, int size) {
     double score = on_grid(t->request->log_odds);
-    uint64_t key = key_of(t, common, size), of_u = t->keys[u], of_v = t->keys[v];
+    uint64_t key = key_of_set(t, common, size), of_u = t->keys[u], of_v = t->keys[v];
     if (!t->data) return score;
-    __builtin_prefetch(t->cache + ((key + of_u + of_v) & t->cache_mask));
+    PREFETCH(t->cache + ((key + of_u + of_v) & t->cache_mask));
     score += recall(t, key, common, size, -1, -1) - recall(t, key + of_u, common, size, u, -1);
     score -= recall(t, key + of_v, common, size, -1, v);
     return score + recall(t, key + of_u + of_v, common, size, u, v);

@@ -20,7 +20,7 @@ typedef struct decisions {
 
 /* Every pair must then be recorded. */
 static inline chordal_status decisions_open(decisions *table, int nodes) {
-    table->of_pair = calloc(pair_count(nodes) + 1, sizeof *table->of_pair);
+    table->of_pair = chordal_calloc(pair_count(nodes) + 1, sizeof *table->of_pair);
     return table->of_pair ? RESERVE(table->members, table->member_capacity, 1) : CHORDAL_NO_MEMORY;
 }
 

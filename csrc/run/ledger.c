@@ -32,7 +32,7 @@ chordal_status chordal_ledger_number(ledger *book, const word *set, uint32_t *nu
         return CHORDAL_OK;
     }
     size_t slots = 16 * (size_t)book->nodes;
-    if (!book->recent && !(book->recent = calloc(slots, sizeof *book->recent)))
+    if (!book->recent && !(book->recent = chordal_calloc(slots, sizeof *book->recent)))
         return CHORDAL_NO_MEMORY;
     uint64_t hash = 0;
     FOR_EACH (v, set, W) hash = scramble(hash + (uint64_t)v + 1);
@@ -48,7 +48,7 @@ chordal_status chordal_ledger_number(ledger *book, const word *set, uint32_t *nu
 chordal_status chordal_ledger_need_plane(ledger *book, int plane) {
     if (!book->planes[plane])
         book->planes[plane] =
-            calloc((size_t)book->nodes * words_for(book->nodes) + 1, sizeof(word));
+            chordal_calloc((size_t)book->nodes * words_for(book->nodes) + 1, sizeof(word));
     return book->planes[plane] ? CHORDAL_OK : CHORDAL_NO_MEMORY;
 }
 
@@ -90,8 +90,8 @@ int chordal_ledger_read(const ledger *book, int u, int v, int *set) {
 }
 
 void chordal_ledger_free(ledger *book) {
-    free(book->sets);
-    free(book->starts);
-    free(book->recent);
-    for (int plane = 0; plane < LEDGER_PLANES; plane++) free(book->planes[plane]);
+    chordal_free(book->sets);
+    chordal_free(book->starts);
+    chordal_free(book->recent);
+    for (int plane = 0; plane < LEDGER_PLANES; plane++) chordal_free(book->planes[plane]);
 }

@@ -3,11 +3,11 @@
 #include <math.h>
 
 chordal_status chordal_result_new(chordal_method method, int nodes, chordal_result **out) {
-    chordal_result *result = calloc(1, sizeof *result);
+    chordal_result *result = chordal_calloc(1, sizeof *result);
     if (!result) return CHORDAL_NO_MEMORY;
     result->method = method;
     result->ledger.nodes = nodes;
-    result->tests_by_order = calloc((size_t)nodes + 1, sizeof(uint64_t));
+    result->tests_by_order = chordal_calloc((size_t)nodes + 1, sizeof(uint64_t));
     chordal_status status =
         result->tests_by_order ? chordal_graph_new(nodes, &result->graph) : CHORDAL_NO_MEMORY;
     if (status) chordal_result_free(result);
@@ -19,11 +19,11 @@ void chordal_result_free(chordal_result *result) {
     if (!result) return;
     chordal_graph_free(result->graph);
     chordal_ledger_free(&result->ledger);
-    free(result->decisions.of_pair);
-    free(result->decisions.members);
+    chordal_free(result->decisions.of_pair);
+    chordal_free(result->decisions.members);
     chordal_graph_free(result->decisions.direct);
-    free(result->tests_by_order);
-    free(result);
+    chordal_free(result->tests_by_order);
+    chordal_free(result);
 }
 
 const chordal_graph *chordal_result_graph(const chordal_result *result) { return result->graph; }
@@ -40,13 +40,13 @@ uint64_t chordal_result_tests_of_order(const chordal_result *result, int order) 
 static chordal_status set_from_graph(const chordal_graph *graph, int u, int v, int *set,
                                      int *size) {
     int W = graph->words;
-    word *found = calloc((size_t)3 * W, sizeof *found);
+    word *found = chordal_calloc((size_t)3 * W, sizeof *found);
     if (!found) return CHORDAL_NO_MEMORY;
     if (linked(graph->adjacent, u, v, W))
         set_and(found, ROW(graph->adjacent, u, W), ROW(graph->adjacent, v, W), W);
     else separator_towards(graph->adjacent, u, v, found, found + W, found + 2 * W, W);
     *size = set_to_list(found, set, W);
-    free(found);
+    chordal_free(found);
     return CHORDAL_OK;
 }
 

@@ -17,7 +17,7 @@ void chordal_moves_open(move_graph *g, int nodes, arena *memory) {
 }
 
 void chordal_moves_close(move_graph *g) {
-    for (int v = 0; g->neighbours && v < g->nodes; v++) free(g->neighbours[v].items);
+    for (int v = 0; g->neighbours && v < g->nodes; v++) chordal_free(g->neighbours[v].items);
 }
 
 static void list_neighbour(node_list *list, int v) {
@@ -87,7 +87,7 @@ int chordal_common_neighbours(const move_graph *g, int u, int v, int *common) {
 }
 
 /* Takes one node off a side's queue. Returns the node of the other side that it touches, or -1. */
-static int expand(move_graph *g, side *near, const side *far, const int *given, int size) {
+static int expand_side(move_graph *g, side *near, const side *far, const int *given, int size) {
     int from = near->nodes[near->expanded++];
     g->work += (double)g->neighbours[from].count + 2;
     FOR_NEIGHBOURS (w, g, from) {
@@ -123,7 +123,7 @@ int chordal_find_detour(move_graph *g, int u, int v, const int *common, int size
         if (of_u->expanded == of_u->count || of_v->expanded == of_v->count) return -1;
         bool from_v = step < 2 ? step : of_v->count < of_u->count;
         side *near = from_v ? of_v : of_u;
-        int met = expand(g, near, from_v ? of_u : of_v, common, size);
+        int met = expand_side(g, near, from_v ? of_u : of_v, common, size);
         if (met < 0) continue;
         int from = near->nodes[near->expanded - 1];
         return from_v ? second_on_path(g, u, met, from) : second_on_path(g, u, from, met);
@@ -132,7 +132,8 @@ int chordal_find_detour(move_graph *g, int u, int v, const int *common, int size
 
 void chordal_finish_side(move_graph *g, side *unfinished, const int *common, int size) {
     const side *other = unfinished == g->sides ? g->sides + 1 : g->sides;
-    while (unfinished->expanded < unfinished->count) expand(g, unfinished, other, common, size);
+    while (unfinished->expanded < unfinished->count)
+        expand_side(g, unfinished, other, common, size);
 }
 
 int chordal_check_move_locally(move_graph *g, int u, int v, int *common) {

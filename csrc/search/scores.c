@@ -51,8 +51,8 @@ void chordal_scores_close(set_scores *c) {
     chordal_pool_free(c->threads);
     for (int w = c->workers - 1; c->sessions && w >= 0; w--)
         if (c->sessions[w]) chordal_session_return(&c->data->base, &c->sessions[w]->base.base);
-    free(c->wanted);
-    free(c->members);
+    chordal_free(c->wanted);
+    chordal_free(c->members);
 }
 
 static cached_fit *slots_for(const set_scores *c, fingerprint print) {
@@ -170,7 +170,7 @@ evidence chordal_evidence(set_scores *c, measure of, int u, int v, const int *gi
     double fits[4];
     for (int with = 0; with < 4; with++) {
         prints[with] = print_with(c, base, u, v, with);
-        __builtin_prefetch(slots_for(c, prints[with]));
+        PREFETCH(slots_for(c, prints[with]));
     }
     for (int with = 0; with < 4; with++)
         fits[with] = recall_or_compute(c, prints[with], given, size, u, v, with).value;
@@ -221,11 +221,18 @@ static int by_print(const void *left, const void *right) {
     return (a->print.high > b->print.high) - (a->print.high < b->print.high);
 }
 
+/* Of several requests for one set, the earliest is computed. */
+static int by_print_then_arrival(const void *left, const void *right) {
+    const struct wanted_fit *a = left, *b = right;
+    int by_set = by_print(a, b);
+    return by_set ? by_set : (a->given > b->given) - (a->given < b->given);
+}
+
 void chordal_prefetch(set_scores *c) {
     size_t count = c->wanted_count, distinct = 0;
     c->wanted_count = c->member_count = 0;
     if (count < 2 || c->inquiry->status) return;
-    qsort(c->wanted, count, sizeof *c->wanted, by_print);
+    chordal_sort(c->wanted, count, sizeof *c->wanted, by_print_then_arrival);
     for (size_t i = 0; i < count; i++)
         if (!i || by_print(&c->wanted[i], &c->wanted[distinct - 1]))
             c->wanted[distinct++] = c->wanted[i];
@@ -281,7 +288,7 @@ void chordal_visit_pairs(set_scores *c, measure of, const word *skipped, pair_vi
                          void *context) {
     inquiry *q = c->inquiry;
     int n = c->data->base.nodes, what = computed_as(c, of);
-    evidence *alone = calloc((size_t)n * (1 + STRIPE) + 1, sizeof *alone);
+    evidence *alone = chordal_calloc((size_t)n * (1 + STRIPE) + 1, sizeof *alone);
     if (!alone) {
         has_ended(q, CHORDAL_NO_MEMORY);
         return;
@@ -296,5 +303,5 @@ void chordal_visit_pairs(set_scores *c, measure of, const word *skipped, pair_vi
         if (!has_ended(q, chordal_share_out(c, compute_stripe, &job, tasks, c->data->column_cost)))
             visit_stripe(&job, visit, context);
     }
-    free(alone);
+    chordal_free(alone);
 }

@@ -12,7 +12,7 @@ struct chordal_decomposition {
     chordal_decomposition_sizes sizes;
 };
 
-static void measure(chordal_decomposition *d, int lower_bound) {
+static void measure_cliques(chordal_decomposition *d, int lower_bound) {
     chordal_decomposition_sizes sizes = {.width = -1};
     for (int at = 0; at < d->graph->lists.nodes; at++) {
         int later = d->tree.later[at], maximal = d->tree.heir[at] < 0;
@@ -41,7 +41,7 @@ chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int 
         chordal_arena_free(&memory);
         return CHORDAL_NO_MEMORY;
     }
-    measure(&made, lower_bound);
+    measure_cliques(&made, lower_bound);
     made.sizes.capped = capped && made.sizes.lower_bound < made.sizes.width;
     made.memory = memory;
     *(*out = d) = made;
@@ -52,7 +52,7 @@ chordal_status chordal_decomposition_from_order(const chordal_sparse *graph, con
                                                 chordal_decomposition **out) {
     CLEAR_OUT(out);
     if (!graph || (!order && graph->lists.nodes)) return CHORDAL_INVALID;
-    int n = graph->lists.nodes, *own = malloc((2 * (size_t)n + 1) * sizeof *own), at = 0;
+    int n = graph->lists.nodes, *own = chordal_malloc((2 * (size_t)n + 1) * sizeof *own), at = 0;
     if (!own) return CHORDAL_NO_MEMORY;
     int *unlisted = own + n;
     for (int v = 0; v < n; v++) unlisted[graph->label[v]] = v;
@@ -64,7 +64,7 @@ chordal_status chordal_decomposition_from_order(const chordal_sparse *graph, con
     int lower_bound = chordal_sparse_edges(graph) < (uint64_t)n ? 1 : 2;
     chordal_status status =
         at < n ? CHORDAL_INVALID : chordal_decomposition_new(graph, own, lower_bound, false, out);
-    free(own);
+    chordal_free(own);
     return status;
 }
 
@@ -88,8 +88,8 @@ typedef struct open_clique {
 } open_clique;
 
 /* A clique owns a chain of heirs. Writes the clique that owns each node. */
-static void lay_out(const chordal_decomposition *d, chordal_tree *tree, open_clique *cliques,
-                    int *owner) {
+static void lay_out_cliques(const chordal_decomposition *d, chordal_tree *tree,
+                            open_clique *cliques, int *owner) {
     const elimination_tree *e = &d->tree;
     for (int at = d->graph->lists.nodes - 1; at >= 0; at--) {
         int above = e->parent[at], clique = above < 0 ? tree->cliques - 1 : owner[d->order[above]];
@@ -138,7 +138,7 @@ chordal_status chordal_decomposition_tree(const chordal_decomposition *decomposi
     if (!status) status = chordal_tree_open(sizes.cliques, sizes.members, &tree);
     if (!status) {
         watch clock = chordal_watch_start(monitor, INFINITY, 1000);
-        lay_out(decomposition, tree, cliques, owner);
+        lay_out_cliques(decomposition, tree, cliques, owner);
         status = fill_cliques(decomposition, cliques, owner, &clock);
     }
     chordal_arena_free(&scratch);

@@ -58,7 +58,7 @@ KERNEL int key_for(const quotient *q, int degree, int clique, int weight) {
     return (int)(2 * sqrt(MAX(fill, 0) / (q->rule == BY_FILL ? 1 : weight)));
 }
 
-KERNEL void merge(quotient *q, int into, int i) {
+KERNEL void merge_twins(quotient *q, int into, int i) {
     vertex *x = &q->v[i];
     int ring = x->ring;
     x->ring = q->v[into].ring;
@@ -68,7 +68,7 @@ KERNEL void merge(quotient *q, int into, int i) {
 
 /* The live lists never take more room than the graph's did. */
 static chordal_status compact(quotient *q) {
-    int *fresh = malloc((size_t)q->capacity * sizeof *fresh);
+    int *fresh = chordal_malloc((size_t)q->capacity * sizeof *fresh);
     if (!fresh) return CHORDAL_NO_MEMORY;
     chordal_prefer_huge_pages(fresh, (size_t)q->capacity * sizeof *fresh);
     q->used = 0;
@@ -78,12 +78,12 @@ static chordal_status compact(quotient *q) {
         x->at = q->used;
         q->used += x->length;
     }
-    free(q->lists);
+    chordal_free(q->lists);
     q->lists = fresh;
     return CHORDAL_OK;
 }
 
-KERNEL int *gather(quotient *q, vertex *pivot, const int *from, int count, int *end) {
+KERNEL int *gather_element(quotient *q, vertex *pivot, const int *from, int count, int *end) {
     for (int k = 0; k < count; k++) {
         int i = from[k], weight = q->v[i].weight;
         if (weight <= 0) continue;
@@ -101,10 +101,10 @@ KERNEL void form_element(quotient *q, vertex *pivot) {
     pivot->degree = pivot->weight = 0;
     for (int k = 0; k < pivot->elements; k++) {
         vertex *element = &q->v[own[k]];
-        end = gather(q, pivot, q->lists + element->at, element->length, end);
+        end = gather_element(q, pivot, q->lists + element->at, element->length, end);
         element->mark = 0;
     }
-    end = gather(q, pivot, own + pivot->elements, pivot->length - pivot->elements, end);
+    end = gather_element(q, pivot, own + pivot->elements, pivot->length - pivot->elements, end);
     pivot->at = start - q->lists;
     pivot->length = (int)(end - start);
 }
@@ -143,7 +143,7 @@ KERNEL void update(quotient *q, int pivot, int i) {
     bool inner = i < q->graph->inner;
     if (!kept && inner) { /* it adds no fill, and so goes with the pivot */
         q->v[pivot].degree += x->weight;
-        merge(q, pivot, i);
+        merge_twins(q, pivot, i);
         return;
     }
     /* The pivot was in the list, or absorbed an element that was, so there is room for it. */
@@ -178,7 +178,7 @@ KERNEL void merge_alike(quotient *q, int hash) {
             if (has_marked_list(q, y, x)) {
                 *link = y->next;
                 x->weight += y->weight;
-                merge(q, i, j);
+                merge_twins(q, i, j);
             } else link = &y->next;
         }
     }
@@ -190,14 +190,13 @@ KERNEL void ask_ahead(const quotient *q, const vertex *pivot) {
     enum { STEPS = 4, FEW = 8 };
     for (int ahead = 1; ahead <= STEPS && pivot->next >= 0; ahead++) {
         pivot = &q->v[pivot->next];
-        if (ahead == 4)
-            __builtin_prefetch(q->lists + pivot->at), __builtin_prefetch(&q->v[pivot->next]);
+        if (ahead == 4) PREFETCH(q->lists + pivot->at), PREFETCH(&q->v[pivot->next]);
         for (int k = 0; ahead < 4 && k < MIN(pivot->length, FEW); k++) {
             const vertex *x = &q->v[q->lists[pivot->at + k]];
-            if (ahead == 3) __builtin_prefetch(x), __builtin_prefetch(&x->previous);
-            if (ahead == 2) __builtin_prefetch(q->lists + x->at);
+            if (ahead == 3) PREFETCH(x), PREFETCH(&x->previous);
+            if (ahead == 2) PREFETCH(q->lists + x->at);
             for (int j = 0; ahead == 1 && j < MIN(x->length, FEW); j++)
-                __builtin_prefetch(&q->v[q->lists[x->at + j]]);
+                PREFETCH(&q->v[q->lists[x->at + j]]);
         }
     }
 }
@@ -221,7 +220,7 @@ KERNEL void put_in_order(quotient *q, int p) {
     q->left -= count;
 }
 
-KERNEL void eliminate(quotient *q, int p) {
+KERNEL void eliminate_pivot(quotient *q, int p) {
     vertex *pivot = &q->v[p];
     if (q->graph->nodes >= NODES_IN_CACHE) ask_ahead(q, pivot);
     dequeue(q, p);
@@ -250,7 +249,7 @@ KERNEL void eliminate(quotient *q, int p) {
 
 /* Scanning a hub's list at each of its neighbours would take quadratic time, so hubs are left out
  * and go last. Returns where they start in the order. */
-static int *load(quotient *q, const int *arrivals, int *order) {
+static int *load_quotient(quotient *q, const int *arrivals, int *order) {
     const sparse *g = q->graph;
     int hub = (int)MAX(16, 10 * sqrt(g->nodes)), *end = order + g->inner;
     memcpy(q->lists, g->to, (size_t)q->used * sizeof *q->lists);
@@ -266,13 +265,13 @@ static int *load(quotient *q, const int *arrivals, int *order) {
     }
     for (int k = 0; k < g->nodes; k++) {
         const vertex *x = &q->v[arrivals[k]];
-        if (k + 16 < g->nodes) __builtin_prefetch(&q->v[arrivals[k + 16]]);
+        if (k + 16 < g->nodes) PREFETCH(&q->v[arrivals[k + 16]]);
         if (x->weight) enqueue(q, arrivals[k], key_for(q, x->degree, 0, 1));
     }
     return end;
 }
 
-static chordal_status eliminate_all(quotient *q, job *task, int *order) {
+static chordal_status eliminate_pivots(quotient *q, job *task, int *order) {
     int n = q->graph->nodes, *arrivals = q->alike;
     for (int i = 0; i < n; i++) {
         int place = q->precedence ? q->precedence[i] : random_index(task, i + 1);
@@ -280,12 +279,12 @@ static chordal_status eliminate_all(quotient *q, job *task, int *order) {
         arrivals[place] = i;
     }
     fill_ints(q->bucket, 2 * n + 1, -1);
-    const int *end = load(q, arrivals, order);
+    const int *end = load_quotient(q, arrivals, order);
     fill_ints(q->alike, q->hash_mask + 1, -1);
     while (q->ordered < end) {
         while (q->bucket[q->least] < 0) q->least++;
         if (q->used + q->left > q->capacity) TRY(compact(q));
-        eliminate(q, q->bucket[q->least]);
+        eliminate_pivot(q, q->bucket[q->least]);
         if (q->work < 1000 && q->ordered < end) continue;
         TRY(spend(task, 4 * q->work));
         q->work = 0;
@@ -311,14 +310,14 @@ chordal_status chordal_minimum_degree(const sparse *g, pivot_rule rule, const in
                   .left = n,
                   .hash_mask = hashes - 1,
                   .ordered = order};
-    q.lists = memory.failed ? NULL : malloc((size_t)q.capacity * sizeof *q.lists);
+    q.lists = memory.failed ? NULL : chordal_malloc((size_t)q.capacity * sizeof *q.lists);
     chordal_status status = CHORDAL_NO_MEMORY;
     if (q.lists) {
         q.v = vertices + 1;
         chordal_prefer_huge_pages(q.lists, (size_t)q.capacity * sizeof *q.lists);
-        status = eliminate_all(&q, task, order);
+        status = eliminate_pivots(&q, task, order);
     }
-    free(q.lists);
+    chordal_free(q.lists);
     chordal_arena_free(&memory);
     return status;
 }

@@ -5,7 +5,7 @@ enum { LOPSIDED = 16 };
 
 chordal_status chordal_mutable_load(mutable_graph *m, const sparse *g, arena *memory) {
     if (!m->lists) {
-        m->lists = TAKE(memory, node_list, g->nodes);
+        m->lists = TAKE(memory, neighbour_list, g->nodes);
         m->degree = TAKE(memory, int, g->nodes);
         m->marks = TAKE(memory, int, g->nodes);
     }
@@ -14,7 +14,7 @@ chordal_status chordal_mutable_load(mutable_graph *m, const sparse *g, arena *me
     m->used = 0;
     for (int v = 0; v < g->nodes; v++) {
         m->degree[v] = degree_in(g, v);
-        m->lists[v] = (node_list){m->used, 0, m->degree[v] + 2};
+        m->lists[v] = (neighbour_list){m->used, 0, m->degree[v] + 2};
         m->used += (size_t)m->lists[v].capacity;
         m->marks[v] = -1;
     }
@@ -26,7 +26,7 @@ chordal_status chordal_mutable_load(mutable_graph *m, const sparse *g, arena *me
 }
 
 const int *chordal_mutable_neighbours(mutable_graph *m, int v) {
-    node_list *list = &m->lists[v];
+    neighbour_list *list = &m->lists[v];
     int *items = m->pool + list->at, kept = 0;
     if (list->length == m->degree[v]) return items;
     for (int i = 0; i < list->length; i++) {
@@ -74,7 +74,7 @@ int chordal_mutable_common(mutable_graph *m, int v, int u, int *common) {
 }
 
 static chordal_status insert(mutable_graph *m, int v, int u) {
-    node_list *list = &m->lists[v];
+    neighbour_list *list = &m->lists[v];
     if (list->length == list->capacity) {
         chordal_mutable_neighbours(m, v);
         if (list->length + list->length / 4 >= list->capacity) {

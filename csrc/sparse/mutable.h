@@ -5,13 +5,13 @@
 #include "sparse.h"
 
 /* It ascends, so that a hub's can be searched. Removed nodes stay in it until it is next read. */
-typedef struct node_list {
+typedef struct neighbour_list {
     size_t at;
     int length, capacity;
-} node_list;
+} neighbour_list;
 
 typedef struct mutable_graph {
-    node_list *lists;
+    neighbour_list *lists;
     int *degree; /* -1 once removed */
     int *pool;
     size_t used, capacity;

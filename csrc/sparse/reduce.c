@@ -10,7 +10,7 @@
 enum { MOST_COMPARED = 24 };
 
 chordal_status chordal_degeneracy(const sparse *g, int *out) {
-    int n = g->nodes, *degree = malloc((3 * (size_t)n + 1) * sizeof *degree), bound = -1;
+    int n = g->nodes, *degree = chordal_malloc((3 * (size_t)n + 1) * sizeof *degree), bound = -1;
     if (!degree) return CHORDAL_NO_MEMORY;
     chordal_prefer_huge_pages(degree, 3 * (size_t)n * sizeof *degree);
     int *left = degree + n, *stack = left + n;
@@ -35,7 +35,7 @@ chordal_status chordal_degeneracy(const sparse *g, int *out) {
             }
         }
     }
-    free(degree);
+    chordal_free(degree);
     *out = bound;
     return CHORDAL_OK;
 }
@@ -64,7 +64,7 @@ static int next_waiting(reducer *r) {
     return v;
 }
 
-static chordal_status pay(reducer *r) {
+static chordal_status pay_for_reduction(reducer *r) {
     double work = 20 + 2 * r->graph.work;
     r->graph.work = 0;
     return spend(r->task, work);
@@ -118,7 +118,7 @@ static chordal_status remove_safe_nodes(reducer *r, bool may_fill, reduction *ou
             out->order[out->removed++] = v;
             TRY(contract(r, v, into));
         }
-        TRY(pay(r));
+        TRY(pay_for_reduction(r));
     }
     return CHORDAL_OK;
 }
@@ -145,11 +145,11 @@ static chordal_status contract_all(reducer *r) {
         for (int v = 0; v < r->nodes; v++)
             if (r->graph.degree[v] <= level) look_again(r, v);
         r->graph.work += r->nodes / 2;
-        TRY(pay(r));
+        TRY(pay_for_reduction(r));
         while (r->waiting) {
             int v = next_waiting(r);
             if (r->graph.degree[v] <= level) TRY(contract(r, v, best_partner(r, v)));
-            TRY(pay(r));
+            TRY(pay_for_reduction(r));
         }
     }
     return CHORDAL_OK;
@@ -172,7 +172,7 @@ static chordal_status copy_kernel(reducer *r, const sparse *g, arena *memory, re
     return CHORDAL_OK;
 }
 
-static chordal_status load(reducer *r, const sparse *g, arena *scratch) {
+static chordal_status load_reducer(reducer *r, const sparse *g, arena *scratch) {
     r->nodes = r->left = g->nodes;
     while (r->waiting) r->queued[next_waiting(r)] = false;
     r->head = 0;
@@ -180,15 +180,15 @@ static chordal_status load(reducer *r, const sparse *g, arena *scratch) {
 }
 
 /* The bound comes first, since it decides what is safe. It may have half of the work. */
-static chordal_status reduce(reducer *r, const sparse *g, arena *scratch, arena *memory,
-                             reduction *out) {
+static chordal_status reduce_graph(reducer *r, const sparse *g, arena *scratch, arena *memory,
+                                   reduction *out) {
     double limit = r->task->limit;
-    TRY(load(r, g, scratch));
+    TRY(load_reducer(r, g, scratch));
     r->task->limit = (r->task->work + limit) / 2;
     chordal_status status = contract_all(r);
     r->task->limit = limit;
     TRY(unless_unsatisfied(status));
-    TRY(load(r, g, scratch));
+    TRY(load_reducer(r, g, scratch));
     /* Those that add no fill go first, so that a chordal graph gets none. */
     status = remove_safe_nodes(r, false, out);
     if (!status && r->task->aim == CHORDAL_LEAST_WIDTH) status = remove_safe_nodes(r, true, out);
@@ -207,9 +207,10 @@ chordal_status chordal_reduce(const sparse *g, int width, job *task, arena *memo
                  .around = TAKE(&scratch, int, g->nodes),
                  .common = TAKE(&scratch, int, g->nodes)};
     *out = (reduction){.order = TAKE(memory, int, g->nodes)};
-    chordal_status status =
-        memory->failed || scratch.failed ? CHORDAL_NO_MEMORY : reduce(&r, g, &scratch, memory, out);
-    free(r.graph.pool);
+    chordal_status status = memory->failed || scratch.failed
+                                ? CHORDAL_NO_MEMORY
+                                : reduce_graph(&r, g, &scratch, memory, out);
+    chordal_free(r.graph.pool);
     chordal_arena_free(&scratch);
     return status;
 }

@@ -91,7 +91,7 @@ chordal_status chordal_weigh(sparse *g, const double *states, const int *label, 
 }
 
 /* `given` is symmetric, and its lists ascend, but they may have loops and repeats. */
-static void renumber(const sparse *given, chordal_sparse *made, int *number) {
+static void renumber_lists(const sparse *given, chordal_sparse *made, int *number) {
     int *label = made->label, *to = made->lists.to, seen = 0, root = 0;
     int64_t used = 0;
     fill_ints(number, given->nodes, -1);
@@ -121,7 +121,7 @@ static chordal_status publish(const sparse *given, arena *scratch, chordal_spars
         chordal_arena_free(&memory);
         return CHORDAL_NO_MEMORY;
     }
-    renumber(given, &made, number);
+    renumber_lists(given, &made, number);
     made.memory = memory;
     *(*out = graph) = made;
     return CHORDAL_OK;
@@ -162,8 +162,8 @@ static bool is_symmetric(const sparse *g, int64_t *cursor) {
     for (int v = 0; v < g->nodes; v++)
         for (int64_t i = g->start[v]; i < g->start[v + 1]; i++) {
             if (i + 2 * AHEAD < arcs) {
-                __builtin_prefetch(cursor + g->to[i + 2 * AHEAD]);
-                __builtin_prefetch(g->to + cursor[g->to[i + AHEAD]]);
+                PREFETCH(cursor + g->to[i + 2 * AHEAD]);
+                PREFETCH(g->to + cursor[g->to[i + AHEAD]]);
             }
             int64_t mirror = cursor[g->to[i]]++;
             if (mirror == arcs || g->to[mirror] != v) return false;

@@ -50,9 +50,9 @@ enum { NODES_IN_CACHE = 30000 };
 KERNEL void look_ahead(const sparse *g, const int *nodes, int left, const int *by_node) {
     enum { STAGE = 8 };
     if (left <= 3 * STAGE || g->nodes < NODES_IN_CACHE) return;
-    __builtin_prefetch(g->start + nodes[3 * STAGE]);
-    __builtin_prefetch(g->to + g->start[nodes[2 * STAGE]]);
-    FOR_ADJACENT (u, g, nodes[STAGE]) __builtin_prefetch(by_node + u);
+    PREFETCH(g->start + nodes[3 * STAGE]);
+    PREFETCH(g->to + g->start[nodes[2 * STAGE]]);
+    FOR_ADJACENT (u, g, nodes[STAGE]) PREFETCH(by_node + u);
 }
 
 static inline void fill_ints(int *items, int count, int value) {

@@ -95,7 +95,7 @@ static chordal_status analyse(const sparse *g, int *order, double *table, arena 
                               elimination_tree *tree) {
     size_t n = (size_t)g->nodes + 1;
     int *kept = TAKE_LARGE(memory, int, 4 * n),
-        *scratch = kept ? malloc(3 * n * sizeof(int)) : NULL;
+        *scratch = kept ? chordal_malloc(3 * n * sizeof(int)) : NULL;
     if (!scratch) return CHORDAL_NO_MEMORY;
     chordal_prefer_huge_pages(scratch, 3 * n * sizeof(int));
     *tree = (elimination_tree){kept, kept + n, kept + 2 * n, kept + 3 * n};
@@ -104,7 +104,7 @@ static chordal_status analyse(const sparse *g, int *order, double *table, arena 
     find_parents(&a, a.spare);
     put_in_postorder(&a, a.spare);
     count_later(&a);
-    free(scratch);
+    chordal_free(scratch);
     return CHORDAL_OK;
 }
 

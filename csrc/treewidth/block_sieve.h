@@ -10,7 +10,7 @@
 #include "set_table.h"
 
 /* A bit for each entry of a leaf. */
-typedef word sieve_column __attribute__((vector_size(32), aligned(8), may_alias));
+typedef word sieve_column VECTOR(32) ALIGNED_TO(8) MAY_ALIAS;
 
 enum { COLUMN_WORDS = sizeof(sieve_column) / sizeof(word), SIEVE_LEAF = 64 * COLUMN_WORDS };
 enum { LEAF_COLUMNS, LEAF_SEPARATORS, LEAF_SIDES, LEAF_SECTIONS };

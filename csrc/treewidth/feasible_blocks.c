@@ -237,7 +237,7 @@ FOR_AVX2 static chordal_status grow_blocks_quickly(block_search *s, width_effort
 }
 
 static chordal_status grow_blocks_here(block_search *s, width_effort *effort) {
-#ifdef __x86_64__
+#ifdef X86_KERNELS
     if (chordal_cpu_level() < CPU_AVX2) return grow_blocks(s, effort, s->words);
 #endif
     return grow_blocks_quickly(s, effort);
@@ -273,7 +273,7 @@ chordal_status chordal_blocks_open(const chordal_graph *graph, int width, width_
                                    block_search **out) {
     int n = graph->nodes, W = graph->words == 3 ? 4 : graph->words;
     if (W > SEARCH_WORDS) return CHORDAL_TOO_LARGE;
-    block_search *s = *out = calloc(1, sizeof *s);
+    block_search *s = *out = chordal_calloc(1, sizeof *s);
     if (!s) return CHORDAL_NO_MEMORY;
     *s = (block_search){
         .nodes = n, .words = W, .width = width, .allowance = effort->max_bytes, .root = -1};
@@ -294,11 +294,11 @@ void chordal_blocks_free(block_search *s) {
     if (!s) return;
     table_free(&s->blocks);
     table_free(&s->bags);
-    free(s->unions.branches.words);
-    free(s->unions.leaves.words);
-    free(s->matches.words);
+    chordal_free(s->unions.branches.words);
+    chordal_free(s->unions.leaves.words);
+    chordal_free(s->matches.words);
     chordal_arena_free(&s->memory);
-    free(s);
+    chordal_free(s);
 }
 
 void chordal_blocks_fill(block_search *s, const int *label, chordal_graph *filled) {

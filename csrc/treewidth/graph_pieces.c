@@ -23,7 +23,7 @@ static void hand_over_edges(graph_pieces *pieces, const graph_piece *piece, int 
 
 static void free_piece(graph_piece *piece) {
     chordal_cover_free(&piece->cover);
-    free(piece->label);
+    chordal_free(piece->label);
 }
 
 void chordal_pieces_join(graph_pieces *pieces) {
@@ -38,7 +38,7 @@ void chordal_pieces_join(graph_pieces *pieces) {
 
 void chordal_pieces_free(graph_pieces *pieces) {
     while (pieces->count) free_piece(&pieces->open[--pieces->count]);
-    free(pieces->open);
+    chordal_free(pieces->open);
     chordal_graph_free(pieces->filled);
 }
 
@@ -46,7 +46,7 @@ void chordal_pieces_free(graph_pieces *pieces) {
 static chordal_status new_piece(graph_pieces *pieces, int nodes, graph_piece **out) {
     TRY(RESERVE(pieces->open, pieces->capacity, pieces->count + 1));
     *out = &pieces->open[pieces->count++];
-    **out = (graph_piece){.label = malloc(((size_t)nodes + 1) * sizeof(int))};
+    **out = (graph_piece){.label = chordal_malloc(((size_t)nodes + 1) * sizeof(int))};
     return (*out)->label ? CHORDAL_OK : CHORDAL_NO_MEMORY;
 }
 

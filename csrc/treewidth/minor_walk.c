@@ -196,6 +196,6 @@ chordal_status chordal_walk_open(minor_walk *w, const chordal_graph *graph,
 void chordal_walk_free(minor_walk *w) {
     chordal_repair_free(&w->repair);
     chordal_arena_free(&w->memory);
-    free(w->spared);
+    chordal_free(w->spared);
     *w = (minor_walk){0};
 }

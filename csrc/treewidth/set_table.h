@@ -15,7 +15,8 @@ KERNEL chordal_status rows_extend(row_store *rows, size_t more, size_t stride, s
     if (UNLIKELY(rows->count + more > rows->capacity)) {
         size_t added = MIN(rows->capacity / 2 + more + 16, *allowance / (stride * sizeof(word)));
         if (added < more || rows->capacity + added > INT32_MAX) return CHORDAL_TOO_LARGE;
-        word *larger = realloc(rows->words, (rows->capacity + added) * stride * sizeof(word));
+        word *larger =
+            chordal_realloc(rows->words, (rows->capacity + added) * stride * sizeof(word));
         if (!larger) return CHORDAL_NO_MEMORY;
         *allowance -= added * stride * sizeof(word);
         rows->words = larger;
@@ -70,12 +71,12 @@ KERNEL void table_place(uint64_t *slots, size_t slot_count, uint64_t slot) {
 static inline chordal_status table_grow(set_table *table, size_t *allowance) {
     size_t count = MAX(2 * table->slot_count, 256);
     if (count > *allowance / sizeof(uint64_t)) return CHORDAL_TOO_LARGE;
-    uint64_t *slots = calloc(count, sizeof *slots);
+    uint64_t *slots = chordal_calloc(count, sizeof *slots);
     if (!slots) return CHORDAL_NO_MEMORY;
     chordal_prefer_huge_pages(slots, count * sizeof *slots);
     for (size_t at = 0; at < table->slot_count; at++)
         if (table->slots[at]) table_place(slots, count, table->slots[at]);
-    free(table->slots);
+    chordal_free(table->slots);
     *allowance -= (count - table->slot_count) * sizeof *slots;
     table->slots = slots;
     table->slot_count = count;
@@ -95,8 +96,8 @@ KERNEL chordal_status table_add(set_table *table, const word *set, size_t *allow
 }
 
 static inline void table_free(set_table *table) {
-    free(table->rows.words);
-    free(table->slots);
+    chordal_free(table->rows.words);
+    chordal_free(table->slots);
 }
 
 #endif

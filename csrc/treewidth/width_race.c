@@ -137,7 +137,8 @@ chordal_status chordal_race_open(width_race *race, int workers, size_t max_bytes
                                  watch *clock) {
     int count = MAX(workers, LANE_KINDS);
     *race = (width_race){.clock = clock, .max_bytes = max_bytes};
-    if (!(race->lanes = calloc((size_t)count, sizeof *race->lanes))) return CHORDAL_NO_MEMORY;
+    if (!(race->lanes = chordal_calloc((size_t)count, sizeof *race->lanes)))
+        return CHORDAL_NO_MEMORY;
     race->lane_count = count;
     for (int i = 0; i < count; i++) {
         /* Further workers take further walks, which differ by chance. */
@@ -151,5 +152,5 @@ chordal_status chordal_race_open(width_race *race, int workers, size_t max_bytes
 void chordal_race_close(width_race *race) {
     chordal_race_clear(race);
     chordal_pool_free(race->threads);
-    free(race->lanes);
+    chordal_free(race->lanes);
 }

@@ -4,13 +4,13 @@
 
 #include "../base/cpu.h"
 
-enum { NEIGHBOURS, STRANGERS, COMMON, CHANGED, SCRATCH_SETS };
-#define SCRATCH(row) ROW(e->scratch, row, W)
+enum { NEIGHBOUR_SET, STRANGERS, COMMON_SET, CHANGED, SPARE_SETS };
+#define SPARE(row) ROW(e->scratch, row, W)
 
-void chordal_elimination_open(elimination *e, const sparse *graph, const word *forbidden, job *task,
+void chordal_elimination_open(eliminator *e, const sparse *graph, const word *forbidden, job *task,
                               arena *memory) {
     int n = graph->nodes, W = words_for(n);
-    *e = (elimination){
+    *e = (eliminator){
         .graph = graph, .forbidden = forbidden, .task = task, .words = W, .memory = memory};
     bool dense = 8 * extent_of(graph) > (double)n * W;
     if (n <= MOST_IN_BITSETS || dense || forbidden || graph->inner < n) {
@@ -21,7 +21,7 @@ void chordal_elimination_open(elimination *e, const sparse *graph, const word *f
         e->changed = TAKE(memory, int, n);
         e->changed_by = TAKE(memory, int, n);
     }
-    e->scratch = take_sets(memory, SCRATCH_SETS, W);
+    e->scratch = take_sets(memory, SPARE_SETS, W);
     e->sequence = TAKE(memory, int, n);
     e->degree = TAKE(memory, int, n);
     e->heap = TAKE(memory, int, n);
@@ -32,18 +32,18 @@ void chordal_elimination_open(elimination *e, const sparse *graph, const word *f
     e->absorbed = TAKE(memory, bool, n);
 }
 
-void chordal_elimination_close(elimination *e) { free(e->lists.pool); }
+void chordal_elimination_close(eliminator *e) { chordal_free(e->lists.pool); }
 
-KERNEL bool goes_before(const elimination *e, int u, int v) {
+KERNEL bool goes_before(const eliminator *e, int u, int v) {
     return (e->key[u] < e->key[v]) | ((e->key[u] == e->key[v]) & (u < v));
 }
 
-KERNEL void put(elimination *e, int place, int v) {
+KERNEL void put(eliminator *e, int place, int v) {
     e->heap[place] = v;
     e->heap_place[v] = place;
 }
 
-static void set_key(elimination *e, int v, double key) {
+static void set_key(eliminator *e, int v, double key) {
     int place = e->heap_place[v];
     e->key[v] = key;
     for (; place && goes_before(e, v, e->heap[(place - 1) / 2]); place = (place - 1) / 2)
@@ -56,7 +56,7 @@ static void set_key(elimination *e, int v, double key) {
     put(e, place, v);
 }
 
-KERNEL double key_of(const elimination *e, int v) {
+KERNEL double priority_of(const eliminator *e, int v) {
     double key =
         e->rule.per_fill * (double)e->fill[v] + e->rule.per_size * e->size[v] + e->rule.bias[v];
     return e->degree[v] > e->max_width || v >= e->graph->inner ? INFINITY
@@ -64,12 +64,12 @@ KERNEL double key_of(const elimination *e, int v) {
                                                                : -INFINITY;
 }
 
-KERNEL void refresh(elimination *e, int v) {
-    double key = key_of(e, v);
+KERNEL void refresh(eliminator *e, int v) {
+    double key = priority_of(e, v);
     if (key != e->key[v]) set_key(e, v, key);
 }
 
-KERNEL chordal_status pay(elimination *e, double on_words) {
+KERNEL chordal_status pay_for_step(eliminator *e, double on_words) {
     double on_lists = 20 + e->lists.work;
     e->work += on_words;
     e->lists.work = 0;
@@ -77,21 +77,21 @@ KERNEL chordal_status pay(elimination *e, double on_words) {
 }
 
 /* `linked_twice` counts the edges among v's neighbours, from both ends. */
-KERNEL chordal_status admit(elimination *e, int v, int64_t degree, int64_t linked_twice) {
+KERNEL chordal_status admit(eliminator *e, int v, int64_t degree, int64_t linked_twice) {
     e->degree[v] = (int)degree;
     e->fill[v] = (degree * (degree - 1) - linked_twice) / 2;
     e->absorbed[v] = false;
     e->heap_place[v] = e->left++;
-    set_key(e, v, key_of(e, v));
-    return pay(e, (double)(degree + 1) * (e->words + 8));
+    set_key(e, v, priority_of(e, v));
+    return pay_for_step(e, (double)(degree + 1) * (e->words + 8));
 }
 
-KERNEL chordal_status start_bitsets(elimination *e, int W) {
+KERNEL chordal_status start_bitsets(eliminator *e, int W) {
     const sparse *g = e->graph;
     chordal_lists_to_bitsets(g, e->adjacent);
-    set_fill(SCRATCH(COMMON), g->nodes, W);
-    for (int v = 0; v < g->inner; v++) set_drop(SCRATCH(COMMON), v, W);
-    link_all(e->adjacent, SCRATCH(COMMON), W);
+    set_fill(SPARE(COMMON_SET), g->nodes, W);
+    for (int v = 0; v < g->inner; v++) set_drop(SPARE(COMMON_SET), v, W);
+    link_all(e->adjacent, SPARE(COMMON_SET), W);
     for (int v = 0; v < g->nodes; v++) {
         const word *row = ROW(e->adjacent, v, W);
         int64_t degree = 0, linked_twice = 0;
@@ -106,7 +106,7 @@ KERNEL chordal_status start_bitsets(elimination *e, int W) {
     return CHORDAL_OK;
 }
 
-static chordal_status start_lists(elimination *e) {
+static chordal_status start_lists(eliminator *e) {
     const sparse *g = e->graph;
     TRY(chordal_mutable_load(&e->lists, g, e->memory));
     for (int v = 0; v < g->nodes; v++) {
@@ -122,7 +122,7 @@ static chordal_status start_lists(elimination *e) {
     return CHORDAL_OK;
 }
 
-KERNEL void count_fill_edge(elimination *e, int a, int b, int common) {
+KERNEL void count_fill_edge(eliminator *e, int a, int b, int common) {
     e->fill[a] += e->degree[a]++ - common;
     e->fill[b] += e->degree[b]++ - common;
     e->size[a] += bits_of(e->graph, b);
@@ -130,16 +130,16 @@ KERNEL void count_fill_edge(elimination *e, int a, int b, int common) {
     e->fill_edges++;
 }
 
-KERNEL void add_fill_edge(elimination *e, int a, int b, int W) {
+KERNEL void add_fill_edge(eliminator *e, int a, int b, int W) {
     int common = 0;
-    set_and(SCRATCH(COMMON), ROW(e->adjacent, a, W), ROW(e->adjacent, b, W), W);
-    set_or(SCRATCH(CHANGED), SCRATCH(CHANGED), SCRATCH(COMMON), W);
-    FOR_EACH (c, SCRATCH(COMMON), W) e->fill[c]--, common++;
+    set_and(SPARE(COMMON_SET), ROW(e->adjacent, a, W), ROW(e->adjacent, b, W), W);
+    set_or(SPARE(CHANGED), SPARE(CHANGED), SPARE(COMMON_SET), W);
+    FOR_EACH (c, SPARE(COMMON_SET), W) e->fill[c]--, common++;
     count_fill_edge(e, a, b, common);
     link_pair(e->adjacent, a, b, W);
 }
 
-KERNEL bool needs_forbidden_edge(const elimination *e, int v, int W) {
+KERNEL bool needs_forbidden_edge(const eliminator *e, int v, int W) {
     const word *row = ROW(e->adjacent, v, W);
     FOR_EACH (u, row, W)
         if (set_meets(ROW(e->forbidden, u, W), row, W)) return true;
@@ -147,51 +147,51 @@ KERNEL bool needs_forbidden_edge(const elimination *e, int v, int W) {
 }
 
 /* The sum is kept as a multiple of the largest table so far, so that it cannot overflow. */
-KERNEL void add_table(elimination *e, double bits) {
+KERNEL void add_table(eliminator *e, double bits) {
     double ratio = exp2(-fabs(bits - e->table_bits));
     e->tables = bits > e->table_bits ? e->tables * ratio + 1 : e->tables + ratio;
     e->table_bits = MAX(e->table_bits, bits);
 }
 
 /* The neighbours of v are a clique by now, and `a` is one of them. */
-KERNEL void count_loss(elimination *e, int a, int v) {
+KERNEL void count_loss(eliminator *e, int a, int v) {
     e->fill[a] -= e->degree[a] - e->degree[v];
     e->absorbed[a] |= e->degree[a]-- == e->degree[v];
     e->size[a] -= bits_of(e->graph, v);
 }
 
-KERNEL chordal_status retire(elimination *e, int v) {
+KERNEL chordal_status retire(eliminator *e, int v) {
     e->width = MAX(e->width, e->degree[v]);
     if (!e->absorbed[v]) add_table(e, e->size[v] + bits_of(e->graph, v));
     int last = e->heap[--e->left];
     e->heap_place[last] = 0;
     if (last != v) set_key(e, last, e->key[last]);
-    return pay(e, 4 * e->words + 30 * (e->degree[v] + 1));
+    return pay_for_step(e, 4 * e->words + 30 * (e->degree[v] + 1));
 }
 
-KERNEL chordal_status remove_from_bitsets(elimination *e, int v, int W) {
-    word *neighbours = SCRATCH(NEIGHBOURS);
+KERNEL chordal_status remove_from_bitsets(eliminator *e, int v, int W) {
+    word *neighbours = SPARE(NEIGHBOUR_SET);
     set_copy(neighbours, ROW(e->adjacent, v, W), W);
-    set_copy(SCRATCH(CHANGED), neighbours, W);
+    set_copy(SPARE(CHANGED), neighbours, W);
     FOR_EACH (a, neighbours, W) {
         if (!e->fill[v]) break;
         uint64_t before = e->fill_edges;
-        set_minus(SCRATCH(STRANGERS), neighbours, ROW(e->adjacent, a, W), W);
-        set_keep_above(SCRATCH(STRANGERS), a, W);
-        FOR_EACH (b, SCRATCH(STRANGERS), W) add_fill_edge(e, a, b, W);
-        TRY(pay(e, (double)(e->fill_edges - before + 1) * (3 * W + e->degree[v])));
+        set_minus(SPARE(STRANGERS), neighbours, ROW(e->adjacent, a, W), W);
+        set_keep_above(SPARE(STRANGERS), a, W);
+        FOR_EACH (b, SPARE(STRANGERS), W) add_fill_edge(e, a, b, W);
+        TRY(pay_for_step(e, (double)(e->fill_edges - before + 1) * (3 * W + e->degree[v])));
     }
     FOR_EACH (a, neighbours, W) {
         set_drop(ROW(e->adjacent, a, W), v, W);
         count_loss(e, a, v);
     }
     TRY(retire(e, v));
-    set_drop(SCRATCH(CHANGED), v, W);
-    FOR_EACH (u, SCRATCH(CHANGED), W) refresh(e, u);
+    set_drop(SPARE(CHANGED), v, W);
+    FOR_EACH (u, SPARE(CHANGED), W) refresh(e, u);
     return CHORDAL_OK;
 }
 
-static chordal_status remove_from_lists(elimination *e, int v) {
+static chordal_status remove_from_lists(eliminator *e, int v) {
     mutable_graph *m = &e->lists;
     int degree = e->degree[v], changes = degree, *around = e->changed;
     copy_ints(around, chordal_mutable_neighbours(m, v), degree);
@@ -216,7 +216,7 @@ static chordal_status remove_from_lists(elimination *e, int v) {
             count_fill_edge(e, a, b, common);
             TRY(chordal_mutable_link(m, a, b));
         }
-        TRY(pay(e, (double)(e->fill_edges - before + 1) * (3 * e->words + degree)));
+        TRY(pay_for_step(e, (double)(e->fill_edges - before + 1) * (3 * e->words + degree)));
     }
     chordal_mutable_remove(m, v);
     for (int i = 0; i < degree; i++) count_loss(e, around[i], v);
@@ -226,7 +226,7 @@ static chordal_status remove_from_lists(elimination *e, int v) {
     return CHORDAL_OK;
 }
 
-KERNEL chordal_status eliminate_all(elimination *e, int W) {
+KERNEL chordal_status eliminate_each(eliminator *e, int W) {
     e->width = -1;
     e->fill_edges = 0;
     e->table_bits = e->tables = 0;
@@ -246,10 +246,10 @@ KERNEL chordal_status eliminate_all(elimination *e, int W) {
     return CHORDAL_OK;
 }
 
-INSTANTIATE(chordal_status, eliminate, (elimination * e), e->words, eliminate_all(e, W));
+INSTANTIATE(chordal_status, eliminate_greedily, (eliminator * e), e->words, eliminate_each(e, W));
 
-chordal_status chordal_eliminate(elimination *e, heuristic rule, int max_width) {
+chordal_status chordal_eliminate(eliminator *e, heuristic rule, int max_width) {
     e->rule = rule;
     e->max_width = max_width;
-    return eliminate[variant_for(e->words)](e);
+    return eliminate_greedily[variant_for(e->words)](e);
 }

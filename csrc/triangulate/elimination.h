@@ -12,7 +12,7 @@ typedef struct heuristic {
     double *bias;
 } heuristic;
 
-typedef struct elimination {
+typedef struct eliminator {
     const sparse *graph;
     const word *forbidden; /* edges that must not be added, or NULL */
     job *task;
@@ -37,18 +37,18 @@ typedef struct elimination {
     int64_t *fill;
     double *size, *key, tables;
     bool *absorbed; /* the node's clique is part of an earlier one */
-} elimination;
+} eliminator;
 
 /* Up to this many nodes, bitsets are quicker than lists however few the edges. */
 enum { MOST_IN_BITSETS = 3000 };
 
 /* `e` starts zeroed. A boundary or forbidden edges need bitsets, whatever the size. */
-INTERNAL void chordal_elimination_open(elimination *e, const sparse *graph, const word *forbidden,
+INTERNAL void chordal_elimination_open(eliminator *e, const sparse *graph, const word *forbidden,
                                        job *task, arena *memory);
-INTERNAL void chordal_elimination_close(elimination *e);
+INTERNAL void chordal_elimination_close(eliminator *e);
 
 /* CHORDAL_UNSATISFIED if at some point every node has over `max_width` neighbours or needs a
  * forbidden edge, or if the job is out of work. */
-INTERNAL chordal_status chordal_eliminate(elimination *e, heuristic rule, int max_width);
+INTERNAL chordal_status chordal_eliminate(eliminator *e, heuristic rule, int max_width);
 
 #endif

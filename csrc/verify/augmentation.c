@@ -4,18 +4,18 @@
 
 #include "../base/random.h"
 
-enum { MOST = CHORDAL_MAX_UNLABELLED_NODES };
+enum { MOST_AUGMENTED = CHORDAL_MAX_UNLABELLED_NODES };
 
 typedef struct parent {
     augmenter *owner;
     uint64_t number;
     chordal_status status;
     const word *rows;
-    word lower_twin[MOST]; /* the next lower one, or the empty set */
+    word lower_twin[MOST_AUGMENTED]; /* the next lower one, or the empty set */
     word removable;
-    word degree_below[MOST + 2];
-    int degrees[MOST], most_neighbours; /* that a canonical new node can have */
-    uint64_t degree_hash[MOST + 1];
+    word degree_below[MOST_AUGMENTED + 2];
+    int degrees[MOST_AUGMENTED], most_neighbours; /* that a canonical new node can have */
+    uint64_t degree_hash[MOST_AUGMENTED + 1];
 } parent;
 
 static bool note_automorphism(void *context, const int *image) {
@@ -38,7 +38,7 @@ static void describe(parent *p) {
     p->most_neighbours = a->nodes;
     for (int v = 0; v < a->nodes; v++) {
         p->degrees[v] = count_bits(p->rows[v]);
-        for (int above = p->degrees[v] + 1; above < MOST + 2; above++)
+        for (int above = p->degrees[v] + 1; above < MOST_AUGMENTED + 2; above++)
             p->degree_below[above] |= bit_of(v);
         if (!a->only_chordal) p->most_neighbours = MIN(p->most_neighbours, p->degrees[v] + 1);
         if (!a->only_chordal || is_complete(p->rows, &p->rows[v], 1)) p->removable |= bit_of(v);
@@ -46,7 +46,7 @@ static void describe(parent *p) {
             if (p->degrees[u] == p->degrees[v] && chordal_are_twins(graph, u, v))
                 p->lower_twin[v] = bit_of(u);
     }
-    for (int degree = 0; degree <= MOST; degree++)
+    for (int degree = 0; degree <= MOST_AUGMENTED; degree++)
         p->degree_hash[degree] = scramble((uint64_t)degree + 1);
     a->automorphism_count = 0;
     chordal_find_isomorphisms(a->matcher, graph, graph, note_automorphism, p);
@@ -75,8 +75,8 @@ static bool is_unbeaten(word *rivals, const uint64_t *values, int newest) {
 static bool wins_ties(const parent *p, word neighbours, int degree, word rivals) {
     const augmenter *a = p->owner;
     int newest = a->nodes;
-    word rows[MOST];
-    uint64_t hashes[MOST], values[MOST];
+    word rows[MOST_AUGMENTED];
+    uint64_t hashes[MOST_AUGMENTED], values[MOST_AUGMENTED];
     for (int v = 0; v < newest; v++) {
         word joined = neighbours >> v & 1;
         rows[v] = p->rows[v] | joined << newest;

@@ -18,11 +18,11 @@ typedef struct model {
 #define FOR_BITS(bit, mask)                                                                        \
     for (unsigned bit, bit##_left = (mask); (bit = bit##_left & -bit##_left); bit##_left ^= bit)
 
-static bool *answer(const model *m, unsigned x, unsigned y, unsigned z) {
+static bool *stored_answer(const model *m, unsigned x, unsigned y, unsigned z) {
     return &m->answers[m->spread[x] + 2 * m->spread[y] + 3 * m->spread[z]];
 }
 
-#define I(x, y, z) (*answer(m, x, y, z))
+#define INDEPENDENT(x, y, z) (*stored_answer(m, x, y, z))
 
 static void note(model *m, int axiom, bool fails, chordal_witness witness) {
     if (fails && !m->witnesses[axiom].fails) m->witnesses[axiom] = witness;
@@ -30,28 +30,35 @@ static void note(model *m, int axiom, bool fails, chordal_witness witness) {
 
 static void check_graphoid(model *m, unsigned x, unsigned y, unsigned z) {
     unsigned rest = m->all ^ x ^ y ^ z;
-    note(m, C1, I(x, y, z) && !I(y, x, z), (chordal_witness){1, {x, y, z}});
+    note(m, C1, INDEPENDENT(x, y, z) && !INDEPENDENT(y, x, z), (chordal_witness){1, {x, y, z}});
     FOR_PARTS (w, rest) {
         chordal_witness here = {1, {x, y, z, w}};
-        note(m, C2, I(x, y | w, z) && !I(x, y, z), here);
-        note(m, C3, I(x, y, z) && !I(x, y, z | w), here);
-        note(m, C4, I(x, y, z | w) && I(x, w, z | y) && !I(x, y | w, z), here);
-        note(m, C5, !(w & (w - 1)) && I(x, y, z) && !I(x, w, z) && !I(w, y, z), here);
+        note(m, C2, INDEPENDENT(x, y | w, z) && !INDEPENDENT(x, y, z), here);
+        note(m, C3, INDEPENDENT(x, y, z) && !INDEPENDENT(x, y, z | w), here);
+        note(m, C4,
+             INDEPENDENT(x, y, z | w) && INDEPENDENT(x, w, z | y) && !INDEPENDENT(x, y | w, z),
+             here);
+        note(m, C5,
+             !(w & (w - 1)) && INDEPENDENT(x, y, z) && !INDEPENDENT(x, w, z) &&
+                 !INDEPENDENT(w, y, z),
+             here);
     }
 }
 
-static bool is_gap(const model *m, unsigned a, unsigned b) { return I(a, b, m->all ^ a ^ b); }
+static bool is_gap(const model *m, unsigned a, unsigned b) {
+    return INDEPENDENT(a, b, m->all ^ a ^ b);
+}
 
 static void check_chordality(model *m, unsigned a, unsigned b) {
     bool has_complete_separator = false;
     FOR_SUBSETS (given, m->all ^ a ^ b) {
-        if (!I(a, b, given)) continue;
+        if (!INDEPENDENT(a, b, given)) continue;
         bool complete = true;
         FOR_BITS (c, given)
             FOR_BITS (d, given ^ c) {
                 if (!is_gap(m, c, d)) continue;
                 complete = false;
-                note(m, C6, !I(a, b, given ^ c) && !I(a, b, given ^ d),
+                note(m, C6, !INDEPENDENT(a, b, given ^ c) && !INDEPENDENT(a, b, given ^ d),
                      (chordal_witness){1, {a, b, given ^ c ^ d, c, d}});
             }
         has_complete_separator |= complete;
@@ -67,7 +74,7 @@ static chordal_status check_all(model *m, chordal_model_fn function, void *conte
                 int returned = function(context, x, y, z);
                 if (returned != CHORDAL_DEPENDENT && returned != CHORDAL_INDEPENDENT)
                     return status_of_refusal(returned);
-                I(x, y, z) = returned;
+                INDEPENDENT(x, y, z) = returned;
             }
     memset(m->witnesses, 0, AXIOMS * sizeof *m->witnesses);
     FOR_PARTS (x, m->all)

@@ -32,20 +32,20 @@ KERNEL bool peels_away(const checker *c, const word *matrix, int W) {
 }
 
 /* An edge of `a` that `b` lacks. */
-KERNEL verdict find_edge(const checker *c, const word *a, const word *b, chordal_fault fault,
-                         int W) {
+KERNEL claim_verdict find_edge(const checker *c, const word *a, const word *b, chordal_fault fault,
+                               int W) {
     for (int u = 0; u < c->nodes; u++) {
         EACH_WORD (i, W) {
             word surplus = ROW(a, u, W)[i] & ~ROW(b, u, W)[i];
-            if (surplus) return (verdict){fault, u, 64 * i + lowest_bit(surplus)};
+            if (surplus) return (claim_verdict){fault, u, 64 * i + lowest_bit(surplus)};
         }
     }
-    return (verdict){CHORDAL_FAULT_NONE, -1, -1};
+    return (claim_verdict){CHORDAL_FAULT_NONE, -1, -1};
 }
 
 /* A fill edge is needed if it is the one chord of a 4-cycle. */
-KERNEL verdict find_needless_fill(const checker *c, const word *hidden, const word *learned,
-                                  int W) {
+KERNEL claim_verdict find_needless_fill(const checker *c, const word *hidden, const word *learned,
+                                        int W) {
     LOCAL_SET(fill, c->scratch, W);
     LOCAL_SET(common, c->scratch + W, W);
     for (int u = 0; u < c->nodes; u++) {
@@ -54,29 +54,29 @@ KERNEL verdict find_needless_fill(const checker *c, const word *hidden, const wo
         FOR_EACH (v, fill, W) {
             set_and(common, ROW(learned, u, W), ROW(learned, v, W), W);
             if (all_adjacent(learned, common, W))
-                return (verdict){CHORDAL_FAULT_NEEDLESS_FILL, u, v};
+                return (claim_verdict){CHORDAL_FAULT_NEEDLESS_FILL, u, v};
         }
     }
-    return (verdict){CHORDAL_FAULT_NONE, -1, -1};
+    return (claim_verdict){CHORDAL_FAULT_NONE, -1, -1};
 }
 
-KERNEL verdict judge(const checker *c, chordal_claim claim, const word *hidden,
-                     bool hidden_is_chordal, const word *learned, int W) {
-    verdict missing = find_edge(c, hidden, learned, CHORDAL_FAULT_MISSING_EDGE, W);
+KERNEL claim_verdict judge(const checker *c, chordal_claim claim, const word *hidden,
+                           bool hidden_is_chordal, const word *learned, int W) {
+    claim_verdict missing = find_edge(c, hidden, learned, CHORDAL_FAULT_MISSING_EDGE, W);
     if (claim == CHORDAL_CLAIM_IMAP || (missing.fault && claim != CHORDAL_CLAIM_CHORDAL))
         return missing;
-    verdict extra = find_edge(c, learned, hidden, CHORDAL_FAULT_EXTRA_EDGE, W);
+    claim_verdict extra = find_edge(c, learned, hidden, CHORDAL_FAULT_EXTRA_EDGE, W);
     if (claim == CHORDAL_CLAIM_RECOVERY) return extra;
     bool same = !missing.fault && !extra.fault;
     if (!(same ? hidden_is_chordal : peels_away(c, learned, W)))
-        return (verdict){CHORDAL_FAULT_NOT_CHORDAL, -1, -1};
-    if (same || claim == CHORDAL_CLAIM_CHORDAL) return (verdict){CHORDAL_FAULT_NONE, -1, -1};
+        return (claim_verdict){CHORDAL_FAULT_NOT_CHORDAL, -1, -1};
+    if (same || claim == CHORDAL_CLAIM_CHORDAL) return (claim_verdict){CHORDAL_FAULT_NONE, -1, -1};
     return find_needless_fill(c, hidden, learned, W);
 }
 
 INSTANTIATE(bool, chordal_kernels, (const checker *c, const word *matrix), c->words,
             peels_away(c, matrix, W));
-INSTANTIATE(verdict, claim_kernels,
+INSTANTIATE(claim_verdict, claim_kernels,
             (const checker *c, chordal_claim claim, const word *hidden, bool hidden_is_chordal,
              const word *learned),
             c->words, judge(c, claim, hidden, hidden_is_chordal, learned, W));
@@ -85,7 +85,7 @@ bool chordal_check_chordal(const checker *c, const word *matrix) {
     return chordal_kernels[c->variant](c, matrix);
 }
 
-verdict chordal_check_claim(const checker *c, chordal_claim claim, const word *hidden,
-                            bool hidden_is_chordal, const word *learned) {
+claim_verdict chordal_check_claim(const checker *c, chordal_claim claim, const word *hidden,
+                                  bool hidden_is_chordal, const word *learned) {
     return claim_kernels[c->variant](c, claim, hidden, hidden_is_chordal, learned);
 }

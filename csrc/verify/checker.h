@@ -12,14 +12,15 @@ typedef struct checker {
     word *scratch;
 } checker;
 
-typedef struct verdict {
+typedef struct claim_verdict {
     chordal_fault fault;
     int u, v;
-} verdict;
+} claim_verdict;
 
 INTERNAL bool chordal_check_chordal(const checker *c, const word *matrix);
 
-INTERNAL verdict chordal_check_claim(const checker *c, chordal_claim claim, const word *hidden,
-                                     bool hidden_is_chordal, const word *learned);
+INTERNAL claim_verdict chordal_check_claim(const checker *c, chordal_claim claim,
+                                           const word *hidden, bool hidden_is_chordal,
+                                           const word *learned);
 
 #endif

@@ -86,9 +86,9 @@ int chordal_family_is_dag(const chordal_family *family, uint64_t index) {
 chordal_status chordal_family_arcs(const chordal_family *family, uint64_t index, uint64_t *arcs) {
     if (!family || !arcs || !chordal_family_is_dag(family, index)) return CHORDAL_INVALID;
     size_t nodes = (size_t)chordal_family_shape(family, index).nodes;
-    int *scratch = malloc((FILL_SCRATCH_INTS * nodes + 1) * sizeof *scratch);
+    int *scratch = chordal_malloc((FILL_SCRATCH_INTS * nodes + 1) * sizeof *scratch);
     if (!scratch) return CHORDAL_NO_MEMORY;
     chordal_family_fill(family, index, arcs, scratch);
-    free(scratch);
+    chordal_free(scratch);
     return CHORDAL_OK;
 }

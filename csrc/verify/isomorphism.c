@@ -25,9 +25,7 @@ struct matcher {
     void *context;
 };
 
-static size_t slots_for(int nodes) {
-    return (size_t)4 << (31 - __builtin_clz((unsigned)nodes | 1));
-}
+static size_t colour_slots_for(int nodes) { return (size_t)4 << highest_bit((unsigned)nodes | 1); }
 
 matcher *chordal_matcher_open(int most_nodes, watch *clock, arena *memory) {
     size_t n = (size_t)most_nodes;
@@ -36,7 +34,7 @@ matcher *chordal_matcher_open(int most_nodes, watch *clock, arena *memory) {
     m->clock = clock;
     m->colorings = chordal_arena_take(memory, n + 1, (n + 1) * sizeof *m->colorings);
     m->sums = TAKE(memory, uint64_t, n);
-    m->slots = TAKE(memory, int, slots_for(most_nodes));
+    m->slots = TAKE(memory, int, colour_slots_for(most_nodes));
     m->model_leaf = TAKE(memory, uint64_t, n);
     m->model_traces = TAKE(memory, uint64_t, n + 1);
     m->image = TAKE(memory, int, n);
@@ -58,8 +56,8 @@ bool chordal_are_twins(specimen graph, int u, int v) {
 }
 
 /* The slot that has a node of this colour, or else is free for one. */
-static int *slot_of(const matcher *m, const uint64_t *colors, uint64_t color) {
-    size_t mask = slots_for(m->graph.nodes) - 1, at = (size_t)color & mask;
+static int *slot_of_colour(const matcher *m, const uint64_t *colors, uint64_t color) {
+    size_t mask = colour_slots_for(m->graph.nodes) - 1, at = (size_t)color & mask;
     while (m->slots[at] && colors[m->slots[at] - 1] != color) at = (at + 1) & mask;
     return &m->slots[at];
 }
@@ -71,9 +69,9 @@ typedef struct census {
 
 static census take_census(matcher *m, const uint64_t *colors) {
     census found = {0, 0, UINT64_MAX};
-    memset(m->slots, 0, slots_for(m->graph.nodes) * sizeof *m->slots);
+    memset(m->slots, 0, colour_slots_for(m->graph.nodes) * sizeof *m->slots);
     for (int v = 0; v < m->graph.nodes; v++) {
-        int *slot = slot_of(m, colors, colors[v]);
+        int *slot = slot_of_colour(m, colors, colors[v]);
         if (*slot) found.least_shared = MIN(found.least_shared, colors[v]);
         else found.colors++;
         *slot = v + 1;
@@ -113,7 +111,7 @@ static census refine(matcher *m, uint64_t *colors) {
 static bool matches_model(matcher *m, const uint64_t *leaf) {
     int n = m->graph.nodes, W = words_for(n);
     for (int v = 0; v < n; v++)
-        if ((m->image[v] = *slot_of(m, leaf, m->model_leaf[v]) - 1) < 0) return false;
+        if ((m->image[v] = *slot_of_colour(m, leaf, m->model_leaf[v]) - 1) < 0) return false;
     for (int u = 0; u < n; u++) {
         const word *row = ROW(m->model.rows, u, W), *image_row = ROW(m->graph.rows, m->image[u], W);
         if (set_size(row, W) != set_size(image_row, W)) return false;
@@ -161,7 +159,7 @@ static bool explore(matcher *m, int depth) {
     return true;
 }
 
-static void begin(matcher *m, specimen graph, goal wanted) {
+static void begin_matching(matcher *m, specimen graph, goal wanted) {
     m->graph = graph;
     m->goal = wanted;
     m->status = CHORDAL_OK;
@@ -169,19 +167,19 @@ static void begin(matcher *m, specimen graph, goal wanted) {
 }
 
 chordal_status chordal_invariant(matcher *m, specimen graph, uint64_t *invariant) {
-    begin(m, graph, FIRST_LEAF);
+    begin_matching(m, graph, FIRST_LEAF);
     *invariant = refine(m, m->colorings).trace;
     return m->status;
 }
 
 const uint64_t *chordal_stable_colors(matcher *m, specimen graph) {
-    begin(m, graph, FIRST_LEAF);
+    begin_matching(m, graph, FIRST_LEAF);
     refine(m, m->colorings);
     return m->colorings;
 }
 
 uint64_t chordal_orbit_hash(matcher *m, specimen graph, int root) {
-    begin(m, graph, GREATEST_LEAF);
+    begin_matching(m, graph, GREATEST_LEAF);
     m->colorings[root] = scramble(2);
     m->greatest = 0;
     explore(m, 0);
@@ -191,10 +189,10 @@ uint64_t chordal_orbit_hash(matcher *m, specimen graph, int root) {
 chordal_status chordal_find_isomorphisms(matcher *m, specimen a, specimen b, isomorphism_fn *found,
                                          void *context) {
     if (a.nodes != b.nodes || a.directed != b.directed) return CHORDAL_OK;
-    begin(m, a, FIRST_LEAF);
+    begin_matching(m, a, FIRST_LEAF);
     explore(m, 0);
     TRY(m->status);
-    begin(m, b, MATCHING_LEAVES);
+    begin_matching(m, b, MATCHING_LEAVES);
     m->model = a;
     m->found = found;
     m->context = context;

@@ -4,7 +4,8 @@
 /* With more, they cannot be counted in 63 bits. */
 enum { MOST_GRAPH_NODES = 11, MOST_DAG_NODES = 10 };
 
-static void fill_graph(const chordal_family *family, uint64_t index, word *matrix, int *scratch) {
+static void fill_labelled_graph(const chordal_family *family, uint64_t index, word *matrix,
+                                int *scratch) {
     (void)scratch;
     for (int v = 0; v < family->nodes; index >>= v++) {
         matrix[v] = index & (bit_of(v) - 1);
@@ -13,8 +14,8 @@ static void fill_graph(const chordal_family *family, uint64_t index, word *matri
 }
 
 chordal_status chordal_family_labelled(int nodes, chordal_family **out) {
-    TRY(chordal_family_new((chordal_family){.fill = fill_graph, .nodes = nodes}, MOST_GRAPH_NODES,
-                           out));
+    TRY(chordal_family_new((chordal_family){.fill = fill_labelled_graph, .nodes = nodes},
+                           MOST_GRAPH_NODES, out));
     (*out)->size = (uint64_t)1 << pair_count(nodes);
     return CHORDAL_OK;
 }
@@ -64,7 +65,8 @@ static word nth_subset(word members, int size, uint64_t rank) {
     return chosen;
 }
 
-static void fill_dag(const chordal_family *family, uint64_t index, word *arcs, int *scratch) {
+static void fill_labelled_dag(const chordal_family *family, uint64_t index, word *arcs,
+                              int *scratch) {
     (void)scratch;
     word left = bit_of(family->nodes) - 1, previous = 0;
     for (int count = family->nodes, before = 0; count;) {
@@ -88,8 +90,9 @@ static void fill_dag(const chordal_family *family, uint64_t index, word *arcs, i
 }
 
 chordal_status chordal_family_dags(int nodes, chordal_family **out) {
-    TRY(chordal_family_new((chordal_family){.fill = fill_dag, .nodes = nodes, .directed = true},
-                           MOST_DAG_NODES, out));
+    TRY(chordal_family_new(
+        (chordal_family){.fill = fill_labelled_dag, .nodes = nodes, .directed = true},
+        MOST_DAG_NODES, out));
     uint64_t *table = TAKE(&(*out)->memory, uint64_t, (nodes + 1) * (MOST_DAG_NODES + 1));
     TRY(chordal_family_finish(out, CHORDAL_OK));
     for (int left = 0; left <= nodes; left++) {

@@ -12,7 +12,7 @@ chordal_status chordal_report_new(int orders, size_t keep, chordal_report **out)
 void chordal_example_clear(chordal_counterexample *example) {
     chordal_graph_free((chordal_graph *)example->graph);
     chordal_graph_free((chordal_graph *)example->output);
-    free((void *)example->arcs);
+    chordal_free((void *)example->arcs);
     example->graph = example->output = NULL;
     example->arcs = NULL;
 }

@@ -2,7 +2,7 @@
 #include "trial.h"
 
 /* Makes the trial's latest case the example. */
-static chordal_status adopt(const trial *t, chordal_counterexample *example) {
+static chordal_status adopt_case(const trial *t, chordal_counterexample *example) {
     chordal_example_clear(example);
     /* A function that gives other answers on a second try keeps its first fault. */
     if (t->verdict.fault) {
@@ -18,7 +18,7 @@ static chordal_status adopt(const trial *t, chordal_counterexample *example) {
         example->output = copy;
     }
     if (t->arcs) {
-        word *arcs = malloc(matrix_bytes(&t->hidden) + 1);
+        word *arcs = chordal_malloc(matrix_bytes(&t->hidden) + 1);
         if (!arcs) return CHORDAL_NO_MEMORY;
         example->arcs = memcpy(arcs, t->arcs, matrix_bytes(&t->hidden));
     }
@@ -45,7 +45,7 @@ static chordal_status try_without(trial *t, chordal_counterexample *example, int
     TRY(chordal_trial_run(t));
     if (!t->verdict.fault) return CHORDAL_OK;
     *shrunk = true;
-    return adopt(t, example);
+    return adopt_case(t, example);
 }
 
 static bool joins(const chordal_counterexample *example, int u, int v) {
@@ -56,7 +56,7 @@ static bool joins(const chordal_counterexample *example, int u, int v) {
 chordal_status chordal_shrink(trial *t, const chordal_family *family,
                               chordal_counterexample *example) {
     TRY(chordal_trial_run_member(t, family, example->index));
-    TRY(adopt(t, example));
+    TRY(adopt_case(t, example));
     for (bool shrunk = true; shrunk;) {
         shrunk = false;
         for (int gone = example->graph->nodes - 1; gone >= 0; gone--)

@@ -50,7 +50,7 @@ static chordal_status new_d_separation(const trial *t, chordal_oracle **out) {
     int nodes = t->hidden.nodes, W = t->hidden.words;
     size_t count = 0;
     for (int u = 0; u < nodes; u++) count += (size_t)set_size(ROW(t->arcs, u, W), W);
-    int *ends = malloc((2 * count + 1) * sizeof *ends), *next = ends;
+    int *ends = chordal_malloc((2 * count + 1) * sizeof *ends), *next = ends;
     if (!ends) return CHORDAL_NO_MEMORY;
     for (int u = 0; u < nodes; u++) {
         FOR_EACH (v, ROW(t->arcs, u, W), W) {
@@ -59,7 +59,7 @@ static chordal_status new_d_separation(const trial *t, chordal_oracle **out) {
         }
     }
     chordal_status status = chordal_oracle_from_arcs(nodes, ends, count, NULL, NULL, out);
-    free(ends);
+    chordal_free(ends);
     return status;
 }
 
@@ -104,7 +104,7 @@ static chordal_status run_method_on_dag(trial *t) {
     return status;
 }
 
-static chordal_status learn(trial *t) {
+static chordal_status learn_hidden(trial *t) {
     if (t->conjecture.learner->function) return call_function(t);
     if (t->arcs) return run_method_on_dag(t);
     chordal_separation_forget(t->run.inquiry.oracle);
@@ -115,7 +115,7 @@ static chordal_status call_judge(trial *t) {
     chordal_case tried = case_of(t);
     int holds = t->conjecture.judge(t->conjecture.context, &tried);
     if (holds != 0 && holds != 1) return blame(t, holds);
-    if (!holds) t->verdict = (verdict){CHORDAL_FAULT_JUDGED, -1, -1};
+    if (!holds) t->verdict = (claim_verdict){CHORDAL_FAULT_JUDGED, -1, -1};
     return chordal_watch_look(&t->run.inquiry.clock);
 }
 
@@ -125,7 +125,7 @@ chordal_status chordal_trial_run(trial *t) {
     t->is_chordal = chordal_check_chordal(&t->checker, t->hidden.adjacent);
     t->verdict.fault = CHORDAL_FAULT_NONE;
     if (t->only_chordal && !t->is_chordal) return CHORDAL_OK;
-    if (t->conjecture.learner) TRY(learn(t));
+    if (t->conjecture.learner) TRY(learn_hidden(t));
     if (t->conjecture.judge) return call_judge(t);
     t->verdict = chordal_check_claim(&t->checker, t->conjecture.claim, t->hidden.adjacent,
                                      t->is_chordal, t->learned->adjacent);

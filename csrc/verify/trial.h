@@ -29,7 +29,7 @@ typedef struct trial {
     /* The latest outcome. */
     bool is_chordal;
     bool blamed; /* whether it is the failure of the learner's function or of the judge */
-    verdict verdict;
+    claim_verdict verdict;
 } trial;
 
 INTERNAL chordal_status chordal_trial_reshape(trial *t, member_shape shape);

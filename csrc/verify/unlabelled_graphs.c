@@ -8,7 +8,7 @@
 #include "checker.h"
 #include "graph_family.h"
 
-enum { MOST = CHORDAL_MAX_UNLABELLED_NODES, PARENTS_A_TASK = 32 };
+enum { MOST_UNLABELLED = CHORDAL_MAX_UNLABELLED_NODES, PARENTS_A_TASK = 32 };
 
 /* The labels depend on the graph and not on its number, which a part of a family does not know. */
 static void fill_child(const chordal_family *family, uint64_t index, word *matrix, int *label) {
@@ -16,7 +16,7 @@ static void fill_child(const chordal_family *family, uint64_t index, word *matri
     if (newest < 0) return;
     uint64_t child = family->table[index / copies_of_each(family)], seed = family->seed;
     const uint16_t *parent = family->parents + (child >> 16) * (uint64_t)newest;
-    word rows[MOST];
+    word rows[MOST_UNLABELLED];
     for (int v = 0; v < newest; v++) rows[v] = parent[v] | (child >> v & 1) << newest;
     rows[newest] = child & UINT16_MAX;
     if (!family->relabellings) {
@@ -52,8 +52,8 @@ typedef struct extension {
 static chordal_status augment_one(const extension *e, augmenter *a, uint64_t index) {
     member_shape shape = chordal_family_shape(e->smaller, index);
     if (shape.directed || shape.nodes != a->nodes) return CHORDAL_INVALID;
-    word rows[MOST], sets[CHECKER_SCRATCH_SETS];
-    int scratch[FILL_SCRATCH_INTS * MOST];
+    word rows[MOST_UNLABELLED], sets[CHECKER_SCRATCH_SETS];
+    int scratch[FILL_SCRATCH_INTS * MOST_UNLABELLED];
     chordal_family_fill(e->smaller, index, rows, scratch);
     checker judge = {a->nodes, 1, variant_for(1), sets};
     if (a->only_chordal && !chordal_check_chordal(&judge, rows)) return CHORDAL_NOT_CHORDAL;
@@ -74,7 +74,7 @@ static void augment_some(void *context, int worker, size_t task) {
     chordal_pool_cancel(e->threads, status);
 }
 
-static chordal_status gather(const extension *e, size_t tasks, chordal_family *family) {
+static chordal_status gather_extensions(const extension *e, size_t tasks, chordal_family *family) {
     size_t count = 0;
     for (size_t task = 0; task < tasks; task++) count += e->broods[task].count;
     uint64_t *next = TAKE(&family->memory, uint64_t, count);
@@ -108,25 +108,25 @@ static chordal_status extend(const chordal_family *smaller, int workers, watch *
     chordal_status status =
         memory.failed || !e.parents ? CHORDAL_NO_MEMORY : chordal_pool_new(workers, &e.threads);
     if (!status) status = chordal_pool_run(e.threads, augment_some, &e, tasks, clock);
-    if (!status) status = gather(&e, tasks, family);
+    if (!status) status = gather_extensions(&e, tasks, family);
     chordal_pool_free(e.threads);
     for (int w = 0; w < workers; w++) {
-        free(e.workers[w].augmenter.children);
-        free(e.workers[w].augmenter.automorphisms);
+        chordal_free(e.workers[w].augmenter.children);
+        chordal_free(e.workers[w].augmenter.automorphisms);
     }
     chordal_arena_free(&memory);
     return status;
 }
 
-static chordal_status begin(int nodes, int only_chordal, int relabellings, uint64_t seed,
-                            int workers, chordal_family **out) {
+static chordal_status begin_unlabelled(int nodes, int only_chordal, int relabellings, uint64_t seed,
+                                       int workers, chordal_family **out) {
     if (workers < 1 || workers > CHORDAL_MAX_WORKERS) return CHORDAL_INVALID;
     chordal_family wanted = {.fill = fill_child,
                              .nodes = nodes,
                              .only_chordal = only_chordal,
                              .relabellings = relabellings,
                              .seed = seed};
-    return chordal_family_new(wanted, MOST, out);
+    return chordal_family_new(wanted, MOST_UNLABELLED, out);
 }
 
 chordal_status chordal_family_extended(const chordal_family *smaller, int only_chordal,
@@ -134,7 +134,7 @@ chordal_status chordal_family_extended(const chordal_family *smaller, int only_c
                                        const chordal_monitor *monitor, chordal_family **out) {
     CLEAR_OUT(out);
     if (!smaller) return CHORDAL_INVALID;
-    TRY(begin(smaller->nodes + 1, only_chordal, relabellings, seed, workers, out));
+    TRY(begin_unlabelled(smaller->nodes + 1, only_chordal, relabellings, seed, workers, out));
     watch clock = chordal_watch_start(monitor, INFINITY, INFINITY);
     return chordal_family_finish(out, extend(smaller, workers, &clock, *out));
 }
@@ -143,7 +143,7 @@ chordal_status chordal_family_unlabelled(int nodes, int only_chordal, int relabe
                                          uint64_t seed, int workers, const chordal_monitor *monitor,
                                          chordal_family **out) {
     CLEAR_OUT(out);
-    TRY(begin(nodes, only_chordal, relabellings, seed, workers, out));
+    TRY(begin_unlabelled(nodes, only_chordal, relabellings, seed, workers, out));
     if (!nodes) {
         (*out)->size = copies_of_each(*out);
         return CHORDAL_OK;

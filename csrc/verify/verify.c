@@ -9,21 +9,21 @@
 
 enum { CHUNKS_A_WORKER = 64, LARGEST_CHUNK = 1024 };
 
-typedef struct job job;
+typedef struct verification verification;
 
-typedef struct worker {
-    job *job;
+typedef struct verifier {
+    verification *job;
     trial trial;
     chordal_report *own;
     _Alignas(64) char apart; /* so that no two workers share a cache line */
-} worker;
+} verifier;
 
-struct job {
+struct verification {
     const chordal_family *family;
     uint64_t first, count, chunk;
     int shrink, keep, worker_count;
     bool distinct; /* whether a counterexample is dropped if an earlier one is isomorphic to it */
-    worker *workers;
+    verifier *workers;
     pool *threads;
     chordal_monitor monitor; /* the caller's */
     watch clock;
@@ -31,15 +31,15 @@ struct job {
 };
 
 static int poll_caller(void *context, uint64_t tests, int order) {
-    job *j = context;
+    verification *j = context;
     (void)tests;
     return j->monitor.poll ? j->monitor.poll(j->monitor.context, j->done, order) : CHORDAL_CONTINUE;
 }
 
 /* How a long run learns that the job is over. The pool keeps the real reason. */
 static int poll_job(void *context, uint64_t tests, int order) {
-    worker *w = context;
-    job *j = w->job;
+    verifier *w = context;
+    verification *j = w->job;
     if (w == j->workers && !chordal_pool_status(j->threads)) {
         int returned = poll_caller(j, tests, order);
         if (returned != CHORDAL_CONTINUE)
@@ -48,11 +48,11 @@ static int poll_job(void *context, uint64_t tests, int order) {
     return chordal_pool_status(j->threads) ? CHORDAL_FAIL : CHORDAL_CONTINUE;
 }
 
-static void give_up(job *j, chordal_status status) {
+static void give_up(verification *j, chordal_status status) {
     if (!chordal_pool_status(j->threads)) chordal_pool_cancel(j->threads, status);
 }
 
-static chordal_status verify_one(worker *w, uint64_t index) {
+static chordal_status verify_one(verifier *w, uint64_t index) {
     trial *t = &w->trial;
     TRY(chordal_trial_run_member(t, w->job->family, index));
     w->own->chordal += t->is_chordal;
@@ -63,7 +63,7 @@ static chordal_status verify_one(worker *w, uint64_t index) {
 }
 
 static void verify_chunk(void *context, int number, size_t chunk) {
-    job *j = context;
+    verification *j = context;
     uint64_t start = chunk * j->chunk, count = MIN(j->chunk, j->count - start);
     chordal_status status = CHORDAL_OK;
     for (uint64_t i = 0; i < count && !status; i++)
@@ -77,7 +77,7 @@ static int by_index(const void *left, const void *right) {
     return (a->index > b->index) - (a->index < b->index);
 }
 
-static void merge(const job *j, chordal_report *report) {
+static void merge_reports(const verification *j, chordal_report *report) {
     for (int w = 0; w < j->worker_count; w++) {
         const chordal_report *own = j->workers[w].own;
         report->chordal += own->chordal;
@@ -88,15 +88,15 @@ static void merge(const job *j, chordal_report *report) {
         }
         for (int i = 0; i < own->kept; i++)
             report->counterexamples[report->kept++] = own->counterexamples[i];
-        qsort(report->counterexamples, (size_t)report->kept, sizeof *report->counterexamples,
-              by_index);
+        chordal_sort(report->counterexamples, (size_t)report->kept, sizeof *report->counterexamples,
+                     by_index);
         report->kept = MIN(report->kept, j->shrink);
     }
     report->graphs = j->count;
 }
 
 /* The report has the first failures, and is left with the counterexamples that they lead to. */
-static chordal_status shrink_all(job *j, chordal_report *report) {
+static chordal_status shrink_all(verification *j, chordal_report *report) {
     watch clock = chordal_watch_start(&j->workers[0].trial.monitor, INFINITY, 1000);
     distinct_set seen;
     chordal_status status = chordal_distinct_open(&seen, (uint64_t)j->keep, &clock);
@@ -118,9 +118,9 @@ static chordal_status shrink_all(job *j, chordal_report *report) {
     return status;
 }
 
-static chordal_status run_job(job *j, trial settings, chordal_report *report) {
+static chordal_status run_job(verification *j, trial settings, chordal_report *report) {
     for (int w = 0; w < j->worker_count; w++) {
-        worker *next = &j->workers[w];
+        verifier *next = &j->workers[w];
         TRY(chordal_report_new(report->orders, (size_t)j->shrink, &next->own));
         settings.monitor = (chordal_monitor){poll_job, next};
         settings.tests_by_order = next->own->tests_by_order;
@@ -132,12 +132,12 @@ static chordal_status run_job(job *j, trial settings, chordal_report *report) {
     j->clock = chordal_watch_start(&(chordal_monitor){poll_caller, j}, INFINITY, INFINITY);
     TRY(chordal_pool_run(j->threads, verify_chunk, j, (j->count + j->chunk - 1) / j->chunk,
                          &j->clock));
-    merge(j, report);
+    merge_reports(j, report);
     give_up(j, shrink_all(j, report));
     return chordal_pool_status(j->threads);
 }
 
-static void name_culprit(const job *j, const chordal_conjecture *conjecture) {
+static void name_culprit(const verification *j, const chordal_conjecture *conjecture) {
     for (int w = 0; conjecture->blame && w < j->worker_count; w++) {
         if (!j->workers[w].trial.blamed) continue;
         chordal_case tried = case_of(&j->workers[w].trial);
@@ -154,7 +154,7 @@ static bool can_be_tried(const chordal_conjecture *conjecture) {
 }
 
 /* `j` has what the caller asked for. */
-static chordal_status try_all(job j, trial settings, const chordal_monitor *monitor,
+static chordal_status try_all(verification j, trial settings, const chordal_monitor *monitor,
                               chordal_report **out) {
     const chordal_conjecture *conjecture = &settings.conjecture;
     if (!can_be_tried(conjecture) || j.shrink < 0 || j.keep < 0 || j.worker_count < 1 ||
@@ -166,7 +166,7 @@ static chordal_status try_all(job j, trial settings, const chordal_monitor *moni
     j.worker_count = (int)MIN((uint64_t)j.worker_count, MAX(j.count, 1));
     if (monitor) j.monitor = *monitor;
     arena memory = {0};
-    j.workers = TAKE(&memory, worker, j.worker_count);
+    j.workers = TAKE(&memory, verifier, j.worker_count);
     TRY(arena_status(&memory));
     chordal_report *report;
     chordal_status status = chordal_report_new(j.family->nodes + 1, 2 * (size_t)j.shrink, &report);
@@ -188,12 +188,12 @@ chordal_status chordal_verify(const chordal_learner *learner, const chordal_fami
                               int workers, const chordal_monitor *monitor, chordal_report **out) {
     CLEAR_OUT(out);
     if (!family || first > family->size || count > family->size - first) return CHORDAL_INVALID;
-    job j = {.family = family,
-             .first = first,
-             .count = count,
-             .shrink = keep,
-             .keep = keep,
-             .worker_count = workers};
+    verification j = {.family = family,
+                      .first = first,
+                      .count = count,
+                      .shrink = keep,
+                      .keep = keep,
+                      .worker_count = workers};
     return try_all(j, (trial){.conjecture = {.learner = learner, .claim = claim}}, monitor, out);
 }
 
@@ -202,12 +202,12 @@ chordal_status chordal_check(const chordal_conjecture *conjecture, const chordal
                              chordal_report **out) {
     CLEAR_OUT(out);
     if (!conjecture || !family) return CHORDAL_INVALID;
-    job j = {.family = family,
-             .count = family->size,
-             .shrink = shrink,
-             .keep = keep,
-             .worker_count = workers,
-             .distinct = true};
+    verification j = {.family = family,
+                      .count = family->size,
+                      .shrink = shrink,
+                      .keep = keep,
+                      .worker_count = workers,
+                      .distinct = true};
     trial settings = {.conjecture = *conjecture, .only_chordal = family->only_chordal};
     return try_all(j, settings, monitor, out);
 }

@@ -129,7 +129,7 @@ chordal_status sifting_separators(int count) {
     row_store bags = {0};
     size_t allowance = SIZE_MAX, matches = 0;
     uint64_t state = 4;
-    word *sides = calloc((size_t)count * W, sizeof(word));
+    word *sides = chordal_calloc((size_t)count * W, sizeof(word));
     for (int i = 0; i < count; i = (int)separators.rows.count) {
         word separator[W], block[W] = {0}, border[W], *side = ROW(sides, i, W);
         draw_set(separator, NODES, 0.3, &state);
@@ -154,7 +154,8 @@ chordal_status sifting_separators(int count) {
     }
     CHECK(matches && sieve.leaves.count > NODES + 1);
     table_free(&separators);
-    free(sides), free(bags.words), free(sieve.branches.words), free(sieve.leaves.words);
+    chordal_free(sides), chordal_free(bags.words), chordal_free(sieve.branches.words),
+        chordal_free(sieve.leaves.words);
     return CHORDAL_OK;
 }
 

@@ -5,18 +5,31 @@
 
 static atomic_long allocations, failing = -1;
 
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *block, size_t size);
+/* Blocks are only as aligned as chordal.h asks. */
+enum { MISALIGNMENT = 8 };
 
-static int fails(void) { return allocations++ == failing; }
-
-void *__wrap_malloc(size_t size) { return fails() ? NULL : __real_malloc(size); }
-void *__wrap_calloc(size_t count, size_t size) {
-    return fails() ? NULL : __real_calloc(count, size);
+static void *allocate(void *context, size_t bytes) {
+    (void)context;
+    char *block = allocations++ == failing ? NULL : malloc(bytes + MISALIGNMENT);
+    return block ? block + MISALIGNMENT : NULL;
 }
-void *__wrap_realloc(void *block, size_t size) {
-    return fails() ? NULL : __real_realloc(block, size);
+
+static void *allocate_zeroed(void *context, size_t bytes) {
+    (void)context;
+    char *block = allocations++ == failing ? NULL : calloc(1, bytes + MISALIGNMENT);
+    return block ? block + MISALIGNMENT : NULL;
+}
+
+static void *reallocate(void *context, void *block, size_t bytes) {
+    (void)context;
+    if (allocations++ == failing) return NULL;
+    char *moved = realloc((char *)block - MISALIGNMENT, bytes + MISALIGNMENT);
+    return moved ? moved + MISALIGNMENT : NULL;
+}
+
+static void release(void *context, void *block) {
+    (void)context;
+    free((char *)block - MISALIGNMENT);
 }
 
 #define CASE(play, parameter)                                                                      \
@@ -115,10 +128,16 @@ int main(int arguments, char **given) {
     if (arguments > 1 && !strcmp(given[1], "--results")) return print_results(), 0;
     int count = (int)(sizeof CASES / sizeof *CASES), failed = 0;
     long injected = 0;
+    chordal_allocator failing_allocator = {allocate, release, reallocate, allocate_zeroed, NULL};
+    CHECK(chordal_set_allocator(&failing_allocator) == CHORDAL_OK);
     for (int i = 0; i < count; i++) {
         for (failing = arguments > 1 || CASES[i].once ? LONG_MAX : 0;; failing++) {
             allocations = 0;
             chordal_status status = CASES[i].play(CASES[i].parameter);
+            if (chordal_memory_used()) {
+                printf("%s, failing allocation %ld: a leak\n", CASES[i].name, (long)failing);
+                return 1;
+            }
             int reached = allocations > failing;
             int recovered = CASES[i].retries && status == CHORDAL_OK;
             if (!recovered && status != (reached ? CHORDAL_NO_MEMORY : CHORDAL_OK)) {

@@ -104,7 +104,7 @@ chordal_status fitting_mixed(int period) {
     OK(chordal_draw_rows(&job, 4, drawn));
     for (int i = 0; i < 4; i++) CHECK(near(drawn[i * NODES + 2], 0.5, 0.5));
 done:
-    for (int v = 0; v < NODES; v++) free(of_node[v].terms);
+    for (int v = 0; v < NODES; v++) chordal_free(of_node[v].terms);
     return status;
 }
 

@@ -32,12 +32,12 @@ static chordal_status make_star(chordal_oracle **out) {
 }
 
 chordal_status sharing_between_threads(int method) {
-    static chordal_oracle *oracle;
+    chordal_oracle *oracle = NULL;
     chordal_status status;
     chordal_learner *learner = NULL;
     shared_run runs[THREADS] = {{0}};
     pthread_t threads[THREADS];
-    if (!oracle) OK(make_star(&oracle));
+    OK(make_star(&oracle));
     OK(chordal_learner_new((chordal_method)method, &learner));
     if (method == CHORDAL_STEPWISE) {
         OK(chordal_learner_set_workers(learner, 2));
@@ -55,6 +55,7 @@ chordal_status sharing_between_threads(int method) {
 done:
     for (int i = 0; i < THREADS; i++) chordal_result_free(runs[i].result);
     chordal_learner_free(learner);
+    chordal_oracle_free(oracle);
     return status;
 }
 

@@ -8,7 +8,7 @@
 enum { MATRIX_COPIES = 8 };
 
 typedef struct relay {
-    search *s;
+    order_search *s;
     chordal_status status;
 } relay;
 
@@ -22,7 +22,7 @@ static int pass_on(void *context, uint64_t lower_bound, int width) {
     return reply_for_status(r->status);
 }
 
-chordal_status chordal_search_for_proof(search *s) {
+chordal_status chordal_search_for_proof(order_search *s) {
     const sparse *g = s->kernel.graph;
     double bytes = MATRIX_COPIES * sizeof(word) * (double)g->nodes * words_for(g->nodes);
     s->capped = g->nodes > CHORDAL_MAX_NODES || bytes > (double)s->options.max_bytes;

@@ -9,7 +9,7 @@ static chordal_status run_test(test_session *s, int x, int y, const word *given,
     return s->oracle->kind->test(s, s->nodes, count, out);
 }
 
-static int independent(session *self, int x, int y, const word *given) {
+static int independent_by_test(session *self, int x, int y, const word *given) {
     test_session *s = (test_session *)self;
     chordal_test test;
     chordal_status status = run_test(s, x, y, given, &test);
@@ -17,7 +17,7 @@ static int independent(session *self, int x, int y, const word *given) {
 }
 
 void chordal_test_session_open(test_session *opened, const chordal_oracle *oracle, arena *memory) {
-    opened->base.independent = independent;
+    opened->base.independent = independent_by_test;
     opened->oracle = oracle;
     opened->nodes = TAKE(memory, int, oracle->nodes);
 }
@@ -56,6 +56,6 @@ chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y, c
         status = run_test((test_session *)s, x, y, set, test);
         chordal_session_return(oracle, s);
     }
-    free(set);
+    chordal_free(set);
     return status;
 }

@@ -4,11 +4,11 @@
 chordal_status chordal_graph_is_complete(const chordal_graph *graph, const int *nodes, int count,
                                          int *complete) {
     if (!graph || !complete) return CHORDAL_INVALID;
-    word *set = malloc((size_t)graph->words * sizeof *set);
+    word *set = chordal_malloc((size_t)graph->words * sizeof *set);
     if (!set) return CHORDAL_NO_MEMORY;
     bool valid = set_from_list(set, nodes, count, graph->nodes);
     if (valid) *complete = is_complete(graph->adjacent, set, graph->words);
-    free(set);
+    chordal_free(set);
     return valid ? CHORDAL_OK : CHORDAL_INVALID;
 }
 
@@ -17,7 +17,7 @@ chordal_status chordal_graph_separated(const chordal_graph *graph, const int *xs
                                        int given_count, int *separated) {
     if (!graph || !separated) return CHORDAL_INVALID;
     int n = graph->nodes, W = graph->words;
-    word *reached = malloc((size_t)4 * W * sizeof *reached);
+    word *reached = chordal_malloc((size_t)4 * W * sizeof *reached);
     if (!reached) return CHORDAL_NO_MEMORY;
     word *targets = reached + W, *blocked = targets + W, *open = blocked + W;
     bool valid = set_from_list(reached, xs, x_count, n) && set_from_list(targets, ys, y_count, n) &&
@@ -28,14 +28,14 @@ chordal_status chordal_graph_separated(const chordal_graph *graph, const int *xs
         flood(graph->adjacent, reached, open, blocked, W);
         *separated = !set_meets(reached, targets, W);
     }
-    free(reached);
+    chordal_free(reached);
     return valid ? CHORDAL_OK : CHORDAL_INVALID;
 }
 
 chordal_status chordal_graph_components(const chordal_graph *graph, int *component_of, int *count) {
     if (!graph || !count || (!component_of && graph->nodes)) return CHORDAL_INVALID;
     int W = graph->words;
-    word *open = malloc((size_t)3 * W * sizeof *open);
+    word *open = chordal_malloc((size_t)3 * W * sizeof *open);
     if (!open) return CHORDAL_NO_MEMORY;
     word *component = open + W, *frontier = component + W;
     set_fill(open, graph->nodes, W);
@@ -44,6 +44,6 @@ chordal_status chordal_graph_components(const chordal_graph *graph, int *compone
         take_component(graph->adjacent, start, component, open, frontier, W);
         FOR_EACH (v, component, W) component_of[v] = *count;
     }
-    free(open);
+    chordal_free(open);
     return CHORDAL_OK;
 }

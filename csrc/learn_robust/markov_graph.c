@@ -7,7 +7,7 @@
  * Tests go wrong on large sets, in either direction, and fill makes sets large. So the start is
  * sparse, edges with small separators are decided first, and a pair is asked about again if its
  * ends have fewer neighbours than its witnesses have nodes. */
-#include "state.h"
+#include "steps.h"
 
 /* Wrong answers could take an edge in and out for ever. Later passes change next to nothing. */
 enum { MOST_PASSES = 3 };
@@ -42,7 +42,7 @@ static int list_separator(robust *b, int u, int v, int *list) {
 
 /* Queues the question given the smaller or the larger of the separators next to the two ends. It
  * gives 0 for an order above `limit`. */
-static answer_id queue_separator(robust *b, int u, int v, bool smaller, int limit) {
+static answer_id queue_direct_separator(robust *b, int u, int v, bool smaller, int limit) {
     int at_u = list_separator(b, u, v, b->common), at_v = list_separator(b, v, u, b->other);
     bool second = (at_v < at_u) == smaller;
     int size = second ? at_v : at_u;
@@ -58,7 +58,7 @@ static bool keep_unrefuted(robust *b) {
     for (int v = 0; v < b->graph.nodes; v++) ends += b->graph.neighbours[v].count;
     double edge_level = b->r->options->criterion_value / (double)MAX(ends / 2, 1);
     for (size_t i = 0; i < b->candidate_count; i++) {
-        candidate c = b->candidates[i];
+        ranked_move c = b->candidates[i];
         double level = is_edge(&b->graph, c.u, c.v) ? edge_level : b->level;
         if (answer_of(b, c.answer)->test.p_value <= level) {
             b->candidates[kept++] = c;
@@ -77,17 +77,17 @@ static bool find_missing(robust *b) {
     b->candidate_count = 0;
     for (int v = 0; v < b->graph.nodes; v++) b->degree[v] = set_size(ROW(b->direct, v, W), W);
     for (int v = 1; v < b->graph.nodes; v++) {
-        for (int u = 0; u < v && goes_on(b); u++) {
+        for (int u = 0; u < v && still_running(b); u++) {
             if (linked(b->direct, u, v, W) || is_settled(b, u, v)) continue;
-            answer_id id = queue_separator(b, u, v, true, b->testable_order);
+            answer_id id = queue_direct_separator(b, u, v, true, b->testable_order);
             if (id) chordal_add_candidate(b, u, v, id);
         }
     }
     if (!keep_unrefuted(b)) return false;
-    for (size_t i = 0; i < b->candidate_count && goes_on(b); i++) {
-        candidate *c = &b->candidates[i];
-        answer_id larger =
-            queue_separator(b, c->u, c->v, false, MIN(b->testable_order, b->inquiry->max_order));
+    for (size_t i = 0; i < b->candidate_count && still_running(b); i++) {
+        ranked_move *c = &b->candidates[i];
+        answer_id larger = queue_direct_separator(b, c->u, c->v, false,
+                                                  MIN(b->testable_order, b->inquiry->max_order));
         if (larger) c->answer = larger;
     }
     return keep_unrefuted(b) && b->candidate_count > 0;
@@ -100,7 +100,7 @@ static void add_missing(robust *b) {
     chordal_sort_candidates(b);
     memset(b->touched, 0, (size_t)b->graph.nodes * sizeof *b->touched);
     for (size_t i = 0; i < b->candidate_count; i++) {
-        const candidate *c = &b->candidates[i];
+        const ranked_move *c = &b->candidates[i];
         if (b->touched[c->u] || b->touched[c->v]) continue;
         b->touched[c->u] = b->touched[c->v] = true;
         link_pair(b->direct, c->u, c->v, b->graph.words);
@@ -110,7 +110,7 @@ static void add_missing(robust *b) {
 
 /* Where strength is no guide, this could take a round for each node. So once it has asked twice
  * what the blankets would, it takes those. */
-static bool grow(robust *b) {
+static bool grow_markov_graph(robust *b) {
     bool grown = false;
     size_t n = (size_t)b->graph.nodes, budget = b->answers.count + 2 * n * n;
     while (find_missing(b)) {
@@ -129,12 +129,12 @@ static bool grow(robust *b) {
 static void decide_edges(robust *b, int limit) {
     size_t asked = 0;
     b->candidate_count = 0;
-    for (int u, v; goes_on(b) && chordal_take_pair(b, &b->removals, &u, &v);) {
+    for (int u, v; still_running(b) && chordal_take_pair(b, &b->removals, &u, &v);) {
         bool may_fit = list_common(b, u, v) <= limit;
-        chordal_add_candidate(b, u, v, may_fit ? queue_separator(b, u, v, true, limit) : 0);
+        chordal_add_candidate(b, u, v, may_fit ? queue_direct_separator(b, u, v, true, limit) : 0);
     }
     for (size_t i = 0; i < b->candidate_count; i++) {
-        candidate c = b->candidates[i];
+        ranked_move c = b->candidates[i];
         if (c.answer) b->candidates[asked++] = c;
         else note_pair(b, &b->removals, c.u, c.v);
     }
@@ -144,11 +144,12 @@ static void decide_edges(robust *b, int limit) {
         pair_of(b, b->candidates[i].u, b->candidates[i].v)->verdict = b->candidates[i].answer;
 }
 
-static void shrink(robust *b) {
+static void shrink_markov_graph(robust *b) {
     int n = b->graph.nodes, W = b->graph.words;
     int highest = MIN(b->testable_order, b->inquiry->max_order);
     for (int v = 0; v < n; v++) chordal_note_pairs(b, &b->removals, v, ROW(b->direct, v, W));
-    for (int limit = 0; !set_is_empty(b->removals.used, W) && goes_on(b); limit += 1 + limit / 4) {
+    for (int limit = 0; !set_is_empty(b->removals.used, W) && still_running(b);
+         limit += 1 + limit / 4) {
         decide_edges(b, MIN(limit, highest));
         if (limit < highest) continue;
         b->withheld |= highest < b->testable_order && !set_is_empty(b->removals.used, W);
@@ -162,5 +163,6 @@ void chordal_find_direct_edges(robust *b) {
         FOR_NEIGHBOURS (v, &b->graph, u)
             if (b->has_blankets ? linked(b->blankets, u, v, W) : !pair_of(b, u, v)->least_witness)
                 set_add(ROW(b->direct, u, W), v, W);
-    for (int pass = 0; pass < MOST_PASSES && (grow(b) || !pass); pass++) shrink(b);
+    for (int pass = 0; pass < MOST_PASSES && (grow_markov_graph(b) || !pass); pass++)
+        shrink_markov_graph(b);
 }

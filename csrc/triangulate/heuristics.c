@@ -13,26 +13,26 @@ enum { CLASSIC_RULES = 3, AFRESH_EVERY = 4 };
 enum { FREE_ELIMINATIONS = 16 };
 static const double FREE_WORK = 3e7;
 
-typedef struct candidate {
+typedef struct greedy_attempt {
     heuristic rule;
     int *sequence;
     int *degree; /* by node, as it went */
     uint64_t fill_edges;
     int width;
     double table_bits;
-} candidate;
+} greedy_attempt;
 
-typedef struct search {
+typedef struct greedy_search {
     triangulation_request request;
-    elimination trial;
+    eliminator trial;
     heuristic rule;
-    candidate best;
+    greedy_attempt best;
     bool found;
     random_stream random;
-} search;
+} greedy_search;
 
 /* Redraws the biases of some nodes around one whose clique was large. */
-static void disturb(search *s, double spread) {
+static void disturb(greedy_search *s, double spread) {
     const sparse *graph = s->trial.graph;
     int n = graph->nodes, W = s->trial.words, *queue = s->trial.heap, count = 1;
     int wanted = (int)(4 * pow(n / 4.0, random_unit(&s->random)));
@@ -58,7 +58,7 @@ static void draw_rule(heuristic *rule, int nodes, random_stream *random) {
     for (int v = 0; v < nodes; v++) rule->bias[v] = spread * (random_unit(random) - 0.5);
 }
 
-static void choose_rule(search *s, int attempt) {
+static void choose_rule(greedy_search *s, int attempt) {
     static const double PER_FILL[] = {1, TIE_BREAK, 1}, PER_SIZE[] = {TIE_BREAK, 1, 1};
     int n = s->trial.graph->nodes;
     heuristic *rule = &s->rule;
@@ -75,9 +75,9 @@ static void choose_rule(search *s, int attempt) {
     }
 }
 
-static void keep_if_no_worse(search *s) {
-    const elimination *trial = &s->trial;
-    candidate *best = &s->best;
+static void keep_if_no_worse(greedy_search *s) {
+    const eliminator *trial = &s->trial;
+    greedy_attempt *best = &s->best;
     bool narrower = !s->trial.graph->bits && trial->width < best->width;
     if (s->found && !narrower && trial->table_bits > best->table_bits) return;
     size_t n = (size_t)trial->graph->nodes;
@@ -92,7 +92,7 @@ static void keep_if_no_worse(search *s) {
     s->found = true;
 }
 
-static chordal_status try_rule(search *s, int attempt) {
+static chordal_status try_rule(greedy_search *s, int attempt) {
     choose_rule(s, attempt);
     int max_width = s->found && !s->trial.graph->bits ? s->best.width : s->request.max_width;
     chordal_status status = chordal_eliminate(&s->trial, s->rule, max_width);
@@ -101,11 +101,11 @@ static chordal_status try_rule(search *s, int attempt) {
 }
 
 /* With no fill there is nothing to gain, and a graph with a cycle has no width below 2. */
-static bool is_best_possible(const search *s) {
+static bool is_best_possible(const greedy_search *s) {
     return s->found && (!s->best.fill_edges || (!s->trial.graph->bits && s->best.width <= 2));
 }
 
-static chordal_status find_sequence(search *s) {
+static chordal_status find_sequence(greedy_search *s) {
     for (int attempt = 0; attempt < FREE_ELIMINATIONS && !is_best_possible(s); attempt++) {
         bool little_to_gain = s->found && s->best.fill_edges <= (uint64_t)attempt;
         if (attempt >= CLASSIC_RULES && (little_to_gain || s->trial.work > FREE_WORK)) break;
@@ -122,7 +122,7 @@ chordal_status chordal_greedy_order(const sparse *g, triangulation_request reque
     int n = g->nodes;
     arena memory = {0};
     job task = {.clock = clock, .limit = INFINITY};
-    search s = {.request = request, .random = random_stream_at(0, 0)};
+    greedy_search s = {.request = request, .random = random_stream_at(0, 0)};
     s.rule.bias = TAKE(&memory, double, n);
     s.best.rule.bias = TAKE(&memory, double, n);
     s.best.degree = TAKE(&memory, int, n);
@@ -138,7 +138,7 @@ chordal_status chordal_greedy_order(const sparse *g, triangulation_request reque
 chordal_status chordal_least_fill(const sparse *g, int max_width, bool varied, job *task,
                                   int *order) {
     arena memory = {0};
-    elimination e;
+    eliminator e;
     heuristic rule = {1, TIE_BREAK, TAKE(&memory, double, g->nodes)};
     chordal_elimination_open(&e, g, NULL, task, &memory);
     chordal_status status = arena_status(&memory);
