@@ -10,7 +10,11 @@
  * Errors     A function that returns chordal_status gives CHORDAL_INVALID for a NULL handle or an
  *            argument out of range and CHORDAL_NO_MEMORY when an allocation fails, and then has
  *            changed nothing. Other functions cannot fail, and need a handle that is not NULL.
- *            The library never prints or exits.
+ *            chordal_error_message says what was wrong. The library never prints or exits.
+ * Callbacks  must return. Leaving one by longjmp or an exception leaks the call's memory, and
+ *            leaves its threads running on a stack that is gone. Catch the jump in the callback,
+ *            return CHORDAL_STOP or CHORDAL_FAIL, and resume the jump after the call.
+ * Signals    The library sets no handler, and its threads block all signals but their own faults.
  * Threads    Any number of threads may use an object through `const` pointers at once. A call
  *            through a pointer that is not `const` needs the object to itself. No thread that
  *            the library starts outlives its call, so a process may fork between calls.
@@ -27,8 +31,15 @@ extern "C" {
 #endif
 
 /* Define as empty to keep the library's symbols inside whatever it is compiled into. */
+#if defined(_WIN32) || !defined(__GNUC__)
 #ifndef CHORDAL_API
+#define CHORDAL_API
+#endif
+#elif !defined(CHORDAL_API)
 #define CHORDAL_API __attribute__((visibility("default")))
+#elif !defined(__cplusplus)
+#define CHORDAL_HIDING
+#pragma GCC visibility push(hidden)
 #endif
 
 /* ---- Version and status ---------------------------------------------------------------------- */
@@ -514,7 +525,8 @@ typedef enum chordal_df_rule {
 
 /* A column's levels are the distinct codes in its rows of positive weight. A test costs
  * O(rows * nodes involved) and O(rows) memory. A search caches marginal likelihoods in at most
- * `cache_bytes`. O(rows * columns) to make. */
+ * `cache_bytes`. CHORDAL_MISSING_CODE is a missing cell, and a table that has any is tested and
+ * fitted on the rows at hand, as by chordal_oracle_from_columns. O(rows * columns) to make. */
 CHORDAL_API chordal_status
 chordal_oracle_from_codes(int columns, size_t rows, const uint16_t *codes, const double *weights,
                           chordal_statistic statistic, chordal_df_rule df_rule, double alpha,
@@ -976,6 +988,10 @@ CHORDAL_API chordal_status chordal_check_axioms(int nodes, chordal_model_fn mode
 
 #ifdef __cplusplus
 }
+#endif
+
+#ifdef CHORDAL_HIDING
+#pragma GCC visibility pop
 #endif
 
 #endif

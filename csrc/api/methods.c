@@ -9,21 +9,44 @@
 #include "../run/result.h"
 
 static const method METHODS[] = {
-    [CHORDAL_RECOVERY] = {.prepare = chordal_prepare_removals, .learn = chordal_learn_recovery},
-    [CHORDAL_MINIMAL_IMAP] = {.prepare = chordal_prepare_removals,
+    [CHORDAL_RECOVERY] = {.name = "CHORDAL_RECOVERY",
+                          .prepare = chordal_prepare_removals,
+                          .learn = chordal_learn_recovery},
+    [CHORDAL_MINIMAL_IMAP] = {.name = "CHORDAL_MINIMAL_IMAP",
+                              .prepare = chordal_prepare_removals,
                               .learn = chordal_learn_minimal_imap},
-    [CHORDAL_SPLITTING_PAPER] = {.prepare = chordal_prepare_splitting,
+    [CHORDAL_SPLITTING_PAPER] = {.name = "CHORDAL_SPLITTING_PAPER",
+                                 .prepare = chordal_prepare_splitting,
                                  .learn = chordal_learn_splitting},
-    [CHORDAL_SPLITTING_FRUGAL] = {.prepare = chordal_prepare_frugal,
+    [CHORDAL_SPLITTING_FRUGAL] = {.name = "CHORDAL_SPLITTING_FRUGAL",
+                                  .prepare = chordal_prepare_frugal,
                                   .learn = chordal_learn_frugally},
-    [CHORDAL_FULL_ORDER] = {.prepare = chordal_prepare_removals, .learn = chordal_learn_full_order},
-    [CHORDAL_STEPWISE] = {.learn = chordal_learn_stepwise, .needs_data = true, .adds_edges = true},
-    [CHORDAL_ROBUST] = {.learn = chordal_learn_robustly, .adds_edges = true},
-    [CHORDAL_BLANKET] = {.prepare = chordal_prepare_blankets, .learn = chordal_learn_blankets},
+    [CHORDAL_FULL_ORDER] = {.name = "CHORDAL_FULL_ORDER",
+                            .prepare = chordal_prepare_removals,
+                            .learn = chordal_learn_full_order},
+    [CHORDAL_STEPWISE] = {.name = "CHORDAL_STEPWISE",
+                          .learn = chordal_learn_stepwise,
+                          .needs_data = true,
+                          .adds_edges = true},
+    [CHORDAL_ROBUST] = {.name = "CHORDAL_ROBUST",
+                        .learn = chordal_learn_robustly,
+                        .adds_edges = true},
+    [CHORDAL_BLANKET] = {.name = "CHORDAL_BLANKET",
+                         .prepare = chordal_prepare_blankets,
+                         .learn = chordal_learn_blankets},
 };
 
 const method *chordal_method_of(chordal_method number) {
     return (size_t)number < sizeof METHODS / sizeof *METHODS ? &METHODS[number] : NULL;
+}
+
+const char *chordal_learner_name(const chordal_learner *learner) {
+    return learner->function ? "a function" : METHODS[learner->method].name;
+}
+
+chordal_status chordal_require_constraints_on(const chordal_learner *learner, int nodes) {
+    TRY(chordal_require_graph_on("required", learner->required, nodes));
+    return chordal_require_graph_on("forbidden", learner->forbidden, nodes);
 }
 
 chordal_status chordal_run_prepare(run *r, const chordal_learner *learner, chordal_graph *graph,
@@ -35,10 +58,7 @@ chordal_status chordal_run_prepare(run *r, const chordal_learner *learner, chord
 }
 
 chordal_status chordal_run_learn(run *r) {
-    const chordal_graph *required = r->options->required, *forbidden = r->options->forbidden;
-    if ((required && required->nodes != r->graph->nodes) ||
-        (forbidden && forbidden->nodes != r->graph->nodes))
-        return CHORDAL_INVALID;
+    TRY(chordal_require_constraints_on(r->options, r->graph->nodes));
     r->inquiry.status = CHORDAL_OK;
     return METHODS[r->options->method].learn(r);
 }
@@ -70,15 +90,18 @@ static chordal_status learn_into(chordal_result *result, const chordal_learner *
 chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle *oracle,
                            const chordal_monitor *monitor, chordal_result **out) {
     CLEAR_OUT(out);
-    if (!learner || learner->function || !oracle ||
-        (METHODS[learner->method].needs_data && !oracle->kind->on_data))
-        return CHORDAL_INVALID;
+    REQUIRE_POINTER(learner);
+    REQUIRE_POINTER(oracle);
+    REQUIRE(!learner->function, "learner is a function, which is only for verification");
+    if (METHODS[learner->method].needs_data) TRY(chordal_require_data(oracle));
     chordal_result *result;
     TRY(chordal_result_new(learner->method, oracle->nodes, &result));
     chordal_status status = learn_into(result, learner, oracle, monitor);
     if (status && status != CHORDAL_STOPPED) {
         chordal_result_free(result);
-        return status;
+        if (status == CHORDAL_UNSATISFIED)
+            return chordal_explain_constraints(learner->required, learner->forbidden);
+        return chordal_explain_test_error(oracle, status);
     }
     result->finished = !status;
     *out = result;

@@ -6,7 +6,7 @@
 
 chordal_status chordal_learner_new(chordal_method number, chordal_learner **out) {
     CLEAR_OUT(out);
-    if (!chordal_method_of(number)) return CHORDAL_INVALID;
+    REQUIRE(chordal_method_of(number), "method is %d, which names no method", (int)number);
     if (!(*out = chordal_malloc(sizeof **out))) return CHORDAL_NO_MEMORY;
     **out = (chordal_learner){.method = number,
                               .max_order = INT_MAX,
@@ -24,7 +24,7 @@ chordal_status chordal_learner_new(chordal_method number, chordal_learner **out)
 chordal_status chordal_learner_from_function(chordal_learner_fn function, void *context,
                                              chordal_learner **out) {
     CLEAR_OUT(out);
-    if (!function) return CHORDAL_INVALID;
+    REQUIRE_POINTER(function);
     TRY(chordal_learner_new(CHORDAL_RECOVERY, out));
     (*out)->function = function;
     (*out)->context = context;
@@ -39,43 +39,57 @@ void chordal_learner_free(chordal_learner *learner) {
 }
 
 chordal_status chordal_learner_set_max_order(chordal_learner *learner, int order) {
-    if (!learner || order < 0) return CHORDAL_INVALID;
+    REQUIRE_POINTER(learner);
+    REQUIRE_AT_LEAST(order, 0);
     learner->max_order = order;
     return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_max_tests(chordal_learner *learner, uint64_t tests) {
-    if (!learner) return CHORDAL_INVALID;
+    REQUIRE_POINTER(learner);
     learner->max_tests = tests;
     return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_timeout(chordal_learner *learner, double seconds) {
-    if (!learner || !(seconds >= 0)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(learner);
+    REQUIRE_AT_LEAST(seconds, 0);
     learner->timeout = seconds;
     return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_shortcuts(chordal_learner *learner, int allowed) {
-    if (!learner) return CHORDAL_INVALID;
+    REQUIRE_POINTER(learner);
     learner->shortcuts = allowed;
     return CHORDAL_OK;
 }
 
-static bool adds_edges(const chordal_learner *learner) {
-    return learner && chordal_method_of(learner->method)->adds_edges;
+static chordal_status require_adding_edges(const chordal_learner *learner) {
+    REQUIRE_POINTER(learner);
+    REQUIRE(chordal_method_of(learner->method)->adds_edges,
+            "learner is %s, and this option is for CHORDAL_STEPWISE and CHORDAL_ROBUST",
+            chordal_learner_name(learner));
+    return CHORDAL_OK;
 }
 
-static bool is_stepwise(const chordal_learner *learner) {
-    return learner && learner->method == CHORDAL_STEPWISE;
+static chordal_status require_stepwise(const chordal_learner *learner) {
+    REQUIRE_POINTER(learner);
+    REQUIRE(learner->method == CHORDAL_STEPWISE,
+            "learner is %s, and this option is for CHORDAL_STEPWISE",
+            chordal_learner_name(learner));
+    return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_criterion(chordal_learner *learner, chordal_criterion criterion,
                                              double value) {
-    if (!adds_edges(learner) || (unsigned)criterion > CHORDAL_PENALTY) return CHORDAL_INVALID;
-    if (criterion != CHORDAL_FWER && !is_stepwise(learner)) return CHORDAL_INVALID;
-    if (criterion == CHORDAL_FWER && !(value > 0 && value < 1)) return CHORDAL_INVALID;
-    if (criterion == CHORDAL_PENALTY && !(value >= 0 && isfinite(value))) return CHORDAL_INVALID;
+    TRY(require_adding_edges(learner));
+    REQUIRE_ENUM(criterion, CHORDAL_PENALTY);
+    REQUIRE(criterion == CHORDAL_FWER || learner->method == CHORDAL_STEPWISE,
+            "criterion is %d, and %s takes only CHORDAL_FWER", (int)criterion,
+            chordal_learner_name(learner));
+    REQUIRE(criterion != CHORDAL_FWER || (value > 0 && value < 1),
+            "value is %g, and for CHORDAL_FWER must be above 0 and below 1", value);
+    if (criterion == CHORDAL_PENALTY) REQUIRE_FINITE_FROM(value, 0);
     learner->criterion = criterion;
     learner->criterion_value = value;
     return CHORDAL_OK;
@@ -84,7 +98,7 @@ chordal_status chordal_learner_set_criterion(chordal_learner *learner, chordal_c
 chordal_status chordal_learner_set_constraints(chordal_learner *learner,
                                                const chordal_graph *required,
                                                const chordal_graph *forbidden) {
-    if (!adds_edges(learner)) return CHORDAL_INVALID;
+    TRY(require_adding_edges(learner));
     chordal_graph *kept = NULL, *avoided = NULL;
     if (required) TRY(chordal_graph_copy(required, &kept));
     if (forbidden && chordal_graph_copy(forbidden, &avoided)) {
@@ -99,26 +113,28 @@ chordal_status chordal_learner_set_constraints(chordal_learner *learner,
 }
 
 chordal_status chordal_learner_set_max_width(chordal_learner *learner, int width) {
-    if (!adds_edges(learner) || width < 0) return CHORDAL_INVALID;
+    TRY(require_adding_edges(learner));
+    REQUIRE_AT_LEAST(width, 0);
     learner->max_width = MIN(width, CHORDAL_MAX_NODES);
     return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_effort(chordal_learner *learner, double effort) {
-    if (!is_stepwise(learner) || !(effort >= 0 && isfinite(effort))) return CHORDAL_INVALID;
+    TRY(require_stepwise(learner));
+    REQUIRE_FINITE_FROM(effort, 0);
     learner->effort = effort;
     return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_exact(chordal_learner *learner, int exact) {
-    if (!is_stepwise(learner)) return CHORDAL_INVALID;
+    TRY(require_stepwise(learner));
     learner->exact = exact != 0;
     return CHORDAL_OK;
 }
 
 chordal_status chordal_learner_set_workers(chordal_learner *learner, int workers) {
-    if (!adds_edges(learner) || workers < 1 || workers > CHORDAL_MAX_WORKERS)
-        return CHORDAL_INVALID;
+    TRY(require_adding_edges(learner));
+    REQUIRE_RANGE(workers, 1, CHORDAL_MAX_WORKERS);
     learner->workers = workers;
     return CHORDAL_OK;
 }

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../chordal.h"
+#include "require.h"
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
@@ -17,26 +17,6 @@
         chordal_status tried = (call);                                                             \
         if (UNLIKELY(tried)) return tried;                                                         \
     } while (0)
-
-/* Notes, for chordal_error_message on this thread, why a call fails, and returns the status. */
-INTERNAL COLD_PRINTF chordal_status chordal_fail(chordal_status status, const char *format, ...);
-
-/* Refuses a misuse. The message names the argument as chordal.h does, and gives its value. */
-#define REQUIRE(condition, ...)                                                                    \
-    do {                                                                                           \
-        if (UNLIKELY(!(condition))) {                                                              \
-            chordal_fail(CHORDAL_INVALID, __VA_ARGS__);                                            \
-            return CHORDAL_INVALID;                                                                \
-        }                                                                                          \
-    } while (0)
-
-#define REQUIRE_POINTER(argument) REQUIRE(argument, "%s is NULL", #argument)
-
-/* For integers. */
-#define REQUIRE_RANGE(argument, least, most)                                                       \
-    REQUIRE((argument) >= (least) && (argument) <= (most),                                         \
-            "%s is %lld, and must be from %lld to %lld", #argument, (long long)(argument),         \
-            (long long)(least), (long long)(most))
 
 /* An invariant, which only test builds check. Others compile the condition and never run it. */
 #ifdef CHORDAL_ASSERTIONS
@@ -50,7 +30,7 @@ INTERNAL _Noreturn void chordal_assertion_failed(const char *file, int line, con
 /* Starts every function that returns an object. */
 #define CLEAR_OUT(out)                                                                             \
     do {                                                                                           \
-        REQUIRE_POINTER(out);                                                                      \
+        REQUIRE(out, "%s is NULL", #out);                                                          \
         *(out) = NULL;                                                                             \
     } while (0)
 

@@ -15,6 +15,17 @@
 
 /* ---- The compiler ---------------------------------------------------------------------------- */
 
+/* NaN marks a missing cell, and exact sums rest on the order of additions. Under these options the
+ * library would give wrong answers, and no sign of it. */
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
+#error "chordal needs IEEE arithmetic: compile it with -fno-fast-math after the other options"
+#endif
+
+/* clang does not announce the parts of -ffast-math, but can undo them. */
+#if defined(__clang__) && (defined(__x86_64__) || (defined(__aarch64__) && __clang_major__ >= 17))
+#pragma float_control(precise, on)
+#endif
+
 /* Fused multiply-adds would round differently on different CPU paths. For gcc, -std=c11 does this.
  */
 #ifdef __clang__
@@ -24,6 +35,9 @@
 /* Shared between files, but no part of the interface. A DLL exports only what is marked. */
 #ifdef _WIN32
 #define INTERNAL
+#ifndef CHORDAL_API
+#define CHORDAL_API __declspec(dllexport)
+#endif
 #else
 #define INTERNAL __attribute__((visibility("hidden")))
 #endif

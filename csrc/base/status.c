@@ -1,7 +1,8 @@
 #include "base.h"
 
-#include <stdarg.h>
+#ifdef CHORDAL_ASSERTIONS
 #include <stdio.h>
+#endif
 
 const char *chordal_version(void) { return CHORDAL_VERSION; }
 
@@ -23,24 +24,6 @@ const char *chordal_status_message(chordal_status status) {
     case CHORDAL_BAD_P_VALUE: return "a test gave a p-value that is not from 0 to 1";
     }
     return "unknown status";
-}
-
-static _Thread_local struct {
-    chordal_status status;
-    char message[256];
-} latest_failure;
-
-chordal_status chordal_fail(chordal_status status, const char *format, ...) {
-    va_list values;
-    va_start(values, format);
-    vsnprintf(latest_failure.message, sizeof latest_failure.message, format, values);
-    va_end(values);
-    return latest_failure.status = status;
-}
-
-const char *chordal_error_message(chordal_status status) {
-    bool noted = status && status == latest_failure.status;
-    return noted ? latest_failure.message : chordal_status_message(status);
 }
 
 #ifdef CHORDAL_ASSERTIONS

@@ -154,11 +154,16 @@ static chordal_status find_order(order_search *s, const int *label) {
     return chordal_offer(&s->whole, CHORDAL_OK, &s->task);
 }
 
-static bool are_valid(const chordal_decompose_options *o) {
-    bool aimed = o->aim == CHORDAL_LEAST_WIDTH || (!o->exact && o->aim == CHORDAL_LEAST_FILL) ||
-                 (!o->exact && o->aim == CHORDAL_LEAST_TABLES && o->states);
-    return aimed && o->effort >= 0 && o->timeout >= 0 && o->workers >= 1 &&
-           o->workers <= CHORDAL_MAX_WORKERS;
+static chordal_status check_decompose_options(const chordal_decompose_options *options) {
+    REQUIRE_ENUM(options->aim, CHORDAL_LEAST_TABLES);
+    REQUIRE(!options->exact || options->aim == CHORDAL_LEAST_WIDTH,
+            "options->aim is %d, and options->exact is only for CHORDAL_LEAST_WIDTH",
+            (int)options->aim);
+    if (options->aim == CHORDAL_LEAST_TABLES) REQUIRE_POINTER(options->states);
+    REQUIRE_AT_LEAST(options->effort, 0);
+    REQUIRE_AT_LEAST(options->timeout, 0);
+    REQUIRE_RANGE(options->workers, 1, CHORDAL_MAX_WORKERS);
+    return CHORDAL_OK;
 }
 
 chordal_status chordal_decompose(const chordal_sparse *graph,
@@ -167,7 +172,8 @@ chordal_status chordal_decompose(const chordal_sparse *graph,
     CLEAR_OUT(out);
     order_search s = {.options = options ? *options : chordal_decompose_defaults(),
                       .solver_width = INT_MAX};
-    if (!graph || !are_valid(&s.options)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    TRY(check_decompose_options(&s.options));
     if (monitor) s.monitor = *monitor;
     s.graph = graph->lists;
     s.clock = chordal_watch_start(&(chordal_monitor){s.monitor.poll ? report : NULL, &s},

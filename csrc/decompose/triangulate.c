@@ -103,7 +103,8 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
                                    uint64_t seed, const chordal_monitor *monitor,
                                    chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!graph || restarts < 0) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_AT_LEAST(restarts, 0);
     arena memory = {0};
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     triangulation t = {.graph = graph, .options = chordal_decompose_defaults()};
@@ -123,19 +124,15 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
 static chordal_status fill_in_order(const chordal_graph *graph, const int *order, watch *clock,
                                     arena *memory, chordal_graph **out) {
     sparse lists;
-    bool *listed = TAKE(memory, bool, graph->nodes);
     TRY(chordal_lists_of(graph, memory, &lists));
-    for (int at = 0; at < graph->nodes; at++) {
-        if (!is_node(graph, order[at]) || listed[order[at]]) return CHORDAL_INVALID;
-        listed[order[at]] = true;
-    }
     return fill(graph, &lists, order, clock, out);
 }
 
 chordal_status chordal_triangulate_in_order(const chordal_graph *graph, const int *order,
                                             const chordal_monitor *monitor, chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!graph || (!order && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    TRY(chordal_require_distinct_nodes("order", order, graph->nodes, graph->nodes));
     arena memory = {0};
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     chordal_graph *filled = NULL;

@@ -1,6 +1,7 @@
 /* The public interface to the direct edges. */
 #include "direct.h"
 
+#include "../graph/graph.h"
 #include "search.h"
 
 /* A partial correlation below this explains under a quarter of a percent of what is left of a
@@ -15,12 +16,16 @@ chordal_direct_options chordal_direct_defaults(void) {
                                     .workers = 1};
 }
 
-static bool is_valid(const chordal_oracle *oracle, const chordal_direct_options *o) {
-    return oracle && oracle->kind->on_data && o->alpha >= 0 && o->alpha <= 1 &&
-           o->min_strength >= 0 && o->min_strength <= 1 && o->timeout >= 0 && o->max_order >= 0 &&
-           o->workers >= 1 && o->workers <= CHORDAL_MAX_WORKERS &&
-           (!o->required || chordal_graph_nodes(o->required) == oracle->nodes) &&
-           (!o->forbidden || chordal_graph_nodes(o->forbidden) == oracle->nodes);
+static chordal_status check_direct_options(const chordal_oracle *oracle,
+                                           const chordal_direct_options *options) {
+    TRY(chordal_require_data(oracle));
+    REQUIRE_RANGE(options->alpha, 0, 1);
+    REQUIRE_RANGE(options->min_strength, 0, 1);
+    REQUIRE_AT_LEAST(options->timeout, 0);
+    REQUIRE_AT_LEAST(options->max_order, 0);
+    REQUIRE_RANGE(options->workers, 1, CHORDAL_MAX_WORKERS);
+    TRY(chordal_require_graph_on("options->required", options->required, oracle->nodes));
+    return chordal_require_graph_on("options->forbidden", options->forbidden, oracle->nodes);
 }
 
 static chordal_status fill_in(chordal_direct *d, const chordal_oracle *oracle,
@@ -47,7 +52,7 @@ chordal_status chordal_direct_begin(const chordal_oracle *oracle,
                                     const chordal_direct_options *options,
                                     const chordal_monitor *monitor, chordal_direct **out) {
     CLEAR_OUT(out);
-    if (!is_valid(oracle, options)) return CHORDAL_INVALID;
+    TRY(check_direct_options(oracle, options));
     arena memory = {0};
     if (!(*out = TAKE(&memory, chordal_direct, 1))) return CHORDAL_NO_MEMORY;
     (*out)->memory = memory;
@@ -65,7 +70,7 @@ static chordal_status join_required(chordal_direct *d, const chordal_direct_opti
             pair_record *pair;
             if (!has_pair(options->required, columns[u].source, columns[v].source)) continue;
             if (has_pair(options->forbidden, columns[u].source, columns[v].source))
-                return CHORDAL_UNSATISFIED;
+                return chordal_explain_constraints(options->required, options->forbidden);
             TRY(chordal_add_record(d, u, v, &pair));
             pair->required = true;
             pair->affinity = INFINITY;
@@ -117,15 +122,15 @@ const chordal_graph *chordal_direct_graph(const chordal_direct *d) { return d->g
 const chordal_graph *chordal_direct_weak(const chordal_direct *d) { return d->weak; }
 int chordal_direct_finished(const chordal_direct *d) { return d->finished; }
 
-static bool is_column(const chordal_direct *d, int v) { return v >= 0 && v < d->table.count; }
-
 static int ascending(const void *left, const void *right) {
     return *(const int *)left - *(const int *)right;
 }
 
 chordal_status chordal_direct_pair(const chordal_direct *d, int u, int v,
                                    chordal_direct_test *test) {
-    if (!d || !test || !is_column(d, u) || !is_column(d, v) || u == v) return CHORDAL_INVALID;
+    REQUIRE(d, "direct is NULL");
+    REQUIRE_POINTER(test);
+    REQUIRE_PAIR(u, v, d->table.count);
     int a = d->table.place[u], b = d->table.place[v];
     const pair_record *known = chordal_find_record(d, a, b);
     pair_record pair = {.ends = {MIN(a, b), MAX(a, b)}};
@@ -152,9 +157,8 @@ int chordal_direct_neighbours(const chordal_direct *d, int column, int *nodes) {
 
 chordal_status chordal_direct_set_neighbours(chordal_direct *d, int column, const int *nodes,
                                              int count) {
-    if (!is_column(d, column)) return CHORDAL_INVALID;
-    for (int i = 0; i < count; i++)
-        if (!is_column(d, nodes[i]) || nodes[i] == column) return CHORDAL_INVALID;
+    REQUIRE_NODE(column, d->table.count);
+    for (int i = 0; i < count; i++) REQUIRE_PAIR(nodes[i], column, d->table.count);
     neighbours *near = &d->near[d->table.place[column]];
     TRY(RESERVE(near->nodes, near->capacity, (size_t)count));
     for (int i = 0; i < count; i++) near->nodes[i] = d->table.place[nodes[i]];

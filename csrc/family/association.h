@@ -40,9 +40,13 @@ INTERNAL association chordal_measure_association(const cross_table *t, stratum_t
 /* The p-value of a G2, under the null distribution of a table that was calibrated. */
 INTERNAL double chordal_calibrated_tail(const association *found, double g2);
 
-static inline bool is_valid_test(chordal_statistic statistic, chordal_df_rule df_rule) {
-    return (unsigned)statistic <= CHORDAL_X2 && (unsigned)df_rule <= CHORDAL_DF_CALIBRATED &&
-           (df_rule != CHORDAL_DF_CALIBRATED || statistic == CHORDAL_G2);
+static inline chordal_status require_test(chordal_statistic statistic, chordal_df_rule df_rule) {
+    REQUIRE_ENUM(statistic, CHORDAL_X2);
+    REQUIRE_ENUM(df_rule, CHORDAL_DF_CALIBRATED);
+    REQUIRE(
+        df_rule != CHORDAL_DF_CALIBRATED || statistic == CHORDAL_G2,
+        "statistic is CHORDAL_X2, and the df_rule CHORDAL_DF_CALIBRATED is only for CHORDAL_G2");
+    return CHORDAL_OK;
 }
 
 /* `columns` lists the given ones, and then the pair. */

@@ -20,7 +20,7 @@ typedef struct lane_sums {
     double low[SUM_LANES], high[SUM_LANES], first[SUM_LANES], second[SUM_LANES];
 } lane_sums;
 
-/* Of the deviations from `centre`. Row r goes to lane r mod LANES. */
+/* Of the deviations from `centre`. Row r goes to lane r mod SUM_LANES. */
 KERNEL void add_up(const double *values, size_t rows, const double *weights, double shrink,
                    double centre, lane_sums *restrict out) {
     for (int i = 0; i < SUM_LANES; i++)
@@ -45,20 +45,30 @@ KERNEL void add_up(const double *values, size_t rows, const double *weights, dou
     }
 }
 
-/* One pass is enough if the values are of ordinary size, and the first is near enough to their
+static chordal_status refuse_cell(const double *values, size_t rows, int column) {
+    size_t row = 0;
+    while (row < rows - 1 && isfinite(values[row])) row++;
+    return chordal_fail(
+        CHORDAL_INVALID, "values has %g in row %zu of column %d, and must be finite%s", values[row],
+        row, column, isnan(values[row]) ? "; chordal_oracle_from_columns takes gaps" : "");
+}
+
+/* False if a value is not finite.
+ *
+ * One pass is enough if the values are of ordinary size, and the first is near enough to their
  * mean. Otherwise they are shrunk by a power of two, which is exact, and taken about the mean. */
-KERNEL chordal_status measure_column(const double *values, size_t rows, const double *weights,
-                                     double weight, standardiser *out, double *log_variance) {
+KERNEL bool measure_column(const double *values, size_t rows, const double *weights, double weight,
+                           standardiser *out, double *log_variance) {
     lane_sums found;
     double shrink = 1, centre = *values, squares = 0;
     for (int pass = 0; pass < 3; pass++) {
         add_up(values, rows, weights, shrink, centre, &found);
         double low = *found.low, high = *found.high, largest = MAX(high, -low);
         bool ordinary = pass || (largest < 1e100 && largest > 1e-100 && fabs(centre) <= largest);
-        if (!isfinite(largest) || (ordinary && isnan(*found.first))) return CHORDAL_INVALID;
+        if (!isfinite(largest) || (ordinary && isnan(*found.first))) return false;
         if (low == high && !isnan(*found.first)) {
             *log_variance = -INFINITY, *out = (standardiser){1, low, 0};
-            return CHORDAL_OK;
+            return true;
         }
         if (!ordinary) {
             int exponent;
@@ -72,7 +82,7 @@ KERNEL chordal_status measure_column(const double *values, size_t rows, const do
     }
     *out = (standardiser){shrink, centre, squares > 0 ? 1 / sqrt(squares) : 0};
     *log_variance = squares > 0 ? log(squares / weight) - 2 * log(shrink) : -INFINITY;
-    return CHORDAL_OK;
+    return true;
 }
 
 /* A panel holds PANEL columns, interleaved row by row. The sums of `height` of one panel's columns
@@ -147,7 +157,8 @@ KERNEL chordal_status correlate(correlations *out, size_t rows, const double *co
                                 const double *weights, double weight, watch *clock,
                                 standardiser *by, double *block) {
     for (int v = 0; v < out->columns; v++) {
-        TRY(measure_column(columns[v], rows, weights, weight, &by[v], &out->log_variance[v]));
+        if (!measure_column(columns[v], rows, weights, weight, &by[v], &out->log_variance[v]))
+            return refuse_cell(columns[v], rows, v);
         if (out->mean) out->mean[v] = by[v].mean / by[v].shrink;
         TRY(watch_work(clock, 10.0 * (double)rows));
     }

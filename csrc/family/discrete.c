@@ -1,4 +1,6 @@
 /* G2 and X2 tests, and multinomial likelihoods. */
+#include "discrete.h"
+
 #include <math.h>
 
 #include "association.h"
@@ -216,12 +218,13 @@ static chordal_status summarise(discrete_oracle *oracle, watch *clock) {
     return CHORDAL_OK;
 }
 
-chordal_status chordal_oracle_from_codes(int columns, size_t rows, const uint16_t *codes,
-                                         const double *weights, chordal_statistic statistic,
-                                         chordal_df_rule df_rule, double alpha, size_t cache_bytes,
-                                         const chordal_monitor *monitor, chordal_oracle **out) {
+chordal_status chordal_discrete_oracle(int columns, size_t rows, const uint16_t *codes,
+                                       const double *weights, chordal_statistic statistic,
+                                       chordal_df_rule df_rule, double alpha, size_t cache_bytes,
+                                       const chordal_monitor *monitor, chordal_oracle **out) {
     CLEAR_OUT(out);
-    if ((!codes && columns) || !is_valid_test(statistic, df_rule)) return CHORDAL_INVALID;
+    REQUIRE_ARRAY(codes, columns);
+    TRY(require_test(statistic, df_rule));
     TRY(chordal_data_begin(&DISCRETE, sizeof(discrete_oracle), columns, rows, weights, alpha, out));
     discrete_oracle *oracle = (discrete_oracle *)*out;
     oracle->statistic = statistic;

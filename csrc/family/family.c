@@ -3,21 +3,27 @@
 #include <math.h>
 
 #include "../base/watch.h"
+#include "../graph/graph.h"
 
 /* A search on n columns comes back to a few thousand sets for each. */
 enum { CACHE_PAIRS_PER_COLUMN = 1024 };
 
 chordal_status chordal_data_begin(const data_family *family, size_t size, int columns, size_t rows,
                                   const double *weights, double alpha, chordal_oracle **out) {
-    if (columns < 0 || !(alpha >= 0 && alpha <= 1)) return CHORDAL_INVALID;
-    if (columns > CHORDAL_MAX_COLUMNS || rows > CHORDAL_MAX_ROWS) return CHORDAL_TOO_LARGE;
+    REQUIRE_AT_LEAST(columns, 0);
+    REQUIRE_RANGE(alpha, 0, 1);
+    REQUIRE_SIZE_LIMIT(columns, CHORDAL_MAX_COLUMNS);
+    REQUIRE_SIZE_LIMIT(rows, CHORDAL_MAX_ROWS);
+    FAIL_UNLESS(rows, CHORDAL_TOO_FEW_ROWS, "rows is 0");
     double weight = weights ? 0 : (double)rows;
     for (size_t r = 0; weights && r < rows; r++) {
-        if (!(weights[r] >= 0 && isfinite(weights[r]))) return CHORDAL_INVALID;
+        REQUIRE(weights[r] >= 0 && isfinite(weights[r]),
+                "weights[%zu] is %g, and must be finite and at least 0", r, weights[r]);
         weight += weights[r];
     }
-    if (weight == 0) return CHORDAL_TOO_FEW_ROWS;
-    if (weight > CHORDAL_MAX_WEIGHT) return CHORDAL_TOO_LARGE;
+    FAIL_UNLESS(weight > 0, CHORDAL_TOO_FEW_ROWS, "weights are all 0");
+    FAIL_UNLESS(weight <= CHORDAL_MAX_WEIGHT, CHORDAL_TOO_LARGE,
+                "weights add up to %g, and the limit is %g", weight, CHORDAL_MAX_WEIGHT);
     TRY(chordal_oracle_begin(&family->kind, size, columns, out));
     data_oracle *oracle = (data_oracle *)*out;
     oracle->family = family;
@@ -78,9 +84,11 @@ static chordal_status sum_over_tree(data_session *s, const chordal_tree *tree, w
 chordal_status chordal_oracle_fit(const chordal_oracle *oracle, const chordal_graph *graph,
                                   const chordal_monitor *monitor, double *log_likelihood,
                                   double *parameters) {
-    if (!oracle || !oracle->kind->on_data || !graph || !log_likelihood || !parameters ||
-        chordal_graph_nodes(graph) != oracle->nodes)
-        return CHORDAL_INVALID;
+    TRY(chordal_require_data(oracle));
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(log_likelihood);
+    REQUIRE_POINTER(parameters);
+    TRY(chordal_require_graph_on("graph", graph, oracle->nodes));
     chordal_tree *tree;
     session *s;
     TRY(chordal_tree_new(graph, monitor, &tree));
@@ -91,5 +99,5 @@ chordal_status chordal_oracle_fit(const chordal_oracle *oracle, const chordal_gr
         chordal_session_return(oracle, s);
     }
     chordal_tree_free(tree);
-    return status;
+    return chordal_explain_test_error(oracle, status);
 }

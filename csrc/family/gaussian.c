@@ -194,7 +194,7 @@ chordal_status chordal_oracle_from_values(int columns, size_t rows, const double
                                           const double *weights, double alpha,
                                           const chordal_monitor *monitor, chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (!values && columns) return CHORDAL_INVALID;
+    REQUIRE_ARRAY(values, columns);
     TRY(begin_gaussian(columns, rows, weights, alpha, out));
     gaussian_oracle *oracle = (gaussian_oracle *)*out;
     const double **starts = chordal_malloc(((size_t)columns + 1) * sizeof *starts);
@@ -210,12 +210,17 @@ static chordal_status to_correlations(correlations *matrix, const double *covari
     size_t n = (size_t)matrix->columns;
     for (size_t u = 0; u < n; u++) {
         double variance = covariance[u * n + u];
-        if (!(variance >= 0 && isfinite(variance))) return CHORDAL_INVALID;
+        REQUIRE(
+            variance >= 0 && isfinite(variance),
+            "covariance has %g as the variance of column %zu, which must be finite and at least 0",
+            variance, u);
         matrix->log_variance[u] = variance > 0 ? log(variance) : -INFINITY;
         for (size_t v = 0; v < u; v++) {
             double scale = sqrt(variance) * sqrt(covariance[v * n + v]),
                    entry = covariance[u * n + v];
-            if (!(fabs(entry) <= scale * (1 + 1e-6))) return CHORDAL_INVALID;
+            REQUIRE(fabs(entry) <= scale * (1 + 1e-6),
+                    "covariance has %g for columns %zu and %zu, whose variances allow at most %g",
+                    entry, v, u, scale);
             matrix->triangle[triangle_start((int)u) + v] = scale > 0 ? entry / scale : 0;
         }
     }
@@ -225,7 +230,11 @@ static chordal_status to_correlations(correlations *matrix, const double *covari
 chordal_status chordal_oracle_from_covariance(int columns, const double *covariance, double rows,
                                               double alpha, chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (!covariance && columns) return CHORDAL_INVALID;
+    REQUIRE_ARRAY(covariance, columns);
+    REQUIRE_FINITE_FROM(rows, 0);
+    FAIL_UNLESS(rows <= CHORDAL_MAX_WEIGHT, CHORDAL_TOO_LARGE, "rows is %g, and the limit is %g",
+                rows, CHORDAL_MAX_WEIGHT);
+    FAIL_UNLESS(rows > 0, CHORDAL_TOO_FEW_ROWS, "rows is 0");
     TRY(begin_gaussian(columns, 1, &rows, alpha, out));
     return finish_gaussian(out, to_correlations(&((gaussian_oracle *)*out)->matrix, covariance));
 }

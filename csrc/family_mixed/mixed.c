@@ -117,7 +117,9 @@ static chordal_status standardise_column(mixed_oracle *oracle, mixed_column *col
     double *values = TAKE(&oracle->base.base.memory, double, padded_rows(oracle));
     if (!values) return CHORDAL_NO_MEMORY;
     for (size_t r = 0, kept = 0; r < rows; r++) {
-        if (isinf(given->values[r])) return CHORDAL_INVALID;
+        REQUIRE(!isinf(given->values[r]),
+                "table[%d].values[%zu] is %g, and must be finite, or NaN for a gap",
+                (int)(column - oracle->columns), r, given->values[r]);
         if (!weights || weights[r] > 0) values[kept++] = given->values[r];
     }
     column->link.hermite[0] = 1;
@@ -219,17 +221,22 @@ static chordal_status read_table(mixed_oracle *oracle, size_t rows, const chorda
     return correlate_complete(oracle, scratch, monitor);
 }
 
+static chordal_status check_column(const chordal_column *given, int v) {
+    REQUIRE((unsigned)given->kind <= CHORDAL_RANKS,
+            "table[%d].kind is %d, which names no kind of column", v, (int)given->kind);
+    if (given->kind == CHORDAL_CATEGORIES) REQUIRE(given->codes, "table[%d].codes is NULL", v);
+    else REQUIRE(given->values, "table[%d].values is NULL", v);
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_mixed_oracle(int columns, size_t rows, const chordal_column *table,
                                     const double *weights, mixed_options options, double alpha,
                                     const chordal_monitor *monitor, chordal_oracle **out) {
     CLEAR_OUT(out);
-    if ((!table && columns) || !is_valid_test(options.statistic, options.df_rule))
-        return CHORDAL_INVALID;
+    REQUIRE_ARRAY(table, columns);
+    TRY(require_test(options.statistic, options.df_rule));
     TRY(chordal_data_begin(&MIXED, sizeof(mixed_oracle), columns, rows, weights, alpha, out));
-    for (const chordal_column *c = table; c < table + columns; c++)
-        if ((unsigned)c->kind > CHORDAL_RANKS ||
-            (c->kind == CHORDAL_CATEGORIES ? !c->codes : !c->values))
-            return chordal_oracle_finish(out, CHORDAL_INVALID);
+    for (int v = 0; v < columns; v++) TRY(chordal_oracle_finish(out, check_column(&table[v], v)));
     mixed_oracle *oracle = (mixed_oracle *)*out;
     oracle->options = options;
     arena scratch = {0};

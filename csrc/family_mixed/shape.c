@@ -55,7 +55,7 @@ chordal_status chordal_measure_shape(const double *values, size_t rows, const do
     for (int pass = 0; pass < 3; pass++) {
         power_sums sums = (chordal_cpu_level() >= CPU_AVX2 ? sum_with_avx2 : sum_portably)(
             values, rows, weights, out->shrink, centre);
-        if (isinf(sums.low) || isinf(sums.high)) return CHORDAL_INVALID;
+        REQUIRE(!isinf(sums.low) && !isinf(sums.high), "values has an infinity");
         out->weight = sums.of_power[0];
         if (sums.low == sums.high) return CHORDAL_OK;
         double size = MAX(sums.high, -sums.low);

@@ -55,7 +55,9 @@ static void normalise_cycle(int *cycle, int length) {
 chordal_status chordal_graph_chordless_cycle(const chordal_graph *graph,
                                              const chordal_monitor *monitor, int *cycle,
                                              int *length) {
-    if (!graph || !length || (!cycle && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(length);
+    REQUIRE_ARRAY(cycle, graph->nodes);
     *length = 0;
     arena memory = {0};
     ordering order;

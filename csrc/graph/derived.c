@@ -17,8 +17,7 @@ static chordal_status induce(const chordal_graph *graph, const int *nodes, int c
     int W = graph->words, *renumbered = TAKE(memory, int, graph->nodes);
     word *kept = take_sets(memory, 1, W);
     TRY(arena_status(memory));
-    if (!set_from_list(kept, nodes, count, graph->nodes) || set_size(kept, W) != count)
-        return CHORDAL_INVALID;
+    set_from_list(kept, nodes, count, graph->nodes);
     for (int i = 0; i < count; i++) renumbered[nodes[i]] = i;
     TRY(chordal_graph_new(count, out));
     chordal_graph *part = *out;
@@ -32,7 +31,9 @@ static chordal_status induce(const chordal_graph *graph, const int *nodes, int c
 chordal_status chordal_graph_subgraph(const chordal_graph *graph, const int *nodes, int count,
                                       chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_AT_LEAST(count, 0);
+    TRY(chordal_require_distinct_nodes("nodes", nodes, count, graph->nodes));
     arena memory = {0};
     chordal_graph *part = NULL;
     chordal_status status = induce(graph, nodes, count, &memory, &part);
@@ -43,7 +44,8 @@ chordal_status chordal_graph_subgraph(const chordal_graph *graph, const int *nod
 }
 
 chordal_status chordal_graph_remove_node(chordal_graph *graph, int v) {
-    if (!graph || !is_node(graph, v)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_NODE(v, graph->nodes);
     int *others = chordal_malloc((size_t)graph->nodes * sizeof *others);
     if (!others) return CHORDAL_NO_MEMORY;
     for (int i = 0; i < graph->nodes - 1; i++) others[i] = i + (i >= v);
@@ -56,7 +58,7 @@ chordal_status chordal_graph_remove_node(chordal_graph *graph, int v) {
 
 chordal_status chordal_graph_complement(const chordal_graph *graph, chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
     TRY(chordal_graph_new_complete(graph->nodes, out));
     int W = graph->words;
     for (int v = 0; v < graph->nodes; v++) {

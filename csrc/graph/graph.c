@@ -6,8 +6,8 @@ static word *new_matrix(int words) {
 
 chordal_status chordal_graph_new(int nodes, chordal_graph **out) {
     CLEAR_OUT(out);
-    if (nodes < 0) return CHORDAL_INVALID;
-    if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
+    REQUIRE_AT_LEAST(nodes, 0);
+    REQUIRE_SIZE_LIMIT(nodes, CHORDAL_MAX_NODES);
     chordal_graph *graph = chordal_malloc(sizeof *graph);
     if (!graph) return CHORDAL_NO_MEMORY;
     *graph = (chordal_graph){nodes, words_for(nodes), new_matrix(words_for(nodes)), NULL};
@@ -49,7 +49,8 @@ static chordal_status copy_with_nodes(const chordal_graph *graph, int nodes, cho
 
 chordal_status chordal_graph_copy(const chordal_graph *graph, chordal_graph **out) {
     CLEAR_OUT(out);
-    return graph ? copy_with_nodes(graph, graph->nodes, out) : CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    return copy_with_nodes(graph, graph->nodes, out);
 }
 
 void chordal_graph_free(chordal_graph *graph) {
@@ -67,7 +68,7 @@ void chordal_graph_replace(chordal_graph *graph, chordal_graph *successor) {
 }
 
 chordal_status chordal_graph_add_node(chordal_graph *graph) {
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
     if (graph->nodes < 64 * graph->words) {
         graph->nodes++;
         return CHORDAL_OK;
@@ -83,20 +84,28 @@ static bool is_pair(const chordal_graph *graph, int u, int v) {
 }
 
 chordal_status chordal_graph_add_edge(chordal_graph *graph, int u, int v) {
-    if (!is_pair(graph, u, v)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_NODE(u, graph->nodes);
+    REQUIRE_NODE(v, graph->nodes);
     if (u != v) link_pair(graph->adjacent, u, v, graph->words);
     return CHORDAL_OK;
 }
 
 chordal_status chordal_graph_remove_edge(chordal_graph *graph, int u, int v) {
-    if (!is_pair(graph, u, v)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_NODE(u, graph->nodes);
+    REQUIRE_NODE(v, graph->nodes);
     unlink_pair(graph->adjacent, u, v, graph->words);
     if (graph->permanent) unlink_pair(graph->permanent, u, v, graph->words);
     return CHORDAL_OK;
 }
 
 chordal_status chordal_graph_mark_permanent(chordal_graph *graph, int u, int v) {
-    if (!chordal_graph_has_edge(graph, u, v)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_NODE(u, graph->nodes);
+    REQUIRE_NODE(v, graph->nodes);
+    REQUIRE(chordal_graph_has_edge(graph, u, v), "u is %d and v is %d, which have no edge to mark",
+            u, v);
     TRY(chordal_graph_allow_marks(graph));
     link_pair(graph->permanent, u, v, graph->words);
     return CHORDAL_OK;
@@ -122,4 +131,19 @@ uint64_t chordal_graph_edges(const chordal_graph *graph) {
     uint64_t ends = 0;
     for (int v = 0; v < graph->nodes; v++) ends += (uint64_t)chordal_graph_degree(graph, v);
     return ends / 2;
+}
+
+chordal_status chordal_require_graph_on(const char *name, const chordal_graph *graph, int nodes) {
+    REQUIRE(!graph || graph->nodes == nodes, "%s has %d nodes, and the oracle has %d", name,
+            graph->nodes, nodes);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_explain_constraints(const chordal_graph *required,
+                                           const chordal_graph *forbidden) {
+    for (int u = 0; required && forbidden && u < required->nodes; u++)
+        FOR_EACH (v, ROW(required->adjacent, u, required->words), required->words)
+            FAIL_UNLESS(!chordal_graph_has_edge(forbidden, u, v), CHORDAL_UNSATISFIED,
+                        "required and forbidden both have the edge %d-%d", u, v);
+    return chordal_fail(CHORDAL_UNSATISFIED, "%s", chordal_status_message(CHORDAL_UNSATISFIED));
 }

@@ -16,6 +16,14 @@ INTERNAL chordal_status chordal_graph_allow_marks(chordal_graph *graph);
 /* Gives `graph` the contents of `successor`, which is freed. */
 INTERNAL void chordal_graph_replace(chordal_graph *graph, chordal_graph *successor);
 
+/* Refuses a graph that is given, and has another number of nodes than the oracle that it is for. */
+INTERNAL chordal_status chordal_require_graph_on(const char *name, const chordal_graph *graph,
+                                                 int nodes);
+
+/* Gives CHORDAL_UNSATISFIED, and names an edge that is in both graphs if there is one. */
+INTERNAL chordal_status chordal_explain_constraints(const chordal_graph *required,
+                                                    const chordal_graph *forbidden);
+
 static inline bool is_node(const chordal_graph *graph, int v) { return v >= 0 && v < graph->nodes; }
 
 static inline size_t matrix_bytes(const chordal_graph *graph) {

@@ -18,24 +18,31 @@ static int node_bits(int nodes) {
 }
 
 chordal_status chordal_graph6_scan(const char *text, size_t length, graph6_line *line) {
-    const char *end = text + length;
+    const char *start = text, *end = text + length;
     if (!skip(&text, end, ">>graph6<<") && !skip(&text, end, ">>sparse6<<"))
         skip(&text, end, ">>digraph6<<");
     line->sparse = skip(&text, end, ":");
     line->directed = !line->sparse && skip(&text, end, "&");
     for (const char *at = text; at < end; at++)
-        if (*at < OFFSET || *at > LONG_SIZE) return CHORDAL_MALFORMED;
+        FAIL_UNLESS(*at >= OFFSET && *at <= LONG_SIZE, CHORDAL_MALFORMED,
+                    "text has the byte %d at offset %zu, which does not belong in graph6",
+                    (unsigned char)*at, (size_t)(at - start));
     int digits = skip(&text, end, "~~") ? 6 : skip(&text, end, "~") ? 3 : 1;
-    if (end - text < digits) return CHORDAL_TRUNCATED;
+    FAIL_UNLESS(end - text >= digits, CHORDAL_TRUNCATED,
+                "text ends after %zu bytes, before its number of nodes does", length);
     uint64_t nodes = 0;
     while (digits--) nodes = nodes << 6 | (uint64_t)(*text++ - OFFSET);
-    if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
+    FAIL_UNLESS(nodes <= CHORDAL_MAX_NODES, CHORDAL_TOO_LARGE,
+                "text has %llu nodes, and the limit is %d", (unsigned long long)nodes,
+                CHORDAL_MAX_NODES);
     line->nodes = (int)nodes;
     line->body = text;
     line->length = (size_t)(end - text);
     uint64_t expected = ((line->directed ? nodes * nodes : pair_count(line->nodes)) + 5) / 6;
     if (line->sparse || line->length == expected) return CHORDAL_OK;
-    return line->length < expected ? CHORDAL_TRUNCATED : CHORDAL_MALFORMED;
+    return chordal_fail(line->length < expected ? CHORDAL_TRUNCATED : CHORDAL_MALFORMED,
+                        "text has %zu bytes of edges, and %d nodes take %zu", line->length,
+                        line->nodes, (size_t)expected);
 }
 
 static int bit_at(const graph6_line *line, uint64_t at) {
@@ -82,10 +89,10 @@ void chordal_graph6_decode(const graph6_line *line, const int *label, word *matr
 
 chordal_status chordal_graph_from_graph6(const char *text, size_t length, chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!text) return CHORDAL_INVALID;
+    REQUIRE_POINTER(text);
     graph6_line line;
     TRY(chordal_graph6_scan(text, length, &line));
-    if (line.directed) return CHORDAL_MALFORMED;
+    FAIL_UNLESS(!line.directed, CHORDAL_MALFORMED, "text is digraph6, and not a graph");
     TRY(chordal_graph_new(line.nodes, out));
     chordal_graph6_decode(&line, NULL, (*out)->adjacent);
     return CHORDAL_OK;

@@ -58,7 +58,7 @@ static chordal_status build_tree(const chordal_graph *graph, const ordering *ord
 chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monitor *monitor,
                                 chordal_tree **out) {
     CLEAR_OUT(out);
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
     arena scratch = {0};
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
@@ -116,7 +116,9 @@ static int by_nodes_then_clique(const void *left, const void *right) {
 
 /* They are just the separators of any junction tree, without repeats (Ho and Lee 1989). */
 chordal_status chordal_tree_minimal_separators(const chordal_tree *tree, int *cliques, int *count) {
-    if (!tree || !count || (!cliques && tree->cliques)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(tree);
+    REQUIRE_POINTER(count);
+    REQUIRE_ARRAY(cliques, tree->cliques);
     int edges = MAX(tree->cliques - 1, 0);
     separator *sorted = chordal_malloc(((size_t)edges + 1) * sizeof *sorted);
     if (!sorted) return CHORDAL_NO_MEMORY;

@@ -3,37 +3,54 @@
 
 chordal_status chordal_graph_is_complete(const chordal_graph *graph, const int *nodes, int count,
                                          int *complete) {
-    if (!graph || !complete) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(complete);
+    REQUIRE_NODES(nodes, count, graph->nodes);
     word *set = chordal_malloc((size_t)graph->words * sizeof *set);
     if (!set) return CHORDAL_NO_MEMORY;
-    bool valid = set_from_list(set, nodes, count, graph->nodes);
-    if (valid) *complete = is_complete(graph->adjacent, set, graph->words);
+    set_from_list(set, nodes, count, graph->nodes);
+    *complete = is_complete(graph->adjacent, set, graph->words);
     chordal_free(set);
-    return valid ? CHORDAL_OK : CHORDAL_INVALID;
+    return CHORDAL_OK;
+}
+
+static chordal_status require_apart(const char *names, const word *a, const word *b, int W) {
+    FOR_EACH (v, a, W)
+        REQUIRE(!set_has(b, v, W), "%s both have %d, and must be disjoint", names, v);
+    return CHORDAL_OK;
 }
 
 chordal_status chordal_graph_separated(const chordal_graph *graph, const int *xs, int x_count,
                                        const int *ys, int y_count, const int *given,
                                        int given_count, int *separated) {
-    if (!graph || !separated) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(separated);
     int n = graph->nodes, W = graph->words;
+    REQUIRE_NODES(xs, x_count, n);
+    REQUIRE_NODES(ys, y_count, n);
+    REQUIRE_NODES(given, given_count, n);
     word *reached = chordal_malloc((size_t)4 * W * sizeof *reached);
     if (!reached) return CHORDAL_NO_MEMORY;
     word *targets = reached + W, *blocked = targets + W, *open = blocked + W;
-    bool valid = set_from_list(reached, xs, x_count, n) && set_from_list(targets, ys, y_count, n) &&
-                 set_from_list(blocked, given, given_count, n) && !set_meets(reached, targets, W) &&
-                 !set_meets(reached, blocked, W) && !set_meets(targets, blocked, W);
-    if (valid) {
+    set_from_list(reached, xs, x_count, n);
+    set_from_list(targets, ys, y_count, n);
+    set_from_list(blocked, given, given_count, n);
+    chordal_status status = require_apart("xs and ys", reached, targets, W);
+    if (!status) status = require_apart("xs and given", reached, blocked, W);
+    if (!status) status = require_apart("ys and given", targets, blocked, W);
+    if (!status) {
         EACH_WORD (i, W) open[i] = ~(blocked[i] | reached[i]);
         flood(graph->adjacent, reached, open, blocked, W);
         *separated = !set_meets(reached, targets, W);
     }
     chordal_free(reached);
-    return valid ? CHORDAL_OK : CHORDAL_INVALID;
+    return status;
 }
 
 chordal_status chordal_graph_components(const chordal_graph *graph, int *component_of, int *count) {
-    if (!graph || !count || (!component_of && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(count);
+    REQUIRE_ARRAY(component_of, graph->nodes);
     int W = graph->words;
     word *open = chordal_malloc((size_t)3 * W * sizeof *open);
     if (!open) return CHORDAL_NO_MEMORY;

@@ -9,7 +9,8 @@ static chordal_status search_perfectly(const chordal_graph *graph, const chordal
 
 chordal_status chordal_graph_elimination_order(const chordal_graph *graph,
                                                const chordal_monitor *monitor, int *nodes) {
-    if (!graph || (!nodes && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_ARRAY(nodes, graph->nodes);
     arena memory = {0};
     ordering order;
     chordal_status status = search_perfectly(graph, monitor, &memory, &order);
@@ -41,7 +42,9 @@ static chordal_status color_greedily(const chordal_graph *graph, const ordering 
 
 chordal_status chordal_graph_coloring(const chordal_graph *graph, const chordal_monitor *monitor,
                                       int *colors, int *count) {
-    if (!graph || !count || (!colors && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(count);
+    REQUIRE_ARRAY(colors, graph->nodes);
     arena memory = {0};
     ordering order;
     chordal_status status = search_perfectly(graph, monitor, &memory, &order);
@@ -55,7 +58,9 @@ chordal_status chordal_graph_coloring(const chordal_graph *graph, const chordal_
 chordal_status chordal_graph_independent_set(const chordal_graph *graph,
                                              const chordal_monitor *monitor, int *nodes,
                                              int *count) {
-    if (!graph || !count || (!nodes && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(count);
+    REQUIRE_ARRAY(nodes, graph->nodes);
     int W = graph->words;
     arena memory = {0};
     ordering order;

@@ -14,7 +14,9 @@ struct chordal_subsets {
 chordal_status chordal_subsets_new(const chordal_graph *graph, int size, const int *within,
                                    int count, chordal_subsets **out) {
     CLEAR_OUT(out);
-    if (!graph || size < 0) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_AT_LEAST(size, 0);
+    if (count >= 0) REQUIRE_NODES(within, count, graph->nodes);
     int W = graph->words, places = MIN(size, graph->nodes) + 1;
     arena memory = {0};
     chordal_subsets *subsets = TAKE(&memory, chordal_subsets, 1);
@@ -23,8 +25,7 @@ chordal_status chordal_subsets_new(const chordal_graph *graph, int size, const i
     walk.pools = take_sets(&memory, places, W);
     chordal_status status = arena_status(&memory);
     if (!status && count < 0) set_fill(walk.pools, graph->nodes, W);
-    if (!status && count >= 0 && !set_from_list(walk.pools, within, count, graph->nodes))
-        status = CHORDAL_INVALID;
+    if (!status && count >= 0) set_from_list(walk.pools, within, count, graph->nodes);
     if (status) {
         chordal_arena_free(&memory);
         return status;
@@ -41,7 +42,7 @@ INSTANTIATE(bool, advance_subset, (chordal_subsets * subsets, watch *clock, chor
 chordal_status chordal_subsets_next(chordal_subsets *subsets, const chordal_monitor *monitor,
                                     const int **nodes) {
     CLEAR_OUT(nodes);
-    if (!subsets) return CHORDAL_INVALID;
+    REQUIRE_POINTER(subsets);
     subset_walk *walk = &subsets->walk;
     if (subsets->empty_set_pending) *nodes = walk->chosen;
     subsets->empty_set_pending = false;

@@ -25,8 +25,11 @@ static chordal_status set_up(search *s, const run *r, arena *memory) {
     const data_oracle *data = (const data_oracle *)r->oracle;
     move_graph *g = &s->graph;
     int n = r->graph->nodes, W = r->graph->words;
-    if (options->exact && n > CHORDAL_MAX_EXACT_NODES) return CHORDAL_TOO_LARGE;
-    if (options->exact && data->has_gaps) return CHORDAL_INVALID;
+    FAIL_UNLESS(!options->exact || n <= CHORDAL_MAX_EXACT_NODES, CHORDAL_TOO_LARGE,
+                "oracle has %d nodes, and the limit of an exact search is %d", n,
+                CHORDAL_MAX_EXACT_NODES);
+    REQUIRE(!options->exact || !data->has_gaps,
+            "oracle has missing cells, and the learner is set to exact, which needs none");
     chordal_open_search(s, n, memory);
     int *column = chordal_order_columns(data, memory);
     s->partners = TAKE(memory, move, (size_t)n * PARTNERS_KEPT);

@@ -102,9 +102,8 @@ static chordal_status refuse_cyclic_arcs(const dag_oracle *dag, arena *memory, i
 chordal_status chordal_oracle_from_arcs(int nodes, const int *arcs, size_t count, int *cycle,
                                         int *length, chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (!arcs && count) return CHORDAL_INVALID;
-    for (size_t i = 0; i < 2 * count; i++)
-        if (arcs[i] < 0 || arcs[i] >= nodes) return CHORDAL_INVALID;
+    REQUIRE_AT_LEAST(nodes, 0);
+    TRY(chordal_require_nodes("arcs", arcs, 2 * count, nodes));
     TRY(chordal_oracle_begin(&D_SEPARATION_KIND, sizeof(dag_oracle), nodes, out));
     dag_oracle *dag = (dag_oracle *)*out;
     int W = dag->base.words;

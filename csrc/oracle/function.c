@@ -44,7 +44,7 @@ static const oracle_kind FUNCTION_KIND = {.open = open_function};
 chordal_status chordal_oracle_from_function(int nodes, chordal_oracle_fn function, void *context,
                                             chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (!function) return CHORDAL_INVALID;
+    REQUIRE_POINTER(function);
     TRY(chordal_oracle_begin(&FUNCTION_KIND, sizeof(function_oracle), nodes, out));
     function_oracle *oracle = (function_oracle *)*out;
     oracle->base.question_cost = ASSUMED_COST;

@@ -84,7 +84,8 @@ static const oracle_kind FUNCTION_TEST_KIND = {
 chordal_status chordal_oracle_from_test(int nodes, chordal_test_fn function, void *context,
                                         double alpha, chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (!function || !(alpha >= 0 && alpha <= 1)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(function);
+    REQUIRE_RANGE(alpha, 0, 1);
     TRY(chordal_oracle_begin(&FUNCTION_TEST_KIND, sizeof(test_oracle), nodes, out));
     test_oracle *oracle = (test_oracle *)*out;
     chordal_lock_open(&oracle->lock);

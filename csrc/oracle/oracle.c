@@ -3,8 +3,8 @@
 chordal_status chordal_oracle_begin(const oracle_kind *kind, size_t size, int nodes,
                                     chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (nodes < 0) return CHORDAL_INVALID;
-    if (nodes > CHORDAL_MAX_NODES) return CHORDAL_TOO_LARGE;
+    REQUIRE_AT_LEAST(nodes, 0);
+    REQUIRE_SIZE_LIMIT(nodes, CHORDAL_MAX_NODES);
     arena memory = {0};
     chordal_oracle *oracle = chordal_arena_take(&memory, 1, size);
     TRY(arena_status(&memory));
@@ -65,25 +65,33 @@ void chordal_oracle_free(chordal_oracle *oracle) {
 
 int chordal_oracle_nodes(const chordal_oracle *oracle) { return oracle->nodes; }
 
+chordal_status chordal_require_data(const chordal_oracle *oracle) {
+    REQUIRE_POINTER(oracle);
+    REQUIRE(oracle->kind->on_data,
+            "oracle has no data, and this needs one from a table or a covariance matrix");
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y, const int *given,
                                     int size, word **out) {
     *out = NULL;
-    if (!oracle || x == y || MIN(x, y) < 0 || MAX(x, y) >= oracle->nodes) return CHORDAL_INVALID;
+    REQUIRE_POINTER(oracle);
+    REQUIRE_PAIR(x, y, oracle->nodes);
+    REQUIRE_NODES(given, size, oracle->nodes);
+    for (int i = 0; i < size; i++)
+        REQUIRE(given[i] != x && given[i] != y, "given[%d] is %d, which is also %s", i, given[i],
+                given[i] == x ? "x" : "y");
     int W = oracle->words;
     word *set = chordal_malloc((size_t)W * sizeof *set);
     if (!set) return CHORDAL_NO_MEMORY;
-    if (!set_from_list(set, given, size, oracle->nodes) || set_has(set, x, W) ||
-        set_has(set, y, W)) {
-        chordal_free(set);
-        return CHORDAL_INVALID;
-    }
+    set_from_list(set, given, size, oracle->nodes);
     *out = set;
     return CHORDAL_OK;
 }
 
 chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y, const int *given,
                                   int size, int *independent) {
-    if (!independent) return CHORDAL_INVALID;
+    REQUIRE_POINTER(independent);
     word *set;
     session *asking;
     TRY(chordal_question_set(oracle, x, y, given, size, &set));
@@ -96,5 +104,5 @@ chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y, co
         else *independent = answer;
     }
     chordal_free(set);
-    return status;
+    return chordal_explain_test_error(oracle, status);
 }

@@ -92,6 +92,13 @@ INTERNAL void chordal_test_session_open(test_session *opened, const chordal_orac
 INTERNAL chordal_status chordal_oracle_error(const chordal_oracle *oracle, const int *nodes,
                                              int count, chordal_status error);
 
+/* Passes a status on. If it is a test's error, its message then names the nodes behind it. */
+INTERNAL chordal_status chordal_explain_test_error(const chordal_oracle *oracle,
+                                                   chordal_status status);
+
+/* Refuses an oracle that is NULL, or is not on data. */
+INTERNAL chordal_status chordal_require_data(const chordal_oracle *oracle);
+
 /* Checks a caller's question and makes its set, which the caller frees. */
 INTERNAL chordal_status chordal_question_set(const chordal_oracle *oracle, int x, int y,
                                              const int *given, int size, word **out);

@@ -47,7 +47,9 @@ int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns) {
 
 chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y, const int *given,
                                    int size, chordal_test *test) {
-    if (!oracle || !oracle->kind->test || !test) return CHORDAL_INVALID;
+    REQUIRE_POINTER(oracle);
+    REQUIRE_POINTER(test);
+    REQUIRE(oracle->kind->test, "oracle has no p-values, and says only yes or no");
     word *set;
     session *s;
     TRY(chordal_question_set(oracle, x, y, given, size, &set));
@@ -57,5 +59,18 @@ chordal_status chordal_oracle_test(const chordal_oracle *oracle, int x, int y, c
         chordal_session_return(oracle, s);
     }
     chordal_free(set);
+    return chordal_explain_test_error(oracle, status);
+}
+
+chordal_status chordal_explain_test_error(const chordal_oracle *oracle, chordal_status status) {
+    if (status != CHORDAL_SINGULAR && status != CHORDAL_TOO_FEW_ROWS &&
+        status != CHORDAL_BAD_P_VALUE)
+        return status;
+    chordal_oracle *locked = lock_culprits(oracle);
+    chordal_fail(status, "%s", chordal_status_message(status));
+    for (int i = 0; i < locked->culprit_count; i++)
+        chordal_fail(status, "%s%s %d", chordal_error_message(status), i ? "," : ": nodes",
+                     locked->culprits[i]);
+    atomic_store(&locked->culprits_locked, false);
     return status;
 }

@@ -222,7 +222,7 @@ static const oracle_kind SEPARATION_KIND = {.open = open_separation};
 chordal_status chordal_separation_oracle(const chordal_graph *graph, bool shortcuts,
                                          chordal_oracle **out) {
     CLEAR_OUT(out);
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
     TRY(chordal_oracle_begin(&SEPARATION_KIND, sizeof(separation_oracle), graph->nodes, out));
     separation_oracle *oracle = (separation_oracle *)*out;
     oracle->base.question_cost = (double)graph->nodes * graph->words;

@@ -65,9 +65,12 @@ static chordal_reason explain_by_blanket(const chordal_result *result, int u, in
 
 chordal_status chordal_result_explain(const chordal_result *result, int u, int v,
                                       chordal_reason *reason, int *set, int *size) {
-    if (!result || !reason || !set || !size) return CHORDAL_INVALID;
+    REQUIRE_POINTER(result);
+    REQUIRE_POINTER(reason);
+    REQUIRE_POINTER(set);
+    REQUIRE_POINTER(size);
     const chordal_graph *graph = result->graph;
-    if (u == v || !is_node(graph, u) || !is_node(graph, v)) return CHORDAL_INVALID;
+    REQUIRE_PAIR(u, v, graph->nodes);
     if (result->decisions.of_pair) {
         const decision *made = &result->decisions.of_pair[pair_index(u, v)];
         *reason = made->reason;
@@ -103,7 +106,7 @@ chordal_status chordal_result_explain(const chordal_result *result, int u, int v
 
 chordal_status chordal_result_direct(const chordal_result *result, chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!result) return CHORDAL_INVALID;
+    REQUIRE_POINTER(result);
     if (result->decisions.direct) return chordal_graph_copy(result->decisions.direct, out);
     if (result->method != CHORDAL_FULL_ORDER && result->method != CHORDAL_BLANKET)
         return CHORDAL_OK;

@@ -51,19 +51,17 @@ chordal_status chordal_decomposition_new(const chordal_sparse *graph, const int 
 chordal_status chordal_decomposition_from_order(const chordal_sparse *graph, const int *order,
                                                 chordal_decomposition **out) {
     CLEAR_OUT(out);
-    if (!graph || (!order && graph->lists.nodes)) return CHORDAL_INVALID;
-    int n = graph->lists.nodes, *own = chordal_malloc((2 * (size_t)n + 1) * sizeof *own), at = 0;
+    REQUIRE_POINTER(graph);
+    int n = graph->lists.nodes;
+    TRY(chordal_require_distinct_nodes("order", order, n, n));
+    int *own = chordal_malloc((2 * (size_t)n + 1) * sizeof *own);
     if (!own) return CHORDAL_NO_MEMORY;
-    int *unlisted = own + n;
-    for (int v = 0; v < n; v++) unlisted[graph->label[v]] = v;
-    for (; at < n && order[at] >= 0 && order[at] < n && unlisted[order[at]] >= 0; at++) {
-        own[at] = unlisted[order[at]];
-        unlisted[order[at]] = -1;
-    }
+    int *node_of = own + n;
+    for (int v = 0; v < n; v++) node_of[graph->label[v]] = v;
+    for (int at = 0; at < n; at++) own[at] = node_of[order[at]];
     /* It counts only if there is fill, and so an edge. With n edges there is a cycle. */
     int lower_bound = chordal_sparse_edges(graph) < (uint64_t)n ? 1 : 2;
-    chordal_status status =
-        at < n ? CHORDAL_INVALID : chordal_decomposition_new(graph, own, lower_bound, false, out);
+    chordal_status status = chordal_decomposition_new(graph, own, lower_bound, false, out);
     chordal_free(own);
     return status;
 }
@@ -128,7 +126,7 @@ static chordal_status fill_cliques(const chordal_decomposition *d, open_clique *
 chordal_status chordal_decomposition_tree(const chordal_decomposition *decomposition,
                                           const chordal_monitor *monitor, chordal_tree **out) {
     CLEAR_OUT(out);
-    if (!decomposition) return CHORDAL_INVALID;
+    REQUIRE_POINTER(decomposition);
     chordal_decomposition_sizes sizes = decomposition->sizes;
     arena scratch = {0};
     chordal_tree *tree = NULL;

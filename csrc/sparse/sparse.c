@@ -83,7 +83,8 @@ chordal_status chordal_weigh(sparse *g, const double *states, const int *label, 
     TRY(arena_status(memory));
     for (int v = 0; v < g->nodes; v++) {
         double count = states[label ? label[v] : v];
-        if (!(count >= 1 && isfinite(count))) return CHORDAL_INVALID;
+        REQUIRE(count >= 1 && isfinite(count),
+                "states[%d] is %g, and must be finite and at least 1", label ? label[v] : v, count);
         /* On a grid, so that adding and taking away leaves no residue. */
         g->bits[v] = round(log2(count) * 0x1p24) * 0x1p-24;
     }
@@ -187,22 +188,23 @@ static chordal_status publish_rows(const sparse *rows, arena *scratch, chordal_s
     return lists_ascend(&both) ? publish(&both, scratch, out) : publish_sorted(&both, scratch, out);
 }
 
-static chordal_status check_entries(int nodes, const int *entries, size_t count) {
-    if (nodes < 0 || (count && !entries)) return CHORDAL_INVALID;
-    if (nodes > CHORDAL_MAX_SPARSE_NODES) return CHORDAL_TOO_LARGE;
-    bool outside = false;
-    for (size_t i = 0; i < count; i++) outside |= (unsigned)entries[i] >= (unsigned)nodes;
-    return outside ? CHORDAL_INVALID : CHORDAL_OK;
+static chordal_status check_sparse_size(int nodes) {
+    REQUIRE_AT_LEAST(nodes, 0);
+    REQUIRE_SIZE_LIMIT(nodes, CHORDAL_MAX_SPARSE_NODES);
+    return CHORDAL_OK;
 }
 
 chordal_status chordal_sparse_from_rows(int nodes, const int64_t *starts, const int *columns,
                                         chordal_sparse **out) {
     CLEAR_OUT(out);
-    TRY(check_entries(nodes, NULL, 0));
-    if (!starts || starts[0]) return CHORDAL_INVALID;
+    TRY(check_sparse_size(nodes));
+    REQUIRE_POINTER(starts);
+    REQUIRE(!starts[0], "starts[0] is %lld, and must be 0", (long long)starts[0]);
     for (int v = 0; v < nodes; v++)
-        if (starts[v + 1] < starts[v]) return CHORDAL_INVALID;
-    TRY(check_entries(nodes, columns, (size_t)starts[nodes]));
+        REQUIRE(starts[v + 1] >= starts[v],
+                "starts[%d] is %lld, which is less than the one before it", v + 1,
+                (long long)starts[v + 1]);
+    TRY(chordal_require_nodes("columns", columns, (size_t)starts[nodes], nodes));
     arena scratch = {0};
     int none = 0;
     const sparse rows = {nodes, nodes, (int64_t *)starts, columns ? (int *)columns : &none, NULL};
@@ -214,7 +216,8 @@ chordal_status chordal_sparse_from_rows(int nodes, const int64_t *starts, const 
 chordal_status chordal_sparse_from_edges(int nodes, const int *ends, size_t count,
                                          chordal_sparse **out) {
     CLEAR_OUT(out);
-    TRY(check_entries(nodes, ends, 2 * count));
+    TRY(check_sparse_size(nodes));
+    TRY(chordal_require_nodes("ends", ends, 2 * count, nodes));
     arena scratch = {0};
     chordal_status status = publish_edges(nodes, ends, count, &scratch, out);
     chordal_arena_free(&scratch);
@@ -223,7 +226,7 @@ chordal_status chordal_sparse_from_edges(int nodes, const int *ends, size_t coun
 
 chordal_status chordal_sparse_from_graph(const chordal_graph *graph, chordal_sparse **out) {
     CLEAR_OUT(out);
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
     arena scratch = {0};
     sparse lists;
     chordal_status status = chordal_lists_of(graph, &scratch, &lists);

@@ -42,13 +42,11 @@ chordal_status chordal_cover_tighten(graph_cover *cover, width_effort *effort) {
 static chordal_status fill_in_sequence(chordal_graph *filled, const int *sequence) {
     if (!sequence) return chordal_fill_quickly(filled, NULL);
     int n = filled->nodes;
+    TRY(chordal_require_distinct_nodes("sequence", sequence, n, n));
     arena memory = {0};
     ordering order = {.node_at = TAKE(&memory, int, n), .position = TAKE(&memory, int, n)};
     word *scratch = take_sets(&memory, 2, filled->words);
     chordal_status status = arena_status(&memory);
-    if (!status &&
-        (!set_from_list(scratch, sequence, n, n) || set_size(scratch, filled->words) < n))
-        status = CHORDAL_INVALID;
     for (int at = 0; at < n && !status; at++)
         order.position[order.node_at[at] = sequence[n - 1 - at]] = at;
     if (!status) chordal_fill_for_order(filled, &order, scratch);

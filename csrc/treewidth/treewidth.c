@@ -84,7 +84,8 @@ static chordal_status read_out(width_solver *s, const chordal_graph *graph, bool
 chordal_status chordal_solve_treewidth(const chordal_graph *graph, treewidth_request request,
                                        const chordal_monitor *monitor, int *sequence,
                                        treewidth_outcome *outcome) {
-    if (request.workers < 1 || !(request.timeout >= 0)) return CHORDAL_INVALID;
+    REQUIRE_AT_LEAST(request.workers, 1);
+    REQUIRE_AT_LEAST(request.timeout, 0);
     width_solver s = {.pieces.lower_bound = MAX(request.lower_bound, 0),
                       .effort.random = random_stream_at(request.seed, 0),
                       .clock = chordal_watch_start(monitor, request.timeout, 1000)};

@@ -87,8 +87,10 @@ static chordal_status check_all(model *m, chordal_model_fn function, void *conte
 
 chordal_status chordal_check_axioms(int nodes, chordal_model_fn function, void *context,
                                     chordal_witness witnesses[7]) {
-    if (nodes < 0 || !function || !witnesses) return CHORDAL_INVALID;
-    if (nodes > CHORDAL_MAX_AXIOM_NODES) return CHORDAL_TOO_LARGE;
+    REQUIRE_AT_LEAST(nodes, 0);
+    REQUIRE(function, "model is NULL");
+    REQUIRE_POINTER(witnesses);
+    REQUIRE_SIZE_LIMIT(nodes, CHORDAL_MAX_AXIOM_NODES);
     arena memory = {0};
     model m = {nodes, (1u << nodes) - 1, TAKE(&memory, unsigned, 1 << nodes), NULL, witnesses};
     m.answers = TAKE(&memory, bool, 1 << 2 * nodes);

@@ -54,7 +54,8 @@ chordal_status chordal_distinct_add(distinct_set *set, specimen graph, bool *add
 
 chordal_status chordal_family_distinct(const chordal_family *family, const chordal_monitor *monitor,
                                        unsigned char *is_first) {
-    if (!family || (!is_first && family->size)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(family);
+    REQUIRE_ARRAY(is_first, family->size);
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     distinct_set seen;
     chordal_distinct_open(&seen, family->size, &clock);

@@ -2,11 +2,28 @@
 
 #include "../graph/dag.h"
 
+static chordal_status check_family(int nodes, int most_nodes, int width, int relabellings, double p,
+                                   uint64_t count) {
+    REQUIRE_AT_LEAST(nodes, 0);
+    REQUIRE_AT_LEAST(width, 0);
+    REQUIRE_AT_LEAST(relabellings, 0);
+    REQUIRE_RANGE(p, 0, 1);
+    REQUIRE_SIZE_LIMIT(nodes, most_nodes);
+    REQUIRE_SIZE_LIMIT(count, INT64_MAX);
+    return CHORDAL_OK;
+}
+
+static chordal_status require_member(const chordal_family *family, const char *name,
+                                     uint64_t index) {
+    REQUIRE(index < family->size, "%s is %llu, and the family has %llu graphs", name,
+            (unsigned long long)index, (unsigned long long)family->size);
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_family_new(chordal_family wanted, int most_nodes, chordal_family **out) {
     CLEAR_OUT(out);
-    if (wanted.nodes < 0 || wanted.width < 0 || wanted.relabellings < 0) return CHORDAL_INVALID;
-    if (!(wanted.p >= 0 && wanted.p <= 1)) return CHORDAL_INVALID;
-    if (wanted.nodes > most_nodes || wanted.size > INT64_MAX) return CHORDAL_TOO_LARGE;
+    TRY(check_family(wanted.nodes, most_nodes, wanted.width, wanted.relabellings, wanted.p,
+                     wanted.size));
     *out = TAKE(&wanted.memory, chordal_family, 1);
     if (*out) **out = wanted;
     return arena_status(&wanted.memory);
@@ -30,10 +47,14 @@ uint64_t chordal_family_size(const chordal_family *family) { return family->size
 chordal_status chordal_family_slice(const chordal_family *family, uint64_t first, uint64_t count,
                                     int64_t step, chordal_family **out) {
     CLEAR_OUT(out);
-    if (!family || !step || (count && first >= family->size)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(family);
+    REQUIRE(step, "step is 0");
+    if (count) TRY(require_member(family, "first", first));
     uint64_t room = step > 0 ? family->size - 1 - first : first;
     uint64_t stride = step > 0 ? (uint64_t)step : -(uint64_t)step;
-    if (count && count - 1 > room / stride) return CHORDAL_INVALID;
+    REQUIRE(!count || count - 1 <= room / stride,
+            "count is %llu, and from that first and by that step the family has %llu graphs",
+            (unsigned long long)count, (unsigned long long)(room / stride + 1));
     return chordal_family_new((chordal_family){.size = count,
                                                .nodes = family->nodes,
                                                .only_chordal = family->only_chordal,
@@ -66,7 +87,8 @@ void chordal_family_fill(const chordal_family *family, uint64_t index, word *mat
 chordal_status chordal_family_graph(const chordal_family *family, uint64_t index,
                                     chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!family || index >= family->size) return CHORDAL_INVALID;
+    REQUIRE_POINTER(family);
+    TRY(require_member(family, "index", index));
     member_shape shape = chordal_family_shape(family, index);
     int W = words_for(shape.nodes);
     arena memory = {0};
@@ -84,7 +106,11 @@ int chordal_family_is_dag(const chordal_family *family, uint64_t index) {
 }
 
 chordal_status chordal_family_arcs(const chordal_family *family, uint64_t index, uint64_t *arcs) {
-    if (!family || !arcs || !chordal_family_is_dag(family, index)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(family);
+    TRY(require_member(family, "index", index));
+    REQUIRE_POINTER(arcs);
+    REQUIRE(chordal_family_is_dag(family, index), "index is %llu, and that graph is no DAG",
+            (unsigned long long)index);
     size_t nodes = (size_t)chordal_family_shape(family, index).nodes;
     int *scratch = chordal_malloc((FILL_SCRATCH_INTS * nodes + 1) * sizeof *scratch);
     if (!scratch) return CHORDAL_NO_MEMORY;

@@ -55,7 +55,7 @@ chordal_status chordal_family_from_graph6(const char *text, size_t length, int r
                                           uint64_t seed, uint64_t graphs_before, size_t *bad_line,
                                           chordal_family **out) {
     CLEAR_OUT(out);
-    if (!text && length) return CHORDAL_INVALID;
+    REQUIRE_ARRAY(text, length);
     TRY(chordal_family_new((chordal_family){.fill = fill_line,
                                             .relabellings = relabellings,
                                             .seed = seed,
@@ -63,6 +63,9 @@ chordal_status chordal_family_from_graph6(const char *text, size_t length, int r
                            CHORDAL_MAX_NODES, out));
     size_t line_number = 0;
     chordal_status status = scan_lines(*out, text, length, &line_number);
-    if (bad_line) *bad_line = status && status != CHORDAL_NO_MEMORY ? line_number : 0;
+    bool is_bad = status && status != CHORDAL_NO_MEMORY;
+    if (bad_line) *bad_line = is_bad ? line_number : 0;
+    if (is_bad && status != CHORDAL_DIRECTED_CYCLE)
+        chordal_fail(status, "line %zu: %s", line_number, chordal_error_message(status));
     return chordal_family_finish(out, status);
 }

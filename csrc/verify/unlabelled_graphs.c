@@ -50,8 +50,6 @@ typedef struct extension {
 } extension;
 
 static chordal_status augment_one(const extension *e, augmenter *a, uint64_t index) {
-    member_shape shape = chordal_family_shape(e->smaller, index);
-    if (shape.directed || shape.nodes != a->nodes) return CHORDAL_INVALID;
     word rows[MOST_UNLABELLED], sets[CHECKER_SCRATCH_SETS];
     int scratch[FILL_SCRATCH_INTS * MOST_UNLABELLED];
     chordal_family_fill(e->smaller, index, rows, scratch);
@@ -79,7 +77,9 @@ static chordal_status gather_extensions(const extension *e, size_t tasks, chorda
     for (size_t task = 0; task < tasks; task++) count += e->broods[task].count;
     uint64_t *next = TAKE(&family->memory, uint64_t, count);
     TRY(arena_status(&family->memory));
-    if (count > INT64_MAX / copies_of_each(family)) return CHORDAL_TOO_LARGE;
+    FAIL_UNLESS(count <= INT64_MAX / copies_of_each(family), CHORDAL_TOO_LARGE,
+                "relabellings is %d, which makes more graphs than can be numbered",
+                family->relabellings);
     family->table = next;
     family->size = count * copies_of_each(family);
     for (const brood *b = e->broods; b < e->broods + tasks; next += b++->count)
@@ -91,7 +91,9 @@ static chordal_status gather_extensions(const extension *e, size_t tasks, chorda
 
 static chordal_status extend(const chordal_family *smaller, int workers, watch *clock,
                              chordal_family *family) {
-    if (smaller->size > SIZE_MAX >> 16) return CHORDAL_TOO_LARGE;
+    FAIL_UNLESS(smaller->size <= SIZE_MAX >> 16, CHORDAL_TOO_LARGE,
+                "smaller has %llu graphs, which are too many to extend at once",
+                (unsigned long long)smaller->size);
     size_t tasks = ((size_t)smaller->size + PARENTS_A_TASK - 1) / PARENTS_A_TASK;
     workers = (int)MIN((size_t)workers, MAX(tasks, 1));
     arena memory = {0};
@@ -120,7 +122,7 @@ static chordal_status extend(const chordal_family *smaller, int workers, watch *
 
 static chordal_status begin_unlabelled(int nodes, int only_chordal, int relabellings, uint64_t seed,
                                        int workers, chordal_family **out) {
-    if (workers < 1 || workers > CHORDAL_MAX_WORKERS) return CHORDAL_INVALID;
+    REQUIRE_RANGE(workers, 1, CHORDAL_MAX_WORKERS);
     chordal_family wanted = {.fill = fill_child,
                              .nodes = nodes,
                              .only_chordal = only_chordal,
@@ -129,11 +131,28 @@ static chordal_status begin_unlabelled(int nodes, int only_chordal, int relabell
     return chordal_family_new(wanted, MOST_UNLABELLED, out);
 }
 
+/* Only lines of text can differ in kind or size, so of other families one graph will do. */
+static chordal_status require_graphs_alike(const chordal_family *smaller) {
+    const chordal_family *source = smaller;
+    while (source->whole) source = source->whole;
+    for (uint64_t i = 0; i < (source->lines ? smaller->size : MIN(smaller->size, 1)); i++) {
+        member_shape shape = chordal_family_shape(smaller, i);
+        REQUIRE(!shape.directed, "graph %llu of smaller is a DAG", (unsigned long long)i);
+        REQUIRE(shape.nodes == smaller->nodes,
+                "graph %llu of smaller has %d nodes, and another has %d", (unsigned long long)i,
+                shape.nodes, smaller->nodes);
+    }
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_family_extended(const chordal_family *smaller, int only_chordal,
                                        int relabellings, uint64_t seed, int workers,
                                        const chordal_monitor *monitor, chordal_family **out) {
     CLEAR_OUT(out);
-    if (!smaller) return CHORDAL_INVALID;
+    REQUIRE_POINTER(smaller);
+    FAIL_UNLESS(smaller->nodes < MOST_UNLABELLED, CHORDAL_TOO_LARGE,
+                "smaller has %d nodes, and the limit is %d", smaller->nodes, MOST_UNLABELLED - 1);
+    TRY(require_graphs_alike(smaller));
     TRY(begin_unlabelled(smaller->nodes + 1, only_chordal, relabellings, seed, workers, out));
     watch clock = chordal_watch_start(monitor, INFINITY, INFINITY);
     return chordal_family_finish(out, extend(smaller, workers, &clock, *out));

@@ -146,20 +146,41 @@ static void name_culprit(const verification *j, const chordal_conjecture *conjec
     }
 }
 
-static bool can_be_tried(const chordal_conjecture *conjecture) {
+static chordal_status check_trial(const chordal_conjecture *conjecture, int shrink, int keep,
+                                  int workers) {
     const chordal_learner *learner = conjecture->learner;
-    if (learner && (chordal_method_of(learner->method)->needs_data || isfinite(learner->timeout)))
-        return false;
-    return conjecture->judge || (learner && (unsigned)conjecture->claim <= CHORDAL_CLAIM_CHORDAL);
+    chordal_claim claim = conjecture->claim;
+    REQUIRE(learner || conjecture->judge,
+            "conjecture->learner and conjecture->judge are both NULL");
+    REQUIRE(!learner || !chordal_method_of(learner->method)->needs_data,
+            "learner is %s, which needs data and cannot be verified",
+            chordal_learner_name(learner));
+    REQUIRE(!learner || !isfinite(learner->timeout),
+            "learner has a timeout of %g, with which a report would depend on the clock",
+            learner->timeout);
+    if (!conjecture->judge) REQUIRE_ENUM(claim, CHORDAL_CLAIM_CHORDAL);
+    REQUIRE_AT_LEAST(keep, 0);
+    REQUIRE_AT_LEAST(shrink, 0);
+    REQUIRE_RANGE(workers, 1, CHORDAL_MAX_WORKERS);
+    return CHORDAL_OK;
+}
+
+/* A worker's message stays on its thread, so this gives it again. */
+static chordal_status explain_refusal(const chordal_learner *learner,
+                                      const chordal_family *family) {
+    REQUIRE(!learner->function,
+            "learner changed the number of nodes of the graph that it was lent");
+    TRY(chordal_require_constraints_on(learner, family->nodes));
+    return chordal_fail(CHORDAL_INVALID,
+                        "learner has constraints on %d nodes, and a graph that was tried has fewer",
+                        family->nodes);
 }
 
 /* `j` has what the caller asked for. */
 static chordal_status try_all(verification j, trial settings, const chordal_monitor *monitor,
                               chordal_report **out) {
     const chordal_conjecture *conjecture = &settings.conjecture;
-    if (!can_be_tried(conjecture) || j.shrink < 0 || j.keep < 0 || j.worker_count < 1 ||
-        j.worker_count > CHORDAL_MAX_WORKERS)
-        return CHORDAL_INVALID;
+    TRY(check_trial(conjecture, j.shrink, j.keep, j.worker_count));
     settings.only_chordal |= !conjecture->judge && conjecture->claim == CHORDAL_CLAIM_RECOVERY;
     j.shrink = (int)MIN((uint64_t)j.shrink, j.count);
     j.keep = MIN(j.keep, j.shrink);
@@ -180,14 +201,21 @@ static chordal_status try_all(verification j, trial settings, const chordal_moni
     chordal_arena_free(&memory);
     if (status) chordal_report_free(report);
     else *out = report;
-    return status;
+    if (status == CHORDAL_UNSATISFIED)
+        return chordal_explain_constraints(conjecture->learner->required,
+                                           conjecture->learner->forbidden);
+    return status == CHORDAL_INVALID ? explain_refusal(conjecture->learner, j.family) : status;
 }
 
 chordal_status chordal_verify(const chordal_learner *learner, const chordal_family *family,
                               chordal_claim claim, uint64_t first, uint64_t count, int keep,
                               int workers, const chordal_monitor *monitor, chordal_report **out) {
     CLEAR_OUT(out);
-    if (!family || first > family->size || count > family->size - first) return CHORDAL_INVALID;
+    REQUIRE_POINTER(learner);
+    REQUIRE_POINTER(family);
+    REQUIRE(first <= family->size && count <= family->size - first,
+            "first is %llu and count is %llu, and the family has %llu graphs",
+            (unsigned long long)first, (unsigned long long)count, (unsigned long long)family->size);
     verification j = {.family = family,
                       .first = first,
                       .count = count,
@@ -201,7 +229,8 @@ chordal_status chordal_check(const chordal_conjecture *conjecture, const chordal
                              int shrink, int keep, int workers, const chordal_monitor *monitor,
                              chordal_report **out) {
     CLEAR_OUT(out);
-    if (!conjecture || !family) return CHORDAL_INVALID;
+    REQUIRE_POINTER(conjecture);
+    REQUIRE_POINTER(family);
     verification j = {.family = family,
                       .count = family->size,
                       .shrink = shrink,
