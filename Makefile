@@ -11,7 +11,8 @@ C_SOURCES := $(sort $(wildcard csrc/*/*.c))
 C_HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
 CYTHON_SOURCES := $(wildcard chordal/*.pyx chordal/*.pxd chordal/*/*.pxi)
 
-.PHONY: demo build test test-slow lint docs wheel test-c test-ports test-package test-lowest bench clean
+.PHONY: demo build test test-slow lint docs wheel amalgamation test-c test-ports test-fuzz \
+	test-package test-lowest bench clean
 .DELETE_ON_ERROR:
 
 # The libraries are installed while the extension compiles.
@@ -67,28 +68,59 @@ wheel: | $(BIN)/python
 bench: build $(VENV)/.extra-bench
 	for script in bench/bench_*.py; do $(BIN)/python $$script || exit 1; done
 
-# The C tests replace the allocator, to fail each allocation in turn.
+# One .c and one .h, to vendor.
+AMALGAMATION := build/amalgamation/chordal.c
+amalgamation: $(AMALGAMATION)
+
+$(AMALGAMATION): chordal/_amalgamation.py $(C_SOURCES) $(C_HEADERS)
+	$(PYTHON) -I $< csrc $(@D)
+
+# The C tests assert the library's invariants, and fail each allocation in turn through its hook.
 C_TESTS := $(sort $(wildcard tests/c/*.c))
-C_FLAGS := -std=c11 -ffp-contract=off -Wall -Wextra -Werror -Wpedantic -Wshadow -Icsrc -pthread \
+C_FLAGS := -std=c11 -ffp-contract=off -Wall -Wextra -Werror -Wpedantic -Icsrc -pthread \
 	-DCHORDAL_ASSERTIONS
-C_LINK := -lm
-address_CC := $(CC) -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+address_CC := $(CC) -O1 -g1 $(SANITIZE)
 thread_CC := $(CC) -O1 -g1 -fsanitize=thread
+fuzz_CC := clang -O0 -g1 $(SANITIZE) -fsanitize=fuzzer-no-link
 clang_CC := clang -O2
 aarch64_CC := aarch64-linux-gnu-gcc -O2 -static
 aarch64_RUN := qemu-aarch64
-musl_CC := musl-gcc -O0 -static
-PORTS := clang aarch64 musl
+musl_CC := musl-gcc -O0 -static -DCHORDAL_NO_THREADS
+windows_CC := x86_64-w64-mingw32-gcc -O1 -static
+windows_RUN := WINEPREFIX=$(abspath build/wine) WINEDEBUG=-all wine
+windows_EXE := .exe
+PORTS := clang aarch64 musl windows
+
+# File by file, so that a change to one is quick to test.
+build/address/%.o: %.c $(C_HEADERS) tests/c/check.h
+	@mkdir -p $(@D)
+	@$(address_CC) $(C_FLAGS) -Wshadow -c $< -o $@
+
+build/address/c-tests: $(patsubst %.c,build/address/%.o,$(C_SOURCES) $(C_TESTS))
+	@$(address_CC) $(C_FLAGS) $^ -lm -o $@
+
+# The other builds compile the library at once, which is quicker. Unlike the amalgamation, this unit
+# lets the tests link to what is internal.
+build/unit.c: $(C_SOURCES) $(C_HEADERS)
+	@mkdir -p $(@D)
+	@printf '#include "../%s"\n' $(filter-out %/platform.c,$(C_SOURCES)) csrc/base/platform.c > $@
+
+.PRECIOUS: build/%/unit.o
+build/%/unit.o: build/unit.c
+	@mkdir -p $(@D)
+	@$($*_CC) $(C_FLAGS) -c $< -o $@
 
 define c_build
-build/$(1)/%.o: %.c $(C_HEADERS) tests/c/check.h
-	@mkdir -p $$(@D)
-	@$($(1)_CC) $(C_FLAGS) -c $$< -o $$@
+build/$(1)/c-tests$($(1)_EXE): build/$(1)/unit.o $(C_TESTS) tests/c/check.h
+	@$($(1)_CC) $(C_FLAGS) $$< $(C_TESTS) -lm -o $$@
 
-build/$(1)/c-tests: $(patsubst %.c,build/$(1)/%.o,$(C_SOURCES) $(C_TESTS))
-	@$($(1)_CC) $(C_FLAGS) $$^ $(C_LINK) -o $$@
+test-port-$(1): build/$(1)/c-tests$($(1)_EXE) build/address/results.txt
+	$($(1)_RUN) $$< --plain
+	$($(1)_RUN) $$< --results > build/$(1)/results.txt
+	diff --strip-trailing-cr build/address/results.txt build/$(1)/results.txt
 endef
-$(foreach build,address thread $(PORTS),$(eval $(call c_build,$(build))))
+$(foreach build,thread $(PORTS),$(eval $(call c_build,$(build))))
 
 test-c: build/address/c-tests build/thread/c-tests
 	build/address/c-tests
@@ -99,13 +131,18 @@ test-c: build/address/c-tests build/thread/c-tests
 # Each other compiler, processor and C library passes the C tests, and prints the same results.
 test-ports: $(PORTS:%=test-port-%)
 
-test-port-%: build/%/c-tests build/address/results.txt
-	$($*_RUN) $< --plain
-	$($*_RUN) $< --results > build/$*/results.txt
-	diff build/address/results.txt build/$*/results.txt
-
 build/address/results.txt: build/address/c-tests
 	$< --results > $@
+
+# Each target starts from its seeds alone. An input that fails is left in build/fuzz.
+FUZZ_RUNS ?= 30000
+test-fuzz: $(patsubst tests/fuzz/%.c,fuzz-%,$(wildcard tests/fuzz/*.c))
+
+fuzz-%: tests/fuzz/%.c build/fuzz/unit.o
+	@$(fuzz_CC) $(C_FLAGS) -fsanitize=fuzzer $^ -lm -o build/fuzz/$*
+	@rm -rf build/fuzz/$*-corpus && mkdir build/fuzz/$*-corpus
+	build/fuzz/$* -seed=1 -runs=$(FUZZ_RUNS) -timeout=60 -verbosity=0 -artifact_prefix=build/fuzz/ \
+		build/fuzz/$*-corpus tests/fuzz/seeds/$*
 
 test-package:
 	PYTHON=$(PYTHON) bash tests/packaging.sh

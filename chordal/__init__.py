@@ -15,7 +15,7 @@ from chordal._confidence.posterior import posterior
 from chordal._core import Graph, cpu_path
 from chordal._core import version as _version
 from chordal._decompose import DecomposeProgress, decompose
-from chordal._embedding import get_include, get_sources
+from chordal._embedding import get_include, get_sources, write_amalgamation
 from chordal._errors import ChordalError, ChordalWarning, InputError, NotChordalError, StopRun
 from chordal._examples import example_path
 from chordal._families.discrete import DiscreteTest
@@ -114,5 +114,6 @@ __all__ = [
     "read_table",
     "triangulate",
     "verify",
+    "write_amalgamation",
     "write_graph",
 ]

@@ -171,7 +171,6 @@ def native_test(
 ) -> FunctionTestHandle: ...
 
 class DataHandle(TestHandle):
-    def column_order(self) -> list[int]: ...
     def has_gaps(self) -> bool: ...
     def fit(self, graph: Graph) -> tuple[float, float]: ...
 
@@ -401,6 +400,7 @@ def resumed_direct(
 ) -> DirectHandle: ...
 
 MAX_ENUMERATED_NODES: int
+MAX_SAMPLED_NODES: int
 
 def posterior(
     data: DataHandle | None,
@@ -411,9 +411,9 @@ def posterior(
     pseudo_count: float,
     log_odds: float,
     timeout: float,
-    graphs: int,
     chains: int,
     workers: int,
     steps: int,
     seed: int,
-) -> tuple[NDArray[Any], list[tuple[float, float, bytes]], int, bool]: ...
+    graphs: int = 0,
+) -> tuple[NDArray[Any], list[tuple[NDArray[Any], float, tuple[float, float]]], int, bool]: ...

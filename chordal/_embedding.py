@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from chordal._amalgamation import amalgamate, sources
+from chordal._files.io import FilePath, as_path, unwritable, write_atomically
+
 
 def get_include() -> str:
     """Find the C library, to compile against it.
@@ -26,7 +29,8 @@ def get_include() -> str:
 def get_sources() -> list[str]:
     """List the library's C files, to compile them into your own program.
 
-    They need only ``cc -std=c11 -ffp-contract=off``, and ``-lm -pthread`` to link.
+    They need only ``cc -std=c11 -ffp-contract=off``, and ``-lm -pthread`` to link. A file that
+    includes them all in this order compiles too.
 
     Returns
     -------
@@ -39,4 +43,41 @@ def get_sources() -> list[str]:
     >>> all(path.endswith(".c") for path in get_sources())
     True
     """
-    return sorted(str(path) for path in Path(get_include()).glob("*/*.c"))
+    return [str(path) for path in sources(Path(get_include()))]
+
+
+def write_amalgamation(folder: FilePath) -> list[str]:
+    """Write the C library as chordal.c and chordal.h, to keep in your own project.
+
+    Parameters
+    ----------
+    folder : path
+        It is made if it does not exist. Files of those names in it are replaced.
+
+    Returns
+    -------
+    list of str
+        The paths of the two files.
+
+    Raises
+    ------
+    InputError
+        If they cannot be written.
+
+    Examples
+    --------
+    >>> import os, tempfile
+    >>> from chordal import write_amalgamation
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [os.path.basename(path) for path in write_amalgamation(folder)]
+    ['chordal.c', 'chordal.h']
+    """
+    target = as_path(folder)
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise unwritable(folder, error) from None
+    files = amalgamate(Path(get_include()))
+    for name, text in files.items():
+        write_atomically(target / name, text)
+    return [str(target / name) for name in files]

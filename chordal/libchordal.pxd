@@ -8,6 +8,8 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_MAX_NODES
         CHORDAL_MAX_COLUMNS
         CHORDAL_MAX_EXACT_NODES
+        CHORDAL_MAX_ENUMERATED_NODES
+        CHORDAL_MAX_SAMPLED_NODES
         CHORDAL_MAX_ROWS
         CHORDAL_MAX_WORKERS
         CHORDAL_MAX_AXIOM_NODES
@@ -38,7 +40,19 @@ cdef extern from "chordal.h" nogil:
 
     const char *chordal_version()
     const char *chordal_status_message(chordal_status status)
+    const char *chordal_error_message(chordal_status status)
     const char *chordal_cpu_path()
+
+    ctypedef struct chordal_allocator:
+        void *(*allocate)(void *context, size_t bytes) noexcept
+        void (*release)(void *context, void *block) noexcept
+        void *(*reallocate)(void *context, void *block, size_t bytes) noexcept
+        void *(*allocate_zeroed)(void *context, size_t bytes) noexcept
+        void *context
+
+    chordal_status chordal_set_allocator(const chordal_allocator *allocator)
+    void chordal_set_memory_limit(size_t bytes)
+    size_t chordal_memory_used()
 
     ctypedef int (*chordal_poll_fn)(void *context, uint64_t done, int order) noexcept
 
@@ -60,6 +74,7 @@ cdef extern from "chordal.h" nogil:
     int chordal_graph_is_permanent(const chordal_graph *graph, int u, int v)
     int chordal_graph_nodes(const chordal_graph *graph)
     int chordal_graph_degree(const chordal_graph *graph, int v)
+    int chordal_graph_neighbours(const chordal_graph *graph, int v, int *nodes)
     uint64_t chordal_graph_edges(const chordal_graph *graph)
     const uint64_t *chordal_graph_rows(const chordal_graph *graph)
     int chordal_graph_words(const chordal_graph *graph)
@@ -242,6 +257,8 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_oracle_test(
         const chordal_oracle *oracle, int x, int y, const int *given, int size, chordal_test *test)
     int chordal_oracle_culprits(const chordal_oracle *oracle, int *columns)
+    int chordal_oracle_has_gaps(const chordal_oracle *oracle)
+    chordal_status chordal_oracle_break_ties(chordal_oracle *oracle, const int *order)
     chordal_status chordal_oracle_fit(
         const chordal_oracle *oracle, const chordal_graph *graph, const chordal_monitor *monitor,
         double *log_likelihood, double *parameters)
@@ -323,6 +340,43 @@ cdef extern from "chordal.h" nogil:
     int chordal_direct_finished(const chordal_direct *direct)
     chordal_status chordal_direct_pair(
         const chordal_direct *direct, int u, int v, chordal_direct_test *test)
+
+    ctypedef enum chordal_posterior_method:
+        CHORDAL_POSTERIOR_AUTO
+        CHORDAL_POSTERIOR_EXACT
+        CHORDAL_POSTERIOR_SAMPLE
+
+    ctypedef struct chordal_posterior_options:
+        chordal_posterior_method method
+        double pseudo_count, log_odds
+        int max_width, graphs, chains, workers
+        uint64_t steps, seed
+        double timeout
+
+    ctypedef struct chordal_posterior_summary:
+        int exact, finished, chains, graphs
+        uint64_t steps
+        double disagreement
+
+    ctypedef struct chordal_graph_weight:
+        double probability, visits, log_marginal_likelihood
+
+    ctypedef struct chordal_posterior
+    chordal_posterior_options chordal_posterior_defaults()
+    chordal_status chordal_posterior_find(
+        const chordal_oracle *oracle, const chordal_posterior_options *options,
+        const chordal_monitor *monitor, chordal_posterior **out)
+    chordal_status chordal_posterior_without_data(
+        int nodes, const chordal_posterior_options *options, const chordal_monitor *monitor,
+        chordal_posterior **out)
+    void chordal_posterior_free(chordal_posterior *posterior)
+    chordal_posterior_summary chordal_posterior_summarise(const chordal_posterior *posterior)
+    double chordal_posterior_edge(const chordal_posterior *posterior, int u, int v)
+    double chordal_posterior_edge_in_chain(
+        const chordal_posterior *posterior, int chain, int u, int v)
+    chordal_status chordal_posterior_graph(
+        const chordal_posterior *posterior, int which, chordal_graph_weight *weight,
+        chordal_graph **out)
 
     ctypedef struct chordal_family
     chordal_status chordal_family_labelled(int nodes, chordal_family **out)

@@ -171,6 +171,9 @@ CHORDAL_API int chordal_graph_nodes(const chordal_graph *graph);
 /* The number of a node's neighbours; 0 out of range. O(w). */
 CHORDAL_API int chordal_graph_degree(const chordal_graph *graph, int v);
 
+/* Writes a node's neighbours, ascending, to `nodes`, and returns its degree. O(w + degree). */
+CHORDAL_API int chordal_graph_neighbours(const chordal_graph *graph, int v, int *nodes);
+
 /* The number of edges. O(nw). */
 CHORDAL_API uint64_t chordal_graph_edges(const chordal_graph *graph);
 
@@ -579,6 +582,14 @@ CHORDAL_API chordal_status chordal_oracle_from_columns(int columns, size_t rows,
                                                        const chordal_monitor *monitor,
                                                        chordal_oracle **out);
 
+/* Whether an oracle is on a table that has missing cells. */
+CHORDAL_API int chordal_oracle_has_gaps(const chordal_oracle *oracle);
+
+/* Results on data do not depend on the order of the columns, except among those that the data
+ * cannot tell apart. This puts those in the given order of all n columns, such as that of their
+ * names. Only the first call counts. O(n log n). */
+CHORDAL_API chordal_status chordal_oracle_break_ties(chordal_oracle *oracle, const int *order);
+
 /* The maximised log-likelihood of a chordal graph's model on the oracle's data, and its number of
  * free parameters. CHORDAL_NOT_CHORDAL, or a test's errors. Costs about two tests a clique. */
 CHORDAL_API chordal_status chordal_oracle_fit(const chordal_oracle *oracle,
@@ -778,6 +789,90 @@ typedef struct chordal_direct_test {
  * O(rows * columns involved^2). */
 CHORDAL_API chordal_status chordal_direct_pair(const chordal_direct *direct, int u, int v,
                                                chordal_direct_test *test);
+
+/* ---- The posterior over graphs --------------------------------------------------------------- */
+
+/* The most columns, apart from constant ones, that the exact posterior and the sampler take. */
+#define CHORDAL_MAX_ENUMERATED_NODES 9
+#define CHORDAL_MAX_SAMPLED_NODES 5000
+
+/* How the posterior is found. */
+typedef enum chordal_posterior_method {
+    CHORDAL_POSTERIOR_AUTO = 0,  /* exact on up to 8 columns, and otherwise sampled */
+    CHORDAL_POSTERIOR_EXACT = 1, /* a sum over all chordal graphs */
+    CHORDAL_POSTERIOR_SAMPLE = 2 /* independent chains, each with parallel tempering */
+} chordal_posterior_method;
+
+/* Start from chordal_posterior_defaults, and change what you need. */
+typedef struct chordal_posterior_options {
+    chordal_posterior_method method;
+    double pseudo_count; /* how many rows the prior is worth, from 1e-100 to 1e12: 1 */
+    double log_odds;     /* what each edge adds to the log of a graph's prior: 0 */
+    int max_width;       /* wider graphs have no probability: no limit */
+    int graphs;          /* how many of the best to keep: 0, for up to 1000 by their size */
+    int chains;          /* of the sampler: 4 */
+    int workers;    /* threads, the caller's included, on which the result does not depend: 1 */
+    uint64_t steps; /* of all chains together: 0, for 6 to 40 million by the columns */
+    uint64_t seed;  /* 0 */
+    double timeout; /* in seconds: none */
+} chordal_posterior_options;
+
+/* The options that NULL stands for. */
+CHORDAL_API chordal_posterior_options chordal_posterior_defaults(void);
+
+/* The probability of each edge, and the most probable chordal graphs. */
+typedef struct chordal_posterior chordal_posterior;
+
+/* Finds the posterior for an oracle from codes without gaps, from values or from a covariance
+ * matrix. The priors are the hyper-Dirichlet and the hyper-inverse-Wishart (Dawid and Lauritzen
+ * 1993). A constant column is joined to nothing. The monitor is told the steps, or the graphs, as
+ * `done`. On a stop or a timeout the sampler gives CHORDAL_OK and its samples so far, and the exact
+ * sum CHORDAL_STOPPED. Each chain takes 8 bytes a pair, and a cache of up to 16 MB. */
+CHORDAL_API chordal_status chordal_posterior_find(const chordal_oracle *oracle,
+                                                  const chordal_posterior_options *options,
+                                                  const chordal_monitor *monitor,
+                                                  chordal_posterior **out);
+
+/* The same with no rows at all, which is the prior. */
+CHORDAL_API chordal_status chordal_posterior_without_data(int nodes,
+                                                          const chordal_posterior_options *options,
+                                                          const chordal_monitor *monitor,
+                                                          chordal_posterior **out);
+
+/* Releases a posterior. */
+CHORDAL_API void chordal_posterior_free(chordal_posterior *posterior);
+
+/* How the run went. */
+typedef struct chordal_posterior_summary {
+    int exact, finished;
+    int chains;          /* 1 if it is exact */
+    int graphs;          /* that were kept */
+    uint64_t steps;      /* that were taken; if it is exact, the graphs that were summed */
+    double disagreement; /* the most that two chains differ on an edge; above 0.08, add steps */
+} chordal_posterior_summary;
+
+/* That summary. */
+CHORDAL_API chordal_posterior_summary
+chordal_posterior_summarise(const chordal_posterior *posterior);
+
+/* The probability of an edge, over all chains or in one. NaN if the run ended before those had a
+ * sample, and 0 for nodes out of range. O(chains). */
+CHORDAL_API double chordal_posterior_edge(const chordal_posterior *posterior, int u, int v);
+CHORDAL_API double chordal_posterior_edge_in_chain(const chordal_posterior *posterior, int chain,
+                                                   int u, int v);
+
+/* What is known of one graph. */
+typedef struct chordal_graph_weight {
+    double probability; /* the kept graphs' share of the samples, divided by their exact scores */
+    double visits;      /* this one's own share; if the posterior is exact, the same */
+    double log_marginal_likelihood;
+} chordal_graph_weight;
+
+/* Makes graph number `which` of those kept, the most probable first. `weight` may be NULL.
+ * O(nw + m). */
+CHORDAL_API chordal_status chordal_posterior_graph(const chordal_posterior *posterior, int which,
+                                                   chordal_graph_weight *weight,
+                                                   chordal_graph **out);
 
 /* ---- Verification ---------------------------------------------------------------------------- */
 

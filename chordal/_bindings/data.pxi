@@ -9,15 +9,6 @@ DF_RULES = {
 MISSING_CODE = lib.CHORDAL_MISSING_CODE
 
 
-cdef extern from "family/family.h" nogil:
-    ctypedef struct ordering_key "column_key":
-        double first
-        uint64_t second
-
-    ctypedef struct keyed_oracle "data_oracle":
-        ordering_key *keys
-
-
 def name_key(name):
     """Sorts labels of any types."""
     return type(name).__name__, str(name)
@@ -25,18 +16,13 @@ def name_key(name):
 
 @cython.final
 cdef class DataHandle(TestHandle):
-    cdef list order
     cdef object covariance
 
     cdef DataHandle with_ties_broken_by_name(self):
         """C would leave columns that the data cannot tell apart in the order that they came in."""
-        cdef ordering_key *keys = (<keyed_oracle *>self.oracle).keys
-        cdef Py_ssize_t v, place
-        ranked = sorted([(keys[v].first, keys[v].second, name_key(name), v)
-                         for v, name in enumerate(self.labels.listed)])
-        self.order = [key[3] for key in ranked]
-        for place, v in enumerate(self.order):
-            keys[v].first = place
+        names = [name_key(name) for name in self.labels.listed]
+        cdef Ints order = ints_from(sorted(range(len(names)), key=names.__getitem__))
+        check(lib.chordal_oracle_break_ties(self.oracle, order.items))
         return self
 
     cdef int check(self, lib.chordal_status status) except -1:
@@ -58,12 +44,8 @@ cdef class DataHandle(TestHandle):
             f"{names}, which have an eigenvalue of {least:.2g}. That comes of rounding, or of "
             "taking each pair from its own rows: give the table itself, gaps and all")
 
-    def column_order(self):
-        """The positions of the columns, in an order that does not depend on the given one."""
-        return list(self.order)
-
     def has_gaps(self):
-        return (<const data_oracle *>self.oracle).has_gaps
+        return lib.chordal_oracle_has_gaps(self.oracle) != 0
 
     def fit(self, Graph graph not None):
         """The log-likelihood and number of parameters. The graph's nodes are in the same order."""
@@ -157,10 +139,15 @@ def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double 
             codes = columns[v]
             table[v].kind, table[v].codes = lib.CHORDAL_CATEGORIES, &codes[0]
     cdef const double *counts = optional_doubles(weights, rows)
+    cdef bint is_variant = textbook or statistic != "g2" or df != "calibrated"
     cdef mixed_options options = mixed_options(textbook, STATISTICS[statistic], DF_RULES[df])
     cdef lib.chordal_monitor monitor = monitor_for(None)
     with nogil:
-        status = chordal_mixed_oracle(
-            count, rows, table, counts, options, alpha, &monitor, &handle.oracle)
+        if is_variant:
+            status = chordal_mixed_oracle(
+                count, rows, table, counts, options, alpha, &monitor, &handle.oracle)
+        else:
+            status = lib.chordal_oracle_from_columns(
+                count, rows, table, counts, alpha, &monitor, &handle.oracle)
     check(status)
     return handle.with_ties_broken_by_name()

@@ -1,9 +1,5 @@
 # A result's decisions as arrays, for pickles. Pairs go in the order 0-1, 0-2, 1-2, 0-3, ...
 
-cdef extern from "run/decisions.h" nogil:
-    ctypedef struct decisions_with_direct "decisions":
-        lib.chordal_graph *direct
-
 
 cdef dict stored_decisions(const decisions *table, int nodes):
     cdef size_t pair, pairs = pair_count(nodes)
@@ -15,8 +11,8 @@ cdef dict stored_decisions(const decisions *table, int nodes):
     for pair in range(pairs):
         reasons[pair], sizes[pair] = table.of_pair[pair].reason, table.of_pair[pair].size
         memcpy(&figures[pair, 0], &table.of_pair[pair].test, sizeof(lib.chordal_test))
-    if (<decisions_with_direct *>table).direct != NULL:
-        stored["direct"] = stored_rows((<decisions_with_direct *>table).direct)
+    if table.direct != NULL:
+        stored["direct"] = stored_rows(table.direct)
     return stored
 
 
@@ -37,5 +33,5 @@ cdef int restore_decisions(decisions *table, int nodes, dict stored) except -1:
     cdef Rows direct
     if "direct" in stored:  # older pickles do not tell the direct edges from fill
         direct = restored_rows(nodes, stored["direct"][0], stored["direct"][1])
-        (<decisions_with_direct *>table).direct, direct.graph = direct.graph, NULL
+        table.direct, direct.graph = direct.graph, NULL
     return 0

@@ -104,12 +104,11 @@ cdef class Graph:
         cdef Rows rows = self.rows
         cdef list labels = self.labels.listed
         cdef int u, i, n = lib.chordal_graph_nodes(rows.graph)
-        cdef int words = lib.chordal_graph_words(rows.graph)
         cdef Ints found = Ints(n)
         edges = []
         for u in range(n):
             PyErr_CheckSignals()
-            for i in range(set_to_list(row_of(rows.graph, u), found.items, words)):
+            for i in range(lib.chordal_graph_neighbours(rows.graph, u, found.items)):
                 if found.items[i] > u:
                     edges.append((labels[u], labels[found.items[i]]))
         return edges
@@ -1004,12 +1003,12 @@ cdef class Graph:
             return False
         cdef Ints in_b = ints_from([b.labels.find(node) for node in a.labels.listed])
         cdef Ints found = Ints(in_b.count)
-        cdef int u, i, words = lib.chordal_graph_words(a.rows.graph)
+        cdef int u, i
         for u in range(in_b.count):
             PyErr_CheckSignals()
             if in_b.items[u] < 0:
                 return False
-            for i in range(set_to_list(row_of(a.rows.graph, u), found.items, words)):
+            for i in range(lib.chordal_graph_neighbours(a.rows.graph, u, found.items)):
                 if not lib.chordal_graph_has_edge(
                         b.rows.graph, in_b.items[u], in_b.items[found.items[i]]):
                     return False

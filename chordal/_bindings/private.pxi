@@ -1,4 +1,5 @@
-# What the binding uses of the library beyond chordal.h.
+# What the binding uses of the library beyond chordal.h: the insides of objects, for pickles and
+# Python's callbacks, and the kernels of what is fitted and screened in Python.
 
 cdef extern from "base/base.h" nogil:
     void chordal_free(void *block)
@@ -11,7 +12,6 @@ cdef extern from "graph/graph.h" nogil:
         uint64_t *permanent
 
     int set_to_list(const uint64_t *members, int *listed, int words)
-    int set_size(const uint64_t *members, int words)
     bint set_from_list(uint64_t *members, const int *listed, int count, int nodes)
     size_t matrix_bytes(const lib.chordal_graph *graph)
     lib.chordal_status chordal_graph_allow_marks(lib.chordal_graph *graph)
@@ -37,6 +37,7 @@ cdef extern from "run/result.h" nogil:
         decision *of_pair
         int *members
         size_t member_count
+        lib.chordal_graph *direct
 
     size_t pair_count(int nodes)
     lib.chordal_status decisions_open(decisions *table, int nodes)
@@ -125,9 +126,6 @@ cdef extern from "model/estimates.h" nogil:
 
 
 cdef extern from "family_mixed/mixed.h" nogil:
-    ctypedef struct data_oracle:
-        bint has_gaps
-
     ctypedef struct mixed_options:
         bint textbook
         lib.chordal_statistic statistic
@@ -245,45 +243,6 @@ cdef extern from "model/queries.h" nogil:
     lib.chordal_status chordal_joint_normal(
         const query_job *job, const int *nodes, int count, double *mean, double *covariance)
     lib.chordal_status chordal_most_probable(const query_job *job, double *row)
-
-
-cdef extern from "posterior/posterior.h" nogil:
-    enum:
-        MOST_ENUMERATED_NODES
-
-    ctypedef struct arena:
-        bint failed
-
-    ctypedef struct posterior_request:
-        const lib.chordal_oracle *oracle
-        int nodes, max_width
-        double pseudo_count, log_odds, timeout
-        const lib.chordal_monitor *monitor
-        int chains, workers
-        uint64_t steps, seed
-
-    ctypedef struct leader:
-        double score, weight
-        uint64_t *adjacent
-
-    ctypedef struct leaders:
-        int count
-        size_t words
-        leader *list
-
-    ctypedef struct posterior_answer:
-        double *edges
-        leaders best
-        uint64_t steps
-        bint finished
-
-    bint has_marginal_likelihoods(const lib.chordal_oracle *oracle)
-    void chordal_arena_free(arena *memory)
-    void chordal_leaders_open(leaders *best, int nodes, int most, arena *memory)
-    lib.chordal_status chordal_enumerate_posterior(
-        const posterior_request *request, posterior_answer *out)
-    lib.chordal_status chordal_sample_posterior(
-        const posterior_request *request, posterior_answer *out)
 
 
 cdef extern from "direct/direct.h" nogil:

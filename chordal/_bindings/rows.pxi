@@ -94,13 +94,9 @@ cdef int load_words(uint64_t *matrix, const lib.chordal_graph *shape, object lit
     return 0
 
 
-cdef const uint64_t *row_of(const lib.chordal_graph *graph, int v) noexcept:
-    return lib.chordal_graph_rows(graph) + <size_t>v * lib.chordal_graph_words(graph)
-
-
 cdef list neighbour_positions(const lib.chordal_graph *graph, int v):
     cdef Ints found = Ints(lib.chordal_graph_nodes(graph))
-    cdef int count = set_to_list(row_of(graph, v), found.items, lib.chordal_graph_words(graph))
+    cdef int count = lib.chordal_graph_neighbours(graph, v, found.items)
     return list_from(found.items, count)
 
 

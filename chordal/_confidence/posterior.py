@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from chordal import _core
 from chordal._checks import as_list, one_of, real_number, whole_number
-from chordal._confidence.confidence import Confidence, pair_index, pairs_at
+from chordal._confidence.confidence import Confidence, pairs_at
 from chordal._confidence.dismissal import dismissal_notices, dismissed_edges
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
@@ -23,9 +23,7 @@ from chordal._tables.options import Names, table_options
 from chordal._tables.screening.ordinal import use_orders
 from chordal._tables.table import Table
 
-_MOST_EXACT_BY_DEFAULT, _MOST_COLUMNS = 8, 5000
-_STEPS_A_PAIR, _LEAST_STEPS, _MOST_STEPS = 32_000, 6_000_000, 40_000_000
-_MOST_GRAPHS, _BYTES_OF_GRAPHS = 1000, 2**22
+_MOST_EXACT_BY_DEFAULT = 8
 _AGREEMENT = 0.08
 """Chains within this of each other put two whole runs within about half of it."""
 
@@ -69,10 +67,9 @@ def _of_one_kind(table: Table) -> Table:
     return replace(table, family="gaussian", numbers=scores)
 
 
-def _varying(table: Table) -> list[Hashable]:
-    """The data say nothing of a constant's edges, which would keep the prior's probability."""
-    varying = [column.name for column, cells in table.cells() if cells.min() < cells.max()]
-    return varying or table.nodes[:1]
+def _varying_columns(table: Table) -> int:
+    """Constant ones are joined to nothing, and cost nothing."""
+    return sum(bool(cells.min() < cells.max()) for _, cells in table.cells())
 
 
 def _as_scales(table: Table) -> Table | None:
@@ -81,34 +78,6 @@ def _as_scales(table: Table) -> Table | None:
     if not (table.orders and all(ordered)):
         return None
     return replace(use_orders(table, dict.fromkeys(table.nodes, "stated")), family="mixed")
-
-
-def _edge_indices(matrix: bytes, places: NDArray[np.intp]) -> NDArray[Any]:
-    """Node v of the matrix is column places[v]."""
-    words = np.frombuffer(matrix, np.uint64).astype("<u8").view(np.uint8).reshape(len(places), -1)
-    u, v = (places[ends] for ends in np.nonzero(np.unpackbits(words, axis=1, bitorder="little")))
-    return np.array(pair_index(u[u < v], v[u < v]))[np.lexsort((v[u < v], u[u < v]))]
-
-
-def _by_columns(of_pairs: NDArray[Any], places: NDArray[np.intp], columns: int) -> NDArray[Any]:
-    """Each chain's figures for the pairs of `places`, among those of all the columns."""
-    u, v = (places[ends] for ends in pairs_at(np.arange(of_pairs.shape[1])))
-    spread = np.zeros((len(of_pairs), pair_index(0, columns)))
-    spread[:, pair_index(np.minimum(u, v), np.maximum(u, v))] = of_pairs
-    return spread
-
-
-def _top_graphs(
-    best: list[tuple[float, float, bytes]], places: NDArray[np.intp], log_odds: float
-) -> list[tuple[NDArray[Any], float, float]]:
-    """Visits give these graphs' share of the posterior, and their scores divide it among them."""
-    if not best:
-        return []
-    scores, visits, matrices = zip(*best, strict=True)
-    shares = np.exp(np.array(scores) - scores[0])
-    chances = (shares * sum(visits) / shares.sum()).tolist()
-    edges = (_edge_indices(matrix, places) for matrix in matrices)
-    return [(e, p, s - log_odds * len(e)) for e, p, s in zip(edges, chances, scores, strict=True)]
 
 
 def _agreement(by_chain: NDArray[Any], nodes: list[Hashable]) -> tuple[float, list[str]]:
@@ -144,7 +113,7 @@ class _Job:
         exact = self.method == "exact" or (
             self.method == "auto" and count <= _MOST_EXACT_BY_DEFAULT
         )
-        if count > (most := _core.MAX_ENUMERATED_NODES if exact else _MOST_COLUMNS):
+        if count > (most := _core.MAX_ENUMERATED_NODES if exact else _core.MAX_SAMPLED_NODES):
             raise InputError(
                 f"the {'exact' if exact else 'sampled'} posterior takes at most {most:,} columns, "
                 f"and there are {count:,}: use {'the method sample' if exact else 'bootstrap'}"
@@ -153,32 +122,23 @@ class _Job:
 
     def run(self, nodes: list[Hashable], table: Table | None) -> Confidence:
         """With no table it is the prior. The notices are only those of the run."""
-        test, handle, places = None, None, np.arange(len(nodes))
-        varying = nodes if table is None else _varying(table)
-        count, exact = len(varying), self._is_exact(len(varying))
-        if table is not None:
-            test, wanted = search_test(table), set(varying)
-            # Random steps name nodes by number, so the data have to decide the numbers.
-            places = np.array([v for v in test._handle.column_order() if nodes[v] in wanted])
-            handle = search_test(table.only([nodes[v] for v in places]))._handle
-        usual_steps = min(max(_STEPS_A_PAIR * pair_index(0, count), _LEAST_STEPS), _MOST_STEPS)
+        exact = self._is_exact(len(nodes) if table is None else _varying_columns(table))
+        test, count = None if table is None else search_test(table), len(nodes)
         with reporter(self.progress, "graphs" if exact else "steps") as report:
             by_chain, best, done, finished = _core.posterior(
-                handle,
+                None if test is None else test._handle,
                 count,
                 report,
                 max_width=count if self.max_width is None else min(self.max_width, count),
                 pseudo_count=self.pseudo_count,
                 log_odds=self.log_odds,
                 timeout=self.timeout,
-                graphs=min(_MOST_GRAPHS, 5 + 8 * _BYTES_OF_GRAPHS // count**2),
                 chains=0 if exact else self.chains,
                 workers=self.workers,
-                steps=self.steps or usual_steps,
+                steps=self.steps or 0,
                 seed=self.seed,
             )
             report_last(report, {0: done})
-        by_chain = _by_columns(by_chain, places, len(nodes))
         begun = by_chain[~np.isnan(by_chain).any(axis=1)]
         disagreement, doubts = (None, []) if len(begun) < 2 else _agreement(begun, nodes)
         if not finished:
@@ -195,7 +155,7 @@ class _Job:
             doubts,
             np.minimum((begun if len(begun) else by_chain).mean(axis=0), 1),
             test,
-            _top_graphs(best, places, self.log_odds),
+            [(pairs, *figures) for pairs, _, figures in best],
         )
 
 

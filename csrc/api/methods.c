@@ -1,5 +1,6 @@
 #include "methods.h"
 
+#include "../graph/invariants.h"
 #include "../learn_blanket/blanket.h"
 #include "../learn_frugal/frugal.h"
 #include "../learn_full_order/full_order.h"
@@ -87,6 +88,16 @@ static chordal_status learn_into(chordal_result *result, const chordal_learner *
     return status;
 }
 
+static void assert_promises(const chordal_learner *learner, const chordal_result *result) {
+    const chordal_graph *graph = result->graph;
+    ASSERT(is_sound_graph(graph));
+    ASSERT(learner->method == CHORDAL_RECOVERY || is_chordal_within(graph, learner->max_width));
+    ASSERT(!learner->forbidden || has_no_edge_of(graph, learner->forbidden));
+    ASSERT(!learner->required || !result->finished || has_all_edges_of(graph, learner->required));
+    ASSERT(!result->decisions.direct || is_sound_graph(result->decisions.direct));
+    ASSERT(result->tests <= learner->max_tests);
+}
+
 chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle *oracle,
                            const chordal_monitor *monitor, chordal_result **out) {
     CLEAR_OUT(out);
@@ -104,6 +115,7 @@ chordal_status chordal_run(const chordal_learner *learner, const chordal_oracle 
         return chordal_explain_test_error(oracle, status);
     }
     result->finished = !status;
+    assert_promises(learner, result);
     *out = result;
     return CHORDAL_OK;
 }

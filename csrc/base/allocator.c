@@ -90,6 +90,7 @@ void chordal_free(void *block) {
     if (!block) return;
     char *start = (char *)block - SIZE_PREFIX;
     size_t bytes = size_in_prefix(start);
+    ASSERT(bytes >= SIZE_PREFIX && bytes <= bytes_held);
     if (host_allocator.release) host_allocator.release(host_allocator.context, start);
     else free(start);
     bytes_held -= bytes;

@@ -30,8 +30,14 @@ KERNEL word *take_sets(arena *memory, size_t count, int W) {
 }
 
 KERNEL bool set_has(const word *set, int v, int W) { return set[word_of(v, W)] >> (v & 63) & 1; }
-KERNEL void set_add(word *set, int v, int W) { set[word_of(v, W)] |= bit_of(v); }
-KERNEL void set_drop(word *set, int v, int W) { set[word_of(v, W)] &= ~bit_of(v); }
+KERNEL void set_add(word *set, int v, int W) {
+    ASSERT(v >= 0 && v >> 6 < W);
+    set[word_of(v, W)] |= bit_of(v);
+}
+KERNEL void set_drop(word *set, int v, int W) {
+    ASSERT(v >= 0 && v >> 6 < W);
+    set[word_of(v, W)] &= ~bit_of(v);
+}
 KERNEL void set_clear(word *set, int W) {
     EACH_WORD (i, W) set[i] = 0;
 }

@@ -32,14 +32,18 @@
 #pragma STDC FP_CONTRACT OFF
 #endif
 
-/* Shared between files, but no part of the interface. A DLL exports only what is marked. */
-#ifdef _WIN32
+/* Shared between files, but no part of the interface. */
+#if defined(CHORDAL_AMALGAMATION)
+#define INTERNAL static __attribute__((unused))
+#elif defined(_WIN32)
 #define INTERNAL
-#ifndef CHORDAL_API
-#define CHORDAL_API __declspec(dllexport)
-#endif
 #else
 #define INTERNAL __attribute__((visibility("hidden")))
+#endif
+
+/* Once anything in a DLL is marked, it exports only that. A caller needs no mark. */
+#if defined(_WIN32) && !defined(CHORDAL_API)
+#define CHORDAL_API __declspec(dllexport)
 #endif
 
 /* Inlined always, so that it is compiled for its caller's word count and instruction set. That is

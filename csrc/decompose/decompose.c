@@ -182,6 +182,8 @@ chordal_status chordal_decompose(const chordal_sparse *graph,
     chordal_status status = find_order(&s, graph->label);
     if (!status)
         status = chordal_decomposition_new(graph, s.whole.order, s.lower_bound, s.capped, out);
+    ASSERT(status || chordal_decomposition_measure(*out).lower_bound <=
+                         chordal_decomposition_measure(*out).width);
     chordal_arena_free(&s.memory);
     return status;
 }

@@ -1,6 +1,7 @@
 /* A minimal triangulation from the greedy order, unless the search finds a better one. */
 #include <math.h>
 
+#include "../graph/invariants.h"
 #include "../sparse/reduce.h"
 #include "../sparse/symbolic.h"
 #include "../triangulate/triangulate.h"
@@ -116,6 +117,7 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
     chordal_status status = find_orders(&t, request, &memory);
     if (!status) status = fill_best(&t, &filled);
     chordal_arena_free(&memory);
+    ASSERT(status || (has_all_edges_of(filled, graph) && is_chordal_within(filled, graph->nodes)));
     if (status) chordal_graph_free(filled);
     else *out = filled;
     return status;
@@ -138,6 +140,7 @@ chordal_status chordal_triangulate_in_order(const chordal_graph *graph, const in
     chordal_graph *filled = NULL;
     chordal_status status = fill_in_order(graph, order, &clock, &memory, &filled);
     chordal_arena_free(&memory);
+    ASSERT(status || (has_all_edges_of(filled, graph) && is_chordal_within(filled, graph->nodes)));
     if (status) chordal_graph_free(filled);
     else *out = filled;
     return status;

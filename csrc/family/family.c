@@ -48,6 +48,25 @@ static int by_key(const void *left, const void *right) {
     return a->column - b->column;
 }
 
+int chordal_oracle_has_gaps(const chordal_oracle *oracle) {
+    return oracle->kind->on_data && ((const data_oracle *)oracle)->has_gaps;
+}
+
+chordal_status chordal_oracle_break_ties(chordal_oracle *oracle, const int *order) {
+    TRY(chordal_require_data(oracle));
+    int n = oracle->nodes;
+    TRY(chordal_require_distinct_nodes("order", order, n, n));
+    column_key *keys = ((data_oracle *)oracle)->keys;
+    column_key *ranked = chordal_malloc((size_t)n * sizeof *ranked);
+    if (!ranked) return CHORDAL_NO_MEMORY;
+    for (int at = 0; at < n; at++)
+        ranked[at] = (column_key){keys[order[at]].first, keys[order[at]].second, at};
+    chordal_sort(ranked, (size_t)n, sizeof *ranked, by_key);
+    for (int place = 0; place < n; place++) keys[order[ranked[place].column]].first = place;
+    chordal_free(ranked);
+    return CHORDAL_OK;
+}
+
 int *chordal_order_columns(const data_oracle *oracle, arena *memory) {
     size_t n = (size_t)oracle->base.nodes;
     column_key *keys = TAKE(memory, column_key, n);

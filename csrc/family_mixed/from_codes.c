@@ -25,7 +25,7 @@ chordal_status chordal_oracle_from_codes(int columns, size_t rows, const uint16_
     if (!table) return CHORDAL_NO_MEMORY;
     for (int v = 0; v < columns; v++)
         table[v] = (chordal_column){CHORDAL_CATEGORIES, codes + (size_t)v * rows, NULL};
-    mixed_options options = {.textbook = true, .statistic = statistic, .df_rule = df_rule};
+    mixed_options options = {.statistic = statistic, .df_rule = df_rule};
     chordal_status status =
         chordal_mixed_oracle(columns, rows, table, weights, options, alpha, monitor, out);
     chordal_free(table);

@@ -1,3 +1,4 @@
+#include "invariants.h"
 #include "ordering.h"
 
 /* The nodes before the flaw induce a chordal graph, and with the flawed node v they do not. So a
@@ -63,6 +64,8 @@ chordal_status chordal_graph_chordless_cycle(const chordal_graph *graph,
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &memory, &order);
     if (!status && order.flaw >= 0) status = find_cycle(graph, &order, &memory, cycle, length);
+    ASSERT(status || *length || is_chordal_within(graph, graph->nodes));
+    ASSERT(!*length || *length >= 4);
     if (*length) normalise_cycle(cycle, *length);
     chordal_arena_free(&memory);
     return status;

@@ -123,6 +123,12 @@ int chordal_graph_nodes(const chordal_graph *graph) { return graph->nodes; }
 int chordal_graph_words(const chordal_graph *graph) { return graph->words; }
 const uint64_t *chordal_graph_rows(const chordal_graph *graph) { return graph->adjacent; }
 
+int chordal_graph_neighbours(const chordal_graph *graph, int v, int *nodes) {
+    return is_node(graph, v)
+               ? set_to_list(ROW(graph->adjacent, v, graph->words), nodes, graph->words)
+               : 0;
+}
+
 int chordal_graph_degree(const chordal_graph *graph, int v) {
     return is_node(graph, v) ? set_size(ROW(graph->adjacent, v, graph->words), graph->words) : 0;
 }

@@ -1,6 +1,8 @@
 /* Brendan McKay's graph6, sparse6 and digraph6: bits, six to a character, offset by 63. */
 #include "graph6.h"
 
+#include "invariants.h"
+
 enum { OFFSET = 63, LONG_SIZE = 126, LARGEST_SHORT_SIZE = 62 };
 
 static bool skip(const char **text, const char *end, const char *prefix) {
@@ -95,6 +97,7 @@ chordal_status chordal_graph_from_graph6(const char *text, size_t length, chorda
     FAIL_UNLESS(!line.directed, CHORDAL_MALFORMED, "text is digraph6, and not a graph");
     TRY(chordal_graph_new(line.nodes, out));
     chordal_graph6_decode(&line, NULL, (*out)->adjacent);
+    ASSERT(is_sound_graph(*out));
     return CHORDAL_OK;
 }
 

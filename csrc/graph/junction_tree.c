@@ -1,6 +1,7 @@
 /* Cliques and their tree from a maximum cardinality search (Blair and Peyton 1993). */
 #include "junction_tree.h"
 
+#include "invariants.h"
 #include "ordering.h"
 
 chordal_status chordal_tree_open(int cliques, size_t members, chordal_tree **out) {
@@ -64,6 +65,7 @@ chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monito
     chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
     if (!status)
         status = order.flaw < 0 ? build_tree(graph, &order, &scratch, out) : CHORDAL_NOT_CHORDAL;
+    ASSERT(status || is_junction_tree(*out, graph->nodes));
     chordal_arena_free(&scratch);
     return status;
 }

@@ -100,6 +100,7 @@ chordal_status chordal_oracle_ask(const chordal_oracle *oracle, int x, int y, co
         int answer = asking->independent(asking, x, y, set);
         chordal_session_return(oracle, asking);
         if (oracle->asked) oracle->asked[set_size(set, oracle->words)]++;
+        ASSERT(answer <= 1);
         if (answer < 0) status = (chordal_status)-answer;
         else *independent = answer;
     }

@@ -6,7 +6,9 @@ static chordal_status run_test(test_session *s, int x, int y, const word *given,
     int count = set_to_list(given, s->nodes, s->oracle->words);
     s->nodes[count++] = MIN(x, y);
     s->nodes[count++] = MAX(x, y);
-    return s->oracle->kind->test(s, s->nodes, count, out);
+    chordal_status status = s->oracle->kind->test(s, s->nodes, count, out);
+    ASSERT(status || (out->p_value >= 0 && out->p_value <= 1));
+    return status;
 }
 
 static int independent_by_test(session *self, int x, int y, const word *given) {

@@ -9,7 +9,7 @@
 #include "../base/watch.h"
 #include "posterior.h"
 
-enum { MOST_SETS = 1 << MOST_ENUMERATED_NODES };
+enum { MOST_SETS = 1 << CHORDAL_MAX_ENUMERATED_NODES };
 
 /* Of a graph whose score is this far below the best, even billions add nothing. */
 static const double NEGLIGIBLE_WEIGHT = -60;
@@ -18,12 +18,13 @@ typedef struct enumeration {
     int nodes;
     bool too_large[MOST_SETS]; /* for another node to join */
     double of_set[MOST_SETS];  /* with the prior of its edges */
-    word adjacent[MOST_ENUMERATED_NODES];
+    word adjacent[CHORDAL_MAX_ENUMERATED_NODES];
     /* The complete sets of the graph in hand, which grow with it. */
     uint16_t complete[MOST_SETS];
     bool summing;
     double top;
-    double joined[MOST_ENUMERATED_NODES][MOST_SETS]; /* the weight of a node's joining a set */
+    double joined[CHORDAL_MAX_ENUMERATED_NODES]
+                 [MOST_SETS]; /* the weight of a node's joining a set */
     leaders *best;
     watch clock;
     chordal_status status;
@@ -82,7 +83,8 @@ static chordal_status score_all_sets(enumeration *e, const posterior_request *re
     if (request->oracle) TRY(chordal_session_borrow(request->oracle, &borrowed));
     chordal_status status = CHORDAL_OK;
     for (word set = 1; set < bit_of(e->nodes) && !status; set++) {
-        int members[MOST_ENUMERATED_NODES], size = set_to_list(&set, members, 1);
+        int members[CHORDAL_MAX_ENUMERATED_NODES], size = set_to_list(&set, members, 1);
+        for (int i = 0; i < size; i++) members[i] = request->column[members[i]];
         e->too_large[set] = size > request->max_width;
         data_session *data = (data_session *)borrowed;
         if (data)
@@ -116,7 +118,7 @@ static chordal_status enumerate(enumeration *e, posterior_answer *out) {
 
 chordal_status chordal_enumerate_posterior(const posterior_request *request,
                                            posterior_answer *out) {
-    if (request->nodes < 1 || request->nodes > MOST_ENUMERATED_NODES) return CHORDAL_TOO_LARGE;
+    ASSERT(request->nodes >= 1 && request->nodes <= CHORDAL_MAX_ENUMERATED_NODES);
     enumeration *e = chordal_calloc(1, sizeof *e);
     if (!e) return CHORDAL_NO_MEMORY;
     e->nodes = request->nodes, e->best = &out->best;

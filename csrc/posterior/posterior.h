@@ -1,5 +1,4 @@
-/* The posterior distribution over chordal graphs. This serves the Python package, and is no part of
- * the interface.
+/* The posterior distribution over chordal graphs.
  *
  * A graph's score is the log of its marginal likelihood, plus `log_odds` for each edge. */
 #ifndef CHORDAL_POSTERIOR_H
@@ -8,10 +7,9 @@
 #include "../family/family.h"
 #include "../graph/graph.h"
 
-enum { MOST_ENUMERATED_NODES = 9 };
-
 typedef struct posterior_request {
     const chordal_oracle *oracle; /* of a family with marginal likelihoods; NULL for no rows */
+    const int *column;            /* by node */
     int nodes, max_width;
     double pseudo_count, log_odds;
     double timeout;
@@ -21,10 +19,6 @@ typedef struct posterior_request {
     int chains, workers;
     uint64_t steps, seed;
 } posterior_request;
-
-static inline bool has_marginal_likelihoods(const chordal_oracle *oracle) {
-    return oracle->kind->on_data && ((const data_oracle *)oracle)->family->marginal_likelihood;
-}
 
 /* The graphs with the highest scores, best first, and how often each was met. */
 typedef struct leader {

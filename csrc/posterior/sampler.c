@@ -164,7 +164,7 @@ static void collect(const sampler *s, posterior_answer *out) {
 }
 
 chordal_status chordal_sample_posterior(const posterior_request *request, posterior_answer *out) {
-    if (request->nodes < 1 || request->chains < 1 || request->workers < 1) return CHORDAL_INVALID;
+    ASSERT(request->nodes >= 1 && request->chains >= 1 && request->workers >= 1);
     arena memory = {0};
     const data_oracle *data = (const data_oracle *)request->oracle;
     sampler s = {request, TAKE(&memory, chain, request->chains),

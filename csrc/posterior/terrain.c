@@ -37,6 +37,7 @@ static double compute_score(terrain *t, const int *nodes, int size, int u, int v
         for (count++; at && columns[at - 1] > node; at--) columns[at] = columns[at - 1];
         columns[at] = node;
     }
+    for (int i = 0; i < count; i++) columns[i] = t->request->column[columns[i]];
     const data_oracle *oracle = t->data->oracle;
     double found = 0;
     if (!t->status)

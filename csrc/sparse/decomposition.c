@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "../graph/invariants.h"
 #include "../graph/junction_tree.h"
 
 struct chordal_decomposition {
@@ -139,6 +140,7 @@ chordal_status chordal_decomposition_tree(const chordal_decomposition *decomposi
         lay_out_cliques(decomposition, tree, cliques, owner);
         status = fill_cliques(decomposition, cliques, owner, &clock);
     }
+    ASSERT(status || is_junction_tree(tree, decomposition->graph->lists.nodes));
     chordal_arena_free(&scratch);
     if (status) chordal_tree_free(tree);
     else *out = tree;

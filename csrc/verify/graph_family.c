@@ -1,6 +1,7 @@
 #include "graph_family.h"
 
 #include "../graph/dag.h"
+#include "../graph/invariants.h"
 
 static chordal_status check_family(int nodes, int most_nodes, int width, int relabellings, double p,
                                    uint64_t count) {
@@ -97,6 +98,8 @@ chordal_status chordal_family_graph(const chordal_family *family, uint64_t index
     chordal_status status = memory.failed ? CHORDAL_NO_MEMORY : chordal_graph_new(shape.nodes, out);
     if (!status) chordal_family_fill(family, index, arcs ? arcs : (*out)->adjacent, scratch);
     if (!status && arcs) chordal_moralise(arcs, *out, ROW(arcs, shape.nodes, W));
+    ASSERT(status || is_sound_graph(*out));
+    ASSERT(status || !family->only_chordal || is_chordal_within(*out, shape.nodes));
     chordal_arena_free(&memory);
     return status;
 }

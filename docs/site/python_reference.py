@@ -17,7 +17,7 @@ TOPICS = {
     "Verification": "check verify check_axioms Dag Report Counterexample VerifyProgress "
     + " ".join(f"families.{name}" for name in chordal.families.__all__),
     "Errors and warnings": "ChordalError InputError NotChordalError StopRun ChordalWarning",
-    "The C library": "get_include get_sources cpu_path",
+    "The C library": "get_include get_sources write_amalgamation cpu_path",
 }
 
 

@@ -28,6 +28,9 @@
 
 #define OK(call) EXPECT(CHORDAL_OK, call)
 
+/* For a scenario that is played only once, with all the memory that it wants. */
+#define MUST(call) CHECK((call) == CHORDAL_OK)
+
 typedef chordal_status scenario(int parameter);
 
 scenario graph_editing, graph_structure, graph_methods, graph_text, graph_refusals;
@@ -40,9 +43,12 @@ scenario direct_edges_of_rows, direct_edges_of_one_kind;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
 scenario solving_treewidth, deciding_by_blocks, walking_through_minors, cutting_at_separators,
     capping_the_search, sifting_separators;
+scenario misusing_graphs, misusing_decompositions, misusing_oracles, misusing_learners,
+    misusing_the_posterior, misusing_verification;
+scenario missing_codes, limiting_memory, starting_a_thread, sorting;
 scenario making_unlabelled, checking, checking_dags;
-scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed,
-    guiding, weighing_graphs;
+scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed, guiding,
+    weighing_graphs, weighing_without_data;
 
 static inline double uniform(uint64_t *state) {
     *state = *state * 6364136223846793005u + 1442695040888963407u;

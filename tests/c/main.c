@@ -39,7 +39,7 @@ static void release(void *context, void *block) {
 #define RETRYING_CASE(play, parameter)                                                             \
     { #play "(" #parameter ")", play, parameter, 1, 0 }
 
-/* This has too many allocations to play it again for each. */
+/* This is played once: it has too many allocations to fail each, or is about something else. */
 #define LONG_CASE(play, parameter)                                                                 \
     { #play "(" #parameter ")", play, parameter, 0, 1 }
 
@@ -48,6 +48,20 @@ static const struct {
     scenario *play;
     int parameter, retries, once;
 } CASES[] = {
+    LONG_CASE(misusing_graphs, 4),
+    LONG_CASE(misusing_decompositions, 3),
+    LONG_CASE(misusing_oracles, 0),
+    LONG_CASE(misusing_learners, 0),
+    LONG_CASE(misusing_the_posterior, 3),
+    LONG_CASE(misusing_verification, 3),
+    LONG_CASE(limiting_memory, 0),
+    LONG_CASE(limiting_memory, 11),
+    LONG_CASE(starting_a_thread, 1),
+    LONG_CASE(sorting, 0),
+    LONG_CASE(sorting, 1),
+    LONG_CASE(sorting, 40),
+    CASE(missing_codes, CHORDAL_G2),
+    CASE(missing_codes, CHORDAL_X2),
     CASE(graph_editing, 130),
     CASE(graph_structure, 7),
     CASE(graph_structure, 64),
@@ -106,6 +120,7 @@ static const struct {
     CASE(checking_dags, 2),
     CASE(checking_axioms, 4),
     CASE(weighing_graphs, 2),
+    CASE(weighing_without_data, 3),
     CASE(solving_treewidth, 1),
     CASE(solving_treewidth, 5),
     LONG_CASE(deciding_by_blocks, 150),
@@ -129,8 +144,8 @@ int main(int arguments, char **given) {
     int count = (int)(sizeof CASES / sizeof *CASES), failed = 0;
     long injected = 0;
     chordal_allocator failing_allocator = {allocate, release, reallocate, allocate_zeroed, NULL};
-    CHECK(chordal_set_allocator(&failing_allocator) == CHORDAL_OK);
     for (int i = 0; i < count; i++) {
+        MUST(chordal_set_allocator(&failing_allocator));
         for (failing = arguments > 1 || CASES[i].once ? LONG_MAX : 0;; failing++) {
             allocations = 0;
             chordal_status status = CASES[i].play(CASES[i].parameter);

@@ -10,8 +10,6 @@ enum { ROWS = 1500, COLUMNS = 30, FEW_COLUMNS = 11 };
 static uint16_t codes[COLUMNS * ROWS];
 static double values[COLUMNS * ROWS];
 
-#define MUST(call) CHECK((call) == CHORDAL_OK)
-
 /* Each column depends on the one before it and on the fifth before it, so the truth has rings. */
 static void make_table(void) {
     uint64_t state = 7;
@@ -54,6 +52,23 @@ static void print_direct(const chordal_oracle *oracle) {
     chordal_direct_free(direct);
 }
 
+/* A table with gaps has none. */
+static void print_posterior(const chordal_oracle *oracle) {
+    chordal_posterior *posterior;
+    chordal_posterior_options options = chordal_posterior_defaults();
+    chordal_graph *best;
+    chordal_graph_weight weight;
+    if (chordal_oracle_has_gaps(oracle)) return;
+    options.steps = 20000, options.workers = 2;
+    MUST(chordal_posterior_find(oracle, &options, NULL, &posterior));
+    MUST(chordal_posterior_graph(posterior, 0, &weight, &best));
+    printf("  posterior of 0-5 %.6f, best %.4f: ", chordal_posterior_edge(posterior, 0, 5),
+           weight.log_marginal_likelihood);
+    print_graph(best);
+    chordal_graph_free(best);
+    chordal_posterior_free(posterior);
+}
+
 /* Frees the oracle. */
 static void print_searches(const char *name, chordal_oracle *oracle) {
     chordal_test test;
@@ -76,6 +91,7 @@ static void print_searches(const char *name, chordal_oracle *oracle) {
         chordal_learner_free(learner);
     }
     print_direct(oracle);
+    print_posterior(oracle);
     chordal_oracle_free(oracle);
 }
 
