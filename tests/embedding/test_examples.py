@@ -69,7 +69,8 @@ def test_the_shipped_sources_compile_as_they_are_and_export_only_the_header(tmp_
     assert defined_symbols("-D", library) == declared_functions()
     used = run("nm", "-D", "--undefined-only", library)
     assert "calloc" in used
-    assert not re.search(r"printf|puts|write|abort|exit|assert", used)
+    # Messages are formatted into a buffer, with vsnprintf. Nothing is printed.
+    assert not re.search(r"(?<!vsn)printf|puts|write|abort|exit|assert", used)
 
 
 @needs_elf
