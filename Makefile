@@ -88,7 +88,7 @@ aarch64_CC := aarch64-linux-gnu-gcc -O2 -static
 aarch64_RUN := qemu-aarch64
 musl_CC := musl-gcc -O0 -static -DCHORDAL_NO_THREADS
 windows_CC := x86_64-w64-mingw32-gcc -O1 -static
-windows_RUN := WINEPREFIX=$(abspath build/wine) WINEDEBUG=-all wine
+windows_RUN := sh tests/c/under_wine.sh
 windows_EXE := .exe
 PORTS := clang aarch64 musl windows
 
