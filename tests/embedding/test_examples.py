@@ -2,48 +2,26 @@
 
 import importlib.metadata
 import importlib.util
-import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from building import (
+    EXAMPLES,
+    STRICT,
+    declared_functions,
+    defined_symbols,
+    needs_elf,
+    ring_output,
+    run,
+)
 
 import chordal
 
-EXAMPLES = Path(__file__).parent / "examples"
-STRICT = ["-std=c11", "-Wall", "-Wextra", "-Werror"]
 SQUARE = [(0, 1), (1, 2), (2, 3), (3, 0)]
 CPP_OUTPUT = "edge 0-1\nedge 1-2\n0 failures in 37899 tests\n"
-
-needs_elf = pytest.mark.skipif(sys.platform == "darwin", reason="reads ELF symbol tables")
-
-
-def run(*command, folder=None, **variables):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path} | {name: str(v) for name, v in variables.items()}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def ring_output():
-    ring = chordal.Graph([(v, (v + 1) % 6) for v in range(6)])
-    tests = chordal.MinimalIMap().run(chordal.SeparationOracle(ring)).tests
-    return f"4 cliques of width 2 from {tests} questions\n"
-
-
-def declared_functions():
-    header = (Path(chordal.get_include()) / "chordal.h").read_text()
-    return set(re.findall(r"^CHORDAL_API[^(;]*?(\w+)\(", header, re.MULTILINE))
-
-
-def defined_symbols(*options):
-    """But for those that the toolchain adds, which start with an underscore or a dollar."""
-    lines = run("nm", "--defined-only", *options).splitlines()
-    return {name for line in lines if " " in line and (name := line.split()[-1])[0] not in "_$"}
 
 
 def cmake_build(source, folder, *options):
