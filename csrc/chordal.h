@@ -30,7 +30,8 @@
 extern "C" {
 #endif
 
-/* Define as empty to keep the library's symbols inside whatever it is compiled into. */
+/* Define as empty to keep the library's symbols inside whatever it is compiled into. Compile the
+ * library with CHORDAL_NO_THREADS defined to have the calling thread do all the work. */
 #if defined(_WIN32) || !defined(__GNUC__)
 #ifndef CHORDAL_API
 #define CHORDAL_API

@@ -43,6 +43,8 @@ cdef int check(lib.chordal_status status) except -1:
         return 0
     if PyErr_Occurred():
         return -1
+    if status == lib.CHORDAL_INVALID:
+        raise InputError(lib.chordal_error_message(status).decode(errors="replace"))
     message = lib.chordal_status_message(status).decode()
     if status == lib.CHORDAL_NO_MEMORY:
         raise MemoryError(message)

@@ -39,7 +39,10 @@ cdef class OracleHandle:
 def separation_oracle(Graph graph not None, bint shortcuts=True):
     cdef OracleHandle handle = OracleHandle()
     handle.labels = graph.labels
-    check(chordal_separation_oracle(graph.rows.graph, shortcuts, &handle.oracle))
+    if shortcuts:
+        check(lib.chordal_oracle_from_graph(graph.rows.graph, &handle.oracle))
+    else:
+        check(chordal_separation_oracle(graph.rows.graph, False, &handle.oracle))
     return handle
 
 

@@ -32,6 +32,13 @@
 #pragma STDC FP_CONTRACT OFF
 #endif
 
+/* Hosts build with their own options, most often -O2 and a GNU dialect. Under those gcc leaves the
+ * kernels' loops scalar, which makes some ten times slower, and it fuses products with sums. */
+#if defined(CHORDAL_AMALGAMATION) && defined(__GNUC__) && !defined(__clang__) &&                   \
+    defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
+#pragma GCC optimize("O3", "fp-contract=off")
+#endif
+
 /* Shared between files, but no part of the interface. */
 #if defined(CHORDAL_AMALGAMATION)
 #define INTERNAL static __attribute__((unused))

@@ -14,6 +14,8 @@ from building import EXAMPLES, STRICT, defined_symbols, needs, needs_elf, run, v
 
 import chordal
 
+pytestmark = pytest.mark.slow
+
 RING = {("a", "b"), ("b", "c"), ("c", "d"), ("a", "d")}
 DIRECT = RING | {("a", "it's é")}
 LEARN = "SELECT * FROM chordal_edges('SELECT * FROM t')"

@@ -71,6 +71,7 @@ def test_a_folder_that_cannot_be_made_is_named(tmp_path):
         chordal.write_amalgamation(tmp_path / "taken")
 
 
+@pytest.mark.slow
 @needs(MINGW)
 @pytest.mark.parametrize("is_kept_inside", [False, True])
 def test_a_dll_exports_the_header_or_only_its_host(is_kept_inside, tmp_path):
