@@ -47,6 +47,65 @@ def count_sets(codes, levels, weights, list sets):
     return tables
 
 
+@cython.boundscheck(False)
+def score_sets(CodeTable scored not None, list sets, const double[::1] tables not None):
+    """The sum of each row's entries in tables like those of `count_sets`, which lie end to end."""
+    cdef Ints starts = ints_from([0]), members = Ints()
+    cdef double entries = 0, cells
+    cdef int v
+    for chosen in sets:
+        cells = 1
+        for v in chosen:
+            if not 0 <= v < scored.table.columns:
+                raise IndexError(v)
+            cells *= scored.table.levels[v]
+            members.append(v)
+        starts.append(members.count)
+        entries += cells
+    if not 0 < entries == tables.shape[0] < 2.0**32:
+        raise InputError("the tables do not fit their sets")
+    found = np.zeros(scored.table.rows)
+    cdef double *out = <double *>address_of(found)
+    with nogil:
+        chordal_add_set_scores(
+            &scored.table, starts.count - 1, starts.items, members.items, &tables[0], out)
+    return found
+
+
+@cython.final
+cdef class TreeGrower:
+    """`bins` has a row for each parent. Without an order, a split takes one bin."""
+    cdef binned_parents parents
+    cdef tuple owners
+
+    @cython.boundscheck(False)
+    def __cinit__(self, const uint8_t[:, ::1] bins not None, const uint8_t[::1] has_order not None):
+        if not (0 < bins.shape[0] == has_order.shape[0] and bins.shape[1]):
+            raise InputError("a tree needs a parent and a row")
+        cdef Ints counts = ints_from([int(most) + 1 for most in np.max(bins, axis=1)])
+        cdef uintptr_t[::1] starts = np.zeros(bins.shape[0], np.uintp)
+        cdef Py_ssize_t i
+        for i in range(bins.shape[0]):
+            starts[i] = <uintptr_t>&bins[i, 0]
+        self.owners = bins, has_order, counts, starts
+        self.parents = binned_parents(
+            bins.shape[0], bins.shape[1], <const uint8_t **>&starts[0], counts.items, &has_order[0])
+
+    def grow(self, terms, int depth, double ridge):
+        """From each row's gradient and curvature: each split's parent and bin, and the leaves."""
+        if not (0 < depth <= MOST_TREE_DEPTH and ridge > 0):
+            raise InputError("a tree needs a depth and a ridge")
+        terms = doubles(terms, (self.parents.rows, 2))
+        splits, leaves = np.zeros((depth, 2), np.intc), np.empty(self.parents.rows, np.uint8)
+        cdef const double *given = <double *>address_of(terms)
+        cdef int *chosen = <int *>address_of(splits)
+        cdef uint8_t *out = <uint8_t *>address_of(leaves)
+        with nogil:
+            status = chordal_grow_tree(&self.parents, given, depth, ridge, chosen, out)
+        check(status)
+        return splits, leaves
+
+
 def covariances(const double[:, ::1] values not None, const double[::1] weights, chosen):
     """The means and the covariance matrix of some columns."""
     cdef int i, count = len(chosen)
@@ -93,6 +152,15 @@ def moments_within(const double[:] low not None, const double[:] high not None):
     cdef Py_ssize_t i
     for i in range(low.shape[0]):
         normal_moments_within(low[i], high[i], &out[0, i], &out[1, i])
+    return found
+
+
+def log_chances_within(const double[:] low not None, const double[:] high not None):
+    found = np.empty(low.shape[0])
+    cdef double[::1] out = found
+    cdef Py_ssize_t i
+    for i in range(low.shape[0]):
+        out[i] = log_normal_between(low[i], high[i])
     return found
 
 

@@ -2,6 +2,7 @@
 
 MAX_TABLE_CELLS = MOST_TABLE_CELLS
 MAX_REGRESSED_LEVELS = MOST_REGRESSED_LEVELS
+MAX_TREE_BINS = MOST_TREE_BINS
 LEAST_VARIANCE = LEAST_RESIDUAL
 
 
@@ -23,11 +24,13 @@ cdef object doubles(object array, tuple shape):
 @cython.final
 cdef class Network:
     """Each node has a form: the earlier nodes that give its cells, those with effects, those with
-    slopes, and the width of its effects. A number has 0 levels. `coordinates` maps numbers to the
-    scores, coordinates and mass flags of their knots, and `noises` to the knots of their noise.
+    slopes, the width of its effects, the nodes that its trees split on, and the size and depth of
+    each forest. A number has 0 levels. `coordinates` maps numbers to the scores, coordinates and
+    mass flags of their knots, and `noises` to the knots of their noise.
     Raises OverflowError if a table would be too large."""
     cdef network model
-    cdef Ints levels, family_start, first_effect, first_number, families, inputs, widths
+    cdef Ints levels, family_start, first_effect, first_split, first_number, families, inputs
+    cdef Ints widths
     cdef list owners
     cdef readonly object table_start, moment_start
 
@@ -38,10 +41,10 @@ cdef class Network:
         self.levels, self.widths = ints_from(levels), ints_from([form[3] for form in forms])
         self.model.nodes, self.model.levels = count, self.levels.items
         self.model.widths, self.owners = self.widths.items, []
-        self.model.is_plain = not (coordinates or noises or any([form[3] for form in forms]))
+        self.model.is_plain = not (coordinates or noises or any([f[3] or f[4] for f in forms]))
         self.take_departures(coordinates or {}, noises or {})
         self.take_families(forms)
-        self.lay_tables_out()
+        self.lay_tables_out(forms)
 
     @property
     def is_plain(self):
@@ -77,13 +80,16 @@ cdef class Network:
         cdef int u, v, width
         cdef const int *levels = self.levels.items
         self.family_start, self.first_effect, self.first_number = ints_from([0]), Ints(), Ints()
-        self.families, self.inputs = Ints(), Ints()
-        for v, (cells, effects, slopes, width) in enumerate(forms):
+        self.first_split, self.families, self.inputs = Ints(), Ints(), Ints()
+        for v, (cells, effects, slopes, width, splits, _) in enumerate(forms):
             for u in cells:
                 self.add_member(u, v, 0 <= u < v and levels[u])
             self.first_effect.append(self.families.count)
             for u in effects:
                 self.add_member(u, v, 0 <= u < v and width and (levels[u] or levels[v]))
+            self.first_split.append(self.families.count)
+            for u in splits:
+                self.add_member(u, v, 0 <= u < v and (width or not levels[v]))
             self.first_number.append(self.families.count)
             for u in slopes:
                 self.add_member(
@@ -93,10 +99,24 @@ cdef class Network:
             self.family_start.append(self.families.count)
         self.model.family_start, self.model.families = self.family_start.items, self.families.items
         self.model.first_effect, self.model.inputs = self.first_effect.items, self.inputs.items
+        self.model.first_split = self.first_split.items
         self.model.first_number = self.first_number.items
         return 0
 
-    cdef int lay_tables_out(self) except -1:
+    cdef int64_t lay_forests_out(self, int v, sizes, int64_t start) except -1:
+        cdef forest *each = <forest *>self.model.forests + 2 * v
+        cdef bint has_splits = self.model.first_split[v] < self.model.first_number[v]
+        cdef int i
+        if has_splits != any([trees for trees, _ in sizes]) or len(sizes) > 2:
+            raise InputError(f"the trees of node {v} are wrong")
+        for i, (trees, depth) in enumerate(sizes):
+            if not (0 <= trees <= 2**16 and 0 < depth <= MOST_TREE_DEPTH):
+                raise InputError(f"the trees of node {v} are wrong")
+            each[i] = forest(trees, depth, 1 if i else max(self.model.widths[v], 1), start)
+            start += each[i].trees * tree_size(&each[i])
+        return start
+
+    cdef int lay_tables_out(self, list forms) except -1:
         cdef network *model = &self.model
         cdef int v, at
         cdef double cells
@@ -106,6 +126,8 @@ cdef class Network:
         cdef int64_t[::1] effects = self.owners[-1]
         model.table_start, model.moment_start = &tables[0], &moments[0]
         model.effect_at = &effects[0]
+        self.owners.append(np.zeros(2 * model.nodes * sizeof(forest), np.uint8))
+        model.forests = <forest *>address_of(self.owners[-1])
         for v in range(model.nodes):
             cells = 1
             for at in range(model.family_start[v], model.first_effect[v]):
@@ -116,9 +138,11 @@ cdef class Network:
             effects[model.family_start[v + 1] - 1] = tables[v + 1]
             if model.widths[v]:
                 tables[v + 1] += max(model.levels[v], 1)
-            for at in range(model.first_effect[v], model.first_number[v]):
+            for at in range(model.first_effect[v], model.first_split[v]):
                 effects[at] = tables[v + 1]
                 tables[v + 1] += max(model.levels[model.families[at]], 1) * model.widths[v]
+            if forms[v][4] or forms[v][5]:
+                tables[v + 1] = self.lay_forests_out(v, forms[v][5], tables[v + 1])
             cells *= max(model.levels[v], 1)
             moments[v + 1] = moments[v] + <int64_t>cells * moment_size(model, v)
         return 0

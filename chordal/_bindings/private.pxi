@@ -110,6 +110,9 @@ cdef extern from "model/estimates.h" nogil:
     lib.chordal_status chordal_count_sets(
         const code_table *table, int sets, const int *starts, const int *members, double **tables,
         const lib.chordal_monitor *monitor)
+    void chordal_add_set_scores(
+        const code_table *table, int sets, const int *starts, const int *members,
+        const double *tables, double *scores)
     lib.chordal_status chordal_covariances(
         int count, size_t rows, const double **columns, const double *weights,
         const lib.chordal_monitor *monitor, double *mean, double *covariance)
@@ -159,6 +162,8 @@ cdef extern from "model/fitting.h" nogil:
     enum:
         MOST_TABLE_CELLS
         MOST_REGRESSED_LEVELS
+        MOST_TREE_DEPTH
+        MOST_TREE_BINS
 
     double LEAST_RESIDUAL
 
@@ -172,11 +177,23 @@ cdef extern from "model/fitting.h" nogil:
         const double *masses
         scale_line noise
 
+    ctypedef struct forest:
+        int trees, depth, width
+        int64_t start
+
+    ctypedef struct binned_parents:
+        int count
+        size_t rows
+        const uint8_t **bins
+        const int *bin_counts
+        const uint8_t *has_order
+
     ctypedef struct network:
         int nodes
         const int *levels
         const int *family_start
         const int *first_effect
+        const int *first_split
         const int *first_number
         const int *families
         const int *inputs
@@ -185,12 +202,18 @@ cdef extern from "model/fitting.h" nogil:
         const int64_t *table_start
         const int64_t *moment_start
         const departure *departures
+        const forest *forests
         bint is_plain
         const double *tables
         const double *log_tables
 
     double normal_within(double low, double high, double share)
     void normal_moments_within(double low, double high, double *mean, double *variance)
+    double log_normal_between(double low, double high)
+    int64_t tree_size(const forest *of)
+    lib.chordal_status chordal_grow_tree(
+        const binned_parents *parents, const double *terms, int depth, double ridge, int *splits,
+        uint8_t *leaves)
     size_t row_size(const network *model, int v)
     size_t moment_size(const network *model, int v)
     lib.chordal_status chordal_fit_tables(
@@ -198,7 +221,7 @@ cdef extern from "model/fitting.h" nogil:
         bint decorrelating, const lib.chordal_monitor *monitor, double *tables)
 
 
-cdef extern from "model/queries.h" nogil:
+cdef extern from "model/classes.h" nogil:
     ctypedef struct component:
         double weight, mean, variance
 
@@ -221,24 +244,32 @@ cdef extern from "model/queries.h" nogil:
         const lib.chordal_monitor *monitor
         verdict *verdicts
 
+    ctypedef struct hidden_class:
+        network model
+        const int *places
+        double log_share
+
+    ctypedef struct mixture_job:
+        query_job whole
+        const hidden_class *classes
+        int count
+
     ctypedef struct mixture:
         component *terms
         size_t count
 
     component chordal_in_own_units(const scale_line *line, component scores)
     double chordal_mixture_quantile(const component *terms, size_t count, double chance)
-    lib.chordal_status chordal_score_rows(const query_job *job)
-    lib.chordal_status chordal_predict_rows(
-        const query_job *job, const scale_line *scales, const int64_t *starts, double *out)
+    lib.chordal_status chordal_mixture_score(const mixture_job *job, double *chances)
+    lib.chordal_status chordal_mixture_predict(
+        const mixture_job *job, const scale_line *scales, const int64_t *starts, double *out)
     lib.chordal_status chordal_add_moments(
         const query_job *job, const double *weights, bint expecting, double *moments)
-    lib.chordal_status chordal_draw_rows(const query_job *job, size_t copies, double *out)
-    lib.chordal_status chordal_draw_forward(
-        const network *model, const double *noise, size_t rows, const lib.chordal_monitor *monitor,
-        double *cells)
-    lib.chordal_status chordal_joint_levels(
-        const query_job *job, const int *nodes, int count, double *out)
-    lib.chordal_status chordal_marginals(const query_job *job, mixture *of_node)
+    lib.chordal_status chordal_mixture_draw(
+        const mixture_job *job, size_t copies, const double *noise, double *out)
+    lib.chordal_status chordal_mixture_joint_levels(
+        const mixture_job *job, const int *nodes, int count, double *out)
+    lib.chordal_status chordal_mixture_marginals(const mixture_job *job, mixture *of_node)
     lib.chordal_status chordal_joint_normal(
         const query_job *job, const int *nodes, int count, double *mean, double *covariance)
     lib.chordal_status chordal_most_probable(const query_job *job, double *row)

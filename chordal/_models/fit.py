@@ -20,6 +20,8 @@ def fit(
     graph: Graph | None = None,
     *,
     target: Hashable | None = None,
+    components: int | str = "auto",
+    curves: bool = True,
     family: str = "mixed",
     unseen: str | float = UNSEEN,
     criterion: str | float = "auto",
@@ -60,6 +62,10 @@ def fit(
         A chordal graph on some or all columns. By default one is learned.
     target : hashable, optional
         The column to predict best. It gets a regression on all that helps, and `predict` takes it.
+    components : int or "auto", default "auto"
+        The levels of a hidden class, as for `DecomposableModel`. 1 gives a single model.
+    curves : bool, default True
+        Whether regressions get small trees, where those clearly fit better.
     family : {"mixed", "discrete", "gaussian", "auto"}, default "mixed"
         "discrete" cuts numbers into bins, as BIF and UAI files need.
     unseen : float or "error", default 1e-6
@@ -128,5 +134,7 @@ def fit(
         target=target,
         timeout=timeout,
         progress=progress,
+        components=components,
+        curves=curves,
     )
     return model.fit(table, sample_weight=None if by_name else weights)

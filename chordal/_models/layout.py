@@ -29,10 +29,30 @@ class Form(NamedTuple):
     slopes: list[int]
     width: int = 0
     """Of each effect: 1 for a number or for levels in an order, and else the number of levels."""
+    splits: Sequence[int] = ()
+    """The parents that its trees use."""
+    forests: Sequence[tuple[int, int]] = ()
+    """The number and the depth of the trees for its mean or odds, and of those for its spread."""
 
     @staticmethod
     def plain(parents: list[int], levels: Sequence[int]) -> "Form":
         return Form([u for u in parents if levels[u]], [], [u for u in parents if not levels[u]])
+
+    @property
+    def parts(self) -> tuple[Sequence[int], ...]:
+        return self.cells, self.effects, self.slopes, self.splits
+
+    def renumbered(self, places: Sequence[int]) -> "Form":
+        cells, effects, slopes, splits = ([places[u] for u in part] for part in self.parts)
+        return Form(cells, effects, slopes, self.width, splits, self.forests)
+
+    def trees_in(self, table: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """The splits and the leaves of each forest, with a row for each tree. They end the table."""
+        for at, (trees, depth) in reversed(list(enumerate(self.forests))):
+            size = 3 * depth + ((1 if at else self.width or 1) << depth)
+            table, own = np.split(table, [len(table) - trees * size])
+            splits, leaves = np.hsplit(own.reshape(trees, size), [3 * depth])
+            yield splits.reshape(trees, depth, 3), leaves
 
 
 class Draws(NamedTuple):
@@ -95,7 +115,7 @@ class Layout:
         ranked = {rank[v]: scale for v, scale in (scales or {}).items()}
         self.network = _core.Network(
             [levels[v] for v in structure.order],
-            [(*([rank[u] for u in part] for part in form[:3]), form.width) for form in self.forms],
+            [form.renumbered(rank) for form in self.forms],
             {at: knots for at, scale in ranked.items() if (knots := scale.departure) is not None},
             {at: scale.noise for at, scale in ranked.items() if scale.noise is not None},
         )
@@ -117,21 +137,6 @@ class Layout:
                 nearest = (rows - (gap_codes + 2))[is_gap]
                 rows[is_gap] = np.where(nearest < 0, np.nan, nearest)
             yield part, rows
-
-    def job(
-        self, tables: Floats, rows: Floats, draws: Draws, asked: Any = None, seed: int = 0
-    ) -> _core.QueryJob:
-        """`tables` has its logarithms, and `asked` goes by rank."""
-        return _core.QueryJob(
-            self.network, tables, rows, asked, draws=draws.most, seed=seed, enough=draws.enough
-        )
-
-    def score(self, tables: Floats, cells: Cells, draws: Draws) -> Floats:
-        """Each row's log-likelihood."""
-        found = np.empty(len(cells[0]))
-        for part, rows in self.rows(cells):
-            found[part] = self.job(tables, rows, draws).score()
-        return found
 
     def observed_moments(self, cells: Cells, weights: Floats | None) -> Floats:
         """Of each family, over the rows that have all of it."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal._checks import one_of, real_number, stored_version, whole_number
-from chordal._core import Graph
+from chordal._core import MAX_WORKERS, Graph
 from chordal._errors import InputError, NoDataError, warn
 from chordal._files.io import FilePath, extension, reading, write_atomically
 from chordal._graphs.conversion import as_graph
@@ -116,7 +116,7 @@ class DecomposableModel(Estimator):
     effort : float, default 1
         Scales the work that the search spends on local optima.
     workers : int, default 1
-        Threads for the search. The result does not depend on it.
+        Threads for the search, the trees and the classes. The result does not depend on it.
     weights : hashable, optional
         The name of a column that counts how often each row was seen.
     discrete, continuous, ignore : names or True, optional
@@ -133,11 +133,16 @@ class DecomposableModel(Estimator):
         Seconds after which every choice takes the best so far. The model is then still estimated.
     progress : bool or callable, optional
         True shows a bar. A function is handed a `Progress`, and may end the choices by `StopRun`.
+    components : int or "auto", default 1
+        The levels of a hidden class, each of which gets a model of its own. "auto" takes as many
+        as best predict held-out rows, which may be one, and may average several such mixtures.
+    curves : bool, default True
+        Whether a regression in a mixed model gets small trees, if those clearly fit better.
 
     Attributes
     ----------
     graph_ : Graph
-        The model's graph.
+        The model's graph. That of a mixture is the graph of the best single model.
     junction_tree_ : JunctionTree
         Its cliques.
     family_ : {"discrete", "gaussian", "mixed"}
@@ -146,6 +151,8 @@ class DecomposableModel(Estimator):
         How each column was read, as a `Column` by name.
     criterion_, smoothing_ : float
         The values that were used. The first is None if the graph was given.
+    n_components_ : int
+        The number of hidden classes that `class_proba` tells apart.
     n_parameters_ : int
         The number of free parameters.
     log_likelihood_, aic_, bic_ : float
@@ -192,6 +199,8 @@ class DecomposableModel(Estimator):
         target: Hashable | None = None,
         timeout: float | None = None,
         progress: ProgressOption = None,
+        components: int | str = 1,
+        curves: bool = True,
     ) -> None:
         self.graph = graph
         self.family = family
@@ -213,6 +222,8 @@ class DecomposableModel(Estimator):
         self.target = target
         self.timeout = timeout
         self.progress = progress
+        self.components = components
+        self.curves = curves
 
     def _check_given(self, graph: Graph) -> None:
         """Refuses one that is not chordal, or breaks a constraint, before any work."""
@@ -260,9 +271,10 @@ class DecomposableModel(Estimator):
         """
         check_progress(self.progress)
         timeout = None if self.timeout is None else real_number("timeout", self.timeout)
+        workers = whole_number("workers", self.workers, 1, MAX_WORKERS)
         weights, X = self.weights if sample_weight is None else sample_weight, checked_table(X)
         with reporter(self.progress, "steps") as report:
-            request = self._request_for(Watch(timeout, report))
+            request = self._request_for(Watch(timeout, report, workers))
             fit = self._estimate(X, request, weights)
             if y is not None:
                 from chordal._models.supervised import with_predictor
@@ -285,10 +297,15 @@ class DecomposableModel(Estimator):
             list(as_pairs("forbidden", self.forbidden)),
             None if self.max_width is None else whole_number("max_width", self.max_width),
             real_number("effort", self.effort, most=1e9),
-            self.workers,
         )
         seed = seed_of(self.random_state)
-        return Request(graph, search, self.target, self.criterion, smoothing, unseen, seed)
+        components = None
+        if not (isinstance(self.components, str) and self.components == "auto"):
+            components = whole_number("components, unless 'auto',", self.components, 1, 256)
+        if not isinstance(self.curves, bool | np.bool_):
+            raise InputError(f"curves must be True or False, not {self.curves!r}")
+        choices = self.target, self.criterion, smoothing, unseen, seed, components
+        return Request(graph, search, *choices, bool(self.curves))
 
     def _estimate(self, X: Any, request: Request, weights: Any, **changes: Any) -> storage.Fit:
         options: dict[str, Any] = {name: getattr(self, name) for name in _COLUMN_OPTIONS} | {
@@ -304,6 +321,7 @@ class DecomposableModel(Estimator):
         self.columns_, self.family_ = dict(columns), fit.model.family
         self.criterion_, self.smoothing_ = fit.criterion, fit.smoothing
         self.n_features_in_ = len(columns)
+        self.n_components_ = fit.model.mixture.leading if fit.model.mixture else 1
         vars(self).pop("feature_names_in_", None)
         if all(isinstance(name, str) for name in columns):
             self.feature_names_in_ = np.array(list(columns), object)
@@ -704,6 +722,35 @@ class DecomposableModel(Estimator):
         from chordal._models import predicting
 
         return predicting.predict_proba(*self._asked(X, target, True))
+
+    def class_proba(self, X: Any) -> "pd.DataFrame":
+        """Find the probability of each hidden class in every row.
+
+        Parameters
+        ----------
+        X : table or path
+            Gaps are summed out, and so are any nodes that it lacks.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With `n_components_` columns, the largest class first, and the index and ``attrs`` that
+            `predict` gives. ``idxmax(axis=1)`` is each row's class.
+
+        Raises
+        ------
+        InputError
+            If a cell cannot be read, or a row is impossible under a model with no smoothing.
+
+        Examples
+        --------
+        >>> from chordal import example_path, fit
+        >>> fit(example_path("garden"), components=2).class_proba(example_path("garden")).shape
+        (2000, 2)
+        """
+        from chordal._models import predicting
+
+        return predicting.class_chances(self._model, self._read(X, [], is_partial=True))
 
     def impute(
         self,

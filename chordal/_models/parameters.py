@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+
+from typing import Any
 
 import numpy as np
 
+from chordal import _core
 from chordal._models.layout import Cells, Draws, Form, Layout, with_logarithms
 from chordal._models.relations import Relation
 from chordal._models.scales import Floats, Scale
@@ -22,6 +25,16 @@ def levels_of(columns: list[Column]) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False)
+class Mixture:
+    """A hidden class, and a model for each of its levels. Their scales differ only in the noise."""
+
+    models: "tuple[Model, ...]"
+    shares: Floats
+    leading: int
+    """It may average several runs of EM. So many of the first classes are those of the best run."""
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     """Lists and mappings go by the positions of the nodes."""
 
@@ -33,6 +46,8 @@ class Model:
     unseen: float = 0
     """The probability that a category has a level that the model does not know."""
     relations: tuple[Relation, ...] = ()
+    mixture: Mixture | None = None
+    """It answers in place of the tables here, which are then those of the best single model."""
 
     @property
     def structure(self) -> Structure:
@@ -43,6 +58,43 @@ class Model:
         """With their logarithms."""
         return with_logarithms(self.flat_tables)
 
+    @property
+    def components(self) -> "tuple[Model, ...]":
+        return self.mixture.models if self.mixture else (self,)
+
+    @property
+    def single(self) -> "Model":
+        return replace(self, mixture=None) if self.mixture else self
+
+    @cached_property
+    def is_plain(self) -> bool:
+        return all(own.layout.network.is_plain for own in self.components)
+
+    @cached_property
+    def _classes(self) -> _core.Classes | None:
+        if not self.mixture:
+            return None
+        order, shares = self.structure.order, np.log(self.mixture.shares)
+        return _core.Classes(
+            [
+                (own.layout.network, own.tables, [own.structure.rank[v] for v in order], share)
+                for own, share in zip(self.mixture.models, shares, strict=True)
+            ]
+        )
+
+    def job(self, rows: Floats, draws: Draws, asked: Any = None, **more: Any) -> _core.QueryJob:
+        """Nodes go by rank here."""
+        return _core.QueryJob(
+            self.layout.network,
+            self.tables,
+            rows,
+            asked,
+            draws=draws.most,
+            enough=draws.enough,
+            classes=self._classes,
+            **more,
+        )
+
     @cached_property
     def empty_row(self) -> Floats:
         return np.full((1, len(self.columns)), np.nan)
@@ -52,7 +104,8 @@ class Model:
         if not self.scales:
             return "discrete"
         linear = sum(scale.is_linear for scale in self.scales.values())
-        return "gaussian" if linear == len(self.columns) else "mixed"
+        is_normal = not (self.mixture or any(form.splits for form in self.layout.forms))
+        return "gaussian" if is_normal and linear == len(self.columns) else "mixed"
 
     def is_numeric(self, v: int) -> bool:
         """Whether a node's values are numbers, binned or not."""
@@ -67,6 +120,7 @@ class Model:
         own, cells = levels[v], math.prod(levels[u] for u in form.cells)
         per_effect = max(form.width - 1, 1)
         count = sum(max(levels[u] - 1, 1) * per_effect for u in form.effects if u not in form.cells)
+        count += sum(leaves.size for _, leaves in form.trees_in(table))
         if own:
             return count + (cells + slopes) * (own - 1)
         rows = table[: cells * (2 + slopes)].reshape(cells, -1)
@@ -74,9 +128,13 @@ class Model:
         return count + int(np.where(differing, cells, 1).sum())
 
     @property
-    def n_parameters(self) -> int:
+    def _table_parameters(self) -> int:
         tables = self.layout.split(self.flat_tables)
-        count = sum(map(self._parameters_of, self.structure.order, self.layout.forms, tables))
+        return sum(map(self._parameters_of, self.structure.order, self.layout.forms, tables))
+
+    @property
+    def n_parameters(self) -> int:
+        count = sum(own._table_parameters + 1 for own in self.components) - 1
         return count + sum(scale.parameters for scale in self.scales.values())
 
     def in_scores(self, cells: Cells) -> Cells:
@@ -91,8 +149,15 @@ class Model:
         beyond = np.clip(cells.astype(int) - self.layout.levels[v] + 1, 0, 2)
         return np.array(np.take([np.log1p(-self.unseen), 0, np.log(self.unseen)], beyond))
 
+    def score_likelihoods(self, cells: Cells, draws: Draws = DRAWS_A_ROW) -> Floats:
+        """The logarithm for each row, with its numbers as scores."""
+        found = np.empty(len(cells[0]))
+        for part, rows in self.layout.rows(self.in_scores(cells)):
+            found[part] = self.job(rows, draws).score()
+        return found
+
     def log_likelihoods(self, cells: Cells, draws: Draws = DRAWS_A_ROW) -> Floats:
-        found = self.layout.score(self.tables, self.in_scores(cells), draws)
+        found = self.score_likelihoods(cells, draws)
         for v in range(len(cells)) if self.unseen else self.scales:
             found += self._log_offsets(v, cells[v])
         return found
@@ -107,7 +172,7 @@ class Model:
             np.empty(len(cells[0])),
         )
         for part, rows in layout.rows(self.in_scores(cells)):
-            job = layout.job(self.tables, rows, draws, seed=int(rng.integers(2**63)))
+            job = self.job(rows, draws, seed=int(rng.integers(2**63)))
             drawn[:, part] = job.draw(1, layout.noise(len(rows), rng)).T[self.structure.rank]
             fits[part] = job.verdicts[:, 0]
         return drawn, fits

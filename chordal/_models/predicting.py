@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from chordal._errors import InputError
 from chordal._models.layout import Cells
-from chordal._models.parameters import DRAWS_A_ROW, Model
+from chordal._models.parameters import DRAWS_A_ROW, Mixture, Model
 from chordal._models.relations import Flags, obey
 from chordal._models.scales import Floats
 from chordal._tables import filling, writer
@@ -44,7 +45,7 @@ class Predictions:
         ends = np.cumsum([model.layout.levels[v] or 1 for v in asked])
         knots = {rank[v]: scale.level_knots for v, scale in model.scales.items()}
         for part, rows in model.layout.rows(self._scores, ends[-1]):
-            job = model.layout.job(model.tables, rows, DRAWS_A_ROW, [rank[v] for v in asked])
+            job = model.job(rows, DRAWS_A_ROW, [rank[v] for v in asked])
             found = job.predict(knots)
             check_possible(job.verdicts[:, 0], part.start)
             self.errors[part] = job.verdicts[:, 1]
@@ -130,10 +131,7 @@ def _make_agree(
         is_open = {v: cells[v] == model.layout.levels[v] for v in gaps}
         sureness = np.array([np.where(own, chances[v][rows], 0) for v, own in is_open.items()])
         filled = _with_answers(cells, {v: best[v][rows] for v in gaps}, is_open)
-        together, before = (
-            model.layout.score(model.tables, model.in_scores(c), DRAWS_A_ROW)
-            for c in (filled, cells)
-        )
+        together, before = map(model.score_likelihoods, (filled, cells))
         apart = np.log(np.where(sureness > 0, sureness, 1)).sum(axis=0)
         again = np.flatnonzero(
             (together - before - apart < _AT_ODDS) & ((sureness > 0).sum(axis=0) > 1)
@@ -175,6 +173,22 @@ def predict_proba(model: Model, table: LaterTable, v: int) -> pd.DataFrame:
         pd.DataFrame(answers.probabilities(v), table.source.index, levels)
     )
     return found
+
+
+def class_chances(model: Model, table: LaterTable) -> pd.DataFrame:
+    """Of the classes of the best run."""
+    if own := model.mixture:
+        shares = own.shares[: own.leading]
+        model = replace(model, mixture=Mixture(own.models[: own.leading], shares, own.leading))
+    answers = Predictions(model, table.cells)
+    found = np.empty((table.source.rows, len(model.components)))
+    for part, rows in model.layout.rows(model.in_scores(table.cells), found.shape[1]):
+        found[part] = (job := model.job(rows, DRAWS_A_ROW)).class_chances()
+        check_possible(job.verdicts[:, 0], part.start)
+        answers.errors[part] = job.verdicts[:, 1] * bool(own)
+    classes = pd.RangeIndex(found.shape[1], name="class")
+    noted: pd.DataFrame = answers.noted(pd.DataFrame(found, table.source.index, classes))
+    return noted
 
 
 def in_training_order(model: Model, table: LaterTable, filled: pd.DataFrame) -> pd.DataFrame:

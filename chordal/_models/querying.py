@@ -11,6 +11,7 @@ from chordal import _core
 from chordal._errors import InputError, warn
 from chordal._models.answers import Density, Distribution, Normal
 from chordal._models.evidence import Evidence
+from chordal._models.layout import Draws
 from chordal._models.parameters import Model
 from chordal._models.scales import Floats
 from chordal._support import brief
@@ -20,6 +21,10 @@ Answer = Distribution | Normal | Density
 _REPEATS = 16
 """Of an answer that is not exact. Their spread gives its error."""
 _MOST_DRAWS, _LEAST_DRAWS, _DRAWN_CELLS = 4096, 512, 2**15
+_LEAST_CLASS_DRAWS = 128
+"""The classes of a mixture share the draws."""
+_MOST_ENUMERATED = 2**14
+"""The most probable levels of a mixture are found exactly only by trying all."""
 _CANDIDATES, _DRAWS_FOR_CANDIDATES = 30, 4000
 
 _Found = TypeVar("_Found")
@@ -53,15 +58,14 @@ class Case:
         self, asked: list[int] | None, seed: int = 0, rows: Floats | None = None
     ) -> _core.QueryJob:
         hidden = len(self._rank) - len(self.evidence.values)
-        return _core.QueryJob(
-            self.model.layout.network,
-            self.model.tables,
+        draws = min(max(_DRAWN_CELLS // max(hidden, 1), _LEAST_DRAWS), _MOST_DRAWS)
+        return self.model.job(
             self._row if rows is None else rows,
+            Draws(max(draws // len(self.model.components), _LEAST_CLASS_DRAWS), 0),
             None if asked is None else [self._rank[v] for v in asked],
-            self._ranges,
-            self._levels,
-            min(max(_DRAWN_CELLS // max(hidden, 1), _LEAST_DRAWS), _MOST_DRAWS),
-            seed,
+            ranges=self._ranges,
+            likelihoods=self._levels,
+            seed=seed,
         )
 
     def _impossible(self) -> InputError:
@@ -191,7 +195,7 @@ class Case:
                 return self._density(*self._mixtures(asked))
             hidden, ask = self._hidden(asked), _core.QueryJob.joint_levels
             # Guided draws give one node's chances far more closely than their counts would.
-            is_guided = len(hidden) == 1 and not self.model.layout.network.is_plain
+            is_guided = len(hidden) == 1 and not self.model.is_plain
             tables, log_evidence = self._repeated(hidden, _level_chances if is_guided else ask)
         except OverflowError:
             raise InputError(
@@ -217,7 +221,8 @@ class Case:
         """A column of codes or of values for each node."""
         layout, known = self.model.layout, self.evidence.values
         noise = layout.noise(count, rng)
-        job = self._job(None, int(rng.integers(2**63)) if self.evidence.nodes else 0)
+        is_seeded = self.evidence.nodes or self.model.mixture
+        job = self._job(None, int(rng.integers(2**63)) if is_seeded else 0)
         drawn = job.draw(count, noise)
         if job.verdicts[0, 0] == -math.inf:
             raise self._impossible()
@@ -229,15 +234,28 @@ class Case:
             cells[v] = np.full(count, known[v], float) if v in known else cells[v]
         return cells
 
+    def _likeliest(self, categories: list[int]) -> tuple[Floats, _core.QueryJob, bool]:
+        """Candidates for the levels of some hidden categories, the job that has the verdict on the
+        evidence, and whether it would make the best of them certain."""
+        model, job = self.model, self._job(categories)
+        if not model.mixture:
+            return job.most_probable()[None, [self._rank[v] for v in categories]], job, True
+        shape = [model.layout.levels[v] for v in categories]
+        if math.prod(shape) <= _MOST_ENUMERATED:
+            best = np.unravel_index(job.joint_levels().argmax(), shape)
+            return np.array([best], float), job, True
+        job.score()
+        cases = (Case(own, self.evidence) for own in model.components)
+        return np.vstack([own._likeliest(categories)[0] for own in cases]), job, False
+
     def _best_levels(self, categories: list[int]) -> Floats:
-        """A row with the most probable levels, the numbers being integrated out."""
-        job = self._job(categories)
-        best = job.most_probable()
+        """The most probable levels, the numbers being integrated out."""
+        best, job, is_certain = self._likeliest(categories)
         log_evidence, error = job.verdicts[0]
         if log_evidence == -math.inf:
             raise self._impossible()
-        if not error:
-            return best
+        if (is_certain and not error) or not categories:
+            return best.ravel()
         warn(
             ["these levels are the most probable of those tried: exact search is not possible here"]
         )
@@ -245,20 +263,19 @@ class Case:
         noise = self.model.layout.noise(_DRAWS_FOR_CANDIDATES, np.random.default_rng(0))
         drawn = self._job(None).draw(_DRAWS_FOR_CANDIDATES, noise)[:, places]
         distinct, counts = np.unique(drawn, axis=0, return_counts=True)
-        candidates = np.vstack(
-            [best[places], distinct[np.argsort(-counts, kind="stable")[:_CANDIDATES]]]
-        )
+        candidates = np.vstack([best, distinct[np.argsort(-counts, kind="stable")[:_CANDIDATES]]])
         rows = np.repeat(self._row, len(candidates), axis=0)
         rows[:, places] = candidates
-        found: Floats = rows[self._job(None, rows=rows).score().argmax()]
+        found: Floats = candidates[self._job(None, rows=rows).score().argmax()]
         return found
 
     def most_probable(self) -> list[Any]:
         """Levels first. Numbers then get their medians, given those."""
         model, everything = self.model, range(len(self._rank))
         categories = [v for v in everything if v not in model.scales]
-        row = self._best_levels(self._hidden(categories))
-        codes = {v: int(row[self._rank[v]]) for v in categories if model.layout.levels[v] > 1}
+        hidden, known = self._hidden(categories), self.evidence.values
+        codes = {v: int(known[v]) for v in categories if v in known}
+        codes |= zip(hidden, map(int, self._best_levels(hidden)), strict=True)
         values = {v: model.columns[v].levels[codes.get(v, 0)] for v in categories}
         if numbers := list(model.scales):
             settled = Case(model, Evidence(self.evidence.values | codes, self.evidence.ranges))

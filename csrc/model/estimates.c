@@ -38,6 +38,30 @@ chordal_status chordal_count_sets(const code_table *table, int sets, const int *
     return status;
 }
 
+enum { ROWS_SCORED_AT_ONCE = 1024 };
+
+void chordal_add_set_scores(const code_table *table, int sets, const int *starts,
+                            const int *members, const double *tables, double *scores) {
+    for (int i = 0; i < sets; i++) {
+        for (size_t first = 0; first < table->rows; first += ROWS_SCORED_AT_ONCE) {
+            size_t count = MIN(table->rows - first, ROWS_SCORED_AT_ONCE);
+            uint32_t cells[ROWS_SCORED_AT_ONCE] = {0};
+            for (const int *v = members + starts[i]; v < members + starts[i + 1]; v++) {
+                const uint16_t *codes = table->codes[*v] + first;
+                uint32_t levels = (uint32_t)table->levels[*v];
+                if (levels == 2)
+                    for (size_t r = 0; r < count; r++) cells[r] = 2 * cells[r] + codes[r];
+                else
+                    for (size_t r = 0; r < count; r++) cells[r] = levels * cells[r] + codes[r];
+            }
+            for (size_t r = 0; r < count; r++) scores[first + r] += tables[cells[r]];
+        }
+        size_t size = 1;
+        for (int at = starts[i]; at < starts[i + 1]; at++) size *= (size_t)table->levels[members[at]];
+        tables += size;
+    }
+}
+
 chordal_status chordal_covariances(int count, size_t rows, const double *const *columns,
                                    const double *weights, const chordal_monitor *monitor,
                                    double *mean, double *covariance) {

@@ -11,6 +11,10 @@ INTERNAL chordal_status chordal_count_sets(const code_table *table, int sets, co
                                            const int *members, double *const *tables,
                                            const chordal_monitor *monitor);
 
+/* The reverse: adds to each row's score its entry in each of those tables, which lie end to end. */
+INTERNAL void chordal_add_set_scores(const code_table *table, int sets, const int *starts,
+                                     const int *members, const double *tables, double *scores);
+
 /* Writes the means, and the square matrix of covariances, divided by the total weight. */
 INTERNAL chordal_status chordal_covariances(int count, size_t rows, const double *const *columns,
                                             const double *weights, const chordal_monitor *monitor,

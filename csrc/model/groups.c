@@ -52,7 +52,8 @@ double chordal_log_stand_in(const inference *s, int v) {
     if (s->roles[v] != LOOSENED && !(s->hidden[v] && has_coordinate(model, v)))
         return chordal_log_conditional(model, v, s->row);
     const double *entry = regression_of(s, v);
-    return log_normal(s->row[v] - line_at(model, v, entry, s->row), *entry, log(*entry));
+    double variance = variance_at(model, v, entry, s->row);
+    return log_normal(s->row[v] - line_at(model, v, entry, s->row), variance, log(variance));
 }
 
 static void find_slots(const inference *s, int v) {
@@ -93,11 +94,12 @@ static void factorise(inference *s, int v) {
     const network *model = s->model;
     const double *entry = regression_of(s, v), *slopes = entry + ROW_SLOPES;
     int first = model->first_number[v];
+    double own = 1 / variance_at(model, v, entry, s->row);
     if (!s->hidden[v]) {
-        add_outer_product(s, v, slopes, 1 / *entry);
+        add_outer_product(s, v, slopes, own);
         return;
     }
-    double own = 1 / *entry, below = MAX(s->pivots[v], 0), pivot = own + below;
+    double below = MAX(s->pivots[v], 0), pivot = own + below;
     double *off = s->precisions, *mixed = s->covariances;
     /* What is passed on is (own below bb' + own (bk' + kb') - kk') / pivot, for slopes b and
      * off-diagonal entries k. That is two outer products. */
@@ -140,7 +142,7 @@ double chordal_solve_group(inference *s, const group *g) {
         factorise(s, v);
         if (s->hidden[v]) continue;
         const double *entry = regression_of(s, v);
-        double residual = (s->row[v] - line_at(model, v, entry, s->row)) / *entry;
+        double residual = (s->row[v] - line_at(model, v, entry, s->row)) / variance_at(model, v, entry, s->row);
         FOR_HIDDEN_PARENTS (at, s, v)
             pull[model->families[at]] += entry[ROW_SLOPES + at - first] * residual;
     }

@@ -11,7 +11,8 @@ enum { LOOKS = 2, LEAST_STRATA = 8 };
 /* So many of a category's draws ignore the lookahead, which bounds the weights if it is wrong. */
 static const double UNGUIDED_SHARE = 0.05;
 
-/* So does one in so many of a number's, where evidence with long tails may be an outlier. */
+/* So does one in so many of a number's, where evidence with long tails may be an outlier, or
+ * where a child that bends may allow it values far apart. */
 enum { DRAWS_FOR_ONE_UNGUIDED = 8 };
 
 /* A piece of a number's density is passed over if its logarithm is this far below the best. */
@@ -173,7 +174,7 @@ static double draw_number(inference *s, int v, double share, double unguided, bo
     stretches all = {model,
                      v,
                      .mean = line_at(model, v, entry, s->row),
-                     .deviation = sqrt(*entry),
+                     .deviation = sqrt(variance_at(model, v, entry, s->row)),
                      .at = -INFINITY,
                      .end = INFINITY};
     if (ahead->count[v] && precision_of(ahead, ahead->first[v]) > 1e-9) {
@@ -208,8 +209,11 @@ static void take_likeliest(inference *s) {
 
 static bool may_be_misled(const inference *s, int v) {
     if (!is_number(s->model, v) || has_range(s, v)) return false;
-    for (int at = s->child_start[v]; at < s->child_start[v + 1]; at++)
-        if (!s->hidden[s->children[at]] && has_shaped_noise(s->model, s->children[at])) return true;
+    for (int at = s->child_start[v]; at < s->child_start[v + 1]; at++) {
+        int child = s->children[at];
+        if (!s->hidden[child] && has_shaped_noise(s->model, child)) return true;
+        if (child != v && s->informed[child] && has_trees(s->model, child)) return true;
+    }
     return false;
 }
 
@@ -314,7 +318,7 @@ static chordal_status visit_number(inference *s, int v, double weight, family_vi
     const double *entry = s->model->tables + row_start(s->model, v, s->row);
     bool is_normal = !s->informed[v] && !has_shaped_noise(s->model, v);
     double drawn = s->row[v];
-    s->variances[v] = is_normal ? *entry : 0;
+    s->variances[v] = is_normal ? variance_at(s->model, v, entry, s->row) : 0;
     if (is_normal) s->row[v] = line_at(s->model, v, entry, s->row);
     chordal_status status = visit(context, s, v, weight);
     s->row[v] = drawn;

@@ -77,7 +77,7 @@ static void respond_as_number(const inference *s, int v, bool as_evidence, doubl
     const network *model = s->model;
     const double *entry = model->tables + row_start(model, v, s->row);
     *mean = line_at(model, v, entry, s->row);
-    *variance = *entry * (has_shaped_noise(model, v) ? CAUTION : 1);
+    *variance = variance_at(model, v, entry, s->row) * (has_shaped_noise(model, v) ? CAUTION : 1);
     if (as_evidence || !has_coordinate(model, v)) return;
     const scale *line = &model->departures[v].coordinate;
     double low = chordal_value_of(line, *mean - sqrt(*variance));
@@ -151,12 +151,6 @@ static void probe_levels(inference *s, int v, bool as_evidence, int u, linear_fo
     }
 }
 
-static bool is_repeated(const network *model, int v, int at) {
-    FOR_CATEGORY_PARENTS (earlier, model, v)
-        if (earlier < at && model->families[earlier] == model->families[at]) return true;
-    return false;
-}
-
 /* Afterwards the means are the intercepts. */
 static void linearise(inference *s, int v, bool as_evidence, linear_form *form) {
     const network *model = s->model;
@@ -165,7 +159,7 @@ static void linearise(inference *s, int v, bool as_evidence, linear_form *form) 
     respond(s, v, as_evidence, form->mean, form->variance);
     FOR_PARENTS(at, model, v) {
         int u = model->families[at], input = model->inputs[at];
-        if (!s->hidden[u] || is_repeated(model, v, at)) continue;
+        if (!s->hidden[u] || is_listed_before(model, v, at)) continue;
         if (!is_number(model, u)) {
             probe_levels(s, v, as_evidence, u, form, rest);
             continue;
@@ -177,6 +171,8 @@ static void linearise(inference *s, int v, bool as_evidence, linear_form *form) 
             double slope = (above[j] - below[j]) / (2 * PROBE);
             if (slopes) slopes[j] = slope;
             else rest[j] += slope * slope;
+            /* A line says nothing of how trees bend further out. */
+            if (has_trees(model, v)) rest[j] += pow(above[j] + below[j], 2);
         }
     }
     for (int j = 0; j < form->outputs; j++) form->variance[j] += rest[j];

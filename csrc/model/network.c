@@ -41,6 +41,18 @@ void chordal_set_value(const network *model, int v, double value, double *row) {
     row[model->nodes + v] = value_on(&of->coordinate, piece, row[v]);
 }
 
+void chordal_add_trees(const network *model, int v, int which, const double *row, double *sums) {
+    const observed_effects *known = model->observed;
+    int at = 2 * v + which;
+    const forest *of = model->forests + at;
+    if (!known) {
+        chordal_add_forest(of, model->tables, model->inputs + model->first_split[v], row, sums);
+        return;
+    }
+    for (int j = 0; j < of->width; j++) sums[j] += known->tree_sums[at * MOST_REGRESSED_LEVELS + j];
+    chordal_add_open_trees(known->open[at], known->open_end[at], of->width, row, sums);
+}
+
 /* Writes the log-odds of a category that has effects, less the highest of them. */
 static void regressed_logits(const network *model, int v, const double *row, double *logits) {
     const double *own = model->log_tables + row_start(model, v, row);
@@ -49,9 +61,11 @@ static void regressed_logits(const network *model, int v, const double *row, dou
     double top = -INFINITY, slope;
     if (model->widths[v] == 1) {
         sum_effects(model, v, 1, row, &slope);
+        if (has_trees(model, v)) chordal_add_trees(model, v, MEAN_FOREST, row, &slope);
         for (int level = 0; level < levels; level++) logits[level] = level * slope;
     } else {
         sum_effects(model, v, levels, row, logits);
+        if (has_trees(model, v)) chordal_add_trees(model, v, MEAN_FOREST, row, logits);
     }
     for (int level = 0; level < levels; level++) {
         logits[level] += own[level] + intercepts[level];
@@ -84,17 +98,18 @@ static double log_regressed(const network *model, int v, const double *row) {
 static double log_of_number(const network *model, int v, const double *row) {
     size_t start = row_start(model, v, row);
     const double *entry = model->tables + start;
-    double mean = line_at(model, v, entry, row), ends[2];
+    double mean = line_at(model, v, entry, row), spread = log_spread_at(model, v, row), ends[2];
+    double variance = spread ? *entry * exp(spread) : *entry;
+    double log_variance = model->log_tables[start] + spread;
     if (chordal_is_on_mass(model, v, row[v], ends)) {
-        for (int i = 0; i < 2; i++) ends[i] = noise_for(model, v, (ends[i] - mean) / sqrt(*entry));
+        for (int i = 0; i < 2; i++) ends[i] = noise_for(model, v, (ends[i] - mean) / sqrt(variance));
         return log_normal_between(ends[0], ends[1]);
     }
-    if (!has_shaped_noise(model, v))
-        return log_normal(row[v] - mean, *entry, model->log_tables[start]);
+    if (!has_shaped_noise(model, v)) return log_normal(row[v] - mean, variance, log_variance);
     scale back = inverse_of(&model->departures[v].noise);
-    double residual = (row[v] - mean) / sqrt(*entry);
+    double residual = (row[v] - mean) / sqrt(variance);
     int piece = chordal_piece_of(&back, residual);
-    return log_normal(value_on(&back, piece, residual), 1, model->log_tables[start]) +
+    return log_normal(value_on(&back, piece, residual), 1, log_variance) +
            log(slope_of(&back, piece));
 }
 
@@ -112,7 +127,7 @@ double chordal_value_from_noise(const network *model, int v, const double *row, 
     if (is_number(model, v)) {
         if (has_shaped_noise(model, v))
             noise = chordal_value_of(&model->departures[v].noise, noise);
-        return line_at(model, v, entry, row) + sqrt(*entry) * noise;
+        return line_at(model, v, entry, row) + sqrt(variance_at(model, v, entry, row)) * noise;
     }
     double regressed[MOST_REGRESSED_LEVELS];
     if (model->widths[v]) chordal_level_chances(model, v, row, regressed), entry = regressed;

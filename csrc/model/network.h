@@ -15,6 +15,9 @@
  * moves a number's mean, or the log-odds of each level of a category. With a width of 1, that of
  * level j moves by j times the sum, so that the levels have an order.
  *
+ * Two forests may follow those (forest.h). The first adds to the effects, and so a category that has
+ * one has a width. The second, of a number, adds to the logarithm of its standard deviation.
+ *
  * A row of data has a double for each node: a level, a score, or NaN if it is not observed. Within
  * the library it has as many again, for the coordinates of the numbers that have them. */
 #ifndef CHORDAL_NETWORK_H
@@ -22,6 +25,7 @@
 
 #include "../family/cholesky.h"
 #include "../family/normal.h"
+#include "forest.h"
 #include "scale.h"
 
 enum { MOST_TABLE_CELLS = 1 << 24, MOST_REGRESSED_LEVELS = 64 };
@@ -38,21 +42,24 @@ typedef struct departure {
 typedef struct observed_effects {
     double *sums;             /* MOST_REGRESSED_LEVELS for each node */
     int *hidden, *hidden_end; /* the other parents' places, laid out as the families are */
+    double *tree_sums;        /* MOST_REGRESSED_LEVELS for each forest */
+    open_split **open, **open_end; /* what is left of each forest */
 } observed_effects;
 
 /* Borrowed arrays. Nodes are numbered in the perfect order. */
 typedef struct network {
     int nodes;
     const int *levels; /* 0 for a number */
-    /* A family is the categories of its table, the parents with effects, the numbers with slopes,
+    /* A family is the categories of its table, the parents with effects, those that its trees split on, the numbers with slopes,
      * and the node itself. A number has slopes on all its earlier neighbours that are numbers. */
-    const int *family_start, *first_effect, *first_number, *families;
+    const int *family_start, *first_effect, *first_split, *first_number, *families;
     const int *inputs;        /* by place in the families: where in a row the parent is read */
     const int *widths;        /* 0 for a node without effects */
     const int64_t *effect_at; /* by place: a parent's effects, and at the node's, its intercepts */
     const int64_t *table_start, *moment_start;
     const departure *departures;
-    bool is_plain; /* it has neither effects nor departures */
+    const forest *forests; /* two for each node */
+    bool is_plain; /* it has no effects, trees or departures */
     const double *tables, *log_tables;
     const observed_effects *observed; /* or NULL */
 } network;
@@ -64,11 +71,20 @@ typedef struct network {
 #define FOR_CATEGORY_PARENTS(at, model, v)                                                         \
     for (int at = (model)->family_start[v]; at < (model)->first_effect[v]; at++)
 #define FOR_EFFECTS(at, model, v)                                                                  \
-    for (int at = (model)->first_effect[v]; at < (model)->first_number[v]; at++)
+    for (int at = (model)->first_effect[v]; at < (model)->first_split[v]; at++)
 #define FOR_NUMBER_PARENTS(at, model, v)                                                           \
     for (int at = (model)->first_number[v]; at < (model)->family_start[(v) + 1] - 1; at++)
 
 static inline bool is_number(const network *model, int v) { return !model->levels[v]; }
+
+/* A parent may have several places in a family. */
+static inline bool is_listed_before(const network *model, int v, int at) {
+    int first = model->family_start[v];
+    int end = model->first_split[v] < model->first_number[v] ? at : MIN(at, model->first_effect[v]);
+    for (int earlier = first; earlier < end; earlier++)
+        if (model->families[earlier] == model->families[at]) return true;
+    return false;
+}
 
 static inline int slope_count(const network *model, int v) {
     return model->family_start[v + 1] - 1 - model->first_number[v];
@@ -112,6 +128,16 @@ KERNEL void add_effect(const network *model, int at, int width, const double *ro
     for (int j = 0; j < width; j++) sums[j] += effects[j] * input;
 }
 
+enum { MEAN_FOREST, SPREAD_FOREST };
+
+static inline bool has_trees(const network *model, int v) {
+    return model->first_split[v] < model->first_number[v];
+}
+
+/* Adds what one of a node's forests gives. */
+INTERNAL void chordal_add_trees(const network *model, int v, int which, const double *row,
+                                double *sums);
+
 KERNEL void sum_effects(const network *model, int v, int width, const double *row, double *sums) {
     const observed_effects *known = model->observed;
     for (int j = 0; j < width; j++)
@@ -129,9 +155,22 @@ static inline double line_at(const network *model, int v, const double *entry, c
     double sum = entry[ROW_INTERCEPT], effects;
     for (int j = 0, k = slope_count(model, v); j < k; j++)
         sum += entry[ROW_SLOPES + j] * row[parents[j]];
+    if (has_trees(model, v)) chordal_add_trees(model, v, MEAN_FOREST, row, &sum);
     if (!model->widths[v]) return sum;
     sum_effects(model, v, 1, row, &effects);
     return sum + model->tables[intercepts_at(model, v)] + effects;
+}
+
+/* The logarithm of the factor by which a number's trees multiply its variance. */
+static inline double log_spread_at(const network *model, int v, const double *row) {
+    double sum = 0;
+    if (has_trees(model, v)) chordal_add_trees(model, v, SPREAD_FOREST, row, &sum);
+    return 2 * sum;
+}
+
+static inline double variance_at(const network *model, int v, const double *entry,
+                                 const double *row) {
+    return has_trees(model, v) ? *entry * exp(log_spread_at(model, v, row)) : *entry;
 }
 
 static inline bool has_coordinate(const network *model, int v) {

@@ -21,6 +21,20 @@ static void take_partition(partition *made, size_t n, arena *memory) {
     made->families = TAKE(memory, int, n);
 }
 
+static void take_room_for_trees(inference *s) {
+    observed_effects *summed = &s->summed;
+    size_t count = 2 * (size_t)s->model->nodes, splits = 0;
+    const forest *forests = s->model->forests;
+    for (size_t at = 0; at < count; at++) splits += (size_t)(forests[at].trees * forests[at].depth);
+    if (!splits) return;
+    summed->tree_sums = TAKE(&s->memory, double, count *MOST_REGRESSED_LEVELS);
+    summed->open = TAKE(&s->memory, open_split *, count);
+    summed->open_end = TAKE(&s->memory, open_split *, count);
+    open_split *next = TAKE(&s->memory, open_split, splits);
+    for (size_t at = 0; at < count && !arena_status(&s->memory); at++)
+        summed->open[at] = next, next += forests[at].trees * forests[at].depth;
+}
+
 static chordal_status open_guided(inference *s) {
     const network *model = s->model;
     arena *memory = &s->memory;
@@ -35,8 +49,10 @@ static chordal_status open_guided(inference *s) {
         s->tables.most_cells = MAX(s->tables.most_cells, cells * MAX(levels, 1));
         if (!levels) s->most_group_cells = MAX(s->most_group_cells, cells);
     }
-    s->summed = (observed_effects){TAKE(memory, double, n *MOST_REGRESSED_LEVELS),
-                                   TAKE(memory, int, model->family_start[n]), TAKE(memory, int, n)};
+    s->summed.sums = TAKE(memory, double, n *MOST_REGRESSED_LEVELS);
+    s->summed.hidden = TAKE(memory, int, model->family_start[n]);
+    s->summed.hidden_end = TAKE(memory, int, n);
+    take_room_for_trees(s);
     s->narrowed = *model, s->narrowed.observed = &s->summed;
     s->ahead.first = TAKE(memory, int, n);
     s->ahead.count = TAKE(memory, int, n);
@@ -188,6 +204,17 @@ chordal_status chordal_take_row(inference *s, const double *row, bool together) 
     return watch_work(&s->clock, 10.0 * model->family_start[n]);
 }
 
+static void narrow_trees(inference *s, int v) {
+    const network *model = s->whole;
+    for (int at = 2 * v, first = model->first_split[v]; at < 2 * v + 2; at++) {
+        double *sums = s->summed.tree_sums + at * MOST_REGRESSED_LEVELS;
+        memset(sums, 0, (size_t)model->forests[at].width * sizeof *sums);
+        s->summed.open_end[at] = chordal_narrow_forest(
+            model->forests + at, model->tables, model->families + first, model->inputs + first,
+            s->hidden, s->row, sums, s->summed.open[at]);
+    }
+}
+
 void chordal_take_part(inference *s, int part) {
     const network *model = s->whole;
     s->families = s->parts.families + s->parts.start[part];
@@ -202,6 +229,7 @@ void chordal_take_part(inference *s, int part) {
         if (s->hidden[model->families[at]]) s->summed.hidden[end++] = at;
         else add_effect(model, at, width, s->row, sums);
         s->summed.hidden_end[*v] = end;
+        if (has_trees(model, *v)) narrow_trees(s, *v);
     }
 }
 

@@ -32,7 +32,7 @@ static chordal_status answer_row(reading *r, inference *s, verdict *found) {
                                &r->joint));
         if (is_read && r->read_part) TRY(r->read_part(r, s));
         found->log_evidence += s->log_evidence;
-        if (is_read && !s->exact)
+        if ((is_read || s->asking->weighs_class) && !s->exact)
             found->error = r->how == MAXIMISE ? INFINITY : MAX(MAX(found->error, s->error), 1e-16);
     }
     return CHORDAL_OK;
@@ -71,7 +71,7 @@ static chordal_status read_predictions(reading *r, inference *s) {
 
 chordal_status chordal_predict_rows(const query_job *job, const scale *scales,
                                     const int64_t *starts, double *out) {
-    return answer_rows(job, &(reading){.asked_parts_only = true,
+    return answer_rows(job, &(reading){.asked_parts_only = !job->asking.weighs_class,
                                        .how = SUM_AND_KEEP,
                                        .read_part = read_predictions,
                                        .given = scales,

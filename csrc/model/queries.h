@@ -12,6 +12,7 @@ typedef struct question {
     int draws;                            /* for a part that cannot be solved exactly */
     int enough; /* effective draws at which guided sampling may stop; 0 to make them all */
     uint64_t seed;
+    bool weighs_class; /* in a mixture all the evidence counts, and so does the error of all */
 } question;
 
 /* What is known of a row once it is answered. */

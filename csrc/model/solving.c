@@ -158,7 +158,10 @@ static bool is_solvable(const inference *s, int v) {
         int u = model->families[at];
         if (!s->hidden[u]) continue;
         if (is_number(model, u) && (!is_normal || has_coordinate(model, u))) return false;
-        if (at >= model->first_effect[v]) cells *= MAX(model->levels[u], 1);
+        bool is_split = at >= model->first_split[v] && at < model->first_number[v];
+        if (is_split && is_number(model, u)) return false;
+        if (at >= model->first_effect[v] && !(is_split && is_listed_before(model, v, at)))
+            cells *= MAX(model->levels[u], 1);
     }
     return cells <= (double)s->tables.most_cells && (is_normal || !is_hidden_number(s, v));
 }

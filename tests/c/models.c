@@ -11,10 +11,12 @@ enum { MOST = 40 };
 /* Gives a network no effects and no departures. */
 static void make_plain(network *model, int64_t *effect_at) {
     static const int widths[MOST];
+    static const forest forests[2 * MOST];
     static const departure departures[MOST];
     for (int v = 0; v < model->nodes; v++)
         effect_at[model->family_start[v + 1] - 1] = model->table_start[v + 1];
-    model->first_effect = model->first_number, model->inputs = model->families;
+    model->first_effect = model->first_split = model->first_number;
+    model->forests = forests, model->inputs = model->families;
     model->widths = widths, model->effect_at = effect_at;
     model->departures = departures, model->is_plain = true;
 }
@@ -92,7 +94,7 @@ chordal_status fitting_mixed(int period) {
 
     job = (query_job){&model,
                       {(uint8_t[]){1, 1, 1, 0}, (double[]){0, -INFINITY, 0, 0},
-                       (double[]){0, INFINITY, 1, 0}, NULL, 256, 0, 0},
+                       (double[]){0, INFINITY, 1, 0}, NULL, 256, 0, 0, false},
                       (double[]){NAN, NAN, NAN, 1},
                       1,
                       NULL,

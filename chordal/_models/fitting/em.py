@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal import _core
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
@@ -59,7 +60,9 @@ class _Steps:
     def expect(self, tables: Floats) -> _Expectation:
         expected, total, exact, both = self._certain.copy(), 0.0, True, with_logarithms(tables)
         for part, rows in self._layout.rows(self._scores):
-            job = self._layout.job(both, rows, DRAWS, seed=self._seed)
+            job = _core.QueryJob(
+                self._layout.network, both, rows, draws=DRAWS.most, seed=self._seed, enough=DRAWS.enough
+            )
             expected += job.moments(self.weights[part])
             total += weighted_sum(job.verdicts[:, 0], self.weights[part])
             exact &= not job.verdicts[:, 1].any()

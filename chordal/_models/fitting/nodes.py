@@ -1,20 +1,21 @@
 """Fitting every node of a structure, each with the kind of conditional that suits it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from chordal._models.fitting.conditionals import exact, logistic, normal, table
+from chordal._models.fitting.conditionals import exact, logistic, normal, table, trees
 from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, Family
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.scaling.shapes import fit_noise
-from chordal._models.layout import Layout, check_sizes, plain_forms
+from chordal._models.fitting.watch import Watch
+from chordal._models.layout import Form, Layout, check_sizes, plain_forms
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags
-from chordal._models.scales import Scale
+from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 
 _ROWS_AN_ENTRY, _MOST_ENTRIES, _MOST_PLAIN_SLOPES = 60, 256, 6
@@ -27,11 +28,12 @@ def families_of(
     recipe: Recipe,
     inputs: Sequence[Any],
     used: Mapping[int, Flags],
+    held: Floats | None = None,
 ) -> Iterator[Family]:
     """`used` has the rows to fit on, for the nodes that do not take all."""
     for *parents, v in structure.families:
         own = {u: inputs[u] for u in parents}
-        family = Family(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights)
+        family = Family(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights, held)
         yield family.only(np.flatnonzero(used[v])) if v in used and not used[v].all() else family
 
 
@@ -109,19 +111,29 @@ def fit_nodes(
     recipe: Recipe,
     scales: Mapping[int, Scale],
     used: Mapping[int, Flags],
+    watch: Watch | None = None,
+    *,
     with_noise: bool = False,
-    step: Callable[[], object] = lambda: None,
+    held: Floats | None = None,
 ) -> Model:
+    """Trees are tried only if there are `held` weights to choose them by."""
     if recipe.choice != "any":
         check_sizes(structure, rows.levels, plain_forms(structure, rows.levels))
     inputs = [scales[v].to_coordinates(c) if v in scales else c for v, c in enumerate(rows.cells)]
-    forms, tables, scales = [], [], dict(scales)
-    for family in families_of(structure, rows, recipe, inputs, used):
-        fitted = _fit_node(family, recipe, scales)
-        if with_noise and recipe.choice == "any" and family.node in scales:
-            scales[family.node] = _with_noise(scales[family.node], family, fitted)
-        forms.append(fitted.form)
-        tables.append(fitted.table)
-        step()
-    layout = Layout(structure, rows.levels, forms, scales)
-    return Model(layout, recipe.columns, np.concatenate(tables), scales, relations=recipe.relations)
+    clock = watch or Watch(None, None)
+
+    def fit(family: Family) -> tuple[Form, Floats, Scale | None]:
+        fitted, scale = _fit_node(family, recipe, scales), scales.get(family.node)
+        if recipe.bends and family.node not in recipe.determined:
+            pace = trees.CAREFUL if family.node == recipe.target else trees.USUAL
+            found = trees.bent(family, fitted, scale, pace, lambda: clock.is_over)
+            family, fitted = found or (family, fitted)
+        if with_noise and recipe.choice == "any" and scale:
+            scale = _with_noise(scale, family, fitted)
+        return fitted.form, fitted.table, scale
+
+    families = families_of(structure, rows, recipe, inputs, used, held)
+    forms, tables, shaped = zip(*clock.each(fit, families), strict=True)
+    found = {v: shaped[structure.rank[v]] for v in scales}
+    layout = Layout(structure, rows.levels, list(forms), found)
+    return Model(layout, recipe.columns, np.concatenate(tables), found, relations=recipe.relations)

@@ -11,7 +11,7 @@ from chordal._errors import InputError, warn
 from chordal._models.fitting.explained_gaps import explain_gaps, explained_gap_notices
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.relation_finding import find_relations, relation_notices
-from chordal._models.fitting.rows import DRAWS, Rows
+from chordal._models.fitting.rows import DRAWS, Rows, is_clearly_positive
 from chordal._models.fitting.searching import Criterion, Search
 from chordal._models.fitting.selection import FIRST_SMOOTHING
 from chordal._models.fitting.trainer import Trainer
@@ -34,7 +34,7 @@ _CELLS_SCORED_IN_FULL = 200_000
 
 @dataclass(frozen=True)
 class Request:
-    """What the user asked for. A smoothing of None is to be chosen."""
+    """What the user asked for. What is None of `smoothing` and `components` is to be chosen."""
 
     graph: Graph | None
     search: Search
@@ -43,6 +43,8 @@ class Request:
     smoothing: float | None
     unseen: float
     seed: int
+    components: int | None = 1
+    curves: bool = True
 
 
 def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
@@ -71,7 +73,8 @@ def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
         )
 
     kept = tuple(filter(is_allowed, relations))
-    return Recipe(fields, "any", smoothing, kept, target, frozenset(logged))
+    bends = request.curves and request.smoothing != 0
+    return Recipe(fields, "any", smoothing, kept, target, frozenset(logged), bends=bends)
 
 
 def _fits_tables(graph: Graph, levels: list[int]) -> bool:
@@ -89,12 +92,6 @@ def _may_be_tables(rows: Rows, recipe: Recipe, graph: Graph | None) -> bool:
     )
 
 
-def _is_clearly_positive(gains: np.ndarray, weights: np.ndarray, margin: float) -> bool:
-    mean = np.average(gains, weights=weights)
-    error = np.sqrt(np.average((gains - mean) ** 2, weights=weights) / weights.sum())
-    return bool(mean > max(margin, 2 * error))
-
-
 def _train(
     rows: Rows, recipe: Recipe, request: Request
 ) -> tuple[Model, Model | None, Recipe, Criterion | None]:
@@ -104,6 +101,7 @@ def _train(
     plain = replace(
         recipe,
         choice="tables",
+        bends=False,
         target=None,
         relations=tuple(r for r in recipe.relations if not r.is_linear),
     )
@@ -130,7 +128,7 @@ def _train(
     ]
     if len(plans) > 1 and not is_needed:
         gains, weights = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
-        if not _is_clearly_positive(gains, weights, _WORTH_REGRESSIONS * len(nodes)):
+        if not is_clearly_positive(gains, weights, _WORTH_REGRESSIONS * len(nodes)):
             del plans[0]
     model, *others = (trainer.settle(graph, how, given is not None) for graph, how, _ in plans)
     return model, others[0] if others and not model.layout.network.is_plain else None, *plans[0][1:]

@@ -23,6 +23,8 @@ class Recipe:
     """The least and the greatest cell of each number that had some set aside."""
     is_rough: bool = False
     """For a model that only draws gaps or is compared: its regressions seek nothing further."""
+    bends: bool = False
+    """Whether regressions may get trees."""
 
     @cached_property
     def columns(self) -> list[Column]:

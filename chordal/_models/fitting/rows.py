@@ -165,3 +165,10 @@ def standardised(values: NDArray[Any], weights: Floats) -> tuple[Floats, float, 
     reach = float(abs(deviations).max()) or 1.0  # the squares of the values might overflow
     spread = reach * math.sqrt(shares @ (deviations / reach) ** 2) or 1.0
     return deviations / spread, mean, spread
+
+
+def is_clearly_positive(gains: Floats, weights: Floats, margin: float) -> bool:
+    """Whether their mean passes the margin, and two standard errors."""
+    mean = np.average(gains, weights=weights)
+    error = np.sqrt(np.average((gains - mean) ** 2, weights=weights) / weights.sum())
+    return bool(mean > max(margin, 2 * error))

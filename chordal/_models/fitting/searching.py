@@ -30,7 +30,6 @@ class Search:
     forbidden: Pairs = field(default_factory=list)
     max_width: int | None = None
     effort: float = 1
-    workers: int = 1
 
     @property
     def is_limited(self) -> bool:
@@ -55,7 +54,7 @@ class Search:
             forbidden=forbidden,
             max_width=self.max_width,
             effort=self.effort * share,
-            workers=self.workers,
+            workers=self.watch.workers,
             timeout=self.watch.seconds_left,
             progress=self.watch.during_search,
         )

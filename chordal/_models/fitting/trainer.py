@@ -135,7 +135,7 @@ class Trainer:
         for _ in range(min(_rounds_for(share) - 1, _MOST_ROUNDS, affordable)):
             if self._watch.is_over:
                 break
-            model = fit_nodes(structure, rows, rough, self._scales, used, step=self._watch.step)
+            model = fit_nodes(structure, rows, rough, self._scales, used, self._watch)
             rows = rows.drawn_from(model, self._rng)
         return rows
 
@@ -160,8 +160,7 @@ class Trainer:
                 if done == pilots - 1 or (share > _MANY_GAPS and not done):
                     self._scales = self._scales_on(structure, rows, used)
                 if share:
-                    step = self._watch.step
-                    model = fit_nodes(structure, rows, recipe, self._scales, used, step=step)
+                    model = fit_nodes(structure, rows, recipe, self._scales, used, self._watch)
                 if model and done < pilots - 1:
                     rows = rows.drawn_from(model, self._rng)
                     if share > _MANY_GAPS:
@@ -262,13 +261,14 @@ class Trainer:
         return np.maximum(scores[0], -1e3) - np.maximum(scores[1], -1e3), rows.weights
 
     def settle(self, graph: Graph, recipe: Recipe, is_given: bool) -> Model:
-        rows, step = self.rows, self._watch.step
+        rows, watch = self.rows, self._watch
         structure = structure_of(graph, rows, recipe, is_given)
         used = rows.informed(structure)
         if recipe.choice == "any":
             rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS)
         scales = self._scales_on(structure, rows, used)
-        model = fit_nodes(structure, rows, recipe, scales, used, True, step)
+        held = next(rows.held_out(self._seed))
+        model = fit_nodes(structure, rows, recipe, scales, used, watch, with_noise=True, held=held)
         if model.layout.network.is_plain and rows.gaps:
             return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
         return model

@@ -27,6 +27,9 @@ class Conditional(NamedTuple):
     """Flat, with the effects after it."""
     residuals: Floats | None = None
     """Of a number, in standard deviations."""
+    outputs: Floats | None = None
+    """Of a regression that trees could add to, by row: the chances of the levels, or the mean and
+    the standard deviation."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Family:
     inputs: dict[int, NDArray[Any]]
     own: NDArray[Any]
     weights: Floats
+    held: Floats | None = None
+    """The part of the weights that is held out to choose trees."""
 
     @cached_property
     def total(self) -> float:
@@ -54,7 +59,9 @@ class Family:
 
     def only(self, chosen: Any) -> "Family":
         inputs = {u: cells[chosen] for u, cells in self.inputs.items()}
-        return replace(self, inputs=inputs, own=self.own[chosen], weights=self.weights[chosen])
+        own, weights = self.own[chosen], self.weights[chosen]
+        held = None if self.held is None else self.held[chosen]
+        return replace(self, inputs=inputs, own=own, weights=weights, held=held)
 
     def sampled(self, most: int) -> NDArray[np.intp] | slice:
         return slice(None) if len(self.own) <= most else evenly(len(self.own), most)

@@ -217,12 +217,13 @@ def fit(family: Family, smoothing: float, is_rough: bool = False) -> Conditional
             residuals = fitted.residuals()
         cells = residuals.best_cells(levels, further)
     factors = fitted.cell_factors(cells) if cells else np.full((1, levels), 1 / levels)
+    chances = fitted.chances * factors.T[:, family.cells(cells)]
     effects = fitted.design.effects(fitted.coefficients(fitted.parameters), fitted.curvature.max())
     cells, factors, joint = effects.over_cells(family, cells, factors)
     # C counts the levels from 0, which differs from centring them by the same for every level.
     steps = np.arange(levels) if width == 1 else 1
     factors *= np.exp(np.maximum(joint * steps - (joint * steps).max(axis=1, keepdims=True), -600))
     factors /= factors.sum(axis=1, keepdims=True)
-    return assembled(
-        cells, factors, fitted.intercepts + effects.constant * steps, effects.single, width
-    )
+    intercepts = fitted.intercepts + effects.constant * steps
+    found = assembled(cells, factors, intercepts, effects.single, width)
+    return found._replace(outputs=chances / chances.sum(axis=0))

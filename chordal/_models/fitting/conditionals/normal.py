@@ -29,7 +29,7 @@ class Smoothing(NamedTuple):
     """Whether those are rows in which the numbers are uncorrelated, as in a Gaussian model."""
 
 
-class _Latent:
+class Latent:
     """A node's scores, some of which are known only to lie on a mass."""
 
     def __init__(self, family: Family, scale: Scale) -> None:
@@ -40,12 +40,15 @@ class _Latent:
     def _standardised(self, means: Floats, deviations: Floats) -> list[Floats]:
         return [(end - means[self.tied]) / deviations[self.tied] for end in self._ends]
 
-    def moments(self, means: Floats, deviation: float) -> tuple[Floats, Floats]:
+    def moments(self, means: Floats, deviations: Floats) -> tuple[Floats, Floats]:
         """Of each residual, in standard deviations."""
-        found = np.array([(self.scores - means) / deviation, np.zeros(len(means))])
-        ends = self._standardised(means, np.full(len(means), deviation))
-        found[:, self.tied] = _core.moments_within(*ends)
+        found = np.array([(self.scores - means) / deviations, np.zeros(len(means))])
+        found[:, self.tied] = _core.moments_within(*self._standardised(means, deviations))
         return found[0], found[1]
+
+    def log_chances(self, means: Floats, deviations: Floats) -> Floats:
+        """Of the rows that are on a mass."""
+        return _core.log_chances_within(*self._standardised(means, deviations))
 
     def drawn(self, means: Floats, deviations: Floats) -> Floats:
         found = self.scores.copy()
@@ -74,7 +77,8 @@ def fit_plain(family: Family, scale: Scale, smoothing: Smoothing, rounding: floa
     scores = scale.to_scores(family.own)
     rows, means, deviations = _on_cells(family, family.categories, scores, smoothing, rounding)
     form = Form(family.categories, [], family.numbers)
-    return Conditional(form, rows.ravel(), (scores - means) / deviations)
+    outputs = np.array([means, deviations]) if family.numbers else None
+    return Conditional(form, rows.ravel(), (scores - means) / deviations, outputs)
 
 
 def accumulate(design: Design, scores: Floats, weights: Floats) -> Floats:
@@ -92,13 +96,14 @@ def accumulate(design: Design, scores: Floats, weights: Floats) -> Floats:
 class _Line:
     """The regression on a design, with a ridge for each parent."""
 
-    def __init__(self, design: Design, latent: _Latent, is_shrunk: bool) -> None:
+    def __init__(self, design: Design, latent: Latent, is_shrunk: bool) -> None:
         self.design, self._ridges = design, Ridges(design.block_of, is_shrunk)
         self._is_shrunk, family = is_shrunk, design.family
         self._estimate(accumulate(design, latent.scores, family.weights), _RIDGE_ROUNDS)
         for _ in range(_MASS_ROUNDS if len(latent.tied) else 0):
             # Newton's step for the line, and EM's for the variance.
-            shift, spread = latent.moments(self.means, deviation := math.sqrt(self.variance))
+            deviation = math.sqrt(self.variance)
+            shift, spread = latent.moments(self.means, np.full(len(self.means), deviation))
             curvature = np.maximum(1 - spread, 0.02)
             squares = float(family.weights @ (shift**2 + spread))
             variance = self.variance * squares / self._left(family.total)
@@ -123,7 +128,7 @@ class _Line:
         self.intercept = centres[-1] - self.slopes @ centres[:-1]
         self.means = self.intercept + self.slopes @ self.design.features
 
-    def residuals(self, latent: _Latent) -> Residuals:
+    def residuals(self, latent: Latent) -> Residuals:
         """For the mean, the variance and the slopes of a cell."""
         family = self.design.family
         rows, deviations = family.sampled(MOST_ROWS), np.full(len(self.means), self.variance**0.5)
@@ -141,7 +146,7 @@ class _Line:
 
 
 def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> Conditional:
-    latent, is_shrunk = _Latent(family, scale), smoothing.rows > 0
+    latent, is_shrunk = Latent(family, scale), smoothing.rows > 0
     line = _Line(Design(family), latent, is_shrunk)
     residuals, row_size = line.residuals(latent), 2 + len(family.numbers)
     if further := residuals.further_features(row_size):
@@ -167,6 +172,5 @@ def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> 
     ]
     form = Form(cells, list(effects), family.numbers, int(bool(effects)))
     means = line.means + shifts
-    return Conditional(
-        form, np.concatenate(parts), (latent.drawn(means, deviations) - means) / deviations
-    )
+    rest = (latent.drawn(means, deviations) - means) / deviations
+    return Conditional(form, np.concatenate(parts), rest, np.array([means, deviations]))
