@@ -26,6 +26,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     model.add_argument("--target", metavar="NAME", help="the column to predict best")
     model.add_argument(
+        "--components",
+        type=lambda text: int(text) if text.isdecimal() else text,
+        default="auto",
+        metavar="N",
+        help="hidden classes, each with a model of its own: auto (default), or 1 for a single model",
+    )
+    model.add_argument(
+        "--no-curves", dest="curves", action="store_false", help="give regressions no trees"
+    )
+    model.add_argument(
         "--unseen",
         type=tables.word_or_number,
         default=UNSEEN,
@@ -59,7 +69,7 @@ def run(given: argparse.Namespace) -> int:
             source,
             **{
                 name: getattr(given, name)
-                for name in ("family", "unseen", "criterion", "smoothing")
+                for name in ("family", "unseen", "criterion", "smoothing", "components", "curves")
             },
             target=given.target and tables.column_named(given.target, source.columns),
             timeout=given.timeout,
@@ -72,7 +82,8 @@ def run(given: argparse.Namespace) -> int:
         warn(source.notices)  # which may show the cause
         raise InputError(f"{name_of(given.file)}: {error}") from None
     fields = {"method": f"{model.family_} model", **output.graph_fields(model.graph_)}
-    for name in "family", "criterion", "smoothing", "log_likelihood", "n_parameters", "aic", "bic":
+    figures = "log_likelihood", "n_parameters", "aic", "bic"
+    for name in "family", "criterion", "smoothing", "n_components", *figures:
         fields[name] = getattr(model, f"{name}_")
 
     def write(path: str) -> None:

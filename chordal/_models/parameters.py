@@ -1,7 +1,7 @@
 """A fitted distribution: a structure, its tables, and the scales of its numbers."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -48,6 +48,8 @@ class Model:
     relations: tuple[Relation, ...] = ()
     mixture: Mixture | None = None
     """It answers in place of the tables here, which are then those of the best single model."""
+    gain_by_trees: float = 0.0
+    """In the log-likelihood of a held-out row. It serves only while fitting, and is not stored."""
 
     @property
     def structure(self) -> Structure:
@@ -113,6 +115,14 @@ class Model:
 
     def by_family(self) -> Iterator[tuple[list[int], Floats]]:
         return zip(self.structure.families, self.layout.split(self.flat_tables), strict=True)
+
+    def conditionals(self, nodes: Iterable[int]) -> dict[int, tuple[Form, Floats]]:
+        starts, forms = self.layout.network.table_start, self.layout.forms
+        places = {v: self.structure.rank[v] for v in nodes}
+        return {
+            v: (forms[at], self.flat_tables[starts[at] : starts[at + 1]])
+            for v, at in places.items()
+        }
 
     def _parameters_of(self, v: int, form: Form, table: Floats) -> int:
         """Slopes and variances count once if all cells of the parents share them."""

@@ -167,7 +167,7 @@ chordal_status chordal_mixture_draw(const mixture_job *job, size_t copies, const
                                     double *out) {
     const query_job *whole = &job->whole;
     if (!job->count) return draw_whole_rows(whole, copies, noise, out);
-    if (copies != 1 && whole->row_count != 1) return CHORDAL_INVALID;
+    REQUIRE(copies == 1 || whole->row_count == 1, "a mixture copies only one row");
     size_t total = whole->row_count * copies, count = (size_t)job->count;
     class_view view;
     open_view(job, &view);
@@ -236,7 +236,7 @@ chordal_status chordal_mixture_marginals(const mixture_job *job, mixture *of_nod
         for (int v = 0; v < model->nodes && share && !status; v++)
             status = blend_terms(of_node + v, own + view.places[v], !is_number(model, v), share);
     }
-    for (int v = 0; v < model->nodes && own; v++) free(own[v].terms);
+    for (int v = 0; v < model->nodes && own; v++) chordal_free(own[v].terms);
     chordal_arena_free(&view.memory);
     return status;
 }

@@ -102,7 +102,8 @@ def _with_noise(scale: Scale, family: Family, fitted: Conditional) -> Scale:
     moved[scale.mass_ends(family.own)[0]] = 0
     deviation = float(np.sqrt(fitted.table[0]))
     noise = fit_noise(fitted.residuals + moved / deviation, family.weights)[0]
-    return scale if noise is None else replace(scale, noise=noise, parameters=scale.parameters + 2)
+    added = 2 * ((noise is not None) - (scale.noise is not None))
+    return replace(scale, noise=noise, parameters=scale.parameters + added)
 
 
 def fit_nodes(
@@ -115,25 +116,34 @@ def fit_nodes(
     *,
     with_noise: bool = False,
     held: Floats | None = None,
+    kept: Mapping[int, tuple[Form, Floats]] | None = None,
 ) -> Model:
-    """Trees are tried only if there are `held` weights to choose them by."""
+    """Trees are tried only if there are `held` weights to choose them by. The `kept` conditionals
+    are taken as they are."""
     if recipe.choice != "any":
         check_sizes(structure, rows.levels, plain_forms(structure, rows.levels))
     inputs = [scales[v].to_coordinates(c) if v in scales else c for v, c in enumerate(rows.cells)]
     clock = watch or Watch(None, None)
 
-    def fit(family: Family) -> tuple[Form, Floats, Scale | None]:
-        fitted, scale = _fit_node(family, recipe, scales), scales.get(family.node)
-        if recipe.bends and family.node not in recipe.determined:
-            pace = trees.CAREFUL if family.node == recipe.target else trees.USUAL
+    def fit(family: Family) -> tuple[Conditional, Scale | None]:
+        v, scale = family.node, scales.get(family.node)
+        fitted = Conditional(*kept[v]) if kept and v in kept else _fit_node(family, recipe, scales)
+        if recipe.bends and v not in recipe.determined:
+            pace = trees.CAREFUL if v == recipe.target else trees.USUAL
             found = trees.bent(family, fitted, scale, pace, lambda: clock.is_over)
             family, fitted = found or (family, fitted)
         if with_noise and recipe.choice == "any" and scale:
             scale = _with_noise(scale, family, fitted)
-        return fitted.form, fitted.table, scale
+        return fitted._replace(residuals=None, outputs=None), scale
 
     families = families_of(structure, rows, recipe, inputs, used, held)
-    forms, tables, shaped = zip(*clock.each(fit, families), strict=True)
+    fitted, shaped = zip(*clock.each(fit, families), strict=True)
     found = {v: shaped[structure.rank[v]] for v in scales}
-    layout = Layout(structure, rows.levels, list(forms), found)
-    return Model(layout, recipe.columns, np.concatenate(tables), found, relations=recipe.relations)
+    return Model(
+        Layout(structure, rows.levels, [own.form for own in fitted], found),
+        recipe.columns,
+        np.concatenate([own.table for own in fitted]),
+        found,
+        relations=recipe.relations,
+        gain_by_trees=sum(own.gain_by_trees for own in fitted),
+    )

@@ -9,16 +9,17 @@ from chordal import _core
 from chordal._core import Graph
 from chordal._errors import InputError, warn
 from chordal._models.fitting.explained_gaps import explain_gaps, explained_gap_notices
+from chordal._models.fitting.mixing.mixtures import Mixer
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.relation_finding import find_relations, relation_notices
 from chordal._models.fitting.rows import DRAWS, Rows, is_clearly_positive
 from chordal._models.fitting.searching import Criterion, Search
-from chordal._models.fitting.selection import FIRST_SMOOTHING
+from chordal._models.fitting.selection import FIRST_PENALTY, FIRST_SMOOTHING
 from chordal._models.fitting.trainer import Trainer
 from chordal._models.fitting.wild_cells import set_wild_cells_aside
 from chordal._models.formats.storage import Fit
 from chordal._models.layout import TooManyCellsError, check_sizes, plain_forms
-from chordal._models.parameters import DRAWS_A_ROW, Model, levels_of
+from chordal._models.parameters import DRAWS_A_ROW, Mixture, Model, levels_of
 from chordal._models.relations import Relation
 from chordal._models.structure import Structure
 from chordal._support import brief
@@ -130,8 +131,25 @@ def _train(
         gains, weights = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
         if not is_clearly_positive(gains, weights, _WORTH_REGRESSIONS * len(nodes)):
             del plans[0]
-    model, *others = (trainer.settle(graph, how, given is not None) for graph, how, _ in plans)
-    return model, others[0] if others and not model.layout.network.is_plain else None, *plans[0][1:]
+    (model, rows), *others = (trainer.settle(own, how, given is not None) for own, how, _ in plans)
+    exportable = others[0][0] if others and not model.layout.network.is_plain else None
+    _, recipe, criterion = plans[0]
+    if recipe.choice == "gaussian":
+        _check_regular(model)
+    mixer = Mixer(model, rows, recipe, request.search, FIRST_PENALTY if criterion is None else criterion, given, request.seed)
+    return replace(model, mixture=_mixture(mixer, request)), exportable, recipe, criterion
+
+
+def _mixture(mixer: Mixer, request: Request) -> Mixture | None:
+    """A hidden class would undo the independences of a graph or a constraint, and the forms of a
+    Gaussian model or of maximum likelihood. A target is best served by its own conditional."""
+    if request.components is not None:
+        return mixer.with_count(request.components) if request.components > 1 else None
+    is_bound = request.graph is not None or request.search.is_limited
+    has_form = mixer.recipe.choice == "gaussian" or request.smoothing == 0
+    if is_bound or has_form or request.target is not None or len(mixer.rows.levels) < 2:
+        return None
+    return mixer.best()
 
 
 def _check_regular(model: Model) -> None:
@@ -170,8 +188,6 @@ def estimate(table: Table, request: Request) -> Fit:
     )
 
     model, exportable, recipe, criterion = _train(rows, recipe, request)
-    if recipe.choice == "gaussian":
-        _check_regular(model)
     if request.search.watch.has_cut_short:
         warn(["fitting was cut short, so this is the best model that had been found by then"])
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}

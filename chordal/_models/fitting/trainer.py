@@ -9,6 +9,7 @@ import contextlib
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,7 @@ _MANY_GAPS = 0.1
 _LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ROUNDS = 0.03, 6, 8_000_000
 """Each round leaves of the last one's error about the share of a node's rows that were drawn. They
 go on until so little is left, as far as the work allows: rows times nodes and edges."""
+_WORK_OF_CURVES = _WORK_OF_ROUNDS // 8
 
 
 def _rounds_for(share: float) -> int:
@@ -260,15 +262,31 @@ class Trainer:
         ]
         return np.maximum(scores[0], -1e3) - np.maximum(scores[1], -1e3), rows.weights
 
-    def settle(self, graph: Graph, recipe: Recipe, is_given: bool) -> Model:
+    def settle(self, graph: Graph, recipe: Recipe, is_given: bool) -> tuple[Model, Rows]:
+        """With the rows that it was fitted to."""
         rows, watch = self.rows, self._watch
         structure = structure_of(graph, rows, recipe, is_given)
         used = rows.informed(structure)
         if recipe.choice == "any":
             rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS)
-        scales = self._scales_on(structure, rows, used)
-        held = next(rows.held_out(self._seed))
-        model = fit_nodes(structure, rows, recipe, scales, used, watch, with_noise=True, held=held)
+        scales, held = self._scales_on(structure, rows, used), next(rows.held_out(self._seed))
+        fit = partial(fit_nodes, structure, recipe=recipe, scales=scales, used=used, watch=watch)
+        model = fit(rows, with_noise=True, held=held)
+        # The gaps were drawn from straight lines, which hides some of each curve.
+        for _ in range(self._rounds_for_curves(model, rows, used)):
+            if not watch.is_over:
+                rows = rows.drawn_from(model, self._rng)
+                refitted = fit(rows, with_noise=True, held=held)
+                model = model if watch.is_over else refitted
         if model.layout.network.is_plain and rows.gaps:
-            return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
-        return model
+            model = em.settled(model, self._given_rows, recipe, self._seed, self._watch)
+        return model, rows
+
+    @staticmethod
+    def _rounds_for_curves(model: Model, rows: Rows, used: Mapping[int, Flags]) -> int:
+        structure = model.structure
+        forms = zip(structure.order, model.layout.forms, strict=True)
+        bent = {u for v, form in forms if form.splits for u in [*form.splits, v]}
+        share = max((float(np.mean(rows.gaps[v][used[v]])) for v in bent & used.keys()), default=0)
+        affordable = _WORK_OF_CURVES // (len(rows) * sum(map(len, structure.families)))
+        return min(_rounds_for(share) - 1, _MOST_ROUNDS, affordable)

@@ -80,10 +80,13 @@ def of_tables(form: str, model: Model, exportable: Model | None) -> Model:
     """The model itself, or else the one of tables that was fitted beside it."""
     require_discrete(form, model.family)
     if model.layout.network.is_plain:
-        return model
+        if model.mixture:
+            warn([f"{form.upper()} holds no mixture, so it gets the best single model"])
+        return model.single
     if exportable is None:
         raise InputError(f"{form.upper()} holds tables, and this graph's would be too large")
-    warn([f"{form.upper()} holds no regressions, so it gets the best model that has only tables"])
+    held = "mixture and no regressions" if model.mixture else "regressions"
+    warn([f"{form.upper()} holds no {held}, so it gets the best model that has only tables"])
     return exportable
 
 

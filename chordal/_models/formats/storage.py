@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
 from chordal._models.formats.tagging import from_json, to_json
 from chordal._models.layout import Form, Layout, plain_forms
-from chordal._models.parameters import Model, levels_of
+from chordal._models.parameters import Mixture, Model, levels_of
 from chordal._models.relations import KINDS, Relation
 from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
@@ -21,13 +21,13 @@ from chordal._tables.cells import listed_gaps
 from chordal._tables.column import Column
 from chordal._tables.schema import Field, Schema
 
-VERSION = 4
+VERSION = 5
 _CONDITIONALS = (None, "tables", "gaussian", "any")
 _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 _FLOATS = (
     *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
     *("scores", "values", "bounds", "atoms", "grid", "reach"),
-    *("rounding", "coordinates", "noise", "terms"),
+    *("rounding", "coordinates", "noise", "terms", "shares", "noises"),
 )
 _FLOATS_OR_INTS = (
     "criterion",
@@ -62,10 +62,22 @@ class Fit:
 def _network_as_plain(model: Model) -> dict[str, Any]:
     return {
         "families": model.structure.families,
-        "forms": [list(form) for form in model.layout.forms],
+        "forms": [
+            [*form[:4], list(form.splits), list(map(list, form.forests))]
+            for form in model.layout.forms
+        ],
         "tables": model.layout.split(model.flat_tables),
         "relations": [dict(vars(relation)) for relation in model.relations],
     }
+
+
+def _mixture_as_plain(mixture: Mixture) -> dict[str, Any]:
+    classes = [
+        _network_as_plain(replace(own, relations=()))
+        | {"noises": [scale.noise for scale in own.scales.values()]}
+        for own in mixture.models
+    ]
+    return {"classes": classes, "shares": mixture.shares, "leading": mixture.leading}
 
 
 def as_plain(fit: Fit) -> dict[str, Any]:
@@ -90,6 +102,7 @@ def as_plain(fit: Fit) -> dict[str, Any]:
         "log_likelihood": fit.log_likelihood,
         "conditionals": fit.conditionals,
         "explained_gaps": [list(pair) for pair in fit.explained_gaps.items()],
+        "mixture": model.mixture and _mixture_as_plain(model.mixture),
         "exportable": fit.exportable and _network_as_plain(fit.exportable),
         "predictor": fit.predictor and [fit.predictor[0], as_plain(fit.predictor[1])],
     }
@@ -151,7 +164,7 @@ def _forms(structure: Structure, levels: list[int], plain: dict[str, Any]) -> li
         return plain_forms(structure, levels)
     forms = [Form(*stored) for stored in plain["forms"]]
     for (*parents, v), form in zip(structure.families, forms, strict=True):
-        is_within = all(len(set(parents) & set(part)) == len(part) for part in form[:3])
+        is_within = all(len(set(parents) & set(part)) == len(part) for part in form.parts)
         has_slopes = levels[v] or form.slopes == Form.plain(parents, levels).slopes
         _require(is_within and has_slopes, "a form does not fit its family")
     return forms
@@ -188,6 +201,9 @@ def _check(model: Model) -> None:
         entries = math.prod(levels[u] or 1 for u in [*form.cells, v])
         size = 2 + len(form.slopes) if form.slopes or not levels[v] else 1
         _check_table(table[: entries * size], levels[v], len(form.slopes))
+        for splits, _ in form.trees_in(table):
+            is_known = np.isin(splits[..., 0], range(len(form.splits))).all()
+            _require(is_known, "a tree splits on no parent")
     for v, means in model.bin_means.items():
         _require(means.shape == (levels[v],), "a bin lacks its mean")
     _require(0 <= model.unseen < 1, "the probability of unseen levels is wrong")
@@ -212,8 +228,19 @@ def _model(plain: dict[str, Any], nodes: list[Column]) -> Model:
         tuple(_relation(stored, nodes) for stored in plain.get("relations", ())),
     )
     _check(model)
-    _require(model.family == plain["kind"], "it is not of the kind that it says")
     return model
+
+
+def _mixture(plain: dict[str, Any], nodes: list[Column]) -> Mixture:
+    stored, models = plain["mixture"], []
+    for own in stored["classes"]:
+        noises = zip(plain["scales"], own["noises"], strict=True)
+        scales = [scale | {"noise": noise} for scale, noise in noises]
+        models.append(_model(plain | own | {"scales": scales}, nodes))
+    shares, leading = np.array(stored["shares"], float), stored["leading"]
+    is_sound = shares.shape == (len(models),) and (shares > 0).all() and np.isclose(shares.sum(), 1)
+    _require(is_sound and type(leading) is int and 0 < leading <= len(models), "its classes are wrong")
+    return Mixture(tuple(models), shares, leading)
 
 
 def _schema(plain: dict[str, Any], version: int, parameters: dict[str, Any]) -> Schema:
@@ -247,8 +274,12 @@ def from_plain(plain: dict[str, Any], version: int, parameters: dict[str, Any]) 
     explained = dict(plain.get("explained_gaps", ()))
     is_known = {*explained, *explained.values()} <= set(range(len(nodes)))
     _require(is_known and plain.get("conditionals") in _CONDITIONALS, "its choices are wrong")
+    model = _model(plain if version > 1 else _from_version_1(plain, nodes), nodes)
+    if plain.get("mixture"):
+        model = replace(model, mixture=_mixture(plain, nodes))
+    _require(model.family == plain["kind"], "it is not of the kind that it says")
     return Fit(
-        _model(plain if version > 1 else _from_version_1(plain, nodes), nodes),
+        model,
         schema,
         plain["criterion"],
         plain["smoothing"],

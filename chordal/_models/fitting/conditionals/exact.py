@@ -81,6 +81,6 @@ def fit_exclusive(family: Family, others: list[int], smoothing: float) -> Condit
     is_open = ~np.any([family.inputs[u] for u in others], axis=0)
     rest = family.only(is_open if is_open.any() else slice(None))
     rest.inputs.update({u: np.zeros(len(rest.own), np.uint16) for u in others})
-    form, found, _ = logistic.fit(rest, smoothing)
+    form, found, *_ = logistic.fit(rest, smoothing)
     barring = np.tile([0, -2 * _CERTAIN], len(others))
     return Conditional(form._replace(effects=form.effects + others), np.append(found, barring))

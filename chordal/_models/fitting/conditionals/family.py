@@ -30,6 +30,7 @@ class Conditional(NamedTuple):
     outputs: Floats | None = None
     """Of a regression that trees could add to, by row: the chances of the levels, or the mean and
     the standard deviation."""
+    gain_by_trees: float = 0.0
 
 
 @dataclass(frozen=True)

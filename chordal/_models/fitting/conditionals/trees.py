@@ -90,6 +90,7 @@ class _Forest:
     leaves: list[Floats]
     trial: Floats
     """What it added to each row when the held-out ones had no say in it."""
+    gain: float
 
 
 class _Booster:
@@ -137,7 +138,8 @@ class _Booster:
                 kept, best, best_terms, trial = len(trees), fit, terms, added
         if not is_clearly_positive(best_terms[2] - first[2], self.held, _WORTH_TREES):
             return None
-        found, added = _Forest(self._depth, [], [], trial), np.zeros_like(added)
+        gain = float((best - self.held @ first[2]) / self.held.sum())
+        found, added = _Forest(self._depth, [], [], trial, gain), np.zeros_like(added)
         for splits, leaves in trees[:kept]:
             values = self._step(terms_at(added), family.weights, leaves)
             added += values[:, leaves]
@@ -202,7 +204,8 @@ def _with_forests(fitted: Conditional, forests: list[_Forest | None]) -> Conditi
             parts += [np.ravel([(places[u], *ends) for u, *ends in splits]), leaves]
     sizes = [(len(own.splits), own.depth) if own else (0, 1) for own in forests]
     form = fitted.form._replace(splits=list(places), forests=sizes)
-    return fitted._replace(form=form, table=np.concatenate(parts))
+    gain = sum(own.gain for own in forests if own)
+    return fitted._replace(form=form, table=np.concatenate(parts), gain_by_trees=gain)
 
 
 def _as_if_held_out(booster: _Booster, residuals: Floats) -> Floats:
