@@ -105,7 +105,7 @@ def test_a_file_may_be_reformatted(saved):
         (lambda text: "[" * 100_000, "not a model"),
         (lambda text: '{"nodes": []}', "not a chordal model"),
         (lambda text: text.replace("0.75", "0.76"), "checksum"),
-        (lambda text: text.replace('"version": 4', '"version": 5'), "version 5.*upgrade"),
+        (lambda text: text.replace('"version": 5', '"version": 6'), "version 6.*upgrade"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(saved, spoil, cause):

@@ -13,6 +13,8 @@ from chordal._models.scales import Floats
 from chordal._models.structure import Structure
 
 _ROWS_LOOKED_AT, _NEIGHBOURS_LOOKED_AT = 2000, 3
+_WAVES, _CLEAR_CURVE = 6, 0.05
+"""Cosines of a number's rank, which can follow a few turns; and a gain in log-likelihood."""
 _GAP_STEP = 0.15
 """Shares of gaps that differ by less are alike."""
 _NARROW = 8
@@ -26,7 +28,21 @@ def _entropy(values: Floats) -> float:
     return float(np.log(ordered[step:] - ordered[:-step] + 1e-2).sum() / len(values))
 
 
-def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
+def _curve_gains(numbers: Floats) -> Floats:
+    """Entry (u, v) is the log-likelihood for each row that v gains by following u on a curve, and
+    not on a line. It is 0 unless that is clear."""
+    count = numbers.shape[1]
+    ranks = np.array([np.searchsorted(np.sort(own), own) for own in numbers]) / count
+    gains = np.zeros((len(numbers),) * 2)
+    for u, own in enumerate(ranks):
+        waves = np.cos(np.pi * np.arange(1, _WAVES + 1)[:, None] * own)
+        basis = np.linalg.qr(np.vstack([np.ones(count), numbers[u], waves]).T)[0]
+        left = 1 - np.cumsum((basis.T @ numbers.T) ** 2, axis=0) / count
+        gains[u] = np.log(np.maximum(left[1], 1e-3) / np.maximum(left[-1], 1e-3)) / 2
+    return np.where(gains > _CLEAR_CURVE + _WAVES / count, gains, 0)
+
+
+def _causes_first(graph: Graph, rows: Rows, is_curved: bool) -> dict[int, float]:
     """Of two numbers on a line, one is the other plus noise of its own more nearly than the other
     way round (Hyvärinen and Smith 2013). A higher score says that a number should come earlier."""
     some, places = rows.thinned(_ROWS_LOOKED_AT), {name: v for v, name in enumerate(graph.nodes)}
@@ -44,6 +60,13 @@ def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
             rest = math.sqrt(max(1 - slopes[u] ** 2, 1e-12))
             forward = entropies[v] + _entropy((numbers[u] - slopes[u] * own) / rest)
             scores[v] += entropies[u] + _entropy((own - slopes[u] * numbers[u]) / rest) - forward
+    if is_curved and len(numbers) > 1 and len(some) > 10 * _WAVES:
+        # A mean that turns can be followed one way round, and not the other.
+        names = [graph.nodes[v] for v in numbers]
+        gains = _curve_gains(np.array(list(numbers.values())))
+        gains *= [[graph.has_edge(a, b) for b in names] for a in names]
+        for v, lead in zip(numbers, (gains - gains.T).sum(axis=1), strict=True):
+            scores[v] += lead
     return scores
 
 
@@ -77,7 +100,7 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
     levels, gaps = rows.levels, np.round(rows.gap_shares / _GAP_STEP)
     lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
     lateness |= dict.fromkeys(recipe.determined, -1)
-    lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows)
+    lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows, recipe.bends)
     earliness |= {
         v: _spread_of_levels(rows, v) * (recipe.choice == "any")
         for v, own in enumerate(levels)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from chordal._core import Graph
+from chordal._errors import InputError
 from chordal._learners.stepwise import Stepwise
 from chordal._models.fitting.selection import FIRST_PENALTY, Folds
 from chordal._models.fitting.statistics import Statistics
@@ -39,6 +40,19 @@ class Search:
     def requiring(self, cliques: Iterable[list[Hashable]]) -> "Search":
         pairs = [pair for own in cliques for pair in itertools.combinations(own, 2)]
         return replace(self, required=self.required + pairs)
+
+    def joining(self, pairs: Pairs, statistics: Statistics, criterion: Criterion) -> "Search":
+        """It requires those that a quick search lacks, unless that breaks the constraints."""
+        if not (pairs := [pair for pair in pairs if statistics.left_out.isdisjoint(pair)]):
+            return self
+        graph = self.run(statistics, criterion, QUICK_TRIAL)
+        found = self.requiring(list(pair) for pair in pairs if not graph.has_edge(*pair))
+        try:
+            if self.is_limited:
+                found.run(statistics, criterion, 0)
+        except InputError:
+            return self
+        return found
 
     def allows(self, clique: list[Hashable]) -> bool:
         members = set(clique)

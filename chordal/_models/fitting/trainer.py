@@ -16,6 +16,7 @@ import numpy as np
 
 from chordal._core import Graph
 from chordal._models.fitting import em
+from chordal._models.fitting.curved_pairs import curved_pairs
 from chordal._models.fitting.features import Features
 from chordal._models.fitting.interactions import interacting
 from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
@@ -24,7 +25,7 @@ from chordal._models.fitting.pruning import pruned
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.scaling import choosing
-from chordal._models.fitting.searching import QUICK_TRIAL, Criterion, Search, best_graph
+from chordal._models.fitting.searching import QUICK_TRIAL, Criterion, Pairs, Search, best_graph
 from chordal._models.fitting.selection import FIRST_SMOOTHING, Folds
 from chordal._models.fitting.statistics import Counts, Covariances, Statistics
 from chordal._models.fitting.widening import WIDE, married, parents_of_target, widest_useful
@@ -188,12 +189,18 @@ class Trainer:
             map(self._named, interacting(statistics.features, list(around), around.__getitem__))
         )
 
+    def _curved(self, leaves: Mapping[int, list[int]]) -> Pairs:
+        if not self.recipe.bends:
+            return []
+        return curved_pairs(self._given_rows, self.recipe, self._search, leaves)
+
     def graph_of_regressions(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
         leaves = self._leaves()
         target = self.recipe.target
         is_gaussian = self.recipe.choice == "gaussian"
         statistics = self._covariances(self.rows, [*leaves, target])
         folds = self._folds(statistics, self._smoothing if is_gaussian else None)
+        curved = self._curved(leaves) if criterion == "auto" else []
         if target is not None and target not in leaves:
             # The causes of a leaf must all be joined, and the target's own are its parents.
             related = [
@@ -201,10 +208,14 @@ class Trainer:
             ]
             fellows = {u for own in related for u in own} - {target, *leaves}
             search = self._search.requiring(self._named([target, u]) for u in sorted(fellows))
+            if not search.is_limited:
+                search = search.requiring(list(own) for own in curved if self._names[target] in own)
             leaves = {target: parents_of_target(folds, search, target)} | leaves
         search, is_free = self._search_keeping(leaves), criterion == "auto" and not is_gaussian
         if is_free and not search.is_limited:
             search = search.requiring(self._interacting(statistics, search))
+        if statistics.nodes:
+            search = search.joining(curved, statistics, _PILOT_PENALTY)
         graph, chosen = (
             best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
         )

@@ -237,6 +237,8 @@ def _bend_number(
 
     factor, residuals = settle(0)
     deviations = factor * first
+    if of_mean:
+        of_mean.gain = max(of_mean.gain, -math.log(factor))  # the deviation was held fixed
     sizes = np.sqrt(residuals**2 + scale.rounding / deviations**2 + _LEAST_SPREAD**2)
     sizes /= np.average(sizes, weights=family.weights)
     if of_spread := booster.forest(_spread_terms(sizes), 1, _DEEPEST - 2):

@@ -36,10 +36,10 @@ def fit_class(
         like.structure,
         own,
         recipe,
-        like.scales,
+        {v: replace(scale, noise=None) for v, scale in like.scales.items()},
         {},
         watch,
-        with_noise=True,
+        with_noise=not recipe.is_rough,
         held=next(own.held_out(0)) if recipe.bends else None,
         kept=like.conditionals(recipe.determined),
     )
