@@ -17,6 +17,8 @@ _WAVES, _CLEAR_CURVE = 6, 0.05
 """Cosines of a number's rank, which can follow a few turns; and a gain in log-likelihood."""
 _GAP_STEP = 0.15
 """Shares of gaps that differ by less are alike."""
+_WORTH_GAPS = 0.1
+"""A number that gains more by coming early does so in spite of its gaps."""
 _NARROW = 8
 """In a wider graph few rows with gaps can be solved exactly in any order."""
 
@@ -42,7 +44,7 @@ def _curve_gains(numbers: Floats) -> Floats:
     return np.where(gains > _CLEAR_CURVE + _WAVES / count, gains, 0)
 
 
-def _causes_first(graph: Graph, rows: Rows, is_curved: bool) -> dict[int, float]:
+def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
     """Of two numbers on a line, one is the other plus noise of its own more nearly than the other
     way round (Hyvärinen and Smith 2013). A higher score says that a number should come earlier."""
     some, places = rows.thinned(_ROWS_LOOKED_AT), {name: v for v, name in enumerate(graph.nodes)}
@@ -60,14 +62,20 @@ def _causes_first(graph: Graph, rows: Rows, is_curved: bool) -> dict[int, float]
             rest = math.sqrt(max(1 - slopes[u] ** 2, 1e-12))
             forward = entropies[v] + _entropy((numbers[u] - slopes[u] * own) / rest)
             scores[v] += entropies[u] + _entropy((own - slopes[u] * numbers[u]) / rest) - forward
-    if is_curved and len(numbers) > 1 and len(some) > 10 * _WAVES:
-        # A mean that turns can be followed one way round, and not the other.
-        names = [graph.nodes[v] for v in numbers]
-        gains = _curve_gains(np.array(list(numbers.values())))
-        gains *= [[graph.has_edge(a, b) for b in names] for a in names]
-        for v, lead in zip(numbers, (gains - gains.T).sum(axis=1), strict=True):
-            scores[v] += lead
     return scores
+
+
+def _curve_leads(graph: Graph, rows: Rows) -> dict[int, float]:
+    """A mean that turns can be followed one way round, and not the other. This is the
+    log-likelihood for each row that a number gains by coming before its neighbours."""
+    some = rows.thinned(_ROWS_LOOKED_AT)
+    nodes = [v for v, levels in enumerate(rows.levels) if not levels]
+    if len(nodes) < 2 or len(some) <= 10 * _WAVES:
+        return {}
+    names = [graph.nodes[v] for v in nodes]
+    gains = _curve_gains(np.array([standardised(some.cells[v], some.weights)[0] for v in nodes]))
+    gains *= [[graph.has_edge(a, b) for b in names] for a in names]
+    return dict(zip(nodes, (gains - gains.T).sum(axis=1), strict=True))
 
 
 def _spread_of_levels(rows: Rows, v: int) -> float:
@@ -100,7 +108,10 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
     levels, gaps = rows.levels, np.round(rows.gap_shares / _GAP_STEP)
     lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
     lateness |= dict.fromkeys(recipe.determined, -1)
-    lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows, recipe.bends)
+    lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows)
+    for v, lead in (_curve_leads(graph, rows) if recipe.bends else {}).items():
+        earliness[v] += lead
+        gaps[v] *= lead < _WORTH_GAPS
     earliness |= {
         v: _spread_of_levels(rows, v) * (recipe.choice == "any")
         for v, own in enumerate(levels)
