@@ -58,7 +58,11 @@ def _copula(train: pd.DataFrame, rows: int) -> pd.DataFrame:
     rng, scores, sorted_cells = np.random.default_rng(0), {}, {}
     for name, cells in train.items():
         is_number = pd.api.types.is_numeric_dtype(cells)
-        keys = cells if is_number else cells.map(str).map(cells.map(str).value_counts().rank(method="first"))
+        keys = (
+            cells
+            if is_number
+            else cells.map(str).map(cells.map(str).value_counts().rank(method="first"))
+        )
         keys = keys.astype(float).where(cells.notna())
         ranks = keys.sample(frac=1, random_state=rng).rank(method="first").reindex(cells.index)
         scores[name] = stats.norm.ppf((ranks - 0.5) / ranks.count())
@@ -79,7 +83,10 @@ def _telling(real: pd.DataFrame, drawn: pd.DataFrame) -> float:
     real = real.loc[:, real.isna().mean() <= FEW_GAPS].dropna()
     rows = pd.concat(_encoded([real, drawn[list(real)][: len(real)]]))
     is_real = np.repeat([1, 0], len(real))
-    judge, folds = HistGradientBoostingClassifier(random_state=0), StratifiedKFold(3, shuffle=True, random_state=0)
+    judge, folds = (
+        HistGradientBoostingClassifier(random_state=0),
+        StratifiedKFold(3, shuffle=True, random_state=0),
+    )
     return float(cross_val_score(judge, rows, is_real, cv=folds, scoring="roc_auc").mean())
 
 
@@ -89,7 +96,10 @@ def real() -> None:
         for task, train, test in splits():
             plain_seconds, plain = timed(partial(chordal.fit, train, **PLAIN), 1)
             seconds, model = timed(partial(chordal.fit, train), 1)
-            models, nodes = (plain, model, chordal.fit(train, target=task.target)), [*model.graph_.nodes]
+            models, nodes = (
+                (plain, model, chordal.fit(train, target=task.target)),
+                [*model.graph_.nodes],
+            )
             scores = [measure_model(own, test, task) for own in models]
             peer = _boosting(train, test, task, nodes)
             gains.append((np.array(scores) - peer) * (-1 if task.task == "class" else 1))
@@ -106,7 +116,14 @@ def real() -> None:
                 f"{seconds / plain_seconds:.1f}",
             ]
         mean_gains = (f"{gain:+.3f}" for gain in np.mean(gains, axis=0))
-        yield ["mean", "", *mean_gains, "", *(f"{a:.3f}" for a in np.mean(areas, axis=0)), *[""] * 3]
+        yield [
+            "mean",
+            "",
+            *mean_gains,
+            "",
+            *(f"{a:.3f}" for a in np.mean(areas, axis=0)),
+            *[""] * 3,
+        ]
 
     header = ["table", "measure", "plain", "fit", "with target=", "boosting"]
     header += ["AUC: plain", "fit", "copula", "classes", "one fit", "to plain"]

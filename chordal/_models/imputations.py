@@ -30,7 +30,9 @@ def _refitted(
     model: Model, rows: Rows, recipe: Recipe, used: Mapping[int, Flags], rng: np.random.Generator
 ) -> Model:
     """Of a mixture, only the best run is fitted again."""
-    recipe = replace(recipe, bends=any(f.splits for own in model.components for f in own.layout.forms))
+    recipe = replace(
+        recipe, bends=any(f.splits for own in model.components for f in own.layout.forms)
+    )
     if not (mixture := model.mixture):
         held = next(rows.held_out(0))
         return fit_nodes(

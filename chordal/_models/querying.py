@@ -228,9 +228,11 @@ class Case:
             raise self._impossible()
         cells = [drawn[:, at] for at in self._rank]
         for v, scale in self.model.scales.items():
-            cells[v] = scale.to_drawn_values(cells[v])
+            scores, cells[v] = cells[v], scale.to_drawn_values(cells[v])
             if within := self.evidence.ranges.get(v):
-                cells[v] = np.clip(cells[v], within.low, within.high)
+                unheaped = replace(scale, heaps=None).to_drawn_values(scores)
+                inside = np.clip(unheaped, within.low, within.high)
+                cells[v] = np.where(within.has(cells[v]), cells[v], inside)
             cells[v] = np.full(count, known[v], float) if v in known else cells[v]
         return cells
 

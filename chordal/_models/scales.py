@@ -52,6 +52,8 @@ class Scale:
     """At each knot, what the number's children see, if that is not its score."""
     noise: Floats | None = None
     """Knots from a standard normal to its standardised residual, if that is not normal."""
+    heaps: Floats | None = None
+    """Three rows: a draw from the first up to the second becomes the third. They are in order."""
 
     @staticmethod
     def linear(centre: float, spread: float) -> "Scale":
@@ -74,15 +76,16 @@ class Scale:
             "wild_pieces": list(self.wild_pieces),
             "coordinates": self.coordinates,
             "noise": self.noise,
+            "heaps": self.heaps,
         }
 
     @staticmethod
     def restored(plain: dict[str, Any]) -> "Scale":
-        """What format 4 added may be absent."""
+        """What formats 4 and 5 added may be absent."""
         low, high, step, offset = map(float, [*plain["bounds"], *plain.get("grid", (0, 0))])
-        coordinates, noise = (
+        coordinates, noise, heaps = (
             None if plain.get(name) is None else np.array(plain[name], float)
-            for name in ("coordinates", "noise")
+            for name in ("coordinates", "noise", "heaps")
         )
         return Scale(
             np.array(plain["scores"], float),
@@ -97,6 +100,7 @@ class Scale:
             tuple(map(int, plain.get("wild_pieces", ()))),
             coordinates,
             noise,
+            heaps,
         )
 
     @property
@@ -195,6 +199,9 @@ class Scale:
     def to_drawn_values(self, scores: Floats) -> Floats:
         """Whole, if the column's are. Adding 0 clears the sign of a zero."""
         values = self.to_values(scores)
+        if self.heaps is not None:
+            low, high, heap = self.heaps[:, np.searchsorted(self.heaps[0, 1:], values, "right")]
+            values = np.where((low <= values) & (values < high), heap, values)
         return np.round(values) + 0.0 if self.whole else values
 
     def edge(self, value: float, above: bool) -> float:

@@ -44,7 +44,9 @@ def small():
     frame = pd.DataFrame(cells[:, :6], columns=list("abcdef"))
     frame["f"] = np.array(list("xyz"))[cells[:, 5] + cells[:, 6]]
     model = fit(frame, components=3, unseen="error")
-    every = pd.DataFrame(itertools.product(*(sorted(set(frame[n])) for n in frame)), columns=[*frame])
+    every = pd.DataFrame(
+        itertools.product(*(sorted(set(frame[n])) for n in frame)), columns=[*frame]
+    )
     return model, every.assign(p=np.exp(model.score_samples(every)))
 
 
@@ -91,7 +93,13 @@ def test_a_chain_stays_single(rows, seed):
 
 @pytest.mark.parametrize(
     "options",
-    [{"graph": [(0, 1)]}, {"max_width": 1}, {"forbidden": [(0, 1)]}, {"smoothing": 0}, {"target": 0}],
+    [
+        {"graph": [(0, 1)]},
+        {"max_width": 1},
+        {"forbidden": [(0, 1)]},
+        {"smoothing": 0},
+        {"target": 0},
+    ],
 )
 def test_a_form_that_was_asked_for_stays_single(options):
     assert fit(latent_classes(3, 20, 1000)[0], **options).n_components_ == 1
@@ -119,13 +127,19 @@ def test_more_classes_than_a_table_needs_do_no_harm(family):
         fit(rows, components=13, family=family)
 
 
-@pytest.mark.parametrize("evidence", [{}, {"c": 1}, {"c": 0, "f": ["x", "z"]}, {"e": {0: 0.9, 1: 0.2}}])
+@pytest.mark.parametrize(
+    "evidence", [{}, {"c": 1}, {"c": 0, "f": ["x", "z"]}, {"e": {0: 0.9, 1: 0.2}}]
+)
 def test_queries_are_exact(small, evidence):
     model, every = small
     assert every.p.sum() == pytest.approx(1)
     weights = every.p.copy()
     for name, said in evidence.items():
-        weights *= every[name].map(said) if isinstance(said, dict) else every[name].isin(np.atleast_1d(said))
+        weights *= (
+            every[name].map(said)
+            if isinstance(said, dict)
+            else every[name].isin(np.atleast_1d(said))
+        )
     for nodes in ["a"], ["f", "a", "d"]:
         answer = model.query(nodes, evidence)
         expected = weights.groupby([every[n] for n in nodes]).sum().to_numpy()
@@ -133,7 +147,9 @@ def test_queries_are_exact(small, evidence):
         assert answer.probabilities.ravel() == pytest.approx(expected / weights.sum())
         assert answer.log_evidence == pytest.approx(np.log(weights.sum()), abs=1e-12)
     for name, answer in model.marginals(evidence).items():
-        assert answer.probabilities == pytest.approx(weights.groupby(every[name]).sum() / weights.sum())
+        assert answer.probabilities == pytest.approx(
+            weights.groupby(every[name]).sum() / weights.sum()
+        )
     assert model.most_probable(evidence) == every.drop(columns="p").loc[weights.idxmax()].to_dict()
     drawn = model.sample(40_000, 0, evidence).value_counts(["a", "b", "f"], normalize=True)
     expected = weights.groupby([every.a, every.b, every.f]).sum() / weights.sum()
@@ -142,7 +158,9 @@ def test_queries_are_exact(small, evidence):
 
 def test_rows_with_gaps_are_answered_exactly(small):
     model, every = small
-    rows = pd.DataFrame({"a": [1, None], "b": [None, 0], "c": None, "d": [0, 1], "e": None, "f": None})
+    rows = pd.DataFrame(
+        {"a": [1, None], "b": [None, 0], "c": None, "d": [0, 1], "e": None, "f": None}
+    )
     parts = every.query("a == 1 and d == 0"), every.query("b == 0 and d == 1")
     assert np.exp(model.score_samples(rows)) == pytest.approx([own.p.sum() for own in parts])
     expected = np.array([own.groupby("f").p.sum() / own.p.sum() for own in parts])
@@ -165,7 +183,9 @@ def test_numbers_are_answered_as_their_density_says(clustered):
     mean, slack = grid @ density, 0.01 + 4 * answer.error.item()
     assert answer.mean.item() == pytest.approx(mean, abs=slack)
     assert answer.std.item() == pytest.approx(np.sqrt((grid - mean) ** 2 @ density), abs=slack)
-    assert answer.quantile(0.3).item() == pytest.approx(grid[density.cumsum() > 0.3][0], abs=2 * slack)
+    assert answer.quantile(0.3).item() == pytest.approx(
+        grid[density.cumsum() > 0.3][0], abs=2 * slack
+    )
     assert clustered.predict(rows[:1], "x1").item() == pytest.approx(mean, abs=0.15)
     within = clustered.query("x1", evidence | {"x1": (0, 3)})
     inside = density * ((grid > 0) & (grid < 3))
@@ -188,7 +208,9 @@ def test_every_class_keeps_an_exact_relation():
     assert model.query("c0", {"town": "s"})[1] > 0.9999
     rows = clusters(1000)[0].round(2)
     model = fit(rows.assign(total=rows.x0 + rows.x1), components=3, curves=False)
-    assert model.query("total", {"x0": 1, "x1": 2.5}).quantile([0.01, 0.99]) == pytest.approx(3.5, abs=0.01)
+    assert model.query("total", {"x0": 1, "x1": 2.5}).quantile([0.01, 0.99]) == pytest.approx(
+        3.5, abs=0.01
+    )
 
 
 def test_gaps_and_counts_are_used():
@@ -251,7 +273,14 @@ def test_mixtures_are_stored(small, clustered, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "change", [{"leading": 4}, {"leading": 0}, {"shares": [0.5, 0.5]}, {"shares": [1.0, 1.0, -1.0]}, {"classes": []}]
+    "change",
+    [
+        {"leading": 4},
+        {"leading": 0},
+        {"shares": [0.5, 0.5]},
+        {"shares": [1.0, 1.0, -1.0]},
+        {"classes": []},
+    ],
 )
 def test_a_damaged_mixture_is_refused(small, tmp_path, change):
     small[0].save(tmp_path / "m.json")

@@ -26,7 +26,9 @@ def curved(name, rows=4000, seed=0):
     rng = np.random.default_rng(seed)
     x, z, other = rng.normal(size=(3, rows))
     mean = CURVES[name](x, z)
-    return pd.DataFrame({"x": x, "z": z, "other": other, "y": mean + rng.normal(0, 0.3, rows)}), mean
+    return pd.DataFrame(
+        {"x": x, "z": z, "other": other, "y": mean + rng.normal(0, 0.3, rows)}
+    ), mean
 
 
 def explained(truth, guess):
@@ -90,7 +92,10 @@ def test_intervals_widen_where_the_noise_does():
 
 def test_intervals_about_a_curve_are_as_wide_as_new_rows_need():
     model, fresh = fit(curved("product", 1500)[0], target="y"), curved("product", 300, 1)[0]
-    ends = [model.query("y", row[["x", "z", "other"]].to_dict()).quantile([0.05, 0.95]) for _, row in fresh.iterrows()]
+    ends = [
+        model.query("y", row[["x", "z", "other"]].to_dict()).quantile([0.05, 0.95])
+        for _, row in fresh.iterrows()
+    ]
     low, high = np.reshape(ends, (-1, 2)).T
     assert 0.84 < np.mean((low < fresh.y) & (fresh.y < high)) < 0.96
 
@@ -152,7 +157,9 @@ def test_hidden_categories_under_trees_are_summed_exactly():
     assert answer.probabilities == pytest.approx(joint / joint.sum())
     if (answer := model.query("y", {"x": 0.7})).exact:
         each = [model.query("y", {"x": 0.7, "kind": own}).mean.item() for own in "abc"]
-        assert answer.mean.item() == pytest.approx(model.query("kind", {"x": 0.7}).probabilities @ each)
+        assert answer.mean.item() == pytest.approx(
+            model.query("kind", {"x": 0.7}).probabilities @ each
+        )
     assert answer.mean.item() == pytest.approx((0.49 - 0.7 + np.sin(1.4)) / 3, abs=0.1)
 
 

@@ -61,7 +61,12 @@ class _Steps:
         expected, total, exact, both = self._certain.copy(), 0.0, True, with_logarithms(tables)
         for part, rows in self._layout.rows(self._scores):
             job = _core.QueryJob(
-                self._layout.network, both, rows, draws=DRAWS.most, seed=self._seed, enough=DRAWS.enough
+                self._layout.network,
+                both,
+                rows,
+                draws=DRAWS.most,
+                seed=self._seed,
+                enough=DRAWS.enough,
             )
             expected += job.moments(self.weights[part])
             total += weighted_sum(job.verdicts[:, 0], self.weights[part])

@@ -13,6 +13,7 @@ from chordal._models.fitting.mixing.mixtures import Mixer
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.relation_finding import find_relations, relation_notices
 from chordal._models.fitting.rows import DRAWS, Rows, is_clearly_positive
+from chordal._models.fitting.scaling.heaps import with_heaps
 from chordal._models.fitting.searching import Criterion, Search
 from chordal._models.fitting.selection import FIRST_PENALTY, FIRST_SMOOTHING
 from chordal._models.fitting.trainer import Trainer
@@ -136,7 +137,15 @@ def _train(
     _, recipe, criterion = plans[0]
     if recipe.choice == "gaussian":
         _check_regular(model)
-    mixer = Mixer(model, rows, recipe, request.search, FIRST_PENALTY if criterion is None else criterion, given, request.seed)
+    mixer = Mixer(
+        model,
+        rows,
+        recipe,
+        request.search,
+        FIRST_PENALTY if criterion is None else criterion,
+        given,
+        request.seed,
+    )
     return replace(model, mixture=_mixture(mixer, request)), exportable, recipe, criterion
 
 
@@ -190,6 +199,8 @@ def estimate(table: Table, request: Request) -> Fit:
     model, exportable, recipe, criterion = _train(rows, recipe, request)
     if request.search.watch.has_cut_short:
         warn(["fitting was cut short, so this is the best model that had been found by then"])
+    elif recipe.choice == "any":
+        model = with_heaps(model, rows, request.seed)
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}
     model = replace(model, bin_means=means, unseen=request.unseen)
     draws = DRAWS_A_ROW if len(rows) * len(columns) <= _CELLS_SCORED_IN_FULL else DRAWS

@@ -27,7 +27,7 @@ _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 _FLOATS = (
     *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
     *("scores", "values", "bounds", "atoms", "grid", "reach"),
-    *("rounding", "coordinates", "noise", "terms", "shares", "noises"),
+    *("rounding", "coordinates", "noise", "terms", "shares", "noises", "heaps"),
 )
 _FLOATS_OR_INTS = (
     "criterion",
@@ -156,6 +156,9 @@ def _checked_scale(plain: dict[str, Any]) -> Scale:
         {*scale.masses, *scale.wild_pieces} <= set(range(len(scale.scores) - 1)),
         "a mass is on no piece",
     )
+    if (heaps := scale.heaps) is not None:
+        is_shaped = heaps.ndim == 2 and len(heaps) == 3 and heaps.size and np.isfinite(heaps).all()
+        _require(is_shaped and (np.diff(heaps[:2].T.ravel()) >= 0).all(), "its heaps are wrong")
     return scale
 
 
@@ -239,7 +242,9 @@ def _mixture(plain: dict[str, Any], nodes: list[Column]) -> Mixture:
         models.append(_model(plain | own | {"scales": scales}, nodes))
     shares, leading = np.array(stored["shares"], float), stored["leading"]
     is_sound = shares.shape == (len(models),) and (shares > 0).all() and np.isclose(shares.sum(), 1)
-    _require(is_sound and type(leading) is int and 0 < leading <= len(models), "its classes are wrong")
+    _require(
+        is_sound and type(leading) is int and 0 < leading <= len(models), "its classes are wrong"
+    )
     return Mixture(tuple(models), shares, leading)
 
 

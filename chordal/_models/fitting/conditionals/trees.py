@@ -101,7 +101,9 @@ class _Booster:
         self._family, self._bins, self._pace, self._is_over = family, bins, pace, is_over
         self.held, self.training = family.held, np.maximum(family.weights - family.held, 0)
 
-    def _step(self, terms: tuple[Floats, ...], weights: Floats, leaves: NDArray[np.uint8]) -> Floats:
+    def _step(
+        self, terms: tuple[Floats, ...], weights: Floats, leaves: NDArray[np.uint8]
+    ) -> Floats:
         """The values of the leaves."""
         gradients, curvatures = (
             np.array([np.bincount(leaves, own, 1 << self._depth) for own in each * weights])

@@ -105,4 +105,6 @@ class ClassTables(ClassFitter):
         return self._fit_on(self._graph or self._graph_for(drawn_counts(weights, rng), 0), weights)
 
     def single_scores(self) -> Floats:
-        return self._fit_on(self._graph or self._graph_for(self.training, 1), self.training).scores()
+        return self._fit_on(
+            self._graph or self._graph_for(self.training, 1), self.training
+        ).scores()

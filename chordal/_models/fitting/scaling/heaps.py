@@ -1,0 +1,89 @@
+"""Values that a number keeps to: round ones, as with hours worked, or those of a coarse instrument.
+
+The column is cut into stretches of at most an eighth of its rows. The model says in which of them a
+draw falls. Within that, each value that rows share gets the share of the draws that it has of the
+rows. So a draw moves only a little, and no density changes.
+"""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from chordal._models.fitting.rows import DRAWS, Rows
+from chordal._models.parameters import Model
+from chordal._models.scales import Floats, Scale
+
+_FEWEST_ROWS, _MOST_HEAPS = 3, 400
+"""A value that fewer rows have is not handed on."""
+_DRAWN, _DRAWS_A_KNOT = 6000, 40
+_CUTS = [NormalDist().cdf(0.3 * at) for at in range(-11, 12)]
+_WORTH_HEAPS = 0.05
+"""In log-likelihood for each row: how much likelier its value is by the other rows than by draws."""
+
+
+def _are_heaped(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) -> bool:
+    half = max(scale.grid[0], float(scale.whole)) / 2
+    hits = np.searchsorted(drawn, distinct + half) - np.searchsorted(drawn, distinct - half)
+    # One draw, or one row, is added to both, since values that are rare are often missed.
+    ratio = sizes.sum() / len(drawn)
+    gains = np.log((np.maximum(sizes - 1, 0) + max(ratio, 1)) / (hits * ratio + max(ratio, 1)))
+    return bool(np.average(gains, weights=sizes) > _WORTH_HEAPS)
+
+
+def _heaps(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) -> Floats:
+    """`drawn` is sorted. Neither it nor `distinct` has the atoms, which end stretches."""
+    below, atoms = np.append(0, sizes.cumsum()), np.array([own for own, _ in scale.atoms])
+    cuts = np.searchsorted(below, np.multiply(_CUTS, below[-1]))
+    cuts = np.unique([0, *cuts, *np.searchsorted(distinct, atoms), len(distinct)])
+    middles = distinct[:-1] / 2 + distinct[1:] / 2
+    ends = np.concatenate(
+        [2 * distinct[:1] - middles[:1], middles, 2 * distinct[-1:] - middles[-1:]]
+    )
+    lows, highs = np.empty((2, len(distinct)))
+    for first, last in zip(cuts[:-1], cuts[1:], strict=True):
+        low = max([ends[first], *(a + half for a, half in scale.atoms if a < distinct[first])])
+        high = min([ends[last], *(a - half for a, half in scale.atoms if a > distinct[last - 1])])
+        own = drawn[slice(*np.searchsorted(drawn, [low, high]))]
+        steps = np.linspace(0, 1, len(own) // _DRAWS_A_KNOT + 2)
+        knots = [low, *(np.quantile(own, steps[1:-1]) if len(own) else ()), high]
+        shares = (below[first : last + 1] - below[first]) / (below[last] - below[first])
+        edges = np.interp(shares, steps, knots)
+        lows[first:last], highs[first:last] = edges[:-1], edges[1:]
+    chosen = np.sort(np.argsort(-sizes, kind="stable")[:_MOST_HEAPS])
+    chosen = chosen[(sizes[chosen] >= _FEWEST_ROWS) & (lows[chosen] < highs[chosen])]
+    return np.array([lows[chosen], highs[chosen], distinct[chosen]])
+
+
+def _off_atoms(values: Floats, scale: Scale) -> np.ndarray:
+    kept = ~np.isnan(values)
+    for atom, half_width in scale.atoms:
+        kept &= ~(abs(values - atom) <= half_width)
+    return kept
+
+
+def with_heaps(model: Model, rows: Rows, seed: int) -> Model:
+    """`rows` has its gaps open. A member of an exact relation has no room to move."""
+    bound, counted = {v for own in model.relations for v in own.members}, {}
+    for v in sorted(model.scales.keys() - bound):
+        kept = _off_atoms(rows.cells[v], model.scales[v]) & ~rows.gaps.get(v, np.False_)
+        distinct, at = np.unique(rows.cells[v][kept], return_inverse=True)
+        if (
+            len(distinct) > 1
+            and (sizes := np.bincount(at, rows.weights[kept])).max() >= _FEWEST_ROWS
+        ):
+            counted[v] = distinct, sizes
+    if not counted:
+        return model
+    nothing = [np.full(_DRAWN, np.nan)] * len(model.columns)
+    scores, scales = (
+        model.drawn_scores(nothing, DRAWS, np.random.default_rng(seed))[0],
+        {**model.scales},
+    )
+    for v, (distinct, sizes) in counted.items():
+        drawn = (scale := scales[v]).to_values(scores[v])
+        drawn = np.sort(drawn[_off_atoms(drawn, scale)])
+        if len(drawn) and _are_heaped(distinct, sizes, drawn, scale):
+            heaps = _heaps(distinct, sizes, drawn, scale)
+            scales[v] = replace(scale, heaps=heaps if heaps.size else None)
+    return replace(model, scales=scales)
