@@ -1,6 +1,6 @@
 """Values that a number keeps to: round ones, as with hours worked, or those of a coarse instrument.
 
-The column is cut into stretches of at most an eighth of its rows. The model says in which of them a
+The column is cut into some twenty stretches, shorter in the tails. The model says in which of them a
 draw falls. Within that, each value that rows share gets the share of the draws that it has of the
 rows. So a draw moves only a little, and no density changes.
 """
@@ -17,7 +17,7 @@ from chordal._models.scales import Floats, Scale
 _FEWEST_ROWS, _MOST_HEAPS = 3, 400
 """A value that fewer rows have is not handed on."""
 _DRAWN, _DRAWS_A_KNOT = 6000, 40
-_CUTS = [NormalDist().cdf(0.3 * at) for at in range(-11, 12)]
+_WINDOWS = [NormalDist().cdf(0.3 * at) for at in range(-11, 12)]
 _WORTH_HEAPS = 0.05
 """In log-likelihood for each row: how much likelier its value is by the other rows than by draws."""
 
@@ -34,9 +34,12 @@ def _are_heaped(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) ->
 def _heaps(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) -> Floats:
     """`drawn` is sorted. Neither it nor `distinct` has the atoms, which end stretches."""
     below, atoms = np.append(0, sizes.cumsum()), np.array([own for own, _ in scale.atoms])
-    cuts = np.searchsorted(below, np.multiply(_CUTS, below[-1]))
-    cuts = np.unique([0, *cuts, *np.searchsorted(distinct, atoms), len(distinct)])
     middles = distinct[:-1] / 2 + distinct[1:] / 2
+    # A stretch ends where rows and draws agree best. Beside a heap, that would pull from one side.
+    misses = abs(below[1:-1] / below[-1] - np.searchsorted(drawn, middles) / len(drawn))
+    windows = np.searchsorted(_WINDOWS, below[1:-1] / below[-1])
+    best = np.lexsort((misses, windows))[np.unique(windows, return_index=True)[1]]
+    cuts = np.unique([0, *(best + 1), *np.searchsorted(distinct, atoms), len(distinct)])
     ends = np.concatenate(
         [2 * distinct[:1] - middles[:1], middles, 2 * distinct[-1:] - middles[-1:]]
     )
