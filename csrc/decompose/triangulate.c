@@ -1,6 +1,7 @@
 /* A minimal triangulation from the greedy order, unless the search finds a better one. */
 #include <math.h>
 
+#include "../graph/invariants.h"
 #include "../sparse/reduce.h"
 #include "../sparse/symbolic.h"
 #include "../triangulate/triangulate.h"
@@ -103,7 +104,8 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
                                    uint64_t seed, const chordal_monitor *monitor,
                                    chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!graph || restarts < 0) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_AT_LEAST(restarts, 0);
     arena memory = {0};
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     triangulation t = {.graph = graph, .options = chordal_decompose_defaults()};
@@ -115,6 +117,7 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
     chordal_status status = find_orders(&t, request, &memory);
     if (!status) status = fill_best(&t, &filled);
     chordal_arena_free(&memory);
+    ASSERT(status || (has_all_edges_of(filled, graph) && is_chordal_within(filled, graph->nodes)));
     if (status) chordal_graph_free(filled);
     else *out = filled;
     return status;
@@ -123,24 +126,21 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
 static chordal_status fill_in_order(const chordal_graph *graph, const int *order, watch *clock,
                                     arena *memory, chordal_graph **out) {
     sparse lists;
-    bool *listed = TAKE(memory, bool, graph->nodes);
     TRY(chordal_lists_of(graph, memory, &lists));
-    for (int at = 0; at < graph->nodes; at++) {
-        if (!is_node(graph, order[at]) || listed[order[at]]) return CHORDAL_INVALID;
-        listed[order[at]] = true;
-    }
     return fill(graph, &lists, order, clock, out);
 }
 
 chordal_status chordal_triangulate_in_order(const chordal_graph *graph, const int *order,
                                             const chordal_monitor *monitor, chordal_graph **out) {
     CLEAR_OUT(out);
-    if (!graph || (!order && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    TRY(chordal_require_distinct_nodes("order", order, graph->nodes, graph->nodes));
     arena memory = {0};
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);
     chordal_graph *filled = NULL;
     chordal_status status = fill_in_order(graph, order, &clock, &memory, &filled);
     chordal_arena_free(&memory);
+    ASSERT(status || (has_all_edges_of(filled, graph) && is_chordal_within(filled, graph->nodes)));
     if (status) chordal_graph_free(filled);
     else *out = filled;
     return status;
