@@ -18,7 +18,8 @@ typedef struct class_view {
 static chordal_status open_view(const mixture_job *job, class_view *view) {
     const query_job *whole = &job->whole;
     size_t n = (size_t)whole->model->nodes;
-    *view = (class_view){.job = *whole, .clock = chordal_watch_start(whole->monitor, INFINITY, 1000)};
+    *view =
+        (class_view){.job = *whole, .clock = chordal_watch_start(whole->monitor, INFINITY, 1000)};
     view->job.rows = view->rows = TAKE(&view->memory, double, whole->row_count *n);
     view->job.verdicts = TAKE(&view->memory, verdict, whole->row_count);
     view->ends = TAKE(&view->memory, double, 2 * n);
@@ -89,7 +90,8 @@ chordal_status chordal_mixture_score(const mixture_job *job, double *chances) {
         if (!status) status = chordal_score_rows(&view.job);
         for (size_t r = 0; r < whole->row_count && !status; r++) {
             weigh_class(&view, r, whole->verdicts + r);
-            if (chances) chances[r * count + k] = view.log_share + view.job.verdicts[r].log_evidence;
+            if (chances)
+                chances[r * count + k] = view.log_share + view.job.verdicts[r].log_evidence;
         }
     }
     for (size_t at = 0; at < whole->row_count * count && chances && !status; at++)

@@ -57,7 +57,8 @@ void chordal_add_set_scores(const code_table *table, int sets, const int *starts
             for (size_t r = 0; r < count; r++) scores[first + r] += tables[cells[r]];
         }
         size_t size = 1;
-        for (int at = starts[i]; at < starts[i + 1]; at++) size *= (size_t)table->levels[members[at]];
+        for (int at = starts[i]; at < starts[i + 1]; at++)
+            size *= (size_t)table->levels[members[at]];
         tables += size;
     }
 }

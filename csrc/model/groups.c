@@ -142,7 +142,8 @@ double chordal_solve_group(inference *s, const group *g) {
         factorise(s, v);
         if (s->hidden[v]) continue;
         const double *entry = regression_of(s, v);
-        double residual = (s->row[v] - line_at(model, v, entry, s->row)) / variance_at(model, v, entry, s->row);
+        double residual =
+            (s->row[v] - line_at(model, v, entry, s->row)) / variance_at(model, v, entry, s->row);
         FOR_HIDDEN_PARENTS (at, s, v)
             pull[model->families[at]] += entry[ROW_SLOPES + at - first] * residual;
     }

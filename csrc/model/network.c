@@ -102,7 +102,8 @@ static double log_of_number(const network *model, int v, const double *row) {
     double variance = spread ? *entry * exp(spread) : *entry;
     double log_variance = model->log_tables[start] + spread;
     if (chordal_is_on_mass(model, v, row[v], ends)) {
-        for (int i = 0; i < 2; i++) ends[i] = noise_for(model, v, (ends[i] - mean) / sqrt(variance));
+        for (int i = 0; i < 2; i++)
+            ends[i] = noise_for(model, v, (ends[i] - mean) / sqrt(variance));
         return log_normal_between(ends[0], ends[1]);
     }
     if (!has_shaped_noise(model, v)) return log_normal(row[v] - mean, variance, log_variance);

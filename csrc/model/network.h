@@ -15,8 +15,8 @@
  * moves a number's mean, or the log-odds of each level of a category. With a width of 1, that of
  * level j moves by j times the sum, so that the levels have an order.
  *
- * Two forests may follow those (forest.h). The first adds to the effects, and so a category that has
- * one has a width. The second, of a number, adds to the logarithm of its standard deviation.
+ * Two forests may follow those (forest.h). The first adds to the effects, and so a category that
+ * has one has a width. The second, of a number, adds to the logarithm of its standard deviation.
  *
  * A row of data has a double for each node: a level, a score, or NaN if it is not observed. Within
  * the library it has as many again, for the coordinates of the numbers that have them. */
@@ -40,9 +40,9 @@ typedef struct departure {
 
 /* While a part of a row is solved, the effects of the observed parents are summed only once. */
 typedef struct observed_effects {
-    double *sums;             /* MOST_REGRESSED_LEVELS for each node */
-    int *hidden, *hidden_end; /* the other parents' places, laid out as the families are */
-    double *tree_sums;        /* MOST_REGRESSED_LEVELS for each forest */
+    double *sums;                  /* MOST_REGRESSED_LEVELS for each node */
+    int *hidden, *hidden_end;      /* the other parents' places, laid out as the families are */
+    double *tree_sums;             /* MOST_REGRESSED_LEVELS for each forest */
     open_split **open, **open_end; /* what is left of each forest */
 } observed_effects;
 
@@ -50,8 +50,9 @@ typedef struct observed_effects {
 typedef struct network {
     int nodes;
     const int *levels; /* 0 for a number */
-    /* A family is the categories of its table, the parents with effects, those that its trees split on, the numbers with slopes,
-     * and the node itself. A number has slopes on all its earlier neighbours that are numbers. */
+    /* A family is the categories of its table, the parents with effects, those that its trees split
+     * on, the numbers with slopes, and the node itself. A number has slopes on all its earlier
+     * neighbours that are numbers. */
     const int *family_start, *first_effect, *first_split, *first_number, *families;
     const int *inputs;        /* by place in the families: where in a row the parent is read */
     const int *widths;        /* 0 for a node without effects */
@@ -59,7 +60,7 @@ typedef struct network {
     const int64_t *table_start, *moment_start;
     const departure *departures;
     const forest *forests; /* two for each node */
-    bool is_plain; /* it has no effects, trees or departures */
+    bool is_plain;         /* it has no effects, trees or departures */
     const double *tables, *log_tables;
     const observed_effects *observed; /* or NULL */
 } network;

@@ -46,6 +46,7 @@ scenario solving_treewidth, deciding_by_blocks, walking_through_minors, cutting_
 scenario misusing_graphs, misusing_decompositions, misusing_oracles, misusing_learners,
     misusing_the_posterior, misusing_verification;
 scenario missing_codes, limiting_memory, starting_a_thread, sorting;
+scenario growing_a_tree, mixing_trees;
 scenario making_unlabelled, checking, checking_dags;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed, guiding,
     weighing_graphs, weighing_without_data;

@@ -1,8 +1,8 @@
 #include <math.h>
 
 #include "check.h"
+#include "model/classes.h"
 #include "model/fitting.h"
-#include "model/queries.h"
 
 static bool near(double a, double b, double slack) { return fabs(a - b) <= slack; }
 
@@ -126,6 +126,8 @@ chordal_status guiding(int enough) {
                      .levels = (int[]){2, 0, 0, 3},
                      .family_start = (int[]){0, 1, 3, 5, 7},
                      .first_effect = (int[]){0, 1, 3, 5},
+                     .first_split = (int[]){0, 2, 3, 6},
+                     .forests = (forest[2 * NODES]){{0}},
                      .first_number = (int[]){0, 2, 3, 6},
                      .families = (int[]){0, 0, 1, 1, 2, 2, 3},
                      .inputs = (int[]){0, 0, 1, NODES + 1, 2, 2, 3},
@@ -160,5 +162,92 @@ chordal_status guiding(int enough) {
     OK(chordal_draw_rows(&job, 1, drawn));
     CHECK(drawn[3] == 2 && drawn[NODES + 2] == 1.5 && drawn[NODES + 1] >= -0.5);
 done:
+    return status;
+}
+
+/* The gradients are 1 in a corner of two of the parents, and -1 elsewhere. */
+chordal_status growing_a_tree(int depth) {
+    enum { ROWS = 512 };
+    static uint8_t bins[3][ROWS], leaves[ROWS];
+    static double terms[2 * ROWS];
+    for (int i = 0; i < ROWS; i++) {
+        bins[0][i] = i % 8, bins[1][i] = i / 8 % 8, bins[2][i] = (uint8_t)(i / 64);
+        terms[2 * i] = bins[0][i] >= 3 && bins[2][i] == 5 ? 1 : -1, terms[2 * i + 1] = 1;
+    }
+    binned_parents parents = {3, ROWS, (const uint8_t *[]){bins[0], bins[1], bins[2]},
+                              (int[]){8, 8, 8}, (uint8_t[]){1, 1, 0}};
+    int splits[2 * MOST_TREE_DEPTH];
+    chordal_status status;
+    OK(chordal_grow_tree(&parents, terms, depth, 1e-3, splits, leaves));
+    CHECK(!memcmp(splits, (int[]){2, 5, 0, 3}, 4 * sizeof(int)));
+    for (int i = 0; i < ROWS; i++) CHECK((leaves[i] >> (depth - 2) == 3) == (terms[2 * i] > 0));
+done:
+    return status;
+}
+
+/* A tree raises number 1 by 3 where number 0 is from -1 to 1. In a second class, the two are
+ * independent and in the other order. All variances are 1. */
+chordal_status mixing_trees(int draws) {
+    enum { COPIES = 400 };
+    static const double tables[] = {1, 0, 1, 0, 0, 0, -1, 1, 0, 3}, apart[] = {1, 5, 1, -2};
+    static const departure departures[2];
+    static double noise[2 * COPIES], drawn[2 * COPIES];
+    double logs[10] = {0}, chances[4], means[2] = {0}, total = 0;
+    network bent = {.nodes = 2,
+                    .levels = (int[]){0, 0},
+                    .family_start = (int[]){0, 1, 4},
+                    .first_effect = (int[]){0, 1},
+                    .first_split = (int[]){0, 1},
+                    .first_number = (int[]){0, 2},
+                    .families = (int[]){0, 0, 0, 1},
+                    .inputs = (int[]){0, 0, 0, 1},
+                    .widths = (int[]){0, 0},
+                    .effect_at = (int64_t[]){2, 0, 0, 5},
+                    .table_start = (int64_t[]){0, 2, 10},
+                    .departures = departures,
+                    .forests = (forest[4]){[2] = {1, 1, 1, 5}},
+                    .tables = tables,
+                    .log_tables = logs};
+    network plain = {.nodes = 2,
+                     .levels = bent.levels,
+                     .family_start = (int[]){0, 1, 2},
+                     .first_number = (int[]){0, 1},
+                     .families = (int[]){0, 1},
+                     .table_start = (int64_t[]){0, 2, 4},
+                     .tables = apart,
+                     .log_tables = logs};
+    int64_t effect_at[2];
+    make_plain(&plain, effect_at);
+    hidden_class classes[] = {{bent, (int[]){0, 1}, log(0.75)}, {plain, (int[]){1, 0}, log(0.25)}};
+    verdict found[2];
+    mixture of_node[2] = {{0}};
+    mixture_job job = {
+        {&bent, {.draws = draws}, (double[]){NAN, 3, 0.5, 3}, 2, NULL, found}, classes, 2};
+    chordal_status status;
+    OK(chordal_mixture_score(&job, chances));
+    double within = erf(sqrt(0.5)), first = 0.75 * (within + (1 - within) * exp(-4.5));
+    double second = 0.25 * exp(-2), share = second / (first + second);
+    CHECK(found[0].error > 0 && near(chances[1], share, 0.005));
+    CHECK(near(found[0].log_evidence, log((first + second) / sqrt(TWO_PI)), 0.05));
+    CHECK(!found[1].error && near(chances[3] / chances[2], exp(-5) / 3, 1e-12));
+
+    job.whole.row_count = 1, job.whole.asking.asked = (uint8_t[]){1, 0};
+    OK(chordal_mixture_marginals(&job, of_node));
+    for (size_t i = 0; i < of_node[0].count; i++)
+        total += of_node[0].terms[i].weight * of_node[0].terms[i].mean;
+    CHECK(near(total, -2 * share, 0.03));
+    scale same = {2, (double[]){0, 1}, (double[]){0, 1}};
+    OK(chordal_mixture_predict(&job, (scale[]){same, same}, (int64_t[]){0, 1, 1}, means));
+    CHECK(near(means[0], -2 * share, 0.03));
+
+    random_stream stream = {1};
+    for (int i = 0; i < 2 * COPIES; i++) noise[i] = random_normal(&stream);
+    job.whole.asking.asked = NULL;
+    OK(chordal_mixture_draw(&job, COPIES, noise, drawn));
+    int inside = 0;
+    for (int i = 0; i < COPIES; i++) inside += drawn[2 * i + 1] == 3 && fabs(drawn[2 * i]) < 1;
+    CHECK(near((double)inside / COPIES, (0.75 * within + 0.157 * second) / (first + second), 0.05));
+done:
+    for (int v = 0; v < 2; v++) chordal_free(of_node[v].terms);
     return status;
 }
