@@ -12,43 +12,39 @@ import numpy as np
 
 import chordal
 
-PEERS = ["LearnPSDD (single)", "Strudel (single)"]
+WITHIN = 0.003
 warnings.simplefilter("ignore", chordal.ChordalWarning)
 
 
 def density() -> None:
-    with data_file("density/published_loglik.csv").open() as file:
-        published = {
-            (r["dataset"], r["learner"]): float(r["mean_test_loglik"]) for r in csv.DictReader(file)
-        }
-    wins, outright = [], []
+    with data_file("density/best_published.csv").open() as file:
+        published = list(csv.DictReader(file))
+    gains = []
 
     def rows() -> Iterator[list[object]]:
-        for name in dict.fromkeys(name for name, _ in published):
+        for best in published:
+            name, theirs = best["dataset"], float(best["mean_test_loglik"])
             train, test = (
                 np.loadtxt(data_file(f"density/{name}.{part}.data.gz"), np.uint8, delimiter=",")
                 for part in ("train", "test")
             )
-            seconds, model = timed(partial(chordal.DecomposableModel().fit, train), 1)
-            score, theirs = model.score(test), [published[name, peer] for peer in PEERS]
-            wins.append(score > max(theirs))
-            best, by = max((fit, peer) for (own, peer), fit in published.items() if own == name)
-            outright.append(score > best)
+            single_seconds, single = timed(partial(chordal.fit, train, components=1), 1)
+            seconds, model = timed(partial(chordal.fit, train), 1)
+            gains.append(1 - (score := model.score(test)) / theirs)
             yield [
                 name,
+                f"{single.score(test):.3f}",
                 f"{score:.3f}",
-                *theirs,
-                f"{best} ({by})",
-                model.junction_tree_.width,
+                f"{theirs} ({best['learner']})",
+                f"{gains[-1]:+.1%}",
                 duration(seconds),
+                f"{seconds / single_seconds:.1f}",
             ]
 
-    table(
-        "Density estimation",
-        ["set", "chordal", *PEERS, "best of the nine", "width", "fit"],
-        rows(),
-    )
-    print(f"\nOf {len(wins)} sets, above both on {sum(wins)} and all nine on {sum(outright)}.")
+    header = ["set", "components=1", "fit", "best published", "gain", "one fit", "to single"]
+    table("Density estimation", header, rows())
+    level = sum(gain >= -WITHIN for gain in gains)
+    print(f"\nWithin {WITHIN:.1%} of the best, or above it, on {level} of {len(gains)} sets.")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=lambda text: int(text) if text.isdecimal() else text,
         default="auto",
         metavar="N",
-        help="hidden classes, each with a model of its own: auto (default), or 1 for a single model",
+        help="hidden classes, each with a model of its own: auto (default), or 1 for just one",
     )
     model.add_argument(
         "--no-curves", dest="curves", action="store_false", help="give regressions no trees"

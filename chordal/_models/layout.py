@@ -47,7 +47,7 @@ class Form(NamedTuple):
         return Form(cells, effects, slopes, self.width, splits, self.forests)
 
     def trees_in(self, table: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """The splits and the leaves of each forest, with a row for each tree. They end the table."""
+        """The splits and the leaves of each forest, a row for each tree. They end the table."""
         for at, (trees, depth) in reversed(list(enumerate(self.forests))):
             size = 3 * depth + ((1 if at else self.width or 1) << depth)
             table, own = np.split(table, [len(table) - trees * size])

@@ -11,7 +11,8 @@ from typing import TypeVar
 from chordal._errors import StopRun
 
 _POLL_SECONDS = 0.05
-_Item, _Found = TypeVar("_Item"), TypeVar("_Found")
+_Item = TypeVar("_Item")
+_Found = TypeVar("_Found")
 
 
 class _AbandonedError(Exception):

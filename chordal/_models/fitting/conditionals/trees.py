@@ -7,7 +7,7 @@ of the rows decides how many help, if any do. The leaves of those are then fitte
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,11 @@ class Pace(NamedTuple):
     most_trees: int
     patience: int
     """Trees that may go by without a gain."""
+
+    def most_after(self, kept: int) -> int:
+        """Most nodes need none, which shows soon."""
+        wait = self.patience + kept // 4 if kept else self.patience // 2
+        return min(self.most_trees, kept + wait)
 
 
 USUAL, CAREFUL = Pace(0.3, 150, 6), Pace(0.1, 600, 25)
@@ -112,7 +117,9 @@ class _Booster:
         found: Floats = self._pace.rate * gradients / (curvatures + self._ridge)
         return found
 
-    def _grow(self, terms: tuple[Floats, ...], rng: np.random.Generator) -> tuple[NDArray, NDArray]:
+    def _grow(
+        self, terms: tuple[Floats, ...], rng: np.random.Generator
+    ) -> tuple[NDArray[Any], NDArray[Any]]:
         """With several widths, the splits are those for a random half of them against the rest."""
         gradients, curvatures = terms[:2]
         signs = rng.permutation(np.resize([1.0, -1.0], len(gradients)))
@@ -127,11 +134,10 @@ class _Booster:
         added = np.zeros((width, len(family.own)))
         first = terms = terms_at(added)
         self._ridge = _RIDGE_ROWS * max(float(np.mean(terms[1])), 0.1)
-        trees, kept, best, best_terms, trial = [], 0, self.held @ terms[2], terms, added
+        trees: list[tuple[NDArray[Any], NDArray[Any]]] = []
+        kept, best, best_terms, trial = 0, self.held @ terms[2], terms, added
         margin = _WORTH_TREES / 20 * self.held.sum()
-        while len(trees) < min(pace.most_trees, kept + pace.patience + kept // 4):
-            if self._is_over():
-                break
+        while len(trees) < pace.most_after(kept) and not self._is_over():
             splits, leaves = self._grow(terms, rng)
             trees.append((splits, leaves))
             added = added + self._step(terms, self.training, leaves)[:, leaves]
@@ -274,4 +280,4 @@ def bent(
         return found and (family, found)
     width = fitted.form.width
     forest = booster.forest(_odds_terms(family, outputs, width), width)
-    return forest and (family, _with_forests(fitted, [forest]))
+    return (family, _with_forests(fitted, [forest])) if forest else None

@@ -31,7 +31,8 @@ def _distinct(rows: Rows, held: Floats) -> tuple[Rows, Floats]:
     keys = codes.view(f"V{codes[0].nbytes}").ravel()
     _, first, copies = np.unique(keys, return_index=True, return_inverse=True)
     cells = list(codes[first].T.astype(np.uint16, order="C"))
-    return Rows.of(rows.levels, cells, np.bincount(copies, rows.weights)), np.bincount(copies, held)
+    weights, held = (np.bincount(copies, own).astype(float) for own in (rows.weights, held))
+    return Rows.of(rows.levels, cells, weights), held
 
 
 class ClassTables(ClassFitter):
@@ -87,7 +88,7 @@ class ClassTables(ClassFitter):
             if own and set(own.form.cells) <= set(sets[at := structure.rank[v]]):
                 sets[at], fixed[at] = [*own.form.cells, v], own.table
         kept = np.flatnonzero(weights > _NEGLIGIBLE * self.rows.weights)
-        kept = kept if len(kept) else weights.argmax(keepdims=True)
+        kept = kept if len(kept) else weights.argmax(0, keepdims=True)
         counts = _core.count_sets(self._codes.take(kept, axis=1), levels, weights[kept], sets)
         smoothing = max(recipe.smoothing, _LEAST_SMOOTHING)
         tables = Estimator(levels, sets).estimate(np.concatenate(counts), smoothing)

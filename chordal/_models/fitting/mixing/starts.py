@@ -1,5 +1,7 @@
 """Where EM starts: latent classes, within which all columns are independent."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,20 +17,20 @@ _PRIOR_ROWS = 1.0
 
 
 def responsibilities(log_joints: Floats) -> tuple[Floats, Floats]:
-    """From a row for each class: its share in each of the table's rows, and their log-likelihoods."""
+    """From a row for each class: its share in each of the table's rows, and their scores."""
     top = np.maximum(log_joints.max(axis=0), -1e30)
     shares = np.exp(np.maximum(log_joints - top, -60))
     totals = shares.sum(axis=0)
     return shares / totals, top + np.log(totals)
 
 
-def _coarse(cells: NDArray, levels: int, weights: Floats) -> NDArray[np.uint8]:
+def _coarse(cells: NDArray[Any], levels: int, weights: Floats) -> NDArray[np.uint8]:
     """Codes from 0, which is the commonest, with none unused."""
     if not levels:
         cuts = np.quantile(cells[evenly(len(cells), 4000)], np.arange(1, _BANDS) / _BANDS)
         cells = np.searchsorted(np.unique(cuts), cells)
     places = np.argsort(np.argsort(-np.bincount(cells, weights), kind="stable"))
-    return np.minimum(places, _COMMONEST).astype(np.uint8)[cells]
+    return np.asarray(np.minimum(places, _COMMONEST)[cells], np.uint8)
 
 
 class LatentClasses:

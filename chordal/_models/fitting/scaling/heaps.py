@@ -1,10 +1,11 @@
 """Values that a number keeps to: round ones, as with hours worked, or those of a coarse instrument.
 
-The column is cut into some twenty stretches, shorter in the tails. The model says in which of them a
-draw falls. Within that, each value that rows share gets the share of the draws that it has of the
+The column is cut into some twenty stretches, shorter in the tails. The model says in which of them
+a draw falls. Within that, each value that rows share gets the share of the draws that it has of the
 rows. So a draw moves only a little, and no density changes.
 """
 
+import itertools
 from dataclasses import replace
 from statistics import NormalDist
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.parameters import Model
+from chordal._models.relations import Flags
 from chordal._models.scales import Floats, Scale
 
 _FEWEST_ROWS, _MOST_HEAPS = 3, 400
@@ -19,7 +21,7 @@ _FEWEST_ROWS, _MOST_HEAPS = 3, 400
 _DRAWN, _DRAWS_A_KNOT = 6000, 40
 _WINDOWS = [NormalDist().cdf(0.3 * at) for at in range(-11, 12)]
 _WORTH_HEAPS = 0.05
-"""In log-likelihood for each row: how much likelier its value is by the other rows than by draws."""
+"""In log-likelihood for each row: how much better the other rows predict it than draws do."""
 
 
 def _are_heaped(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) -> bool:
@@ -44,7 +46,7 @@ def _heaps(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) -> Floa
         [2 * distinct[:1] - middles[:1], middles, 2 * distinct[-1:] - middles[-1:]]
     )
     lows, highs = np.empty((2, len(distinct)))
-    for first, last in zip(cuts[:-1], cuts[1:], strict=True):
+    for first, last in itertools.pairwise(cuts):
         low = max([ends[first], *(a + half for a, half in scale.atoms if a < distinct[first])])
         high = min([ends[last], *(a - half for a, half in scale.atoms if a > distinct[last - 1])])
         own = drawn[slice(*np.searchsorted(drawn, [low, high]))]
@@ -58,7 +60,7 @@ def _heaps(distinct: Floats, sizes: Floats, drawn: Floats, scale: Scale) -> Floa
     return np.array([lows[chosen], highs[chosen], distinct[chosen]])
 
 
-def _off_atoms(values: Floats, scale: Scale) -> np.ndarray:
+def _off_atoms(values: Floats, scale: Scale) -> Flags:
     kept = ~np.isnan(values)
     for atom, half_width in scale.atoms:
         kept &= ~(abs(values - atom) <= half_width)
@@ -75,7 +77,7 @@ def with_heaps(model: Model, rows: Rows, seed: int) -> Model:
             len(distinct) > 1
             and (sizes := np.bincount(at, rows.weights[kept])).max() >= _FEWEST_ROWS
         ):
-            counted[v] = distinct, sizes
+            counted[v] = distinct, sizes.astype(float)
     if not counted:
         return model
     nothing = [np.full(_DRAWN, np.nan)] * len(model.columns)
