@@ -69,15 +69,14 @@ def _off_atoms(values: Floats, scale: Scale) -> Flags:
 
 def with_heaps(model: Model, rows: Rows, seed: int) -> Model:
     """`rows` has its gaps open. A member of an exact relation has no room to move."""
-    bound, counted = {v for own in model.relations for v in own.members}, {}
+    bound = {v for own in model.relations for v in own.members}
+    counted: dict[int, tuple[Floats, Floats]] = {}
     for v in sorted(model.scales.keys() - bound):
         kept = _off_atoms(rows.cells[v], model.scales[v]) & ~rows.gaps.get(v, np.False_)
         distinct, at = np.unique(rows.cells[v][kept], return_inverse=True)
-        if (
-            len(distinct) > 1
-            and (sizes := np.bincount(at, rows.weights[kept])).max() >= _FEWEST_ROWS
-        ):
-            counted[v] = distinct, sizes.astype(float)
+        sizes = np.bincount(at, rows.weights[kept]).astype(float)
+        if len(distinct) > 1 and sizes.max() >= _FEWEST_ROWS:
+            counted[v] = distinct, sizes
     if not counted:
         return model
     nothing = [np.full(_DRAWN, np.nan)] * len(model.columns)
