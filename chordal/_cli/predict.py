@@ -18,6 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--target", metavar="NAME", help="the column to predict, as an option")
     parser.add_argument(
+        "--classes", action="store_true", help="predict the hidden class, in place of a column"
+    )
+    parser.add_argument(
         "--probabilities", action="store_true", help="add a column for each level of a category"
     )
     parser.add_argument(
@@ -39,18 +42,27 @@ def run(given: argparse.Namespace) -> int:
 
     model, source = rows.read(given, as_typed=tables.whole_and_split(given.keep))
     named = [text for text in (given.node, given.target) if text is not None]
-    if len(named) > 1 or not (named or model.target is not None):
-        raise InputError("name the column to predict once, as TARGET or by --target")
-    target = tables.column_named(named[0], model.columns_) if named else model.target
+    asked = len(named) + given.classes
+    if asked > 1 or not (asked or model.target is not None):
+        raise InputError("name the column to predict once, as TARGET or by --target or --classes")
     kept = list(dict.fromkeys(tables.columns_named(given.keep, source.columns)))
     for name in (name for name in kept if name not in source.columns):
         raise InputError(f"--keep names {name!r}, which is no column of the table")
-    v = model._target(source, target, [])
-    table, columns = model._read(source, [target]), {name: source.columns[name] for name in kept}
-    _add(columns, target, predicted := predicting.predict(model._model, table, v))
-    if given.probabilities:
-        for level, chances in predicting.predict_proba(model._model, table, v).items():
-            _add(columns, f"P({target}={level})", chances)
+    if given.classes:
+        target: Hashable = "class"
+        chances = predicting.class_chances(model._model, model._read(source, [], is_partial=True))
+        predicted = chances.idxmax(axis=1)
+        predicted.attrs = chances.attrs
+    else:
+        target = tables.column_named(named[0], model.columns_) if named else model.target
+        v, table = model._target(source, target, []), model._read(source, [target])
+        predicted = predicting.predict(model._model, table, v)
+        if given.probabilities:
+            chances = predicting.predict_proba(model._model, table, v)
+    columns = {name: source.columns[name] for name in kept}
+    _add(columns, target, predicted)
+    for level, own in chances.items() if given.probabilities else ():
+        _add(columns, f"P({target}={level})", own)
     frame = as_frame(columns)
     frame.attrs = predicted.attrs
 

@@ -56,6 +56,20 @@ def test_all_marginals_and_the_most_probable_values(command, saved):
     assert "a range such as" in command.refusal("query", saved, "cost", "--given", "height<2")
 
 
+def test_hidden_classes_from_the_command_line(command, tmp_path):
+    options = "--components", "2", "--no-curves", "--criterion", "bic", "-o", tmp_path / "m.json"
+    assert command.json("fit", SURVEY, *options)["n_components"] == 2
+    model = DecomposableModel.load(tmp_path / "m.json")
+    assert model.curves is False
+    asked = "predict", tmp_path / "m.json", SURVEY, "--classes"
+    found = pd.read_csv(io.StringIO(command(*asked, "--probabilities", "--keep", "id")[1]))
+    assert list(found) == ["id", "class", "P(class=0)", "P(class=1)"]
+    assert found.iloc[:, 2:].to_numpy() == pytest.approx(model.class_proba(SURVEY).to_numpy())
+    assert (found["class"] == (found["P(class=1)"] > 0.5)).all()
+    assert "once" in command.refusal(*asked, "--target", "mode")
+    assert "components" in command.refusal("fit", SURVEY, "--components", "many")
+
+
 def test_predict_from_file_to_file(command, saved):
     expected = DecomposableModel.load(saved).predict_proba(SURVEY, "mode")
     status, out, _ = command("predict", saved, SURVEY, "mode", "--probabilities", "--keep", "id")
