@@ -29,6 +29,17 @@ def random_model(seed):
     return fit(simulated(seed), Graph(map(tuple, pairs.split())), unseen="error")
 
 
+def steps_of(model, node):
+    """The values at which trees split on a number, where the density jumps."""
+    own, v, found = model._model, model.graph_.nodes.index(node), []
+    for (_, table), form in zip(own.by_family(), own.layout.forms, strict=True):
+        for splits, _ in form.trees_in(table):
+            found += [low for at, low, _ in splits.reshape(-1, 3) if form.splits[int(at)] == v]
+    return np.interp(
+        found, own.scales[v].to_coordinates(own.scales[v].values), own.scales[v].values
+    )
+
+
 def axis(model, node, low=-math.inf, high=math.inf):
     """Points and weights for a number. A mass is one point, whose score is a probability."""
     scale = model._model.scales[model.graph_.nodes.index(node)]
@@ -36,7 +47,7 @@ def axis(model, node, low=-math.inf, high=math.inf):
     ends = [*scale.values, *np.linspace(scale.values[0] - reach, scale.values[-1] + reach, 150)]
     masses = [scale.values[at : at + 2] for at in scale.masses]
     low = max(low, masses[0][1]) if masses and low <= 0 else low
-    ends = np.unique(np.clip(ends, low, high))
+    ends = np.unique(np.clip([*ends, *steps_of(model, node)], low, high))
     at, weights = np.polynomial.legendre.leggauss(3)
     half = np.diff(ends)[:, None] / 2
     points, sizes = (ends[:-1, None] + half * (at + 1)).ravel(), (half * weights).ravel()
