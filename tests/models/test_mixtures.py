@@ -55,7 +55,9 @@ def clustered():
     return fit(clusters(2000)[0], components=3, curves=False)
 
 
-@pytest.mark.parametrize(("count", "columns"), [(3, 40), (6, 70)])
+@pytest.mark.parametrize(
+    ("count", "columns"), [(3, 40), pytest.param(6, 70, marks=pytest.mark.slow)]
+)
 def test_latent_classes_are_found(count, columns):
     cells, classes, truth = latent_classes(count, columns, 5000)
     model, single = fit(cells[:4000]), fit(cells[:4000], components=1)
@@ -213,6 +215,7 @@ def test_every_class_keeps_an_exact_relation():
     )
 
 
+@pytest.mark.slow
 def test_gaps_and_counts_are_used():
     cells, _, truth = latent_classes(3, 30, 5000)
     gapped = pd.DataFrame(cells[:4000]).mask(np.random.default_rng(0).random((4000, 30)) < 0.2)
@@ -228,6 +231,7 @@ def test_gaps_and_counts_are_used():
     assert counted.score(cells[:5000]) == pytest.approx(truth[:5000].mean(), abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [latent_classes(4, 30, 1500)[0], clusters(600)[0]])
 def test_workers_change_nothing(rows):
     one, two = (fit(rows, workers=workers) for workers in (1, 2))
@@ -235,6 +239,7 @@ def test_workers_change_nothing(rows):
     assert (one.score_samples(rows) == two.score_samples(rows)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("components", ["auto", 3])
 def test_a_stop_at_any_time_leaves_a_model(components):
     cells, steps = latent_classes(4, 20, 1000)[0], []
