@@ -1,20 +1,21 @@
 """Fitting every node of a structure, each with the kind of conditional that suits it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from chordal._models.fitting.conditionals import exact, logistic, normal, table
+from chordal._models.fitting.conditionals import exact, logistic, normal, table, trees
 from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, Family
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.scaling.shapes import fit_noise
-from chordal._models.layout import Layout, check_sizes, plain_forms
+from chordal._models.fitting.watch import Watch
+from chordal._models.layout import Form, Layout, check_sizes, plain_forms
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags
-from chordal._models.scales import Scale
+from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 
 _ROWS_AN_ENTRY, _MOST_ENTRIES, _MOST_PLAIN_SLOPES = 60, 256, 6
@@ -27,11 +28,12 @@ def families_of(
     recipe: Recipe,
     inputs: Sequence[Any],
     used: Mapping[int, Flags],
+    held: Floats | None = None,
 ) -> Iterator[Family]:
     """`used` has the rows to fit on, for the nodes that do not take all."""
     for *parents, v in structure.families:
         own = {u: inputs[u] for u in parents}
-        family = Family(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights)
+        family = Family(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights, held)
         yield family.only(np.flatnonzero(used[v])) if v in used and not used[v].all() else family
 
 
@@ -100,7 +102,8 @@ def _with_noise(scale: Scale, family: Family, fitted: Conditional) -> Scale:
     moved[scale.mass_ends(family.own)[0]] = 0
     deviation = float(np.sqrt(fitted.table[0]))
     noise = fit_noise(fitted.residuals + moved / deviation, family.weights)[0]
-    return scale if noise is None else replace(scale, noise=noise, parameters=scale.parameters + 2)
+    added = 2 * ((noise is not None) - (scale.noise is not None))
+    return replace(scale, noise=noise, parameters=scale.parameters + added)
 
 
 def fit_nodes(
@@ -109,19 +112,38 @@ def fit_nodes(
     recipe: Recipe,
     scales: Mapping[int, Scale],
     used: Mapping[int, Flags],
+    watch: Watch | None = None,
+    *,
     with_noise: bool = False,
-    step: Callable[[], object] = lambda: None,
+    held: Floats | None = None,
+    kept: Mapping[int, tuple[Form, Floats]] | None = None,
 ) -> Model:
+    """Trees are tried only if there are `held` weights to choose them by. The `kept` conditionals
+    are taken as they are."""
     if recipe.choice != "any":
         check_sizes(structure, rows.levels, plain_forms(structure, rows.levels))
     inputs = [scales[v].to_coordinates(c) if v in scales else c for v, c in enumerate(rows.cells)]
-    forms, tables, scales = [], [], dict(scales)
-    for family in families_of(structure, rows, recipe, inputs, used):
-        fitted = _fit_node(family, recipe, scales)
-        if with_noise and recipe.choice == "any" and family.node in scales:
-            scales[family.node] = _with_noise(scales[family.node], family, fitted)
-        forms.append(fitted.form)
-        tables.append(fitted.table)
-        step()
-    layout = Layout(structure, rows.levels, forms, scales)
-    return Model(layout, recipe.columns, np.concatenate(tables), scales, relations=recipe.relations)
+    clock = watch or Watch(None, None)
+
+    def fit(family: Family) -> tuple[Conditional, Scale | None]:
+        v, scale = family.node, scales.get(family.node)
+        fitted = Conditional(*kept[v]) if kept and v in kept else _fit_node(family, recipe, scales)
+        if recipe.bends and v not in recipe.determined:
+            pace = trees.CAREFUL if v == recipe.target else trees.USUAL
+            found = trees.bent(family, fitted, scale, pace, lambda: clock.is_over)
+            family, fitted = found or (family, fitted)
+        if with_noise and recipe.choice == "any" and scale:
+            scale = _with_noise(scale, family, fitted)
+        return fitted._replace(residuals=None, outputs=None), scale
+
+    families = families_of(structure, rows, recipe, inputs, used, held)
+    fitted, shaped = zip(*clock.each(fit, families), strict=True)
+    found = {v: shaped[structure.rank[v]] for v in scales}
+    return Model(
+        Layout(structure, rows.levels, [own.form for own in fitted], found),
+        recipe.columns,
+        np.concatenate([own.table for own in fitted]),
+        found,
+        relations=recipe.relations,
+        gain_by_trees=sum(own.gain_by_trees for own in fitted),
+    )

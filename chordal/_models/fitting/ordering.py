@@ -13,8 +13,12 @@ from chordal._models.scales import Floats
 from chordal._models.structure import Structure
 
 _ROWS_LOOKED_AT, _NEIGHBOURS_LOOKED_AT = 2000, 3
+_WAVES, _CLEAR_CURVE = 6, 0.05
+"""Cosines of a number's rank, which can follow a few turns; and a gain in log-likelihood."""
 _GAP_STEP = 0.15
 """Shares of gaps that differ by less are alike."""
+_WORTH_GAPS = 0.1
+"""A number that gains more by coming early does so in spite of its gaps."""
 _NARROW = 8
 """In a wider graph few rows with gaps can be solved exactly in any order."""
 
@@ -24,6 +28,20 @@ def _entropy(values: Floats) -> float:
     step = max(int(math.sqrt(len(values))), 1)
     ordered = np.sort(values)
     return float(np.log(ordered[step:] - ordered[:-step] + 1e-2).sum() / len(values))
+
+
+def _curve_gains(numbers: Floats) -> Floats:
+    """Entry (u, v) is the log-likelihood for each row that v gains by following u on a curve, and
+    not on a line. It is 0 unless that is clear."""
+    count = numbers.shape[1]
+    ranks = np.array([np.searchsorted(np.sort(own), own) for own in numbers]) / count
+    gains = np.zeros((len(numbers),) * 2)
+    for u, own in enumerate(ranks):
+        waves = np.cos(np.pi * np.arange(1, _WAVES + 1)[:, None] * own)
+        basis = np.linalg.qr(np.vstack([np.ones(count), numbers[u], waves]).T)[0]
+        left = 1 - np.cumsum((basis.T @ numbers.T) ** 2, axis=0) / count
+        gains[u] = np.log(np.maximum(left[1], 1e-3) / np.maximum(left[-1], 1e-3)) / 2
+    return np.where(gains > _CLEAR_CURVE + _WAVES / count, gains, 0)
 
 
 def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
@@ -45,6 +63,19 @@ def _causes_first(graph: Graph, rows: Rows) -> dict[int, float]:
             forward = entropies[v] + _entropy((numbers[u] - slopes[u] * own) / rest)
             scores[v] += entropies[u] + _entropy((own - slopes[u] * numbers[u]) / rest) - forward
     return scores
+
+
+def _curve_leads(graph: Graph, rows: Rows) -> dict[int, float]:
+    """A mean that turns can be followed one way round, and not the other. This is the
+    log-likelihood for each row that a number gains by coming before its neighbours."""
+    some = rows.thinned(_ROWS_LOOKED_AT)
+    nodes = [v for v, levels in enumerate(rows.levels) if not levels]
+    if len(nodes) < 2 or len(some) <= 10 * _WAVES:
+        return {}
+    names = [graph.nodes[v] for v in nodes]
+    gains = _curve_gains(np.array([standardised(some.cells[v], some.weights)[0] for v in nodes]))
+    gains *= [[graph.has_edge(a, b) for b in names] for a in names]
+    return dict(zip(nodes, (gains - gains.T).sum(axis=1), strict=True))
 
 
 def _spread_of_levels(rows: Rows, v: int) -> float:
@@ -78,6 +109,9 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
     lateness = {v: 1 for own in recipe.determined.values() for v in own.causes}
     lateness |= dict.fromkeys(recipe.determined, -1)
     lines, earliness = {own.node for own in recipe.lines}, _causes_first(graph, rows)
+    for v, lead in (_curve_leads(graph, rows) if recipe.bends else {}).items():
+        earliness[v] += lead
+        gaps[v] *= lead < _WORTH_GAPS
     earliness |= {
         v: _spread_of_levels(rows, v) * (recipe.choice == "any")
         for v, own in enumerate(levels)

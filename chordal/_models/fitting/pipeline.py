@@ -9,16 +9,18 @@ from chordal import _core
 from chordal._core import Graph
 from chordal._errors import InputError, warn
 from chordal._models.fitting.explained_gaps import explain_gaps, explained_gap_notices
+from chordal._models.fitting.mixing.mixtures import Mixer
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.relation_finding import find_relations, relation_notices
-from chordal._models.fitting.rows import DRAWS, Rows
+from chordal._models.fitting.rows import DRAWS, Rows, is_clearly_positive
+from chordal._models.fitting.scaling.heaps import with_heaps
 from chordal._models.fitting.searching import Criterion, Search
-from chordal._models.fitting.selection import FIRST_SMOOTHING
+from chordal._models.fitting.selection import FIRST_PENALTY, FIRST_SMOOTHING
 from chordal._models.fitting.trainer import Trainer
 from chordal._models.fitting.wild_cells import set_wild_cells_aside
 from chordal._models.formats.storage import Fit
 from chordal._models.layout import TooManyCellsError, check_sizes, plain_forms
-from chordal._models.parameters import DRAWS_A_ROW, Model, levels_of
+from chordal._models.parameters import DRAWS_A_ROW, Mixture, Model, levels_of
 from chordal._models.relations import Relation
 from chordal._models.structure import Structure
 from chordal._support import brief
@@ -34,7 +36,7 @@ _CELLS_SCORED_IN_FULL = 200_000
 
 @dataclass(frozen=True)
 class Request:
-    """What the user asked for. A smoothing of None is to be chosen."""
+    """What the user asked for. What is None of `smoothing` and `components` is to be chosen."""
 
     graph: Graph | None
     search: Search
@@ -43,6 +45,8 @@ class Request:
     smoothing: float | None
     unseen: float
     seed: int
+    components: int | None = 1
+    curves: bool = True
 
 
 def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
@@ -71,7 +75,8 @@ def _recipe(table: Table, rows: Rows, request: Request) -> Recipe:
         )
 
     kept = tuple(filter(is_allowed, relations))
-    return Recipe(fields, "any", smoothing, kept, target, frozenset(logged))
+    bends = request.curves and request.smoothing != 0
+    return Recipe(fields, "any", smoothing, kept, target, frozenset(logged), bends=bends)
 
 
 def _fits_tables(graph: Graph, levels: list[int]) -> bool:
@@ -89,12 +94,6 @@ def _may_be_tables(rows: Rows, recipe: Recipe, graph: Graph | None) -> bool:
     )
 
 
-def _is_clearly_positive(gains: np.ndarray, weights: np.ndarray, margin: float) -> bool:
-    mean = np.average(gains, weights=weights)
-    error = np.sqrt(np.average((gains - mean) ** 2, weights=weights) / weights.sum())
-    return bool(mean > max(margin, 2 * error))
-
-
 def _train(
     rows: Rows, recipe: Recipe, request: Request
 ) -> tuple[Model, Model | None, Recipe, Criterion | None]:
@@ -104,6 +103,7 @@ def _train(
     plain = replace(
         recipe,
         choice="tables",
+        bends=False,
         target=None,
         relations=tuple(r for r in recipe.relations if not r.is_linear),
     )
@@ -130,10 +130,35 @@ def _train(
     ]
     if len(plans) > 1 and not is_needed:
         gains, weights = trainer.held_out_gains(*plans[0][:2], *plans[1][:2])
-        if not _is_clearly_positive(gains, weights, _WORTH_REGRESSIONS * len(nodes)):
+        if not is_clearly_positive(gains, weights, _WORTH_REGRESSIONS * len(nodes)):
             del plans[0]
-    model, *others = (trainer.settle(graph, how, given is not None) for graph, how, _ in plans)
-    return model, others[0] if others and not model.layout.network.is_plain else None, *plans[0][1:]
+    (model, rows), *others = (trainer.settle(own, how, given is not None) for own, how, _ in plans)
+    exportable = others[0][0] if others and not model.layout.network.is_plain else None
+    _, recipe, criterion = plans[0]
+    if recipe.choice == "gaussian":
+        _check_regular(model)
+    mixer = Mixer(
+        model,
+        rows,
+        recipe,
+        request.search,
+        FIRST_PENALTY if criterion is None else criterion,
+        given,
+        request.seed,
+    )
+    return replace(model, mixture=_mixture(mixer, request)), exportable, recipe, criterion
+
+
+def _mixture(mixer: Mixer, request: Request) -> Mixture | None:
+    """A hidden class would undo the independences of a graph or a constraint, and the forms of a
+    Gaussian model or of maximum likelihood. A target is best served by its own conditional."""
+    if request.components is not None:
+        return mixer.with_count(request.components) if request.components > 1 else None
+    is_bound = request.graph is not None or request.search.is_limited
+    has_form = mixer.recipe.choice == "gaussian" or request.smoothing == 0
+    if is_bound or has_form or request.target is not None or len(mixer.rows.levels) < 2:
+        return None
+    return mixer.best()
 
 
 def _check_regular(model: Model) -> None:
@@ -172,10 +197,10 @@ def estimate(table: Table, request: Request) -> Fit:
     )
 
     model, exportable, recipe, criterion = _train(rows, recipe, request)
-    if recipe.choice == "gaussian":
-        _check_regular(model)
     if request.search.watch.has_cut_short:
         warn(["fitting was cut short, so this is the best model that had been found by then"])
+    elif recipe.choice == "any":
+        model = with_heaps(model, rows, request.seed)
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}
     model = replace(model, bin_means=means, unseen=request.unseen)
     draws = DRAWS_A_ROW if len(rows) * len(columns) <= _CELLS_SCORED_IN_FULL else DRAWS

@@ -9,12 +9,14 @@ import contextlib
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from chordal._core import Graph
 from chordal._models.fitting import em
+from chordal._models.fitting.curved_pairs import curved_pairs
 from chordal._models.fitting.features import Features
 from chordal._models.fitting.interactions import interacting
 from chordal._models.fitting.nodes import families_of, fit_nodes, has_room
@@ -23,7 +25,7 @@ from chordal._models.fitting.pruning import pruned
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.scaling import choosing
-from chordal._models.fitting.searching import QUICK_TRIAL, Criterion, Search, best_graph
+from chordal._models.fitting.searching import QUICK_TRIAL, Criterion, Pairs, Search, best_graph
 from chordal._models.fitting.selection import FIRST_SMOOTHING, Folds
 from chordal._models.fitting.statistics import Counts, Covariances, Statistics
 from chordal._models.fitting.widening import WIDE, married, parents_of_target, widest_useful
@@ -39,6 +41,7 @@ _MANY_GAPS = 0.1
 _LEFT_OVER, _MOST_ROUNDS, _WORK_OF_ROUNDS = 0.03, 6, 8_000_000
 """Each round leaves of the last one's error about the share of a node's rows that were drawn. They
 go on until so little is left, as far as the work allows: rows times nodes and edges."""
+_WORK_OF_CURVES = _WORK_OF_ROUNDS // 8
 
 
 def _rounds_for(share: float) -> int:
@@ -135,7 +138,7 @@ class Trainer:
         for _ in range(min(_rounds_for(share) - 1, _MOST_ROUNDS, affordable)):
             if self._watch.is_over:
                 break
-            model = fit_nodes(structure, rows, rough, self._scales, used, step=self._watch.step)
+            model = fit_nodes(structure, rows, rough, self._scales, used, self._watch)
             rows = rows.drawn_from(model, self._rng)
         return rows
 
@@ -160,8 +163,7 @@ class Trainer:
                 if done == pilots - 1 or (share > _MANY_GAPS and not done):
                     self._scales = self._scales_on(structure, rows, used)
                 if share:
-                    step = self._watch.step
-                    model = fit_nodes(structure, rows, recipe, self._scales, used, step=step)
+                    model = fit_nodes(structure, rows, recipe, self._scales, used, self._watch)
                 if model and done < pilots - 1:
                     rows = rows.drawn_from(model, self._rng)
                     if share > _MANY_GAPS:
@@ -187,12 +189,18 @@ class Trainer:
             map(self._named, interacting(statistics.features, list(around), around.__getitem__))
         )
 
+    def _curved(self, leaves: Mapping[int, list[int]]) -> Pairs:
+        if not self.recipe.bends:
+            return []
+        return curved_pairs(self._given_rows, self.recipe, self._search, leaves)
+
     def graph_of_regressions(self, criterion: Criterion) -> tuple[Graph, Criterion, float]:
         leaves = self._leaves()
         target = self.recipe.target
         is_gaussian = self.recipe.choice == "gaussian"
         statistics = self._covariances(self.rows, [*leaves, target])
         folds = self._folds(statistics, self._smoothing if is_gaussian else None)
+        curved = self._curved(leaves) if criterion == "auto" else []
         if target is not None and target not in leaves:
             # The causes of a leaf must all be joined, and the target's own are its parents.
             related = [
@@ -200,10 +208,14 @@ class Trainer:
             ]
             fellows = {u for own in related for u in own} - {target, *leaves}
             search = self._search.requiring(self._named([target, u]) for u in sorted(fellows))
+            if not search.is_limited:
+                search = search.requiring(list(own) for own in curved if self._names[target] in own)
             leaves = {target: parents_of_target(folds, search, target)} | leaves
         search, is_free = self._search_keeping(leaves), criterion == "auto" and not is_gaussian
         if is_free and not search.is_limited:
             search = search.requiring(self._interacting(statistics, search))
+        if statistics.nodes:
+            search = search.joining(curved, statistics, _PILOT_PENALTY)
         graph, chosen = (
             best_graph(folds, search, criterion) if statistics.nodes else (Graph(), criterion)
         )
@@ -261,14 +273,31 @@ class Trainer:
         ]
         return np.maximum(scores[0], -1e3) - np.maximum(scores[1], -1e3), rows.weights
 
-    def settle(self, graph: Graph, recipe: Recipe, is_given: bool) -> Model:
-        rows, step = self.rows, self._watch.step
+    def settle(self, graph: Graph, recipe: Recipe, is_given: bool) -> tuple[Model, Rows]:
+        """With the rows that it was fitted to."""
+        rows, watch = self.rows, self._watch
         structure = structure_of(graph, rows, recipe, is_given)
         used = rows.informed(structure)
         if recipe.choice == "any":
             rows = self._after_rounds(structure, rows, recipe, _WORK_OF_ROUNDS)
-        scales = self._scales_on(structure, rows, used)
-        model = fit_nodes(structure, rows, recipe, scales, used, True, step)
+        scales, held = self._scales_on(structure, rows, used), next(rows.held_out(self._seed))
+        fit = partial(fit_nodes, structure, recipe=recipe, scales=scales, used=used, watch=watch)
+        model = fit(rows, with_noise=True, held=held)
+        # The gaps were drawn from straight lines, which hides some of each curve.
+        for _ in range(self._rounds_for_curves(model, rows, used)):
+            if not watch.is_over:
+                rows = rows.drawn_from(model, self._rng)
+                refitted = fit(rows, with_noise=True, held=held)
+                model = model if watch.is_over else refitted
         if model.layout.network.is_plain and rows.gaps:
-            return em.settled(model, self._given_rows, recipe, self._seed, self._watch)
-        return model
+            model = em.settled(model, self._given_rows, recipe, self._seed, self._watch)
+        return model, rows
+
+    @staticmethod
+    def _rounds_for_curves(model: Model, rows: Rows, used: Mapping[int, Flags]) -> int:
+        structure = model.structure
+        forms = zip(structure.order, model.layout.forms, strict=True)
+        bent = {u for v, form in forms if form.splits for u in [*form.splits, v]}
+        share = max((float(np.mean(rows.gaps[v][used[v]])) for v in bent & used.keys()), default=0)
+        affordable = _WORK_OF_CURVES // (len(rows) * sum(map(len, structure.families)))
+        return min(_rounds_for(share) - 1, _MOST_ROUNDS, affordable)
