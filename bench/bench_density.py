@@ -4,6 +4,7 @@ import csv
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from time import process_time
 
 from harness import data_file, duration, run_sections, table, timed
 
@@ -28,8 +29,10 @@ def density() -> None:
                 np.loadtxt(data_file(f"density/{name}.{part}.data.gz"), np.uint8, delimiter=",")
                 for part in ("train", "test")
             )
-            single_seconds, single = timed(partial(chordal.fit, train, components=1), 1)
-            seconds, model = timed(partial(chordal.fit, train), 1)
+            single_seconds, single = timed(
+                partial(chordal.fit, train, components=1), 1, process_time
+            )
+            seconds, model = timed(partial(chordal.fit, train), 1, process_time)
             gains.append(1 - (score := model.score(test)) / theirs)
             yield [
                 name,

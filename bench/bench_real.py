@@ -6,6 +6,7 @@ All options are the defaults, but for the plain model, which has `components=1, 
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from time import process_time
 
 from harness import duration, run_sections, table, timed
 
@@ -62,8 +63,10 @@ def real() -> None:
 
     def predictions() -> Iterator[list[object]]:
         for task, train, test in splits():
-            plain_seconds, plain = timed(partial(chordal.fit, train, components=1, curves=False), 1)
-            seconds, model = timed(partial(chordal.fit, train), 1)
+            plain_seconds, plain = timed(
+                partial(chordal.fit, train, components=1, curves=False), 1, process_time
+            )
+            seconds, model = timed(partial(chordal.fit, train), 1, process_time)
             models, nodes = (
                 (plain, model, chordal.fit(train, target=task.target)),
                 [*model.graph_.nodes],

@@ -21,13 +21,15 @@ sys.path.append(str(ROOT / "tests"))
 _Value = TypeVar("_Value")
 
 
-def timed(call: Callable[[], _Value], repeats: int = 5) -> tuple[float, _Value]:
+def timed(
+    call: Callable[[], _Value], repeats: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, _Value]:
     """The least time in seconds over some calls, and what the last returned."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         value = call()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), value
 
 
