@@ -24,9 +24,9 @@ def simulated(seed):
     return pd.DataFrame({"A": np.array(list("pqr"))[a], "B": b, "R": rating, "x": x, "y": y})
 
 
-def random_model(seed):
+def random_model(seed, curves=False):
     pairs = ["Ax Ay xy yR xR xB RB", "Ax xy yR xB", "Ax Ay xy AB xB yR"][seed // 2 % 3]
-    return fit(simulated(seed), Graph(map(tuple, pairs.split())), unseen="error")
+    return fit(simulated(seed), Graph(map(tuple, pairs.split())), unseen="error", curves=curves)
 
 
 def steps_of(model, node):
@@ -93,18 +93,22 @@ def test_the_models_have_all_that_is_to_be_tried():
     assert any(scale.coordinates is not None for scale in scales)
     assert any(scale.noise is not None for scale in scales)
     assert any(form.width == 1 and form.effects for form in models[0].layout.forms)
+    assert any(form.splits for form in random_model(1, True)._model.layout.forms)
 
 
 @pytest.mark.parametrize(
     "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))]
 )
-def test_answers_match_numerical_integration(seed):
-    model = random_model(seed)
-    for evidence in cases(simulated(seed)):
+@pytest.mark.parametrize("curves", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_answers_match_numerical_integration(seed, curves):
+    model, table = random_model(seed, curves), simulated(seed)
+    for evidence in cases(table):
         cells, chances = integrate(model, evidence)
         total, chances = chances.sum(), chances / chances.sum()
         for node, answer in model.marginals(evidence).items():
-            assert answer.log_evidence == pytest.approx(math.log(total), abs=0.02)
+            assert answer.log_evidence == pytest.approx(
+                math.log(total), abs=0.04 if curves else 0.02
+            )
             if node in CATEGORIES:
                 expected = [chances[cells[node] == level].sum() for level in answer]
                 assert list(answer.values()) == pytest.approx(expected, abs=4e-3 + 4 * answer.error)
@@ -112,6 +116,8 @@ def test_answers_match_numerical_integration(seed):
             mean = chances @ cells[node]
             deviation = math.sqrt(chances @ (cells[node] - mean) ** 2)
             slack = 1e-9 + 0.01 * deviation + 4 * answer.error[0]
+            # Trees can leave a number on its mass but for a chance too small for draws to measure.
+            slack += curves * 1e-3 * table[node].std()
             assert (*answer.mean, *answer.std) == pytest.approx((mean, deviation), abs=2 * slack)
             assert answer.error[0] <= 0.02 * deviation
 
