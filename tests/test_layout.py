@@ -81,3 +81,10 @@ def test_no_module_takes_its_names_from_the_top_of_the_package():
         )
         names = {name for groups in taken for name in "".join(groups).split(", ")}
         assert names <= {"_core", "families"}, path
+
+
+def test_the_wheel_has_every_folder():
+    """An editable install finds a folder that is not listed, and a wheel lacks it."""
+    listed = (ROOT / "pyproject.toml").read_text().partition("\npackages = [")[2].partition("]")[0]
+    for path in (ROOT / "chordal").rglob("__init__.py"):
+        assert f'"{".".join(path.parent.relative_to(ROOT).parts)}"' in listed
