@@ -56,17 +56,21 @@ class _Block:
 
     def distances(self, a: Any, b: Any) -> Floats:
         """Between the rows `a` and `b`, by column. Categories are equal or not."""
-        found: Floats = abs(self.cells[:, a] - self.cells[:, b])
-        found[~self.numeric] = np.sign(found[~self.numeric])
-        return found
+        found: Floats = self.cells[:, a] - self.cells[:, b]
+        np.abs(found, out=found)
+        # Scaled codes differ by at most 1.
+        return np.ceil(found, out=found, where=~self.numeric[:, None])
 
 
 def _closer_columns(near: Floats, far: Floats, eligible: Any = True) -> NDArray[np.intp]:
     """By a paired test of the distances. One column has to be beyond doubt, and then less will do
     for the others."""
     both = ~np.isnan(near + far)
-    near, far = np.where(both, near, 0), np.where(both, far, 0)
-    pairs, excess = np.maximum(both.sum(axis=1), 1), far - near
+    pairs = np.full(len(near), max(near.shape[1], 1))
+    if not both.all():
+        near, far = np.where(both, near, 0), np.where(both, far, 0)
+        pairs = np.maximum(both.sum(axis=1), 1)
+    excess = far - near
     total = excess.sum(axis=1)
     spread = np.sqrt(np.maximum((excess**2).sum(axis=1) - total**2 / pairs, 0))
     closer = eligible & (pairs >= _LEAST_PAIRS) & (near.sum(axis=1) < _CLOSER * far.sum(axis=1))
@@ -116,8 +120,8 @@ def _sort_keys(block: _Block) -> tuple[list[int], NDArray[np.intp]]:
 
 def _without_written_out_counts(cells: Floats) -> Floats:
     """Keeps one of each stretch of equal rows, unless they come back as a series' states do."""
-    filled = np.nan_to_num(cells, nan=2)
-    fresh = np.diff(filled, prepend=np.inf).any(axis=0)
+    filled = np.fmin(cells, 2)  # which only a gap is, as the cells have been scaled
+    fresh = np.append(True, (filled[:, 1:] != filled[:, :-1]).any(axis=0))
     if fresh.all():
         return cells
     distinct = {row.tobytes() for row in filled.T[fresh]}

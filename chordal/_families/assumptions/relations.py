@@ -4,6 +4,7 @@ Such columns can stand in for one another in a test, so the data do not say whic
 sample of rows proposes a relation, and far more rows then have to bear it out.
 """
 
+import contextlib
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
@@ -86,6 +87,9 @@ def _needed_terms(correlations: Floats, earlier: list[int], last: int) -> list[i
 def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Iterator[Relation]:
     """By a Cholesky factorisation that passes over the columns that are determined."""
     correlations = _correlations(block)
+    with contextlib.suppress(np.linalg.LinAlgError):
+        if (np.linalg.cholesky(correlations).diagonal() ** 2 > 2 * _ROUNDING).all():
+            return
     factor, free = np.zeros_like(correlations), list[int]()
     for at, name in enumerate(names):
         rest = correlations[at:, at] - factor[at:, :at] @ factor[at, :at]
@@ -97,11 +101,11 @@ def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Itera
             yield Relation(name, others, is_sum=True, is_exact=rest[0] < _EXACT)
 
 
-def _sums(table: Table, most_rows: int, least_terms: int) -> list[Relation]:
+def _sums(table: Table, most_rows: int, least_terms: int) -> Iterator[Relation]:
     readings, rows = _readings(table), _spread_rows(table, most_rows)
     names = sorted(readings, key=lambda name: table.columns[name].missing)
     if len(names) <= least_terms:
-        return []
+        return
     read = (readings[name] for name in names)
     block = np.array([cells[rows] if of is None else of[cells[rows]] for cells, of in read])
     # As many columns as leave enough complete rows, those with fewest gaps first. A larger sample
@@ -109,9 +113,9 @@ def _sums(table: Table, most_rows: int, least_terms: int) -> list[Relation]:
     complete = np.logical_and.accumulate(~np.isnan(block))
     needed = (2 * np.arange(len(names)) + _SPARE_ROWS) * max(1, len(rows) / _SAMPLE_ROWS / 2)
     count = np.count_nonzero(complete.sum(axis=1) >= needed)
-    if count <= least_terms:
-        return []
-    return list(_sums_among(names[:count], block[:count, complete[count - 1]], least_terms))
+    if count > least_terms:
+        block, kept = block[:count], complete[count - 1]
+        yield from _sums_among(names[:count], block if kept.all() else block[:, kept], least_terms)
 
 
 def _is_function(
@@ -152,25 +156,31 @@ def _proposed_functions(
     levels = 1 + (np.diff(np.sort(block)) > 0).sum(axis=1)
     by_row, of_two = np.ascontiguousarray(block.T, np.float32), []
     seeks_two = len(block) <= _MOST_FOR_TWO_CAUSES
+    present = np.count_nonzero(~np.isnan(causes), axis=1)
     for cause, values in enumerate(causes):
         # By itself, a binary column determines only its copies.
         if not (seeks_two or numeric[cause] or levels[cause] > 2):
             continue
-        order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
-        steps = np.diff(by_row[order], axis=0)
+        order = values.argsort()[: present[cause]]
+        before, after = order[:-1], order[1:]
         if not numeric[cause]:
-            steps = steps[np.diff(values[order]) == 0]
-        equal, unequal = steps == 0, abs(steps) > 0
-        changes, pairs = unequal.sum(axis=0), (equal | unequal).sum(axis=0)
+            tied = values[before] == values[after]
+            before, after = before[tied], after[tied]
+        steps = by_row.take(after, axis=0) - by_row.take(before, axis=0)
+        # As floats they are counted by products of matrices, which is far quicker.
+        equal, known = (steps == 0).astype(np.float32), (steps == steps).astype(np.float32)
+        unequal, each = known - equal, np.ones(len(steps), np.float32)
+        changes, pairs = each @ unequal, each @ known
         allowed = levels - 1 if numeric[cause] else 0
         for at in np.flatnonzero((changes <= allowed) & (pairs * differing > _EVIDENCE + allowed)):
             if at != cause:
                 yield int(at), [cause]
         if seeks_two and not numeric[cause]:
-            agreeing = equal[:, :cause].T.astype(np.float32)
+            agreeing = equal[:, :cause].T
             holds = (agreeing @ unequal == 0) & (changes > 0)
-            holds &= (agreeing @ (equal | unequal)) * differing > _EVIDENCE
-            of_two += [(int(at), [int(o), cause]) for o, at in np.argwhere(holds) if at != o]
+            if holds.any():
+                holds &= (agreeing @ known) * differing > _EVIDENCE
+                of_two += [(int(at), [int(o), cause]) for o, at in np.argwhere(holds) if at != o]
     yield from of_two
 
 
@@ -202,9 +212,9 @@ def find_relations(table: Table, with_copies: bool = False) -> list[Relation]:
     """The numbers must be as they were given, before any became ranks."""
     if len(table.numeric) > _MOST_COLUMNS:
         return []
-    sums = _sums(table, _SAMPLE_ROWS, least_terms := 1 if with_copies else 2)
-    if sums and table.length > _SAMPLE_ROWS:
-        sums = _sums(table, _CHECKED_ROWS, least_terms)
+    least_terms = 1 if with_copies else 2
+    is_proposed = table.length <= _SAMPLE_ROWS or any(_sums(table, _SAMPLE_ROWS, least_terms))
+    sums = list(_sums(table, _CHECKED_ROWS, least_terms)) if is_proposed else []
     summed = {name for relation in sums for name in (relation.column, *relation.others)}
     functions = _functions(table, with_copies)
     return sums + [r for r in functions if with_copies or not summed >= {r.column, *r.others}]
