@@ -65,7 +65,12 @@ def _with_enough_effort(learner: Stepwise, test: DataTest, deadline: float) -> S
 def _resample(table: Table, rng: np.random.Generator) -> Table:
     """A row that counts many observations is drawn as that many rows."""
     if table.weights is None:
-        return table.rows(np.sort(rng.integers(table.length, size=table.length)))
+        rows = np.sort(rng.integers(table.length, size=table.length))
+        if not len(table.numbers):
+            return table.rows(rows)
+        # Numbers are tested quicker with counts, and no order of the rows need be searched for.
+        rows, counts = np.unique(rows, return_counts=True)
+        return replace(table.rows(rows), weights=counts.astype(float), is_canonical=True)
     count = max(1, round(table.observations))
     drawn = rng.multinomial(count, table.weights / table.observations)
     return replace(table, weights=np.array(drawn * (table.observations / count), float), notices=[])
