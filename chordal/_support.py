@@ -2,10 +2,11 @@
 
 import importlib
 import shlex
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, TypeVar
 
 _Class = TypeVar("_Class", bound=type)
+_Value = TypeVar("_Value")
 
 
 def _unpickle(name: str, as_new: bool, *arguments: Any) -> Any:
@@ -30,6 +31,20 @@ def public(cls: _Class) -> _Class:
 
     cls.__reduce_ex__ = __reduce_ex__  # type: ignore[assignment, method-assign]
     return cls
+
+
+class cached(Generic[_Value]):
+    """As `functools.cached_property`, which before Python 3.12 holds one lock for all instances,
+    so that no two threads can work on different ones."""
+
+    def __init__(self, compute: Callable[[Any], _Value]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> _Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = vars(instance)[self._compute.__name__] = self._compute(instance)
+        return value
 
 
 def brief(items: Iterable[object], separator: str = ", ", most: int = 8) -> str:

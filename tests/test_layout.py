@@ -3,7 +3,10 @@
 import re
 import subprocess
 from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 C_ORDER = [
@@ -38,6 +41,22 @@ def c_code(*apart_from):
     for path in sorted((ROOT / "csrc").glob("*/*.[ch]")):
         if path.name not in apart_from:
             yield path.name, re.sub(r'/\*.*?\*/|"[^"\n]*"', "", path.read_text(), flags=re.S)
+
+
+@pytest.mark.parametrize("folder", ["family", "family_mixed", "search", "learn_stepwise", "direct"])
+def test_the_c_files_of_a_folder_call_one_another_in_no_circle(folder):
+    names = {path.name for path in (ROOT / "csrc" / folder).glob("*.c")}
+    code = {name: text for name, text in c_code() if name in names}
+    definition = r"^(?!static|KERNEL)\w[^\n(=]*\b(chordal_\w+)\(|^DISPATCH\([^(]*(chordal_\w+)"
+    home = {
+        "".join(found): name for name in code for found in re.findall(definition, code[name], re.M)
+    }
+    assert set(home.values()) == names
+    called = {
+        name: {home[word] for word in re.findall(r"\w+", text) if word in home} - {name}
+        for name, text in code.items()
+    }
+    TopologicalSorter(called).prepare()  # which names a circle if there is one
 
 
 def test_no_two_c_sources_share_a_name():

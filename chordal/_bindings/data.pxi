@@ -119,7 +119,7 @@ def covariance_oracle(nodes, const double[:, ::1] covariance not None, double ro
 
 
 def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double alpha,
-                 bint textbook=False, statistic="g2", df="calibrated"):
+                 bint textbook=False, statistic="g2", df="calibrated", int workers=1):
     """Each column is an array of uint16 codes or of floats. `ranked` says which become scores."""
     cdef DataHandle handle = data_handle(nodes, len(columns))
     cdef size_t rows = len(columns[0])
@@ -140,7 +140,8 @@ def mixed_oracle(nodes, list columns, ranked, const double[::1] weights, double 
             table[v].kind, table[v].codes = lib.CHORDAL_CATEGORIES, &codes[0]
     cdef const double *counts = optional_doubles(weights, rows)
     cdef bint is_variant = textbook or statistic != "g2" or df != "calibrated"
-    cdef mixed_options options = mixed_options(textbook, STATISTICS[statistic], DF_RULES[df])
+    cdef mixed_options options = mixed_options(
+        textbook, STATISTICS[statistic], DF_RULES[df], workers)
     cdef lib.chordal_monitor monitor = monitor_for(None)
     with nogil:
         if is_variant:

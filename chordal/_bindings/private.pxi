@@ -133,6 +133,7 @@ cdef extern from "family_mixed/mixed.h" nogil:
         bint textbook
         lib.chordal_statistic statistic
         lib.chordal_df_rule df_rule
+        int workers
 
     ctypedef struct column_shape:
         double weight, skewness, kurtosis, farthest, scale

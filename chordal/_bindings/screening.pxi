@@ -11,7 +11,9 @@ def shapes(const double[:, ::1] values not None, const double[::1] weights):
     cdef Py_ssize_t v
     for v in range(values.shape[0]):
         PyErr_CheckSignals()
-        check(chordal_measure_shape(&values[v, 0], values.shape[1], counts, &shape))
+        with nogil:
+            status = chordal_measure_shape(&values[v, 0], values.shape[1], counts, &shape)
+        check(status)
         out[0, v], out[1, v] = shape.weight, shape.skewness
         out[2, v], out[3, v] = shape.kurtosis, shape.farthest
     return found
@@ -77,13 +79,15 @@ def row_hashes(const uint16_t[:, ::1] codes not None, const double[:, ::1] numbe
     for v in range(codes.shape[0]):
         PyErr_CheckSignals()
         own, levels = &tags[starts[v]], &codes[v, 0]
-        for r in range(rows):
-            hashes[r] += own[levels[r]]
+        with nogil:
+            for r in range(rows):
+                hashes[r] += own[levels[r]]
     for v in range(numbers.shape[0]):
         PyErr_CheckSignals()
         factor, values = tags[starts[codes.shape[0] + v]] | 1, &numbers[v, 0]
-        for r in range(rows):
-            hashes[r] += factor * hash_of_number(values[r])
+        with nogil:
+            for r in range(rows):
+                hashes[r] += factor * hash_of_number(values[r])
     return found
 
 
@@ -103,12 +107,14 @@ def sums_by_tag(const uint16_t[:, ::1] codes not None, const double[:, ::1] numb
     for v in range(codes.shape[0]):
         PyErr_CheckSignals()
         own, levels = &sums[starts[v]], &codes[v, 0]
-        for r in range(rows):
-            own[levels[r]] += of_row[r]
+        with nogil:
+            for r in range(rows):
+                own[levels[r]] += of_row[r]
     for v in range(numbers.shape[0]):
         PyErr_CheckSignals()
         total, values = 0, &numbers[v, 0]
-        for r in range(rows):
-            total += of_row[r] * hash_of_number(values[r])
+        with nogil:
+            for r in range(rows):
+                total += of_row[r] * hash_of_number(values[r])
         sums[starts[codes.shape[0] + v]] = total
     return found

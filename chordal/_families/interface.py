@@ -11,6 +11,7 @@ from chordal import _core
 from chordal._oracles.statistical import StatisticalTest
 from chordal._tables.column import Column
 from chordal._tables.table import Table
+from chordal._tables.threads import reading_workers
 
 if TYPE_CHECKING:
     from chordal._tables.roles import ReadColumns
@@ -83,4 +84,6 @@ def own_rows_handle(table: Table, alpha: float, **options: Any) -> _core.DataHan
             cells = np.where(cells == len(column.levels), np.uint16(_core.MISSING_CODE), cells)
         columns.append(cells)
         ranked.append(column.ranked or column.kind == "ordinal")
-    return _core.mixed_oracle(table.nodes, columns, ranked, table.weights, alpha, **options)
+    return _core.mixed_oracle(
+        table.nodes, columns, ranked, table.weights, alpha, workers=reading_workers(), **options
+    )

@@ -14,6 +14,7 @@ from chordal._learners.result import Result
 from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
 from chordal._tables.options import Names, table_options
+from chordal._tables.threads import reading_on
 
 
 def _is_oracle(source: Any) -> bool:
@@ -202,5 +203,6 @@ def learn(
     _refuse_given({"executor": executor}, "is for your own test or oracle; a table takes workers")
     learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
     if not isinstance(source, DataTest):
-        source = search_test_of(source, **reading)
+        with reading_on(learner.workers):
+            source = search_test_of(source, **reading)
     return run_on_table(learner, source, min_strength)

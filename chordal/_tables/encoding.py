@@ -1,6 +1,6 @@
 """From columns that have been judged to a Table of codes and numbers, and to its schema."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from chordal._tables.loading import as_own_block
 from chordal._tables.roles import ReadColumns
 from chordal._tables.schema import Field, Schema
 from chordal._tables.table import Table
+from chordal._tables.threads import for_each
 from chordal._tables.units import DATE
 from chordal._tables.values import Values
 from chordal._tables.writer import MOST_PLACES, on_the_clock
@@ -108,20 +109,28 @@ def encode(
     numbers = as_own_block([values.numbers() for values in read.values.values()] if plain else [])
     if numbers is None:
         numbers = np.empty((numeric.count(True), read.rows))
-    code_rows, number_rows = iter(codes), iter(numbers)
-    fields = {name: Field(Column(name, kind)) for name, kind in read.kinds.items()}
-    means = {}
+    blocks_by_row = iter(codes), iter(numbers)
+    outs = {name: next(blocks_by_row[own]) for name, own in zip(nodes, numeric, strict=True)}
     bins = read.bins or binning.default_bins(read.observations)
-    for name, as_numbers in zip(nodes, numeric, strict=True):
-        values, kind = read.values.pop(name), read.kinds[name]
-        if as_numbers:
-            column = _as_numbers(values, kind, next(number_rows))
+
+    def encode_column(name: Hashable) -> tuple[Field, Floats | None]:
+        """And the means of its bins, if it has any."""
+        values, kind, out, means = read.values.pop(name), read.kinds[name], outs[name], None
+        if kind in numeric_kinds:
+            column = _as_numbers(values, kind, out)
         else:
-            column = _as_codes(values, kind, out := next(code_rows), read.weights, bins)
+            column = _as_codes(values, kind, out, read.weights, bins)
             if kind == "continuous":
-                means[name] = binning.bin_means(values.numbers(), out, read.weights, column.cuts)
+                means = binning.bin_means(values.numbers(), out, read.weights, column.cuts)
         unit = read.source.units.get(name, "")
-        fields[name] = _field(column, values, unit) if with_forms else Field(column)
+        return _field(column, values, unit) if with_forms else Field(column), means
+
+    encoded = dict(zip(nodes, for_each(encode_column, nodes, read.rows), strict=True))
+    means = {name: own for name, (_, own) in encoded.items() if own is not None}
+    fields = {
+        name: encoded[name][0] if name in encoded else Field(Column(name, kind))
+        for name, kind in read.kinds.items()
+    }
     schema = Schema(fields, read.missing_values, read.source.encoding)
     blocks = numeric, codes, numbers, read.weights
     return Table(family, schema.columns, *blocks, read.notices, gaps, means, schema=schema)

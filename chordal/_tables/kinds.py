@@ -45,12 +45,13 @@ def guess_kind(values: Values, observations: float) -> str:
     if values.has_many_fractions(MOST_CODES):
         return "continuous"
     count = len(values.levels)
+    # These need not be read as numbers, which takes longer than all the rest.
+    if count < observations and (values.is_categorical or (count <= 2 and values.is_whole)):
+        return "discrete"
     numbers = [number for number in values.level_numbers if number is not None]
     if count <= 2 and not np.isinf(numbers).any():
         measured = count == observations == len(numbers) == 2 and any(n % 1 for n in numbers)
         return "continuous" if measured else "discrete"
-    if values.is_categorical and count < observations:
-        return "discrete"
     unit = values.notation.unit
     if unit == DATE and len(numbers) == count:
         if count <= min(MOST_CODES, observations / 2):

@@ -5,7 +5,9 @@ optima magnifies either. So the rows are sorted by a hash of their contents, in 
 order of the columns nor the numbering of levels has a part. Counts and repeated rows take one form.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from chordal import _core
 from chordal._tables.limits import MAX_CELLS
 from chordal._tables.table import Table
+from chordal._tables.threads import for_each, shares
 
 Hashes = NDArray[np.uint64]
 
@@ -29,6 +32,30 @@ def _scrambled(bits: Hashes) -> Hashes:
     return bits ^ bits >> np.uint64(31)
 
 
+def _by_shares(
+    table: Table, starts: NDArray[np.intp], work: Callable[[Any, Any, NDArray[np.intp]], Hashes]
+) -> Hashes:
+    """The sum of what `work` gives for each worker's codes, numbers and starts of tags. Sums of
+    integers are the same however they are shared out."""
+    codes, numbers, rows = table.codes, table.numbers, table.length
+
+    def of_share(share: tuple[slice, slice]) -> Hashes:
+        coded, numeric = share
+        own = [starts[: len(codes)][coded], starts[len(codes) : -1][numeric], starts[-1:]]
+        return work(codes[coded], numbers[numeric], np.concatenate(own))
+
+    both = zip(shares(len(codes), rows), shares(len(numbers), rows), strict=True)
+    return reduce(np.add, for_each(of_share, both, rows))
+
+
+def _sums_by_tag(table: Table, starts: NDArray[np.intp], marks: Hashes) -> Hashes:
+    return _by_shares(table, starts, partial(_core.sums_by_tag, marks=marks))
+
+
+def _hashes_of(table: Table, starts: NDArray[np.intp], tags: Hashes) -> Hashes:
+    return _by_shares(table, starts, partial(_core.row_hashes, tags=tags))
+
+
 def _row_hashes(table: Table) -> Hashes:
     """Each level, and each column of numbers, has a tag, and a row's hash is a sum over its cells.
 
@@ -40,17 +67,16 @@ def _row_hashes(table: Table) -> Hashes:
     others = [column for column, numeric in zip(columns, table.numeric, strict=True) if numeric]
     sizes = [len(column.levels) + 1 for column in coded] + [1] * len(others)
     starts = np.cumsum([0, *sizes], dtype=np.intp)
-    cells = table.codes, table.numbers, starts
     counts = np.ones(table.length) if table.weights is None else np.ceil(table.weights)
     marks = counts.astype(np.uint64)
     tags = np.zeros(starts[-1], np.uint64)
     for _ in range(2):
-        sums = _core.sums_by_tag(*cells, marks)
+        sums = _sums_by_tag(table, starts, marks)
         used = np.flatnonzero(sums)
         tags = _scrambled(tags + sums)
         tags = _scrambled(tags + np.repeat(_scrambled(np.add.reduceat(tags, starts[:-1])), sizes))
         tags[sums == 0] = 0
-        hashes = _core.row_hashes(*cells, tags)
+        hashes = _hashes_of(table, starts, tags)
         if len(np.unique(tags[used])) == len(used):
             return hashes
         marks = _scrambled(hashes) * counts.astype(np.uint64)
@@ -58,7 +84,7 @@ def _row_hashes(table: Table) -> Hashes:
     name_ranks = np.argsort(sorted(range(len(names)), key=names.__getitem__))
     in_turn = used[np.lexsort((np.repeat(name_ranks, sizes)[used], tags[used]))]
     tags[in_turn] = _scrambled(tags[in_turn] + np.arange(len(used), dtype=np.uint64))
-    return _core.row_hashes(*cells, tags)
+    return _hashes_of(table, starts, tags)
 
 
 def _chosen_rows(table: Table) -> tuple[NDArray[np.intp], NDArray[np.float64] | None]:
@@ -80,10 +106,14 @@ def _chosen_rows(table: Table) -> tuple[NDArray[np.intp], NDArray[np.float64] | 
 def _gathered(block: NDArray[Any], rows: NDArray[np.intp], in_place: bool) -> NDArray[Any]:
     if not in_place or len(rows) != block.shape[1]:
         return block.take(rows, axis=1)
-    spare = np.empty(len(rows), block.dtype)
-    for cells in block:
-        spare[:] = cells
-        spare.take(rows, out=cells, mode="clip")  # the default mode makes a further copy
+
+    def gather(share: slice) -> None:
+        spare = np.empty(len(rows), block.dtype)
+        for cells in block[share]:
+            spare[:] = cells
+            spare.take(rows, out=cells, mode="clip")  # the default mode makes a further copy
+
+    for_each(gather, shares(len(block), len(rows)), len(rows))
     return block
 
 

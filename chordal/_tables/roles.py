@@ -19,6 +19,7 @@ from chordal._tables.formats.options import Codes
 from chordal._tables.loading import load
 from chordal._tables.numerals import unit_notice
 from chordal._tables.source import Columns, Source
+from chordal._tables.threads import for_each
 from chordal._tables.units import DATE
 from chordal._tables.values import Values
 
@@ -114,8 +115,7 @@ def _order_of(values: Values, stated: str | None, ordinal: Any) -> str | None:
         return None
     if values.is_ordered or (stated and values.is_categorical):
         return "stated" if stated else "declared"
-    numbers = values.level_numbers
-    if None not in numbers and not values.is_categorical:
+    if not values.is_categorical and None not in values.level_numbers:
         if any(isinstance(level, str) for level in values.levels):
             return _order_of_numerals(values) if stated else None
         return "stated" if stated else "codes"
@@ -221,7 +221,9 @@ def read_columns(
     observations = rows if counts is None else max(rows, counts.sum())
     for name in (name for item in named_gaps if isinstance(item, Mapping) for name in item):
         _known(name, loaded, "missing_values")
-    gaps = {name: Gaps(gaps_in(name, named_gaps), source) for name in loaded}
+    gaps = dict.fromkeys(loaded, Gaps((), source))
+    if named_gaps:
+        gaps = {name: Gaps(gaps_in(name, named_gaps), source) for name in loaded}
     every = {
         name: Values(name, cells, gaps[name], rows=row_numbers, decimal=_decimal(source, name))
         for name, cells in loaded.items()
@@ -236,7 +238,10 @@ def read_columns(
         for name in [name for name in values if name not in chosen]:
             if kinds.labels_repeated_rows(values[name], values.values()):
                 chosen[name] = "identifier"
-    chosen = {name: chosen.get(name) or default_kind(values[name], observations) for name in loaded}
+    judged_kinds = for_each(
+        lambda name: chosen.get(name) or default_kind(values[name], observations), loaded, rows
+    )
+    chosen = dict(zip(loaded, judged_kinds, strict=True))
     for name in (node for node in only or () if chosen[node] not in ("discrete", "continuous")):
         raise InputError(
             f"the graph's node {name!r} is {Column(name, chosen[name])}; to use it, name it in "

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._support import cached
 from chordal._tables.column import Column
 from chordal._tables.schema import Schema
 
@@ -44,9 +45,13 @@ class Table:
     schema: Schema | None = None
     """As the table was read, before any screening. A test's pickle does not keep it."""
 
+    @cached
+    def _nodes(self) -> dict[Hashable, Column]:
+        return {name: column for name, column in self.columns.items() if column.is_node}
+
     @property
     def nodes(self) -> list[Hashable]:
-        return [name for name, column in self.columns.items() if column.is_node]
+        return list(self._nodes)
 
     @property
     def length(self) -> int:
@@ -67,11 +72,13 @@ class Table:
     def cells(self) -> Iterator[tuple[Column, NDArray[Any]]]:
         """Each node's column, and a view of its cells."""
         blocks = iter(self.codes), iter(self.numbers)
-        for node, numeric in zip(self.nodes, self.numeric, strict=True):
-            yield self.columns[node], next(blocks[numeric])
+        for column, numeric in zip(self._nodes.values(), self.numeric, strict=True):
+            yield column, next(blocks[numeric])
 
     def skips_cells(self) -> bool:
         """Whether tests differ in their rows. A column with no values at all is merely constant."""
+        if not any(column.missing or column.outliers for column in self._nodes.values()):
+            return False
         for (column, cells), numeric in zip(self.cells(), self.numeric, strict=True):
             if numeric and (column.missing or column.outliers) and np.isnan(cells).any():
                 return True
@@ -100,10 +107,11 @@ class Table:
         return self.rows(~incomplete) if incomplete.any() else self, self.rows(incomplete)
 
     def rows(self, chosen: NDArray[Any]) -> "Table":
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return replace(
             self,
-            codes=np.ascontiguousarray(self.codes[:, chosen]),
-            numbers=np.ascontiguousarray(self.numbers[:, chosen]),
+            codes=self.codes.take(chosen, axis=1),
+            numbers=self.numbers.take(chosen, axis=1),
             weights=None if self.weights is None else self.weights[chosen],
             notices=[],
         )

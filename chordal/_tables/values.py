@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Collection, Hashable, Iterator
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._errors import InputError
-from chordal._support import brief, option
+from chordal._support import brief, cached, option
 from chordal._tables.cells import Gaps, is_gap_mark, may_be_gap, plain
 from chordal._tables.notation import Notation
 from chordal._tables.numerals import as_quantity, is_in_unit
@@ -31,6 +30,8 @@ def _in_order(levels: Collection[Any]) -> list[Any]:
 
 def _occurring(codes: NDArray[np.uint8], count: int) -> list[bool]:
     """The first and the last of so many codes do. A comparison is far quicker than a count."""
+    if count <= 2:
+        return [True] * count
     if count > _FEW_CODES:
         return [bool(n) for n in np.bincount(codes)]
     return [code in (0, count - 1) or bool((codes == code).any()) for code in range(count)]
@@ -71,6 +72,7 @@ class Values:
         self.dtype = cells.dtype if self.is_categorical else self.dtype
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
+        self.is_whole = self.is_numeric and cells.dtype.kind != "f"
         self.marks: list[str] = []
         """The gaps that other programs wrote, which are known once the levels are."""
 
@@ -95,10 +97,11 @@ class Values:
         if self.is_categorical:
             return cells.array.codes, cells.array.categories.tolist()
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "biu" and len(cells):
-            low, high = int(cells.min()), int(cells.max())
+            low, high = int(np.minimum.reduce(cells)), int(np.maximum.reduce(cells))
             if high - low < _SMALL_RANGE:
                 # Wrapping around is harmless, as the true differences fit a byte.
-                codes = cells.astype(np.uint8) - np.uint8(low % _SMALL_RANGE)
+                codes = cells.astype(np.uint8, copy=False)
+                codes = codes - np.uint8(low % _SMALL_RANGE) if low else codes
                 present = _occurring(codes, high - low + 1)
                 kind = bool if cells.dtype.kind == "b" else int
                 return codes, [kind(low + at) if n else None for at, n in enumerate(present)]
@@ -119,7 +122,7 @@ class Values:
             ) from None
         return found, distinct.tolist()
 
-    @cached_property
+    @cached
     def _coded(self) -> tuple[NDArray[Any], dict[Any, Any]]:
         codes, cells = self._factorize()
         if codes.dtype.kind == "u" and not self._gaps.numbers and None not in cells:
@@ -149,12 +152,12 @@ class Values:
         """For each level, the first cell that has it, as it was given."""
         return self._coded[1]
 
-    @cached_property
+    @cached
     def levels(self) -> tuple[Any, ...]:
         """In sorted order, or a categorical's own, which may have levels that no cell has."""
         return tuple(self._coded[1])
 
-    @cached_property
+    @cached
     def example(self) -> Any:
         """A cell that shows how the column writes its numbers. The longest text shows the most."""
         if self.is_numeric:
@@ -163,7 +166,7 @@ class Values:
         telling = (cell for cell in cells if isinstance(cell, _TELLING_TYPES))
         return max(telling, key=lambda c: len(c) if isinstance(c, str) else 0, default=None)
 
-    @cached_property
+    @cached
     def notation(self) -> Notation:
         if self.is_numeric:
             # Plain numbers are spared being sorted into levels, unless they may be dates.
@@ -172,7 +175,7 @@ class Values:
                 return _BARE[self._decimal]
         return Notation.of(self.levels, self._decimal)
 
-    @cached_property
+    @cached
     def level_numbers(self) -> list[float | None]:
         """None for a level that is no number in the column's unit."""
         if self.is_numeric and not self.notation.unit:
@@ -205,7 +208,7 @@ class Values:
             return None
         return self._row_number(odd.argmax()), self.levels[self.codes[odd.argmax()]]
 
-    @cached_property
+    @cached
     def gap_count(self) -> int:
         """How many of `numbers()` are missing. Refuses infinities."""
         found = self._floats()

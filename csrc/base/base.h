@@ -58,6 +58,12 @@ INTERNAL void chordal_arena_free(arena *memory);
 #define TAKE(memory, type, count)                                                                  \
     ((type *)chordal_arena_take(memory, (size_t)(count), sizeof(type)))
 
+/* For a large block that is written before it is read, and would take long to zero. */
+INTERNAL void *chordal_arena_take_unset(arena *memory, size_t count, size_t size);
+
+#define TAKE_UNSET(memory, type, count)                                                            \
+    ((type *)chordal_arena_take_unset(memory, (size_t)(count), sizeof(type)))
+
 static inline chordal_status arena_status(const arena *memory) {
     return memory->failed ? CHORDAL_NO_MEMORY : CHORDAL_OK;
 }

@@ -3,10 +3,12 @@
 /* Blocks start on a cache line and share none, so that threads do not contend for their own. */
 enum { CACHE_LINE = 64 };
 
-void *chordal_arena_take(arena *memory, size_t count, size_t size) {
+static void *take_from_arena(arena *memory, size_t count, size_t size, bool zeroed) {
     const size_t slack = sizeof(void *) + 2 * CACHE_LINE;
     bool fits = count <= (SIZE_MAX / 2 - slack) / size;
-    char *block = fits && !memory->failed ? chordal_calloc(1, count * size + slack) : NULL;
+    size_t bytes = count * size + slack;
+    char *block = NULL;
+    if (fits && !memory->failed) block = zeroed ? chordal_calloc(1, bytes) : chordal_malloc(bytes);
     if (!block) {
         memory->failed = true;
         return NULL;
@@ -15,6 +17,14 @@ void *chordal_arena_take(arena *memory, size_t count, size_t size) {
     memory->newest = block;
     block += sizeof(void *);
     return block + (-(uintptr_t)block & (CACHE_LINE - 1));
+}
+
+void *chordal_arena_take(arena *memory, size_t count, size_t size) {
+    return take_from_arena(memory, count, size, true);
+}
+
+void *chordal_arena_take_unset(arena *memory, size_t count, size_t size) {
+    return take_from_arena(memory, count, size, false);
 }
 
 void chordal_arena_free(arena *memory) {

@@ -20,7 +20,8 @@ cpu_level chordal_supported_level(void) {
 #ifdef X86_KERNELS
     __builtin_cpu_init();
     if (__builtin_cpu_supports("popcnt") && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("avx2")) {
+        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("avx2") &&
+        __builtin_cpu_supports("fma")) {
         bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
                     __builtin_cpu_supports("avx512vl");
         return wide ? CPU_AVX512 : CPU_AVX2;

@@ -98,6 +98,8 @@ typedef enum cpu_level { CPU_PORTABLE, CPU_AVX2, CPU_AVX512 } cpu_level;
 #if defined(__x86_64__) && (!defined(_WIN32) || defined(__clang__))
 #define X86_KERNELS
 #define FOR_AVX2 __attribute__((target("popcnt,bmi,bmi2,avx2")))
+/* Apart from FOR_AVX2, so that no compiler fuses what was not asked for. */
+#define FOR_FMA __attribute__((target("avx2,fma")))
 #define FOR_AVX512 __attribute__((target("popcnt,bmi,bmi2,avx2,avx512f,avx512bw,avx512vl")))
 #else
 #define FOR_AVX2

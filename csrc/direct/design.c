@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "../base/cpu.h"
-#include "../family_mixed/lanes.h"
+#include "../family/lanes.h"
 
 /* Terms are multiplied in blocks of so many by so many, over rows that fill whole vectors. */
 enum { BLOCK = 3, VECTOR_ROWS = 32 };

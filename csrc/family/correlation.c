@@ -1,15 +1,16 @@
 /* Correlations from rows, a block of standardised rows at a time.
  *
- * Every sum is taken in one fixed order, with no fused multiply-adds, so the width of the vectors
- * cannot change it. */
+ * Every sum is taken in one fixed order, so the width of the vectors cannot change it. */
 #include "correlation.h"
 
 #include <math.h>
 
 #include "../base/cpu.h"
 #include "../base/watch.h"
+#include "lanes.h"
+#include "panels.h"
 
-enum { PANEL_ROWS = 256, PANEL = 8, BAND = 24, SUM_LANES = 8 };
+enum { PANEL_ROWS = 256, BAND = 12, SUM_LANES = 8 };
 
 /* value * shrink - mean, times scale, has weighted sum of squares 1. */
 typedef struct standardiser {
@@ -85,34 +86,16 @@ KERNEL bool measure_column(const double *values, size_t rows, const double *weig
     return true;
 }
 
-/* A panel holds PANEL columns, interleaved row by row. The sums of `height` of one panel's columns
- * with all of another's stay in registers. */
-#define DEFINE_PRODUCTS(name, target, lanes, height)                                               \
-    target static void name(const double *a, const double *b, size_t rows, double *products) {     \
-        typedef double vector VECTOR(lanes * sizeof(double)) MAY_ALIAS;                            \
-        for (int top = 0; top < PANEL; top += height) {                                            \
-            vector sums[height][PANEL / lanes];                                                    \
-            for (int i = 0; i < height; i++)                                                       \
-                for (int j = 0; j < PANEL / lanes; j++) sums[i][j] = (vector){0};                  \
-            for (size_t r = 0; r < rows * PANEL; r += PANEL)                                       \
-                for (int i = 0; i < height; i++)                                                   \
-                    for (int j = 0; j < PANEL / lanes; j++)                                        \
-                        sums[i][j] += a[r + top + i] * ((const vector *)(b + r))[j];               \
-            memcpy(products + top * PANEL, sums, sizeof sums);                                     \
-        }                                                                                          \
-    }
-
-DEFINE_PRODUCTS(products_portable, , 2, 2)
-DEFINE_PRODUCTS(products_avx2, FOR_AVX2, 4, 4)
-DEFINE_PRODUCTS(products_avx512, FOR_AVX512, 8, 8)
-
-static void (*const PRODUCTS[])(const double *, const double *, size_t,
-                                double *) = {products_portable, products_avx2, products_avx512};
-
 static void add_panels(correlations *out, const double *block, size_t rows, int a, int b) {
     double products[PANEL * PANEL];
-    PRODUCTS[chordal_cpu_level()](block + (size_t)a * PANEL * PANEL_ROWS,
-                                  block + (size_t)b * PANEL * PANEL_ROWS, rows, products);
+    /* A large triangle is out of the cache by the time that the next block comes to it. */
+    for (int i = 0; i < PANEL && a * PANEL + i < out->columns; i++) {
+        const double *row = out->triangle + triangle_start(a * PANEL + i) + b * PANEL;
+        PREFETCH(row);
+        PREFETCH(row + (a == b ? i : PANEL - 1));
+    }
+    chordal_multiply_panels(block + (size_t)a * PANEL * PANEL_ROWS,
+                            block + (size_t)b * PANEL * PANEL_ROWS, rows, products);
     for (int i = 0; i < PANEL && a * PANEL + i < out->columns; i++) {
         double *row = out->triangle + triangle_start(a * PANEL + i) + b * PANEL;
         for (int j = 0, count = a == b ? i : PANEL; j < count; j++)
@@ -133,23 +116,35 @@ static chordal_status add_block(correlations *out, const double *block, size_t r
     return CHORDAL_OK;
 }
 
+KERNEL double standardised(double value, standardiser by) {
+    return (value * by.shrink - by.mean) * by.scale;
+}
+
 /* The last column also stands in for those that the last panel lacks. */
 KERNEL void fill_panel(const double *const *columns, const standardiser *by, int count,
                        size_t start, size_t rows, const double *weights, double *restrict panel) {
     const double *from[PANEL];
-    double shrink[PANEL], mean[PANEL], scale[PANEL];
-    for (int i = 0; i < PANEL; i++) {
-        int v = MIN(i, count - 1);
-        from[i] = columns[v] + start, shrink[i] = by[v].shrink, mean[i] = by[v].mean,
-        scale[i] = by[v].scale;
-    }
-    for (size_t r = 0; r < rows; r++)
+    standardiser own[PANEL];
+    for (int i = 0; i < PANEL; i++)
+        from[i] = columns[MIN(i, count - 1)] + start, own[i] = by[MIN(i, count - 1)];
+    size_t r = 0;
+    for (; !weights && r + LANES <= rows; r += LANES)
+        for (int first = 0; first < PANEL; first += LANES) {
+            lanes by_column[LANES], by_row[LANES];
+            for (int i = 0; i < LANES; i++) {
+                standardiser its = own[first + i];
+                lanes values = *(const loose_lanes *)(from[first + i] + r);
+                by_column[i] = CLEAR_OF_UNDERFLOW((values * its.shrink - its.mean) * its.scale);
+            }
+            TRANSPOSE(by_row, by_column[0], by_column[1], by_column[2], by_column[3]);
+            for (size_t i = 0; i < LANES; i++)
+                *(lanes *)(panel + (r + i) * PANEL + first) = by_row[i];
+        }
+    for (; r < rows; r++) {
+        double root = weights ? sqrt(weights[start + r]) : 1;
         for (int i = 0; i < PANEL; i++)
-            panel[r * PANEL + i] = (from[i][r] * shrink[i] - mean[i]) * scale[i];
-    for (size_t r = 0; weights && r < rows; r++) {
-        double root = sqrt(weights[start + r]);
-        for (int i = 0; i < PANEL; i++)
-            panel[r * PANEL + i] = root ? panel[r * PANEL + i] * root : 0;
+            panel[r * PANEL + i] =
+                root ? CLEAR_OF_UNDERFLOW(standardised(from[i][r], own[i]) * root) : 0;
     }
 }
 

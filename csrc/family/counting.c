@@ -14,11 +14,11 @@ void chordal_counter_open(counter *c, const coded_table *table, arena *memory) {
     *c = (counter){.table = table, .popcount = chordal_popcounter(), .slot_bits = 1};
     c->dense_limit = MIN(MOST_DENSE_CELLS, 4 * table->rows + 256);
     while ((size_t)1 << c->slot_bits < 2 * table->rows) c->slot_bits++;
-    c->cells = TAKE(memory, double, MAX(c->dense_limit, table->rows));
-    c->tallies = TAKE(memory, uint32_t, MAX(TALLY_COPIES * c->dense_limit, table->rows));
-    c->partial = TAKE(memory, word, MOST_COUNTED_AXES * BLOCK_WORDS);
-    c->slots = TAKE(memory, uint32_t, (size_t)1 << c->slot_bits);
-    c->keys = TAKE(memory, uint64_t, table->rows);
+    c->cells = TAKE_UNSET(memory, double, MAX(c->dense_limit, table->rows));
+    c->tallies = TAKE_UNSET(memory, uint32_t, MAX(TALLY_COPIES * c->dense_limit, table->rows));
+    c->partial = TAKE_UNSET(memory, word, MOST_COUNTED_AXES * BLOCK_WORDS);
+    c->slots = TAKE_UNSET(memory, uint32_t, (size_t)1 << c->slot_bits);
+    c->keys = TAKE_UNSET(memory, uint64_t, table->rows);
 }
 
 typedef struct count_shape {

@@ -3,9 +3,9 @@
 void chordal_cross_table_open(cross_table *t, const coded_table *table, int columns,
                               arena *memory) {
     chordal_counter_open(&t->counter, table, memory);
-    t->cells = TAKE(memory, cell, table->rows);
-    t->labels = TAKE(memory, uint32_t, table->rows);
-    t->strata = TAKE(memory, uint32_t, table->rows);
+    t->cells = TAKE_UNSET(memory, cell, table->rows);
+    t->labels = TAKE_UNSET(memory, uint32_t, table->rows);
+    t->strata = TAKE_UNSET(memory, uint32_t, table->rows);
     t->columns = TAKE(memory, int, columns + 1);
 }
 
@@ -24,23 +24,13 @@ static void label_by_groups(cross_table *t, cross_axes axes, int count) {
                                         count - axes.count, t->labels, c->cells);
 }
 
-void chordal_label_rows(cross_table *t, cross_axes axes) {
+void chordal_label_cells(cross_table *t, cross_axes axes) {
     const coded_table *table = t->counter.table;
-    int count = list_columns(t, axes);
+    int count = t->column_count = list_columns(t, axes);
     double size = 1;
     for (int i = 0; i < count; i++) size *= table->columns[t->columns[i]].levels;
-    if (!(t->dense = size <= (double)t->counter.dense_limit)) {
-        label_by_groups(t, axes, count);
-        return;
-    }
-    t->label_count = (size_t)size;
-    uint32_t *restrict labels = t->labels;
-    for (int i = 0; i < count; i++) {
-        const uint16_t *codes = table->columns[t->columns[i]].codes;
-        uint16_t levels = (uint16_t)(i ? table->columns[t->columns[i]].levels : 0);
-        for (size_t r = 0; r < table->rows; r++)
-            labels[r] = (uint16_t)(labels[r] * levels + codes[r]);
-    }
+    if ((t->dense = size <= (double)t->counter.dense_limit)) t->label_count = (size_t)size;
+    else label_by_groups(t, axes, count);
 }
 
 /* Reads one axis of a cell: from its row, or else as the last digit of `rest`. */

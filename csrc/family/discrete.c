@@ -6,6 +6,7 @@
 #include "association.h"
 #include "family.h"
 #include "linear_penalty.h"
+#include "marginals.h"
 #include "packed.h"
 #include "tails.h"
 
@@ -69,7 +70,7 @@ static bool packing_pays(const discrete_oracle *oracle, const int *columns, int 
         if (i < 2) rows *= (double)packed->columns[columns[i]].uncommon_rows / (double)packed->rows;
     }
     if (padded > 16 * (double)oracle->table.rows) return false;
-    return oracle->table.weights || cells * (double)oracle->table.row_words > 6 * rows;
+    return oracle->table.weights || cells * (double)oracle->table.row_words > rows;
 }
 
 /* Of two binary columns, which a search asks for by the million. */
@@ -106,6 +107,26 @@ static chordal_status discrete_fit(data_session *self, const int *columns, int c
     *out = whole ? fit_of_counts(s->oracle, whole, cells)
                  : fit_of_cells(s->oracle, s->cross.counter.cells, cells);
     return CHORDAL_OK;
+}
+
+typedef struct subset_fits {
+    const discrete_oracle *oracle;
+    const bool *wanted;
+    double *fits;
+} subset_fits;
+
+static void fit_marginal(void *context, unsigned subset, const uint32_t *counts, size_t cells) {
+    const subset_fits *job = context;
+    if (job->wanted[subset]) job->fits[subset] = fit_of_counts(job->oracle, counts, cells);
+}
+
+static chordal_status discrete_fit_subsets(data_session *self, const int *columns, int count,
+                                           const bool *wanted, double *fits, bool *done) {
+    subset_fits job = {((discrete_session *)self)->oracle, wanted, fits};
+    const coded_table *table = &job.oracle->table;
+    /* A table is packed just if its weights are counts that fit. */
+    *done = job.oracle->packed.rows && chordal_marginals_pay(table, columns, count);
+    return *done ? chordal_visit_marginals(table, columns, count, fit_marginal, &job) : CHORDAL_OK;
 }
 
 /* The Dirichlet prior spreads the pseudo-count evenly over the cells. A cell's share may underflow,
@@ -174,6 +195,7 @@ static void discrete_penalty(const data_oracle *self, double alpha, double *per_
 static const data_family DISCRETE = {
     .kind = {.open = open_discrete, .test = discrete_test, .on_data = true},
     .fit = discrete_fit,
+    .fit_subsets = discrete_fit_subsets,
     .marginal_likelihood = discrete_marginal,
     .calibrated_test = discrete_calibrated_test,
     .parameters = discrete_parameters,

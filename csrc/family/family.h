@@ -45,6 +45,16 @@ typedef struct data_family {
      * weight. Only for an oracle that `has_gaps`. */
     chordal_status (*ratio_on_own_rows)(data_session *self, const int *columns, int count,
                                         double *ratio, double *weight);
+
+    /* A new oracle on some of the rows, for a search to start on; or NULL in *out, if the table is
+     * too short for that to pay. NULL for a family whose tests are cheap however long it is. */
+    chordal_status (*sample)(const data_oracle *self, int workers, const chordal_monitor *monitor,
+                             chordal_oracle **out);
+
+    /* The fit of each `wanted` subset of a few columns, by its bit mask. Sets *done to false, and
+     * nothing else, where that would be no quicker than one by one. May be NULL. */
+    chordal_status (*fit_subsets)(data_session *self, const int *columns, int count,
+                                  const bool *wanted, double *fits, bool *done);
 } data_family;
 
 /* How much of a search under the family-wise criterion is gone over again with calibrated tests. */

@@ -2,10 +2,6 @@
 
 #include "../base/cpu.h"
 
-#ifdef X86_KERNELS
-#include <immintrin.h>
-#endif
-
 enum { MOST_BITS = 16, RING_WORDS = 1 << 20, INDEX_SLOTS = 1 << 15, TALLIED_ROWS = 1024 };
 
 /* The sets of one intersection must all fit the part of the ring that is safe. */
@@ -16,13 +12,15 @@ enum { MOST_PROJECTED_WORDS = RING_WORDS / 4 / MOST_BITS };
 static const double WORTH_SUBTRACTING = 0.7;
 
 /* Roughly, in cycles. They only decide how a table is counted. */
-static const double ROW_COST = 10, SCAN_COST = 12, INTERSECTION_COST = 12;
+static const double ROW_COST = 10, SCAN_COST = 12, INTERSECTION_COST = 12, WORD_COST = 0.6;
 
 typedef uint32_t MAY_ALIAS tally;
 
 static ring open_ring(arena *memory) {
     ring_entry *index = TAKE(memory, ring_entry, INDEX_SLOTS);
-    return (ring){index, TAKE(memory, word, RING_WORDS), RING_WORDS};
+    word *words = TAKE_UNSET(memory, word, RING_WORDS);
+    chordal_prefer_huge_pages(words, RING_WORDS * sizeof *words);
+    return (ring){index, words, RING_WORDS};
 }
 
 void chordal_store_open(table_store *store, const packed_table *table, arena *memory) {
@@ -132,7 +130,9 @@ KERNEL void count_by_rows(table_store *store, const axes *of, bit_extractor *ext
     tally_rows(store, of, count, extract, table);
 }
 
-static size_t projected_words(const packed_column *pivot) { return pivot->uncommon_rows / 64 + 1; }
+static size_t projected_words(const packed_column *pivot) {
+    return (pivot->uncommon_rows / 64 / VECTOR_WORDS + 1) * VECTOR_WORDS;
+}
 
 /* A column's planes, on the uncommon rows of a pivot alone. */
 KERNEL const word *project_planes(table_store *store, const packed_column *own,
@@ -142,7 +142,7 @@ KERNEL const word *project_planes(table_store *store, const packed_column *own,
     word *planes = find_block(&store->projections, print);
     if (planes) return planes;
     size_t words = store->table->row_words, length = projected_words(pivot);
-    planes = new_block(&store->projections, print, (size_t)own->bits * length + 1);
+    planes = new_block(&store->projections, print, (size_t)own->bits * length);
     for (size_t bit = 0; bit < (size_t)own->bits; bit++) {
         word *to = planes + bit * length, begun = 0;
         const word *from = own->planes + bit * words, *masks = pivot->uncommon;
@@ -158,17 +158,12 @@ KERNEL const word *project_planes(table_store *store, const packed_column *own,
     return planes;
 }
 
-KERNEL uint32_t intersect(const word *a, const word *b, word *restrict both, size_t words) {
-    uint64_t count = 0;
-    UNROLL_FOUR
-    for (size_t at = 0; at < words; at++) count += (uint64_t)count_bits(both[at] = a[at] & b[at]);
-    return (uint32_t)count;
-}
+typedef uint64_t intersector(const word *a, const word *b, word *both, size_t words);
 
 /* First each cell gets the rows that have at least its bits. Binary columns that are subtracted are
  * 1 in all rows that count, so they need no choice. */
 KERNEL void count_by_planes(table_store *store, const axes *of, const packed_column *pivot,
-                            bit_extractor *extract, tally *table) {
+                            bit_extractor *extract, intersector *intersect, tally *table) {
     size_t length = projected_words(pivot), fixed = 0, place[MOST_BITS], cell[MOST_BITS + 1];
     const word *planes[MOST_BITS];
     word *sets = memset(store->chosen, 0xff, length * sizeof *sets);
@@ -181,8 +176,7 @@ KERNEL void count_by_planes(table_store *store, const axes *of, const packed_col
         if (is_fixed && own == pivot) continue;
         const word *own_planes = project_planes(store, own, pivot, extract);
         if (is_fixed) {
-            rows = intersect(sets, own_planes, sets + length, length);
-            memcpy(sets, sets + length, length * sizeof *sets);
+            rows = (uint32_t)intersect(sets, own_planes, sets, length);
         }
         for (int bit = 0; bit < own->bits && !is_fixed; bit++) {
             planes[free_bits] = own_planes + (size_t)bit * length;
@@ -199,7 +193,9 @@ KERNEL void count_by_planes(table_store *store, const axes *of, const packed_col
         }
         word *set = sets + (size_t)depth * length;
         cell[depth + 1] = cell[depth] + place[bit];
-        if ((table[cell[depth + 1]] = intersect(set, planes[bit], set + length, length)))
+        tally *found = &table[cell[depth + 1]];
+        if (bit + 1 == free_bits) *found = (uint32_t)intersect(set, planes[bit], NULL, length);
+        else if ((*found = (uint32_t)intersect(set, planes[bit], set + length, length)))
             choice[++depth] = bit + 1;
     }
     size_t all_free = (((size_t)1 << of->bits) - 1) ^ fixed;
@@ -243,14 +239,15 @@ static const packed_column *pivot_for(const packed_table *packed, const axes *of
     if (!pivot || packed->weights ||
         projected_words(pivot) >= MIN(packed->row_words, MOST_PROJECTED_WORDS))
         return NULL;
-    double by_planes = sets * (INTERSECTION_COST + (double)projected_words(pivot));
+    double by_planes = sets * (INTERSECTION_COST + WORD_COST * (double)projected_words(pivot));
     return by_planes < ROW_COST * rows + SCAN_COST * (double)packed->row_words ? pivot : NULL;
 }
 
-KERNEL const tally *count_table(table_store *store, const axes *of, bit_extractor *extract) {
+KERNEL const tally *count_table(table_store *store, const axes *of, bit_extractor *extract,
+                                intersector *intersect) {
     tally *table = (tally *)new_block(&store->tables, of->print, ((size_t)1 << of->bits) / 2 + 1);
     const packed_column *pivot = pivot_for(store->table, of);
-    if (pivot) count_by_planes(store, of, pivot, extract, table);
+    if (pivot) count_by_planes(store, of, pivot, extract, intersect, table);
     else count_by_rows(store, of, extract, table);
     for (int axis = 0, offset = 0; axis < of->count; offset += of->column[axis++]->bits)
         if (of->smaller[axis])
@@ -258,11 +255,13 @@ KERNEL const tally *count_table(table_store *store, const axes *of, bit_extracto
     return table;
 }
 
-FOR_AVX2 static const tally *count_table_avx2(table_store *store, const axes *of) {
-    return count_table(store, of, extract_avx2);
+FOR_AVX2 INLINE_CALLEES static const tally *count_table_avx2(table_store *store, const axes *of) {
+    return count_table(store, of, extract_avx2, bits_in_both_avx2);
 }
 
 static const tally *find_or_count(table_store *store, axes *of) {
+    for (int axis = 0; axis < of->count; axis++)
+        PREFETCH(&store->tables.index[(of->print.low - of->column[axis]->print.low) % INDEX_SLOTS]);
     const tally *found = (tally *)find_block(&store->tables, of->print);
     if (found) return found;
     int rarest = 0;
@@ -279,8 +278,9 @@ static const tally *find_or_count(table_store *store, axes *of) {
             if (axis != rarest) add_packed_axis(&rest, of->column[axis]);
         of->smaller[rarest] = find_or_count(store, &rest);
     }
-    return chordal_cpu_level() >= CPU_AVX2 ? count_table_avx2(store, of)
-                                           : count_table(store, of, extract_portable);
+    return chordal_cpu_level() >= CPU_AVX2
+               ? count_table_avx2(store, of)
+               : count_table(store, of, extract_portable, bits_in_both_portable);
 }
 
 const uint32_t *chordal_count_packed(table_store *store, const int *columns, int count,

@@ -1,46 +1,21 @@
-/* The vector versions look each half byte up in a table (Mula, Kurz and Lemire 2018). */
 #include "popcount.h"
 
 #include "../base/cpu.h"
 
-KERNEL uint64_t portable(const word *a, const word *b, word *both, size_t words) {
-    uint64_t count = 0;
-    for (size_t i = 0; i < words; i++)
-        count += (uint64_t)count_bits(both ? both[i] = a[i] & b[i] : a[i] & b[i]);
-    return count;
-}
-
 #define DEFINE_COUNTS(target, kernel)                                                              \
     target static uint64_t and_count_##kernel(const word *a, const word *b, word *both,            \
                                               size_t words) {                                      \
-        return both ? kernel(a, b, both, words) : 0;                                               \
+        return both ? bits_in_both_##kernel(a, b, both, words) : 0;                                \
     }                                                                                              \
     target static uint64_t count_both_##kernel(const word *a, const word *b, size_t words) {       \
-        return kernel(a, b, NULL, words);                                                          \
+        return bits_in_both_##kernel(a, b, NULL, words);                                           \
     }
 
 DEFINE_COUNTS(, portable)
 
 #ifdef X86_KERNELS
-#include <immintrin.h>
-
-#define BITS_IN_NIBBLE _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)
-
-FOR_AVX2 KERNEL uint64_t avx2(const word *a, const word *b, word *both, size_t words) {
-    const __m256i table = _mm256_broadcastsi128_si256(BITS_IN_NIBBLE), low = _mm256_set1_epi8(15);
-    __m256i sums = _mm256_setzero_si256();
-    for (size_t i = 0; i < words; i += 4) {
-        __m256i v =
-            _mm256_loadu_si256((const void *)(a + i)) & _mm256_loadu_si256((const void *)(b + i));
-        if (both) _mm256_storeu_si256((void *)(both + i), v);
-        __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(table, v & low),
-                                        _mm256_shuffle_epi8(table, _mm256_srli_epi16(v, 4) & low));
-        sums += _mm256_sad_epu8(bytes, _mm256_setzero_si256());
-    }
-    return (uint64_t)(sums[0] + sums[1] + sums[2] + sums[3]);
-}
-
-FOR_AVX512 KERNEL uint64_t avx512(const word *a, const word *b, word *both, size_t words) {
+FOR_AVX512 KERNEL uint64_t bits_in_both_avx512(const word *a, const word *b, word *both,
+                                               size_t words) {
     const __m512i table = _mm512_broadcast_i32x4(BITS_IN_NIBBLE), low = _mm512_set1_epi8(15);
     __m512i sums = _mm512_setzero_si512();
     for (size_t i = 0; i < words; i += 8) {

@@ -6,11 +6,9 @@
 #include "../family/correlation.h"
 #include "../family/linear_penalty.h"
 #include "keys.h"
+#include "mixed_columns.h"
 
 enum { MIXED_CACHE_BYTES = 32 << 20 };
-
-/* Scores are taken for those of a latent variable if one value is this common. */
-static const double COMMON_VALUE = 0.1;
 
 static session *open_mixed(const chordal_oracle *source, arena *memory) {
     const mixed_oracle *oracle = (const mixed_oracle *)source;
@@ -24,6 +22,7 @@ static session *open_mixed(const chordal_oracle *source, arena *memory) {
     s->categories = TAKE(memory, int, n);
     s->numbers = TAKE(memory, int, n);
     s->masks = TAKE(memory, const word *, n);
+    s->values = TAKE(memory, const double *, n);
     if (memory->failed) return NULL;
     memcpy(s->view.columns, oracle->table.columns, (size_t)n * sizeof *s->view.columns);
     chordal_data_open(&s->base, source, memory);
@@ -38,7 +37,7 @@ static chordal_status mixed_test(test_session *self, const int *columns, int cou
     return chordal_mixed_test(s, columns, count, s->oracle->options, out);
 }
 
-static const mixed_options CALIBRATED = {false, CHORDAL_G2, CHORDAL_DF_CALIBRATED};
+static const mixed_options CALIBRATED = {.statistic = CHORDAL_G2, .df_rule = CHORDAL_DF_CALIBRATED};
 
 static chordal_status mixed_calibrated_test(data_session *self, const int *columns, int count,
                                             chordal_test *out) {
@@ -96,86 +95,74 @@ static void mixed_penalty(const data_oracle *self, double alpha, double *per_df,
     }
 }
 
+/* A sample has every so many rows. It grows with the root of their number, so that it sees ever
+ * weaker edges, and it pays only if it is a small share: from about 37,000 rows on. */
+static const double SAMPLED_ROWS_A_ROOT = 32;
+enum { LEAST_SAMPLING_STEP = 6 };
+
+static void thin_column(const mixed_oracle *oracle, int v, size_t step, size_t rows, arena *memory,
+                        chordal_column *out) {
+    const mixed_column *column = &oracle->columns[v];
+    double *values = column->values ? TAKE(memory, double, rows) : NULL;
+    uint16_t *codes = column->values ? NULL : TAKE(memory, uint16_t, rows);
+    *out = (chordal_column){
+        .kind = values ? CHORDAL_NUMBERS : CHORDAL_CATEGORIES, .codes = codes, .values = values};
+    for (size_t r = 0, from = 0; r < rows && !memory->failed; r++, from += step) {
+        bool there = !column->present || column->present[from / 64] >> from % 64 & 1;
+        if (values) values[r] = there ? column->values[from] : NAN;
+        else codes[r] = there ? oracle->table.columns[v].codes[from] : CHORDAL_MISSING_CODE;
+    }
+}
+
+static chordal_status mixed_sample(const data_oracle *self, int workers,
+                                   const chordal_monitor *monitor, chordal_oracle **out) {
+    const mixed_oracle *oracle = (const mixed_oracle *)self;
+    size_t step = (size_t)(sqrt((double)oracle->table.rows) / SAMPLED_ROWS_A_ROOT);
+    *out = NULL;
+    if (step < LEAST_SAMPLING_STEP) return CHORDAL_OK;
+    size_t rows = oracle->table.rows / step;
+    int n = self->base.nodes;
+    arena scratch = {0};
+    chordal_column *columns = TAKE(&scratch, chordal_column, n);
+    double *weights = oracle->table.weights ? TAKE(&scratch, double, rows) : NULL;
+    for (size_t r = 0; weights && r < rows; r++) weights[r] = oracle->table.weights[r * step];
+    for (int v = 0; v < n && !scratch.failed; v++)
+        thin_column(oracle, v, step, rows, &scratch, &columns[v]);
+    mixed_options options = oracle->options;
+    options.workers = workers;
+    chordal_status status = arena_status(&scratch);
+    if (!status)
+        status = chordal_mixed_oracle(n, rows, columns, weights, options, self->base.alpha, monitor,
+                                      out);
+    chordal_arena_free(&scratch);
+    return status;
+}
+
 static const data_family MIXED = {.kind = {.open = open_mixed, .test = mixed_test, .on_data = true},
                                   .fit = chordal_mixed_fit,
                                   .parameters = mixed_parameters,
                                   .edge_df = mixed_edge_df,
                                   .familywise_penalty = mixed_penalty,
                                   .calibrated_test = mixed_calibrated_test,
-                                  .ratio_on_own_rows = chordal_mixed_ratio};
+                                  .ratio_on_own_rows = chordal_mixed_ratio,
+                                  .sample = mixed_sample};
 
 const mixed_oracle *chordal_as_mixed(const data_oracle *oracle) {
     return oracle->family == &MIXED ? (const mixed_oracle *)oracle : NULL;
-}
-
-static size_t padded_rows(const mixed_oracle *oracle) { return 64 * oracle->table.row_words; }
-
-static chordal_status standardise_column(mixed_oracle *oracle, mixed_column *column,
-                                         const chordal_column *given, size_t rows,
-                                         const double *weights) {
-    const coded_table *table = &oracle->table;
-    double *values = TAKE(&oracle->base.base.memory, double, padded_rows(oracle));
-    if (!values) return CHORDAL_NO_MEMORY;
-    for (size_t r = 0, kept = 0; r < rows; r++) {
-        REQUIRE(!isinf(given->values[r]),
-                "table[%d].values[%zu] is %g, and must be finite, or NaN for a gap",
-                (int)(column - oracle->columns), r, given->values[r]);
-        if (!weights || weights[r] > 0) values[kept++] = given->values[r];
-    }
-    column->link.hermite[0] = 1;
-    if (given->kind == CHORDAL_RANKS)
-        TRY(chordal_normal_scores(values, table->rows, table->weights, values, &column->link));
-    TRY(chordal_measure_shape(values, table->rows, table->weights, &column->shape));
-    column_shape by = column->shape;
-    column->tied = by.scale > 0 && column->link.commonest >= MAX(COMMON_VALUE, 2 / by.weight);
-    for (size_t r = 0; r < table->rows; r++)
-        values[r] = (values[r] * by.shrink - by.mean) * by.scale;
-    column->values = values;
-    return CHORDAL_OK;
-}
-
-static chordal_status mark_rows_off_atom(mixed_oracle *oracle, mixed_column *column) {
-    if (!column->tied || column->link.runner_up >= COMMON_VALUE / 2) return CHORDAL_OK;
-    word *off = TAKE(&oracle->base.base.memory, word, oracle->table.row_words);
-    if (!off) return CHORDAL_NO_MEMORY;
-    column_shape by = column->shape;
-    double atom = (column->link.commonest_score * by.shrink - by.mean) * by.scale;
-    for (size_t r = 0; r < oracle->table.rows; r++)
-        off[r / 64] |= (word)(!isnan(column->values[r]) && column->values[r] != atom) << r % 64;
-    column->off_atom = off;
-    return CHORDAL_OK;
-}
-
-/* Moves a column's gaps into a bitset. */
-static chordal_status finish_column(mixed_oracle *oracle, int v) {
-    mixed_column *column = &oracle->columns[v];
-    const coded_column *coded = &oracle->table.columns[v];
-    double *values = (double *)column->values;
-    word *present = TAKE(&oracle->base.base.memory, word, oracle->table.row_words);
-    if (!present) return CHORDAL_NO_MEMORY;
-    bool has_gaps = false;
-    for (size_t r = 0; r < oracle->table.rows; r++) {
-        bool missing = values ? isnan(values[r]) : coded->has_gaps && coded->codes[r] == coded->gap;
-        if (values && missing) values[r] = 0;
-        present[r / 64] |= (word)!missing << r % 64;
-        has_gaps |= missing;
-    }
-    if (has_gaps) column->present = present;
-    oracle->base.has_gaps |= has_gaps;
-    oracle->levels[v] = values ? 1 + (column->shape.scale > 0) : real_levels(coded);
-    return CHORDAL_OK;
 }
 
 /* With these, a set of complete columns needs a pass over the rows only for its cells' means. */
 static chordal_status correlate_complete(mixed_oracle *oracle, arena *scratch,
                                          const chordal_monitor *monitor) {
     int n = oracle->base.base.nodes;
-    const double **complete = TAKE(scratch, const double *, n);
+    const double **complete = oracle->complete = TAKE(&oracle->base.base.memory, const double *, n);
+    if (!complete) return CHORDAL_NO_MEMORY;
     correlations found = {.log_variance = TAKE(scratch, double, n)};
     TRY(arena_status(scratch));
     for (mixed_column *column = oracle->columns; column < oracle->columns + n; column++)
         if (column->values && !column->present)
             complete[column->place = found.columns++] = column->values;
+    oracle->complete_count = found.columns;
     oracle->triangle = found.triangle =
         TAKE(&oracle->base.base.memory, double, triangle_start(found.columns));
     if (!found.triangle) return CHORDAL_NO_MEMORY;
@@ -198,20 +185,8 @@ static chordal_status read_table(mixed_oracle *oracle, size_t rows, const chorda
     }
     watch clock = chordal_watch_start(monitor, INFINITY, 100.0 * (double)rows);
     TRY(chordal_code_table(&oracle->table, n, rows, codes, weights, true, &clock, memory));
-    double *padded = TAKE(memory, double, padded_rows(oracle));
-    oracle->columns = TAKE(memory, mixed_column, n);
-    oracle->levels = TAKE(memory, double, n);
-    TRY(arena_status(memory));
-    for (size_t r = 0; r < oracle->table.rows; r++)
-        padded[r] = oracle->table.weights ? oracle->table.weights[r] : 1;
-    oracle->weights = padded;
-    for (int v = 0; v < n; v++) {
-        TRY(watch_step(&clock));
-        if (!codes[v])
-            TRY(standardise_column(oracle, &oracle->columns[v], &given[v], rows, weights));
-        TRY(mark_rows_off_atom(oracle, &oracle->columns[v]));
-        TRY(finish_column(oracle, v));
-    }
+    TRY(chordal_prepare_mixed_columns(oracle, rows, given, weights, &clock));
+    if (!(oracle->store = chordal_sum_store_new(n, memory))) return CHORDAL_NO_MEMORY;
     TRY(chordal_key_mixed_columns(data, monitor));
     data->largest_set = has_numbers ? (int)MIN(n, MAX(2, data->weight / 2)) : n;
     data->column_cost = 2.0 * (double)rows;

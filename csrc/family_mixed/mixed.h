@@ -11,15 +11,17 @@
 #include "../family/association.h"
 #include "../family/cholesky.h"
 #include "../family/family.h"
-#include "lanes.h"
 #include "normal_scores.h"
+#include "row_sums.h"
 #include "shape.h"
+#include "sum_store.h"
 
 /* What the oracle's own test is. Searches use the calibrated one whatever this says. */
 typedef struct mixed_options {
     bool textbook; /* no checks of a dependence, and these two for a pair of categories: */
     chordal_statistic statistic;
     chordal_df_rule df_rule;
+    int workers; /* that prepare the columns; 0 counts as 1 */
 } mixed_options;
 
 /* As chordal_oracle_from_columns, which is not textbook. */
@@ -43,9 +45,12 @@ typedef struct mixed_oracle {
     mixed_options options;
     coded_table table; /* the categories; other columns are empty there */
     mixed_column *columns;
-    const double *weights;  /* by row, padded; 1 if there are none */
-    const double *triangle; /* the correlations of the complete columns of numbers */
-    double *levels;         /* by column; 2 for numbers, which have one degree of freedom too */
+    const double *weights;   /* by row, padded; 1 if there are none */
+    const double **complete; /* the values of the columns of numbers that have no gaps */
+    int complete_count;
+    const double *triangle; /* their correlations */
+    sum_store *store;
+    double *levels; /* by column; 2 for numbers, which have one degree of freedom too */
 } mixed_oracle;
 
 /* NULL for an oracle of another family. */
@@ -71,17 +76,15 @@ typedef struct mixed_session {
     double *factor;   /* a Cholesky factor, and room for three more triangles */
     double *room;     /* for whatever a step needs */
     size_t products_capacity, sums_capacity, factor_capacity, room_capacity;
-    const word **masks; /* of the rows to use */
+    const word **masks;    /* of the rows to use */
+    const double **values; /* of the numbers */
 } mixed_session;
 
 static inline const mixed_column *number_at(const mixed_session *s, int i) {
     return &s->oracle->columns[s->numbers[i]];
 }
 
-/* The weight and the numbers, and then padding whose contents mean nothing. */
-static inline size_t sums_per_cell(const mixed_session *s) {
-    return ((size_t)s->number_count / LANES + 1) * LANES;
-}
+static inline size_t sums_per_cell(const mixed_session *s) { return padded_terms(s->number_count); }
 
 static inline const double *sums_of(const mixed_session *s, const cell *c) {
     return s->sums + c->label * sums_per_cell(s);

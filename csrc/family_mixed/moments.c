@@ -1,12 +1,12 @@
-/* Sums and products of a set's numbers over its own rows, by cell. This is the hot loop. */
-#include "../base/cpu.h"
-#include "lanes.h"
+/* Sums and products of a set's numbers over its own rows, by cell.
+ *
+ * Tests share these through the oracle's store. Where no row is left out, the products are known
+ * from the start, and the sums of a number by some categories serve every set that has both. With
+ * gaps, only tests of the same set have the same rows. */
 #include "mixed.h"
 
-enum { BLOCK_ROWS = 512, BLOCK_LANES = BLOCK_ROWS / LANES };
-
-/* With copies of a small table, a run of rows in one cell need not wait on memory. */
-enum { COPIES = LANES, MOST_COPIED = 1024 };
+/* A pass sums the weight and this many numbers for the price of one. */
+enum { NUMBERS_A_PASS = LANES - 1 };
 
 /* Blocks stay in the session's arena, so each is at least twice the last. */
 static chordal_status make_room(mixed_session *s, double **block, size_t *capacity, size_t count) {
@@ -60,93 +60,6 @@ static int list_masks(mixed_session *s) {
     return count;
 }
 
-#define LANE_BITS(n)                                                                               \
-    { n & 1, n >> 1 & 1, n >> 2 & 1, n >> 3 }
-#define FOUR_FROM(n) LANE_BITS(n), LANE_BITS((n + 1)), LANE_BITS((n + 2)), LANE_BITS((n + 3))
-static const lanes BITS_OF[16] = {FOUR_FROM(0), FOUR_FROM(4), FOUR_FROM(8), FOUR_FROM(12)};
-
-/* The weights of a block of rows, with 0 for those that lack a column. */
-KERNEL void mask_weights(const mixed_session *s, int masks, size_t start, lanes *out) {
-    for (size_t w = 0; w < BLOCK_ROWS / 64; w++) {
-        word present = ~(word)0;
-        for (int i = 0; i < masks; i++) present &= s->masks[i][start / 64 + w];
-        for (size_t i = 0; i < 64 / LANES; i++)
-            out[w * 64 / LANES + i] = BITS_OF[present >> i * LANES & 15];
-    }
-    /* The weights are also what leaves out the padding after the last row. */
-    if (!s->view.weights && start + BLOCK_ROWS <= s->view.rows) return;
-    for (size_t at = 0; at < BLOCK_LANES; at++)
-        out[at] *= ((const lanes *)(s->oracle->weights + start))[at];
-}
-
-static inline const lanes *block_of(const mixed_session *s, int number, size_t start) {
-    return (const lanes *)(number_at(s, number)->values + start);
-}
-
-/* The next block is fetched meanwhile: the processor does not foresee reads across pages. */
-KERNEL void weigh_block(const lanes *weights, const lanes *values, lanes *out) {
-    for (int at = 0; at < BLOCK_LANES; at += 2) {
-        PREFETCH((const void *)((uintptr_t)(values + at) + sizeof(double[BLOCK_ROWS])));
-        out[at] = weights[at] * values[at];
-        out[at + 1] = weights[at + 1] * values[at + 1];
-    }
-}
-
-KERNEL double block_sum(const lanes *a, const lanes *b) {
-    lanes sums[4] = {{0}};
-    for (int at = 0; at < BLOCK_LANES; at += 4)
-        for (int i = 0; i < 4; i++) {
-            if (b) sums[i] += a[at + i] * b[at + i];
-            else sums[i] += a[at + i];
-        }
-    lanes all = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    return LANE_SUM(all);
-}
-
-/* Adds each row's LANES terms to its cell, whose sums for these terms start at `sums`. */
-KERNEL void add_by_cell(const mixed_session *s, lanes *const terms[LANES], size_t start,
-                        double *sums, size_t copy) {
-    const uint32_t *labels = s->cross.labels + start;
-    size_t rows = MIN(BLOCK_ROWS, s->view.rows - start), stride = sums_per_cell(s), r = 0;
-    for (; r + LANES <= rows; r += LANES) {
-        lanes by_row[LANES];
-        TRANSPOSE(by_row, terms[0][r / LANES], terms[1][r / LANES], terms[2][r / LANES],
-                  terms[3][r / LANES]);
-        for (size_t i = 0; i < LANES; i++)
-            *(loose_lanes *)(sums + i * copy + labels[r + i] * stride) += by_row[i];
-    }
-    for (; r < rows; r++)
-        for (size_t i = 0; i < LANES; i++)
-            sums[labels[r] * stride + i] += terms[i][r / LANES][r % LANES];
-}
-
-/* Term 0 of a row is its weight, and term i + 1 is that times number i. */
-KERNEL void moments_of_rows(mixed_session *s, int masks, size_t copy) {
-    lanes room[LANES + 1][BLOCK_LANES] = {{{0}}}, *weights = room[LANES];
-    bool one_cell = s->cross.label_count == 1;
-    for (size_t start = 0; start < s->view.rows; start += BLOCK_ROWS) {
-        mask_weights(s, masks, start, weights);
-        lanes *terms[LANES] = {weights, room[1], room[2], room[3]};
-        for (int i = -1; i < s->number_count; i++) {
-            int place = (i + 1) % LANES;
-            if (i >= 0) weigh_block(weights, block_of(s, i, start), terms[place] = room[place]);
-            const lanes *term = terms[place];
-            for (int j = 0; masks && j <= i; j++)
-                s->products[triangle_start(i) + j] += block_sum(term, block_of(s, j, start));
-            if (one_cell) s->sums[i + 1] += block_sum(term, NULL);
-            else if (place == LANES - 1 || i == s->number_count - 1)
-                add_by_cell(s, terms, start, s->sums + (i + 1 - place), copy);
-        }
-    }
-}
-
-static void pass_portably(mixed_session *s, int masks, size_t copy) {
-    moments_of_rows(s, masks, copy);
-}
-FOR_AVX2 static void pass_with_avx2(mixed_session *s, int masks, size_t copy) {
-    moments_of_rows(s, masks, copy);
-}
-
 static double complete_product(const mixed_session *s, int i, int j) {
     int a = number_at(s, i)->place, b = number_at(s, j)->place;
     double correlation = i == j ? number_at(s, i)->shape.scale > 0
@@ -154,24 +67,86 @@ static double complete_product(const mixed_session *s, int i, int j) {
     return correlation * s->oracle->base.weight;
 }
 
+/* Of a list, in which the order counts. */
+static fingerprint print_followed_by(fingerprint print, int item) {
+    fingerprint next = fingerprint_of(print.low + (uint64_t)item);
+    return (fingerprint){next.low, scramble(print.high + next.high)};
+}
+
+static fingerprint print_of_cells(const mixed_session *s) {
+    fingerprint print = {0};
+    for (int i = 0; i < s->cross.column_count; i++)
+        print = print_followed_by(print, s->cross.columns[i]);
+    return print_followed_by(print, -1);
+}
+
+/* Bins are made anew for each test, and labels by groups would have to be as well. */
+static bool may_share_sums(const mixed_session *s) {
+    return s->cross.dense && s->axes.bin == NO_AXIS && !s->off_atoms;
+}
+
+/* The products go behind the sums, so that one block of the store has both. */
+static void sum_own_rows(mixed_session *s, int masks) {
+    int k = s->number_count;
+    size_t size = s->cross.label_count * sums_per_cell(s), products = masks ? triangle_start(k) : 0;
+    fingerprint print = print_of_cells(s);
+    for (int i = 0; i < k; i++) {
+        print = print_followed_by(print, s->numbers[i]);
+        s->values[i] = number_at(s, i)->values;
+    }
+    if (may_share_sums(s) &&
+        chordal_recall_sums(s->oracle->store, print, s->sums, size + products)) {
+        memcpy(s->products, s->sums + size, products * sizeof *s->sums);
+        return;
+    }
+    chordal_sum_rows(&(row_sums){&s->cross, s->oracle->weights, s->masks, masks, s->values, k,
+                                 s->sums, masks ? s->products : NULL});
+    memcpy(s->sums + size, s->products, products * sizeof *s->sums);
+    if (may_share_sums(s)) chordal_keep_sums(s->oracle->store, print, s->sums, size + products);
+}
+
+/* The complete numbers are summed in fixed groups, as the others of a group are likely to be wanted
+ * too. */
+static chordal_status sum_complete_rows(mixed_session *s) {
+    const mixed_oracle *oracle = s->oracle;
+    size_t cells = s->cross.label_count, stride = sums_per_cell(s);
+    TRY(make_room(s, &s->room, &s->room_capacity, copies_of_cells(cells) * cells * LANES));
+    fingerprint of_cells = print_followed_by(print_of_cells(s), -1);
+    for (int i = 0; i < s->number_count; i++) {
+        int place = number_at(s, i)->place, first = place - place % NUMBERS_A_PASS;
+        fingerprint print = print_followed_by(of_cells, first);
+        if (!chordal_recall_sums(oracle->store, print, s->room, cells * LANES)) {
+            chordal_sum_rows(
+                &(row_sums){&s->cross, oracle->weights, NULL, 0, oracle->complete + first,
+                            MIN(NUMBERS_A_PASS, oracle->complete_count - first), s->room, NULL});
+            chordal_keep_sums(oracle->store, print, s->room, cells * LANES);
+        }
+        for (size_t c = 0; c < cells; c++) {
+            s->sums[c * stride] = s->room[c * LANES];
+            s->sums[c * stride + 1 + (size_t)i] = s->room[c * LANES + 1 + (size_t)(place - first)];
+        }
+    }
+    return CHORDAL_OK;
+}
+
 chordal_status chordal_gather_moments(mixed_session *s) {
     int k = s->number_count, masks = list_masks(s);
-    chordal_label_rows(&s->cross, s->axes);
-    size_t stride = sums_per_cell(s), size = s->cross.label_count * stride,
-           copy = size <= MOST_COPIED ? size : 0;
-    size_t all = size + (COPIES - 1) * copy;
-    TRY(make_room(s, &s->sums, &s->sums_capacity, all));
+    chordal_label_cells(&s->cross, s->axes);
+    size_t stride = sums_per_cell(s), cells = s->cross.label_count;
+    TRY(make_room(s, &s->sums, &s->sums_capacity,
+                  copies_of_cells(cells) * cells * stride + triangle_start(k)));
     TRY(make_room(s, &s->products, &s->products_capacity, triangle_start(k)));
     TRY(make_room(s, &s->factor, &s->factor_capacity, 4 * triangle_start(k)));
-    memset(s->sums, 0, all * sizeof *s->sums);
-    for (int i = 0; i < k; i++)
-        for (int j = 0; j <= i; j++)
-            s->products[triangle_start(i) + j] = masks ? 0 : complete_product(s, i, j);
-
-    if (!masks && s->cross.label_count == 1) s->sums[0] = s->oracle->base.weight;
-    else (chordal_cpu_level() >= CPU_AVX2 ? pass_with_avx2 : pass_portably)(s, masks, copy);
-    for (size_t start = size; start < all; start += size)
-        for (size_t i = 0; i < size; i++) s->sums[i] += s->sums[start + i];
+    for (int i = 0; i < k && !masks; i++)
+        for (int j = 0; j <= i; j++) s->products[triangle_start(i) + j] = complete_product(s, i, j);
+    if (!masks && cells == 1) {
+        memset(s->sums, 0, stride * sizeof *s->sums);
+        s->sums[0] = s->oracle->base.weight;
+    } else if (!masks && may_share_sums(s) && cells <= MOST_COPIED_CELLS) {
+        TRY(sum_complete_rows(s));
+    } else {
+        sum_own_rows(s, masks);
+    }
     chordal_list_cells(&s->cross, s->axes, s->sums, stride);
     s->weight = 0;
     for (size_t c = 0; c < s->cross.count; c++) s->weight += s->cross.cells[c].weight;

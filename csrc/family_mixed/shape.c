@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "../base/cpu.h"
-#include "lanes.h"
+#include "../family/lanes.h"
 
 /* Sums of the powers 0 to 4 of value * shrink - centre. */
 typedef struct power_sums {

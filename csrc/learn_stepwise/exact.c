@@ -8,10 +8,9 @@
  * Each C has its own two arrays, in which R is numbered by the bits that C leaves free. */
 #include <math.h>
 
-#include "search.h"
+#include "clique_bounds.h"
 
 typedef struct complete_set {
-    double score; /* -INFINITY if it cannot be complete in the best graph */
     double *branch, *forest;
     unsigned tied; /* the nodes that required edges join to it */
 } complete_set;
@@ -20,6 +19,7 @@ typedef struct program {
     search *s;
     int nodes;
     complete_set *sets;
+    double *scores;    /* by set; -INFINITY if it cannot be complete in the best graph */
     unsigned *by_size; /* the sets that can be complete */
     size_t size_start[CHORDAL_MAX_EXACT_NODES + 2];
     int complete_size, rest_size; /* of the layer in hand */
@@ -43,7 +43,7 @@ static void find_ways(const program *p, unsigned complete, ways *w) {
             w->below[w->drops++] = (1u << w->free_nodes) - 1;
         } else {
             w->with[w->free_nodes] = other->forest, w->taken[w->free_nodes] = v;
-            w->gain[w->free_nodes++] = other->score - p->sets[complete].score;
+            w->gain[w->free_nodes++] = p->scores[complete ^ 1u << v] - p->scores[complete];
         }
     }
 }
@@ -147,41 +147,62 @@ static bool cannot_pay(const program *p, word set, const double *penalties) {
     if (!p->s->scores.data->fits_are_entropies || p->s->graph.required) return false;
     FOR_EACH (v, &set, 1)
         if (set != bit_of(v) && penalties[set] - penalties[set ^ bit_of(v)] >
-                                    -p->sets[bit_of(v)].score + p->s->penalty.tolerance)
+                                    -p->scores[bit_of(v)] + p->s->penalty.tolerance)
             return true;
     return false;
 }
 
-static bool may_be_complete(const program *p, word set) {
+static bool may_be_complete(const program *p, word set, const bool *wanted) {
     const move_graph *g = &p->s->graph;
     FOR_EACH (v, &set, 1)
-        if (p->sets[set ^ bit_of(v)].score == -INFINITY || (g->forbidden && g->forbidden[v] & set))
-            return false;
+        if (!wanted[set ^ bit_of(v)] || (g->forbidden && g->forbidden[v] & set)) return false;
     return count_bits(set) <= g->max_width + 1;
 }
 
-static void score_sets(program *p, double *penalties) {
+/* Single nodes get their scores. */
+static void choose_sets(program *p, double *penalties, bool *wanted) {
     search *s = p->s;
+    wanted[0] = true;
     for (word set = 1; set < bit_of(p->nodes); set++) {
         complete_set *own = &p->sets[set];
         own->tied = p->sets[set & (set - 1)].tied |
                     (s->graph.required ? (unsigned)s->graph.required[lowest_bit(set)] : 0);
-        own->score = -INFINITY;
-        if (!may_be_complete(p, set)) continue;
+        p->scores[set] = -INFINITY;
+        if (!may_be_complete(p, set, wanted)) continue;
         int size = set_to_list(&set, s->listed, 1);
         penalties[set] = chordal_clique_penalty(&s->penalty, s->listed, size);
-        if (cannot_pay(p, set, penalties)) continue;
-        if (size > 1 && !may_ask(&s->inquiry, 0)) return;
-        if (size > 1) count_tests(&s->inquiry, size - 2, 1);
-        own->score = chordal_fit_of(&s->scores, s->listed, size) - penalties[set];
+        wanted[set] = !cannot_pay(p, set, penalties);
+        if (size == 1) p->scores[set] = chordal_fit_of(&s->scores, s->listed, 1);
     }
+}
+
+static chordal_status score_sets(program *p, arena *memory) {
+    search *s = p->s;
+    const data_family *family = s->scores.data->family;
+    double *penalties = TAKE(memory, double, bit_of(p->nodes));
+    double *fits = TAKE(memory, double, bit_of(p->nodes));
+    bool *wanted = TAKE(memory, bool, bit_of(p->nodes)), fitted = false;
+    TRY(arena_status(memory));
+    choose_sets(p, penalties, wanted);
+    if (family->fit_subsets)
+        TRY(family->fit_subsets(s->scores.sessions[0], s->scores.column, p->nodes, wanted, fits,
+                                &fitted));
+    for (word set = 1; set < bit_of(p->nodes); set++) {
+        int size = set_to_list(&set, s->listed, 1);
+        if (!wanted[set] || size == 1) continue;
+        if (!may_ask(&s->inquiry, 0)) break;
+        count_tests(&s->inquiry, size - 2, 1);
+        if (!fitted) fits[set] = chordal_fit_of(&s->scores, s->listed, size);
+        p->scores[set] = fits[set] - penalties[set];
+    }
+    return s->inquiry.status;
 }
 
 static chordal_status lay_out(program *p, arena *memory) {
     size_t count = 0, states = 0;
     for (int size = 0; size <= p->nodes; p->size_start[++size] = count)
         for (unsigned set = 0; set < 1u << p->nodes; set++)
-            if (p->sets[set].score > -INFINITY && count_bits(set) == size)
+            if (p->scores[set] > -INFINITY && count_bits(set) == size)
                 p->by_size[count++] = set, states += (size_t)1 << (p->nodes - size);
     double *room = TAKE(memory, double, 2 * states);
     TRY(arena_status(memory));
@@ -210,9 +231,10 @@ void chordal_search_exactly(search *s) {
     arena memory = {0};
     program p = {.s = s, .nodes = s->graph.nodes, .sets = TAKE(&memory, complete_set, sets)};
     p.by_size = TAKE(&memory, unsigned, sets);
-    double *penalties = TAKE(&memory, double, sets);
-    if (!failed(s, arena_status(&memory))) score_sets(&p, penalties);
-    if (!s->inquiry.status && !failed(s, lay_out(&p, &memory)) && !failed(s, fill_layers(&p))) {
+    p.scores = TAKE(&memory, double, sets);
+    if (!failed(s, arena_status(&memory)) && !failed(s, score_sets(&p, &memory)) &&
+        !failed(s, chordal_rule_out_sets(s, p.scores, &memory)) &&
+        !failed(s, lay_out(&p, &memory)) && !failed(s, fill_layers(&p))) {
         memset(s->graph.adjacent, 0, (size_t)s->graph.nodes * sizeof(word));
         build_forest(&p, 0, (unsigned)sets - 1);
         failed(s, chordal_list_edges(&s->graph));

@@ -29,10 +29,15 @@ static double reviewed_gain(search *s, int u, int v, const int *given, int size,
     return MIN(gain, surprise + 2 * log(level));
 }
 
+/* A table doubles with each column at least. A matrix only gets a row more. */
+static double work_of_test(const search *s, int size) {
+    return 60 + (s->scores.data->correlations ? 4 + size * size : 4 << MIN(size, 8));
+}
+
 double chordal_edge_gain(search *s, int u, int v, const int *given, int size) {
     if (!may_ask(&s->inquiry, 0)) return 0;
     count_tests(&s->inquiry, size, 1);
-    s->graph.work += 60 + (1 << MIN(size + 2, 10));
+    s->graph.work += work_of_test(s, size);
     evidence found = chordal_evidence(&s->scores, measure_in_use(s), u, v, given, size);
     double charged = edge_penalty(&s->penalty, u, v, given, size),
            gain = gain_from(s, found, charged);
@@ -46,26 +51,15 @@ double chordal_move_gain(search *s, int u, int v) {
     return is_edge(&s->graph, u, v) ? -gain : gain;
 }
 
-void chordal_prefetch_pending(search *s) {
-    if (!chordal_prefetch_pays(&s->scores, s->pending.count)) return;
-    /* The budget must not depend on whether there are workers. */
-    double work = s->graph.work;
-    for (size_t i = 0; i < s->pending.count; i++) {
-        move pair = s->pending.items[i];
-        int size = chordal_check_move_locally(&s->graph, pair.u, pair.v, s->common);
-        if (size >= 0 &&
-            !chordal_want_evidence(&s->scores, measure_in_use(s), pair.u, pair.v, s->common, size))
-            break;
-    }
-    s->graph.work = work;
-    chordal_prefetch(&s->scores);
+static double gain_of_pair(const void *context, int u, int v, evidence found) {
+    const search *s = context;
+    return gain_from(s, found, pair_penalty(&s->penalty, u, v));
 }
 
-static void record_pair(void *context, int u, int v, evidence found) {
+static void record_pair(void *context, int u, int v, double gain) {
     search *s = context;
     if (!may_ask(&s->inquiry, 0)) return;
     count_tests(&s->inquiry, 0, 1);
-    double gain = gain_from(s, found, edge_penalty(&s->penalty, u, v, NULL, 0));
     if (gain <= s->penalty.tolerance) return;
     link_pair(s->promising, u, v, s->graph.words);
     keep_best(partners_of(s, u), PARTNERS_KEPT, (move){gain, u, v});
@@ -73,5 +67,28 @@ static void record_pair(void *context, int u, int v, evidence found) {
 }
 
 void chordal_find_partners(search *s, const word *skipped) {
-    chordal_visit_pairs(&s->scores, measure_in_use(s), skipped, record_pair, s);
+    chordal_visit_pairs(&s->scores, measure_in_use(s), skipped,
+                        (pair_visitor){gain_of_pair, record_pair, s});
+}
+
+void chordal_find_hidden_partners(search *s) {
+    const move_graph *g = &s->graph;
+    int W = g->words;
+    word *skipped = chordal_calloc(((size_t)g->nodes + 3) * W, sizeof *skipped);
+    if (!skipped) {
+        failed(s, CHORDAL_NO_MEMORY);
+        return;
+    }
+    word *open = ROW(skipped, g->nodes, W), *component = open + W;
+    set_fill(open, g->nodes, W);
+    for (int start; (start = set_first(open, W)) >= 0;) {
+        take_component(g->adjacent, start, component, open, component + W, W);
+        FOR_EACH (v, component, W) {
+            set_or(ROW(skipped, v, W), component, ROW(s->promising, v, W), W);
+            if (g->forbidden)
+                set_or(ROW(skipped, v, W), ROW(skipped, v, W), ROW(g->forbidden, v, W), W);
+        }
+    }
+    chordal_find_partners(s, skipped);
+    chordal_free(skipped);
 }

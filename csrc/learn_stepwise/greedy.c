@@ -35,10 +35,6 @@ static move pop(search *s) {
     return best;
 }
 
-static bool is_frozen(const search *s, int u, int v) {
-    return MIN(u, v) == s->frozen.u && MAX(u, v) == s->frozen.v;
-}
-
 bool chordal_may_move(search *s, int u, int v) {
     return !is_frozen(s, u, v) && chordal_check_move(&s->graph, u, v, s->common) >= 0;
 }
@@ -95,12 +91,13 @@ static void consider_affected(search *s, int u, int v, double gain) {
         consider(s, v, common[i]);
     }
     if (!is_edge(&s->graph, u, v)) {
-        consider_across(s, u, v, common, size);
+        if (!s->only_removals) consider_across(s, u, v, common, size);
         return;
     }
     if (gain < 0) consider(s, u, v);
     for (int i = 1; i < size; i++)
         for (int j = 0; j < i; j++) consider(s, common[i], common[j]);
+    if (s->only_removals) return;
     consider_through(s, u, v, false);
     consider_through(s, v, u, false);
 }
@@ -125,15 +122,10 @@ void chordal_undo_moves(search *s) {
 }
 
 static void score_pending(search *s) {
-    chordal_prefetch_pending(s);
-    for (size_t i = 0; i < s->pending.count && !s->inquiry.status; i++) {
+    chordal_weigh_pending(s);
+    for (size_t i = 0; i < s->pending.count; i++) {
         move pair = s->pending.items[i];
-        if (is_frozen(s, pair.u, pair.v)) continue;
-        int size = chordal_check_move_locally(&s->graph, pair.u, pair.v, s->common);
-        if (size < 0) continue;
-        double gain = chordal_edge_gain(s, pair.u, pair.v, s->common, size);
-        if (is_edge(&s->graph, pair.u, pair.v)) gain = -gain;
-        if (gain > s->penalty.tolerance) push(s, gain, pair.u, pair.v);
+        push(s, pair.gain, pair.u, pair.v);
     }
     s->pending.count = 0;
 }
@@ -212,4 +204,20 @@ void chordal_climb(search *s) {
         chordal_settle(s);
     } while (s->journal.count && !s->inquiry.status && (has_score(s) || ++sweeps < MOST_SWEEPS));
     s->journal.count = 0;
+}
+
+double chordal_score_of_graph(search *s) {
+    double score = 0;
+    for (size_t before = SIZE_MAX; before != s->journal.count && !s->inquiry.status;) {
+        before = s->journal.count;
+        for (int u = 0; u < s->graph.nodes; u++)
+            for (int v = 0; v < u; v++) {
+                if (!is_edge(&s->graph, u, v) || !chordal_may_move(s, u, v)) continue;
+                double gain = chordal_move_gain(s, u, v);
+                score -= gain;
+                chordal_record_move(s, u, v, gain);
+            }
+    }
+    chordal_undo_moves(s);
+    return score;
 }

@@ -6,8 +6,7 @@
 
 enum { MOST_REMOVALS = 12, MOST_ADDITIONS = 30, MOST_JOINS = 64 };
 
-/* In a graph this small, any node may be tried as a partner, and not only the best given nothing.
- */
+/* In a larger graph it would take too long to try every node as a partner. */
 enum { FEW_NODES = 128 };
 
 typedef struct perturber {
@@ -36,8 +35,9 @@ static bool remove_edges(search *s, int u, int target, int most) {
         bool best_is_near = false;
         FOR_NEIGHBOURS (v, &s->graph, u) {
             bool near = target >= 0 && is_edge(&s->graph, v, target);
-            if (near < best_is_near || !chordal_may_move(s, u, v)) continue;
-            double gain = chordal_move_gain(s, u, v);
+            int size = near < best_is_near ? -1 : chordal_check_move(&s->graph, u, v, s->common);
+            if (size < 0) continue;
+            double gain = -chordal_edge_gain(s, u, v, s->common, size);
             if (near > best_is_near || gain > best.gain)
                 best = (move){gain, u, v}, best_is_near = near;
         }
@@ -80,16 +80,19 @@ bool chordal_journal_gains(const search *s) {
     return !s->inquiry.status && journal_gain(s) > rounding;
 }
 
+/* Greedy search from the journal's moves, which leaves the pair u, v as it is. */
+static void settle_around(search *s, int u, int v) {
+    chordal_consider_journal(s);
+    s->frozen = (move){0, MIN(u, v), MAX(u, v)};
+    chordal_settle(s);
+    s->frozen = (move){0};
+}
+
 /* Repairs a perturbation, at first without touching the pair u, v, and keeps or undoes it. */
 static void repair(perturber *p, bool perturbed, int u, int v) {
     search *s = p->s;
     size_t forced = s->journal.count;
-    if (perturbed && s->journal.count) {
-        chordal_consider_journal(s);
-        s->frozen = (move){0, MIN(u, v), MAX(u, v)};
-        chordal_settle(s);
-        s->frozen = (move){0};
-    }
+    if (perturbed && s->journal.count) settle_around(s, u, v);
     /* Mostly, freeing the pair only leads back to where it began. */
     if (perturbed && u != v && chordal_may_move(s, u, v) &&
         ((p->how.thorough && s->journal.count > forced) ||
@@ -111,7 +114,7 @@ static void repair(perturber *p, bool perturbed, int u, int v) {
 /* The distant nodes that u depends on most, given what separates them from it. */
 static void find_wanted_edges(perturber *p, int u, move *wanted) {
     search *s = p->s;
-    bool few = p->how.thorough && s->graph.nodes <= FEW_NODES;
+    bool few = p->how.any_partner && s->graph.nodes <= FEW_NODES;
     for (int i = 0; i < (few ? s->graph.nodes : PARTNERS_KEPT) && !s->inquiry.status; i++) {
         if (!few && partners_of(s, u)[i].gain <= 0) break;
         int v = few ? i : partners_of(s, u)[i].v, size;
@@ -130,15 +133,28 @@ static bool goes_on(const perturber *p) {
     return !p->s->inquiry.status && p->s->graph.work < p->limit;
 }
 
+/* Removals are far fewer than additions, and on smaller sets. So they go first, and show whether a
+ * whole repair is worth its work. */
+static bool sheds_loss(search *s, int u, int v, double most_loss) {
+    if (journal_gain(s) > -most_loss) return true;
+    s->only_removals = true;
+    settle_around(s, u, v);
+    s->only_removals = false;
+    return journal_gain(s) > -most_loss;
+}
+
 static void try_joins(perturber *p, int u) {
     search *s = p->s;
     move wanted[MOST_JOINS] = {{0}};
     find_wanted_edges(p, u, wanted);
     for (int i = 0; i < p->how.joins && wanted[i].gain > s->penalty.tolerance && goes_on(p); i++) {
         int v = wanted[i].v;
-        double loss = p->how.loss * wanted[i].gain;
-        if (!is_edge(&s->graph, u, v)) repair(p, join(s, u, v, loss), u, v);
-        if (!is_edge(&s->graph, u, v)) repair(p, join(s, v, u, loss), u, v);
+        double loss = p->how.join_loss * wanted[i].gain;
+        double lasting = p->how.lasting_loss * wanted[i].gain;
+        if (!is_edge(&s->graph, u, v))
+            repair(p, join(s, u, v, loss) && sheds_loss(s, u, v, lasting), u, v);
+        if (!is_edge(&s->graph, u, v))
+            repair(p, join(s, v, u, loss) && sheds_loss(s, u, v, lasting), u, v);
         if (!is_edge(&s->graph, u, v) && p->how.thorough)
             repair(p, remove_edges(s, u, -1, MOST_REMOVALS) && join(s, u, v, loss), u, v);
     }
@@ -155,7 +171,9 @@ static void try_removals(perturber *p, node_part of) {
         if (!is_edge(&s->graph, u, v) || is_marked(&s->graph, s->graph.required, u, v) ||
             (v < u && chordal_may_move(s, u, v)))
             continue;
-        repair(p, remove_edges(s, u, v, p->how.removals), u, v);
+        int size = chordal_common_neighbours(&s->graph, u, v, s->common);
+        double most_loss = p->how.removal_loss * edge_penalty(&s->penalty, u, v, s->common, size);
+        repair(p, remove_edges(s, u, v, p->how.removals) && journal_gain(s) > -most_loss, u, v);
     }
 }
 

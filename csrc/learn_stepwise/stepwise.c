@@ -6,20 +6,6 @@
 /* So many nodes are searched exactly unasked: with some effort, and with the usual. */
 enum { ALWAYS_EXACT = 10, USUALLY_EXACT = 12 };
 
-void chordal_open_search(search *s, int nodes, arena *memory) {
-    chordal_moves_open(&s->graph, nodes, memory);
-    s->common = TAKE(memory, int, nodes);
-    s->touched = TAKE(memory, int, nodes);
-    s->listed = TAKE(memory, int, nodes);
-}
-
-void chordal_close_search(search *s) {
-    chordal_moves_close(&s->graph);
-    chordal_free(s->heap.items);
-    chordal_free(s->pending.items);
-    chordal_free(s->journal.items);
-}
-
 static chordal_status set_up(search *s, const run *r, arena *memory) {
     const chordal_learner *options = r->options;
     const data_oracle *data = (const data_oracle *)r->oracle;
@@ -48,6 +34,52 @@ static chordal_status set_up(search *s, const run *r, arena *memory) {
     return chordal_scores_open(&s->scores, data, column, options->workers, &s->inquiry, memory);
 }
 
+/* `settled` is as for chordal_leave_local_optima. */
+static void climb_and_escape(search *s, double effort, const word *settled, arena *memory) {
+    chordal_climb(s);
+    if (!(effort > 0)) return;
+    double before = s->graph.work;
+    chordal_leave_local_optima(s, effort, settled, memory);
+    if (s->graph.work > before) chordal_climb(s);
+}
+
+/* Searches with the sample in place of the table. */
+static void search_sample(search *s, const data_oracle *sample, double effort, arena *memory) {
+    set_scores whole = s->scores;
+    if (!failed(s, chordal_scores_open(&s->scores, sample, whole.column, whole.workers, &s->inquiry,
+                                       memory))) {
+        chordal_find_partners(s, s->graph.forbidden);
+        climb_and_escape(s, effort, NULL, memory);
+    }
+    chordal_scores_close(&s->scores);
+    s->scores = whole;
+}
+
+/* Most moves that a search weighs are settled by a small part of a long table. So it starts on a
+ * sample, if the family offers one. All rows then decide each single move, and only the nodes for
+ * which that changes something are perturbed again. */
+static void search_by_score(search *s, double effort, arena *memory) {
+    const data_oracle *data = s->scores.data;
+    chordal_oracle *sample = NULL;
+    chordal_monitor monitor = chordal_monitor_of(&s->inquiry);
+    if (data->family->sample &&
+        failed(s, data->family->sample(data, s->scores.workers, &monitor, &sample)))
+        return;
+    if (!sample) {
+        chordal_find_partners(s, s->graph.forbidden);
+        climb_and_escape(s, effort, NULL, memory);
+        return;
+    }
+    search_sample(s, (const data_oracle *)sample, effort, memory);
+    chordal_oracle_free(sample);
+    size_t words = (size_t)s->graph.nodes * (size_t)s->graph.words;
+    word *settled = TAKE(memory, word, words);
+    if (failed(s, arena_status(memory))) return;
+    memcpy(settled, s->graph.adjacent, words * sizeof *settled);
+    chordal_find_hidden_partners(s);
+    climb_and_escape(s, effort, settled, memory);
+}
+
 static chordal_status run_stages(search *s, const chordal_learner *options, bool *optimal,
                                  arena *memory) {
     double effort = options->effort;
@@ -59,13 +91,8 @@ static chordal_status run_stages(search *s, const chordal_learner *options, bool
     chordal_status started = chordal_start_from_required(&s->graph, &monitor);
     if (started && !(exact && started == CHORDAL_UNSATISFIED)) return started;
     if (!started && s->graph.max_width > 0 && n > 1) {
-        chordal_find_partners(s, s->graph.forbidden);
-        chordal_climb(s);
-        /* Before a long exact search too, in case that is cut short. */
-        if (effort > 0 && !(exact && n <= USUALLY_EXACT)) {
-            chordal_leave_local_optima(s, effort, memory);
-            chordal_climb(s);
-        }
+        /* It has its effort before a long exact search too, in case that is cut short. */
+        search_by_score(s, exact && n <= USUALLY_EXACT ? 0 : effort, memory);
     }
     if (exact && n > 1) chordal_search_exactly(s);
     word best[CHORDAL_MAX_EXACT_NODES];

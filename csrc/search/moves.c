@@ -14,6 +14,7 @@ void chordal_moves_open(move_graph *g, int nodes, arena *memory) {
     g->sides[1].nodes = TAKE(memory, int, nodes);
     g->previous = TAKE(memory, int, nodes);
     g->border = TAKE(memory, int, nodes);
+    g->sets = take_sets(memory, 2, g->words);
 }
 
 void chordal_moves_close(move_graph *g) {
@@ -86,16 +87,33 @@ int chordal_common_neighbours(const move_graph *g, int u, int v, int *common) {
     return size;
 }
 
+/* Whether w is on the other side. If it is on neither, it joins this one. */
+KERNEL bool meets_or_joins(move_graph *g, side *near, const side *far, int from, int w) {
+    if (g->mark[w] == far->mark) return true;
+    if (g->mark[w] == near->mark) return false;
+    g->mark[w] = near->mark;
+    g->previous[w] = from;
+    near->nodes[near->count++] = w;
+    return false;
+}
+
 /* Takes one node off a side's queue. Returns the node of the other side that it touches, or -1. */
 static int expand_side(move_graph *g, side *near, const side *far, const int *given, int size) {
-    int from = near->nodes[near->expanded++];
-    g->work += (double)g->neighbours[from].count + 2;
-    FOR_NEIGHBOURS (w, g, from) {
-        if (g->mark[w] == far->mark) return w;
-        if (g->mark[w] == near->mark || !is_adjacent_to_all(g, w, given, size)) continue;
-        g->mark[w] = near->mark;
-        g->previous[w] = from;
-        near->nodes[near->count++] = w;
+    int from = near->nodes[near->expanded++], W = g->words;
+    size_t degree = g->neighbours[from].count;
+    g->work += (double)degree + 2;
+    if (!size || degree < (size_t)W / 2) {
+        FOR_NEIGHBOURS (w, g, from)
+            if (is_adjacent_to_all(g, w, given, size) && meets_or_joins(g, near, far, from, w))
+                return w;
+        return -1;
+    }
+    EACH_WORD (i, W) {
+        word open = ROW(g->adjacent, from, W)[i];
+        for (int k = 0; k < size; k++) open &= ROW(g->adjacent, given[k], W)[i];
+        for (; open; open &= open - 1)
+            if (meets_or_joins(g, near, far, from, 64 * i + lowest_bit(open)))
+                return 64 * i + lowest_bit(open);
     }
     return -1;
 }
@@ -136,14 +154,38 @@ void chordal_finish_side(move_graph *g, side *unfinished, const int *common, int
         expand_side(g, unfinished, other, common, size);
 }
 
-int chordal_check_move_locally(move_graph *g, int u, int v, int *common) {
+/* Lists them as long as they are complete, and returns -1 if they are not. Most are soon found not
+ * to be. */
+KERNEL int list_complete_neighbours(const move_graph *g, int u, int v, int *common, int W) {
+    const word *of_u = ROW(g->adjacent, u, W), *of_v = ROW(g->adjacent, v, W);
+    int size = 0;
+    EACH_WORD (i, W)
+        for (word both = of_u[i] & of_v[i]; both; both &= both - 1) {
+            int w = common[size++] = 64 * i + lowest_bit(both);
+            const word *row = ROW(g->adjacent, w, W);
+            word apart = both & (both - 1) & ~row[i];
+            for (int later = i + 1; later < W; later++)
+                apart |= of_u[later] & of_v[later] & ~row[later];
+            if (apart) return -1;
+        }
+    return size;
+}
+
+static int check_removal(const move_graph *g, int u, int v, int *common) {
+    if (is_marked(g, g->required, u, v)) return -1;
+    if (g->words == 1) return list_complete_neighbours(g, u, v, common, 1);
+    if (g->words == 2) return list_complete_neighbours(g, u, v, common, 2);
     int size = chordal_common_neighbours(g, u, v, common);
-    g->work += 8 + (double)MIN(g->neighbours[u].count, g->neighbours[v].count);
-    if (!is_edge(g, u, v))
-        return size < g->max_width && !is_marked(g, g->forbidden, u, v) ? size : -1;
     for (int i = 1; i < size; i++)
         if (!is_adjacent_to_all(g, common[i], common, i)) return -1;
-    return is_marked(g, g->required, u, v) ? -1 : size;
+    return size;
+}
+
+int chordal_check_move_locally(move_graph *g, int u, int v, int *common) {
+    g->work += 8 + (double)MIN(g->neighbours[u].count, g->neighbours[v].count);
+    if (is_edge(g, u, v)) return check_removal(g, u, v, common);
+    int size = chordal_common_neighbours(g, u, v, common);
+    return size < g->max_width && !is_marked(g, g->forbidden, u, v) ? size : -1;
 }
 
 int chordal_check_move(move_graph *g, int u, int v, int *common) {
@@ -162,43 +204,51 @@ int chordal_next_towards(move_graph *g, int u, int target, int *common, int *siz
     }
 }
 
-/* Lists the component of `start` among the neighbours of `via` that are not u's, and marks it. Its
- * border goes in g->border: u's neighbours, other than `via`, that it touches. */
-static int take_component_at(move_graph *g, int u, int via, int start, uint64_t taken,
-                             int *border_size) {
-    uint64_t bordering = ++g->last_mark;
+/* Moves the component of `start` from the set `left` to a list, and returns its size. `touched`
+ * gets the neighbours of its nodes. Both sets are kept only in the words that `places` lists. */
+KERNEL int take_component_at(move_graph *g, int start, const int *places, int words, word *left,
+                             word *touched) {
     int *nodes = g->sides[0].nodes, count = 0;
-    *border_size = 0;
-    g->mark[nodes[count++] = start] = taken;
+    nodes[count++] = start;
+    EACH_WORD (i, words) touched[i] = 0;
     for (int head = 0; head < count; head++) {
+        const word *row = ROW(g->adjacent, nodes[head], g->words);
         g->work += (double)g->neighbours[nodes[head]].count + 2;
-        for (int i = 0, near = chordal_common_neighbours(g, nodes[head], via, g->previous);
-             i < near; i++) {
-            int w = g->previous[i];
-            if (g->mark[w] == taken || g->mark[w] == bordering) continue;
-            bool borders = is_edge(g, u, w);
-            g->mark[w] = borders ? bordering : taken;
-            if (borders) g->border[(*border_size)++] = w;
-            else nodes[count++] = w;
+        EACH_WORD (i, words) {
+            word near = row[places[i]], found = near & left[i];
+            touched[i] |= near, left[i] ^= found;
+            for (; found; found &= found - 1) nodes[count++] = 64 * places[i] + lowest_bit(found);
         }
     }
     return count;
 }
 
-/* In each component of via's neighbours, those are the nodes adjacent to its whole border. */
+/* Those of via's neighbours that are not u's fall into components. The border of one is the
+ * neighbours of both that it touches, and its nodes that touch the whole border can be joined. */
 chordal_status chordal_list_additions(move_graph *g, int u, int via, bool each_once,
                                       move_list *out) {
-    uint64_t taken = g->mark[u] = ++g->last_mark;
-    FOR_NEIGHBOURS (start, g, via) {
-        if (g->mark[start] == taken || is_edge(g, u, start)) continue;
-        int border_size, count = take_component_at(g, u, via, start, taken, &border_size);
-        for (int i = 0; each_once && i < border_size; i++)
-            if (g->border[i] < via) count = 0;
-        for (int i = 0; i < count; i++) {
-            int w = g->sides[0].nodes[i];
-            if (!(each_once && w < u) && is_adjacent_to_all(g, w, g->border, border_size))
-                TRY(append_move(out, 0, u, w));
-        }
+    int W = g->words, words = 0, *places = g->previous;
+    const word *of_u = ROW(g->adjacent, u, W), *of_via = ROW(g->adjacent, via, W);
+    word *left = g->sets, *touched = left + W;
+    EACH_WORD (i, W) {
+        left[words] = of_via[i] & ~of_u[i] & ~(i == word_of(u, W) ? bit_of(u) : 0);
+        places[words] = i;
+        words += of_via[i] != 0;
     }
+    EACH_WORD (at, words)
+        while (left[at]) {
+            int start = 64 * places[at] + lowest_bit(left[at]), border_size = 0;
+            left[at] &= left[at] - 1;
+            int count = take_component_at(g, start, places, words, left, touched);
+            EACH_WORD (i, words)
+                for (word in = touched[i] & of_u[places[i]] & of_via[places[i]]; in; in &= in - 1)
+                    g->border[border_size++] = 64 * places[i] + lowest_bit(in);
+            if (each_once && border_size && g->border[0] < via) continue;
+            for (int i = 0; i < count; i++) {
+                int w = g->sides[0].nodes[i];
+                if (!(each_once && w < u) && is_adjacent_to_all(g, w, g->border, border_size))
+                    TRY(append_move(out, 0, u, w));
+            }
+        }
     return CHORDAL_OK;
 }

@@ -42,6 +42,7 @@ typedef struct move_graph {
     side sides[2];
     uint64_t *mark, last_mark; /* a node is in a set when it has the set's mark */
     int *previous, *border;    /* scratch */
+    word *sets;                /* two more */
 } move_graph;
 
 /* Starts with no edges and no constraints. It must be closed even if `memory` has failed. */

@@ -30,6 +30,12 @@ static inline double edge_penalty(const penalty *p, int u, int v, const int *giv
     return penalty_for_df(p, p->data->family->edge_df(p->data, p->listed, size + 2), size);
 }
 
+/* The same with no common neighbours. It uses no scratch, so any thread may call it. */
+static inline double pair_penalty(const penalty *p, int u, int v) {
+    const int columns[] = {p->column[u], p->column[v]};
+    return penalty_for_df(p, p->data->family->edge_df(p->data, columns, 2), 0);
+}
+
 /* For all edges in a complete set. */
 INTERNAL double chordal_clique_penalty(const penalty *p, const int *nodes, int size);
 

@@ -2,22 +2,13 @@
 
 #include <math.h>
 
-/* Handing work to other threads pays from about this many word operations. */
-static const double LEAST_SHARED_WORK = 3e5;
-enum { STRIPE = 32, PAIRS_A_TASK = 256, MOST_WANTED = 16384 };
+enum { STRIPE = 32, PAIRS_A_TASK = 256 };
 
 /* What is computed from some given nodes and a pair: the fit of those with u, v, both or neither,
  * by the first two bits; or a figure that does not come from fits. */
 enum { WITH_U = 1, WITH_V = 2, WITH_BOTH = 3, OWN_ROWS_RATIO, CALIBRATED_SURPRISE };
 
 static const double LEAST_P_VALUE = 1e-300;
-
-struct wanted_fit {
-    fingerprint print;
-    size_t given; /* where the given nodes start in `members` */
-    int size, u, v, what;
-    evidence found; /* NAN after an error, which the caller then meets for itself */
-};
 
 chordal_status chordal_scores_open(set_scores *c, const data_oracle *data, const int *column,
                                    int workers, inquiry *q, arena *memory) {
@@ -51,8 +42,6 @@ void chordal_scores_close(set_scores *c) {
     chordal_pool_free(c->threads);
     for (int w = c->workers - 1; c->sessions && w >= 0; w--)
         if (c->sessions[w]) chordal_session_return(&c->data->base, &c->sessions[w]->base.base);
-    chordal_free(c->wanted);
-    chordal_free(c->members);
 }
 
 static cached_fit *slots_for(const set_scores *c, fingerprint print) {
@@ -189,76 +178,25 @@ chordal_status chordal_share_out(set_scores *c, pool_task *task, void *context, 
     return status;
 }
 
-bool chordal_prefetch_pays(const set_scores *c, size_t pairs) {
-    return c->workers > 1 && c->cache_pairs &&
-           (double)pairs * c->data->column_cost >= LEAST_SHARED_WORK;
-}
-
-bool chordal_want_evidence(set_scores *c, measure of, int u, int v, const int *given, int size) {
-    size_t start = c->member_count, before = c->wanted_count;
-    if (has_ended(c->inquiry, RESERVE(c->wanted, c->wanted_capacity, before + 4)) ||
-        has_ended(c->inquiry, RESERVE(c->members, c->member_capacity, start + (size_t)size + 1)))
-        return false;
-    fingerprint base = print_of(c, given, size);
-    for (int last = computed_as(c, of), what = last > WITH_BOTH ? last : 0; what <= last; what++) {
-        struct wanted_fit next = {print_with(c, base, u, v, what), start, size, u, v, what, {0, 0}};
-        if (!look_up(c, next.print, &next.found)) c->wanted[c->wanted_count++] = next;
-    }
-    for (int i = 0; c->wanted_count > before && i < size; i++)
-        c->members[c->member_count++] = given[i];
-    return c->wanted_count < MOST_WANTED;
-}
-
-static void compute_wanted(void *context, int worker, size_t index) {
-    const set_scores *c = context;
-    struct wanted_fit *w = &c->wanted[index];
-    if (compute(c, worker, c->members + w->given, w->size, w->u, w->v, w->what, &w->found))
-        w->found.value = NAN;
-}
-
-static int by_print(const void *left, const void *right) {
-    const struct wanted_fit *a = left, *b = right;
-    return (a->print.high > b->print.high) - (a->print.high < b->print.high);
-}
-
-/* Of several requests for one set, the earliest is computed. */
-static int by_print_then_arrival(const void *left, const void *right) {
-    const struct wanted_fit *a = left, *b = right;
-    int by_set = by_print(a, b);
-    return by_set ? by_set : (a->given > b->given) - (a->given < b->given);
-}
-
-void chordal_prefetch(set_scores *c) {
-    size_t count = c->wanted_count, distinct = 0;
-    c->wanted_count = c->member_count = 0;
-    if (count < 2 || c->inquiry->status) return;
-    chordal_sort(c->wanted, count, sizeof *c->wanted, by_print_then_arrival);
-    for (size_t i = 0; i < count; i++)
-        if (!i || by_print(&c->wanted[i], &c->wanted[distinct - 1]))
-            c->wanted[distinct++] = c->wanted[i];
-    if (has_ended(c->inquiry,
-                  chordal_share_out(c, compute_wanted, c, distinct, c->data->column_cost)))
-        return;
-    for (size_t i = 0; i < distinct; i++)
-        if (!isnan(c->wanted[i].found.value)) remember(c, c->wanted[i].print, c->wanted[i].found);
-}
-
 /* The pairs of STRIPE nodes, each with every later node. */
 typedef struct stripe {
     set_scores *scores;
     const word *skipped;
+    pair_visitor visitor;
     int what, nodes, first, last, span;
-    evidence *alone; /* the fit of each node, or 0 if the pairs' figures do not come from fits */
-    evidence *found; /* by later node, then by place in the stripe; NAN after an error */
+    double *alone; /* the fit of each node, or 0 if the pairs' figures do not come from fits */
+    double *found; /* judgements, by later node, then by place in the stripe; NAN after an error */
 } stripe;
 
 static bool is_skipped(const stripe *job, int u, int v) {
     return job->skipped && linked(job->skipped, u, v, words_for(job->nodes));
 }
 
-static chordal_status compute_pair(const stripe *job, int worker, int u, int v, evidence *out) {
-    TRY(compute(job->scores, worker, NULL, 0, u, v, job->what, out));
-    out->value -= job->alone[u].value + job->alone[v].value;
+static chordal_status compute_pair(const stripe *job, int worker, int u, int v, double *out) {
+    evidence found;
+    TRY(compute(job->scores, worker, NULL, 0, u, v, job->what, &found));
+    found.value -= job->alone[u] + job->alone[v];
+    *out = job->visitor.judge(job->visitor.context, u, v, found);
     return CHORDAL_OK;
 }
 
@@ -268,40 +206,42 @@ static void compute_stripe(void *context, int worker, size_t index) {
     for (size_t at = index * job->span; at < end; at++) {
         int u = job->first + (int)(at % STRIPE), v = job->first + (int)(at / STRIPE);
         if (u >= v || u >= job->last || is_skipped(job, u, v)) continue;
-        if (compute_pair(job, worker, u, v, &job->found[at])) job->found[at].value = NAN;
+        if (compute_pair(job, worker, u, v, &job->found[at])) job->found[at] = NAN;
     }
 }
 
-static void visit_stripe(const stripe *job, pair_visitor *visit, void *context) {
+static void visit_stripe(const stripe *job) {
     inquiry *q = job->scores->inquiry;
     for (int v = job->first + 1; v < job->nodes; v++) {
         for (int u = job->first; u < MIN(v, job->last) && !q->status; u++) {
             if (is_skipped(job, u, v)) continue;
-            evidence found = job->found[(v - job->first) * STRIPE + u - job->first];
-            if (isnan(found.value) && has_ended(q, compute_pair(job, 0, u, v, &found))) return;
-            visit(context, u, v, found);
+            double found = job->found[(v - job->first) * STRIPE + u - job->first];
+            if (isnan(found) && has_ended(q, compute_pair(job, 0, u, v, &found))) return;
+            job->visitor.visit(job->visitor.context, u, v, found);
         }
     }
 }
 
-void chordal_visit_pairs(set_scores *c, measure of, const word *skipped, pair_visitor *visit,
-                         void *context) {
+void chordal_visit_pairs(set_scores *c, measure of, const word *skipped, pair_visitor visitor) {
     inquiry *q = c->inquiry;
     int n = c->data->base.nodes, what = computed_as(c, of);
-    evidence *alone = chordal_calloc((size_t)n * (1 + STRIPE) + 1, sizeof *alone);
+    double *alone = chordal_calloc((size_t)n * (1 + STRIPE) + 1, sizeof *alone);
     if (!alone) {
         has_ended(q, CHORDAL_NO_MEMORY);
         return;
     }
-    for (int v = 0; v < n && what == WITH_BOTH && !q->status; v++)
-        has_ended(q, compute(c, 0, NULL, 0, v, v, WITH_U, &alone[v]));
+    for (int v = 0; v < n && what == WITH_BOTH && !q->status; v++) {
+        evidence found = {0};
+        has_ended(q, compute(c, 0, NULL, 0, v, v, WITH_U, &found));
+        alone[v] = found.value;
+    }
     int span = (int)MAX(1, MIN(PAIRS_A_TASK, 1e6 / c->data->column_cost));
-    for (stripe job = {c, skipped, what, n, 0, 0, span, alone, alone + n};
+    for (stripe job = {c, skipped, visitor, what, n, 0, 0, span, alone, alone + n};
          job.first < n && !q->status; job.first = job.last) {
         job.last = MIN(job.first + STRIPE, n);
         size_t tasks = ((size_t)(n - job.first) * STRIPE + span - 1) / span;
         if (!has_ended(q, chordal_share_out(c, compute_stripe, &job, tasks, c->data->column_cost)))
-            visit_stripe(&job, visit, context);
+            visit_stripe(&job);
     }
     chordal_free(alone);
 }

@@ -20,12 +20,6 @@ typedef struct set_scores {
     pool *threads;
     int workers;
     data_session **sessions; /* by worker */
-
-    /* Sets to be fitted ahead, and their members. */
-    struct wanted_fit *wanted;
-    size_t wanted_count, wanted_capacity;
-    int *members;
-    size_t member_count, member_capacity;
 } set_scores;
 
 /* It must be closed even if this fails. */
@@ -58,17 +52,17 @@ typedef struct evidence {
 INTERNAL evidence chordal_evidence(set_scores *c, measure of, int u, int v, const int *given,
                                    int size);
 
-/* To have the workers compute some of that ahead: if chordal_prefetch_pays, name each pair until
- * chordal_want_evidence is false, and call chordal_prefetch. */
-INTERNAL bool chordal_prefetch_pays(const set_scores *c, size_t pairs);
-INTERNAL bool chordal_want_evidence(set_scores *c, measure of, int u, int v, const int *given,
-                                    int size);
-INTERNAL void chordal_prefetch(set_scores *c);
+/* What is made of the evidence on each pair u < v given nothing. Any worker may `judge` a pair, and
+ * the calling thread then hands `visit` the judgements in order. */
+typedef struct pair_visitor {
+    double (*judge)(const void *context, int u, int v, evidence found);
+    void (*visit)(void *context, int u, int v, double judgement);
+    void *context;
+} pair_visitor;
 
-/* Hands `visit` the evidence on each pair u < v given nothing, but for those in the matrix
- * `skipped`, which may be NULL. These would only crowd the cache, so they are kept out of it. */
-typedef void pair_visitor(void *context, int u, int v, evidence found);
+/* It leaves out the pairs in the matrix `skipped`, which may be NULL. Pairs would only crowd the
+ * cache, so they are kept out of it. */
 INTERNAL void chordal_visit_pairs(set_scores *c, measure of, const word *skipped,
-                                  pair_visitor *visit, void *context);
+                                  pair_visitor visitor);
 
 #endif

@@ -39,6 +39,7 @@ scenario learning_from_arcs, learning_from_test, triangulating;
 scenario decomposing, decomposing_on_threads, decomposing_exactly, decomposing_rows;
 scenario triangulating_in_lists;
 scenario discrete_tests, discrete_search, gaussian_search, mixed_search;
+scenario searching_from_a_sample, searching_with_restarts;
 scenario direct_edges_of_rows, direct_edges_of_one_kind;
 scenario verifying, verifying_text, verifying_function, checking_axioms;
 scenario solving_treewidth, deciding_by_blocks, walking_through_minors, cutting_at_separators,

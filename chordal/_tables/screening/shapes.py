@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from chordal import _core
 from chordal._tables.table import Table
+from chordal._tables.threads import for_each, shares
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -49,7 +50,9 @@ def is_not_normal(
     numbers: Floats, weights: Floats | None, columns: int, limits: ArrayLike
 ) -> Flags:
     """For each row of `numbers`, which are among so many `columns`. One wild cell is enough."""
-    weight, skewness, kurtosis, farthest = _core.shapes(numbers, weights)
+    parts = shares(*numbers.shape)
+    measured = for_each(lambda part: _core.shapes(numbers[part], weights), parts, numbers.shape[1])
+    weight, skewness, kurtosis, farthest = np.hstack(measured)
     lopsided, heavy, light = np.transpose(limits)
     n, point = np.clip(weight, _ROWS_FOR_SHAPE, 1e9), NormalDist().inv_cdf
     bound = -point(_FALSE_ALARMS / (4 * columns))
