@@ -2,14 +2,16 @@
 
 import gzip
 from collections.abc import Hashable, Iterable
+from pathlib import Path
 from typing import Any
 
-from harness import data_file, timed
+from harness import DATA, data_file, timed
 
 # isort: split
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pgmpy
 import pyagrum
 from pgmpy.readwrite import BIFReader
 
@@ -22,7 +24,11 @@ Families = list[list[str]]
 
 
 def read_network(name: str) -> Any:
-    text = gzip.decompress(data_file(f"networks/{name}.bif.gz").read_bytes()).decode()
+    """From the public data, or else from the examples that come with pgmpy."""
+    path = Path(pgmpy.__file__).parent / "utils" / "example_models" / f"{name}.bif.gz"
+    if (DATA / "networks" / path.name).exists() or not path.exists():
+        path = data_file(f"networks/{path.name}")
+    text = gzip.decompress(path.read_bytes()).decode()
     return BIFReader(string=text).get_model()
 
 
@@ -37,12 +43,23 @@ def sample(network: Any, rows: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame({v: pd.Categorical.from_codes(codes[v], levels[v]) for v in network.nodes})
 
 
-def agrum_hill_climbing(frame: pd.DataFrame) -> tuple[float, Families, chordal.Graph]:
-    """With its default score: the seconds after loading the table, its DAG, and that triangulated
-    by pyAgrum itself."""
+def _climber(frame: pd.DataFrame) -> Any:
     learner = pyagrum.BNLearner(frame)
     learner.setNumberOfThreads(1)
     learner.useGreedyHillClimbing()
+    return learner
+
+
+def agrum_times(frame: pd.DataFrame, repeats: int) -> tuple[float, float]:
+    """Of hill climbing: from the DataFrame, and after loading it."""
+    whole, _ = timed(lambda: _climber(frame).learnDAG(), repeats)
+    return whole, min(timed(_climber(frame).learnDAG, 1)[0] for _ in range(repeats))
+
+
+def agrum_hill_climbing(frame: pd.DataFrame) -> tuple[float, Families, chordal.Graph]:
+    """With its default score: the seconds after loading the table, its DAG, and that triangulated
+    by pyAgrum itself."""
+    learner = _climber(frame)
     seconds, dag = timed(learner.learnDAG, 1)
     name = learner.nameFromId
     families = [[*map(name, dag.parents(v)), name(v)] for v in dag.nodes()]
