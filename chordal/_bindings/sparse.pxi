@@ -27,7 +27,7 @@ cdef class SparseGraph:
         cdef const int64_t *offsets = &starts[0]
         made.size = starts.shape[0] - 1
         if starts[made.size] > columns.shape[0]:
-            check(lib.CHORDAL_INVALID)
+            raise InputError(f"the rows end at entry {starts[made.size]} of {columns.shape[0]}")
         with nogil:
             status = lib.chordal_sparse_from_rows(made.size, offsets, entries, &made.graph)
         check(status)
@@ -90,7 +90,7 @@ def triangulated_in_order(Graph graph not None, const int[::1] order not None):
     cdef lib.chordal_monitor monitor = monitor_for(None)
     cdef Rows rows = Rows()
     if order.shape[0] != len(fixed):
-        check(lib.CHORDAL_INVALID)
+        raise InputError(f"the order has {order.shape[0]} of the {len(fixed)} nodes")
     with nogil:
         status = lib.chordal_triangulate_in_order(fixed.rows.graph, nodes, &monitor, &rows.graph)
     check(status)
@@ -171,7 +171,7 @@ cdef class Decomposition:
         cdef const int[::1] nodes = np.ascontiguousarray(order, np.intc)
         made.graph = graph
         if nodes.shape[0] != graph.size:
-            check(lib.CHORDAL_INVALID)
+            raise InputError(f"the order has {nodes.shape[0]} of the {graph.size} nodes")
         check(lib.chordal_decomposition_from_order(graph.graph, first_int(nodes), &made.found))
         return made
 

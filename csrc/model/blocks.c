@@ -67,7 +67,7 @@ static void block_penalty(const data_oracle *self, double alpha, double *per_df,
 static chordal_status refuse_test(test_session *self, const int *columns, int count,
                                   chordal_test *out) {
     (void)self, (void)columns, (void)count, (void)out;
-    return CHORDAL_INVALID;
+    return chordal_fail(CHORDAL_INVALID, "blocks of features have no test");
 }
 
 static session *open_blocks(const chordal_oracle *source, arena *memory) {

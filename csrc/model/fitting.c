@@ -11,7 +11,7 @@ static chordal_status fit_table(const network *model, int v, regression_problem 
     FOR_CATEGORY_PARENTS (at, model, v)
         add_axis(&problem->categories, model->levels[model->families[at]]);
     if (is_number(model, v)) return chordal_fit_regression(problem, table);
-    if (problem->slopes) return CHORDAL_INVALID;
+    REQUIRE(!problem->slopes, "a table cannot have a number for a parent");
     return chordal_smooth_counts(problem->moments, problem->categories, (size_t)model->levels[v],
                                  smoothing, table);
 }
@@ -19,7 +19,7 @@ static chordal_status fit_table(const network *model, int v, regression_problem 
 chordal_status chordal_fit_tables(const network *model, const double *moments,
                                   const double *rounding, double smoothing, bool decorrelating,
                                   const chordal_monitor *monitor, double *tables) {
-    if (!model->is_plain) return CHORDAL_INVALID;
+    REQUIRE(model->is_plain, "only a plain model is fitted from moments");
     double *by_place = chordal_malloc((size_t)model->nodes * sizeof *by_place);
     chordal_status status = by_place ? CHORDAL_OK : CHORDAL_NO_MEMORY;
     watch clock = chordal_watch_start(monitor, INFINITY, 1000);

@@ -163,8 +163,8 @@ static chordal_status read_row(inference *s, const double *row) {
         int levels = s->model->levels[v];
         s->hidden[v] = isnan(row[v]) && levels != 1;
         s->row[v] = isnan(row[v]) ? 0 : row[v];
-        if (levels ? !(s->row[v] >= 0 && s->row[v] < levels) : isinf(s->row[v]))
-            return CHORDAL_INVALID;
+        REQUIRE(levels ? s->row[v] >= 0 && s->row[v] < levels : !isinf(s->row[v]),
+                "a cell is %g, which its node cannot be", s->row[v]);
         if (has_coordinate(s->model, v)) chordal_set_value(s->model, v, s->row[v], s->row);
         s->informed[v] = !s->hidden[v] || has_range(s, v) || has_likelihoods(s, v);
         s->root[v] = s->informed[v] || is_asked(s, v) ? v : NONE;

@@ -125,7 +125,7 @@ static chordal_status read_expected_moments(reading *r, inference *s) {
 
 chordal_status chordal_add_moments(const query_job *job, const double *weights, bool expecting,
                                    double *moments) {
-    if (!job->model->is_plain) return CHORDAL_INVALID;
+    REQUIRE(job->model->is_plain, "only a plain model has expected moments");
     return answer_rows(job, &(reading){.asked_parts_only = !expecting,
                                        .how = SUM_AND_KEEP,
                                        .read_observed = read_observed_moments,
@@ -254,7 +254,7 @@ chordal_status chordal_marginals(const query_job *job, mixture *of_node) {
 
 /* Each part is one group, which is still solved. */
 static chordal_status read_joint_normal(reading *r, inference *s) {
-    if (s->grouped.count != 1) return CHORDAL_INVALID;
+    REQUIRE(s->grouped.count == 1, "the numbers are not jointly normal");
     bool *inside = (bool *)memset(s->listed, 0, (size_t)s->model->nodes * sizeof *inside);
     for (int i = 0; i < s->family_count; i++) inside[s->families[i]] = true;
     for (size_t i = 0; i < r->count; i++) {
