@@ -20,6 +20,8 @@ QUICK_TRIAL, _DEEPER_TRIAL = 0.1, 0.5
 none at all, strict penalties stick in poor optima, and so seem worse than they are."""
 _MOST_GROWTH = 1.1
 """A quick trial stands in for the full search if that finds at most so many times its edges."""
+_LAST_SEARCH = 4.0
+"""Times the effort. Held-out rows gain from it, and it costs little beside the folds' searches."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Search:
             required=required,
             forbidden=forbidden,
             max_width=self.max_width,
-            effort=self.effort * share,
+            effort=min(self.effort * share, 1e9),
             workers=self.watch.workers,
             timeout=self.watch.seconds_left,
             progress=self.watch.during_search,
@@ -91,11 +93,11 @@ def best_graph(folds: Folds[Any], search: Search, criterion: Criterion) -> tuple
     quick = early if chosen == FIRST_PENALTY else search.run(folds.whole, chosen, QUICK_TRIAL)
     if search.watch.is_over:
         return early, FIRST_PENALTY
-    graph = search.run(folds.whole, chosen, 1)
+    graph = search.run(folds.whole, chosen, _LAST_SEARCH)
     # A search that goes deeper also finds more that is chance, and may need a higher penalty.
     is_deeper = graph.number_of_edges() > _MOST_GROWTH * quick.number_of_edges()
     if is_deeper and (again := penalty_at(_DEEPER_TRIAL, chosen)) != chosen:
-        deepest = search.run(folds.whole, again, 1)
+        deepest = search.run(folds.whole, again, _LAST_SEARCH)
         graph, chosen = (graph, chosen) if search.watch.is_over else (deepest, again)
     is_cut = search.watch.has_cut_short and graph.number_of_edges() < quick.number_of_edges()
     return quick if is_cut else graph, chosen

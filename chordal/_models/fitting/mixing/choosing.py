@@ -18,6 +18,8 @@ _WORTH_MIXING = 5e-4
 _SINGLE_SHARES = (0.0, 0.1, 0.25, 0.5)
 _FURTHER_GAIN = 1.2
 """About what all further runs add to the average, for each unit that the second run adds."""
+_CHEAP_RUNG = 1 / 16
+"""Of all the classes allowed. Runs differ by chance, so the ladder goes on past so small a miss."""
 _STARTS, _MOST_STEPS = 4, 20
 """For a number of classes that was asked for."""
 _FEW_CLASSES = 8
@@ -94,9 +96,11 @@ def _plan(fitter: ClassFitter, rng: np.random.Generator, head_start: float) -> P
     promise = ladder.mean(ladder.single)
     while count <= most and not fitter.watch.is_over:
         ladder.try_count(count, fitter.trials)
-        if not (found := ladder.promise(count)) > promise + margin:
+        if (found := ladder.promise(count)) > promise + margin:
+            best, promise = count, found
+        elif promise == ladder.mean(ladder.single) or count > _CHEAP_RUNG * fitter.most_classes:
             break
-        best, promise, count = count, found, 2 * count
+        count *= 2
     if fitter.watch.is_over:
         return None
     scores, single_share = ladder.with_single(ladder.tried[best])
