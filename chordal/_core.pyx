@@ -26,6 +26,7 @@ from chordal._matrices import labelled_square, require_symmetric
 from chordal._support import brief, counted, question_in_words
 
 include "_bindings/private.pxi"
+include "_bindings/private_models.pxi"
 include "_bindings/calls.pxi"
 include "_bindings/labels.pxi"
 include "_bindings/rows.pxi"
@@ -42,6 +43,8 @@ include "_bindings/verification.pxi"
 include "_bindings/estimates.pxi"
 include "_bindings/screening.pxi"
 include "_bindings/network.pxi"
+include "_bindings/numbers.pxi"
+include "_bindings/fitted.pxi"
 include "_bindings/queries.pxi"
 include "_bindings/posterior.pxi"
 include "_bindings/exports.pxi"

@@ -180,10 +180,6 @@ cdef extern from "model/fitting.h" nogil:
         const double *masses
         scale_line noise
 
-    ctypedef struct forest:
-        int trees, depth, width
-        int64_t start
-
     ctypedef struct binned_parents:
         int count
         size_t rows
@@ -194,18 +190,8 @@ cdef extern from "model/fitting.h" nogil:
     ctypedef struct network:
         int nodes
         const int *levels
-        const int *family_start
-        const int *first_effect
-        const int *first_split
-        const int *first_number
-        const int *families
-        const int *inputs
-        const int *widths
-        const int64_t *effect_at
         const int64_t *table_start
         const int64_t *moment_start
-        const departure *departures
-        const forest *forests
         bint is_plain
         const double *tables
         const double *log_tables
@@ -213,12 +199,9 @@ cdef extern from "model/fitting.h" nogil:
     double normal_within(double low, double high, double share)
     void normal_moments_within(double low, double high, double *mean, double *variance)
     double log_normal_between(double low, double high)
-    int64_t tree_size(const forest *of)
     lib.chordal_status chordal_grow_tree(
         const binned_parents *parents, const double *terms, int depth, double ridge, int *splits,
         uint8_t *leaves)
-    size_t row_size(const network *model, int v)
-    size_t moment_size(const network *model, int v)
     lib.chordal_status chordal_fit_tables(
         const network *model, const double *moments, const double *rounding, double smoothing,
         bint decorrelating, const lib.chordal_monitor *monitor, double *tables)
@@ -230,9 +213,6 @@ cdef extern from "model/classes.h" nogil:
 
     ctypedef struct question:
         const uint8_t *asked
-        const double *low
-        const double *high
-        const double **log_likelihoods
         int draws, enough
         uint64_t seed
 
@@ -261,20 +241,14 @@ cdef extern from "model/classes.h" nogil:
         component *terms
         size_t count
 
-    component chordal_in_own_units(const scale_line *line, component scores)
     double chordal_mixture_quantile(const component *terms, size_t count, double chance)
     lib.chordal_status chordal_mixture_score(const mixture_job *job, double *chances)
-    lib.chordal_status chordal_mixture_predict(
-        const mixture_job *job, const scale_line *scales, const int64_t *starts, double *out)
     lib.chordal_status chordal_add_moments(
         const query_job *job, const double *weights, bint expecting, double *moments)
     lib.chordal_status chordal_mixture_draw(
         const mixture_job *job, size_t copies, const double *noise, double *out)
     lib.chordal_status chordal_mixture_joint_levels(
         const mixture_job *job, const int *nodes, int count, double *out)
-    lib.chordal_status chordal_mixture_marginals(const mixture_job *job, mixture *of_node)
-    lib.chordal_status chordal_joint_normal(
-        const query_job *job, const int *nodes, int count, double *mean, double *covariance)
     lib.chordal_status chordal_most_probable(const query_job *job, double *row)
 
 

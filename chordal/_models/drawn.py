@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chordal import _core
 from chordal._models.evidence import Evidence, Range
 from chordal._models.layout import Cells
 from chordal._models.parameters import DRAWS_A_ROW, Model
@@ -42,16 +43,18 @@ def _written(
 ) -> dict[Hashable, Any]:
     """`free` marks the cells that were drawn."""
     fields, cells = schema.nodes, list(cells)
+
+    def rounded(v: int, numbers: Floats) -> Floats:
+        return _rounded(fields[v], numbers)
+
     for v in free.keys() & model.scales.keys():
-        cells[v] = np.where(free[v], _rounded(fields[v], cells[v], ranges.get(v)), cells[v])
+        if v in ranges:
+            near = _core.round_within(rounded, v, fields[v].grid[0], ranges[v], cells[v])
+        else:
+            near = rounded(v, cells[v])
+        cells[v] = np.where(free[v], near, cells[v])
     unbound = {v: own for v, own in free.items() if v not in ranges}
-    obey(
-        model.relations,
-        model.columns,
-        cells,
-        unbound,
-        lambda v, own: _rounded(fields[v], own, None),
-    )
+    obey(model.relations, model.columns, cells, unbound, rounded)
     return {f.name: writer.as_in_training(f, own) for f, own in zip(fields, cells, strict=True)}
 
 
@@ -63,16 +66,12 @@ def given_conditions(model: Model, table: LaterTable, rng: np.random.Generator) 
     return writer.as_frame(columns, table.source.index)
 
 
-def _rounded(field: Field, numbers: Floats, within: Range | None) -> Floats:
-    """To the column's step, but never out of the range that was asked for."""
+def _rounded(field: Field, numbers: Floats) -> Floats:
+    """To the column's step, and to what its dtype can hold."""
     rounded = writer.on_grid(field, numbers)
-    if field.notation.unit != DATE:
-        rounded = writer.within(dtypes.restore(field.dtype), rounded)
-    if within is None:
+    if field.notation.unit == DATE:
         return rounded
-    inward = np.where(rounded > within.low, -1, 1) * field.grid[0]
-    nudged = writer.on_grid(field, rounded + inward)
-    return np.where(within.has(rounded), rounded, np.where(within.has(nudged), nudged, numbers))
+    return writer.within(dtypes.restore(field.dtype), rounded)
 
 
 def as_table(model: Model, schema: Schema, evidence: Evidence, cells: Cells) -> pd.DataFrame:

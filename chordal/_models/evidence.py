@@ -13,7 +13,6 @@ import numpy as np
 
 from chordal._errors import InputError, warn
 from chordal._models.parameters import Model
-from chordal._models.scales import Scale
 from chordal._support import brief
 from chordal._tables.cells import plain
 from chordal._tables.reader import Reader, UnreadableError
@@ -42,13 +41,6 @@ class Range:
     def is_empty(self) -> bool:
         return self.low > self.high or (
             self.low == self.high and not (self.has_low and self.has_high)
-        )
-
-    def edges(self, scale: Scale) -> tuple[float, float]:
-        """Where values are rounded, the ends move to take in or leave out the whole of each."""
-        return (
-            scale.edge(self.low, above=not self.has_low) if self.low > -math.inf else self.low,
-            scale.edge(self.high, above=self.has_high) if self.high < math.inf else self.high,
         )
 
     def __repr__(self) -> str:

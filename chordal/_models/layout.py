@@ -75,6 +75,14 @@ def with_logarithms(tables: Floats) -> Floats:
     return both
 
 
+def in_parts(cells: Cells, width: int = 0) -> Iterator[tuple[slice, Floats]]:
+    """The table a part at a time. Parts are smaller if each row is to get an answer this wide."""
+    length, step = len(cells[0]), max(64, _CELLS_AT_ONCE // (len(cells) + width))
+    for start in range(0, length, step):
+        part = slice(start, min(start + step, length))
+        yield part, np.array([column[part] for column in cells], float)
+
+
 def check_sizes(structure: Structure, levels: Sequence[int], forms: list[Form]) -> None:
     sizes = []
     for v, form in zip(structure.order, forms, strict=True):
@@ -125,18 +133,9 @@ class Layout:
         return np.split(tables, self.network.table_start[1:-1])
 
     def rows(self, cells: Cells, width: int = 0) -> Iterator[tuple[slice, Floats]]:
-        """The table a part at a time, with the nodes in order and NaN for every gap. Parts are
-        smaller if each row is to get an answer of this `width`."""
-        order, length = self.structure.order, len(cells[0])
-        gap_codes = np.array([self.levels[v] or np.nan for v in order])
-        step = max(64, _CELLS_AT_ONCE // (len(order) + width))
-        for start in range(0, length, step):
-            part = slice(start, min(start + step, length))
-            rows = np.array([cells[v][part] for v in order]).T.astype(float, order="C")
-            if (is_gap := rows >= gap_codes).any():
-                nearest = (rows - (gap_codes + 2))[is_gap]
-                rows[is_gap] = np.where(nearest < 0, np.nan, nearest)
-            yield part, rows
+        """As `in_parts`, but row by row, with the nodes in order and NaN for every gap."""
+        for part, block in in_parts([cells[v] for v in self.structure.order], width):
+            yield part, self.network.rows(block)
 
     def observed_moments(self, cells: Cells, weights: Floats | None) -> Floats:
         """Of each family, over the rows that have all of it."""

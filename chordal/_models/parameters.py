@@ -5,18 +5,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from typing import Any
-
 import numpy as np
 
 from chordal import _core
-from chordal._models.layout import Cells, Draws, Form, Layout, with_logarithms
+from chordal._models.layout import Cells, Draws, Form, Layout, in_parts, with_logarithms
 from chordal._models.relations import Relation
 from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 from chordal._tables.column import Column
 
-DRAWS_A_ROW = Draws(most=1024, enough=32)
+DRAWS_A_ROW = Draws(*_core.ROW_DRAWS)
 """For a row of a table that cannot be answered exactly."""
 
 
@@ -68,38 +66,30 @@ class Model:
     def single(self) -> "Model":
         return replace(self, mixture=None) if self.mixture else self
 
-    @cached_property
-    def is_plain(self) -> bool:
-        return all(own.layout.network.is_plain for own in self.components)
+    @property
+    def _network(self) -> tuple[_core.Network, Floats, list[int]]:
+        return self.layout.network, self.tables, self.structure.rank
 
     @cached_property
-    def _classes(self) -> _core.Classes | None:
-        if not self.mixture:
-            return None
-        order, shares = self.structure.order, np.log(self.mixture.shares)
-        return _core.Classes(
-            [
-                (own.layout.network, own.tables, [own.structure.rank[v] for v in order], share)
-                for own, share in zip(self.mixture.models, shares, strict=True)
-            ]
+    def compiled(self) -> _core.Fitted:
+        classes = []
+        if self.mixture:
+            shares = zip(self.mixture.models, self.mixture.shares, strict=True)
+            classes = [(*own._network, math.log(share)) for own, share in shares]
+        return _core.Fitted(
+            *self._network,
+            classes,
+            {v: scale.compiled for v, scale in self.scales.items()},
+            dict(self.bin_means),
+            self.unseen,
+            [self.unseen > 0 and column.kind == "discrete" for column in self.columns],
         )
 
-    def job(self, rows: Floats, draws: Draws, asked: Any = None, **more: Any) -> _core.QueryJob:
+    def job(self, rows: Floats, draws: Draws, seed: int = 0) -> _core.QueryJob:
         """Nodes go by rank here."""
-        return _core.QueryJob(
-            self.layout.network,
-            self.tables,
-            rows,
-            asked,
-            draws=draws.most,
-            enough=draws.enough,
-            classes=self._classes,
-            **more,
+        return _core.QueryJob.on_model(
+            self.compiled, rows, draws=draws.most, enough=draws.enough, seed=seed
         )
-
-    @cached_property
-    def empty_row(self) -> Floats:
-        return np.full((1, len(self.columns)), np.nan)
 
     @cached_property
     def family(self) -> str:
@@ -150,27 +140,18 @@ class Model:
     def in_scores(self, cells: Cells) -> Cells:
         return [self.scales[v].to_scores(c) if v in self.scales else c for v, c in enumerate(cells)]
 
-    def _log_offsets(self, v: int, cells: Floats) -> Floats:
-        """What a node's cells add to the log-likelihood that the tables give."""
-        if v in self.scales:
-            return self.scales[v].log_slopes(cells)
-        if not self.unseen or self.columns[v].kind != "discrete":
-            return np.zeros(len(cells))
-        beyond = np.clip(cells.astype(int) - self.layout.levels[v] + 1, 0, 2)
-        return np.array(np.take([np.log1p(-self.unseen), 0, np.log(self.unseen)], beyond))
+    def _likelihoods(self, cells: Cells, draws: Draws, in_own_units: bool) -> Floats:
+        found = np.empty(len(cells[0]))
+        for part, block in in_parts(cells):
+            found[part] = self.compiled.score(block, draws, in_own_units)
+        return found
 
     def score_likelihoods(self, cells: Cells, draws: Draws = DRAWS_A_ROW) -> Floats:
         """The logarithm for each row, with its numbers as scores."""
-        found = np.empty(len(cells[0]))
-        for part, rows in self.layout.rows(self.in_scores(cells)):
-            found[part] = self.job(rows, draws).score()
-        return found
+        return self._likelihoods(cells, draws, False)
 
     def log_likelihoods(self, cells: Cells, draws: Draws = DRAWS_A_ROW) -> Floats:
-        found = self.score_likelihoods(cells, draws)
-        for v in range(len(cells)) if self.unseen else self.scales:
-            found += self._log_offsets(v, cells[v])
-        return found
+        return self._likelihoods(cells, draws, True)
 
     def drawn_scores(
         self, cells: Cells, draws: Draws, rng: np.random.Generator

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._errors import InputError
-from chordal._models.layout import Cells
+from chordal._models.layout import Cells, in_parts
 from chordal._models.parameters import DRAWS_A_ROW, Mixture, Model
 from chordal._models.relations import Flags, obey
 from chordal._models.scales import Floats
@@ -33,26 +33,19 @@ class Predictions:
     """Answers a table a part at a time, and keeps track of how exactly."""
 
     def __init__(self, model: Model, cells: Cells) -> None:
-        self.model, self._scores = model, model.in_scores(cells)
+        self.model, self._cells = model, cells
         self.errors = np.zeros(len(cells[0]))
         self.chances: dict[int, Floats] = {}
         """Of the levels that `best` gave."""
 
     def parts(self, asked: list[int]) -> Iterator[tuple[slice, dict[int, Floats]]]:
         """Each node's probabilities or means, in the rows where it is missing."""
-        model, rank = self.model, self.model.structure.rank
-        asked = sorted(asked, key=rank.__getitem__)
-        ends = np.cumsum([model.layout.levels[v] or 1 for v in asked])
-        knots = {rank[v]: scale.level_knots for v, scale in model.scales.items()}
-        for part, rows in model.layout.rows(self._scores, ends[-1]):
-            job = model.job(rows, DRAWS_A_ROW, [rank[v] for v in asked])
-            found = job.predict(knots)
-            check_possible(job.verdicts[:, 0], part.start)
-            self.errors[part] = job.verdicts[:, 1]
-            answers = dict(zip(asked, np.split(found, ends[:-1], axis=1), strict=True))
-            for v in (v for v in asked if model.layout.levels[v] == 1):
-                answers[v][:] = 1  # such a node is never hidden
-            yield part, answers
+        ends = np.cumsum([self.model.layout.levels[v] or 1 for v in asked])
+        for part, block in in_parts(self._cells, ends[-1]):
+            found, verdicts = self.model.compiled.predict(block, DRAWS_A_ROW, asked)
+            check_possible(verdicts[:, 0], part.start)
+            self.errors[part] = verdicts[:, 1]
+            yield part, dict(zip(asked, np.split(found, ends[:-1], axis=1), strict=True))
 
     def probabilities(self, v: int) -> Floats:
         found = np.empty((len(self.errors), self.model.layout.levels[v]))
@@ -69,15 +62,9 @@ class Predictions:
         self.chances = {v: np.empty(len(self.errors)) for v in asked if not model.is_numeric(v)}
         for part, answers in self.parts(asked) if asked else ():
             for v, answer in answers.items():
-                if v in model.scales:
-                    found[v][part] = np.clip(answer[:, 0], *model.scales[v].bounds)
-                elif v in model.bin_means:
-                    found[v][part] = answer @ model.bin_means[v]
-                else:
-                    found[v][part], self.chances[v][part] = (
-                        answer.argmax(axis=1),
-                        answer.max(axis=1),
-                    )
+                found[v][part] = model.compiled.best(v, answer)
+                if v in self.chances:
+                    self.chances[v][part] = answer.max(axis=1)
         return found
 
     def noted(self, answer: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal import _core
 from chordal._tables import dtypes
 from chordal._tables.binning import Floats
 from chordal._tables.cells import plain
@@ -18,7 +19,7 @@ from chordal._tables.numerals import spelled_like
 from chordal._tables.schema import Field
 from chordal._tables.units import DATE
 
-MOST_PLACES = 6
+MOST_PLACES = _core.MAX_DECIMAL_PLACES
 """After the decimal mark, in the step of a column."""
 ISO_DAY = "2024-01-31"
 _FIRST_SECOND, _LAST_SECOND = -62e9, 253e9
@@ -56,16 +57,14 @@ def on_the_clock(seconds: Floats, zone: str | None) -> Floats:
 
 def places_of(field: Field) -> int | None:
     """How many decimal places its step takes, if it has one."""
-    exact = (p for p in range(MOST_PLACES + 1) if all(round(x, p) == x for x in field.grid))
-    return next(exact, None) if field.grid[0] else None
+    return _core.decimal_places(*field.grid) if field.grid[0] else None
 
 
 def on_grid(field: Field, numbers: Floats) -> Floats:
     (step, offset), zone = field.grid, field.notation.zone
     if not step:
         return numbers
-    steps = np.round((on_the_clock(numbers, zone) - offset) / step)
-    numbers = np.round(offset + steps * step, places_of(field) or 0) + 0.0
+    numbers = _core.round_to_grid(step, offset, on_the_clock(numbers, zone))
     if not zone:
         return numbers
     is_summer = np.ones(len(numbers), bool)

@@ -42,4 +42,50 @@ INTERNAL component chordal_in_own_units(const scale *line, component scores);
 /* The weights sum to one. */
 INTERNAL double chordal_mixture_quantile(const component *terms, size_t count, double chance);
 
+/* All that is known of how a number's values go with its scores. */
+typedef struct number_scale {
+    scale line;
+    const double *coordinates; /* at each knot, what its children see; NULL for the scores */
+    const double *masses;      /* by piece: not 0 if all of it is one value; or NULL */
+    const int *wild_pieces;
+    const double *atoms; /* pairs of a value that many rows share, and half its interval's width */
+    int wild_count, atom_count;
+    double bounds[2];    /* they keep answers and draws in, and change no density */
+    double step, offset; /* that its values keep to; these go before `is_whole` */
+    bool is_whole;
+} number_scale;
+
+/* A value past a floor or a ceiling counts as on it. Here and below, NaN stays NaN. */
+INTERNAL double chordal_to_score(const number_scale *of, double value);
+INTERNAL double chordal_to_coordinate(const number_scale *of, double value);
+
+/* What turns the log-density of a score into that of its value; 0 for NaN. */
+INTERNAL double chordal_log_slope(const number_scale *of, double value);
+
+/* Within the bounds, and on an atom if it is near one. A draw is also whole, if the values are. */
+INTERNAL double chordal_to_value(const number_scale *of, double score);
+INTERNAL double chordal_to_drawn_value(const number_scale *of, double score);
+
+typedef struct value_range {
+    double low, high;
+    bool has_low, has_high;
+} value_range;
+
+static inline bool is_in_range(const value_range *within, double value) {
+    return (within->has_low ? value >= within->low : value > within->low) &&
+           (within->has_high ? value <= within->high : value < within->high);
+}
+
+/* Writes the scores between which a range lies. Where values are rounded, it takes in or leaves out
+ * all that rounds to each. One that has a floor or a ceiling has all the scores beyond it too. */
+INTERNAL void chordal_range_scores(const number_scale *of, value_range within, double ends[2]);
+
+/* The line for means, which is level across each mass and where values are wild. */
+INTERNAL chordal_status chordal_mean_line(const number_scale *of, arena *memory, scale *out);
+
+static inline double clipped_to(double value, double low, double high) {
+    value = value < low ? low : value;
+    return value > high ? high : value;
+}
+
 #endif

@@ -51,7 +51,7 @@ class _Finder:
     def _miss(self, relation: Relation, cells: dict[int, Any]) -> float:
         """The largest, in half steps of the node."""
         own, step = cells[relation.node], self._fields[relation.node].grid[0]
-        misses = abs(relation.solved(relation.node, self._columns, cells) - own)
+        misses = abs(relation.solved(self._columns, cells) - own)
         return float(
             np.nan_to_num(misses, nan=np.inf).max()
             / (step * 0.500001 or _LAST_DIGITS * standardised(own, np.ones(len(own)))[2])
@@ -141,7 +141,7 @@ class _Finder:
                 return None
             terms = np.concatenate([own[ends], own[-1:], (numbers[ends] + numbers[ends + 1]) / 2])
         found = Relation("table" if all(levels) else "band", v, causes, terms)
-        return found if (found.solved(v, self._columns, cells) == cells[v]).all() else None
+        return found if (found.solved(self._columns, cells) == cells[v]).all() else None
 
 
 def _with_rows_repeated(table: Table) -> Table:
