@@ -51,8 +51,11 @@ cdef class Network:
             for i, (trees, depth) in enumerate(forests):
                 each[v].trees[i], each[v].depths[i] = trees, depth
         cdef departure *departures = self.departures_of(count, coordinates or {}, noises or {})
-        check_answer(chordal_lay_network_out(
-            count, each, parents.items, departures, &self.memory, &self.model))
+        status = chordal_lay_network_out(
+            count, each, parents.items, departures, &self.memory, &self.model)
+        if status == lib.CHORDAL_INVALID:
+            raise InputError(lib.chordal_error_message(status).decode())
+        check_answer(status)
         self.table_start, self.moment_start = np.empty((2, count + 1), np.int64)
         memcpy(address_of(self.table_start), self.model.table_start, self.table_start.nbytes)
         memcpy(address_of(self.moment_start), self.model.moment_start, self.moment_start.nbytes)

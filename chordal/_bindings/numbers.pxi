@@ -23,6 +23,10 @@ cdef class NumberScale:
         if plain.atoms:
             self.scale.atom_count = count = len(plain.atoms)
             self.scale.atoms = <double *>address_of(self.kept(plain.atoms, (count, 2)))
+        if plain.heaps is not None:
+            self.scale.heap_count = count = len(plain.heaps[0])
+            for i, row in enumerate(self.kept(plain.heaps, (3, count))):
+                self.scale.heaps[i] = <double *>address_of(row)
         if not all([0 <= piece < knots - 1 for piece in plain.wild_pieces]):
             raise InputError("a wild value is on no piece")
         cdef Ints wild = ints_from(plain.wild_pieces)

@@ -27,7 +27,8 @@ cdef extern from "model/relations.h" nogil:
         const double *masses
         const int *wild_pieces
         const double *atoms
-        int wild_count, atom_count
+        const double *heaps[3]
+        int wild_count, atom_count, heap_count
         double bounds[2]
         double step, offset
         bint is_whole

@@ -41,6 +41,8 @@ class Scale:
     """At each knot, what the number's children see, if that is not its score."""
     noise: Floats | None = None
     """Knots from a standard normal to its standardised residual, if that is not normal."""
+    heaps: Floats | None = None
+    """Three rows: a draw from the first up to the second becomes the third. They are in order."""
 
     @staticmethod
     def linear(centre: float, spread: float) -> "Scale":
@@ -63,15 +65,16 @@ class Scale:
             "wild_pieces": list(self.wild_pieces),
             "coordinates": self.coordinates,
             "noise": self.noise,
+            "heaps": self.heaps,
         }
 
     @staticmethod
     def restored(plain: dict[str, Any]) -> "Scale":
-        """What format 4 added may be absent."""
+        """What formats 4 and 5 added may be absent."""
         low, high, step, offset = map(float, [*plain["bounds"], *plain.get("grid", (0, 0))])
-        coordinates, noise = (
+        coordinates, noise, heaps = (
             None if plain.get(name) is None else np.array(plain[name], float)
-            for name in ("coordinates", "noise")
+            for name in ("coordinates", "noise", "heaps")
         )
         return Scale(
             np.array(plain["scores"], float),
@@ -86,6 +89,7 @@ class Scale:
             tuple(map(int, plain.get("wild_pieces", ()))),
             coordinates,
             noise,
+            heaps,
         )
 
     @property

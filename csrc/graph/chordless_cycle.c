@@ -1,3 +1,4 @@
+#include "invariants.h"
 #include "ordering.h"
 
 /* The nodes before the flaw induce a chordal graph, and with the flawed node v they do not. So a
@@ -55,12 +56,16 @@ static void normalise_cycle(int *cycle, int length) {
 chordal_status chordal_graph_chordless_cycle(const chordal_graph *graph,
                                              const chordal_monitor *monitor, int *cycle,
                                              int *length) {
-    if (!graph || !length || (!cycle && graph->nodes)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
+    REQUIRE_POINTER(length);
+    REQUIRE_ARRAY(cycle, graph->nodes);
     *length = 0;
     arena memory = {0};
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &memory, &order);
     if (!status && order.flaw >= 0) status = find_cycle(graph, &order, &memory, cycle, length);
+    ASSERT(status || *length || is_chordal_within(graph, graph->nodes));
+    ASSERT(!*length || *length >= 4);
     if (*length) normalise_cycle(cycle, *length);
     chordal_arena_free(&memory);
     return status;

@@ -1,6 +1,7 @@
 /* Cliques and their tree from a maximum cardinality search (Blair and Peyton 1993). */
 #include "junction_tree.h"
 
+#include "invariants.h"
 #include "ordering.h"
 
 chordal_status chordal_tree_open(int cliques, size_t members, chordal_tree **out) {
@@ -58,12 +59,13 @@ static chordal_status build_tree(const chordal_graph *graph, const ordering *ord
 chordal_status chordal_tree_new(const chordal_graph *graph, const chordal_monitor *monitor,
                                 chordal_tree **out) {
     CLEAR_OUT(out);
-    if (!graph) return CHORDAL_INVALID;
+    REQUIRE_POINTER(graph);
     arena scratch = {0};
     ordering order;
     chordal_status status = chordal_order_nodes(graph, monitor, &scratch, &order);
     if (!status)
         status = order.flaw < 0 ? build_tree(graph, &order, &scratch, out) : CHORDAL_NOT_CHORDAL;
+    ASSERT(status || is_junction_tree(*out, graph->nodes));
     chordal_arena_free(&scratch);
     return status;
 }
@@ -116,7 +118,9 @@ static int by_nodes_then_clique(const void *left, const void *right) {
 
 /* They are just the separators of any junction tree, without repeats (Ho and Lee 1989). */
 chordal_status chordal_tree_minimal_separators(const chordal_tree *tree, int *cliques, int *count) {
-    if (!tree || !count || (!cliques && tree->cliques)) return CHORDAL_INVALID;
+    REQUIRE_POINTER(tree);
+    REQUIRE_POINTER(count);
+    REQUIRE_ARRAY(cliques, tree->cliques);
     int edges = MAX(tree->cliques - 1, 0);
     separator *sorted = chordal_malloc(((size_t)edges + 1) * sizeof *sorted);
     if (!sorted) return CHORDAL_NO_MEMORY;

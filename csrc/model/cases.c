@@ -103,8 +103,7 @@ static chordal_status judge_case(model_case *of) {
 
 static chordal_status end_question(case_question *asking, chordal_status status) {
     chordal_arena_free(&asking->memory);
-    if (status != CHORDAL_TOO_LARGE) return status;
-    return chordal_fail(status, "the answer needs a table of more than %d cells", MOST_TABLE_CELLS);
+    return with_limit_named(status);
 }
 
 /* The table over the hidden nodes starts `out`. Its cells move back, the last first. */
@@ -224,8 +223,8 @@ chordal_status chordal_case_normal(model_case *of, const int *nodes, int count, 
 static double drawn_cell(const fitted_node *node, const node_evidence *known, double score) {
     if (node->levels) return score;
     if (known->has_value) return known->value;
-    double value = chordal_to_drawn_value(&node->scale, score);
-    return known->has_range ? clipped_to(value, known->range.low, known->range.high) : value;
+    if (known->has_range) return chordal_to_drawn_value_within(&node->scale, score, &known->range);
+    return chordal_to_drawn_value(&node->scale, score);
 }
 
 static chordal_status answer_draws(model_case *of, size_t rows, const double *noise,

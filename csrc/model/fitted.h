@@ -64,6 +64,12 @@ typedef struct asked_nodes {
 INTERNAL chordal_status chordal_ask_nodes(const fitted_model *model, const int *nodes, int count,
                                           arena *memory, asked_nodes *out);
 
+/* Inference tries another way where a table is too large, and so notes no message itself. */
+static inline chordal_status with_limit_named(chordal_status status) {
+    if (status != CHORDAL_TOO_LARGE) return status;
+    return chordal_fail(status, "the answer needs a table of more than %d cells", MOST_TABLE_CELLS);
+}
+
 static inline mixture_job job_on_model(const fitted_model *model, query_job whole) {
     whole.model = &model->whole;
     return (mixture_job){whole, model->classes, model->class_count};

@@ -1,7 +1,5 @@
 #include "layout.h"
 
-#include <limits.h>
-
 static bool may_take_parent(const network *model, int v, int way, int u) {
     if (u < 0 || u >= v) return false;
     switch (way) {
@@ -31,7 +29,7 @@ static chordal_status list_families(network *model, const node_form *forms, cons
     uint64_t members = n;
     for (size_t v = 0; v < n; v++)
         for (int way = 0; way < PARENT_WAYS; way++) members += (uint64_t)forms[v].counts[way];
-    if (members > INT_MAX / 4)
+    if (members > MOST_FAMILY_MEMBERS)
         return chordal_fail(CHORDAL_TOO_LARGE, "the nodes have too many parents");
     int *starts = TAKE(memory, int, PARENT_WAYS *(n + 1)), at = 0;
     int *families = TAKE(memory, int, 2 * members);

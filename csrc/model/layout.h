@@ -4,7 +4,7 @@
 
 #include "network.h"
 
-enum { MOST_FOREST_TREES = 1 << 16 };
+enum { MOST_FOREST_TREES = 1 << 16, MOST_FAMILY_MEMBERS = 1 << 29 };
 
 /* The ways to take a parent, in the order that a family has them. */
 enum { WITH_CELLS, WITH_EFFECTS, WITH_SPLITS, WITH_SLOPES, PARENT_WAYS };

@@ -113,10 +113,27 @@ double chordal_to_value(const number_scale *of, double score) {
     return value;
 }
 
+static double heaped_value(const number_scale *of, double value) {
+    if (!of->heap_count) return value;
+    /* The heaps start as the pieces of a line do, whose last knot is not read. */
+    int at = chordal_piece_of(&(scale){of->heap_count + 1, of->heaps[0], NULL}, value);
+    return of->heaps[0][at] <= value && value < of->heaps[1][at] ? of->heaps[2][at] : value;
+}
+
 /* Adding 0 clears the sign of a zero. */
-double chordal_to_drawn_value(const number_scale *of, double score) {
-    double value = chordal_to_value(of, score);
+static double whole_if_due(const number_scale *of, double value) {
     return of->is_whole ? rint(value) + 0.0 : value;
+}
+
+double chordal_to_drawn_value(const number_scale *of, double score) {
+    return whole_if_due(of, heaped_value(of, chordal_to_value(of, score)));
+}
+
+double chordal_to_drawn_value_within(const number_scale *of, double score,
+                                     const value_range *within) {
+    double value = chordal_to_drawn_value(of, score);
+    if (is_in_range(within, value)) return value;
+    return clipped_to(whole_if_due(of, chordal_to_value(of, score)), within->low, within->high);
 }
 
 /* The upper or the lower end of the interval that a value stands for. */

@@ -49,7 +49,8 @@ typedef struct number_scale {
     const double *masses;      /* by piece: not 0 if all of it is one value; or NULL */
     const int *wild_pieces;
     const double *atoms; /* pairs of a value that many rows share, and half its interval's width */
-    int wild_count, atom_count;
+    const double *heaps[3]; /* in order: a draw from the first up to the second becomes the third */
+    int wild_count, atom_count, heap_count;
     double bounds[2];    /* they keep answers and draws in, and change no density */
     double step, offset; /* that its values keep to; these go before `is_whole` */
     bool is_whole;
@@ -62,7 +63,8 @@ INTERNAL double chordal_to_coordinate(const number_scale *of, double value);
 /* What turns the log-density of a score into that of its value; 0 for NaN. */
 INTERNAL double chordal_log_slope(const number_scale *of, double value);
 
-/* Within the bounds, and on an atom if it is near one. A draw is also whole, if the values are. */
+/* Within the bounds, and on an atom if it is near one. A draw also goes to its heap, and is
+ * whole if the values are. */
 INTERNAL double chordal_to_value(const number_scale *of, double score);
 INTERNAL double chordal_to_drawn_value(const number_scale *of, double score);
 
@@ -75,6 +77,10 @@ static inline bool is_in_range(const value_range *within, double value) {
     return (within->has_low ? value >= within->low : value > within->low) &&
            (within->has_high ? value <= within->high : value < within->high);
 }
+
+/* For a score that was drawn within a range, out of which no heap or rounding then takes it. */
+INTERNAL double chordal_to_drawn_value_within(const number_scale *of, double score,
+                                              const value_range *within);
 
 /* Writes the scores between which a range lies. Where values are rounded, it takes in or leaves out
  * all that rounds to each. One that has a floor or a ceiling has all the scores beyond it too. */
