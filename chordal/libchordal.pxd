@@ -14,6 +14,7 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_MAX_WORKERS
         CHORDAL_MAX_AXIOM_NODES
         CHORDAL_MAX_UNLABELLED_NODES
+        CHORDAL_UNSEEN_LEVEL
         CHORDAL_CONTINUE
         CHORDAL_DEPENDENT
         CHORDAL_INDEPENDENT
@@ -37,6 +38,9 @@ cdef extern from "chordal.h" nogil:
         CHORDAL_UNSATISFIED
         CHORDAL_DIRECTED_CYCLE
         CHORDAL_BAD_P_VALUE
+        CHORDAL_DAMAGED
+        CHORDAL_NEWER_FORMAT
+        CHORDAL_IMPOSSIBLE
 
     const char *chordal_version()
     const char *chordal_status_message(chordal_status status)
@@ -377,6 +381,58 @@ cdef extern from "chordal.h" nogil:
     chordal_status chordal_posterior_graph(
         const chordal_posterior *posterior, int which, chordal_graph_weight *weight,
         chordal_graph **out)
+
+    ctypedef struct chordal_model_node:
+        const char *name
+        const char *unit
+        int levels
+        const char *const *level_names
+        const double *cuts
+
+    ctypedef enum chordal_evidence_kind:
+        CHORDAL_EQUALS
+        CHORDAL_BELOW
+        CHORDAL_AT_MOST
+        CHORDAL_ABOVE
+        CHORDAL_AT_LEAST
+        CHORDAL_LIKELIHOODS
+
+    ctypedef struct chordal_model_evidence:
+        int node
+        chordal_evidence_kind kind
+        double value
+        const double *likelihoods
+
+    ctypedef struct chordal_query_summary:
+        int exact
+        double error, log_evidence, mean, deviation
+
+    ctypedef struct chordal_model
+    chordal_status chordal_model_from_json(
+        const char *text, size_t length, const chordal_monitor *monitor, chordal_model **out)
+    void chordal_model_free(chordal_model *model)
+    int chordal_model_nodes(const chordal_model *model)
+    const chordal_model_node *chordal_model_describe(const chordal_model *model, int node)
+    int chordal_model_find_node(const chordal_model *model, const char *name)
+    int chordal_model_find_level(const chordal_model *model, int node, const char *name)
+    const chordal_model *chordal_model_predictor(const chordal_model *model, int *node)
+    chordal_status chordal_model_score(
+        const chordal_model *model, size_t rows, const double *table,
+        const chordal_monitor *monitor, double *log_likelihoods, double *errors)
+    chordal_status chordal_model_predict(
+        const chordal_model *model, size_t rows, const double *table, int node,
+        const chordal_monitor *monitor, double *predictions, double *probabilities, double *errors)
+    chordal_status chordal_model_query_levels(
+        const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count,
+        const int *nodes, int count, const chordal_monitor *monitor, double *probabilities,
+        chordal_query_summary *summary)
+    chordal_status chordal_model_query_number(
+        const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count, int node,
+        const double *chances, int count, const chordal_monitor *monitor, double *quantiles,
+        chordal_query_summary *summary)
+    chordal_status chordal_model_sample(
+        const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count,
+        size_t rows, uint64_t seed, const chordal_monitor *monitor, double *table)
 
     ctypedef struct chordal_family
     chordal_status chordal_family_labelled(int nodes, chordal_family **out)

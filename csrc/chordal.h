@@ -68,7 +68,10 @@ typedef enum chordal_status {
     CHORDAL_TOO_FEW_ROWS = 10,   /* there are too few rows for a test */
     CHORDAL_UNSATISFIED = 11,    /* no chordal graph was found that meets the constraints */
     CHORDAL_DIRECTED_CYCLE = 12, /* the arcs are not those of a DAG */
-    CHORDAL_BAD_P_VALUE = 13     /* a test gave a p-value that is not from 0 to 1 */
+    CHORDAL_BAD_P_VALUE = 13,    /* a test gave a p-value that is not from 0 to 1 */
+    CHORDAL_DAMAGED = 14,        /* what was stored is damaged, or is something else */
+    CHORDAL_NEWER_FORMAT = 15,   /* what was stored needs a later release */
+    CHORDAL_IMPOSSIBLE = 16      /* a row or some evidence has probability 0 */
 } chordal_status;
 
 /* The version of the library that is linked, as a static string. */
@@ -873,6 +876,131 @@ typedef struct chordal_graph_weight {
 CHORDAL_API chordal_status chordal_posterior_graph(const chordal_posterior *posterior, int which,
                                                    chordal_graph_weight *weight,
                                                    chordal_graph **out);
+
+/* ---- Models ---------------------------------------------------------------------------------- */
+
+/* A distribution that Python fitted and saved. It never changes. Its nodes are those of Python's
+ * `graph_`, in that order.
+ *
+ * A cell is a double: a number in the unit of training, the number of a category's level, or NaN if
+ * it is missing. A table has a column for each node, and row r of node v is at [v * rows + r].
+ *
+ * An answer is exact where the model allows, and otherwise comes from draws that are the same at
+ * each call. Its cost grows with the cliques of the missing nodes. A call that would need a table
+ * of over 2^24 cells gives CHORDAL_TOO_LARGE. One that fails may have written some of its output.
+ */
+typedef struct chordal_model chordal_model;
+
+/* Reads what `DecomposableModel.save` wrote, in this or any earlier release. The text needs no NUL,
+ * and is not kept. CHORDAL_MALFORMED or CHORDAL_TRUNCATED if it is not JSON, CHORDAL_NEWER_FORMAT,
+ * CHORDAL_DAMAGED if it fails its checksum or is not a sound model, and CHORDAL_TOO_LARGE.
+ * O(length log length). */
+CHORDAL_API chordal_status chordal_model_from_json(const char *text, size_t length,
+                                                   const chordal_monitor *monitor,
+                                                   chordal_model **out);
+
+/* Releases a model, and with it its predictor. */
+CHORDAL_API void chordal_model_free(chordal_model *model);
+
+/* The number of nodes. */
+CHORDAL_API int chordal_model_nodes(const chordal_model *model);
+
+/* A column of the training table. Names are in UTF-8. One that was not text is spelled as in the
+ * file, such as 3, 2.5, true or 2024-01-31. */
+typedef struct chordal_model_node {
+    const char *name;
+    const char *unit; /* such as "kg", or "seconds since 1970" for a date; empty for none */
+    int levels;       /* 0 for a number that is not binned */
+    const char *const *level_names;
+    /* NULL, unless its cells are numbers that the model puts in bins, which are then its levels.
+     * Bin i holds what is above cuts[i - 1], up to and including cuts[i]. */
+    const double *cuts;
+} chordal_model_node;
+
+/* What a node is. NULL out of range. */
+CHORDAL_API const chordal_model_node *chordal_model_describe(const chordal_model *model, int node);
+
+/* The first node that has just this name, or -1. O(log n). */
+CHORDAL_API int chordal_model_find_node(const chordal_model *model, const char *name);
+
+/* The cell for a level that training did not see. It has the probability `unseen`, and is otherwise
+ * taken as missing. A model that was fitted to refuse such levels gives CHORDAL_INVALID. */
+#define CHORDAL_UNSEEN_LEVEL (-1)
+
+/* The first level of a node that has just this name, or CHORDAL_UNSEEN_LEVEL. O(log levels). */
+CHORDAL_API int chordal_model_find_level(const chordal_model *model, int node, const char *name);
+
+/* If it was fitted with a `y`, the second model that has `y` too, as *node; and otherwise NULL.
+ * `node` may be NULL. */
+CHORDAL_API const chordal_model *chordal_model_predictor(const chordal_model *model, int *node);
+
+/* Writes each row's log-likelihood, with its missing cells summed out. That of an impossible row is
+ * -INFINITY. `errors` may be NULL. It gets 0 for each row that is exact, and for any other the
+ * standard error of a mean from its draws, in standard deviations. */
+CHORDAL_API chordal_status chordal_model_score(const chordal_model *model, size_t rows,
+                                               const double *table, const chordal_monitor *monitor,
+                                               double *log_likelihoods, double *errors);
+
+/* Predicts a node in each row from the other cells; its own column is not read. A prediction is the
+ * most probable level of a category, or the mean of a number, binned or not. The probability of
+ * level i in row r goes to probabilities[i * rows + r]. Either output may be NULL, and `errors` is
+ * as above. CHORDAL_IMPOSSIBLE if a row leaves nothing to go by. */
+CHORDAL_API chordal_status chordal_model_predict(const chordal_model *model, size_t rows,
+                                                 const double *table, int node,
+                                                 const chordal_monitor *monitor,
+                                                 double *predictions, double *probabilities,
+                                                 double *errors);
+
+/* What is known of a node. */
+typedef enum chordal_evidence_kind {
+    CHORDAL_EQUALS = 0, /* `value` is its cell */
+    CHORDAL_BELOW = 1,  /* these four are for a node without levels, and `value` ends its range */
+    CHORDAL_AT_MOST = 2,
+    CHORDAL_ABOVE = 3,
+    CHORDAL_AT_LEAST = 4,
+    CHORDAL_LIKELIHOODS = 5 /* one of at least 0 for each level; for a set of levels, 1 or 0 */
+} chordal_evidence_kind;
+
+/* One piece of evidence. A list has a node only once, except for the ends of a range. If a list has
+ * probability 0, the call gives CHORDAL_IMPOSSIBLE. */
+typedef struct chordal_model_evidence {
+    int node;
+    chordal_evidence_kind kind;
+    double value;
+    const double *likelihoods;
+} chordal_model_evidence;
+
+/* What a query finds beside its probabilities or quantiles. */
+typedef struct chordal_query_summary {
+    int exact;
+    double error;           /* the standard error of the mean, or the largest of a probability */
+    double log_evidence;    /* of its probability, or of its density if it has numbers */
+    double mean, deviation; /* of a number; NaN for levels */
+} chordal_query_summary;
+
+/* Writes the probability of each combination of levels of some distinct nodes, given the evidence.
+ * The last node's level changes fastest. `summary` may be NULL. */
+CHORDAL_API chordal_status chordal_model_query_levels(const chordal_model *model,
+                                                      const chordal_model_evidence *evidence,
+                                                      int evidence_count, const int *nodes,
+                                                      int count, const chordal_monitor *monitor,
+                                                      double *probabilities,
+                                                      chordal_query_summary *summary);
+
+/* The same for a node without levels. For each of `count` chances, above 0 and below 1, writes the
+ * value that the node is below with that chance. */
+CHORDAL_API chordal_status chordal_model_query_number(
+    const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count,
+    int node, const double *chances, int count, const chordal_monitor *monitor, double *quantiles,
+    chordal_query_summary *summary);
+
+/* Fills a table with new rows, given the evidence. Numbers keep to the steps and the exact
+ * relations that they had in training, and a binned one is the mean of the bin that was drawn. The
+ * same arguments give the same rows, which are not those of Python's generator for that seed. */
+CHORDAL_API chordal_status chordal_model_sample(const chordal_model *model,
+                                                const chordal_model_evidence *evidence,
+                                                int evidence_count, size_t rows, uint64_t seed,
+                                                const chordal_monitor *monitor, double *table);
 
 /* ---- Verification ---------------------------------------------------------------------------- */
 

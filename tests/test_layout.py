@@ -20,7 +20,7 @@ C_ORDER = [
         "run",
     ),
     *("search", "learn_paper", "learn_frugal", "learn_full_order", "learn_stepwise"),
-    *("learn_blanket", "learn_robust", "direct", "api", "posterior", "model", "verify"),
+    *("learn_blanket", "learn_robust", "direct", "api", "posterior", "model", "stored", "verify"),
 ]
 
 

@@ -29,9 +29,9 @@ cdef class Fitted:
         self.structure, self.owners, self.model.unseen = structure, [scales], unseen
         self.take_network(&self.model.whole, structure, tables, ranks)
         cdef fitted_node *nodes = <fitted_node *>self.room(len(ranks) * sizeof(fitted_node))
-        cdef int v
-        for v, nodes[v].rank in enumerate(ranks):
-            nodes[v].levels = structure.model.levels[nodes[v].rank]
+        cdef int v, rank
+        for v, rank in enumerate(ranks):
+            nodes[v].rank, nodes[v].levels = rank, structure.model.levels[rank]
             nodes[v].takes_unseen = takes_unseen[v]
             if not nodes[v].levels:
                 nodes[v].scale = (<NumberScale?>scales[v]).scale

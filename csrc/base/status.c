@@ -22,6 +22,9 @@ const char *chordal_status_message(chordal_status status) {
     case CHORDAL_UNSATISFIED: return "no chordal graph was found that meets the constraints";
     case CHORDAL_DIRECTED_CYCLE: return "the arcs form a directed cycle";
     case CHORDAL_BAD_P_VALUE: return "a test gave a p-value that is not from 0 to 1";
+    case CHORDAL_DAMAGED: return "what was stored is damaged, or is something else";
+    case CHORDAL_NEWER_FORMAT: return "what was stored needs a later release";
+    case CHORDAL_IMPOSSIBLE: return "a row or some evidence has probability 0";
     }
     return "unknown status";
 }

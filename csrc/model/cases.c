@@ -37,13 +37,15 @@ static chordal_status take_likelihoods(model_case *of, int levels, const double 
 chordal_status chordal_open_case(const fitted_model *model, const node_evidence *known, int unseen,
                                  const chordal_monitor *monitor, model_case *out) {
     int n = model->whole.nodes, hidden = n;
-    *out = (model_case){model, known, .log_offset = model->unseen ? unseen * log(model->unseen) : 0};
+    *out =
+        (model_case){model, known, .log_offset = model->unseen ? unseen * log(model->unseen) : 0};
     double *row = TAKE(&out->memory, double, 3 * (size_t)n);
     const double **logs = TAKE(&out->memory, const double *, n);
     TRY(arena_status(&out->memory));
     double *low = row + n, *high = low + n;
     out->job = job_on_model(
-        model, (query_job){.rows = row, .row_count = 1, .monitor = monitor, .verdicts = &out->found});
+        model,
+        (query_job){.rows = row, .row_count = 1, .monitor = monitor, .verdicts = &out->found});
     question *asking = &out->job.whole.asking;
     for (int v = 0; v < n; v++) {
         const fitted_node *node = model->nodes + v;

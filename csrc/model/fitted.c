@@ -12,12 +12,12 @@ static chordal_status job_on_table(const table_job *job, arena *memory, mixture_
                                                    ? level_for_cell(node->levels, cells[r])
                                                    : chordal_to_score(&node->scale, cells[r]);
     }
-    *out = job_on_model(job->model,
-                        (query_job){.asking = {.draws = job->draws, .enough = job->enough},
-                                    .rows = rows,
-                                    .row_count = job->rows,
-                                    .monitor = job->monitor,
-                                    .verdicts = job->verdicts});
+    *out =
+        job_on_model(job->model, (query_job){.asking = {.draws = job->draws, .enough = job->enough},
+                                             .rows = rows,
+                                             .row_count = job->rows,
+                                             .monitor = job->monitor,
+                                             .verdicts = job->verdicts});
     return CHORDAL_OK;
 }
 

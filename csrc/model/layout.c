@@ -93,8 +93,8 @@ chordal_status chordal_lay_network_out(int nodes, const node_form *forms, const 
     int *levels = TAKE(memory, int, 2 * (size_t)nodes);
     TRY(arena_status(memory));
     int *widths = levels + nodes;
-    *out = (network){
-        nodes, .levels = levels, .widths = widths, .departures = departures, .is_plain = true};
+    *out = (network){nodes, .levels = levels, .widths = widths, .departures = departures,
+                     .is_plain = true};
     for (int v = 0; v < nodes; v++) {
         bool departs = has_coordinate(out, v) || has_shaped_noise(out, v);
         REQUIRE(forms[v].levels >= 0 && has_sound_width(forms + v), "the form of node %d is wrong",

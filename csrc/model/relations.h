@@ -32,8 +32,8 @@ INTERNAL bool chordal_is_sound_relation(const exact_relation *of);
 
 /* The cell of the first member, or of another that is a number, as the rest settle it; or NaN where
  * they do not. The columns go by node. What is no level's code counts as a gap. */
-INTERNAL double chordal_solve_relation(const exact_relation *of, int member,
-                                       double *const *columns, size_t row);
+INTERNAL double chordal_solve_relation(const exact_relation *of, int member, double *const *columns,
+                                       size_t row);
 
 /* In each row, solves each relation for one of its free cells, the first member's if it can. A
  * model keeps to its relations only nearly, as its numbers are rounded one by one. `is_free` has a

@@ -34,8 +34,8 @@ static chordal_status round_inward(const rounder *rounding, int node, double ste
         inward[i] = nearest[i] + (nearest[i] > within->low ? -step : step);
     TRY(rounding->round(rounding->context, node, inward, count));
     for (size_t i = 0; i < count; i++)
-        if (is_in_range(within, nearest[i])) values[i] = nearest[i];
-        else if (is_in_range(within, inward[i])) values[i] = inward[i];
+        if (range_has(within, nearest[i])) values[i] = nearest[i];
+        else if (range_has(within, inward[i])) values[i] = inward[i];
     return CHORDAL_OK;
 }
 

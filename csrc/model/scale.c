@@ -132,7 +132,7 @@ double chordal_to_drawn_value(const number_scale *of, double score) {
 double chordal_to_drawn_value_within(const number_scale *of, double score,
                                      const value_range *within) {
     double value = chordal_to_drawn_value(of, score);
-    if (is_in_range(within, value)) return value;
+    if (range_has(within, value)) return value;
     return clipped_to(whole_if_due(of, chordal_to_value(of, score)), within->low, within->high);
 }
 

@@ -73,7 +73,7 @@ typedef struct value_range {
     bool has_low, has_high;
 } value_range;
 
-static inline bool is_in_range(const value_range *within, double value) {
+static inline bool range_has(const value_range *within, double value) {
     return (within->has_low ? value >= within->low : value > within->low) &&
            (within->has_high ? value <= within->high : value < within->high);
 }
