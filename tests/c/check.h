@@ -47,6 +47,8 @@ scenario misusing_graphs, misusing_decompositions, misusing_oracles, misusing_le
     misusing_the_posterior, misusing_verification;
 scenario missing_codes, limiting_memory, starting_a_thread, sorting;
 scenario growing_a_tree, mixing_trees;
+scenario loading_a_model, refusing_a_model, answering_rows, answering_a_case, drawing_rows,
+    stopping_a_model, misusing_models;
 scenario making_unlabelled, checking, checking_dags;
 scenario searching_side_by_side, sharing_between_threads, propagating, fitting_mixed, guiding,
     weighing_graphs, weighing_without_data;
