@@ -427,9 +427,9 @@ cdef extern from "chordal.h" nogil:
         const int *nodes, int count, const chordal_monitor *monitor, double *probabilities,
         chordal_query_summary *summary)
     chordal_status chordal_model_query_number(
-        const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count, int node,
-        const double *chances, int count, const chordal_monitor *monitor, double *quantiles,
-        chordal_query_summary *summary)
+        const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count,
+        int node, const double *chances, int count, const chordal_monitor *monitor,
+        double *quantiles, chordal_query_summary *summary)
     chordal_status chordal_model_sample(
         const chordal_model *model, const chordal_model_evidence *evidence, int evidence_count,
         size_t rows, uint64_t seed, const chordal_monitor *monitor, double *table)

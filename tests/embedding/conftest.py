@@ -1,5 +1,4 @@
 import pytest
-
 from c_models import compile_library
 
 

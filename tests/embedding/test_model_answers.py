@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-
 from c_models import IMPOSSIBLE, INVALID, CModel, RefusedError
+
 from chordal import DecomposableModel, Graph, InputError, example_path, fit, read_table
+from chordal._models.formats.storage import VERSION
 from chordal._models.layout import Layout
 
 pytestmark = pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
@@ -109,7 +110,9 @@ class Twins:
     def rows(self, count=60):
         """With gaps, values beyond those of training, and unseen levels if those are allowed."""
         rng, table = np.random.default_rng(1), self.c.sample([], count, 5)
-        for own, column, field in zip(table, self.columns, self.python._fit.schema.nodes, strict=True):
+        for own, column, field in zip(
+            table, self.columns, self.python._fit.schema.nodes, strict=True
+        ):
             if column.kind != "discrete" and not field.is_time:
                 own[rng.integers(count, size=2)] += np.array([-3, 3]) * own.std()
             elif column.kind == "discrete" and self.python._model.unseen:
@@ -164,12 +167,19 @@ def test_the_models_have_all_that_is_to_be_tried(saved):
     assert any(scale.masses for scale in scales)
     assert any(scale.heaps is not None for scale in scales)
     assert any(form.effects for form in models["masses"].layout.forms)
-    assert {own.kind for own in models["relations"].relations} == {"sum", "product", "table", "band"}
+    assert {own.kind for own in models["relations"].relations} == {
+        "sum",
+        "product",
+        "table",
+        "band",
+    }
     assert any(form.splits for form in models["trees"].layout.forms)
     assert len(models["mixture"].components) >= 3
     assert models["mixture of tables"].mixture
     assert models["bins"].bin_means
-    assert {json.loads(path.read_text())["version"] for path in STORED} >= {1, 2, 3, 4}
+    assert {json.loads(path.read_text())["version"] for path in STORED} == set(
+        range(1, VERSION + 1)
+    )
 
 
 def test_nodes_and_levels(twins):

@@ -12,9 +12,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-
 from c_models import (
     DAMAGED,
     MALFORMED,
@@ -24,6 +21,9 @@ from c_models import (
     CModel,
     RefusedError,
 )
+from hypothesis import given
+from hypothesis import strategies as st
+
 from chordal import DecomposableModel, InputError
 from chordal._models.formats.storage import VERSION
 
@@ -80,7 +80,7 @@ def test_python_mends_a_file_whose_numbers_were_respelled(model_library, tmp_pat
 
 def test_the_names_of_labels_of_every_type(model_library, tmp_path):
     labels = [
-        *[("é😀\n\"\\/\x7f", "é😀\n\"\\/\x7f".encode()), ("a\0b", b"a\xc0\x80b"), (3, b"3")],
+        *[('é😀\n"\\/\x7f', 'é😀\n"\\/\x7f'.encode()), ("a\0b", b"a\xc0\x80b"), (3, b"3")],
         *[("\udc80", b"\xed\xb2\x80"), (2.5, b"2.5"), (True, b"true"), ((1, "a"), b'[1,"a"]')],
         *[(datetime.date(2024, 1, 31), b"2024-01-31"), (Decimal("1.10"), b"1.10")],
     ]
@@ -110,7 +110,8 @@ def test_numbers_are_read_exactly(model_library, number, is_negative):
 
 
 @pytest.mark.parametrize(
-    "text", ["0e99999999999999999999999", "1e-99999", f"0.{'0' * 20000}1e20001", f"1{'0' * 900}e-900"]
+    "text",
+    ["0e99999999999999999999999", "1e-99999", f"0.{'0' * 20000}1e20001", f"1{'0' * 900}e-900"],
 )
 def test_far_exponents(model_library, text):
     model = as_a_cut(model_library, text)

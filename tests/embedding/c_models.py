@@ -72,7 +72,9 @@ class CModel:
     @staticmethod
     def load(library, text):
         handle = c_void_p()
-        if status := library.chordal_model_from_json(text, c_size_t(len(text)), None, byref(handle)):
+        if status := library.chordal_model_from_json(
+            text, c_size_t(len(text)), None, byref(handle)
+        ):
             assert not handle
             raise RefusedError(status, library.chordal_error_message(status).decode())
         return CModel(library, handle)
