@@ -22,7 +22,8 @@ static chordal_status make_block(row_maker *maker, size_t rows) {
     double *noise = maker->noise;
     for (size_t r = 0; r < rows; r++)
         for (int rank = 0; rank < whole->nodes; rank++)
-            *noise++ = (is_number(whole, rank) ? random_normal : random_unit)(&maker->stream);
+            *noise++ = is_number(whole, rank) ? random_normal(&maker->stream)
+                                              : random_unit(&maker->stream);
     TRY(chordal_case_draws(&maker->given.open, rows, seed, maker->noise, maker->cells));
     rounder rounding = {round_to_own_grid, maker};
     for (int v = 0; v < whole->nodes; v++) {

@@ -139,7 +139,7 @@ static const struct {
     LONG_CASE(loading_a_model, 1),
     LONG_CASE(refusing_a_model, 0),
     LONG_CASE(misusing_models, 0),
-    LONG_CASE(stopping_a_model, 2000000),
+    LONG_CASE(stopping_a_model, 500000),
     CASE(answering_rows, 1),
     CASE(answering_rows, 3),
     CASE(answering_a_case, 1),

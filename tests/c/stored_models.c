@@ -148,7 +148,8 @@ chordal_status answering_a_case(int is_exact) {
     } else {
         chordal_model_evidence high = {Y, CHORDAL_ABOVE, 30, NULL};
         OK(chordal_model_query_levels(model, &high, 1, (int[]){RAIN}, 1, NULL, found, &summary));
-        CHECK(found[1] > 0.8 && !summary.exact && summary.error > 0 && summary.error < 0.01);
+        CHECK(!summary.exact && summary.error > 0 && summary.error < 0.005);
+        CHECK(near(found[1], 0.7719, 4 * summary.error + 1e-4)); /* by a sum over a fine grid of x */
     }
 done:
     chordal_model_free(model);
@@ -182,7 +183,7 @@ static int stop_at_once(void *context, uint64_t done, int order) {
     return (void)context, (void)done, (void)order, CHORDAL_STOP;
 }
 
-/* Without the monitor, this would take minutes. */
+/* Without the monitor, this would take many seconds. */
 chordal_status stopping_a_model(int rows) {
     chordal_monitor monitor = {stop_at_once, NULL};
     chordal_model *model;
@@ -220,7 +221,7 @@ static void misuse_tables(const chordal_model *model) {
             "table[0] is 2, in row 0 of node 0, which has no such level");
     REFUSED(chordal_model_score(model, ROW(0.5), NULL, out, NULL), "table[0] is 0.5,");
     REFUSED(chordal_model_score(model, ROW(0, 0, INFINITY), NULL, out, NULL),
-            "table[2] is inf, in row 0 of node 2, which takes finite numbers");
+            "table[2] is infinity, in row 0 of node 2, which takes finite numbers");
     MUST(chordal_model_score(model, 0, NULL, NULL, NULL, NULL));
     REFUSED(chordal_model_predict(NULL, ROW(0), X, NULL, out, NULL, NULL), "model is NULL");
     REFUSED(chordal_model_predict(model, 1, NULL, X, NULL, out, NULL, NULL), "table is NULL");
@@ -243,7 +244,7 @@ static void misuse_evidence(const chordal_model *model) {
     REFUSED(GIVEN(1, {.kind = (chordal_evidence_kind)6}), "evidence[0].kind is 6,");
     REFUSED(GIVEN(1, {.value = 2}), "evidence[0].value is 2, for node 0, which has no such level");
     REFUSED(GIVEN(1, {SIZE, .kind = CHORDAL_BELOW}), "is 1, which has levels");
-    REFUSED(GIVEN(1, {X, CHORDAL_BELOW, NAN, NULL}), "evidence[0].value is nan,");
+    REFUSED(GIVEN(1, {X, CHORDAL_BELOW, NAN, NULL}), "evidence[0].value is NaN,");
     REFUSED(GIVEN(1, {X, CHORDAL_LIKELIHOODS, 0, out}), "is 2, which is a number");
     REFUSED(GIVEN(1, {.kind = CHORDAL_LIKELIHOODS}), "evidence[0].likelihoods is NULL");
     REFUSED(GIVEN(1, {RAIN, CHORDAL_LIKELIHOODS, 0, (double[]){1, -1}}), "likelihoods[1] is -1,");
