@@ -928,7 +928,8 @@ CHORDAL_API int chordal_model_find_node(const chordal_model *model, const char *
  * taken as missing. A model that was fitted to refuse such levels gives CHORDAL_INVALID. */
 #define CHORDAL_UNSEEN_LEVEL (-1)
 
-/* The first level of a node that has just this name, or CHORDAL_UNSEEN_LEVEL. O(log levels). */
+/* The first level of a node that has just this name, or CHORDAL_UNSEEN_LEVEL. It is the cell only
+ * of a category: a binned node's cells are numbers. O(log levels). */
 CHORDAL_API int chordal_model_find_level(const chordal_model *model, int node, const char *name);
 
 /* If it was fitted with a `y`, the second model that has `y` too, as *node; and otherwise NULL.

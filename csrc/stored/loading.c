@@ -38,6 +38,7 @@ static chordal_status read_relation(model_reader *reader, const json_value *stor
         SOUND(kind++ < BY_BAND, "a relation is of no known kind");
     const json_value *causes;
     TRY(chordal_stored_list(chordal_json_member(stored, "causes"), "causes", ANY_LENGTH, &causes));
+    SOUND(causes->size < (size_t)reader->count, "a relation has %zu causes", causes->size);
     relation_member *members = TAKE(reader->memory, relation_member, causes->size + 1);
     TRY(arena_status(reader->memory));
     *out = (exact_relation){(relation_kind)kind, (int)causes->size + 1, .members = members};

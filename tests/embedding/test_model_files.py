@@ -191,6 +191,7 @@ FAULTS = [
     ("tables", None, '"tables" has something else where a list'),
     ("relations.0.kind", "guess", "a relation is of no known kind"),
     ("relations.0.kind", "table", "the terms of the relation for node 3 are wrong"),
+    ("relations.0.causes", [2] * 4, "a relation has 4 causes"),
     ("relations.0.terms", [1], "the terms of the relation for node 3 are wrong"),
     ("mixture.shares", [0.5, 0.4], "the shares of the classes sum to 0.9"),
     ("mixture.shares", [1, 0], "a class has a share of 0"),
