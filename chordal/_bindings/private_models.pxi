@@ -1,7 +1,7 @@
 # What the binding uses to put a model together, and to answer in the units of its table. The
 # loader of chordal.h fills in the same structures from a file.
 
-cdef extern from "model/layout.h" nogil:
+cdef extern from "model/network_layout.h" nogil:
     ctypedef struct model_arena "arena":
         pass
 

@@ -1,5 +1,5 @@
 /* The families, forms and tables of a stored model, or of one class of a mixture. */
-#include "../model/layout.h"
+#include "../model/network_layout.h"
 #include "reading.h"
 
 /* By which the probabilities of a row may miss a sum of one. */

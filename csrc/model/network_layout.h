@@ -1,6 +1,6 @@
 /* Laying a network out from the forms of its conditionals. */
-#ifndef CHORDAL_LAYOUT_H
-#define CHORDAL_LAYOUT_H
+#ifndef CHORDAL_NETWORK_LAYOUT_H
+#define CHORDAL_NETWORK_LAYOUT_H
 
 #include "network.h"
 

@@ -1,4 +1,4 @@
-#include "layout.h"
+#include "network_layout.h"
 
 static bool may_take_parent(const network *model, int v, int way, int u) {
     if (u < 0 || u >= v) return false;
