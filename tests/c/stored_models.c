@@ -149,7 +149,8 @@ chordal_status answering_a_case(int is_exact) {
         chordal_model_evidence high = {Y, CHORDAL_ABOVE, 30, NULL};
         OK(chordal_model_query_levels(model, &high, 1, (int[]){RAIN}, 1, NULL, found, &summary));
         CHECK(!summary.exact && summary.error > 0 && summary.error < 0.005);
-        CHECK(near(found[1], 0.7719, 4 * summary.error + 1e-4)); /* by a sum over a fine grid of x */
+        CHECK(
+            near(found[1], 0.7719, 4 * summary.error + 1e-4)); /* by a sum over a fine grid of x */
     }
 done:
     chordal_model_free(model);

@@ -358,6 +358,9 @@ def test_real_tables(model_library, data, tmp_path, name):
         own[rng.random(len(own)) < 0.1] = math.nan
     frame = twins.frame(cells)
     assert same(twins.c.score(cells)[0], twins.python.score_samples(frame))
-    v = max(v for v, column in enumerate(twins.columns) if column.levels)
-    assert same(twins.c.predict(cells, v)[1].T, twins.python.predict_proba(frame, twins.names[v]))
+    best, chances, _ = twins.c.predict(cells, len(cells) - 1)
+    if chances is None:
+        assert same(best, twins.python.predict(frame, twins.names[-1]))
+    else:
+        assert same(chances.T, twins.python.predict_proba(frame, twins.names[-1]))
     test_queries(twins, 3)
