@@ -32,24 +32,25 @@ def _binary_table(name: str) -> np.ndarray:
     return np.loadtxt(data_file(f"density/{name}.train.data.gz"), np.uint8, delimiter=",")
 
 
-def _learn(cells: np.ndarray) -> tuple[float, float, float]:
-    """The time by default, and the BIC and AIC that the searches for those reach."""
-    seconds, _ = timed(partial(chordal.learn, cells), 7)
-    bic, aic = (chordal.learn(cells, criterion=name) for name in ("bic", "aic"))
-    return seconds, bic.bic, aic.aic
+def _time_to_learn(cells: np.ndarray) -> float:
+    return timed(partial(chordal.learn, cells), 7 if cells.shape[1] <= 100 else 2)[0]
 
 
 def speed() -> None:
+    """The releases take turns, so that a slow spell of the machine falls on both."""
+
     def rows() -> Iterator[list[object]]:
         for name in TABLES:
             cells = _binary_table(name)
-            before, one = on_previous(_learn, cells), _learn(cells)
-            ratio = f"{before[0] / one[0]:.1f}"
-            scores = (f"{one[i]:,.0f} ({one[i] - before[i]:+,.0f})" for i in (1, 2))
-            yield [name, "{:,} by {:,}".format(*cells.shape), duration(one[0]), ratio, *scores]
+            turns = [(_time_to_learn(cells), on_previous(_time_to_learn, cells)) for _ in range(3)]
+            seconds, before = np.min(turns, axis=0)
+            cases = [(cells, "bic"), (cells, "aic")]
+            scores = zip(_scores(cases), on_previous(_scores, cases), strict=True)
+            changes = (f"{now / old - 1:+.2%}" for now, old in scores)
+            size = "{:,} by {:,}".format(*cells.shape)
+            yield [name, size, duration(seconds), f"{before / seconds:.1f}", *changes]
 
-    header = ["table", "size", "time", "to previous"]
-    table("Default learn", [*header, "BIC (to previous)", "AIC (to previous)"], rows())
+    table("Default learn", ["table", "size", "time", "to previous", "BIC", "AIC"], rows())
 
 
 def _long_table(rows: int, gaps: float) -> tuple[chordal.Graph, pd.DataFrame]:
