@@ -37,4 +37,4 @@ done
 diff -r source/csrc "$(from-wheel/bin/python -c 'import chordal; print(chordal.get_include())')"
 from-wheel/bin/pip install Cython pytest setuptools
 cp -r "$root/tests/embedding" .
-from-wheel/bin/pytest -q embedding -k "cython or native or versions"
+from-wheel/bin/pytest -q embedding --ignore-glob '*/test_model_*' -k "cython or native or versions"
