@@ -30,6 +30,7 @@ def cmake_build(source, folder, *options):
 
 
 @needs_elf
+@pytest.mark.slow
 def test_the_shipped_sources_compile_as_they_are_and_export_only_the_header(tmp_path):
     library = tmp_path / "libchordal.so"
     run("cc", *STRICT, "-shared", "-fPIC", *chordal.get_sources(), "-lm", "-pthread", "-o", library)
@@ -52,6 +53,7 @@ def test_the_shipped_sources_compile_as_they_are_and_export_only_the_header(tmp_
 
 
 @needs_elf
+@pytest.mark.slow
 def test_an_installed_library_is_found_by_cmake_and_pkg_config(tmp_path):
     cmake_build(
         chordal.get_include(),
@@ -82,6 +84,7 @@ def test_an_installed_library_is_found_by_cmake_and_pkg_config(tmp_path):
     assert run(tmp_path / "ring", LD_LIBRARY_PATH=prefix / "lib") == ring_output()
 
 
+@pytest.mark.slow
 def test_add_subdirectory(tmp_path):
     cmake_build(EXAMPLES / "cpp", tmp_path, f"-DCHORDAL_SOURCES={chordal.get_include()}")
     for kind in "chordal", "static", "shared":

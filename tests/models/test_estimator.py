@@ -51,6 +51,7 @@ def test_constraints_reach_the_search():
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("options", [{}, {"family": "mixed", "unseen": 1e-6}], ids=str)
+@pytest.mark.slow
 def test_scikit_learns_checks(options):
     found = check_estimator(DecomposableModel(**options), on_fail=None)
     failed = {each["check_name"]: each["exception"] for each in found if each["status"] == "failed"}

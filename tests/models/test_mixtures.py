@@ -68,6 +68,17 @@ def test_latent_classes_are_found(count, columns):
     assert single.n_components_ == DecomposableModel().fit(cells).n_components_ == 1
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_classes_of_unequal_sizes_are_told_apart(seed):
+    rng = np.random.default_rng(seed)
+    chances, classes = rng.uniform(0.1, 0.9, (3, 30)), rng.choice(3, 2000, p=[0.5, 0.3, 0.2])
+    cells = rng.random((2000, 30)) < chances[classes]
+    truth = cells @ np.log(chances).T + ~cells @ np.log1p(-chances).T + np.log([0.5, 0.3, 0.2])
+    possible = np.mean(truth.argmax(axis=1) == classes)
+    assert agreement(fit(cells).class_proba(cells).idxmax(axis=1), classes) > possible - 0.05
+
+
 def test_clusters_of_numbers_are_found():
     (rows, _), (fresh, classes) = clusters(2000), clusters(500, 1)
     model = fit(rows)

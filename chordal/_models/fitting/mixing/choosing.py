@@ -22,6 +22,8 @@ _CHEAP_RUNG = 1 / 16
 """Of all the classes allowed. Runs differ by chance, so the ladder goes on past so small a miss."""
 _STARTS, _MOST_STEPS = 4, 20
 """For a number of classes that was asked for."""
+_TRIES_IF_SHOWN = 5
+"""One start often splits a large class and merges two small ones, which users would see."""
 _FEW_CLASSES = 8
 """Up to so many, users will look at each, and so numbers between the powers of 2 are tried."""
 
@@ -32,6 +34,11 @@ class Plan(NamedTuple):
     others: int
     """Of each other run. An average does best with more than one run can afford."""
     single_share: float
+
+
+def _tries(count: int) -> int:
+    """For the first run. The others take what comes, as an average gains from their variety."""
+    return _TRIES_IF_SHOWN if count <= _FEW_CLASSES else 1
 
 
 def _averaged(scores: list[Floats], shares: list[float]) -> Floats:
@@ -55,8 +62,8 @@ class _Ladder:
     def try_count(self, count: int, trials: int) -> None:
         fitter = self._fitter
         runs = (
-            fitter.run(count, fitter.training, self._rng, fitter.steps(count))
-            for _ in range(trials)
+            fitter.run(count, fitter.training, self._rng, fitter.steps(count), tries=tries)
+            for tries in [_tries(count), *[1] * (trials - 1)]
         )
         self.tried[count] = [fitter.expect(run)[1][self._is_held] for run in runs]
 
@@ -77,8 +84,8 @@ class _Ladder:
         return together + _FURTHER_GAIN * (together - apart)
 
     def fewest(self, margin: float) -> int:
-        """Of the counts tried, the least whose runs are not clearly worse than any other's."""
-        alone = {count: np.mean(runs, axis=0) for count, runs in self.tried.items()}
+        """Of the counts tried, the least whose first run is not clearly worse than another's."""
+        alone = {count: runs[0] for count, runs in self.tried.items()}
         best = max(alone.values(), key=self.mean)
         return min(
             count
@@ -106,6 +113,9 @@ def _plan(fitter: ClassFitter, rng: np.random.Generator, head_start: float) -> P
     scores, single_share = ladder.with_single(ladder.tried[best])
     if not is_clearly_positive(scores - ladder.single - head_start, ladder.weights, margin):
         return None
+    # Twice as many classes may do no better, where a few more would.
+    if (between := ladder.fewest(margin) * 3 // 2) < min(_FEW_CLASSES, most):
+        ladder.try_count(between, 1)
     while (fewest := ladder.fewest(margin)) <= _FEW_CLASSES and not fitter.watch.is_over:
         fewer = max((own for own in ladder.tried if own < fewest), default=1)
         if fewest - fewer < 2:
@@ -139,7 +149,8 @@ def planned_mixture(fitter: ClassFitter, plan: Plan, single: Model, seed: int) -
     further = min(math.ceil(fitter.most_classes / plan.others), fitter.most_runs) - 1
     for count in [plan.leading, *[plan.others] * further]:
         with contextlib.suppress(TooManyCellsError):
-            run = fitter.run(count, fitter.rows.weights, rng, fitter.steps(count))
+            tries = 1 if runs else _tries(count)
+            run = fitter.run(count, fitter.rows.weights, rng, fitter.steps(count), tries=tries)
             if fitter.watch.is_over:
                 break
             runs.append(run)

@@ -77,10 +77,16 @@ class ClassFitter(ABC):
         return responsibilities(np.array(scores) + np.log(run.shares)[:, None])
 
     def run(
-        self, count: int, weights: Floats, rng: np.random.Generator, steps: int, starts: int = 1
+        self,
+        count: int,
+        weights: Floats,
+        rng: np.random.Generator,
+        steps: int,
+        starts: int = 1,
+        tries: int = 1,
     ) -> Run:
-        """Several starts each get one step, and the likeliest goes on."""
-        found = [self._starts.found(count, weights, rng) for _ in range(starts)]
+        """Each start is the best of some tries, and gets one step. The likeliest goes on."""
+        found = [self._starts.found(count, weights, rng, tries) for _ in range(starts)]
         shares, before = found[0], -np.inf
         for _ in range(steps - 1):
             if self.watch.is_over:

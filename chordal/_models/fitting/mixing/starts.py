@@ -58,14 +58,21 @@ class LatentClasses:
         slopes = np.log(chances) - rest[:, np.cumsum(self._code == 1) - 1]
         return slopes.astype(np.float32), rest.sum(axis=1, keepdims=True) + np.log(totals)
 
-    def found(self, count: int, weights: Floats, rng: np.random.Generator) -> Floats:
-        """The share of each class in each row, from a random start."""
-        own = weights[self._some]
+    def _run(self, count: int, own: Floats, rng: np.random.Generator) -> tuple[float, Any]:
+        """The log-likelihood that EM reaches from a random start, with its shares and lines."""
         shares = rng.dirichlet(np.ones(count), len(own)).T
         overall = (self._indicators @ own.astype(np.float32) + 0.1) / (own.sum() + 2)
         for _ in range(_ROUNDS):
             slopes, intercepts = self._lines(shares * own, overall)
-            shares = responsibilities(slopes @ self._indicators + intercepts)[0]
+            shares, scores = responsibilities(slopes @ self._indicators + intercepts)
+        return float(scores @ own), (shares, slopes, intercepts)
+
+    def found(self, count: int, weights: Floats, rng: np.random.Generator, tries: int) -> Floats:
+        """The share of each class in each row, from the likeliest of some tries."""
+        own = weights[self._some]
+        runs = (self._run(count, own, rng) for _ in range(tries))
+        shares: Floats
+        shares, slopes, intercepts = max(runs, key=lambda run: run[0])[1]
         if len(own) == len(weights):
             return shares
         starts = range(0, len(weights), _ROWS_AT_ONCE)
