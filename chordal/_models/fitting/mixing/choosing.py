@@ -145,7 +145,7 @@ def _assembled(fitter: ClassFitter, runs: list[Run], single: Model, share: float
 
 def planned_mixture(fitter: ClassFitter, plan: Plan, single: Model, seed: int) -> Mixture | None:
     """From all rows. None if time ran out before one run was done."""
-    rng, runs = np.random.default_rng([seed, 2]), []
+    rng, runs = np.random.default_rng([seed, 2]), list[Run]()
     further = min(math.ceil(fitter.most_classes / plan.others), fitter.most_runs) - 1
     for count in [plan.leading, *[plan.others] * further]:
         with contextlib.suppress(TooManyCellsError):

@@ -14,6 +14,7 @@ _MOST_CELLS = 20_000_000
 """Of the indicators. Rows beyond those are not looked at until the classes are found."""
 _ROUNDS, _ROWS_AT_ONCE = 15, 8192
 _PRIOR_ROWS = 1.0
+_Found = tuple[Floats, NDArray[np.float32], Floats]
 
 
 def responsibilities(log_joints: Floats) -> tuple[Floats, Floats]:
@@ -58,7 +59,7 @@ class LatentClasses:
         slopes = np.log(chances) - rest[:, np.cumsum(self._code == 1) - 1]
         return slopes.astype(np.float32), rest.sum(axis=1, keepdims=True) + np.log(totals)
 
-    def _run(self, count: int, own: Floats, rng: np.random.Generator) -> tuple[float, Any]:
+    def _run(self, count: int, own: Floats, rng: np.random.Generator) -> tuple[float, _Found]:
         """The log-likelihood that EM reaches from a random start, with its shares and lines."""
         shares = rng.dirichlet(np.ones(count), len(own)).T
         overall = (self._indicators @ own.astype(np.float32) + 0.1) / (own.sum() + 2)
@@ -71,7 +72,6 @@ class LatentClasses:
         """The share of each class in each row, from the likeliest of some tries."""
         own = weights[self._some]
         runs = (self._run(count, own, rng) for _ in range(tries))
-        shares: Floats
         shares, slopes, intercepts = max(runs, key=lambda run: run[0])[1]
         if len(own) == len(weights):
             return shares
