@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from time import process_time
 from typing import Any
 
 os.environ.setdefault("CHORDAL_PREVIOUS", "08a94ef")
@@ -62,11 +63,11 @@ def _gapped_table(rows: int, columns: int) -> pd.DataFrame:
 def _seconds(columns: int, predicts: bool) -> tuple[float, float]:
     """And the mean log-likelihood of 1,000 fresh rows."""
     frame = _gapped_table(51_000, columns)
-    seconds, model = timed(lambda: chordal.fit(frame[:50_000]), 1)
+    seconds, model = timed(lambda: chordal.fit(frame[:50_000]), 1, process_time)
     if predicts:
         seconds = (
             sum(
-                timed(lambda n=n: model.predict(frame[:50_000], n), 1)[0]
+                timed(lambda n=n: model.predict(frame[:50_000], n), 1, process_time)[0]
                 for n in ("x9", "x10", "x11")
             )
             / 3
