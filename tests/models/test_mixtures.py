@@ -69,7 +69,7 @@ def test_latent_classes_are_found(count, columns):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [*range(6), 9, 15])
 def test_classes_of_unequal_sizes_are_told_apart(seed):
     rng = np.random.default_rng(seed)
     chances, classes = rng.uniform(0.1, 0.9, (3, 30)), rng.choice(3, 2000, p=[0.5, 0.3, 0.2])

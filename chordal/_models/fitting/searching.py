@@ -9,7 +9,7 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._learners.stepwise import Stepwise
 from chordal._models.fitting.selection import FIRST_PENALTY, Folds
-from chordal._models.fitting.statistics import Statistics
+from chordal._models.fitting.statistics import Counts, Statistics
 from chordal._models.fitting.watch import Watch
 
 Criterion = str | float
@@ -21,7 +21,8 @@ none at all, strict penalties stick in poor optima, and so seem worse than they 
 _MOST_GROWTH = 1.1
 """A quick trial stands in for the full search if that finds at most so many times its edges."""
 _LAST_SEARCH = 4.0
-"""Times the effort. Held-out rows gain from it, and it costs little beside the folds' searches."""
+"""Times the effort, for tables. Held-out rows gain from it, and it costs little beside the folds'
+searches. Regressions gain nothing, as the search's score only approximates theirs."""
 
 
 @dataclass(frozen=True)
@@ -93,11 +94,12 @@ def best_graph(folds: Folds[Any], search: Search, criterion: Criterion) -> tuple
     quick = early if chosen == FIRST_PENALTY else search.run(folds.whole, chosen, QUICK_TRIAL)
     if search.watch.is_over:
         return early, FIRST_PENALTY
-    graph = search.run(folds.whole, chosen, _LAST_SEARCH)
+    last = _LAST_SEARCH if isinstance(folds.whole, Counts) else 1
+    graph = search.run(folds.whole, chosen, last)
     # A search that goes deeper also finds more that is chance, and may need a higher penalty.
     is_deeper = graph.number_of_edges() > _MOST_GROWTH * quick.number_of_edges()
     if is_deeper and (again := penalty_at(_DEEPER_TRIAL, chosen)) != chosen:
-        deepest = search.run(folds.whole, again, _LAST_SEARCH)
+        deepest = search.run(folds.whole, again, last)
         graph, chosen = (graph, chosen) if search.watch.is_over else (deepest, again)
     is_cut = search.watch.has_cut_short and graph.number_of_edges() < quick.number_of_edges()
     return quick if is_cut else graph, chosen

@@ -55,17 +55,30 @@ class _Ladder:
         self.weights = fitter.held[self._is_held]
         self.single = np.maximum(fitter.single_scores()[self._is_held], -1e6)
         self.tried: dict[int, list[Floats]] = {}
+        self._alone: dict[int, Floats] = {}
 
     def mean(self, scores: Floats) -> float:
         return float(np.average(scores, weights=self.weights))
 
+    def _scores(self, run: Run) -> Floats:
+        return self._fitter.expect(run)[1][self._is_held]
+
     def try_count(self, count: int, trials: int) -> None:
-        fitter = self._fitter
-        runs = (
-            fitter.run(count, fitter.training, self._rng, fitter.steps(count), tries=tries)
-            for tries in [_tries(count), *[1] * (trials - 1)]
-        )
-        self.tried[count] = [fitter.expect(run)[1][self._is_held] for run in runs]
+        fitter, rng, weights = self._fitter, self._rng, self._fitter.training
+        runs = self.tried[count] = []
+        for trial in range(trials):
+            start = fitter.start(count, weights, rng, 1 if trial else _tries(count))
+            runs.append(self._scores(fitter.run([start], weights, rng, fitter.steps(count))))
+            if not trial:
+                self._alone[count] = self._better_form(runs[0], start)
+
+    def _better_form(self, scores: Floats, start: Floats) -> Floats:
+        """Edges within a class make up for much of a class that is lacking, and every class has
+        some that are chance. Both hide what a further class gains, which shows without them."""
+        if len(start) > _FEW_CLASSES:
+            return scores
+        independent = self._scores(self._fitter.independent_run(start, self._fitter.training))
+        return max(scores, independent, key=self.mean)
 
     def with_single(self, runs: list[Floats]) -> tuple[Floats, float]:
         """Their average, with the single model at its best share."""
@@ -85,11 +98,10 @@ class _Ladder:
 
     def fewest(self, margin: float) -> int:
         """Of the counts tried, the least whose first run is not clearly worse than another's."""
-        alone = {count: runs[0] for count, runs in self.tried.items()}
-        best = max(alone.values(), key=self.mean)
+        best = max(self._alone.values(), key=self.mean)
         return min(
             count
-            for count, own in alone.items()
+            for count, own in self._alone.items()
             if not is_clearly_positive(best - own, self.weights, margin)
         )
 
@@ -145,12 +157,12 @@ def _assembled(fitter: ClassFitter, runs: list[Run], single: Model, share: float
 
 def planned_mixture(fitter: ClassFitter, plan: Plan, single: Model, seed: int) -> Mixture | None:
     """From all rows. None if time ran out before one run was done."""
-    rng, runs = np.random.default_rng([seed, 2]), list[Run]()
+    rng, runs, weights = np.random.default_rng([seed, 2]), list[Run](), fitter.rows.weights
     further = min(math.ceil(fitter.most_classes / plan.others), fitter.most_runs) - 1
     for count in [plan.leading, *[plan.others] * further]:
         with contextlib.suppress(TooManyCellsError):
-            tries = 1 if runs else _tries(count)
-            run = fitter.run(count, fitter.rows.weights, rng, fitter.steps(count), tries=tries)
+            start = fitter.start(count, weights, rng, 1 if runs else _tries(count))
+            run = fitter.run([start], weights, rng, fitter.steps(count))
             if fitter.watch.is_over:
                 break
             runs.append(run)
@@ -158,6 +170,7 @@ def planned_mixture(fitter: ClassFitter, plan: Plan, single: Model, seed: int) -
 
 
 def given_mixture(fitter: ClassFitter, count: int, single: Model, seed: int) -> Mixture:
-    rng = np.random.default_rng([seed, 2])
-    run = fitter.run(count, fitter.rows.weights, rng, _MOST_STEPS, _STARTS)
+    rng, weights = np.random.default_rng([seed, 2]), fitter.rows.weights
+    starts = [fitter.start(count, weights, rng, 1) for _ in range(_STARTS)]
+    run = fitter.run(starts, weights, rng, _MOST_STEPS)
     return _assembled(fitter, [run], single, 0)

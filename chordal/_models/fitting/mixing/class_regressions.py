@@ -5,19 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from chordal._core import Graph
 from chordal._models.fitting.mixing.fitter import ClassFitter, Fitted, drawn_counts
 from chordal._models.fitting.nodes import fit_nodes
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.watch import Watch
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
+from chordal._models.scales import Floats, Scale
+from chordal._models.structure import Structure
 
 _BORROWED, _BORROWED_WEIGHT = 100, 0.5
 """Rows of the whole table that each class gets a little of, and how much of them in all. They keep
 a small class from collapsing on one value."""
 _WORK_OF_STEPS, _ROWS_A_FIT, _MOST_STEPS = 2_000_000, 2000, 8
 """Work is rows times nodes and edges. A fit costs as much as so many rows before it has any."""
+
+
+def _without_noise(like: Model) -> dict[int, Scale]:
+    return {v: replace(scale, noise=None) for v, scale in like.scales.items()}
 
 
 def fit_class(
@@ -36,7 +42,7 @@ def fit_class(
         like.structure,
         own,
         recipe,
-        {v: replace(scale, noise=None) for v, scale in like.scales.items()},
+        _without_noise(like),
         {},
         watch,
         with_noise=not recipe.is_rough,
@@ -66,6 +72,13 @@ class ClassRegressions(ClassFitter):
         drawn = drawn_counts(weights / unit, rng) * unit
         model = fit_class(self._single, self.rows, drawn, recipe, rng, self.watch)
         return Fitted(lambda: model.score_likelihoods(self.rows.cells), lambda: model)
+
+    def fit_independent(self, weights: Floats) -> Fitted:
+        rows, recipe = self.rows, replace(self._recipe, is_rough=True, bends=False)
+        structure = Structure.of(Graph([], [column.name for column in recipe.columns]))
+        own = rows.weighted(weights + _BORROWED_WEIGHT / len(rows))
+        model = fit_nodes(structure, own, recipe, _without_noise(self._single), {}, self.watch)
+        return Fitted(lambda: model.score_likelihoods(rows.cells), lambda: model)
 
     def single_scores(self) -> Floats:
         return self.fit(self.training, np.random.default_rng(0), True).scores()

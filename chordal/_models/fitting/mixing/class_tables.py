@@ -105,6 +105,9 @@ class ClassTables(ClassFitter):
     def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> Fitted:
         return self._fit_on(self._graph or self._graph_for(drawn_counts(weights, rng), 0), weights)
 
+    def fit_independent(self, weights: Floats) -> Fitted:
+        return self._fit_on(Graph([], [column.name for column in self._recipe.columns]), weights)
+
     def single_scores(self) -> Floats:
         return self._fit_on(
             self._graph or self._graph_for(self.training, 1), self.training

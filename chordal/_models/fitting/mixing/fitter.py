@@ -31,6 +31,11 @@ class Run(NamedTuple):
     shares: Floats
 
 
+def _sizes(shares: Floats, weights: Floats) -> Floats:
+    sizes: Floats = np.maximum(shares @ weights / weights.sum(), _LEAST_SHARE)
+    return sizes / float(sizes.sum())
+
+
 class ClassFitter(ABC):
     """`held` is the part of the rows' weights that chooses the number of classes."""
 
@@ -47,6 +52,10 @@ class ClassFitter(ABC):
     @abstractmethod
     def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> Fitted:
         """One class, of which each row has so much weight."""
+
+    @abstractmethod
+    def fit_independent(self, weights: Floats) -> Fitted:
+        """One class with no edges."""
 
     @abstractmethod
     def single_scores(self) -> Floats:
@@ -68,8 +77,15 @@ class ClassFitter(ABC):
             lambda k: self.fit(shares[k] * weights, np.random.default_rng(seeds[k]), is_last),
             range(len(shares)),
         )
-        sizes = np.maximum(shares @ weights / weights.sum(), _LEAST_SHARE)
-        return Run(classes, sizes / sizes.sum())
+        return Run(classes, _sizes(shares, weights))
+
+    def start(self, count: int, weights: Floats, rng: np.random.Generator, tries: int) -> Floats:
+        """The share of each class in each row, from the best of some tries."""
+        return self._starts.found(count, weights, rng, tries)
+
+    def independent_run(self, start: Floats, weights: Floats) -> Run:
+        classes = self.watch.each(lambda own: self.fit_independent(own * weights), start)
+        return Run(classes, _sizes(start, weights))
 
     def expect(self, run: Run) -> tuple[Floats, Floats]:
         """The share of each class in each row, and the rows' log-likelihoods."""
@@ -77,17 +93,10 @@ class ClassFitter(ABC):
         return responsibilities(np.array(scores) + np.log(run.shares)[:, None])
 
     def run(
-        self,
-        count: int,
-        weights: Floats,
-        rng: np.random.Generator,
-        steps: int,
-        starts: int = 1,
-        tries: int = 1,
+        self, starts: list[Floats], weights: Floats, rng: np.random.Generator, steps: int
     ) -> Run:
-        """Each start is the best of some tries, and gets one step. The likeliest goes on."""
-        found = [self._starts.found(count, weights, rng, tries) for _ in range(starts)]
-        shares, before = found[0], -np.inf
+        """Each start gets one step. The likeliest goes on."""
+        found, shares, before = starts, starts[0], -np.inf
         for _ in range(steps - 1):
             if self.watch.is_over:
                 break

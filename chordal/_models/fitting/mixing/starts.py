@@ -59,9 +59,8 @@ class LatentClasses:
         slopes = np.log(chances) - rest[:, np.cumsum(self._code == 1) - 1]
         return slopes.astype(np.float32), rest.sum(axis=1, keepdims=True) + np.log(totals)
 
-    def _run(self, count: int, own: Floats, rng: np.random.Generator) -> tuple[float, _Found]:
-        """The log-likelihood that EM reaches from a random start, with its shares and lines."""
-        shares = rng.dirichlet(np.ones(count), len(own)).T
+    def _run(self, shares: Floats, own: Floats) -> tuple[float, _Found]:
+        """The log-likelihood that some rounds of EM reach, with their shares and lines."""
         overall = (self._indicators @ own.astype(np.float32) + 0.1) / (own.sum() + 2)
         for _ in range(_ROUNDS):
             slopes, intercepts = self._lines(shares * own, overall)
@@ -69,10 +68,13 @@ class LatentClasses:
         return float(scores @ own), (shares, slopes, intercepts)
 
     def found(self, count: int, weights: Floats, rng: np.random.Generator, tries: int) -> Floats:
-        """The share of each class in each row, from the likeliest of some tries."""
+        """The share of each class in each row. The likeliest of several tries is run again, as a
+        small class parts from its neighbour late."""
         own = weights[self._some]
-        runs = (self._run(count, own, rng) for _ in range(tries))
+        runs = (self._run(rng.dirichlet(np.ones(count), len(own)).T, own) for _ in range(tries))
         shares, slopes, intercepts = max(runs, key=lambda run: run[0])[1]
+        if tries > 1:
+            shares, slopes, intercepts = self._run(shares, own)[1]
         if len(own) == len(weights):
             return shares
         starts = range(0, len(weights), _ROWS_AT_ONCE)
