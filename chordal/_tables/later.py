@@ -1,7 +1,7 @@
 """A whole table that comes after training: finding the schema's columns in it, and reading them."""
 
 import contextlib
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +22,7 @@ from chordal._tables.values import Values
 
 Labels = dict[Hashable, Hashable]
 """For each of the schema's columns that a table has, its label there."""
+Say = Callable[[Iterable[str]], object]
 
 
 def by_name(labels: Collection[Hashable], names: Collection[Hashable]) -> Labels:
@@ -55,7 +56,9 @@ def _is_numbered(names: Collection[Hashable]) -> bool:
     return list(names) == list(range(len(names)))
 
 
-def find_columns(source: Source, schema: Schema, targets: Collection[Hashable] | None) -> Labels:
+def find_columns(
+    source: Source, schema: Schema, targets: Collection[Hashable] | None, say: Say = warn
+) -> Labels:
     labels, fields = by_name(source.columns, schema.fields), schema.fields
     wanted = [field.name for field in schema.nodes if field.name not in (targets or ())]
     lacking = [name for name in wanted if name not in labels]
@@ -66,7 +69,7 @@ def find_columns(source: Source, schema: Schema, targets: Collection[Hashable] |
     if not is_found and either_is_numbered:
         if placed := _by_position(source, schema, targets or ()):
             if not _is_numbered(source.columns):
-                warn([f"the model has no names, so {brief(source.columns)} go by position"])
+                say([f"the model has no names, so {brief(source.columns)} go by position"])
             return placed
         if not source.has_names:
             raise InputError(
@@ -81,14 +84,14 @@ def find_columns(source: Source, schema: Schema, targets: Collection[Hashable] |
     if twins := [
         f"{label!r} for {name!r}" for name, label in labels.items() if str(name) != str(label)
     ]:
-        warn([f"columns were taken for the model's by their names: {', '.join(twins)}"])
+        say([f"columns were taken for the model's by their names: {', '.join(twins)}"])
     return labels
 
 
 class LaterTable:
     """All nodes must be there, unless there are `targets`: nodes that are not read, and whose
     absence needs no notice. A node that is not read is all gaps. A table that `is_partial` is
-    expected to lack nodes, but not to have other columns."""
+    expected to lack nodes, but not to have other columns. Its notices go to `say`."""
 
     def __init__(
         self,
@@ -97,25 +100,26 @@ class LaterTable:
         unseen: float,
         targets: Collection[Hashable] | None,
         is_partial: bool = False,
+        say: Say = warn,
     ) -> None:
-        warn(source.notices)
+        say(source.notices)
         self.source, self.schema, self.reader = source, schema, Reader(schema, unseen, source)
-        self.labels = find_columns(source, schema, targets)
+        self.labels = find_columns(source, schema, targets, say)
         absent = (field.name for field in schema.nodes if field.name not in self.labels)
         if is_partial:
             nodes = {self.labels.get(field.name) for field in schema.nodes}
             if others := [label for label in source.columns if label not in nodes]:
-                warn([f"left out, as they are no nodes of the model: {brief(others)}"])
+                say([f"left out, as they are no nodes of the model: {brief(others)}"])
         elif lacking := [name for name in absent if name not in (targets or ())]:
             columns = counted(len(lacking), "column")
-            warn([f"the table lacks {columns}, taken as missing: {brief(lacking)}"])
+            say([f"the table lacks {columns}, taken as missing: {brief(lacking)}"])
         self.cells = [
             self.read(field, source.columns[self.labels[field.name]])
             if field.name in self.labels and field.name not in (targets or ())
             else np.full(source.rows, len(field.column.levels) or np.nan)
             for field in schema.nodes
         ]
-        warn(self.reader.notices())
+        say(self.reader.notices())
 
     @cached_property
     def gaps(self) -> dict[int, NDArray[np.bool_]]:

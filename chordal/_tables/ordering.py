@@ -25,7 +25,7 @@ _MOST_REPEATS_OF_CATEGORIES, _MOST_REPEATS_OF_NUMBERS = 10, 1.5
 as their rows are counted as bits; the first figure is that of `MERGED_SHARE` in the C library."""
 
 
-def _scrambled(bits: Hashes) -> Hashes:
+def scrambled(bits: Hashes) -> Hashes:
     """SplitMix64's last step."""
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
@@ -73,17 +73,17 @@ def _row_hashes(table: Table) -> Hashes:
     for _ in range(2):
         sums = _sums_by_tag(table, starts, marks)
         used = np.flatnonzero(sums)
-        tags = _scrambled(tags + sums)
-        tags = _scrambled(tags + np.repeat(_scrambled(np.add.reduceat(tags, starts[:-1])), sizes))
+        tags = scrambled(tags + sums)
+        tags = scrambled(tags + np.repeat(scrambled(np.add.reduceat(tags, starts[:-1])), sizes))
         tags[sums == 0] = 0
         hashes = _hashes_of(table, starts, tags)
         if len(np.unique(tags[used])) == len(used):
             return hashes
-        marks = _scrambled(hashes) * counts.astype(np.uint64)
+        marks = scrambled(hashes) * counts.astype(np.uint64)
     names = [_core.name_key(column.name) for column in coded + others]
     name_ranks = np.argsort(sorted(range(len(names)), key=names.__getitem__))
     in_turn = used[np.lexsort((np.repeat(name_ranks, sizes)[used], tags[used]))]
-    tags[in_turn] = _scrambled(tags[in_turn] + np.arange(len(used), dtype=np.uint64))
+    tags[in_turn] = scrambled(tags[in_turn] + np.arange(len(used), dtype=np.uint64))
     return _hashes_of(table, starts, tags)
 
 

@@ -206,6 +206,10 @@ class Reader:
 
     def notices(self) -> Iterator[str]:
         yield from dict.fromkeys(self._said)
+        yield from self.surprises()
+
+    def surprises(self) -> Iterator[str]:
+        """The notices of values that training did not have."""
         if self.unseen:
             yield (
                 f"unseen levels, each given the probability {self._unseen_chance:g} and otherwise "

@@ -66,7 +66,7 @@ def _by_index(weights: "pd.Series[Any]", index: Any) -> Any:
     return weights
 
 
-def read_weights(given: Any, source: Source) -> NDArray[np.float64]:
+def read_weights(given: Any, source: Source, may_be_zero: bool = False) -> NDArray[np.float64]:
     given, columns = read_once(given), source.columns
     if isinstance(given, Hashable) and (given in columns or not np.asarray(given).ndim):
         name, cells = given, columns[_known(given, columns, "weights")]
@@ -85,7 +85,7 @@ def read_weights(given: Any, source: Source) -> NDArray[np.float64]:
     for bad, fault in [(np.isnan(weights), "missing"), (weights < 0, "negative")]:
         if bad.any():
             raise InputError(f"the weight in row {bad.argmax() + 1} of {name!r} is {fault}")
-    if not weights.any():
+    if not (weights.any() or may_be_zero):
         raise InputError(f"the weights in {name!r} add up to 0, being all zero")
     if not weights.sum() <= MAX_WEIGHT:
         raise InputError(

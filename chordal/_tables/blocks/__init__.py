@@ -1,0 +1,1 @@
+"""Tables that are too long to hold, and so are read a block at a time."""
