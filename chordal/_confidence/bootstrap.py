@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
@@ -28,9 +28,11 @@ from chordal._families.preparing import prepared
 from chordal._learners.constrained import Edges
 from chordal._learners.direct import DirectEdges, find_direct
 from chordal._learners.learn import checked_min_strength
+from chordal._learners.options import LEARNER_OPTIONS
 from chordal._learners.progress import ProgressOption, check_progress, reporter
 from chordal._learners.stepwise import Stepwise
-from chordal._tables.options import Names, table_options
+from chordal._shared_options import Unpack, spelled_out
+from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
 from chordal._tables.table import Table
 
 _TASKS_AHEAD, _RESAMPLES_A_TASK = 64, 5
@@ -235,6 +237,7 @@ def resampled(
     )
 
 
+@spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS)
 def bootstrap(
     table: Any,
     resamples: int = 200,
@@ -256,22 +259,7 @@ def bootstrap(
     max_tests: int | None = None,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    discrete: Names = None,
-    continuous: Names = None,
-    ordinal: Names = None,
-    ignore: Names = None,
-    transform: bool = True,
-    outliers: str = "aside",
-    bins: int | None = None,
-    missing: str = "keep",
-    missing_values: Any = None,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    skip_lines: Iterable[int] = (),
-    sheet: str | int | None = None,
-    not_missing: Iterable[str] = (),
+    **options: Unpack[TableKeywords],
 ) -> Confidence:
     """Find the share of resampled tables in which `learn` finds each edge.
 
@@ -291,13 +279,11 @@ def bootstrap(
         With 200, a share is within about 0.07 of what endless resampling would give.
     seed : int, default 0
         Decides the resamples.
-    workers : int, default 1
-        Threads. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
         Runs the resamples in place of those threads, with the same result. It may be a Dask client.
     direct : bool, default True
         Whether to count the direct edges as well as the model's. They take most of the time.
-    criterion, alpha, min_strength, weights, required, forbidden : optional
+    alpha, min_strength : float, optional
         As for `learn`.
     max_width, effort, exact : optional
         As for `learn`, and for the model alone.
@@ -307,12 +293,6 @@ def bootstrap(
         Seconds for the whole. The result then has the resamples that were finished.
     progress : bool or callable, optional
         True for a bar, or a function of a `Progress`, whose `tests` counts resamples.
-    discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
-        How to read the columns, as for `learn`.
-    missing, missing_values : optional
-        How to treat gaps, as for `learn`.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
 
     Returns
     -------
@@ -346,7 +326,7 @@ def bootstrap(
         max_order=max_order,
         max_tests=max_tests,
     )
-    ready = prepared(table, FAMILIES, **table_options(locals()))
+    ready = prepared(table, FAMILIES, **table_options(options, weights=weights))
     return resampled(
         ready, learner, resamples, seed, workers, executor, timeout, progress, min_strength, direct
     )

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,8 +18,9 @@ from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import prepare
 from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import brief, option
-from chordal._tables.options import Names, table_options
+from chordal._tables.options import TABLE_OPTIONS, ColumnKeywords, Names, table_options
 from chordal._tables.screening.ordinal import use_orders
 from chordal._tables.table import Table
 
@@ -159,6 +160,7 @@ class _Job:
         )
 
 
+@spelled_out(TABLE_OPTIONS)
 def posterior(
     table: Any,
     pseudo_count: float = 1,
@@ -173,22 +175,10 @@ def posterior(
     chains: int = 4,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    discrete: Names = None,
-    continuous: Names = None,
     ordinal: Names = ...,
-    ignore: Names = None,
     transform: bool = True,
     outliers: str = "keep",
-    bins: int | None = None,
-    missing: str = "keep",
-    missing_values: Any = None,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    skip_lines: Iterable[int] = (),
-    sheet: str | int | None = None,
-    not_missing: Iterable[str] = (),
+    **options: Unpack[ColumnKeywords],
 ) -> Confidence:
     """Find the posterior probability of each edge, and the most probable chordal graphs.
 
@@ -211,8 +201,6 @@ def posterior(
         Decides the sampler's steps.
     workers : int, default 1
         Threads, of which each chain uses one. The result does not depend on it.
-    weights : hashable or array-like, optional
-        The name of a column of counts, or a count for each row.
     edge_prior : float, default 0.5
         Each edge multiplies a graph's prior by ``edge_prior / (1 - edge_prior)``. So 0.5 makes all
         chordal graphs equally likely, and less favours sparse ones.
@@ -226,14 +214,11 @@ def posterior(
         Seconds. The result then has the samples so far.
     progress : bool or callable, optional
         True for a bar, or a function of a `Progress`, whose `tests` counts steps or graphs.
-    discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
-        How to read the columns, as for `learn`, but with ``outliers="keep"`` by default. Unless
-        `ordinal` is given, ratings are categories, and are read as scales only if the posterior
-        would otherwise dismiss a strong edge.
-    missing, missing_values : optional
-        How to treat gaps, as for `learn`.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
+    ordinal : hashable, list, dict or False, optional
+        As for `learn`. Unless it is given, ratings are categories, and are read as scales only if
+        the posterior would otherwise dismiss a strong edge.
+    outliers : {"aside", "keep"}, default "keep"
+        As for `learn`, whose default is the other.
 
     Returns
     -------
@@ -275,11 +260,13 @@ def posterior(
         math.inf if timeout is None else real_number("timeout", timeout),
         progress,
     )
-    if nodes := _nodes_without_rows(table, weights, ignore):
+    if nodes := _nodes_without_rows(table, weights, options.get("ignore")):
         found = job.run(nodes, None)
         warn(found.notices)
         return found
-    reading = table_options(locals())
+    reading = table_options(
+        options, weights=weights, ordinal=ordinal, transform=transform, outliers=outliers
+    )
     if ordinal is ...:
         reading |= {"ordinal": None, "seek_scales": False}
     ready = prepare(table, FAMILIES, **reading)

@@ -1,6 +1,5 @@
 """Tables of categories."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +9,9 @@ from chordal._checks import one_of, real_number, stored_version
 from chordal._errors import InputError
 from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.preparing import for_a_test
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import public
-from chordal._tables.options import Names, table_options
+from chordal._tables.options import TABLE_OPTIONS, ColumnKeywords, table_options
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ DISCRETE = DiscreteFamily()
 
 
 @public
+@spelled_out(TABLE_OPTIONS)
 class DiscreteTest(DataTest):
     """The G² or X² test of conditional independence, on a table of categories.
 
@@ -65,14 +66,10 @@ class DiscreteTest(DataTest):
         "observed" sums the degrees of freedom over strata, from the levels seen in each. "full"
         counts all cells. "calibrated" is as "observed", with a p-value for G² that also holds in
         sparse tables.
-    weights : hashable or array-like, optional
-        The name of a column of counts, or a count for each row.
     cache_mb : float, default 64
         The most megabytes in which searches remember the likelihoods of sets of columns.
     discrete, continuous, ignore, bins, missing, missing_values : optional
         How to read the columns and their gaps, as for `learn`.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
 
     Attributes
     ----------
@@ -109,19 +106,7 @@ class DiscreteTest(DataTest):
         weights: Any = None,
         *,
         cache_mb: float = 64,
-        discrete: Names = None,
-        continuous: Names = None,
-        ignore: Names = None,
-        bins: int | None = None,
-        missing: str = "keep",
-        missing_values: Any = None,
-        sep: str | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-        header: bool | None = None,
-        skip_lines: Iterable[int] = (),
-        sheet: str | int | None = None,
-        not_missing: Iterable[str] = (),
+        **options: Unpack[ColumnKeywords],
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
         self._statistic = one_of("statistic", statistic, _core.STATISTICS)
@@ -129,7 +114,7 @@ class DiscreteTest(DataTest):
         if df == "calibrated" and statistic != "g2":
             raise InputError("df='calibrated' is for statistic='g2'")
         self._cache_mb = real_number("cache_mb", cache_mb, most=2**20)
-        self._table = ready = for_a_test(table, DISCRETE, **table_options(locals()))
+        self._table = ready = for_a_test(table, DISCRETE, **table_options(options, weights=weights))
         self._adopt(ready)
         if ready.skips_cells():
             self._handle = own_rows_handle(ready, self._alpha, statistic=statistic, df=df)

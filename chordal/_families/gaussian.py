@@ -12,9 +12,10 @@ from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.moments import estimate_moments
 from chordal._families.preparing import for_a_test
 from chordal._matrices import labelled_square, require_symmetric
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import brief, public
 from chordal._tables.column import Column
-from chordal._tables.options import Names, table_options
+from chordal._tables.options import TABLE_OPTIONS, ColumnKeywords, table_options
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ GAUSSIAN = GaussianFamily()
 
 
 @public
+@spelled_out(TABLE_OPTIONS)
 class GaussianTest(DataTest):
     """The t test of partial correlation, on a table of jointly normal numbers.
 
@@ -62,12 +64,8 @@ class GaussianTest(DataTest):
         Anything that `learn` takes. Every column is read as a number.
     alpha : float, default 0.05
         `independent` is true for a p-value above this.
-    weights : hashable or array-like, optional
-        The name of a column of counts, or a count for each row.
     discrete, continuous, ignore, bins, missing, missing_values : optional
         How to read the columns and their gaps, as for `learn`.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
 
     Attributes
     ----------
@@ -103,23 +101,10 @@ class GaussianTest(DataTest):
         table: Any,
         alpha: float = 0.05,
         weights: Any = None,
-        *,
-        discrete: Names = None,
-        continuous: Names = None,
-        ignore: Names = None,
-        bins: int | None = None,
-        missing: str = "keep",
-        missing_values: Any = None,
-        sep: str | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-        header: bool | None = None,
-        skip_lines: Iterable[int] = (),
-        sheet: str | int | None = None,
-        not_missing: Iterable[str] = (),
+        **options: Unpack[ColumnKeywords],
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        ready = for_a_test(table, GAUSSIAN, **table_options(locals()))
+        ready = for_a_test(table, GAUSSIAN, **table_options(options, weights=weights))
         self._adopt(ready)
         self._source: tuple[str, Any] = "rows", ready.state()
         has_gaps = ready.skips_cells()

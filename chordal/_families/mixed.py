@@ -1,6 +1,6 @@
 """Tables as they come: categories, scales and numbers of any shape, with gaps."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +9,9 @@ from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
 from chordal._families.interface import DataTest, Family, own_rows_handle
 from chordal._families.preparing import for_a_test
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import brief, public
-from chordal._tables.options import Names, table_options
+from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
 from chordal._tables.screening.copies import find_copies
 from chordal._tables.screening.gap_codes import gap_code_notices
 from chordal._tables.screening.numbers import screen_numbers
@@ -122,6 +123,7 @@ MIXED, UNSCREENED = MixedFamily(), UnscreenedFamily()
 
 
 @public
+@spelled_out(TABLE_OPTIONS)
 class MixedTest(DataTest):
     """The test of conditional independence for a table of categories and numbers, with gaps.
 
@@ -140,14 +142,6 @@ class MixedTest(DataTest):
         Anything that `learn` takes.
     alpha : float, default 0.05
         `independent` is true for a p-value above this.
-    weights : hashable or array-like, optional
-        The name of a column of counts, or a count for each row.
-    discrete, continuous, ordinal, ignore, transform, outliers, bins : optional
-        How to read the columns, as for `learn`.
-    missing, missing_values : optional
-        How to treat gaps, as for `learn`.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
 
     Attributes
     ----------
@@ -177,26 +171,12 @@ class MixedTest(DataTest):
         table: Any,
         alpha: float = 0.05,
         weights: Any = None,
-        *,
-        discrete: Names = None,
-        continuous: Names = None,
-        ordinal: Names = None,
-        ignore: Names = None,
-        transform: bool = True,
-        outliers: str = "aside",
-        bins: int | None = None,
-        missing: str = "keep",
-        missing_values: Any = None,
-        sep: str | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-        header: bool | None = None,
-        skip_lines: Iterable[int] = (),
-        sheet: str | int | None = None,
-        not_missing: Iterable[str] = (),
+        **options: Unpack[TableKeywords],
     ) -> None:
         self._alpha = real_number("alpha", alpha, most=1)
-        self._table = for_a_test(table, [MIXED, DISCRETE], **table_options(locals()))
+        self._table = for_a_test(
+            table, [MIXED, DISCRETE], **table_options(options, weights=weights)
+        )
         self._adopt(self._table)
         self._handle = own_rows_handle(self._table, self._alpha)
 

@@ -1,10 +1,13 @@
 """Each node's Markov blanket, and then a triangulation."""
 
 from chordal._learners.learner import Learner
+from chordal._learners.options import LEARNER_OPTIONS
+from chordal._shared_options import spelled_out
 from chordal._support import public
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class Blanket(Learner):
     """Find the Markov graph and a minimal chordal I-map, in about n² questions for n nodes.
 
@@ -18,12 +21,6 @@ class Blanket(Learner):
     max_order : int, optional
         The most nodes that a question may be given. It goes on with the nodes that need no more,
         and the result is unfinished if some pair is left undecided. By default there is no limit.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
-    timeout : float, optional
-        The most seconds to run. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
 
     Raises
     ------

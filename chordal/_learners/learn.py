@@ -1,6 +1,5 @@
 """From a table, a test or an oracle to a graph in one call."""
 
-from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
@@ -9,11 +8,13 @@ from chordal._errors import InputError
 from chordal._families.choice import search_test_of
 from chordal._families.interface import DataTest
 from chordal._learners.constrained import Edges
+from chordal._learners.options import LEARNER_OPTIONS
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
-from chordal._tables.options import Names, table_options
+from chordal._shared_options import Unpack, spelled_out
+from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
 from chordal._tables.threads import reading_on
 
 
@@ -37,6 +38,7 @@ def run_on_table(learner: Stepwise, test: DataTest, min_strength: float | None) 
     return result
 
 
+@spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS)
 def learn(
     table_or_path: Any,
     *,
@@ -55,22 +57,7 @@ def learn(
     max_tests: int | None = None,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    discrete: Names = None,
-    continuous: Names = None,
-    ordinal: Names = None,
-    ignore: Names = None,
-    transform: bool = True,
-    outliers: str = "aside",
-    bins: int | None = None,
-    missing: str = "keep",
-    missing_values: Any = None,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    skip_lines: Iterable[int] = (),
-    sheet: str | int | None = None,
-    not_missing: Iterable[str] = (),
+    **options: Unpack[TableKeywords],
 ) -> Result:
     """Learn which columns of a table depend directly on which, and a chordal model of that.
 
@@ -86,65 +73,17 @@ def learn(
         A pandas, numpy, polars, Arrow or Dask table, a dict of columns, or a file that `read_table`
         reads. A table or a built-in test is searched by `Stepwise`. Your own test or oracle is
         questioned by `Robust`.
-    criterion : {"fwer", "aic", "bic"} or float, default "fwer"
-        Chooses the model. "fwer" holds the chance of any false edge near `alpha`. The others
-        minimise -2 log L plus a penalty for each parameter: 2, the logarithm of the number of rows,
-        or the given number.
     alpha : float, default 0.05
         The chance of any false direct edge, and under "fwer" of any false edge in the model.
     min_strength : float, optional
         From 0 to 1. Weaker dependences, which are significant only because the rows are many, are
         left out of `Result.direct`, and a notice counts them. By default it is 0.05. It does not
         change `Result.graph`.
-    weights : hashable or array-like, optional
-        The name of a column of counts, or a count for each row.
-    required : iterable of pairs, default ()
-        Edges to keep. They are completed to a chordal graph if need be.
-    forbidden : iterable of pairs, default ()
-        Edges to avoid.
-    max_width : int, optional
-        No clique has more nodes than this plus one, so 1 gives a forest.
-    workers : int, default 1
-        The number of threads. The result does not depend on it.
     executor : concurrent.futures.Executor, optional
         Runs your own Python test in place of those threads, as for `Robust`.
-    effort : float, default 1
-        Scales the work spent on leaving local optima. With 0 the search is plainly greedy.
-    exact : bool, default False
-        Whether to prove the graph best, on up to 17 complete columns.
-    max_order : int, optional
-        The most nodes that a question may be given. By default there is no limit.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
     timeout : float, optional
         The most seconds to run, and then as many again for the direct edges when they are first
         used. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
-    discrete : hashable, list or True, optional
-        Columns to read as categories, or True for all. By default text is, and so are numbers with
-        few distinct values.
-    continuous : hashable, list or True, optional
-        Columns to read as numbers, or True for all.
-    ordinal : hashable, list, dict or False, optional
-        Columns to read as ordered scales. A dict gives the levels of each, from low to high. By
-        default, ordered categoricals and codes are scales if their dependences follow their order.
-    ignore : hashable or list, optional
-        Columns to leave out. Identifiers are left out unasked.
-    transform : bool, default True
-        Whether numbers that are far from normal are replaced by the normal scores of their ranks.
-    outliers : {"aside", "keep"}, default "aside"
-        What to do with cells and rows that are far from all the rest.
-    bins : int, optional
-        Cuts the numbers of a mixed table into so many categories. By default they stay numbers.
-    missing : {"keep", "drop", "level"}, default "keep"
-        With "keep" each test uses the rows that have its columns. "drop" drops every row with a
-        missing cell, and "level" makes missing a level of each category.
-    missing_values : iterable or dict, optional
-        Values that stand for a missing cell, beyond the usual ones, such as -999. A dict gives
-        them column by column, and may also be one of a list.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
 
     Returns
     -------
@@ -176,7 +115,7 @@ def learn(
     >>> learn(example_path("garden"), criterion="bic").graph.neighbors("soil")
     ['rain', 'sprinkler', 'growth']
     """
-    source, reading = table_or_path, table_options(locals())
+    source, reading = table_or_path, table_options(options, weights=weights)
     min_strength = checked_min_strength(min_strength)
     shared: dict[str, Any] = {
         "alpha": alpha,

@@ -6,11 +6,13 @@ from typing import Any, TypedDict
 from chordal import _core
 from chordal._checks import real_number, stored_version, whole_number
 from chordal._errors import warn
+from chordal._learners.options import LEARNER_OPTIONS
 from chordal._learners.progress import ProgressOption, check_progress, report_last, reporter
 from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle, as_oracle
 from chordal._oracles.d_separation import DSeparationOracle
 from chordal._oracles.statistical import StatisticalTest
+from chordal._shared_options import spelled_out
 from chordal._support import public
 
 
@@ -29,22 +31,12 @@ def _checked_limits(max_order: object, max_tests: object, timeout: object) -> Li
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class Learner:
     """The base class of the algorithms that turn an oracle's answers into a graph.
 
     Use one of its subclasses. A run that meets a limit returns what it has, with `Result.finished`
     false. Threads may share a learner.
-
-    Parameters
-    ----------
-    max_order : int, optional
-        The most nodes that a question may be given. By default there is no limit.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
-    timeout : float, optional
-        The most seconds to run. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
 
     Raises
     ------

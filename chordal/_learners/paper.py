@@ -2,28 +2,19 @@
 
 from chordal._checks import one_of
 from chordal._learners.learner import Learner
-from chordal._learners.progress import ProgressOption
+from chordal._learners.options import LEARNER_OPTIONS, RunKeywords
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import public
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class Recovery(Learner):
     """Recover a chordal graph from the exact answers of its own model.
 
     It starts from the complete graph and removes the edges that complete sets separate, the
     smallest sets first. For a model that is not decomposable the result need not be chordal. The
     number of questions is exponential in the width.
-
-    Parameters
-    ----------
-    max_order : int, optional
-        The most nodes that a question may be given. By default there is no limit.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
-    timeout : float, optional
-        The most seconds to run. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
 
     Raises
     ------
@@ -51,22 +42,12 @@ class Recovery(Learner):
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class MinimalIMap(Learner):
     """Find a minimal chordal I-map, from the exact answers of an undirected graph.
 
     The result has every edge of the hidden graph, is chordal, and would not be without any one of
     the edges that were added. The number of questions is exponential in the width.
-
-    Parameters
-    ----------
-    max_order : int, optional
-        The most nodes that a question may be given. By default there is no limit.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
-    timeout : float, optional
-        The most seconds to run. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
 
     Raises
     ------
@@ -97,6 +78,7 @@ class MinimalIMap(Learner):
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class Splitting(Learner):
     """Find a minimal chordal I-map by splitting cliques at separators.
 
@@ -108,14 +90,6 @@ class Splitting(Learner):
     strategy : {"frugal", "paper"}, default "frugal"
         "paper" asks the questions of the published algorithm. "frugal" infers many answers from
         others, and so asks far fewer. The two may find different I-maps.
-    max_order : int, optional
-        The most nodes that a question may be given. By default there is no limit.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
-    timeout : float, optional
-        The most seconds to run. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
 
     Raises
     ------
@@ -143,16 +117,10 @@ class Splitting(Learner):
     def __init__(
         self,
         strategy: str = "frugal",
-        *,
-        max_order: int | None = None,
-        max_tests: int | None = None,
-        timeout: float | None = None,
-        progress: ProgressOption = None,
+        **limits: Unpack[RunKeywords],
     ) -> None:
         self.strategy = one_of("strategy", strategy, ["frugal", "paper"])
-        super().__init__(
-            max_order=max_order, max_tests=max_tests, timeout=timeout, progress=progress
-        )
+        super().__init__(**limits)
 
     @property
     def _method(self) -> str:  # type: ignore[override]

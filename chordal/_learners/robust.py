@@ -12,15 +12,18 @@ from chordal._executors import as_executor
 from chordal._learners.batches import Batches
 from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
 from chordal._learners.learner import Limits
+from chordal._learners.options import LEARNER_OPTIONS, RunKeywords
 from chordal._learners.progress import ProgressOption
 from chordal._learners.resolution import resolution_notices
 from chordal._learners.result import Result
 from chordal._oracles.basic import FunctionOracle, Oracle
 from chordal._oracles.function_test import FunctionTest
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import public
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class Robust(ConstrainedLearner):
     """Learns a chordal graph from any test of independence, including one that errs.
 
@@ -37,8 +40,6 @@ class Robust(ConstrainedLearner):
     alpha : float, default 0.05
         The chance of any false edge. Each p-value is held to `alpha` over the number of pairs. An
         oracle that says only yes or no is taken at its word.
-    required, forbidden : iterable of pairs, default ()
-        Edges to keep, which are completed to a chordal graph if need be, and edges to avoid.
     max_width : int, optional
         No clique has more nodes than this plus one. The direct edges may need questions of a
         higher order, which only `max_order` bounds.
@@ -47,9 +48,9 @@ class Robust(ConstrainedLearner):
     executor : concurrent.futures.Executor, optional
         Runs a Python test or oracle in place of those threads, for one that holds the GIL. A pool
         of processes needs a function that can be pickled. Compiled oracles do not use it.
-    max_order, max_tests, timeout, progress : optional
-        As for `Learner`. With `max_order` it goes on with the questions that it may ask, and the
-        result is unfinished if it wanted others.
+    max_order : int, optional
+        The most nodes that a question may be given. It goes on with the questions that it may ask,
+        and the result is unfinished if it wanted others.
 
     Raises
     ------
@@ -87,23 +88,11 @@ class Robust(ConstrainedLearner):
         max_width: int | None = None,
         workers: int = 1,
         executor: Executor | None = None,
-        max_order: int | None = None,
-        max_tests: int | None = None,
-        timeout: float | None = None,
-        progress: ProgressOption = None,
+        **limits: Unpack[RunKeywords],
     ) -> None:
         self.alpha = check_error_rate(real_number("alpha", alpha, most=1))
         self.executor = as_executor(executor)
-        super().__init__(
-            required,
-            forbidden,
-            max_width,
-            workers,
-            max_order=max_order,
-            max_tests=max_tests,
-            timeout=timeout,
-            progress=progress,
-        )
+        super().__init__(required, forbidden, max_width, workers, **limits)
 
     def _handle_for(self, oracle: Oracle | None, limits: Limits) -> _core.LearnerHandle:
         # An exception reaches the caller only from its own thread, so Python is not run on C's.

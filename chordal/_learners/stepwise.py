@@ -8,9 +8,11 @@ from chordal._errors import InputError
 from chordal._families.interface import DataTest
 from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
 from chordal._learners.learner import Limits
+from chordal._learners.options import LEARNER_OPTIONS, RunKeywords
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle
+from chordal._shared_options import Unpack, spelled_out
 from chordal._support import option, public
 
 
@@ -38,6 +40,7 @@ def _check_exact(test: DataTest) -> None:
 
 
 @public
+@spelled_out(LEARNER_OPTIONS)
 class Stepwise(ConstrainedLearner):
     """Search for the chordal graph with the best penalised likelihood.
 
@@ -48,31 +51,10 @@ class Stepwise(ConstrainedLearner):
 
     Parameters
     ----------
-    criterion : {"fwer", "aic", "bic"} or float, default "fwer"
-        "fwer" holds the chance of any false edge near `alpha`. The others minimise -2 log L plus a
-        penalty for each parameter: 2, the logarithm of the number of rows, or the given number.
     alpha : float, optional
         Under "fwer", the chance of any false edge. By default it is the test's own.
-    required : iterable of pairs, default ()
-        Edges to keep. They are completed to a chordal graph if need be.
-    forbidden : iterable of pairs, default ()
-        Edges to avoid.
-    max_width : int, optional
-        No clique has more nodes than this plus one, so 1 gives a forest.
-    workers : int, default 1
-        The number of threads. The result does not depend on it.
-    effort : float, default 1
-        Scales the work spent on leaving local optima. With 0 the search is plainly greedy.
-    exact : bool, default False
-        Whether to prove the graph best, on up to 17 complete columns.
     max_order : int, optional
         Acts as a `max_width` of this plus one, within which the search finishes.
-    max_tests : int, optional
-        The most questions to ask. By default there is no limit.
-    timeout : float, optional
-        The most seconds to run. By default there is no limit.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress` about 20 times a second.
 
     Raises
     ------
@@ -111,26 +93,14 @@ class Stepwise(ConstrainedLearner):
         workers: int = 1,
         effort: float = 1,
         exact: bool = False,
-        max_order: int | None = None,
-        max_tests: int | None = None,
-        timeout: float | None = None,
-        progress: ProgressOption = None,
+        **limits: Unpack[RunKeywords],
     ) -> None:
         self.criterion = _checked_criterion(criterion)
         self.alpha = None if alpha is None else real_number("alpha", alpha, most=1)
         self.effort = real_number("effort", effort, most=1e9)
         if true_or_false("exact", exact):
             self.exact = True
-        super().__init__(
-            required,
-            forbidden,
-            max_width,
-            workers,
-            max_order=max_order,
-            max_tests=max_tests,
-            timeout=timeout,
-            progress=progress,
-        )
+        super().__init__(required, forbidden, max_width, workers, **limits)
 
     def _handle_for(self, oracle: Oracle | None, limits: Limits) -> _core.LearnerHandle:
         if not isinstance(oracle, DataTest):

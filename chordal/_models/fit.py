@@ -1,6 +1,6 @@
 """From a table to a fitted model in one call."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,15 @@ import numpy as np
 from chordal._checks import as_list, read_once
 from chordal._core import Graph
 from chordal._learners.constrained import Edges
+from chordal._learners.options import LEARNER_OPTIONS
 from chordal._learners.progress import ProgressOption
 from chordal._models.model import DecomposableModel
-from chordal._tables.formats.options import FILE_OPTIONS
-from chordal._tables.options import Names, table_options
+from chordal._shared_options import Unpack, spelled_out
+from chordal._tables.options import TABLE_OPTIONS, FileKeywords, Names, table_options
 from chordal._tables.reader import UNSEEN
 
 
+@spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS)
 def fit(
     table: Any,
     graph: Graph | None = None,
@@ -40,13 +42,7 @@ def fit(
     random_state: int | np.random.RandomState | np.random.Generator | None = 0,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    skip_lines: Iterable[int] = (),
-    sheet: str | int | None = None,
-    not_missing: Iterable[str] = (),
+    **file_options: Unpack[FileKeywords],
 ) -> DecomposableModel:
     """Fit a model of all columns together, which can predict, impute and simulate any of them.
 
@@ -72,18 +68,10 @@ def fit(
         The probability, in each category, of a level that is not in this table.
     criterion, smoothing : str or float, default "auto"
         As for `DecomposableModel`.
-    required, forbidden, max_width, effort, workers : optional
-        As for `Stepwise`.
-    weights : hashable or array-like, optional
-        The name of a column of counts, or a count for each row.
-    discrete, continuous, ignore, bins, missing_values : optional
-        As for `learn`.
     random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
         Decides which rows are held out, and how missing cells are drawn.
     timeout, progress : optional
         As for `DecomposableModel`.
-    sep, decimal, encoding, header, skip_lines, sheet, not_missing : optional
-        For a path, as for `read_table`.
 
     Returns
     -------
@@ -107,11 +95,10 @@ def fit(
     0.8
     """
     weights, discrete = read_once(weights), read_once(discrete)
-    file_options = {n: value for n, value in table_options(locals()).items() if n in FILE_OPTIONS}
-    if file_options:
+    if reading := table_options(file_options):
         from chordal._tables.loading import load
 
-        table = load(table, True if discrete is True else as_list(discrete), **file_options)
+        table = load(table, True if discrete is True else as_list(discrete), **reading)
     by_name = isinstance(weights, Hashable) and np.ndim(weights) == 0  # type: ignore[arg-type]
     model = DecomposableModel(
         graph,

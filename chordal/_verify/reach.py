@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import inspect
 import sys
 import sysconfig
 import types
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from chordal._core import OracleHandle
+from chordal._shared_options import spelled_out
 
 _MOST_OBJECTS = 200_000
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
@@ -46,6 +48,12 @@ def _globals_of(function: types.FunctionType) -> Iterator[Any]:
 
 
 def _parts_of_function(function: types.FunctionType) -> list[Any]:
+    if function.__globals__ is spelled_out.__globals__:
+        # Stored digests know these functions as plain ones, with every keyword named.
+        parameters = inspect.signature(function).parameters.values()
+        keywords = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+        defaults = inspect.unwrap(function).__defaults__
+        return [function.__module__, function.__qualname__, defaults, keywords, {}, []]
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     bound = [function.__defaults__, function.__kwdefaults__, vars(function), cells]
     if _is_library(function.__globals__.get("__name__")):

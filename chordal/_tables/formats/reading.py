@@ -1,6 +1,5 @@
 """Table files, by what they hold."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any
@@ -9,9 +8,11 @@ from chordal._errors import InputError, warn
 from chordal._files.io import FilePath, extension, open_bytes, reading, start_of
 from chordal._files.signatures import kind_of
 from chordal._files.text import as_utf8, code_page
+from chordal._shared_options import Unpack, spelled_out
 from chordal._tables.cells import MISSING_TEXTS
 from chordal._tables.formats.options import Codes, FileOptions
 from chordal._tables.limits import check_names
+from chordal._tables.options import TABLE_OPTIONS, FileKeywords
 from chordal._tables.source import Known, Source
 
 if TYPE_CHECKING:
@@ -26,16 +27,10 @@ _OPTIONS_OF = {
 }
 
 
+@spelled_out(TABLE_OPTIONS)
 def read_table(
     path: FilePath,
-    *,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    skip_lines: Iterable[int] = (),
-    sheet: str | int | None = None,
-    not_missing: Iterable[str] = (),
+    **options: Unpack[FileKeywords],
 ) -> "pd.DataFrame":
     """Read a table file, gzipped or not, as a pandas DataFrame.
 
@@ -47,22 +42,6 @@ def read_table(
     ----------
     path : str or path
         "-" is standard input.
-    sep : str, optional
-        The character between fields.
-    decimal : {".", ","}, optional
-        By default each column is judged by its own numbers.
-    encoding : str, optional
-        For text that is not UTF-8 and has no byte-order mark, and for old Stata and SPSS files.
-    header : bool, optional
-        Whether the first line, after those skipped, names the columns. If this is given, every
-        line below is taken for data, even one that looks like a total.
-    skip_lines : iterable of int, optional
-        The numbers, from 1, of lines to leave out.
-    sheet : str or int, optional
-        An Excel sheet's name, or its position from 0. By default it is the visible one with
-        the most filled cells.
-    not_missing : iterable of str, optional
-        Texts such as "NA" that are levels. A column of text that has one becomes a categorical.
 
     Returns
     -------
@@ -84,16 +63,7 @@ def read_table(
     """
     import pandas as pd
 
-    table = read_source(
-        path,
-        sep=sep,
-        decimal=decimal,
-        encoding=encoding,
-        header=header,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        not_missing=not_missing,
-    )
+    table = read_source(path, **options)
     warn(table.notices)
     return pd.DataFrame(table.columns, copy=False)
 
