@@ -47,7 +47,7 @@ from chordal._oracles.statistical import Significance
 from chordal._plot.drawing import plot
 from chordal._support import _unpickle as _unpickle
 from chordal._tables.column import Column
-from chordal._tables.formats.reading import read_table
+from chordal._tables.read_table import read_table
 from chordal._verify.axioms import check_axioms
 from chordal._verify.claims import check, verify
 from chordal._verify.progress import VerifyProgress

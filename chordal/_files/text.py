@@ -39,7 +39,7 @@ def marked_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(?:\0[^\0]){2}", data) else None
 
 
-def _telling_lines(data: bytes) -> bytes:
+def telling_lines(data: bytes) -> bytes:
     lines = (line[:2000] for line in io.BytesIO(data) if not line.isascii())
     return b"".join(itertools.islice(lines, _LINES_SAMPLED))
 
@@ -63,17 +63,17 @@ def _code_pages(sample: bytes) -> list[str]:
     return list(dict.fromkeys(["cp1252"] * western + found))
 
 
-def _decoded(data: bytes, encoding: str, remedy: str) -> str:
+def _decoded(data: bytes, encoding: str, remedy: str, first_line: int = 1) -> str:
     try:
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        line = data[: error.start].decode(encoding, "replace").count("\n") + first_line
         cause = f"the byte 0x{data[error.start]:02x} is not {encoding.removesuffix('-sig')} text"
         raise fault_at(line, f"{cause}: {remedy}") from None
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+        line = text.count("\n", 0, text.index("\0")) + first_line
         raise fault_at(line, "there is a zero byte, so this is not a text file")
     return text
 
@@ -87,7 +87,7 @@ def decode(data: bytes, remedy: str = "save it as UTF-8") -> str:
     return _plain_line_ends(_decoded(data, marked_encoding(data) or "utf-8", remedy))
 
 
-def _is_utf8(stream: IO[bytes]) -> bool:
+def is_utf8(stream: IO[bytes]) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     stream.seek(0)
     try:
@@ -110,7 +110,7 @@ def code_page(
 ) -> str | None:
     """Of text that is not UTF-8: that which gives the most `familiar` cells, and of those that tie,
     the `expected` one. Failing both it is a guess, with a notice."""
-    sample = _telling_lines(data)
+    sample = telling_lines(data)
     guesses = _code_pages(sample)
 
     def recognised(page: str) -> int:
@@ -133,24 +133,32 @@ def code_page(
     return page
 
 
+def in_utf8(data: bytes, encoding: str, first_line: int = 1) -> bytes:
+    remedy = f"name its encoding, such as {option('encoding', 'cp1252')}"
+    text = _decoded(data, encoding, remedy, first_line)
+    return (text if "\n" in text else _plain_line_ends(text)).encode(errors="replace")
+
+
+def unless_unicode(encoding: str) -> str | None:
+    return None if codecs.lookup(encoding).name[:3] == "utf" else encoding
+
+
 def as_utf8(
     stream: IO[bytes], encoding: str | None, guess: Callable[[bytes], str | None]
 ) -> tuple[IO[bytes], str | None]:
     """A stream that stands after any byte-order mark, and the code page if it was not Unicode."""
     start = start_of(stream, 2**16)
     encoding = marked_encoding(start) or encoding
-    is_utf8 = encoding in (None, "utf-8", "utf-8-sig") and _is_utf8(stream)
+    is_plain = encoding in (None, "utf-8", "utf-8-sig") and is_utf8(stream)
     old_mac = b"\r" in start and b"\n" not in start
-    if is_utf8 and not old_mac:
+    if is_plain and not old_mac:
         stream.seek(len(codecs.BOM_UTF8) * start.startswith(codecs.BOM_UTF8))
         return stream, None
     data = start_of(stream, -1)
-    if not (encoding or is_utf8 or b"\0" in data):
+    if not (encoding or is_plain or b"\0" in data):
         encoding = guess(data)
     encoding = encoding or "utf-8"
-    text = _decoded(data, encoding, f"name its encoding, such as {option('encoding', 'cp1252')}")
-    recoded = (text if "\n" in text else _plain_line_ends(text)).encode(errors="replace")
-    return io.BytesIO(recoded), None if codecs.lookup(encoding).name[:3] == "utf" else encoding
+    return io.BytesIO(in_utf8(data, encoding)), unless_unicode(encoding)
 
 
 def read_text(stream: IO[bytes], encoding: str | None, notices: list[str]) -> str:

@@ -8,12 +8,17 @@ import numpy as np
 import pandas as pd
 
 from chordal._checks import as_list
+from chordal._core import MAX_ROWS
 from chordal._errors import InputError
 from chordal._tables.formats.binary import from_arrow, nullable_dtype
-from chordal._tables.formats.options import Codes
+from chordal._tables.formats.options import Codes, FileOptions
 from chordal._tables.formats.reading import read_source
 from chordal._tables.limits import check_names, check_size
-from chordal._tables.source import Columns, Known, Source
+from chordal._tables.parts.choice import is_folder, stored_folder
+from chordal._tables.parts.datasets import is_dataset, stored_dataset
+from chordal._tables.parts.joining import gathered
+from chordal._tables.parts.stored import BlockRows, Stored
+from chordal._tables.source import Columns, Gatherable, Known, Source
 
 _TRANSPOSED_AT_ONCE = 2**18
 
@@ -126,12 +131,38 @@ def _in_memory(table: Any) -> Source:
     )
 
 
-def load(table: Any, codes: Codes = (), known: Known | None = None, **file_options: Any) -> Source:
-    """The one way in for a table. `codes` and `known` bear only on a file."""
-    if isinstance(table, str | os.PathLike):
-        return read_source(table, codes, known, **file_options)
-    if isinstance(table, Source):
-        return table
+def is_dask_frame(table: Any) -> bool:
+    return _library_of(table) in ("dask", "dask_expr") and hasattr(type(table), "iterrows")
+
+
+def refuse_file_options(file_options: Mapping[str, Any]) -> None:
     if given := [name for name, value in file_options.items() if as_list(value)]:
         raise InputError(f"{given[0]} is for reading a file, but the table is already in memory")
-    return _in_memory(table)
+
+
+def stored_in_parts(
+    table: Any,
+    codes: Codes,
+    known: Known | None,
+    file_options: dict[str, Any],
+    block_rows: BlockRows = lambda columns: MAX_ROWS,
+) -> Stored | None:
+    """Of a folder or an Arrow dataset."""
+    if is_folder(table):
+        return stored_folder(table, FileOptions.checked(codes, known, file_options), block_rows)
+    if not is_dataset(table):
+        return None
+    refuse_file_options(file_options)
+    return stored_dataset(table, FileOptions.checked(codes, known, {}), block_rows)
+
+
+def load(table: Any, codes: Codes = (), known: Known | None = None, **file_options: Any) -> Source:
+    """The one way in for a whole table. `codes` and `known` bear only on files."""
+    if isinstance(table, Source):
+        return table
+    if stored := stored_in_parts(table, codes, known, file_options):
+        return gathered(stored)
+    if isinstance(table, str | os.PathLike):
+        return read_source(table, codes, known, **file_options)
+    refuse_file_options(file_options)
+    return table.gathered() if isinstance(table, Gatherable) else _in_memory(table)

@@ -1,5 +1,6 @@
 """A user's table as it arrives, and what a model can tell the reader of a file."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -29,10 +30,20 @@ class Source:
     """The signs such as "$" that the reader took off the numbers of these columns."""
     decimals: Mapping[Hashable, str] = field(default_factory=dict)
     """The mark by which the reader read each of these columns."""
+    exact_types: Mapping[Hashable, Any] = field(default_factory=dict)
+    """In a block of a file of text, the dtype that holds all of each column without loss."""
 
     @property
     def rows(self) -> int:
         return len(next(iter(self.columns.values()), ()))
+
+
+class Gatherable(ABC):
+    """A table that is kept elsewhere."""
+
+    @abstractmethod
+    def gathered(self) -> Source:
+        """All of it in memory, for work that cannot go block by block."""
 
 
 IN_MEMORY = Source({})

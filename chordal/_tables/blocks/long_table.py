@@ -1,13 +1,14 @@
 """A table as blocks of rows, and a pass over them."""
 
 import contextlib
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 from chordal._errors import InputError
-from chordal._tables.source import Source
+from chordal._tables.parts.stored import counted_from
+from chordal._tables.source import Gatherable, Source
 
 SAMPLE_ROWS = 100_000
 """A strength of 0.05 is 16 standard errors in so many, and trees take no more in any table."""
@@ -47,7 +48,7 @@ class Block(NamedTuple):
             raise InputError(f"{self.origin}: {error}") from None
 
 
-class LongTable(ABC):
+class LongTable(Gatherable):
     """Every block has the same columns, in the same order."""
 
     names: list[Hashable]
@@ -64,12 +65,17 @@ class LongTable(ABC):
         """One pass. Earlier rows are on the left of each merge. Both functions may be sent to other
         processes and be run there twice, so they can be pickled and change no argument."""
         found: list[Sums] = []
+        for own in self.each(work, step):
+            found = [merge(found[0], own) if found else own]
+        return found[0]
+
+    def each(self, work: Callable[[Block], Sums], step: Step) -> Iterator[Sums]:
+        """One pass, with the result of each block as it comes, in order."""
         for block in self.blocks():
             with block.named():
                 own = work(block)
-            found = [merge(found[0], own) if found else own]
+            yield own
             step(1)
-        return found[0]
 
 
 def rows_of(column: Any, chosen: Any) -> Any:
@@ -85,14 +91,16 @@ class HeldTable(LongTable):
     def __post_init__(self) -> None:
         self.names, self.rows = list(self.source.columns), self.source.rows
 
+    def rows_from(self, start: int, count: int) -> Source:
+        part, index = slice(start, start + count), self.source.index
+        columns = {name: rows_of(own, part) for name, own in self.source.columns.items()}
+        return replace(self.source, columns=columns, index=None if index is None else index[part])
+
     def blocks(self) -> Iterator[Block]:
-        size, index = block_rows(len(self.names)), self.source.index
+        size = block_rows(len(self.names))
         for at, start in enumerate(range(0, self.rows, size)):
-            part = slice(start, start + size)
-            columns = {name: rows_of(own, part) for name, own in self.source.columns.items()}
-            source = replace(
-                self.source, columns=columns, index=None if index is None else index[part]
-            )
-            yield Block(
-                source, (0, at), f"the table, after row {start:,}" if start else "the table"
-            )
+            origin = counted_from("the table", "row", start)
+            yield Block(self.rows_from(start, size), (0, at), origin)
+
+    def gathered(self) -> Source:
+        return self.source

@@ -1,10 +1,15 @@
 """Whether a table is held whole, or read in blocks."""
 
+import os
 from typing import Any
 
+from chordal._tables.blocks import long_table
 from chordal._tables.blocks.long_table import LongTable
-from chordal._tables.formats.options import Codes
-from chordal._tables.loading import load
+from chordal._tables.blocks.parted import DaskTable, StoredTable
+from chordal._tables.formats.options import Codes, FileOptions
+from chordal._tables.loading import is_dask_frame, load, refuse_file_options, stored_in_parts
+from chordal._tables.parts.choice import is_folder, stored_file
+from chordal._tables.parts.joining import gathered
 from chordal._tables.source import Known, Source
 
 
@@ -14,4 +19,21 @@ def open_table(
     """As `load`, but a long table that is not in memory stays where it is."""
     if isinstance(table, LongTable):
         return table
+    is_file = isinstance(table, str | os.PathLike) and not is_folder(table)
+    if is_file:
+        options = FileOptions.checked(codes, known, file_options)
+        # An iterator can be read only once.
+        file_options |= {"skip_lines": options.skip_lines, "not_missing": options.not_missing}
+        stored = stored_file(table, options, long_table.block_rows, long_table.is_long)
+    else:
+        stored = stored_in_parts(table, codes, known, file_options, long_table.block_rows)
+    if stored and long_table.is_long(stored.rows, len(stored.names)):
+        return StoredTable(stored)
+    if stored and not is_file:
+        return gathered(stored)
+    if is_dask_frame(table):
+        refuse_file_options(file_options)
+        # Dask counts from the metadata of Parquet files, and reads no more than it must otherwise.
+        if long_table.is_long(rows := len(table), len(table.columns)):
+            return DaskTable(table, rows)
     return load(table, codes, known, **file_options)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from chordal._tables.blocks import long_table
 from chordal._tables.blocks.long_table import Block, LongTable, Step, rows_of
 from chordal._tables.ordering import Hashes, scrambled
+from chordal._tables.parts.joining import concatenated
 from chordal._tables.source import Source
 
 _ROOM = 1.25
@@ -95,26 +96,6 @@ def _draw(share: float, block: Block) -> _Drawn:
     columns = {name: rows_of(own, chosen) for name, own in source.columns.items()}
     piece = replace(source, columns=columns, index=None), by_cells[chosen], by_place[chosen]
     return _Drawn([piece], source.rows, repeats)
-
-
-def _joined(columns: list[Any]) -> Any:
-    """Categoricals keep their type, though each block may know other levels."""
-    series = [pd.Series(own, copy=False) for own in columns]
-    if all(isinstance(own.dtype, pd.CategoricalDtype) for own in series):
-        levels = list(
-            dict.fromkeys(v for dtype in {s.dtype: 0 for s in series} for v in dtype.categories)
-        )  # type: ignore[union-attr]
-        if any(own.dtype != series[0].dtype for own in series):
-            series = [own.cat.set_categories(levels) for own in series]
-    return pd.concat([own for own in series if len(own)] or series[:1], ignore_index=True)
-
-
-def concatenated(sources: list[Source]) -> Source:
-    """With the notices of each, once."""
-    first = sources[0]
-    columns = {name: _joined([own.columns[name] for own in sources]) for name in first.columns}
-    notices = list(dict.fromkeys(notice for own in sources for notice in own.notices))
-    return replace(first, columns=columns, index=None, notices=notices)
 
 
 def _chosen(drawn: _Drawn) -> NDArray[np.intp]:

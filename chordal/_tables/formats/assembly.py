@@ -1,6 +1,6 @@
 """From a file's columns of cells to its table."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -26,12 +26,15 @@ from chordal._tables.limits import check_names, check_size
 from chordal._tables.numerals import unit_notice
 from chordal._tables.source import Source
 
+LineOf = Callable[[int], int]
+"""From the place of a row to the number of its line."""
+
 
 def empty_rows_notice(lines: list[int]) -> list[str]:
     return [f"left out {counted(len(lines), 'empty row')}, at line {brief(lines)}"] if lines else []
 
 
-class _Typing:
+class Typing:
     """Gives columns their types, and keeps what it assumed."""
 
     def __init__(self, options: FileOptions) -> None:
@@ -116,14 +119,14 @@ class _Typing:
         )
 
 
-def _as_spelled(cells: Cells) -> "pd.Series[Any]":
+def as_spelled(cells: Cells) -> "pd.Series[Any]":
     if isinstance(cells, Texts):
         texts: list[Any] = [text or np.nan for text in cells.spellings]
         return pd.Series(cells.spread(pd.Series(texts, dtype=None if any(texts) else object)))
     return pd.Series(cells.tolist() if cells.dtype == object else cells, copy=False)
 
 
-def _named(columns: list[Cells], layout: Layout) -> dict[Hashable, Cells]:
+def by_name(columns: list[Cells], layout: Layout) -> dict[Hashable, Cells]:
     """Spreadsheets leave columns with neither a name nor a value."""
     kept = [
         at
@@ -136,51 +139,68 @@ def _named(columns: list[Cells], layout: Layout) -> dict[Hashable, Cells]:
     return {layout.name_at(at): columns[at] for at in kept}
 
 
-def _without(cells: Cells, rows: list[int]) -> Cells:
+def without(cells: Cells, rows: list[int] | slice) -> Cells:
     kept = np.ones(len(cells), bool)
     kept[rows] = False
     return cells[kept] if isinstance(cells, Texts) else whole_if_possible(cells[kept])
+
+
+def _refuse(line: int, fault: str, layout: Layout) -> None:
+    raise fault_at(
+        line,
+        f"the line {fault}. Leave it out with {option('skip_lines', [line])}, or if it is "
+        f"data, pass {option('header', layout.has_header)}",
+    )
+
+
+def refuse_repeated_header(
+    columns: list[Cells], layout: Layout, line_of: LineOf, options: FileOptions
+) -> None:
+    if options.header is None and layout.has_header:
+        for row in strays.repeated_headers(columns, layout.names):
+            _refuse(line_of(row), "repeats the header", layout)
+
+
+def rows_set_aside(
+    values: list[Any],
+    layout: Layout,
+    line_of: LineOf,
+    options: FileOptions,
+    notices: list[str],
+    unseen: Sequence[int] = (),
+) -> list[int]:
+    """A total, and an average beside it. `unseen` is as for `strays.summary_rows`."""
+    if not (rows := strays.summary_rows(values, unseen)):
+        if options.header is None and strays.ends_in_a_summary(values):
+            fault = "looks like a total or an average of those above it"
+            _refuse(line_of(len(values[0]) - 1), fault, layout)
+        return []
+    lines = list(map(line_of, rows))
+    what = f"line {lines[0]} is the sum of the other rows"
+    what += f", and line {lines[-1]} their average" * (len(rows) > 1)
+    if options.header is not None:
+        notices.append(f"{what}; if that is no data, pass {option('skip_lines', sorted(lines))}")
+        return []
+    notices.append(f"set aside: {what}; {option('header', layout.has_header)} keeps every row")
+    return rows
 
 
 def assemble(
     columns: list[Cells],
     layout: Layout,
     sep: str | None,
-    line_of: Callable[[int], int],
+    line_of: LineOf,
     options: FileOptions,
     notices: list[str],
 ) -> Source:
     """`sep` is None for a workbook, whose cells have their types already."""
-
-    def refuse(row: int, fault: str) -> None:
-        raise fault_at(
-            line := line_of(row),
-            f"the line {fault}. Leave it out with {option('skip_lines', [line])}, or if it is "
-            f"data, pass {option('header', layout.has_header)}",
-        )
-
     check_size(len(columns[0]), len(columns))
-    if options.header is None and layout.has_header:
-        for row in strays.repeated_headers(columns, layout.names):
-            refuse(row, "repeats the header")
-    named = _named(columns, layout)
-    table = _Typing(options).table(named, sep)
-    if rows := strays.summary_rows(values := list(table.columns.values())):
-        lines = list(map(line_of, rows))
-        what = f"line {lines[0]} is the sum of the other rows"
-        what += f", and line {lines[-1]} their average" * (len(rows) > 1)
-        if options.header is not None:
-            notices.append(
-                f"{what}; if that is no data, pass {option('skip_lines', sorted(lines))}"
-            )
-        else:
-            notices.append(
-                f"set aside: {what}; {option('header', layout.has_header)} keeps every row"
-            )
-            named = {name: _without(cells, rows) for name, cells in named.items()}
-            table = _Typing(options).table(named, sep)
-    elif options.header is None and strays.ends_in_a_summary(values):
-        refuse(table.rows - 1, "looks like a total or an average of those above it")
+    refuse_repeated_header(columns, layout, line_of, options)
+    named = by_name(columns, layout)
+    table = Typing(options).table(named, sep)
+    if rows := rows_set_aside(list(table.columns.values()), layout, line_of, options, notices):
+        named = {name: without(cells, rows) for name, cells in named.items()}
+        table = Typing(options).table(named, sep)
     if options.known:
-        table = Source({n: _as_spelled(cells) for n, cells in named.items()}, decimal=table.decimal)
+        table = Source({n: as_spelled(cells) for n, cells in named.items()}, decimal=table.decimal)
     return replace(table, has_names=layout.has_header, notices=notices + table.notices)

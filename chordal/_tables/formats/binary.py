@@ -12,6 +12,8 @@ from chordal._errors import ChordalError, InputError
 from chordal._files.io import check_unpacked, start_of
 from chordal._tables.limits import check_size
 
+UNNAMED_BY_DASK = "__null_dask_index__"
+
 
 @contextlib.contextmanager
 def parsing(kind: str) -> Iterator[None]:
@@ -40,6 +42,8 @@ def from_arrow(source: Any) -> pd.DataFrame:
         frame: pd.DataFrame = table.to_pandas()
     except (TypeError, ValueError) as error:
         raise InputError(f"cannot make a table of this {type(source).__name__}: {error}") from None
+    if frame.index.name == UNNAMED_BY_DASK:
+        frame.index.name = None
     if named := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(named)
     for name, column in zip(table.column_names, table.columns, strict=True):
@@ -55,12 +59,12 @@ def nullable_dtype(kind: str) -> Any:
     return pd.array(np.empty(0, kind.lower().removesuffix("ean"))).dtype
 
 
-def _arrow(part: str) -> Any:
+def arrow_module(part: str) -> Any:
     return optional_module(f"pyarrow.{part}", "reading Parquet, Feather or Arrow")
 
 
 def _read_parquet(stream: IO[bytes]) -> pd.DataFrame:
-    file = _arrow("parquet").ParquetFile(stream)
+    file = arrow_module("parquet").ParquetFile(stream)
     about = file.metadata
     groups = map(about.row_group, range(about.num_row_groups))
     parts = [group.column(at) for group in groups for at in range(about.num_columns)]
@@ -70,27 +74,31 @@ def _read_parquet(stream: IO[bytes]) -> pd.DataFrame:
     texts = [part for part in parts if part.physical_type == "BYTE_ARRAY"]
     coded = {part.path_in_schema for part in texts if part.has_dictionary_page}
     coded &= {field.name for field in file.schema_arrow if not hasattr(field.type, "ordered")}
-    for column in _arrow("parquet").ParquetFile(stream, read_dictionary=coded).read(list(coded)):
+    for column in (
+        arrow_module("parquet").ParquetFile(stream, read_dictionary=coded).read(list(coded))
+    ):
         for chunk in column.chunks if hasattr(column.type, "ordered") else ():
-            lengths = _arrow("compute").binary_length(chunk.dictionary).take(chunk.indices)
+            lengths = arrow_module("compute").binary_length(chunk.dictionary).take(chunk.indices)
             check_unpacked(size := size + (lengths.sum().as_py() or 0))
     return from_arrow(file.read())
 
 
 def _read_feather(stream: IO[bytes]) -> pd.DataFrame:
     if start_of(stream, 4) == b"FEA1":
-        return from_arrow(_arrow("feather").read_table(stream))
+        return from_arrow(arrow_module("feather").read_table(stream))
     # The rows are counted from the batches' headers, before anything is unpacked.
     headers = (
-        _arrow("dataset").IpcFileFormat().make_fragment(_arrow("lib").py_buffer(stream.read()))
+        arrow_module("dataset")
+        .IpcFileFormat()
+        .make_fragment(arrow_module("lib").py_buffer(stream.read()))
     )
     check_size(headers.count_rows(), len(headers.physical_schema))
-    file = _arrow("ipc").open_file(stream)
+    file = arrow_module("ipc").open_file(stream)
     return _from_batches(map(file.get_batch, range(file.num_record_batches)), file.schema)
 
 
 def _read_arrow_stream(stream: IO[bytes]) -> pd.DataFrame:
-    batches = _arrow("ipc").open_stream(stream)
+    batches = arrow_module("ipc").open_stream(stream)
     return _from_batches(batches, batches.schema)
 
 
@@ -100,7 +108,7 @@ def _from_batches(batches: Iterable[Any], schema: Any) -> pd.DataFrame:
         check_size(rows := rows + len(batch), len(schema))
         check_unpacked(size := size + batch.nbytes)
         held.append(batch)
-    return from_arrow(_arrow("lib").Table.from_batches(held, schema))
+    return from_arrow(arrow_module("lib").Table.from_batches(held, schema))
 
 
 READERS = {"Parquet": _read_parquet, "Feather": _read_feather, "Arrow": _read_arrow_stream}

@@ -6,6 +6,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import IO
 
 import pandas as pd
@@ -14,9 +15,9 @@ from chordal._errors import InputError
 from chordal._files.io import fault_at
 from chordal._support import brief, option
 from chordal._tables.formats.assembly import assemble, empty_rows_notice
-from chordal._tables.formats.body import Body, forms_of
+from chordal._tables.formats.body import Body, Form, forms_of
 from chordal._tables.formats.columns import Cells, Texts
-from chordal._tables.formats.layout import RECORDS_SAMPLED, Record, find_layout
+from chordal._tables.formats.layout import RECORDS_SAMPLED, Layout, Record, find_layout
 from chordal._tables.formats.options import FileOptions
 from chordal._tables.formats.records import Lines, find_separator, is_fence, records_of, sample_of
 from chordal._tables.source import Source
@@ -34,24 +35,68 @@ def _check_length(record: Record, sep: str, width: int) -> None:
         )
 
 
-class _Reader:
-    def __init__(self, stream: IO[bytes], options: FileOptions, notices: list[str]) -> None:
-        self.options, self.notices = options, notices
-        self.lines = lines = Lines(stream, options.skip_lines)
-        number, first = next(iter(lines), (1, ""))
-        if hint := re.fullmatch(
-            r'"?sep=([^"\0\n\r\x80-\U0010ffff])"?', first.strip(" \r\n")
-        ):  # Excel's
-            lines.left_out.add(number)
-        self.sep = options.sep or (hint[1] if hint else find_separator(lines, options))
-        sample = sample_of(lines, self.sep)
-        # In a table of one column, a fence could be a cell.
-        self.fenced = any(map(is_fence, sample[:1])) or any(len(r.cells) > 1 for r in sample)
-        self.sample = [record for record in sample if not self._is_fence(record)]
-        self.layout = find_layout(self.sample, options, notices)
+def _has_padding(lines: Iterable[tuple[int, str]], sep: str) -> bool:
+    """Whether spaces must be skipped to find the fields."""
+    padded_quote = re.compile(f'(?:^|{re.escape(sep)}) +"')
+    return sep == " " or any(' "' in t and padded_quote.search(t) for _, t in lines)
 
-    def _is_fence(self, record: Record) -> bool:
-        return self.fenced and is_fence(record)
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the start of a file shows."""
+
+    sep: str
+    is_fenced: bool
+    is_padded: bool
+    layout: Layout
+    forms: list[Form]
+    has_rows: bool
+
+
+def dialect_of(lines: Lines, options: FileOptions, notices: list[str]) -> Dialect:
+    """A line that only names the separator, as Excel's does, is left out of `lines`."""
+    number, first = next(iter(lines), (1, ""))
+    if hint := re.fullmatch(r'"?sep=([^"\0\n\r\x80-\U0010ffff])"?', first.strip(" \r\n")):
+        lines.left_out.add(number)
+    sep = options.sep or (hint[1] if hint else find_separator(lines, options))
+    sample = sample_of(lines, sep)
+    # In a table of one column, a fence could be a cell.
+    is_fenced = any(map(is_fence, sample[:1])) or any(len(r.cells) > 1 for r in sample)
+    sample = [record for record in sample if not (is_fenced and is_fence(record))]
+    layout = find_layout(sample, options, notices)
+    is_padded = _has_padding(itertools.islice(lines, layout.lines_above + RECORDS_SAMPLED), sep)
+    forms = forms_of(layout, sample, options)
+    return Dialect(sep, is_fenced, is_padded, layout, forms, sample[-1].line > layout.lines_above)
+
+
+@dataclass
+class Irregularities:
+    """Each is a list of lines."""
+
+    empty_between: list[int] = field(default_factory=list)
+    empty_below: list[int] = field(default_factory=list)
+    too_long: list[int] = field(default_factory=list)
+
+    def notices(self, dialect: Dialect, options: FileOptions) -> Iterator[str]:
+        if not options.known:
+            yield from empty_rows_notice(self.empty_between)
+        elif len(dialect.layout.names) > 1:
+            yield from empty_rows_notice(self.empty_below)
+        if self.too_long:
+            yield (
+                f"line {brief(self.too_long)} has more fields than others, and ends in an empty "
+                f"one; if a cell there holds {dialect.sep!r}, put it in quotes"
+            )
+
+
+class Rows:
+    """Of all the lines of a file or of some. Unless they `are_last`, filled rows follow them."""
+
+    def __init__(
+        self, lines: Lines, dialect: Dialect, options: FileOptions, are_last: bool = True
+    ) -> None:
+        self.lines, self.dialect, self.options, self.are_last = lines, dialect, options, are_last
+        self.sep, self.layout, self.found = dialect.sep, dialect.layout, Irregularities()
 
     def _records(self) -> Iterator[Record]:
         return (r for r in records_of(self.lines, self.sep) if r.line > self.layout.lines_above)
@@ -62,7 +107,7 @@ class _Reader:
         empty, between = list[int](), 0
         lines_by_length: dict[int, list[int]] = {}
         for record in self._records():
-            if not (record.is_blank or self._is_fence(record)):
+            if not (record.is_blank or (self.dialect.is_fenced and is_fence(record))):
                 _check_length(record, self.sep, width)
                 lines_by_length.setdefault(len(record.cells), []).append(record.line)
                 between = len(empty)
@@ -70,34 +115,21 @@ class _Reader:
                 empty.append(record.line)
             else:
                 left_out.update(range(record.line, record.last_line + 1))
+        between = between if self.are_last else len(empty)
         self.lines.left_out.update(left_out, empty[between:] if self.options.known else empty)
-        if not self.options.known:
-            self.notices += empty_rows_notice(empty[:between])
-        elif width > 1:
-            self.notices += empty_rows_notice(empty[between:])
-        if len(lines_by_length) > 1:
-            self.notices.append(
-                f"line {brief(lines_by_length[max(lines_by_length)])} has more fields than others, "
-                f"and ends in an empty one; if a cell there holds {self.sep!r}, put it in quotes"
-            )
-
-    def _has_padding(self, lines: Iterable[tuple[int, str]]) -> bool:
-        """Whether spaces must be skipped to find the fields."""
-        padded_quote = re.compile(f'(?:^|{re.escape(self.sep)}) +"')
-        return self.sep == " " or any(' "' in t and padded_quote.search(t) for _, t in lines)
+        too_long = lines_by_length[max(lines_by_length)] if len(lines_by_length) > 1 else []
+        self.found = Irregularities(empty[:between], empty[between:], too_long)
 
     def columns(self) -> list[Cells]:
         """Rows are looked at one by one only if the table proves irregular."""
-        above, width = self.layout.lines_above, len(self.layout.names)
-        forms = forms_of(self.layout, self.sample, self.options)
-        padded = self._has_padding(itertools.islice(self.lines, above + RECORDS_SAMPLED))
-        arguments: dict[str, object] = {"skipinitialspace": padded}
+        above, width, forms = self.layout.lines_above, len(self.layout.names), self.dialect.forms
+        arguments: dict[str, object] = {"skipinitialspace": self.dialect.is_padded}
         # Given a path, pandas may use several threads. That needs a plain start to the file.
         path = getattr(self.lines.stream, "name", None)
         if isinstance(path, str) and above <= 1 and not self.lines.left_out:
             path = os.path.abspath(path)
             arguments.update(filepath_or_buffer=path, skiprows=above, compression=None)
-        if width > 1 and self.sample[-1].line > above:
+        if width > 1 and self.dialect.has_rows:
             body = Body(self.lines.below(above), self.sep, forms, **arguments)
             with contextlib.suppress(*_PARSER_FAULTS, pd.errors.EmptyDataError):
                 if body.is_regular(columns := body.columns(trim=False)):
@@ -106,7 +138,8 @@ class _Reader:
         self._leave_out_empty_rows()
         if next(self._records(), None) is None:
             return [Texts.of(pd.Series([], dtype=object))] * width
-        arguments = {"skipinitialspace": self._has_padding(self.lines), "skip_blank_lines": False}
+        is_padded = _has_padding(self.lines, self.sep)
+        arguments = {"skipinitialspace": is_padded, "skip_blank_lines": False}
         return Body(self.lines.below(above), self.sep, forms, **arguments).columns(trim=True)
 
     def line_of(self, row: int) -> int:
@@ -114,11 +147,17 @@ class _Reader:
         return next(itertools.islice(rows, row, None)).line
 
 
-def read_delimited(stream: IO[bytes], options: FileOptions, notices: list[str]) -> Source:
+@contextlib.contextmanager
+def parsing_text() -> Iterator[None]:
     try:
-        reader = _Reader(stream, options, notices)
-        return assemble(
-            reader.columns(), reader.layout, reader.sep, reader.line_of, options, notices
-        )
+        yield
     except (csv.Error, *_PARSER_FAULTS) as error:
         raise InputError(f"cannot be read as delimited text: {error}") from None
+
+
+def read_delimited(stream: IO[bytes], options: FileOptions, notices: list[str]) -> Source:
+    with parsing_text():
+        dialect = dialect_of(lines := Lines(stream, options.skip_lines), options, notices)
+        columns = (rows := Rows(lines, dialect, options)).columns()
+        notices += rows.found.notices(dialect, options)
+        return assemble(columns, dialect.layout, dialect.sep, rows.line_of, options, notices)

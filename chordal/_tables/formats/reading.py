@@ -4,15 +4,13 @@ from dataclasses import replace
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
-from chordal._errors import InputError, warn
+from chordal._errors import InputError
 from chordal._files.io import FilePath, extension, open_bytes, reading, start_of
 from chordal._files.signatures import kind_of
 from chordal._files.text import as_utf8, code_page
-from chordal._shared_options import Unpack, spelled_out
 from chordal._tables.cells import MISSING_TEXTS
 from chordal._tables.formats.options import Codes, FileOptions
 from chordal._tables.limits import check_names
-from chordal._tables.options import TABLE_OPTIONS, FileKeywords
 from chordal._tables.source import Known, Source
 
 if TYPE_CHECKING:
@@ -27,48 +25,7 @@ _OPTIONS_OF = {
 }
 
 
-@spelled_out(TABLE_OPTIONS)
-def read_table(
-    path: FilePath,
-    **options: Unpack[FileKeywords],
-) -> "pd.DataFrame":
-    """Read a table file, gzipped or not, as a pandas DataFrame.
-
-    It takes CSV and its relatives, Excel, Parquet, Feather, Arrow, Stata and SPSS. Each option is
-    found from the file unless it is given, and is refused if the format has no use for it. Whatever
-    is changed or set aside is warned of.
-
-    Parameters
-    ----------
-    path : str or path
-        "-" is standard input.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Without a header, its columns are 0, 1, ...
-
-    Raises
-    ------
-    InputError
-        If the file is damaged, or can be read in two ways. The message names the option to pass.
-
-    Examples
-    --------
-    >>> from pathlib import Path
-    >>> from chordal import read_table
-    >>> _ = Path("weights.csv").write_text("name;kg\\nann;61,5\\nbo;80,25\\n")
-    >>> read_table("weights.csv").kg.tolist()
-    [61.5, 80.25]
-    """
-    import pandas as pd
-
-    table = read_source(path, **options)
-    warn(table.notices)
-    return pd.DataFrame(table.columns, copy=False)
-
-
-def _check_options(form: str, options: FileOptions) -> None:
+def check_options(form: str, options: FileOptions) -> None:
     for name in ("sep", "decimal", "encoding", "header", "skip_lines", "sheet"):
         value = getattr(options, name)
         if name not in _OPTIONS_OF[form] and value is not True and value not in (None, frozenset()):
@@ -82,7 +39,7 @@ def _read(stream: IO[bytes], kind: str | None, options: FileOptions) -> Source:
     # Brackets may open a cell, and whoever names a separator knows that it is text.
     if form not in _OPTIONS_OF and not options.sep:
         raise InputError(f"this is a {kind} file, which is not read as a table: save it as CSV")
-    _check_options(form := form if form in _OPTIONS_OF else "text", options)
+    check_options(form := form if form in _OPTIONS_OF else "text", options)
     notices, encoding = list[str](), None
     expected = options.known.encoding if options.known else None
     guess = partial(code_page, notices=notices, expected=expected, familiar=options.familiar)
@@ -99,6 +56,11 @@ def _read(stream: IO[bytes], kind: str | None, options: FileOptions) -> Source:
             frame = labelled.read_spss(stream, options)
         else:
             frame = binary.READERS[form](stream)
+    return replace(typed_source(frame, options), notices=notices, encoding=encoding)
+
+
+def typed_source(frame: "pd.DataFrame", options: FileOptions) -> Source:
+    """Of a file that has types, where a text such as "NA" is no gap."""
     check_names(list(frame.columns))
     columns = dict(frame.items())
     for name, cells in columns.items():
@@ -108,8 +70,11 @@ def _read(stream: IO[bytes], kind: str | None, options: FileOptions) -> Source:
             and cells.isin(options.not_missing).any()
         ):
             columns[name] = cells.astype("category")
-    literal = MISSING_TEXTS - {""}
-    return Source(columns, frame.index, notices=notices, literal=literal, encoding=encoding)
+    return Source(columns, frame.index, literal=MISSING_TEXTS - {""} | options.not_missing)
+
+
+def kind_of_file(path: FilePath, start: bytes) -> str | None:
+    return "Parquet" if extension(path) == "parquet" else kind_of(start)
 
 
 def read_source(
@@ -117,7 +82,6 @@ def read_source(
 ) -> Source:
     options = FileOptions.checked(codes, known, given)
     with reading(path), open_bytes(path) as stream:
-        kind = "Parquet" if extension(path) == "parquet" else kind_of(start_of(stream, 4096))
-        table = _read(stream, kind, options)
+        table = _read(stream, kind_of_file(path, start_of(stream, 4096)), options)
     literal = table.literal | options.not_missing
     return replace(table, literal=literal, is_decimal_given=bool(options.decimal))

@@ -26,14 +26,15 @@ _END = "\ud800"
 class Lines:
     """The lines of UTF-8 from where a stream stands, without some that are left out."""
 
-    def __init__(self, stream: IO[bytes], left_out: Collection[int]) -> None:
+    def __init__(self, stream: IO[bytes], left_out: Collection[int], first: int = 1) -> None:
         self.stream, self.start, self.left_out = stream, stream.tell(), set(left_out)
+        self.first = first
 
     def __iter__(self) -> Generator[tuple[int, str], None, None]:
         self.stream.seek(self.start)
         text = io.TextIOWrapper(self.stream, "utf-8", newline="")
         try:
-            yield from (entry for entry in enumerate(text, 1) if entry[0] not in self.left_out)
+            yield from (own for own in enumerate(text, self.first) if own[0] not in self.left_out)
         finally:
             if not self.stream.closed:
                 text.detach()
@@ -47,7 +48,8 @@ class Lines:
             return kept
         self.stream.seek(self.start)
         with contextlib.closing(iter(Lines(self.stream, ()))) as lines:
-            size = sum(len(text.encode()) for _, text in itertools.islice(lines, line))
+            above = itertools.islice(lines, max(line + 1 - self.first, 0))
+            size = sum(len(text.encode()) for _, text in above)
         self.stream.seek(self.start + size)
         return self.stream
 

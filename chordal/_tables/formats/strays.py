@@ -1,6 +1,7 @@
 """Rows that would pass for data: totals, averages, and the header again."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -58,11 +59,11 @@ def _evidence(column: Floats, whole: float, total: int, others: list[int]) -> fl
     return 2 if len(terms) >= 10 and terms.min() > 0 else 1
 
 
-def _is_average(columns: list[Floats], total: int, row: int) -> bool:
+def _is_average(columns: list[tuple[Floats, int]], total: int, row: int) -> bool:
     return all(
-        not abs(column[row] - column[total] / (np.isfinite(column).sum() - 2))
+        not abs(column[row] - column[total] / (np.isfinite(column).sum() + unseen - 2))
         > max(0.51 * (column[row] % 1 == 0), 0.05, 0.01 * abs(column[row]))
-        for column in columns
+        for column, unseen in columns
     )
 
 
@@ -81,9 +82,12 @@ def _candidates(column: Floats) -> list[int]:
     return list(map(int, rows[nearest[:_MOST_CANDIDATES]]))
 
 
-def summary_rows(table: list[Any]) -> list[int]:
-    """A row that is the sum of the others, and then any average beside it."""
-    numeric = [c.to_numpy() for c in table if c.dtype.kind in "iuf"][:_MOST_COLUMNS]
+def summary_rows(table: list[Any], unseen: Sequence[int] = ()) -> list[int]:
+    """A row that is the sum of the others, and then any average beside it. Where some rows stand
+    for many, `unseen` says how many more numbers each column has than it shows."""
+    places = [at for at, c in enumerate(table) if c.dtype.kind in "iuf"][:_MOST_COLUMNS]
+    numeric = [table[at].to_numpy() for at in places]
+    counted = [(numeric[k], unseen[at] if unseen else 0) for k, at in enumerate(places)]
     with np.errstate(all="ignore"):
         # Such a row shows in most columns, so a few from all over the table will do to find it.
         probes = numeric[:: 1 + len(numeric) // _PROBES]
@@ -93,7 +97,7 @@ def summary_rows(table: list[Any]) -> list[int]:
             beside = [row for row in (total + 1, total - 1) if 0 <= row < len(table[0])]
             for others in [], *([row] for row in beside):
                 found = [_evidence(*pair, total, others) for pair in pairs]
-                agreeing = [column for column, e in zip(numeric, found, strict=True) if e > 0]
+                agreeing = [own for own, e in zip(counted, found, strict=True) if e > 0]
                 if (
                     sum(found) + _is_labelled(table[0], total) >= _ENOUGH_EVIDENCE
                     and 2 * len(agreeing) >= np.count_nonzero(found)

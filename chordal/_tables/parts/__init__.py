@@ -1,0 +1,1 @@
+"""Tables that are stored in parts, or can be cut into them, so that each is read by itself."""
