@@ -67,3 +67,33 @@ def neighbouring_graphs(graph):
         (other.remove_edge if graph.has_edge(u, v) else other.add_edge)(u, v)
         if other.is_chordal():
             yield other
+
+
+def plain_mixed_table(rows, seed):
+    """Two normal numbers that differ by group, and a category that does."""
+    rng = np.random.default_rng(seed)
+    group = rng.choice(3, rows, p=[0.5, 0.3, 0.2])
+    size = 50 + 4 * group + rng.normal(0, 5, rows)
+    weight = 20 + 0.5 * size - 2 * (group == 1) + rng.normal(0, 2, rows)
+    colour = np.where(rng.random(rows) < 0.2 + 0.25 * group, "red", "blue")
+    groups = np.array(list("abc"))[group]
+    return pd.DataFrame({"group": groups, "colour": colour, "size": size, "weight": weight})
+
+
+def curved_table(rows, seed):
+    """All follow the age: on a curve, with long tails, as a rating, and with a mass at 0."""
+    rng = np.random.default_rng(seed)
+    age, region = rng.normal(45, 10, rows), rng.choice(3, rows)
+    z, noise = (age - 45) / 10, rng.logistic(size=(2, rows))
+    odds = np.column_stack([0 * z, 1.5 * z + (region == 1), 1 - z * z - (region == 2)])
+    return pd.DataFrame(
+        {
+            "age": age,
+            "region": np.array(["east", "north", "south"])[region],
+            "hours": 40 - 3 * z * z + 2 * region + rng.standard_t(3, rows),
+            "rating": np.clip(np.round(3 + z + 0.6 * noise[0]), 1, 5).astype(int),
+            "owner": np.where(1.5 * z + noise[1] > 0, "yes", "no"),
+            "plan": np.array(["basic", "free", "plus"])[(odds + rng.gumbel(size=odds.shape)).argmax(1)],
+            "debt": np.maximum(z + rng.normal(size=rows), 0),
+        }
+    )

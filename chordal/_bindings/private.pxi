@@ -213,6 +213,7 @@ cdef extern from "model/classes.h" nogil:
     ctypedef struct question:
         const uint8_t *asked
         int draws, enough
+        const uint64_t *row_keys
         uint64_t seed
 
     ctypedef struct verdict:
@@ -244,6 +245,9 @@ cdef extern from "model/classes.h" nogil:
     lib.chordal_status chordal_mixture_score(const mixture_job *job, double *chances)
     lib.chordal_status chordal_add_moments(
         const query_job *job, const double *weights, bint expecting, double *moments)
+    lib.chordal_status chordal_draw_rows(const query_job *job, size_t copies, double *out)
+    lib.chordal_status chordal_conditional_outputs(
+        const query_job *job, const int *nodes, int count, double *out)
     lib.chordal_status chordal_mixture_draw(
         const mixture_job *job, size_t copies, const double *noise, double *out)
     lib.chordal_status chordal_mixture_joint_levels(

@@ -109,6 +109,34 @@ cdef class QueryJob:
         check_answer(status)
         return found
 
+    def draw_informed(self, const uint64_t[::1] keys not None):
+        """The gaps that a row says something of are drawn, as its key decides. The others stay."""
+        self.ready()
+        if <size_t>keys.shape[0] != self.job.whole.row_count:
+            raise InputError("there must be a key for each row")
+        found = np.zeros((self.job.whole.row_count, self.model.nodes))
+        cdef double *out = <double *>address_of(found)
+        cdef query_job keyed = self.job.whole
+        keyed.asking.row_keys = <uint64_t *>address_of(keys)
+        with nogil:
+            status = chordal_draw_rows(&keyed, 1, out)
+        check_answer(status)
+        return found
+
+    def conditional_outputs(self):
+        """Of the asked nodes, after every node as its children see it. Each has a row."""
+        self.ready()
+        cdef int i, width = self.model.nodes
+        for i in range(self.asked.count):
+            width += self.model.levels[self.asked.items[i]] or 2
+        found = np.zeros((width, self.job.whole.row_count))
+        cdef double *out = <double *>address_of(found)
+        with nogil:
+            status = chordal_conditional_outputs(
+                &self.job.whole, self.asked.items, self.asked.count, out)
+        check_answer(status)
+        return found
+
     def joint_levels(self):
         self.ready(True)
         cdef double cells = 1

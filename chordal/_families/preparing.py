@@ -10,7 +10,7 @@ from chordal._checks import one_of
 from chordal._errors import InputError, warn
 from chordal._families.interface import Family
 from chordal._tables.notices import column_notices, gap_notices
-from chordal._tables.ordering import in_canonical_order
+from chordal._tables.ordering import in_canonical_order, in_unitless_order
 from chordal._tables.table import Table
 
 _MANY_CELLS = 2**18
@@ -79,8 +79,7 @@ def prepare(
         unsaid = [r for r in determined if not (r.is_exact and ready.family == "gaussian")]
         ready.notices.extend(relations.relation_notices(unsaid))
         ready.notices.extend(overlap.disjoint_pair_notices(ready))
-    # A model's folds go by the order of the rows. That of numbers would change with their units.
-    return in_canonical_order(ready, True) if for_model and not len(ready.numbers) else ready
+    return in_unitless_order(ready) if for_model else ready
 
 
 def prepared(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chordal._checks import as_list, read_once
+from chordal._checks import read_once
 from chordal._core import Graph
 from chordal._learners.constrained import Edges
 from chordal._learners.options import LEARNER_OPTIONS
@@ -95,11 +95,11 @@ def fit(
     0.8
     """
     weights, discrete = read_once(weights), read_once(discrete)
-    if reading := table_options(file_options):
-        from chordal._tables.loading import load
-
-        table = load(table, True if discrete is True else as_list(discrete), **reading)
     by_name = isinstance(weights, Hashable) and np.ndim(weights) == 0  # type: ignore[arg-type]
+    if reading := table_options(file_options):
+        from chordal._models.estimating import opened
+
+        table = opened(table, discrete, by_name, **reading)
     model = DecomposableModel(
         graph,
         family=family,

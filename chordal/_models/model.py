@@ -1,9 +1,9 @@
 """The estimator."""
 
+import contextlib
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,9 +30,9 @@ from chordal._models.estimator import (
 )
 from chordal._models.evidence import is_table, read_evidence
 from chordal._models.fitting.explained_gaps import explained_gap_notices
-from chordal._models.fitting.pipeline import Request, estimate
+from chordal._models.fitting.pipeline import Request
 from chordal._models.fitting.searching import Search
-from chordal._models.fitting.training import READINGS, training_table
+from chordal._models.fitting.training import READINGS
 from chordal._models.fitting.watch import Watch
 from chordal._models.formats import export, storage
 from chordal._models.parameters import Model
@@ -269,20 +269,71 @@ class DecomposableModel(Estimator):
         >>> DecomposableModel(family="mixed").fit(example_path("commute")).family_
         'mixed'
         """
+        from chordal._models import estimating  # which loads pandas
+
+        weights = self.weights if sample_weight is None else sample_weight
+        options = {name: getattr(self, name) for name in (*_COLUMN_OPTIONS, "family")}
+        with self._watched() as watch:
+            request, shows_bar = self._request_for(watch), self.progress is True
+            fit = estimating.fitted(checked_table(X), y, weights, request, options, shows_bar)
+        self._adopt(fit)
+        return self
+
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "DecomposableModel":
+        """Update the model with more rows, on its graph. One that is not yet fitted is fitted.
+
+        The parameters are then those of all its rows so far, and new levels are taken in. The
+        forms of the conditionals, any trees, the hidden classes and the smoothing stay as they were
+        chosen. It works on a model that was saved and loaded.
+
+        Parameters
+        ----------
+        X : table or path
+            Rows that the model has not had, with all its columns. They may have gaps.
+        y : array-like of shape (n_rows,), optional
+            For a model that was fitted with one.
+        sample_weight : array-like of shape (n_rows,), optional
+            How often each row was seen. By default, as the column named by `weights` says.
+
+        Returns
+        -------
+        DecomposableModel
+            This model, updated. After an error it is as it was.
+
+        Raises
+        ------
+        InputError
+            If a column is absent, or a cell cannot be read.
+
+        Examples
+        --------
+        >>> from chordal import DecomposableModel
+        >>> model = DecomposableModel(smoothing=0).fit({"sky": ["clear", "clear", "cloudy"]})
+        >>> model.partial_fit({"sky": ["foggy"]}).query("sky")
+        0.5000  sky=clear
+        0.2500  sky=cloudy
+        0.2500  sky=foggy
+        """
+        if "_fit" not in vars(self):
+            return self.fit(X, y, sample_weight)
+        from chordal._models import estimating  # which loads pandas
+
+        seed, shows_bar = seed_of(self.random_state), self.progress is True
+        with self._watched() as watch:
+            fit = estimating.with_rows(
+                self._fit, checked_table(X), y, sample_weight, seed, watch, shows_bar
+            )
+        self._adopt(fit)
+        return self
+
+    @contextlib.contextmanager
+    def _watched(self) -> Iterator[Watch]:
         check_progress(self.progress)
         timeout = None if self.timeout is None else real_number("timeout", self.timeout)
         workers = whole_number("workers", self.workers, 1, MAX_WORKERS)
-        weights, X = self.weights if sample_weight is None else sample_weight, checked_table(X)
         with reporter(self.progress, "steps") as report:
-            request = self._request_for(Watch(timeout, report, workers))
-            fit = self._estimate(X, request, weights)
-            if y is not None:
-                from chordal._models.supervised import with_predictor
-
-                fit = with_predictor(fit, X, y, request, partial(self._estimate, weights=weights))
-            request.search.watch.step()
-        self._adopt(fit)
-        return self
+            yield (watch := Watch(timeout, report, workers))
+            watch.step()
 
     def _request_for(self, watch: Watch) -> Request:
         one_of("family", self.family, READINGS)
@@ -306,13 +357,6 @@ class DecomposableModel(Estimator):
             raise InputError(f"curves must be True or False, not {self.curves!r}")
         choices = self.target, self.criterion, smoothing, unseen, seed, components
         return Request(graph, search, *choices, bool(self.curves))
-
-    def _estimate(self, X: Any, request: Request, weights: Any, **changes: Any) -> storage.Fit:
-        options: dict[str, Any] = {name: getattr(self, name) for name in _COLUMN_OPTIONS} | {
-            "family": self.family
-        }
-        options |= changes | {"graph": request.graph, "smoothed": request.smoothing != 0}
-        return estimate(training_table(X, weights=weights, **options), request)
 
     def _adopt(self, fit: storage.Fit) -> None:
         self._fit, columns = fit, fit.schema.columns

@@ -48,6 +48,8 @@ class Model:
     """It answers in place of the tables here, which are then those of the best single model."""
     gain_by_trees: float = 0.0
     """In the log-likelihood of a held-out row. It serves only while fitting, and is not stored."""
+    moments: Floats | None = None
+    """Of a single plain model: the sums over its rows from which its tables were estimated."""
 
     @property
     def structure(self) -> Structure:

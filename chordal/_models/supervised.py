@@ -15,6 +15,7 @@ from chordal._models.fitting.pipeline import Request
 from chordal._models.formats.storage import Fit
 from chordal._tables.later import LaterTable, find_columns
 from chordal._tables.loading import load
+from chordal._tables.source import Source
 
 
 def _name_for(y: Any, cells: Any, columns: dict[Hashable, Any]) -> Hashable:
@@ -26,14 +27,19 @@ def _name_for(y: Any, cells: Any, columns: dict[Hashable, Any]) -> Hashable:
     return name
 
 
-def with_predictor(fit: Fit, X: Any, y: Any, request: Request, estimate: Callable[..., Fit]) -> Fit:
+def cells_of(y: Any, rows: int) -> "pd.Series[Any] | None":
     """Programs pass a `y` that they do not mean, so one that cannot be used only gets a notice."""
-    source = load(X, known=fit.schema.known())
     values = y if isinstance(y, pd.Series) else np.asarray(y)
-    if values.shape not in [(source.rows,), (source.rows, 1)]:
-        warn([f"y is not used, as its shape is {values.shape} and X has {source.rows:,} rows"])
+    if values.shape not in [(rows,), (rows, 1)]:
+        warn([f"y is not used, as its shape is {values.shape} and X has {rows:,} rows"])
+        return None
+    return pd.Series(values if values.ndim == 1 else values[:, 0]).reset_index(drop=True)
+
+
+def with_predictor(fit: Fit, X: Any, y: Any, request: Request, estimate: Callable[..., Fit]) -> Fit:
+    source = load(X, known=fit.schema.known())
+    if (cells := cells_of(y, source.rows)) is None:
         return fit
-    cells = pd.Series(values if values.ndim == 1 else values[:, 0]).reset_index(drop=True)
     name = _name_for(y, cells, source.columns)
     # The columns are read as they were for the first model, and numbers stay numbers.
     kinds = {label: column.kind for label, column in fit.schema.columns.items() if label != name}
@@ -62,7 +68,7 @@ def with_predictor(fit: Fit, X: Any, y: Any, request: Request, estimate: Callabl
         return fit
 
 
-def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> LaterTable:
+def source_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> Source:
     """Columns without names are those of `X`, which did not have `y`."""
     source = load(checked_table(X), known=predictor.schema.known())
     if not source.has_names and name not in fit.schema.fields:
@@ -70,4 +76,9 @@ def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> LaterTable:
         source = replace(
             source, columns={own: source.columns[labels[own]] for own in labels}, has_names=True
         )
+    return source
+
+
+def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> LaterTable:
+    source = source_for(fit, predictor, X, name)
     return LaterTable(source, predictor.schema, predictor.model.unseen, [name])

@@ -23,6 +23,8 @@ Hashes = NDArray[np.uint64]
 _MOST_REPEATS_OF_CATEGORIES, _MOST_REPEATS_OF_NUMBERS = 10, 1.5
 """Up to this mean count, plain rows are quicker to test than weighted ones. Categories gain more,
 as their rows are counted as bits; the first figure is that of `MERGED_SHARE` in the C library."""
+_STEPS_OF_A_NUMBER, _OFF_LATTICE = 2**16, 0.41421356
+"""Round values fall on simple fractions of their range, and none on this part of a step."""
 
 
 def scrambled(bits: Hashes) -> Hashes:
@@ -126,6 +128,24 @@ def in_canonical_order(table: Table, in_place: bool) -> Table:
     rows, weights = _chosen_rows(table)
     codes, numbers = (_gathered(block, rows, in_place) for block in (table.codes, table.numbers))
     return replace(table, codes=codes, numbers=numbers, weights=weights, is_canonical=True)
+
+
+def in_unitless_order(table: Table) -> Table:
+    """As `in_canonical_order`, for a model, whose folds go by the order and may depend on no unit.
+    Numbers count in steps of their spread, which rounding all but never crosses."""
+    if not len(table.numbers):
+        return in_canonical_order(table, True)
+    steps, sums = np.empty(table.numbers.shape), np.zeros(table.length)
+    for out, cells in zip(steps, table.numbers, strict=True):
+        low, high = np.fmin.reduce(cells), np.fmax.reduce(cells)
+        shares = (cells / 2 - low / 2) / (high / 2 - low / 2) if high > low else 0 * cells
+        # Which end is the low one depends on the unit's sign.
+        shares = 1 - shares if np.nansum(shares - 0.5) > 1e-6 else shares
+        out[:] = np.floor(shares * _STEPS_OF_A_NUMBER + _OFF_LATTICE)
+        sums += np.nan_to_num(shares)
+    weights = np.ones(table.length) if table.weights is None else table.weights
+    order = np.lexsort((weights, sums.round(12), _row_hashes(replace(table, numbers=steps))))
+    return replace(table.rows(order), notices=table.notices)
 
 
 def canonical_sample(table: Table, most: int) -> Table:

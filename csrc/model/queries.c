@@ -138,7 +138,8 @@ static chordal_status copy_observed(reading *r, inference *s) {
     size_t n = (size_t)s->model->nodes;
     double *out = r->out + r->row * r->count * n;
     /* Equal rows must not get equal draws. The first keeps the stream that one row alone has. */
-    if (r->row) s->stream.state = scramble(s->stream.state + r->row);
+    uint64_t key = s->asking->row_keys ? s->asking->row_keys[r->row] : r->row;
+    if (key) s->stream.state = scramble(s->stream.state + key);
     for (size_t copy = 0; copy < r->count; copy++)
         for (size_t v = 0; v < n; v++) *out++ = s->hidden[v] ? NAN : s->row[v];
     return CHORDAL_OK;
@@ -190,6 +191,46 @@ chordal_status chordal_draw_forward(const network *model, const double *noise, s
             if (isnan(cells[v])) cells[v] = chordal_value_from_noise(model, v, row, noise[v]);
             chordal_set_value(model, v, cells[v], row);
         }
+        status = watch_step(&clock);
+    }
+    chordal_free(row);
+    return status;
+}
+
+static int write_outputs(const network *model, int v, const double *row, double *out) {
+    bool has_gap = false;
+    FOR_MEMBERS (at, model, v) has_gap |= isnan(row[model->families[at]]);
+    if (has_gap) {
+        for (int j = 0; j < (is_number(model, v) ? 2 : model->levels[v]); j++) out[j] = NAN;
+    } else if (is_number(model, v)) {
+        const double *entry = model->tables + row_start(model, v, row);
+        out[0] = line_at(model, v, entry, row);
+        out[1] = sqrt(variance_at(model, v, entry, row));
+    } else {
+        chordal_level_chances(model, v, row, out);
+    }
+    return is_number(model, v) ? 2 : model->levels[v];
+}
+
+chordal_status chordal_conditional_outputs(const query_job *job, const int *nodes, int count,
+                                           double *out) {
+    const network *model = job->model;
+    size_t n = (size_t)model->nodes, rows = job->row_count;
+    for (int i = 0; i < count; i++)
+        REQUIRE(is_number(model, nodes[i]) || model->widths[nodes[i]], "it is no regression");
+    watch clock = chordal_watch_start(job->monitor, INFINITY, 50.0 * model->family_start[n]);
+    double *row = chordal_malloc(2 * n * sizeof *row), own[MOST_REGRESSED_LEVELS];
+    chordal_status status = row ? CHORDAL_OK : CHORDAL_NO_MEMORY;
+    for (size_t r = 0; r < rows && !status; r++) {
+        double *to = out + r;
+        for (int v = 0; v < model->nodes; v++, to += rows) {
+            row[v] = row[n + (size_t)v] = job->rows[r * n + (size_t)v];
+            if (!isnan(row[v])) chordal_set_value(model, v, row[v], row);
+            *to = row[n + (size_t)v];
+        }
+        for (int i = 0; i < count; i++)
+            for (int j = 0, size = write_outputs(model, nodes[i], row, own); j < size; j++)
+                *to = own[j], to += rows;
         status = watch_step(&clock);
     }
     chordal_free(row);

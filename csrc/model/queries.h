@@ -12,6 +12,7 @@ typedef struct question {
     int draws;                            /* for a part that cannot be solved exactly */
     int enough; /* effective draws at which guided sampling may stop; 0 to make them all */
     uint64_t seed;
+    const uint64_t *row_keys; /* by row: with the seed they decide its draws, or else its place */
     bool weighs_class; /* in a mixture all the evidence counts, and so does the error of all */
 } question;
 
@@ -49,6 +50,12 @@ INTERNAL chordal_status chordal_draw_rows(const query_job *job, size_t copies, d
 /* Fills the NaN cells in from their parents and the noise in the same cells. */
 INTERNAL chordal_status chordal_draw_forward(const network *model, const double *noise, size_t rows,
                                              const chordal_monitor *monitor, double *cells);
+
+/* What the conditionals of some nodes say in each row: the probability of each level, or the mean
+ * and the standard deviation of a number. They are NaN where the node or a parent is.
+ * `out` is column-major: first each node as its children see it, then those. */
+INTERNAL chordal_status chordal_conditional_outputs(const query_job *job, const int *nodes,
+                                                    int count, double *out);
 
 /* The rest answer one row. */
 

@@ -117,4 +117,4 @@ def settled(model: Model, rows: Rows, recipe: Recipe, seed: int, watch: Watch) -
         watch.step()
         if not abs(last.log_likelihood - first.log_likelihood) > enough:
             break
-    return replace(model, flat_tables=steps.maximise(start))
+    return replace(model, flat_tables=steps.maximise(start), moments=start)

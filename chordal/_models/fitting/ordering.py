@@ -19,6 +19,8 @@ _GAP_STEP = 0.15
 """Shares of gaps that differ by less are alike."""
 _WORTH_GAPS = 0.1
 """A number that gains more by coming early does so in spite of its gaps."""
+_CLEAR_LEAD, _SPREAD_STEP = 2.0, 0.05
+"""Of a number, times the root of the rows; and between the spreads of the levels of categories."""
 _NARROW = 8
 """In a wider graph few rows with gaps can be solved exactly in any order."""
 
@@ -117,6 +119,12 @@ def structure_of(graph: Graph, rows: Rows, recipe: Recipe, is_given: bool) -> St
         for v, own in enumerate(levels)
         if own
     }
+    if is_given:  # then chance has no say, so that more rows leave the order as it is
+        clear = _CLEAR_LEAD / math.sqrt(min(len(rows), _ROWS_LOOKED_AT))
+        earliness = {
+            v: round(lead / _SPREAD_STEP) if levels[v] else lead * (abs(lead) > clear)
+            for v, lead in earliness.items()
+        }
     by_name = sorted(range(len(levels)), key=lambda v: name_key(graph.nodes[v]), reverse=True)
     ties = {v: at for at, v in enumerate(by_name)}
 

@@ -171,6 +171,16 @@ def _check_regular(model: Model) -> None:
         )
 
 
+def _with_moments(model: Model, rows: Rows, observations: float) -> Model:
+    """EM has left them, if there are gaps."""
+    if model.mixture or not model.layout.network.is_plain:
+        return replace(model, moments=None)
+    moments = model.moments
+    if moments is None:
+        moments = model.layout.observed_moments(model.in_scores(rows.cells), rows.weights)
+    return replace(model, moments=moments * (observations / rows.total))
+
+
 def estimate(table: Table, request: Request) -> Fit:
     if request.target is not None and request.target not in table.nodes:
         column = table.columns.get(request.target) if isinstance(request.target, Hashable) else None
@@ -203,12 +213,14 @@ def estimate(table: Table, request: Request) -> Fit:
         model = with_heaps(model, rows, request.seed)
     means = {v: table.bin_means[n] for v, n in enumerate(table.nodes) if n in table.bin_means}
     model = replace(model, bin_means=means, unseen=request.unseen)
+    model = _with_moments(model, rows, table.observations)
     draws = DRAWS_A_ROW if len(rows) * len(columns) <= _CELLS_SCORED_IN_FULL else DRAWS
     total = table.weighted_sum(model.log_likelihoods(every_cell, draws))
     assert table.schema is not None
     schema = table.schema.with_columns(table.columns)
     schema = replace(schema, fields=schema.fields | {field.name: field for field in recipe.fields})
-    exportable = exportable and replace(exportable, bin_means=means)
+    if exportable:
+        exportable = _with_moments(replace(exportable, bin_means=means), rows, table.observations)
     return Fit(
         model,
         schema,

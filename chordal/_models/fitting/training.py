@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chordal._core import Graph
-from chordal._errors import InputError, warn
+from chordal._errors import InputError
 from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
 from chordal._families.interface import Family
@@ -64,17 +64,15 @@ def _with_both_of_0_and_1(table: Table) -> Table:
 def training_table(
     rows: Any, family: str, graph: Graph | None, smoothed: bool, **options: Any
 ) -> Table:
-    """With a graph, only its nodes are read."""
+    """With a graph, only its nodes are read. Its notices are not yet given."""
     only = None if graph is None else graph.nodes
     table = prepare(rows, READINGS[family], only=only, for_model=True, seek_scales=False, **options)
-    notices = [] if table is rows else list(table.notices)
     if flat := _flat_columns(table):
         cause = f"{brief(flat)} cannot be modelled, having no values or, as numbers, no spread"
         if flat == table.nodes or (
             graph is not None and any(graph.neighbors(node) for node in flat)
         ):
             raise InputError(cause + " (1 sample is too few)" * (table.length == 1))
-        notices.append(f"{cause}, and so were left out")
+        table.notices.append(f"{cause}, and so were left out")
         table = _remembering_constants(table, flat).without(flat)
-    warn(notices)
     return _with_both_of_0_and_1(table) if smoothed else table

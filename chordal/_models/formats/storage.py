@@ -27,7 +27,7 @@ _COLUMN_FIELDS = ("name", "kind", "levels", "cuts", "missing")
 _FLOATS = (
     *("tables", "mean", "cuts", "observations", "log_likelihood", "unseen", "bin_means"),
     *("scores", "values", "bounds", "atoms", "grid", "reach"),
-    *("rounding", "coordinates", "noise", "terms", "shares", "noises", "heaps"),
+    *("rounding", "coordinates", "noise", "terms", "shares", "noises", "heaps", "moments"),
 )
 _FLOATS_OR_INTS = (
     "criterion",
@@ -67,6 +67,7 @@ def _network_as_plain(model: Model) -> dict[str, Any]:
             for form in model.layout.forms
         ],
         "tables": model.layout.split(model.flat_tables),
+        "moments": model.moments,
         "relations": [dict(vars(relation)) for relation in model.relations],
     }
 
@@ -209,6 +210,10 @@ def _check(model: Model) -> None:
             _require(is_known, "a tree splits on no parent")
     for v, means in model.bin_means.items():
         _require(means.shape == (levels[v],), "a bin lacks its mean")
+    if (moments := model.moments) is not None:
+        network = model.layout.network
+        is_shaped = network.is_plain and moments.shape == (network.moment_start[-1],)
+        _require(is_shaped and np.isfinite(moments).all(), "its sums do not fit its tables")
     _require(0 <= model.unseen < 1, "the probability of unseen levels is wrong")
 
 
@@ -229,6 +234,7 @@ def _model(plain: dict[str, Any], nodes: list[Column]) -> Model:
         {v: np.array(means, float) for v, means in zip(binned, plain["bin_means"], strict=True)},
         plain["unseen"],
         tuple(_relation(stored, nodes) for stored in plain.get("relations", ())),
+        moments=None if plain.get("moments") is None else np.array(plain["moments"], float),
     )
     _check(model)
     return model

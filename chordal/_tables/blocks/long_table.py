@@ -12,7 +12,7 @@ from chordal._tables.source import Source
 SAMPLE_ROWS = 100_000
 """A strength of 0.05 is 16 standard errors in so many, and trees take no more in any table."""
 LONG_ROWS, LONG_CELLS = 250_000, 10_000_000
-"""A table with no more of either takes a few hundred MB at most, or is hardly more than a sample."""
+"""A table with no more of either takes a few hundred MB, or is hardly more than a sample."""
 BLOCK_CELLS = 2_000_000
 """Enough to hide the Python that each column of a block costs, and 16 MB as numbers."""
 

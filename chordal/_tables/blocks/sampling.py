@@ -1,7 +1,7 @@
 """A uniform sample of all the blocks of a table.
 
 A hash of a row's cells decides whether it is drawn, so the sample is the same however the rows are
-cut or sorted. Equal rows would then be drawn together, so where there are many, their places decide.
+cut or sorted. Equal rows would then be drawn together, so where they are many, places decide.
 """
 
 from dataclasses import dataclass, replace

@@ -106,7 +106,7 @@ def _as_level(field: Field, value: Any) -> Any:
 
 
 def _in_order(field: Field, added: set[Any]) -> Sequence[Any]:
-    """Levels that were sorted stay so. A categorical's own order is kept, with the new ones last."""
+    """Levels that were sorted stay so. A categorical keeps its order, with the new ones last."""
     known = field.column.levels
     try:
         if list(known) == sorted(known):  # type: ignore[type-var]

@@ -13,7 +13,7 @@ from chordal._tables.column import Column
 
 _CERTAIN = 14.0
 """The log-odds against breaking a relation, which a new row still may."""
-_LEAST_VARIANCE, _SMOOTHING = 1e-9, 1e-4
+_LEAST_VARIANCE, LOOKUP_SMOOTHING = 1e-9, 1e-4
 
 
 def _band(family: Family, relation: Relation, scale: Scale) -> Conditional:
@@ -66,7 +66,7 @@ def fit(
 ) -> Conditional | None:
     """None if the node has too many levels for it."""
     if relation.kind == "table":
-        return table.fit(family, relation.causes, _SMOOTHING)
+        return table.fit(family, relation.causes, LOOKUP_SMOOTHING)
     if family.levels[family.node] > MOST_LEVELS:
         return None
     if relation.kind == "band":

@@ -62,11 +62,17 @@ def _left_out_fits(counts: Floats) -> Floats:
     return found
 
 
+def strength_for_many_levels(counts: Floats, smoothing: float) -> float:
+    """`counts` has a row for each cell."""
+    return smoothing and (_STRENGTHS[_left_out_fits(counts).argmax()] if len(counts) > 1 else 1)
+
+
 def fit_many_levels(family: Family, smoothing: float) -> Conditional:
     """Of a node with too many levels for a regression: on its one best parent, if any helps."""
     levels, fits = family.levels[family.node], {}
     for parents in [], *([u] for u in family.categories):
         if family.cell_count(parents) * levels <= _core.MAX_TABLE_CELLS // 16:
             fits[tuple(parents)] = _left_out_fits(accumulate(family, parents).reshape(-1, levels))
-    best = max(fits, key=lambda parents: fits[parents].max() - len(parents))
-    return fit(family, list(best), smoothing and (_STRENGTHS[fits[best].argmax()] if best else 1))
+    best = list(max(fits, key=lambda parents: fits[parents].max() - len(parents)))
+    counts = accumulate(family, best).reshape(-1, levels)
+    return fit(family, best, strength_for_many_levels(counts, smoothing))

@@ -1,0 +1,82 @@
+"""From a user's table to a fit, or to an update of one: held whole, or read in blocks."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from chordal._checks import as_list
+from chordal._errors import warn
+from chordal._models import supervised
+from chordal._models.fitting.pipeline import Request, estimate
+from chordal._models.fitting.training import training_table
+from chordal._models.fitting.watch import Watch
+from chordal._models.formats.storage import Fit
+from chordal._models.updating.long_fit import estimate_long
+from chordal._models.updating.new_rows import NewRows
+from chordal._models.updating.update import updated
+from chordal._tables.blocks.long_table import HeldTable, LongTable, is_long
+from chordal._tables.blocks.opening import open_table
+from chordal._tables.loading import load
+from chordal._tables.source import Source
+
+
+def opened(table: Any, discrete: Any, by_blocks: bool, **options: Any) -> Source | LongTable:
+    """What is given for each row beside a table lines up only with the whole of it."""
+    codes: Any = True if discrete is True else as_list(discrete)
+    return (open_table if by_blocks else load)(table, codes, **options)
+
+
+def fitted(
+    X: Any, y: Any, weights: Any, request: Request, options: dict[str, Any], shows_bar: bool
+) -> Fit:
+    """`options` say how the columns are read."""
+
+    def read(source: Source, request: Request, **changes: Any) -> Any:
+        given = {"weights": weights, "graph": request.graph, "smoothed": request.smoothing != 0}
+        return training_table(source, **options | changes | given)
+
+    def estimate_whole(source: Source, request: Request, **changes: Any) -> Fit:
+        warn((table := read(source, request, **changes)).notices)
+        return estimate(table, request)
+
+    by_blocks = y is None and isinstance(weights, Hashable) and not np.asarray(weights).ndim
+    source = opened(X, options["discrete"], by_blocks)
+    # On a given graph a table gets the same parameters, whether it was in memory or not.
+    is_given = by_blocks and request.graph is not None
+    if is_given and isinstance(source, Source) and is_long(source.rows, len(source.columns)):
+        source = HeldTable(source)
+    if isinstance(source, LongTable):
+        rows = NewRows(source, request.search.watch, shows_bar)
+        return estimate_long(rows, partial(read, request=request), request)
+    fit = estimate_whole(source, request)
+    return fit if y is None else supervised.with_predictor(fit, X, y, request, estimate_whole)
+
+
+def _taking_in(fit: Fit, rows: NewRows, seed: int, is_quiet: bool = False) -> Fit:
+    survey = rows.survey(fit.schema)
+    if not is_quiet:
+        warn([*rows.sample.notices, *survey.notices])
+    return (survey.observations and updated(fit, rows, survey, True, seed)) or fit
+
+
+def with_rows(
+    fit: Fit, X: Any, y: Any, weights: Any, seed: int, watch: Watch, shows_bar: bool
+) -> Fit:
+    name, second = fit.predictor or (None, None)
+    by_blocks = weights is None and (y is None or second is None)
+    source = opened(X, None, by_blocks, known=fit.schema.known())
+    if not source.rows:
+        return fit
+    found = _taking_in(fit, NewRows(source, watch, shows_bar, weights), seed)
+    if second is None:
+        return found
+    if y is None:
+        warn([f"there is no y, so what predicts {name!r} has not taken these rows in"])
+    elif (cells := supervised.cells_of(y, source.rows)) is not None:
+        source = supervised.source_for(fit, second, X, name)
+        source = replace(source, columns=source.columns | {name: cells})
+        second = _taking_in(second, NewRows(source, watch, shows_bar, weights), seed, True)
+    return replace(found, predictor=(name, second))

@@ -1,0 +1,143 @@
+"""A single plain model, which is estimated from the moments of its rows and from nothing else."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from chordal import _core
+from chordal._models.fitting.conditionals.exact import LOOKUP_SMOOTHING
+from chordal._models.fitting.conditionals.family import MOST_LEVELS
+from chordal._models.fitting.conditionals.table import Estimator, strength_for_many_levels
+from chordal._models.fitting.rows import DRAWS
+from chordal._models.layout import Cells, Form
+from chordal._models.parameters import Model
+from chordal._models.scales import Floats, Scale
+
+_FIRST_SMOOTHING = 0.5
+"""The gaps of a row that the model so far rules out could not be filled."""
+
+
+def moments_of(model: Model, cells: Cells, weights: Floats) -> Floats:
+    """Gaps count as the model expects them."""
+    layout = model.layout
+    found: Floats = np.zeros(layout.network.moment_start[-1])
+    for part, rows in layout.rows(model.in_scores(cells)):
+        is_incomplete = np.isnan(rows).any(axis=1)
+        for tables, chosen in (None, ~is_incomplete), (model.tables, is_incomplete):
+            if chosen.any():
+                own = rows if chosen.all() else rows[chosen]
+                job = _core.QueryJob(layout.network, tables, own, None, DRAWS.most, 0, DRAWS.enough)
+                found += job.moments(weights[part][chosen])
+    return found
+
+
+def by_node(model: Model, moments: Floats) -> Iterator[tuple[int, Form, Floats, Floats]]:
+    """Views of each node's table and moments."""
+    layout = model.layout
+    sums = np.split(moments, layout.network.moment_start[1:-1])
+    tables = layout.split(model.flat_tables)
+    return zip(model.structure.order, layout.forms, tables, sums, strict=True)
+
+
+def _as_squares(triangles: Floats, form: Form) -> Floats:
+    """By cell: the products of 1, the parents that are numbers, and the node."""
+    size = len(form.slopes) + 2
+    low, high = np.tril_indices(size)
+    squares = np.empty((len(triangles) // len(low), size, size))
+    squares[:, low, high] = squares[:, high, low] = triangles.reshape(-1, len(low))
+    return squares
+
+
+def log_likelihood(model: Model, moments: Floats) -> float:
+    """Of the rows that have these moments, but for what scales that bend add to it."""
+    total = 0.0
+    for v, form, table, sums in by_node(model, moments):
+        if v not in model.scales:
+            total += sums @ np.log(np.maximum(table, 1e-300))
+            continue
+        squares, rows = _as_squares(sums, form), table.reshape(-1, len(form.slopes) + 2)
+        contrasts = np.column_stack([-rows[:, 1:], np.ones(len(rows))])
+        misses = np.einsum("ci,cij,cj->c", contrasts, squares, contrasts) / rows[:, 0]
+        unit = model.scales[v].spread if model.scales[v].is_linear else 1
+        spreads = np.log(2 * math.pi * rows[:, 0]) + 2 * math.log(unit)
+        total -= (squares[:, 0, 0] @ spreads + misses.sum()) / 2
+    return float(total)
+
+
+def _standardising(model: Model, moments: Floats) -> dict[int, tuple[float, float]]:
+    """The mean and the spread of the scores of each number that has a straight scale. Ridges take
+    the numbers as standardised. The members of a sum keep their scales, as it keeps its line."""
+    found, bound = {}, {v for own in model.relations if own.is_linear for v in own.members}
+    for v, form, _, sums in by_node(model, moments):
+        if v in model.scales and model.scales[v].is_linear and v not in bound:
+            squares = _as_squares(sums, form).sum(axis=0)
+            weight = max(squares[0, 0], 1e-300)
+            mean = squares[-1, 0] / weight
+            if (variance := squares[-1, -1] / weight - mean**2) > 1e-12 * (1 + mean**2):
+                found[v] = mean, math.sqrt(variance)
+    return found
+
+
+def _rescaled(model: Model, moments: Floats, lines: dict[int, tuple[float, float]]) -> Floats:
+    moments = moments.copy()
+    for v, form, _, sums in by_node(model, moments) if lines else ():
+        if v in model.scales:
+            means, spreads = np.transpose(
+                [(0, 1), *(lines.get(u, (0, 1)) for u in [*form.slopes, v])]
+            )
+            change = np.diag(1 / spreads)
+            change[:, 0] -= means / spreads
+            low, high = np.tril_indices(len(change))
+            sums[:] = (change @ _as_squares(sums, form) @ change.T)[:, low, high].ravel()
+    return moments
+
+
+def _rescaled_line(scale: Scale, mean: float, spread: float) -> Scale:
+    scores = (scale.scores - mean) / spread
+    return replace(scale, scores=scores, rounding=scale.rounding / spread**2)
+
+
+class MomentUpdate:
+    """`choice` is that of a recipe. Without `keeps_rows` the model's own are only a start."""
+
+    def __init__(
+        self, model: Model, choice: str | None, smoothing: float, keeps_rows: bool
+    ) -> None:
+        assert model.moments is not None
+        self._choice, self._smoothing = choice, smoothing
+        self._old = model.moments * keeps_rows
+        self.model = self._estimated(model, model.moments, smoothing or _FIRST_SMOOTHING)
+
+    def _estimated(self, model: Model, moments: Floats, smoothing: float) -> Model:
+        layout, scales = model.layout, model.scales
+        rounding = np.array(
+            [scales[v].rounding if v in scales else 0 for v in layout.structure.order]
+        )
+        tables = layout.network.fit_tables(moments, rounding, smoothing, self._choice == "gaussian")
+        found = replace(model, flat_tables=tables, moments=moments)
+        determined = {own.node: own for own in model.relations}
+        for v, form, table, sums in by_node(found, moments):
+            sizes = [layout.levels[u] for u in [*form.cells, v]]
+            if v in determined and v in scales:
+                table[:] = model.conditionals([v])[v][1]
+            elif v in determined and set(form.cells) == set(determined[v].causes):
+                table[:] = Estimator.of(sizes).estimate(sums, LOOKUP_SMOOTHING)
+            elif self._choice == "any" and sizes[-1] > MOST_LEVELS:
+                strength = strength_for_many_levels(sums.reshape(-1, sizes[-1]), smoothing)
+                table[:] = Estimator.of(sizes).estimate(sums, strength)
+        return found
+
+    def step(self, sums: Floats) -> tuple[Model, float]:
+        """The next model, and about how much likelier all rows are under it."""
+        model, moments = self.model, self._old + sums
+        lines, before = _standardising(model, moments), log_likelihood(model, moments)
+        self._old, moments = (_rescaled(model, own, lines) for own in (self._old, moments))
+        scales = {v: _rescaled_line(model.scales[v], *line) for v, line in lines.items()}
+        model = replace(model, scales={**model.scales, **scales})
+        self.model = self._estimated(model, moments, self._smoothing)
+        return self.model, abs(log_likelihood(self.model, moments) - before)
+
+    def fit_to_old_rows(self) -> float:
+        return log_likelihood(self.model, self._old)
