@@ -21,6 +21,7 @@ import numpy as np
 
 from chordal._checks import optional_module, stored_version, whole_number
 from chordal._errors import ChordalError, InputError, NotChordalError, StopRun
+from chordal._foreign_graphs import is_foreign_graph, pairs_and_nodes, refuse_directed
 from chordal._junction_tree import JunctionTree
 from chordal._matrices import labelled_square, require_symmetric
 from chordal._support import brief, counted, question_in_words
@@ -30,11 +31,15 @@ include "_bindings/private_models.pxi"
 include "_bindings/calls.pxi"
 include "_bindings/labels.pxi"
 include "_bindings/rows.pxi"
+include "_bindings/graph_edges.pxi"
+include "_bindings/graph_subsets.pxi"
+include "_bindings/graph_chordality.pxi"
 include "_bindings/graph.pxi"
 include "_bindings/oracles.pxi"
 include "_bindings/tests.pxi"
 include "_bindings/data.pxi"
 include "_bindings/sparse.pxi"
+include "_bindings/triangulation.pxi"
 include "_bindings/decisions.pxi"
 include "_bindings/learners.pxi"
 include "_bindings/graph_families.pxi"

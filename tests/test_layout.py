@@ -89,7 +89,7 @@ def test_the_binding_imports_only_the_foundations():
     sources = [ROOT / "chordal" / "_core.pyx", *(ROOT / "chordal" / "_bindings").iterdir()]
     text = "".join(path.read_text() for path in sources)
     assert set(re.findall(r"from chordal\.(\w+)", text)) == {
-        *("_checks", "_errors", "_junction_tree", "_matrices", "_support")
+        *("_checks", "_errors", "_foreign_graphs", "_junction_tree", "_matrices", "_support")
     }
 
 

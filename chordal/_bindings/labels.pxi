@@ -4,6 +4,19 @@ cdef object too_many_nodes():
     return InputError(f"there are more than {MAX_NODES:,} nodes, which is the limit")
 
 
+cpdef object edge_items(object edges):
+    """What iterates over the edges of a collection, a frame or an array."""
+    if type(edges) is not list and hasattr(edges, "columns"):  # iterating gives the header
+        if len(edges.columns) != 2:
+            raise InputError(f"a frame of edges must have two columns, not {brief(edges.columns)}")
+        return zip(*[np.asarray(edges[name]).tolist() for name in edges.columns])
+    # networkx's view of the edges is a mapping too, but also the set of its keys.
+    if (isinstance(edges, str) or not hasattr(edges, "__iter__")
+            or isinstance(edges, Mapping) and not isinstance(edges, Set)):
+        raise InputError(f"edges must be a collection of pairs, not {type(edges).__name__}")
+    return edges.tolist() if isinstance(edges, np.ndarray) else edges
+
+
 @cython.final
 cdef class Labels:
     """Distinct hashable labels in order. Labels are only ever appended."""
@@ -42,16 +55,7 @@ cdef class Labels:
     cdef Ints add_pairs(self, object edges):
         """The positions of the ends, one edge after another."""
         cdef Ints ends = Ints()
-        if type(edges) is not list and hasattr(edges, "columns"):  # iterating gives the header
-            if len(edges.columns) != 2:
-                raise InputError(
-                    f"a frame of edges must have two columns, not {brief(edges.columns)}")
-            edges = zip(*[np.asarray(edges[name]).tolist() for name in edges.columns])
-        # networkx's view of the edges is a mapping too, but also the set of its keys.
-        if (isinstance(edges, str) or not hasattr(edges, "__iter__")
-                or isinstance(edges, Mapping) and not isinstance(edges, Set)):
-            raise InputError(f"edges must be a collection of pairs, not {type(edges).__name__}")
-        for edge in edges.tolist() if isinstance(edges, np.ndarray) else edges:
+        for edge in edge_items(edges):
             try:
                 u, v = edge
             except (TypeError, ValueError):

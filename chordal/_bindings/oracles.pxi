@@ -67,9 +67,10 @@ cpdef int yes_or_no(object answer, object x, object y) except -1:
     # A p-value or a forgotten return would otherwise pass for an answer.
     if isinstance(answer, (int, np.integer, np.bool_)) and answer in (0, 1):
         return int(answer)
+    advice = "; for p-values there is FunctionTest" if isinstance(answer, float) else ""
     raise InputError(
         f"an oracle must return True or False, but for {x!r} and {y!r} it returned {answer!r}"
-        + "; for p-values there is FunctionTest" * isinstance(answer, float)
+        f"{advice}"
     )
 
 

@@ -98,33 +98,3 @@ cdef list neighbour_positions(const lib.chordal_graph *graph, int v):
     cdef Ints found = Ints(lib.chordal_graph_nodes(graph))
     cdef int count = lib.chordal_graph_neighbours(graph, v, found.items)
     return list_from(found.items, count)
-
-
-@cython.final
-cdef class CompleteSubsets:
-    """An iterator over the complete subsets of a graph as it was when this was made."""
-    cdef lib.chordal_subsets *subsets
-    cdef Rows rows
-    cdef Labels labels
-    cdef int size
-    cdef bint running
-
-    def __dealloc__(self):
-        lib.chordal_subsets_free(self.subsets)
-
-    def __iter__(self):
-        return self
-
-    def __next__(self):
-        cdef const int *nodes
-        cdef lib.chordal_monitor monitor = monitor_for(None)
-        if self.running:
-            raise ValueError("this iterator is already running")
-        self.running = True
-        # The monitor lets other threads in, so a quick step need not give up the GIL.
-        status = lib.chordal_subsets_next(self.subsets, &monitor, &nodes)
-        self.running = False
-        check(status)
-        if nodes == NULL:
-            raise StopIteration
-        return frozenset(self.labels.at(nodes, self.size))

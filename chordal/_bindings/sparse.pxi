@@ -84,19 +84,6 @@ def graph_of_cliques(nodes, const int64_t[::1] starts, const int[::1] members,
     return graph_of(rows, labels)
 
 
-def triangulated_in_order(Graph graph not None, const int[::1] order not None):
-    cdef Graph fixed = graph.copy()
-    cdef const int *nodes = first_int(order)
-    cdef lib.chordal_monitor monitor = monitor_for(None)
-    cdef Rows rows = Rows()
-    if order.shape[0] != len(fixed):
-        raise InputError(f"the order has {order.shape[0]} of the {len(fixed)} nodes")
-    with nogil:
-        status = lib.chordal_triangulate_in_order(fixed.rows.graph, nodes, &monitor, &rows.graph)
-    check(status)
-    return graph_of(rows, fixed.labels)
-
-
 @cython.final
 cdef class OwnedTree:
     cdef lib.chordal_tree *tree

@@ -9,7 +9,7 @@ cdef class TestHandle(OracleHandle):
         with nogil:
             status = lib.chordal_oracle_test(self.oracle, first, second, z.items, z.count, &test)
         self.check(status)
-        return test.statistic, test.df, test.p_value
+        return figures_of(test)
 
 
 @cython.final

@@ -7,19 +7,24 @@ from chordal import _core
 from chordal._checks import optional_module, read_once, stored_version
 from chordal._core import Graph
 from chordal._errors import InputError
+from chordal._foreign_graphs import is_foreign_graph, pairs_and_nodes
 from chordal._support import counted, public
 
 Arc = tuple[Hashable, Hashable]
 
 
-def _arcs_and_nodes(graph: Any) -> tuple[list[Arc], list[Hashable]]:
-    if not graph.is_directed():
-        raise InputError("the graph is undirected, and a Dag is made of arcs")
-    if not hasattr(graph, "get_edgelist"):
-        return list(graph.edges()), list(graph.nodes)
-    # It is igraph's.
-    nodes = graph.vs["name"] if "name" in graph.vs.attributes() else list(range(graph.vcount()))
-    return [(nodes[u], nodes[v]) for u, v in graph.get_edgelist()], nodes
+def arcs_and_nodes(
+    source: Any, nodes: Iterable[Hashable], refusal: str
+) -> tuple[list[Any], Iterable[Hashable]]:
+    """Of arcs or a directed graph, with `nodes` first. `refusal` is for an undirected one."""
+    if isinstance(source, Graph) or (is_foreign_graph(source) and not source.is_directed()):
+        raise InputError(refusal)
+    if isinstance(source, Dag):
+        return source.arcs, [*nodes, *source.nodes]
+    if is_foreign_graph(source):
+        source, own_nodes = pairs_and_nodes(source)
+        nodes = [*nodes, *own_nodes]
+    return read_once(iter(_core.edge_items(source))), nodes
 
 
 @public
@@ -31,7 +36,7 @@ class Dag:
 
     Parameters
     ----------
-    arcs : iterable of pairs, or a directed networkx or igraph graph, default ()
+    arcs : iterable of pairs, Dag, or a directed networkx or igraph graph, default ()
         The (parent, child) arcs. Repeats are dropped.
     nodes : iterable of hashable, default ()
         Nodes to put first, or that have no arc. The others follow as they appear in the arcs.
@@ -50,10 +55,8 @@ class Dag:
     """
 
     def __init__(self, arcs: Iterable[Arc] = (), nodes: Iterable[Hashable] = ()) -> None:
-        if hasattr(arcs, "is_directed"):
-            arcs, own_nodes = _arcs_and_nodes(arcs)
-            nodes = [*nodes, *own_nodes]
-        arcs = read_once(arcs)
+        refusal = "the graph is undirected, and a Dag is made of arcs"
+        arcs, nodes = arcs_and_nodes(arcs, nodes, refusal)
         self._nodes = _core.d_separation_oracle(arcs, nodes).labels.nodes
         self._arcs = list(dict.fromkeys((parent, child) for parent, child in arcs))
 

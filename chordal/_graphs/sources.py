@@ -10,6 +10,13 @@ from numpy.typing import NDArray
 from chordal import _core
 from chordal._core import MAX_NODES, MAX_SPARSE_NODES, Graph, SparseGraph
 from chordal._errors import InputError, warn
+from chordal._foreign_graphs import (
+    igraph_nodes,
+    is_foreign_graph,
+    is_igraph,
+    pairs_and_nodes,
+    refuse_directed,
+)
 from chordal._graphs.edges import Edges, check_size
 from chordal._graphs.formats.by_extension import read_edges
 from chordal._graphs.formats.edge_header import named_ends, zero_weight_notice
@@ -54,11 +61,8 @@ def _of_dense_matrix(matrix: Any) -> Edges:
 
 
 def _of_array(array: NDArray[Any]) -> Edges:
-    if (
-        array.ndim == 2
-        and array.shape[0] == array.shape[1]
-        and (len(array) != 2 or array.dtype == bool)
-    ):
+    is_square = array.ndim == 2 and array.shape[0] == array.shape[1]
+    if is_square and (len(array) != 2 or array.dtype == bool):  # other 2 by 2 ones are two edges
         return _of_dense_matrix(array)
     if array.size and (array.ndim != 2 or array.shape[1] != 2):
         raise InputError(
@@ -67,11 +71,9 @@ def _of_array(array: NDArray[Any]) -> Edges:
         )
     if array.dtype.kind not in "iuf":
         return Edges.of_pairs(array.tolist())
-    valid = (
-        (array >= 0)
-        & (array < 2**63)
-        & (array == np.floor(array) if array.dtype.kind == "f" else True)
-    )
+    valid = (array >= 0) & (array < 2**63)
+    if array.dtype.kind == "f":
+        valid &= array == np.floor(array)
     if not valid.all():
         raise InputError(
             f"the index {array[~valid][0]} is out of range: an array of edges numbers its nodes "
@@ -110,17 +112,10 @@ def _of_frame(frame: Any) -> Edges:
     return Edges(nodes, ends)
 
 
-def _of_library_graph(graph: Any) -> Edges:
-    if graph.is_directed():
-        raise InputError("the graph is directed: pass its moral graph, or its undirected version")
-    if hasattr(graph, "get_edgelist"):  # igraph's
-        nodes = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
-        if len(set(nodes)) < len(nodes):
-            raise InputError("two nodes of the graph have the same name")
-        return Edges(nodes, np.array(graph.get_edgelist(), np.intc).reshape(-1, 2))
-    if not (hasattr(graph, "nodes") and callable(getattr(graph, "edges", None))):
-        raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
-    return Edges.of_pairs(graph.edges(), graph.nodes)
+def _of_foreign_graph(graph: Any) -> Edges:
+    if is_igraph(graph):  # it has the positions already
+        return Edges(igraph_nodes(graph), np.array(graph.get_edgelist(), np.intc).reshape(-1, 2))
+    return Edges.of_pairs(*pairs_and_nodes(graph))
 
 
 def _edges_of(source: Any, most: int) -> Edges:
@@ -128,8 +123,9 @@ def _edges_of(source: Any, most: int) -> Edges:
         return source
     if isinstance(source, str | os.PathLike):
         return read_edges(source, most=most)
-    if hasattr(source, "is_directed"):
-        return _of_library_graph(source)
+    refuse_directed(source)
+    if is_foreign_graph(source):
+        return _of_foreign_graph(source)
     if hasattr(source, "columns"):
         return _of_frame(source)
     if isinstance(source, np.ndarray):

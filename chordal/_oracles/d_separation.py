@@ -1,13 +1,13 @@
 """Independence in a directed acyclic graph."""
 
 import os
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from chordal import _core
 from chordal._checks import stored_version
-from chordal._errors import InputError
 from chordal._files.io import FilePath, as_path
+from chordal._graphs.dag import arcs_and_nodes
 from chordal._graphs.formats.bif import load_network
 from chordal._oracles.basic import Oracle
 from chordal._support import public
@@ -21,7 +21,7 @@ class DSeparationOracle(Oracle):
 
     Parameters
     ----------
-    arcs : iterable of pairs, networkx.DiGraph or path
+    arcs : iterable of pairs, Dag, directed networkx or igraph graph, or path
         The (parent, child) arcs, or a BIF file that has them.
     nodes : iterable of hashable, default ()
         Nodes to put first, or that have no arc. The others follow as they appear in the arcs.
@@ -46,17 +46,13 @@ class DSeparationOracle(Oracle):
     def __init__(
         self, arcs: Iterable[tuple[Hashable, Hashable]] | FilePath, nodes: Iterable[Hashable] = ()
     ) -> None:
-        given: Any = arcs
-        if isinstance(given, str | os.PathLike):
-            network = load_network(given)
-            given, nodes = network.arcs, [*nodes, *network.states]
-        elif isinstance(given, _core.Graph) or hasattr(given, "is_directed"):
-            if isinstance(given, _core.Graph) or not given.is_directed():
-                raise InputError("expected arcs or a DiGraph; this graph takes SeparationOracle")
-            given, nodes = given.edges(), [*nodes, *given.nodes]
-        given = list(given) if isinstance(given, Iterator) else given
-        self._handle = _core.d_separation_oracle(given, nodes)
-        self._arcs = [(parent, child) for parent, child in given]
+        if isinstance(arcs, str | os.PathLike):
+            network = load_network(arcs)
+            arcs, nodes = network.arcs, [*nodes, *network.states]
+        refusal = "expected arcs or a DiGraph; this graph takes SeparationOracle"
+        arcs, nodes = arcs_and_nodes(arcs, nodes, refusal)
+        self._handle = _core.d_separation_oracle(arcs, nodes)
+        self._arcs = [(parent, child) for parent, child in arcs]
 
     @classmethod
     def from_bif(cls, path: FilePath) -> "DSeparationOracle":

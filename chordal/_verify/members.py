@@ -4,6 +4,7 @@ from typing import Any
 
 from chordal import _core
 from chordal._core import Graph
+from chordal._foreign_graphs import is_foreign_graph
 from chordal._graphs.conversion import as_graph
 from chordal._graphs.dag import Arc, Dag
 from chordal._oracles.d_separation import DSeparationOracle
@@ -16,7 +17,7 @@ def as_member(graph: Graph, arcs: list[Arc] | None) -> Member:
 
 
 def is_member(item: object) -> bool:
-    return isinstance(item, Graph | Dag | DSeparationOracle) or hasattr(item, "is_directed")
+    return isinstance(item, Graph | Dag | DSeparationOracle) or is_foreign_graph(item)
 
 
 def decoded(text: str) -> Member:
@@ -27,6 +28,6 @@ def encoded(item: Any) -> str:
     """graph6 or digraph6, of ours or of another library's."""
     if isinstance(item, DSeparationOracle):
         item = Dag(item.arcs, item.nodes)
-    elif hasattr(item, "is_directed") and item.is_directed():
+    elif is_foreign_graph(item) and item.is_directed():
         item = Dag(item)
     return item.to_digraph6() if isinstance(item, Dag) else as_graph(item).to_graph6()
