@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from chordal._errors import ChordalError, InputError
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # as often as the C library looks for Ctrl-C and reports progress
 
 _Value = TypeVar("_Value")
 

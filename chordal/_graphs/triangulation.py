@@ -25,8 +25,9 @@ def states_of(nodes: Sequence[Hashable], weights: Any) -> NDArray[np.float64] | 
     if hasattr(weights, "keys"):
         by_node = dict(weights)
         listed = [by_node.pop(node, None) for node in nodes]
-        for node in by_node:
-            raise InputError(f"unknown node {node!r}; the nodes are {brief(nodes) or 'none'}")
+        if by_node:
+            unknown = next(iter(by_node))
+            raise InputError(f"unknown node {unknown!r}; the nodes are {brief(nodes) or 'none'}")
     elif len(listed := list(weights)) != len(nodes):
         raise InputError(f"there are {len(nodes)} nodes, but {len(listed)} weights")
     for node, weight in zip(nodes, listed, strict=True):

@@ -62,7 +62,8 @@ def reporter(
         with tqdm(unit=f" {unit}", unit_scale=True, leave=False) as bar:
 
             def show(tests: int, order: int) -> None:
-                bar.set_description_str(f"order {order}" * (unit == "tests"), refresh=False)
+                if unit == "tests":
+                    bar.set_description_str(f"order {order}", refresh=False)
                 bar.update(tests - bar.n)
 
             yield show

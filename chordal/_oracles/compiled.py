@@ -61,8 +61,7 @@ def function_address(function: Any, wanted: Signature) -> int:
     if ffi := _ffi_for(function):
         return _cffi_address(ffi, function, wanted)
     raise InputError(
-        f"expected {wanted.alternative}a ctypes, cffi or numba function "
-        "pointer, not "
+        f"expected {wanted.alternative}a ctypes, cffi or numba function pointer, not "
         f"{type(function).__name__}. For a Python function use FunctionOracle or FunctionTest, "
         "and for one in a compiled cffi module, ffi.addressof(lib, name)"
     )

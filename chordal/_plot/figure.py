@@ -12,12 +12,15 @@ from chordal._junction_tree import JunctionTree
 from chordal._plot.scene import FONT_POINTS, Link, Panel, Scene, graph_panel, tree_panel
 from chordal._plot.styles import OUTLINE, Style, legend_of, style_of, styles_of
 
+# With more, no label can be read without zooming, which the HTML page allows.
 _MOST_NODES = 1200
 _MOST_LABELS_BESIDE_DATA = 40
 """A tree with more takes over half of the figure, and the dependences no longer fill a screen."""
+# These four are in inches.
 _MARGIN = 0.25
 _TITLE = 0.35
 _LEGEND_ROW, _LEGEND_ITEM = 0.25, 1.5
+# The cap bounds a PNG's memory, at 144 MB. Below the last, a letter has under 7 pixels.
 _MOST_PIXELS, _DPI, _LEGIBLE_DPI = 6000, 120, 55
 _BOX_COLOURS, _CENTRE_COLOUR = ["#eef2f6", "#fdf0d5"], "#f0e442"
 
@@ -84,11 +87,11 @@ def _draw(figure: Any, panels: list[Panel], legend: Mapping[str, Link], centre: 
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(-height, 0))
     axes.set_axis_off()
     for at, panel in enumerate(panels):
-        corner = _MARGIN + sum(widths[:at]) * beside, -_MARGIN - sum(heights[:at]) * (not beside)
+        left, top = (sum(widths[:at]), 0.0) if beside else (0.0, sum(heights[:at]))
         colours = [_BOX_COLOURS[at]] * len(panel.texts)
         if centre is not None and not at:
             colours[centre] = _CENTRE_COLOUR
-        _draw_panel(axes, panel, corner, colours)
+        _draw_panel(axes, panel, (_MARGIN + left, -_MARGIN - top), colours)
     if legend:
         lines = [Line2D([], [], **_line_options(style_of(link))) for link in legend.values()]
         options = {"fontsize": FONT_POINTS, "frameon": False, "borderaxespad": 1.2}

@@ -19,11 +19,13 @@ GAP = 0.2
 """Boxes end up at least this far apart, which leaves room for edges to pass between."""
 _ROUNDS = 150
 _SHORTENING = 0.85  # below 1, long branches curl inwards
+# A round of the dense layout takes the square of the nodes, and of the sparse one nodes by pivots.
 _MOST_DENSE_NODES, _PIVOTS = 400, 100
 _FEWEST_PACKED = 13  # fewer nodes fit on a screen anyway, and keep clearer shapes unpacked
+# In edges times nodes, which is what each round of nudging takes.
 _MOST_NUDGED, _NUDGES = 60_000, 40
 _NUDGES_WHEN_PACKED = 10  # each swells the picture, and loosens its groups
-_CLEARANCE = 0.1
+_CLEARANCE = 0.1  # in inches, between an edge and a box that it passes
 
 
 def _distances_from(start: int, neighbours: _Neighbours) -> dict[int, float]:

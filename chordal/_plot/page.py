@@ -10,6 +10,7 @@ from chordal._plot.scene import FONT_POINTS, Scene, graph_panel
 from chordal._plot.styles import legend_of, style_of, styles_of
 from chordal._support import printable
 
+# Laying out more would take long, and a browser would be slow to pan them.
 _MOST_NODES = 5000
 _POINTS_AN_INCH = np.array([72, -72])
 _SPREAD = 1.3

@@ -20,6 +20,7 @@ FONT_POINTS = 9
 _CHARACTER_INCHES = 0.64 * FONT_POINTS / 72
 _LINE_INCHES = 1.25 * FONT_POINTS / 72
 _PADDING = 0.14
+# Each edge is routed past all the boxes, so this bounds the time of a dense graph.
 _MOST_EDGES = 24_000
 
 Edge = tuple[Hashable, Hashable]
@@ -68,13 +69,9 @@ class Scene:
             for edge, link in self.links.items():
                 if link.set_apart and node in edge:
                     near -= set(edge) - {node}
-        nodes = [v for v in self.graph.nodes if v in near]
-
-        def within(graph: Graph) -> Graph:
-            return Graph([edge for edge in graph.edges if near.issuperset(edge)], nodes)
-
-        model = None if self.model is None else within(self.model)
-        return replace(self, graph=within(self.graph), centre=nodes.index(node), model=model)
+        graph = self.graph.subgraph(near)
+        model = None if self.model is None else self.model.subgraph(near)
+        return replace(self, graph=graph, centre=graph.nodes.index(node), model=model)
 
 
 @dataclass(frozen=True)

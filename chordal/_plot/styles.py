@@ -13,7 +13,7 @@ _APART = "#cc79a7"
 _FAINTEST, _FULL_STRENGTH = 0.14, 0.5
 """Opacity rises from the first, which still shows on white, to 1 at the second strength. Real
 tables have many edges below 0.2, which would hide the few that matter."""
-_LEADING_SHARE, _LEADING_OPACITY = 0.75, 0.8
+_NEAR_STRONGEST_SHARE, _NEAR_STRONGEST_OPACITY = 0.75, 0.8
 """An edge with this share of the strength of a node's strongest stays this clear, so that one can
 see what each column depends on most, however weakly."""
 _CLEAR_FILL, _FAINTEST_FILL, _FILL_INK = 0.9, 0.06, 1.4
@@ -35,12 +35,16 @@ def styles_of(ends: Edges, links: list[Link]) -> list[Style]:
     strengths = [link.direct_strength for link in links]
     strongest = strongest_at(ends, strengths)
     return [
-        style_of(link, fill_opacity, strength >= _LEADING_SHARE * min(strongest[u], strongest[v]))
+        style_of(
+            link, fill_opacity, strength >= _NEAR_STRONGEST_SHARE * min(strongest[u], strongest[v])
+        )
         for link, strength, (u, v) in zip(links, strengths, ends, strict=True)
     ]
 
 
-def style_of(link: Link, fill_opacity: float = _CLEAR_FILL, leads: bool = False) -> Style:
+def style_of(
+    link: Link, fill_opacity: float = _CLEAR_FILL, is_near_strongest: bool = False
+) -> Style:
     if link.set_apart:
         if link.strength is None:
             return Style(_APART, 1.1, 1, True)
@@ -49,8 +53,8 @@ def style_of(link: Link, fill_opacity: float = _CLEAR_FILL, leads: bool = False)
     if link.strength is not None:
         points = 0.3 + 3.5 * link.strength
         opacity = _FAINTEST + (1 - _FAINTEST) * min(link.strength / _FULL_STRENGTH, 1) ** 1.5
-        if leads:
-            opacity = max(opacity, _LEADING_OPACITY)
+        if is_near_strongest:
+            opacity = max(opacity, _NEAR_STRONGEST_OPACITY)
     if link.confidence is not None:
         opacity = max(opacity * (0.15 + 0.85 * link.confidence**2), _FAINTEST)
     return Style(_BY_SIGN[link.sign], points, round(opacity, 3), False)
@@ -68,6 +72,6 @@ def legend_of(links: list[Link], apart_means: str) -> dict[str, Link]:
     if any(link.confidence is not None for link in links):
         legend |= {f"confidence {level}": Link(0.5, confidence=level) for level in (0.5, 1)}
     if any(link.set_apart for link in links):
-        legend |= {"edge": Link()} if not legend else {}
+        legend = legend or {"edge": Link()}
         legend[apart_means] = Link(0 if weighed else None, set_apart=True)
     return legend

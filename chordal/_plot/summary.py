@@ -5,7 +5,8 @@ from html import escape
 
 from chordal._support import printable
 
-MOST_ROWS = 12
+# Of a table, and of one cell. More would push the rest of a notebook off the screen.
+MOST_ROWS, _MOST_LABELS = 12, 30
 
 
 def strength_text(strength: float | None, sign: int) -> str:
@@ -17,15 +18,13 @@ def strength_text(strength: float | None, sign: int) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, tuple | list):
-        text = ", ".join(map(printable, value[:30])) + ", ..." * (len(value) > 30)
+        text = ", ".join(map(printable, value[:_MOST_LABELS]))
+        if len(value) > _MOST_LABELS:
+            text += ", ..."
+    elif isinstance(value, float):
+        text = f"{value:.4g}"
     else:
-        text = (
-            ""
-            if value is None
-            else f"{value:.4g}"
-            if isinstance(value, float)
-            else printable(value)
-        )
+        text = "" if value is None else printable(value)
     # A span of its own keeps a notebook's TeX from pairing up dollar signs.
     return escape(text).replace("$", "<span>$</span>")
 

@@ -12,7 +12,7 @@ from chordal._verify.report import Report, as_plain, from_plain
 
 # Version 2 adds the learner's output, jobs with functions of the user's, and more families.
 _VERSION = 2
-_SECONDS_BETWEEN_SAVES = 0.5
+_SECONDS_BETWEEN_SAVES = 0.5  # a killed run loses little, and writing takes little of its time
 
 
 class Checkpoint:

@@ -40,10 +40,9 @@ def _is_constant(item: Any) -> bool:
 
 def _name_and_source(learner: Any) -> list[Any]:
     if isinstance(learner, Learner):
+        named = [learner._method, learner.max_order, learner.max_tests]
         width = getattr(learner, "max_width", None)
-        return [learner._method, learner.max_order, learner.max_tests] + [width] * (
-            width is not None
-        )
+        return named if width is None else [*named, width]
     if isinstance(learner, functools.partial):
         return [*_name_and_source(learner.func), _steady_repr((learner.args, learner.keywords))]
     function = learner if hasattr(learner, "__qualname__") else type(learner)

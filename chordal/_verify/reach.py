@@ -13,7 +13,7 @@ from typing import Any
 from chordal._core import OracleHandle
 from chordal._shared_options import spelled_out
 
-_MOST_OBJECTS = 200_000
+_MOST_OBJECTS = 200_000  # a function may reach a whole data set, which would hold up the start
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _CLASS_BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__"}

@@ -28,9 +28,10 @@ from chordal._verify.shards import TextShard
 from chordal._verify.streams import as_family
 from chordal._verify.trials import Conjecture, Quota, ShardOutcome, try_shard
 
+# Long enough to hide what a shard costs to make and send, and short enough for checkpoints.
 _SECONDS_A_SHARD = 0.25
 _SECONDS_A_REMOTE_SHARD = 1.0
-_LEAST_IN_FLIGHT = 16
+_LEAST_IN_FLIGHT = 16  # shards, until an executor has shown how many it runs at once
 _LARGEST_SHARD = 2**26  # graphs, which take the quickest claim about a second
 # Millions of failures may all shrink to one graph, so the search for others has to end somewhere.
 _FAILURES_A_COUNTEREXAMPLE = 10

@@ -19,7 +19,7 @@ from chordal._verify.family import Cursor, Family, Position
 from chordal._verify.members import encoded, is_member
 from chordal._verify.shards import ByteRange, Shard, TextShard
 
-_LARGEST_BLOCK = 2**22
+_LARGEST_BLOCK = 2**22  # bytes of a shard, of which many may wait in memory
 _LONGEST_LINE = 2**29  # graph6 at the limit on nodes is shorter
 
 

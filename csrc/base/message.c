@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdarg.h>
 
+/* A longer message is cut. With more digits, the scaling's own rounding would show. */
 enum { MESSAGE_BYTES = 256, SHOWN_DIGITS = 12 };
 
 typedef struct failure_note {

@@ -1,5 +1,7 @@
 #include "pool.h"
 
+/* While the caller waits for its helpers, it looks at the clock this often, so that a stop is
+ * heard. */
 enum { WAIT_MILLISECONDS = 10 };
 
 /* Waking a thread takes as long as a short round, so it first yields this often before it sleeps.

@@ -2,7 +2,12 @@
 
 /* Polling can cost a host its 5 ms wait for a lock, so it goes by the clock and not by steps. */
 static const double POLL_SECONDS = 0.05;
+
+/* Looks that come quicker than this are spaced out, as reading the clock is not free. */
 static const double LOOK_SECONDS = 0.001;
+
+/* A few milliseconds' worth. It bounds how late a stop is heard when the steps suddenly slow down.
+ */
 static const double OPERATIONS_BETWEEN_LOOKS = 4e6;
 
 watch chordal_watch_start(const chordal_monitor *monitor, double timeout, double step_cost) {

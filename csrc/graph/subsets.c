@@ -23,13 +23,12 @@ chordal_status chordal_subsets_new(const chordal_graph *graph, int size, const i
     subset_walk walk = {.adjacent = graph->adjacent, .chosen = TAKE(&memory, int, places)};
     walk.prefix = take_sets(&memory, 1, W);
     walk.pools = take_sets(&memory, places, W);
-    chordal_status status = arena_status(&memory);
-    if (!status && count < 0) set_fill(walk.pools, graph->nodes, W);
-    if (!status && count >= 0) set_from_list(walk.pools, within, count, graph->nodes);
-    if (status) {
+    if (memory.failed) {
         chordal_arena_free(&memory);
-        return status;
+        return CHORDAL_NO_MEMORY;
     }
+    if (count < 0) set_fill(walk.pools, graph->nodes, W);
+    else set_from_list(walk.pools, within, count, graph->nodes);
     walk_start(&walk, size, W);
     *subsets = (chordal_subsets){memory, walk, W, size == 0, size == 0};
     *out = subsets;

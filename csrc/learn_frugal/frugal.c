@@ -3,6 +3,7 @@
 
 #include "steps.h"
 
+/* 2 MB a table, which keeps it near the cache, and the memory free of the number of questions. */
 enum { MOST_MEMO_BITS = 18 };
 
 chordal_status chordal_prepare_frugal(run *r, arena *memory) {

@@ -4,6 +4,7 @@
 
 #include "steps.h"
 
+/* Bounds what waits on an executor at once, and what a stop can leave unfinished. */
 enum { LARGEST_BATCH = 1024 };
 
 answer_id chordal_recall(const robust *b, int u, int v, const int *given, int size) {

@@ -4,8 +4,8 @@
  * question of its pair given their common neighbours. No answer is final: when those neighbours
  * change, the pair is asked about again. That is why a wrong answer stays local.
  *
- * It ends. It restarts at most once, and otherwise a pair's edge is removed at most MOST_REMOVALS
- * times, so additions run out too. A last stage only removes.
+ * It ends. It restarts at most once, and otherwise a pair's edge is removed at most
+ * MOST_PAIR_REMOVALS times, so additions run out too. A last stage only removes.
  *
  * It is right on exact answers. Additions go on until each absent pair has a witness: a set that
  * holds all its common neighbours, and given which it is independent. Neighbours in an undirected
@@ -19,7 +19,11 @@
 #include "../run/word_count.h"
 #include "../search/moves.h"
 
-enum { MOST_PAIR_REMOVALS = 4, STEPS_BETWEEN_LOOKS = 256 };
+/* Wrong answers could take an edge in and out for ever. */
+enum { MOST_PAIR_REMOVALS = 4 };
+
+/* In loops that ask nothing, a look at the clock costs more than a step. */
+enum { STEPS_BETWEEN_LOOKS = 256 };
 
 /* Scratch sets, and the rows of the graph, where `b` and `W` are at hand. */
 enum { COMMON, OPEN, SIDE, OTHER_SIDE, WAVE, BORDER, SCRATCH_SETS };

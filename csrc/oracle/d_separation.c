@@ -41,12 +41,11 @@ KERNEL void roll(dag_session *s, int W) {
         }
         moving = 0;
         EACH_WORD (i, W) {
-            DAG_SET(GOING_UP)
-            [i] = DAG_SET(NEXT_UP)[i] & ~DAG_SET(OBSERVED)[i] & ~DAG_SET(WENT_UP)[i];
-            DAG_SET(GOING_DOWN)[i] = DAG_SET(NEXT_DOWN)[i] & ~DAG_SET(WENT_DOWN)[i];
-            DAG_SET(WENT_UP)[i] |= DAG_SET(GOING_UP)[i];
-            DAG_SET(WENT_DOWN)[i] |= DAG_SET(GOING_DOWN)[i];
-            moving |= DAG_SET(GOING_UP)[i] | DAG_SET(GOING_DOWN)[i];
+            word up = DAG_SET(NEXT_UP)[i] & ~DAG_SET(OBSERVED)[i] & ~DAG_SET(WENT_UP)[i];
+            word down = DAG_SET(NEXT_DOWN)[i] & ~DAG_SET(WENT_DOWN)[i];
+            DAG_SET(GOING_UP)[i] = up, DAG_SET(WENT_UP)[i] |= up;
+            DAG_SET(GOING_DOWN)[i] = down, DAG_SET(WENT_DOWN)[i] |= down;
+            moving |= up | down;
         }
     }
 }

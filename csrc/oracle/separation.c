@@ -8,6 +8,7 @@
 #include "../base/cpu.h"
 #include "../graph/graph.h"
 
+/* Each is compared with every later set, so more would cost more than tracing a path anew. */
 enum { PATHS_KEPT = 8 };
 
 /* In one word, trying this many sets outright is quicker than tracing a path. */

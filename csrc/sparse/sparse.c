@@ -157,6 +157,7 @@ static bool lists_ascend(const sparse *g) {
 
 /* Whether the lists are those of their own transpose, which also means that they ascend. */
 static bool is_symmetric(const sparse *g, int64_t *cursor) {
+    /* In entries: far enough for the memory to arrive before it is read. */
     enum { AHEAD = 24 };
     int64_t arcs = g->start[g->nodes];
     memcpy(cursor, g->start, (size_t)g->nodes * sizeof *cursor);

@@ -6,6 +6,8 @@
 
 /* What a clique counts for, beside one with a node more, when orders of one width are compared. */
 static const double SMALLER_SHARE = 0.7;
+
+/* Cliques that are this many nodes smaller than the largest count for less than rounding. */
 enum { SHARES = 100 };
 
 typedef struct analysis {

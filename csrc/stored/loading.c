@@ -1,9 +1,6 @@
 /* A whole model from its file. */
 #include "reading.h"
 
-/* By which the shares of the classes may miss a sum of one. */
-static const double SHARE_SLACK = 1e-5 + 1e-8;
-
 /* What the levels count for in a sum: any two are 0 and 1. */
 static chordal_status read_level_values(model_reader *reader, relation_member *member) {
     static const double two[] = {0, 1};
@@ -102,7 +99,7 @@ static chordal_status read_mixture(model_reader *reader, const json_value *store
         sum += *shares, classes->log_share = log(*shares++);
         TRY(read_class(reader, item, ranks, classes++));
     }
-    SOUND(fabs(sum - 1) <= SHARE_SLACK, "the shares of the classes sum to %g", sum);
+    SOUND(fabs(sum - 1) <= SUM_SLACK, "the shares of the classes sum to %g", sum);
     return CHORDAL_OK;
 }
 

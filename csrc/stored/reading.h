@@ -9,6 +9,9 @@
 
 enum { NEWEST_MODEL_FORMAT = 5 };
 
+/* By which probabilities or shares may miss a sum of one, as for Python's reader. */
+#define SUM_SLACK (1e-5 + 1e-8)
+
 /* The message starts with a string literal. */
 #define SOUND(condition, ...)                                                                      \
     FAIL_UNLESS(condition, CHORDAL_DAMAGED, "the model is damaged: " __VA_ARGS__)

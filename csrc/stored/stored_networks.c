@@ -2,9 +2,6 @@
 #include "../model/network_layout.h"
 #include "reading.h"
 
-/* By which the probabilities of a row may miss a sum of one. */
-static const double SUM_SLACK = 1e-5 + 1e-8;
-
 typedef struct stored_families {
     int *ranks, *order;
     int *start, *parents; /* by rank; the parents go by position */

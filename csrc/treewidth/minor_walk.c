@@ -16,6 +16,8 @@ static const double FIRST_REPAIR_WORK = 1e6;
 /* With less, every walk would take the same edges. With more, the minors lose width. */
 static const double LOSS_NOISE = 0.2;
 
+/* A walk takes several steps at once on a large minor, and after a streak of successes, so that it
+ * need not pay for a repair at each edge. */
 enum { NODES_PER_STRIDE = 20, SUCCESSES_PER_STRIDE = 8 };
 
 static void number_parts(minor_walk *w) {

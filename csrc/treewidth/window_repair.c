@@ -5,6 +5,7 @@
 
 #include <math.h>
 
+/* A window's nodes beyond the width: few at first, as the kernel's time is exponential in them. */
 enum { FIRST_WINDOW_MARGIN = 10 };
 static const double WINDOW_GROWTH = 1.5;
 

@@ -6,7 +6,11 @@
 
 #include "elimination.h"
 
+/* The weight of a second criterion, which is to decide only where the first one ties. */
 static const double TIE_BREAK = 0x1p-20;
+
+/* Least fill, least degree and their sum. Later rules are drawn afresh now and then, so that the
+ * search can leave a poor start. */
 enum { CLASSIC_RULES = 3, AFRESH_EVERY = 4 };
 
 /* Beyond the classic rules, eliminations are free of charge up to this many, or this much work. */

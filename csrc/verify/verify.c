@@ -7,6 +7,7 @@
 #include "report.h"
 #include "trial.h"
 
+/* Many small chunks, so that the workers end together and the count of progress moves. */
 enum { CHUNKS_A_WORKER = 64, LARGEST_CHUNK = 1024 };
 
 typedef struct verification verification;

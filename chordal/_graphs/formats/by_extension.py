@@ -48,7 +48,7 @@ _ALIASES = {
 }
 
 
-def _read_graph6(text: str) -> Graph:
+def _read_graph6(text: str, most: int) -> Edges:
     lines = numbered_lines(text)
     graphs = []
     for number, line in list(itertools.islice(lines, 2)) or [(1, "")]:
@@ -58,15 +58,15 @@ def _read_graph6(text: str) -> Graph:
             raise fault_at(number, str(error)) from None
     if len(graphs) > 1:
         raise fault_at(number, "there is a second graph; families.graph6 reads files of many")
-    return graphs[0]
+    return Edges.of_graph(graphs[0])
 
 
 # Each is told the most nodes that its caller can take, to refuse a header before the work.
 _READERS: dict[str, Callable[[str, int], Edges]] = {
     "gr": numbered.read_pace,
     "col": numbered.read_dimacs,
-    "g6": lambda text, _: Edges.of_graph(_read_graph6(text)),
-    "s6": lambda text, _: Edges.of_graph(_read_graph6(text)),
+    "g6": _read_graph6,
+    "s6": _read_graph6,
     "bif": lambda text, _: Edges.of_graph(bif.read_network(text).moral_graph()),
     "mtx": matrix_market.read,
     "graphml": lambda text, _: graphml.read(text),
@@ -186,14 +186,14 @@ def read_edges(
     if format is not None:
         format = one_of("format", format_named(format), READ_FORMATS)
     sep = None if sep is None else one_of("sep", "\t" if sep == "tab" else sep, SEPARATORS)
-    header, notices = None if header is None else true_or_false("header", header), list[str]()
+    header = None if header is None else true_or_false("header", header)
+    notices: list[str] = []
+    guesses: list[str] = []
     with reading(path), open_bytes(path) as stream:
         format, start = format or _format_by_name(path), start_of(stream, 4096)
         if not format and (kind := kind_of(start)) and kind not in _SIGNED:
             raise _refusal(kind)
-        text = read_text(
-            stream, encoding or graphml.declared_encoding(start), guesses := list[str]()
-        )
+        text = read_text(stream, encoding or graphml.declared_encoding(start), guesses)
         read = partial(_edges_in, text, format, most, sep, header, notices)
         unsure = not format and extension(path) == "graph" and sep is None and header is None
         edges = _metis_or(read, text) if unsure else read()

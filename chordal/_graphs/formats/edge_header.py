@@ -44,7 +44,8 @@ def _stem_of(u: Hashable, v: Hashable) -> str | None:
 
 def _differs_from_body(first: Row, body: list[Row]) -> bool:
     u, v, *more = first.fields
-    if len(more) > 1 + (not u.text):  # among many columns, only their names can tell the ends
+    # Among many columns, only their names can tell the ends. An unnamed first one is an index.
+    if len(more) > (1 if u.text else 2):
         return False
     if not u.text or (more and not more[0].is_number and body):
         return True
@@ -79,7 +80,7 @@ def take_header(rows: list[Row], header: bool | None, notices: list[str]) -> tup
         )
     del rows[0]
     has_index = not first.fields[0].text and len(first.fields) > 2
-    return named or (has_index + 0, has_index + 1)
+    return named or ((1, 2) if has_index else (0, 1))
 
 
 def heads_an_index(line: str) -> bool:

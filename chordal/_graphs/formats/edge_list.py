@@ -55,7 +55,8 @@ def _ends(
             row.fields[2].is_number or not row.fields[2].text
         )
         if len(row.fields) != width or not (places or width == 2 or weighted):
-            wanted = f"{width} fields" if places else "two nodes" + " and a weight" * (width == 3)
+            unnamed = "two nodes and a weight" if width == 3 else "two nodes"
+            wanted = f"{width} fields" if places else unnamed
             raise fault_at(row.line, f"expected {wanted}, found {row.text[:40]!r}")
         u, v = (row.fields[at] for at in places or (0, 1))
         if Field("") in (u, v):
@@ -98,7 +99,8 @@ def _parse(text: str, sep: str | None, header: bool | None, notices: list[str]) 
         if not (stripped := raw.strip().lstrip("\ufeff")) or not stripped.strip(",;"):
             continue
         if stripped[0] not in "#%":
-            lines.append((line, "\t" * (not lines and heads_an_index(raw)) + stripped))
+            keeps_tab = not lines and heads_an_index(raw)
+            lines.append((line, f"\t{stripped}" if keeps_tab else stripped))
         elif node := _NODE_LINE.fullmatch(stripped):
             declared += split_at_spaces(line, node[1])
         elif re.match(r".\w", stripped):

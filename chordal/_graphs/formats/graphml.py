@@ -95,7 +95,7 @@ def read(text: str) -> Edges:
                 "the graph is directed: save its moral graph, or its undirected version"
             )
         ends = edge.get("source"), edge.get("target")
-        for end in (end for end in ends if end not in labels):
-            raise InputError(f"an edge names the node {end!r}, which is not declared")
+        if unknown := [end for end in ends if end not in labels]:
+            raise InputError(f"an edge names the node {unknown[0]!r}, which is not declared")
         edges.append((labels[ends[0]], labels[ends[1]]))
     return Edges.of_pairs(edges, labels.values())
