@@ -16,7 +16,7 @@ from chordal._junction_tree import JunctionTree
 from chordal._learners.full_order import FullOrder
 from chordal._learners.progress import check_progress
 from chordal._learners.result import Result
-from chordal._oracles.basic import Oracle
+from chordal._oracles.basic import is_oracle
 from chordal._support import public
 
 
@@ -169,7 +169,7 @@ def decompose(
     if effort == 1 and timeout is not None and not exact:
         effort = math.inf if seconds < math.inf else 1
     start = time.monotonic()
-    if isinstance(graph, Oracle):
+    if is_oracle(graph):
         result = FullOrder().run(graph, timeout=timeout, progress=progress is True)
         left = max(seconds - (time.monotonic() - start), 0)
         options |= {"weights": weights, "max_memory": max_memory, "progress": progress}

@@ -83,14 +83,22 @@ def _of_array(array: NDArray[Any]) -> Edges:
     return Edges(labels.tolist(), ends.reshape(-1, 2))
 
 
+def _has_rows_named_as_columns(frame: Any) -> bool:
+    """Then it is a matrix, whatever they are called. pandas' own 0, 1, ... are no names."""
+    columns = list(frame.columns)
+    if len(frame) != len(columns) or columns == list(range(len(columns))):
+        return False
+    return set(getattr(frame, "index", ())) == set(columns)
+
+
 def _of_frame(frame: Any) -> Edges:
     import pandas as pd
 
     names = [str(name).lower() for name in frame.columns]
     places = named_ends(names) or ((0, 1) if names[:2] == ["u", "v"] or len(names) == 2 else None)
+    if _has_rows_named_as_columns(frame) or (places is None and len(names) == len(frame)):
+        return _of_dense_matrix(frame)
     if places is None:
-        if len(names) == len(frame):
-            return _of_dense_matrix(frame)
         raise InputError(
             "a frame of edges must have two columns, or name two of them 'source' and 'target', "
             f"but it has {brief(frame.columns)}"

@@ -195,6 +195,11 @@ class FunctionOracle(Oracle):
         FunctionOracle.__init__(self, *state[1:])
 
 
+def is_oracle(source: object) -> bool:
+    # A DataFrame may have columns of these names, but those cannot be called.
+    return callable(getattr(source, "independent", None)) and hasattr(source, "nodes")
+
+
 def as_oracle(oracle: Any) -> Oracle:
     """An oracle whose C side gives the answers that `oracle.independent` would."""
     if _core.asks_its_handle(oracle):

@@ -65,3 +65,25 @@ def test_nodes_that_share_a_name_are_not_merged(maker):
     graph.vs["name"] = list("abcb")
     with pytest.raises(InputError, match="the same name, 'b'"):
         maker(graph)
+
+
+@pytest.mark.parametrize("names", [["a", "b"], ["u", "v", "w"], ["source", "target", "x"]], ids=str)
+def test_a_frame_whose_rows_are_named_as_its_columns_is_a_matrix(names):
+    frame = pd.DataFrame(0, names, names)
+    frame.iloc[0, 1] = frame.iloc[1, 0] = 1
+    assert triangulate(frame) == Graph([names[:2]], names)
+    assert decompose(frame[::-1]).to_graph() == Graph([names[:2]], names)
+
+
+def test_a_frame_of_two_unnamed_rows_and_columns_is_two_edges():
+    assert triangulate(pd.DataFrame([[5, 6], [6, 7]])).edges == [(5, 6), (6, 7)]
+
+
+def test_any_object_with_nodes_and_answers_is_an_oracle_to_decompose():
+    class Path:
+        nodes = range(4)
+
+        def independent(self, x, y, given=()):
+            return any(min(x, y) < z < max(x, y) for z in given)
+
+    assert decompose(Path()).to_graph().edges == [(0, 1), (1, 2), (2, 3)]
