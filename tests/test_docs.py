@@ -1,6 +1,7 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
 import doctest
+import itertools
 import os
 import re
 import subprocess
@@ -8,6 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import chordal
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -64,3 +67,32 @@ def test_links(page):
         assert target.exists()
         headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\(docs/([\w-]+\.md)\)", PAGES[0].read_text().partition("## Manual")[2])
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+def test_every_reason_is_listed_and_each_comes_about():
+    rows = (ROOT / "docs/results.md").read_text().partition("## Reasons")[2]
+    listed = dict(re.findall(r"^\| `(\w+)` \| (.*?) \|", rows, re.MULTILINE))
+    in_c = re.findall(r"CHORDAL_REASON_(\w+) =", (ROOT / "csrc/chordal.h").read_text())
+    assert {name.lower() for name in in_c} <= listed.keys()
+    assert all(f'"{reason}"' in chordal.Explanation.__doc__ for reason in listed)
+
+    ring = chordal.SeparationOracle(chordal.Graph([(v, (v + 1) % 5) for v in range(5)]))
+    constraints = {"required": [("season", "growth")], "forbidden": [("rain", "soil")]}
+    results = [
+        chordal.MinimalIMap().run(ring),
+        chordal.FullOrder().run(ring),
+        chordal.Splitting(max_tests=2).run(ring),
+        chordal.Robust(max_width=1).run(ring),
+        chordal.learn(chordal.example_path("garden"), **constraints),
+    ]
+    found = {
+        (why.reason, "yes" if why.adjacent else "no")
+        for result in results
+        for why in itertools.starmap(result.explain, itertools.combinations(result.graph, 2))
+    }
+    assert found == {(reason, in_model.split(",")[0]) for reason, in_model in listed.items()}
