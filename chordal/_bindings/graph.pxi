@@ -33,7 +33,7 @@ cdef class Graph(GraphChordality):
     """
 
     def __init__(self, edges=(), nodes=()):
-        if type(edges) is not list:  # the usual case need not pay for these
+        if type(edges) not in (list, tuple):  # the usual cases need not pay for these
             refuse_directed(edges)
             if is_foreign_graph(edges):
                 edges = Graph.from_networkx(edges)

@@ -43,11 +43,6 @@ static int report(void *context, uint64_t done, int order) {
 
 static void allow(order_search *s, double share) { s->task.limit = s->task.work + share * s->unit; }
 
-static width_range useful_widths(const order_search *s) {
-    bool for_width = s->options.aim == CHORDAL_LEAST_WIDTH;
-    return (width_range){enough_for(s), for_width ? s->kernel.cost.width : INT_MAX};
-}
-
 /* The trial is that of minimum degree. Besides, a matrix often comes in a good band order, and the
  * reductions can bend the bands of a lattice. */
 static chordal_status try_whole(order_search *s, const int *label) {
@@ -94,11 +89,13 @@ static chordal_status try_each_method(order_search *s) {
     if (is_over(s)) return CHORDAL_OK;
     allow(s, FOR_SWEEP);
     chordal_status status = chordal_band(g, (band_shape){0}, task, best->trial);
-    if (!status) status = chordal_narrow_band(g, useful_widths(s), task, best->trial);
+    if (!status)
+        status =
+            chordal_narrow_band(g, widths_of_use(best, enough_for(s), task), task, best->trial);
     TRY(chordal_offer(best, status, task));
     if (best->cost.width <= WIDEST_FOR_LEAST_FILL || g->nodes <= SMALL_GRAPH_NODES) {
         allow(s, FOR_LEAST_FILL);
-        status = chordal_least_fill(g, useful_widths(s).most, false, task, best->trial);
+        status = chordal_least_fill(g, widths_of_use(best, 0, task).most, false, task, best->trial);
         TRY(chordal_offer(best, status, task));
     }
     if (is_over(s)) return CHORDAL_OK;

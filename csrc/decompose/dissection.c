@@ -1,7 +1,6 @@
 /* Nested dissection. A cell is cut by a flow between its two ends (Schild and Sommer 2015), and the
  * cut goes after the parts. Each cell keeps the best of that, minimum degree and a sweep. For the
  * width, a cell that is no wider than one before it is left alone. */
-#include <limits.h>
 #include <math.h>
 
 #include "../sparse/minimum_degree.h"
@@ -220,8 +219,7 @@ chordal_status chordal_dissect_repeatedly(incumbent *best, int enough, double wo
     double end = task->work + work;
     int turn = 0;
     do {
-        width_range wanted = {enough,
-                              task->aim == CHORDAL_LEAST_WIDTH ? best->cost.width : INT_MAX};
+        width_range wanted = widths_of_use(best, enough, task);
         bool sweeps = turn++ % SWEEP_EVERY == 0;
         TRY(chordal_offer(best, chordal_dissect(best->graph, wanted, sweeps, task, best->trial),
                           task));

@@ -1,6 +1,5 @@
 /* Local search: a part of the tree around a large clique is ordered anew, by one method or another.
  * Which of them pay depends on the graph, so each gets work in proportion to its successes. */
-#include <limits.h>
 #include <math.h>
 
 #include "../sparse/minimum_degree.h"
@@ -56,7 +55,7 @@ static chordal_status anneal(incumbent *part, job *task) {
 
 static chordal_status reorder(improver how, incumbent *part, job *task) {
     const sparse *g = part->graph;
-    width_range wanted = {0, task->aim == CHORDAL_LEAST_WIDTH ? part->cost.width : INT_MAX};
+    width_range wanted = widths_of_use(part, 0, task);
     switch (how) {
     case DISSECT: return chordal_dissect(g, wanted, random_index(task, 2), task, part->trial);
     case ANNEAL: return anneal(part, task);

@@ -24,7 +24,7 @@ void chordal_line_set(line *l, span s, const int *nodes) {
 }
 
 /* Goes on with the present visit, from queue[head] to queue[tail]. Returns the new tail. */
-KERNEL int search_flow(line *l, span s, int head, int tail, bool tidy, int *distance) {
+KERNEL int spread_breadth_first(line *l, span s, int head, int tail, bool tidy, int *distance) {
     int *queue = l->queue, *visited = l->visited, visit = l->visit;
     int64_t work = 0;
     for (int i = head; i < tail; i++) visited[queue[i]] = visit, distance[queue[i]] = 0;
@@ -45,13 +45,13 @@ KERNEL int search_flow(line *l, span s, int head, int tail, bool tidy, int *dist
 
 int chordal_line_spread(line *l, span s, int count, int *distance) {
     l->visit++;
-    return search_flow(l, s, 0, count, true, distance);
+    return spread_breadth_first(l, s, 0, count, true, distance);
 }
 
 int chordal_line_spread_from(line *l, span s, int v, int *distance) {
     l->queue[0] = v;
     l->visit++;
-    return l->queue[search_flow(l, s, 0, 1, false, distance) - 1];
+    return l->queue[spread_breadth_first(l, s, 0, 1, false, distance) - 1];
 }
 
 void chordal_line_sort(line *l, span s, const int *key) {
@@ -75,7 +75,7 @@ int chordal_line_components(line *l, span s, int *ends) {
         if (l->visited[l->order[at]] == l->visit) continue;
         int head = tail;
         l->queue[head] = l->order[at];
-        tail = search_flow(l, s, head, head + 1, false, l->distance);
+        tail = spread_breadth_first(l, s, head, head + 1, false, l->distance);
         for (int i = head; i < tail; i++) l->key[l->queue[i]] = count;
         ends[count++] = s.start + tail;
     }
@@ -113,7 +113,7 @@ static void relabel_all(line *l, const flow *f) {
     l->task->work += 1.5 * (double)work + length_of(f->band);
 }
 
-/* Gives an exit the nearest entrance. Returns the exit that had it, or NONE. */
+/* Gives an exit the nearest entrance. Returns the exit that had it, or NO_FLOW. */
 KERNEL int push_flow(line *l, int u) {
     int best = u, least = l->label[u], second = FAR;
     FOR_ADJACENT (w, l->graph, u) {

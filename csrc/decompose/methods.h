@@ -1,7 +1,9 @@
-/* Ways to order a graph. Each gives CHORDAL_UNSATISFIED if it finds nothing within `max_width` or
+/* Ways to order a graph. Each gives CHORDAL_UNSATISFIED if it finds nothing within `wanted` or
  * the job's limit. */
 #ifndef CHORDAL_DECOMPOSE_METHODS_H
 #define CHORDAL_DECOMPOSE_METHODS_H
+
+#include <limits.h>
 
 #include "../sparse/symbolic.h"
 
@@ -9,6 +11,11 @@
 typedef struct width_range {
     int enough, most;
 } width_range;
+
+/* Under another aim than the width, a wider order than the best may yet be cheaper. */
+static inline width_range widths_of_use(const incumbent *best, int enough, const job *task) {
+    return (width_range){enough, task->aim == CHORDAL_LEAST_WIDTH ? best->cost.width : INT_MAX};
+}
 
 typedef struct band_shape {
     int corners;   /* it ends at the side that is farthest from so many, or with 0 at one node */
