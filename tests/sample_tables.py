@@ -93,7 +93,9 @@ def curved_table(rows, seed):
             "hours": 40 - 3 * z * z + 2 * region + rng.standard_t(3, rows),
             "rating": np.clip(np.round(3 + z + 0.6 * noise[0]), 1, 5).astype(int),
             "owner": np.where(1.5 * z + noise[1] > 0, "yes", "no"),
-            "plan": np.array(["basic", "free", "plus"])[(odds + rng.gumbel(size=odds.shape)).argmax(1)],
+            "plan": np.array(["basic", "free", "plus"])[
+                (odds + rng.gumbel(size=odds.shape)).argmax(1)
+            ],
             "debt": np.maximum(z + rng.normal(size=rows), 0),
         }
     )

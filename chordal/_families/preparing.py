@@ -79,7 +79,9 @@ def prepare(
         unsaid = [r for r in determined if not (r.is_exact and ready.family == "gaussian")]
         ready.notices.extend(relations.relation_notices(unsaid))
         ready.notices.extend(overlap.disjoint_pair_notices(ready))
-    return in_unitless_order(ready) if for_model else ready
+    # A model's folds go by the order of the rows. On a given graph its parameters may not.
+    is_ordered = for_model and (options.get("only") is not None or not len(ready.numbers))
+    return in_unitless_order(ready) if is_ordered else ready
 
 
 def prepared(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:

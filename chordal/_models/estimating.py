@@ -21,6 +21,7 @@ from chordal._tables.blocks.long_table import HeldTable, LongTable, is_long
 from chordal._tables.blocks.opening import open_table
 from chordal._tables.loading import load
 from chordal._tables.source import Source
+from chordal._tables.table import Table
 
 
 def opened(table: Any, discrete: Any, by_blocks: bool, **options: Any) -> Source | LongTable:
@@ -34,14 +35,16 @@ def fitted(
 ) -> Fit:
     """`options` say how the columns are read."""
 
-    def read(source: Source, request: Request, **changes: Any) -> Any:
+    def read(source: Source | Table, request: Request, **changes: Any) -> Table:
         given = {"weights": weights, "graph": request.graph, "smoothed": request.smoothing != 0}
         return training_table(source, **options | changes | given)
 
-    def estimate_whole(source: Source, request: Request, **changes: Any) -> Fit:
+    def estimate_whole(source: Source | Table, request: Request, **changes: Any) -> Fit:
         warn((table := read(source, request, **changes)).notices)
         return estimate(table, request)
 
+    if isinstance(X, Table):  # as the command has read it, and has given its notices
+        return estimate_whole(replace(X, notices=[]), request)
     by_blocks = y is None and isinstance(weights, Hashable) and not np.asarray(weights).ndim
     source = opened(X, options["discrete"], by_blocks)
     # On a given graph a table gets the same parameters, whether it was in memory or not.

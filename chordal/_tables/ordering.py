@@ -131,7 +131,7 @@ def in_canonical_order(table: Table, in_place: bool) -> Table:
 
 
 def in_unitless_order(table: Table) -> Table:
-    """As `in_canonical_order`, for a model, whose folds go by the order and may depend on no unit.
+    """As `in_canonical_order`, for a model, which may depend on no unit.
     Numbers count in steps of their spread, which rounding all but never crosses."""
     if not len(table.numbers):
         return in_canonical_order(table, True)

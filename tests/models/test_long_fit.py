@@ -50,7 +50,9 @@ def test_the_sample_is_uniform_and_the_same_in_any_order():
     first, second = (pd.DataFrame(source.columns) for source, _ in samples)
     assert (len(first), samples[0][1]) == (1500, 30_000)
     assert first.equals(second)
-    assert first["size"].mean() == pytest.approx(frame["size"].mean(), abs=0.1 * frame["size"].std())
+    assert first["size"].mean() == pytest.approx(
+        frame["size"].mean(), abs=0.1 * frame["size"].std()
+    )
 
 
 def test_equal_rows_are_not_drawn_together():
@@ -71,7 +73,7 @@ def test_blocks_give_the_parameters_of_the_whole(kind, gaps):
     found = fit(in_blocks(frame.sort_values(list(frame))), graph, family=kind, smoothing=1)
     assert found.columns_ == whole.columns_
     # EM stops at a fraction of a standard error.
-    near = 0.005 if gaps else 1e-9
+    near = 0.002 if gaps else 1e-9
     assert abs(found.score_samples(frame) - whole.score_samples(frame)).mean() < near
     assert found.log_likelihood_ == pytest.approx(found.score(frame) * len(frame))
 
@@ -85,7 +87,9 @@ def test_a_long_table_gets_one_model_however_it_comes(gaps, monkeypatch):
     monkeypatch.setattr(long_table, "BLOCK_CELLS", 7777)
     found = fit(in_blocks(frame.sort_values(["region", "age"])), CURVED)
     assert any(form.splits for form in found._model.layout.forms)
-    assert found.score_samples(frame[:500]) == pytest.approx(whole.score_samples(frame[:500]), abs=1e-6)
+    assert found.score_samples(frame[:500]) == pytest.approx(
+        whole.score_samples(frame[:500]), abs=1e-6
+    )
 
 
 def test_regressions_are_those_of_all_rows():
@@ -168,7 +172,7 @@ def test_partial_fit_takes_a_long_table():
     assert found.score_samples(frame) == pytest.approx(expected, abs=1e-9)
 
 
-def test_the_order_of_the_rows_does_not_change_a_model_of_numbers():
+def test_the_order_of_the_rows_does_not_change_a_model_on_a_given_graph():
     frame = with_gaps(curved_table(1000, seed=0), 0.03)
-    first, second = (fit(own, components=1) for own in (frame, frame.sort_values("hours")))
+    first, second = (fit(own, CURVED) for own in (frame, frame.sort_values("hours")))
     assert first.score_samples(frame) == pytest.approx(second.score_samples(frame), abs=1e-9)

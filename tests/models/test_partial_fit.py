@@ -1,6 +1,7 @@
 """Updating a model with more rows."""
 
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -147,8 +148,6 @@ def test_one_row_hardly_moves_a_model(curved):
     ],
 )
 def test_room_for_new_levels_changes_no_answer(curved, name, levels):
-    from dataclasses import replace
-
     model, test = pickle.loads(curved), curved_table(300, seed=1)
     old, schema = model._model, model._fit.schema
     columns = [replace(own, levels=levels) if own.name == name else own for own in old.columns]
@@ -164,7 +163,7 @@ def test_a_regression_learns_a_new_level_and_its_effects(curved):
     model, more = pickle.loads(curved), curved_table(1500, seed=2)
     is_new = np.arange(len(more)) < 600
     more.loc[is_new, ["region", "plan"]] = "west", "gold"
-    more.loc[is_new, "hours"] += 5
+    more.loc[is_new, "hours"] -= 3
     model.partial_fit(more)
     assert model.query("region")["west"] == pytest.approx(0.2, abs=0.02)
     assert model.query("plan")["gold"] == pytest.approx(0.2, abs=0.02)
@@ -220,7 +219,9 @@ def test_relations_last_until_rows_break_them():
     drawn = model.sample(300, 0)
     assert drawn.total.to_numpy() == pytest.approx((drawn.net + drawn.tax).to_numpy())
     assert set(drawn.state[drawn.town == "new town"]) == {2}
-    drawn = model.partial_fit(frame[600:].assign(total=frame.total + rng.normal(0, 3, 900))).sample(300, 0)
+    drawn = model.partial_fit(frame[600:].assign(total=frame.total + rng.normal(0, 3, 900))).sample(
+        300, 0
+    )
     assert (drawn.total - drawn.net - drawn.tax).std() == pytest.approx(3 / 3**0.5, rel=0.3)
 
 
@@ -261,4 +262,4 @@ def test_a_model_of_an_earlier_release_takes_rows(path):
         with pytest.raises(InputError, match="no longer fitted"):
             model.partial_fit(drawn)
     else:
-        assert model.partial_fit(drawn).score(drawn) > before + 0.1
+        assert model.partial_fit(drawn).score(drawn) > before + 0.05

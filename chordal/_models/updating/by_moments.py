@@ -55,7 +55,7 @@ def log_likelihood(model: Model, moments: Floats) -> float:
     total = 0.0
     for v, form, table, sums in by_node(model, moments):
         if v not in model.scales:
-            total += sums @ np.log(np.maximum(table, 1e-300))
+            total += float(sums @ np.log(np.maximum(table, 1e-300)))
             continue
         squares, rows = _as_squares(sums, form), table.reshape(-1, len(form.slopes) + 2)
         contrasts = np.column_stack([-rows[:, 1:], np.ones(len(rows))])

@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
-from chordal._models.fitting.conditionals.table import Estimator
+from chordal._models.fitting.conditionals.table import NO_PARENTS, Estimator
 from chordal._models.layout import Form, Layout, check_sizes
 from chordal._models.parameters import Model, levels_of
 from chordal._models.relations import Relation
@@ -31,30 +32,37 @@ class _Widener:
                 codes = {level: at for at, level in enumerate(new.levels)}
                 self.places[v] = np.array([codes[level] for level in old.levels], np.intp)
 
-    def spread(self, values: Floats, nodes: list[int], fill: float | None = None) -> Floats:
+    def _nearest(self, u: int) -> NDArray[np.intp]:
+        """For each level, the old one that is nearest in their order."""
+        places = self.places[u]
+        return np.searchsorted((places[1:] + places[:-1]) / 2, np.arange(self.levels[u]))
+
+    def spread(
+        self, values: Floats, nodes: list[int], form: Form, fill: float | None = None
+    ) -> Floats:
         """`values` has an axis for each of some nodes, and a last for the rest. Unless it is to
-        have `fill`, a new rating takes after the nearest, and another level after the median."""
+        have `fill`, a new level takes after the median. A rating takes after the nearest, and so
+        does what trees split on, as their other leaves mean nothing."""
         values = values.reshape(*(self._old[u] or 1 for u in nodes), -1)
         for axis, u in enumerate(nodes):
-            if (places := self.places.get(u)) is None:
+            if u not in self.places:
                 continue
-            every = np.arange(self.levels[u])
-            nearest = np.searchsorted((places[1:] + places[:-1]) / 2, every)
-            found, is_new = values.take(nearest, axis), places[nearest] != every
-            if fill is not None or u not in self._ordered:
+            found = values.take(self._nearest(u), axis)
+            if fill is not None or not (u in self._ordered or u in form.splits):
+                is_new = ~np.isin(range(self.levels[u]), self.places[u])
                 usual = np.median(values, axis) if fill is None else fill
                 np.moveaxis(found, axis, 0)[is_new] = usual
             values = found
         return values
 
     def _cell_rows(self, v: int, form: Form, rows: Floats) -> Floats:
-        rows = self.spread(rows, form.cells)
+        rows = self.spread(rows, form.cells, form)
         if not self._old[v]:
             return rows
         rows = rows.reshape(-1, self._old[v])
         if v in self.places:
             first = 1 / self._old[v] if form.width else self._rare
-            rows = self.spread(rows.T, [v], first).T
+            rows = self.spread(rows.T, [v], form, first).T
         found: Floats = rows / rows.sum(axis=1, keepdims=True)
         return found
 
@@ -64,19 +72,14 @@ class _Widener:
             return values
         values = values.reshape(-1, form.width)
         values = values * np.arange(self._old[v]) if form.width == 1 else values
-        return self.spread(values.T, [v]).T
+        return self.spread(values.T, [v], form).T
 
     def _splits(self, form: Form, splits: Floats) -> Floats:
         splits = splits.copy()
         for at, u in enumerate(form.splits):
-            if (places := self.places.get(u)) is not None:
-                chosen, last = splits[..., 0] == at, len(places) - 1
-                low, high = splits[chosen, 1], splits[chosen, 2]
-                first, final = (
-                    np.clip(own, 0, last).astype(np.intp) for own in (np.ceil(low), high)
-                )
-                splits[chosen, 1] = np.where(low < 0, low, places[first] - 0.5)
-                splits[chosen, 2] = np.where(high > last, high, places[final] + 0.5)
+            if u in self.places:
+                chosen, nearest = splits[..., 0] == at, self._nearest(u)
+                splits[chosen, 1:] = np.searchsorted(nearest, splits[chosen, 1:]) - 0.5
         return splits
 
     def _as_table(self, v: int, form: Form) -> tuple[Form, Floats]:
@@ -86,7 +89,7 @@ class _Widener:
             :, [model.structure.rank[u] for u in nodes]
         ]
         sizes = [self._old[u] for u in nodes]
-        cells = np.ravel_multi_index(drawn.T.astype(np.intp), sizes)  # type: ignore[call-overload]
+        cells = np.ravel_multi_index(drawn.T.astype(np.intp), sizes)
         counts = np.bincount(cells, minlength=math.prod(sizes)).astype(float)
         plain = Form(form.cells, [], [])
         return plain, self._cell_rows(
@@ -110,11 +113,13 @@ class _Widener:
         parts: list[Any] = [self._cell_rows(v, form, table[:at])]
         if width:
             intercepts, at = table[at:][: self._old[v] or 1], at + (self._old[v] or 1)
-            parts.append(self.spread(intercepts, [v], np.median(intercepts) + math.log(self._rare)))
+            parts.append(
+                self.spread(intercepts, [v], form, np.median(intercepts) + math.log(self._rare))
+            )
         for u in form.effects:
             size = (self._old[u] or 1) * form.width
             parts.append(
-                self._for_each_level(v, form, width, self.spread(table[at : at + size], [u]))
+                self._for_each_level(v, form, width, self.spread(table[at : at + size], [u], form))
             )
             at += size
         for splits, leaves in reversed(list(form.trees_in(table))):
@@ -132,7 +137,7 @@ class _Widener:
         if relation.kind == "band":
             levels, cuts = relation.bands
             return replace(relation, terms=np.append(own[levels.astype(np.intp)], cuts))
-        terms = self.spread(own[relation.terms.astype(np.intp)], relation.causes, -1)
+        terms = self.spread(own[relation.terms.astype(np.intp)], relation.causes, NO_PARENTS, -1)
         return replace(relation, terms=terms.ravel())
 
 
@@ -150,7 +155,7 @@ def with_columns(
     moments = model.moments
     if moments is not None:
         each = (
-            widener.spread(sums, [*form.cells, v], 0)
+            widener.spread(sums, [*form.cells, v], form, 0)
             for v, form, _, sums in by_node(model, moments)
         )
         moments = np.concatenate([own.ravel() for own in each])

@@ -26,8 +26,9 @@ from chordal._support import brief, counted
 from chordal._tables.blocks.survey import Survey, with_new_levels
 
 _MOST_PASSES, _MOST_PASSES_IN_MEMORY = 6, 20
-_SETTLED = 0.05
-"""In log-likelihood for each parameter: a step of a third of a standard error."""
+_SETTLED, _SETTLED_BY_MOMENTS = 0.05, 0.001
+"""In log-likelihood for each parameter: a step of a third, or a twentieth, of a standard error.
+Moments take less work, and have no noise from draws."""
 _NEGLIGIBLE = 1e-3
 """A row with a smaller share in a class is not counted in it."""
 _DRAWN_FOR_LOSS = 2000
@@ -113,7 +114,7 @@ class _Update:
 
     def __init__(self, fit: Fit, rows: NewRows, old_rows: float, seed: int) -> None:
         self._rows, self._old_rows, self._first, self._seed = rows, old_rows, fit, seed
-        shares = fit.model.mixture.shares if fit.model.mixture else []
+        shares = fit.model.mixture.shares if fit.model.mixture else np.empty(0)
         self._old_sizes = old_rows * np.concatenate([np.ones(1 + bool(fit.exportable)), shares])
         self._updates = [
             StepUpdate(own, fit.smoothing, size, seed)
@@ -210,7 +211,8 @@ def _passes(
 ) -> Iterator[tuple[Fit, _Sums]]:
     """Each model that has been scored. The new rows are this `share` of all."""
     may_stop, most = share == 1, _MOST_PASSES if rows.is_long else _MOST_PASSES_IN_MEMORY
-    enough = _SETTLED * share * (sum(map(_free_parameters, networks_of(update.fit))) + 10)
+    settled = _SETTLED_BY_MOMENTS if update.is_by_moments else _SETTLED
+    enough = settled * share * (sum(map(_free_parameters, networks_of(update.fit))) + 10)
     sums = rows.fold(_Pass(update.fit, True, False), _Sums.merged, may_stop)
     update.step(sums)
     is_final = update.is_by_moments and not (has_gaps or sums.wild.any())
