@@ -10,7 +10,7 @@ from typing import Any
 
 from chordal import _core, families
 from chordal._checks import optional_module
-from chordal._cli import output
+from chordal._cli import cluster, output
 from chordal._errors import InputError
 from chordal._files.io import name_of
 from chordal._verify.members import as_member
@@ -18,7 +18,6 @@ from chordal._verify.report import Report
 from chordal._verify.running import untried_notice
 from chordal._verify.streams import Listed
 
-_CONNECT_SECONDS = 10
 
 
 def _number(text: str) -> float:
@@ -75,9 +74,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=int, default=1, metavar="N", help="the number of threads (default: 1)"
     )
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
-    )
+    cluster.add_scheduler(parser, "run")
     parser.add_argument(
         "--checkpoint", metavar="FILE", help="keep the progress in this file, and resume from it"
     )
@@ -120,28 +117,14 @@ def _whole_family(given: argparse.Namespace) -> families.Family:
     return make(nodes, shape, count, given.seed)
 
 
-@contextlib.contextmanager
-def _executor(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    distributed = optional_module("distributed", "--scheduler")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
-
-
 def run(call: Callable[..., Report], given: argparse.Namespace, heading: dict[str, str]) -> int:
     """`call` is `check` or `verify`, with all but the family and the shared options bound."""
     family = _whole_family(given)
-    with _executor(given.scheduler) as executor:
+    with cluster.connected(given.scheduler) as client:
         report = call(
             family if given.slice is None else family[given.slice],
             workers=given.workers,
-            executor=executor,
+            executor=client and client.get_executor(pure=False),
             checkpoint=given.checkpoint,
             timeout=given.timeout,
             max_counterexamples=given.max_counterexamples,

@@ -63,24 +63,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(given: argparse.Namespace) -> int:
-    source = tables.read(given)
-    try:
+    with tables.read(given) as source, tables.blaming(given, source):
+        names = tables.names_of(source)
         model = fit(
             source,
             **{
                 name: getattr(given, name)
                 for name in ("family", "unseen", "criterion", "smoothing", "components", "curves")
             },
-            target=given.target and tables.column_named(given.target, source.columns),
+            target=given.target and tables.column_named(given.target, names),
             timeout=given.timeout,
             progress=sys.stderr.isatty(),
             random_state=given.seed,
-            **tables.column_options(given, source.columns),
-            **tables.search_options(given, source.columns),
+            **tables.column_options(given, names),
+            **tables.search_options(given, names),
         )
-    except InputError as error:
-        warn(source.notices)  # which may show the cause
-        raise InputError(f"{name_of(given.file)}: {error}") from None
     fields = {"method": f"{model.family_} model", **output.graph_fields(model.graph_)}
     figures = "log_likelihood", "n_parameters", "aic", "bic"
     for name in "family", "criterion", "smoothing", "n_components", *figures:

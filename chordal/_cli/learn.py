@@ -169,17 +169,14 @@ def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
 
 def run(given: argparse.Namespace) -> int:
     min_strength = checked_min_strength(given.min_strength)
-    source = tables.read(given)
-    try:
+    with tables.read(given) as opened, tables.blaming(given, opened):
+        source = opened if isinstance(opened, Source) else opened.gathered()
         screening = {
             "ordinal": _ordinal(given, source.columns),
             "transform": given.transform,
             "outliers": given.outliers,
         }
         table = prepared(source, FAMILIES, **_column_options(given, source.columns), **screening)
-    except InputError as error:
-        warn(source.notices)  # which may show the cause
-        raise InputError(f"{name_of(given.file)}: {error}") from None
     model_table = _model_table(given, source, table.notices)
     search = {"criterion": given.criterion, "alpha": given.alpha, "exact": given.exact}
     search |= tables.search_options(given, table.columns) | options.limits(given)

@@ -1,9 +1,11 @@
 """Options that several subcommands share."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Collection
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from chordal._checks import one_of, optional_module
@@ -96,11 +98,19 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _is_part_of(folder: str, path: str) -> bool:
+    return Path(path).resolve().is_relative_to(Path(folder).resolve())
+
+
 def check_outputs(given: argparse.Namespace) -> None:
     for path in getattr(given, "output", ()):
         if is_same_file(path, given.file):
             raise InputError(
                 f"{path} is the input file, and would be overwritten: name another output"
+            )
+        if os.path.isdir(given.file) and _is_part_of(given.file, path):
+            raise InputError(
+                f"{path} would become a part of the table {given.file}: name another output"
             )
         check_writable(path)
 

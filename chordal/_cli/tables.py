@@ -1,11 +1,17 @@
 """The options of the subcommands that read a table."""
 
 import argparse
-from collections.abc import Collection, Hashable
+import contextlib
+from collections.abc import Collection, Hashable, Iterator
+from pathlib import Path
 from typing import Any
 
-from chordal._tables.formats.options import FILE_OPTIONS
-from chordal._tables.source import Source
+from chordal._cli import cluster
+from chordal._errors import InputError, warn
+from chordal._files.io import name_of
+from chordal._tables.blocks.long_table import LongTable
+from chordal._tables.formats.options import FILE_OPTIONS, Codes
+from chordal._tables.source import Known, Source
 
 MANY: dict[str, Any] = {"action": "append", "default": []}
 
@@ -27,8 +33,10 @@ def _line_numbers(text: str) -> list[int]:
 def add_table(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
-        help="the table, as CSV, Excel, Parquet, Feather, Stata or SPSS; - for standard input",
+        help="the table, as CSV, Excel, Parquet, Feather, Stata or SPSS, or a folder of its parts; "
+        "- for standard input",
     )
+    cluster.add_scheduler(parser, "read a long table")
     file = parser.add_argument_group("file (each is detected unless given)")
     file.add_argument(
         "--sep", metavar="CHARACTER", help="the character between fields; 'tab' for a tab"
@@ -121,10 +129,45 @@ def file_options(given: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(given, name) for name in FILE_OPTIONS}
 
 
-def read(given: argparse.Namespace) -> Source:
-    from chordal._tables.loading import load  # which loads pandas
+@contextlib.contextmanager
+def opened(
+    given: argparse.Namespace, codes: Codes = (), known: Known | None = None
+) -> Iterator[Source | LongTable]:
+    """The workers of any --scheduler read a long table, for as long as it is open."""
+    from chordal._tables.blocks.opening import open_table  # which loads pandas
+    from chordal._tables.blocks.parted import StoredTable
 
-    return load(given.file, whole_and_split(given.discrete), **file_options(given))
+    with cluster.connected(given.scheduler) as client:
+        table = open_table(given.file, codes, known, **file_options(given))
+        if isinstance(table, StoredTable):
+            table.client = client
+        elif client:
+            warn(["the cluster was not used, as the table is short or cannot be read in blocks"])
+        yield table
+
+
+@contextlib.contextmanager
+def read(given: argparse.Namespace) -> Iterator[Source | LongTable]:
+    """For learning from."""
+    with opened(given, whole_and_split(given.discrete)) as table:
+        yield table
+
+
+def names_of(table: Source | LongTable) -> list[Hashable]:
+    return list(table.columns) if isinstance(table, Source) else table.names
+
+
+@contextlib.contextmanager
+def blaming(given: argparse.Namespace, table: Source | LongTable) -> Iterator[None]:
+    """An error inside starts with the name of the table, or of a file in it."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(table, Source):
+            warn(table.notices)  # which may show the cause
+        elif str(error).startswith((given.file, str(Path(given.file)))):
+            raise
+        raise InputError(f"{name_of(given.file)}: {error}") from None
 
 
 def _missing_values(texts: list[str], names: Collection[Hashable]) -> list[Any]:

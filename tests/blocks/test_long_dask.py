@@ -26,18 +26,26 @@ def _short_blocks(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def cluster():
-    with local_cluster() as local, Client(local, set_as_default=False) as client:
+def workers():
+    with local_cluster() as local:
+        yield local
+
+
+@pytest.fixture
+def cluster(workers):
+    """It is the current client."""
+    with Client(workers) as client:
         yield client
 
 
 @pytest.fixture(params=["threads", "sync", "cluster"])
 def scheduler(request):
-    is_local = request.param != "cluster"
-    with dask.config.set(
-        scheduler=request.param if is_local else request.getfixturevalue("cluster")
-    ):
+    if request.param == "cluster":
+        request.getfixturevalue("cluster")
         yield request.param
+    else:
+        with dask.config.set(scheduler=request.param):
+            yield request.param
 
 
 def ids(block):
@@ -121,8 +129,7 @@ class Counted:
 
 
 def test_the_work_is_not_sent_with_each_task(cluster, tmp_path):
-    with dask.config.set(scheduler=cluster):
-        processes = open_table(frame(100)).fold(Counted(tmp_path), operator.or_, id)
+    processes = open_table(frame(100)).fold(Counted(tmp_path), operator.or_, id)
     assert processes <= set(cluster.run(os.getpid).values())
     assert 0 < len(list(tmp_path.iterdir())) < 10
 
@@ -141,8 +148,7 @@ def test_with_a_worker_killed_no_row_counts_twice(cluster, tmp_path, form):
     town().to_csv(tmp_path / "csv", index=False)
     table, steps = open_table(frame() if form == "frame" else tmp_path / form), []
     table.client = cluster
-    with dask.config.set(scheduler=cluster):
-        found = table.fold(partial(dying_once, tmp_path / "died"), operator.add, steps.append)
+    found = table.fold(partial(dying_once, tmp_path / "died"), operator.add, steps.append)
     assert (tmp_path / "died").exists()
     assert found == list(range(1000))
     assert min(steps) >= 0
@@ -153,12 +159,12 @@ def test_with_a_worker_killed_no_row_counts_twice(cluster, tmp_path, form):
 
 
 def test_a_client_that_closes_ends_the_pass(tmp_path):
-    with local_cluster(processes=False) as local, Client(local, set_as_default=False) as client:
+    with local_cluster(processes=False) as local, Client(local) as client:
 
         def close(blocks):
             client.close()
             (tmp_path / "go").touch()
 
         table = open_table(frame())
-        with dask.config.set(scheduler=client), pytest.raises(ChordalError, match="stopped before"):
+        with pytest.raises(ChordalError, match="stopped before"):
             table.fold(partial(held_up, tmp_path), operator.is_, close)
