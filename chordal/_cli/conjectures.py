@@ -1,15 +1,12 @@
 """What `check` and `verify` share: the family, the options of a long run, and the report."""
 
 import argparse
-import contextlib
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from chordal import _core, families
-from chordal._checks import optional_module
 from chordal._cli import cluster, output
 from chordal._errors import InputError
 from chordal._files.io import name_of
@@ -17,7 +14,6 @@ from chordal._verify.members import as_member
 from chordal._verify.report import Report
 from chordal._verify.running import untried_notice
 from chordal._verify.streams import Listed
-
 
 
 def _number(text: str) -> float:

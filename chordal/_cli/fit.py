@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from chordal._cli import options, output, tables
-from chordal._errors import InputError, warn
-from chordal._files.io import extension, name_of
+from chordal._errors import warn
+from chordal._files.io import extension
 from chordal._graphs.formats.by_extension import WRITE_FORMATS
 from chordal._models.fit import fit
 from chordal._models.fitting.training import READINGS

@@ -12,7 +12,7 @@ from chordal._core import MAX_EXACT_NODES
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import prepare, prepared
-from chordal._files.io import extension, name_of, reading
+from chordal._files.io import extension, reading
 from chordal._learners.learn import checked_min_strength, run_on_table
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise

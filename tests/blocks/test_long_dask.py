@@ -23,6 +23,8 @@ from chordal._tables.source import Source
 @pytest.fixture(autouse=True)
 def _short_blocks(monkeypatch):
     shorten(monkeypatch)
+    with dask.config.set(scheduler=None):  # a client that was current may stay so once it is closed
+        yield
 
 
 @pytest.fixture(scope="module")
