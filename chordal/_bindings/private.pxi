@@ -262,5 +262,44 @@ cdef extern from "direct/direct.h" nogil:
     void chordal_direct_give_all(lib.chordal_direct *direct)
 
 
+cdef extern from "direct/all_rows.h" nogil:
+    enum:
+        CELL_CUTS
+
+    ctypedef struct block_arena "arena":
+        pass
+
+    ctypedef struct direct_column:
+        pass
+
+    ctypedef struct direct_table:
+        pass
+
+    ctypedef lib.chordal_status (*fetch_fn)(
+        void *context, const char *request, size_t size, double *sums, size_t count) noexcept
+
+    ctypedef struct sums_source:
+        fetch_fn fetch
+        void *context
+
+    ctypedef bint c_bool "bool"
+
+    void free_block_arena "chordal_arena_free"(block_arena *memory)
+    lib.chordal_status chordal_direct_close_calls(
+        const lib.chordal_direct *direct, double min_strength, double rows,
+        const lib.chordal_monitor *monitor, lib.chordal_graph **out)
+    lib.chordal_status chordal_direct_retest(
+        const lib.chordal_direct *direct, int u, int v, double weight,
+        const sums_source *all_rows, lib.chordal_direct_test *test, c_bool *significant)
+    void chordal_direct_cells(const lib.chordal_direct *direct, int column, uint16_t *cells)
+    void chordal_direct_outline(const lib.chordal_direct *direct, direct_column *columns)
+    void chordal_cut_numbers(const double *values, size_t rows, const double *cuts, uint16_t *cells)
+    lib.chordal_status chordal_open_block(
+        const void *outline, int columns, size_t rows, const uint16_t *cells,
+        const double *weights, block_arena *memory, direct_table *out)
+    lib.chordal_status chordal_add_block(
+        const direct_table *block, const char *request, size_t size, double *sums, size_t count)
+
+
 cdef extern from "Python.h":
     Py_ssize_t reference_count "Py_REFCNT"(PyObject *item)

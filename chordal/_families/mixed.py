@@ -16,6 +16,7 @@ from chordal._tables.screening.copies import find_copies
 from chordal._tables.screening.gap_codes import gap_code_notices
 from chordal._tables.screening.numbers import screen_numbers
 from chordal._tables.screening.ordinal import use_orders
+from chordal._tables.screening.wild_rule import WildRule
 from chordal._tables.table import Table
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ class MixedFamily(Family):
         row_numbers: Any,
         transform: bool = True,
         outliers: str = "aside",
+        wild_rule: WildRule | None = None,
         **_: Any,
     ) -> Table:
         """A table that proves complete and of one kind goes to that family, which is faster."""
@@ -79,7 +81,7 @@ class MixedFamily(Family):
         copies = find_copies(table)
         table.notices.extend(_copy_notices(copies))
         if len(table.numbers):
-            table = screen_numbers(table, read.stated, row_numbers, transform, keep_outliers)
+            table = screen_numbers(table, read.stated, row_numbers, transform, keep_outliers, wild_rule)
         # A scale has no place for missing as a level.
         gapped = {n for n in read.orders if table.gaps == "level" and table.columns[n].missing}
         orders = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,19 @@ from chordal._errors import InputError, warn
 from chordal._families.interface import Family
 from chordal._tables.notices import column_notices, gap_notices
 from chordal._tables.ordering import in_canonical_order
+from chordal._tables.screening.wild_rule import WildRule
 from chordal._tables.table import Table
 
 _MANY_CELLS = 2**18
 """Sorting fewer takes about a millisecond."""
+
+
+class Whole(NamedTuple):
+    """The table that a sample is from. The notices that count its cells or levels are left to it."""
+
+    rows: int
+    wild_rule: WildRule
+    """Which the screening fills in."""
 
 
 def _is_only_summed(table: Table) -> bool:
@@ -32,6 +41,7 @@ def prepare(
     missing: str = "keep",
     for_model: bool = False,
     seek_scales: bool = True,
+    whole: Whole | None = None,
     **options: Any,
 ) -> Table:
     """Of several families it takes the first that suits the columns. Without `seek_scales`, the
@@ -55,21 +65,26 @@ def prepare(
         raise InputError("bins makes every column a category, so it cannot go with ordinal")
     gaps = family.gaps_for_model if for_model else "level" if missing == "level" else "skip"
     matrix = [] if for_model else list(matrices.matrix_notices(read))
-    ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps, for_model)
+    with_forms = for_model or whole is not None
+    ready = encoding.encode(read, family.name, family.numeric_kinds(read), gaps, with_forms)
     if not seek_scales:
         ready, read = replace(ready, orders=read.orders), replace(read, orders={})
-    ready.notices.extend(column_notices(ready, for_model))
+    if whole:
+        screening["wild_rule"] = whole.wild_rule
+    else:
+        ready.notices.extend(column_notices(ready, for_model))
     is_searched = not isinstance(families, Family) and options.get("only") is None
     if is_searched or (for_model and ready.observations < ready.length / 2):
-        ready.notices.extend(weights.weight_notices(ready))
+        ready.notices.extend(weights.weight_notices(ready, whole.rows / table.rows if whole else 1))
     if not for_model:
         ready.notices.extend(matrix or neighbours.dependent_row_notices(ready, read.others))
     row_numbers = read.row_numbers
     if missing == "drop":
         complete = np.flatnonzero(~ready.incomplete_rows())
         row_numbers = complete if row_numbers is None else row_numbers[complete]
-        ready = encoding.without_incomplete_rows(ready)
-    else:
+        kept = encoding.without_incomplete_rows(ready)
+        ready = replace(kept, notices=ready.notices) if whole else kept
+    elif not whole:
         ready.notices.extend(gap_notices(ready, for_model))
     as_given = for_model or isinstance(families, Family)
     determined = [] if as_given or matrix else relations.find_relations(ready)

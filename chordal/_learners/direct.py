@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -30,6 +30,10 @@ class PairTest(NamedTuple):
     strength: float
     sign: int
     rows: float
+
+
+Verdict = tuple[bool, tuple[Any, ...]]
+"""Whether a pair is significant, and the figures of its test, with columns as positions."""
 
 
 class _Settings(NamedTuple):
@@ -64,6 +68,8 @@ class DirectEdges:
         self._gives_all = False
         self._figures: dict[tuple[int, int], tuple[Any, ...]] = {}
         self.graph, self.weak, self.finished, self.notices = graph, weak, finished, notices
+        # Where the test has a sample of a long table: the pairs whose figures are of all rows.
+        self.on_all_rows: set[tuple[int, int]] | None = None
 
     @cached_property
     def _handle(self) -> _core.DirectHandle:
@@ -84,15 +90,37 @@ class DirectEdges:
         nodes = self._test.nodes
         return PairTest(tuple(nodes[at] for at in given), *figures)
 
+    def is_sampled(self, u: Hashable, v: Hashable) -> bool | None:
+        return None if self.on_all_rows is None else self._positions(u, v) not in self.on_all_rows
+
+    def overrule(self, verdicts: Mapping[tuple[int, int], Verdict], required: Pairs) -> None:
+        """Puts what all rows say of some pairs in the place of what their sample said."""
+        nodes, least = self._test.nodes, self._settings.min_strength
+        self.on_all_rows = set(verdicts)
+        self._figures |= {pair: figures for pair, (_, figures) in verdicts.items()}
+        edges, weak = (
+            {self._positions(*pair) for pair in own} - self.on_all_rows
+            for own in (self.graph.edges, self.weak)
+        )
+        edges |= {self._positions(*pair) for pair in required}
+        for pair, (is_significant, figures) in verdicts.items():
+            if is_significant:
+                (edges if PairTest(*figures).strength >= least else weak).add(pair)
+        self.graph = Graph([(nodes[u], nodes[v]) for u, v in sorted(edges)], nodes)
+        self.weak = [(nodes[u], nodes[v]) for u, v in sorted(weak - edges)]
+        self.notices = _weak_notices(self.weak, least)
+
     def state(self) -> dict[str, Any]:
         """Columns are positions here. The figures of the edges are kept as they were found."""
         edges = [self._positions(*pair) for pair in self.graph.edges]
         weak = [self._positions(*pair) for pair in self.weak]
+        on_all_rows = None if self.on_all_rows is None else sorted(self.on_all_rows)
         return {
             "settings": tuple(self._settings),
             "edges": edges,
             "weak": weak,
-            "figures": {pair: self._figures_of(pair) for pair in edges + weak},
+            "figures": {pair: self._figures_of(pair) for pair in edges + weak + (on_all_rows or [])},
+            "on_all_rows": on_all_rows,
             "neighbours": self._neighbours,
             "gives_all": self._gives_all,
             "finished": self.finished,
@@ -113,6 +141,8 @@ def restored_direct(test: DataTest, state: dict[str, Any]) -> DirectEdges:
         list(state["notices"]),
     )
     found._figures, found._gives_all = state["figures"], state.get("gives_all", False)
+    if state.get("on_all_rows") is not None:
+        found.on_all_rows = set(state["on_all_rows"])
     return found
 
 

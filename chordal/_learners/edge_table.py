@@ -42,6 +42,9 @@ def _row(why: Explanation) -> tuple[Any, ...]:
 
 def edge_records(whys: list[Explanation], confidence: EdgeConfidence | None) -> Records:
     header, rows = list(_COLUMNS), [_row(why) for why in whys]
+    if any(why.sampled is not None for why in whys):
+        header.append("sampled")
+        rows = [(*row, why.sampled) for row, why in zip(rows, whys, strict=True)]
     if confidence is None:
         return header, rows
     header.append("confidence")

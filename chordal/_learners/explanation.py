@@ -60,6 +60,9 @@ class Explanation:
     sign : int
         1 if the two rise together, and -1 if one falls as the other rises. It is 0 if neither can
         be said, as of a category with three levels, or a curve that turns.
+    sampled : bool or None
+        For a table that was read in blocks, whether the figures rest on its sample. If they do not,
+        they are all those of the pair's direct test, on all rows. Otherwise it is None.
 
     Examples
     --------
@@ -89,6 +92,7 @@ class Explanation:
     """From a table: the set, statistic, df and p-value that decided whether the pair is direct."""
     _doubt: str | None = field(default=None, compare=False)
     """Why a pair may depend and not be direct: "unseen", "weak" or "unfinished"."""
+    sampled: bool | None = field(default=None, compare=False)
 
     @property
     def separator(self) -> frozenset[Hashable] | None:
@@ -141,6 +145,10 @@ class Explanation:
         return f"is fill, with no direct dependence found{evidence}" if self.adjacent else None
 
     def __str__(self) -> str:
+        rows = {None: "", True: " (in the sample)", False: " (in all rows)"}[self.sampled]
+        return self._sentence() + rows
+
+    def _sentence(self) -> str:
         pair = f"{printable(self.u)} - {printable(self.v)}"
         if self._doubt == "unseen":
             model = "is in the model" if self.adjacent else "is not in the model"

@@ -69,10 +69,18 @@ class Findings:
         """Those of a table, which are searched for when they are first wanted."""
         if self._searched is not None or self._test is None or self._direct_options is None:
             return self._searched
-        options = dict(self._direct_options)
-        for role in "required", "forbidden":
-            options[role] = [tuple(pair) for pair, own in self._constraints.items() if own == role]
-        found = find_direct(self._test, **options)
+        self._adopt_direct(self._search_direct())
+        return self._searched
+
+    def _constrained(self, role: str) -> list[Any]:
+        return [tuple(pair) for pair, own in self._constraints.items() if own == role]
+
+    def _search_direct(self) -> DirectEdges:
+        assert self._test is not None
+        roles = {role: self._constrained(role) for role in ("required", "forbidden")}
+        return find_direct(self._test, **(self._direct_options or {}) | roles)
+
+    def _adopt_direct(self, found: DirectEdges) -> None:
         if self._searched is None:  # or another thread was quicker
             self._searched = found
             notices = [notice for notice in found.notices if notice not in self.notices]
@@ -83,7 +91,6 @@ class Findings:
                 )
             self.notices += notices
             warn(notices)
-        return self._searched
 
     def _direct_cut_short(self) -> bool:
         return self._searched is not None and not self._searched.finished
@@ -172,7 +179,10 @@ class Findings:
         """
         why = self._place_in_model(u, v)
         if (searched := self._direct_edges()) is not None:
-            test = searched.pair(u, v)
+            test, sampled = searched.pair(u, v), searched.is_sampled(u, v)
+            if sampled is False:  # the model's own test had only the sample
+                figures = (None if math.isnan(figure) else figure for figure in test[1:4])
+                why = Explanation(u, v, why.adjacent, why.reason, test.given, *figures)
             return replace(
                 why,
                 direct=searched.graph.has_edge(u, v),
@@ -180,6 +190,7 @@ class Findings:
                 sign=test.sign,
                 _direct_test=(test.given, test.statistic, test.df, test.p_value),
                 _doubt=self._doubt(searched, u, v, test.rows),
+                sampled=sampled,
             )
         if self._direct is not None and self._direct.has_edge(u, v):
             why = replace(why, direct=True)

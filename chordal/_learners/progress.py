@@ -20,7 +20,8 @@ class Progress:
     ----------
     tests : int
         The number of questions so far. `bootstrap` counts resamples here, `posterior` steps or
-        graphs, and `fit` the conditionals and the graphs that it has fitted.
+        graphs, and `fit` the conditionals and the graphs that it has fitted. A pass over a long
+        table counts blocks.
     order : int
         The number of nodes given in the latest question.
     seconds : float

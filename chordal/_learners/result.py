@@ -23,6 +23,7 @@ from chordal._learners.edge_table import (
 )
 from chordal._plot.drawing import PICTURE_FORMATS, picture
 from chordal._support import brief, counted, option, public
+from chordal._tables.column import Column
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,7 +109,8 @@ class Result(Decomposition):
         pandas.DataFrame
             With the columns u, v and reason; given, statistic, df and p_value, from a test; and
             strength, sign, direct and in_model. `Explanation` describes them. A direct edge that
-            the model lacks has the test that found it.
+            the model lacks has the test that found it. For a table that was read in blocks, the
+            column sampled says whose figures rest on the sample, and not on all rows.
 
         Examples
         --------
@@ -123,6 +125,10 @@ class Result(Decomposition):
         types = dict.fromkeys(NUMBER_COLUMNS, float) | {"sign": int, "in_model": bool}
         table = pd.DataFrame(rows, columns=header).astype(types)
         return table.astype({"direct": "boolean" if table.direct.isna().any() else bool})
+
+    def _with_min_strength(self, min_strength: float | None) -> "Result":
+        self._direct_options = {**(self._direct_options or {}), "min_strength": min_strength}
+        return self
 
     def _edge_records(self, confidence: EdgeConfidence | None) -> Records:
         return edge_records(self._explained_edges(), confidence)
@@ -241,22 +247,23 @@ class Result(Decomposition):
     def __getstate__(self) -> dict[str, Any]:
         options = self._direct_options
         return {
-            # Version 2 adds the recorded answers and the notices, 3 whether it is optimal, and 4
-            # the direct edges of a table.
-            "version": 4,
+            # Version 2 adds the recorded answers and the notices, 3 whether it is optimal, 4 the
+            # direct edges of a table, and 5 what all rows added to a sample.
+            "version": 5,
             "method": self.method,
             "outcome": self._outcome.state(),
             "test": self._test,
             "constraints": self._constraints,
             "hidden": self._hidden,
             "notices": self.notices,
+            "columns": [tuple(vars(column).values()) for column in self.columns.values()],
             # Whoever watches the progress belongs to this process.
             "direct_options": None if options is None else options | {"progress": None},
             "direct": None if self._searched is None else self._searched.state(),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        stored_version("the pickled result", state.get("version"), newest=4)
+        stored_version("the pickled result", state.get("version"), newest=5)
         Result.__init__(
             self,
             _core.restored_outcome(state["outcome"]),
@@ -266,6 +273,8 @@ class Result(Decomposition):
         )
         self._hidden = state["hidden"]
         self.notices = state.get("notices", self.notices)
+        if "columns" in state:
+            self.columns = {fields[0]: Column(*fields) for fields in state["columns"]}
         # Before version 4 the run's alpha was not kept, so its direct edges stay unknown.
         self._direct_options = state.get("direct_options")
         if state.get("direct") is not None:

@@ -99,8 +99,8 @@ def _as_codes(
 def encode(
     read: ReadColumns, family: str, numeric_kinds: Collection[str], gaps: str, with_forms: bool
 ) -> Table:
-    """It empties `read.values` as it goes, so that a large table is not held twice. Only a model
-    reads later tables and writes its own, so only it needs the forms of the columns."""
+    """It empties `read.values` as it goes, so that a large table is not held twice. Only what
+    reads later rows or writes its own needs the forms of the columns."""
     nodes = list(read.values)
     numeric = [read.kinds[name] in numeric_kinds for name in nodes]
     plain = all(numeric) and all(values.is_plain_floats for values in read.values.values())
@@ -136,12 +136,14 @@ def encode(
     return Table(family, schema.columns, *blocks, read.notices, gaps, means, schema=schema)
 
 
+def dropped_notices(rows: int) -> list[str]:
+    return [f"dropped {counted(rows, 'row')} with missing cells"] if rows else []
+
+
 def without_incomplete_rows(table: Table) -> Table:
     incomplete = table.incomplete_rows()
     kept = table.rows(~incomplete)
     if not kept.observations:
         names = [name for name, column in table.columns.items() if column.missing]
         raise InputError(f"no rows are left without a missing cell in {brief(names)}")
-    dropped = int(incomplete.sum())
-    notices = [f"dropped {counted(dropped, 'row')} with missing cells"] if dropped else []
-    return replace(kept, notices=table.notices + notices)
+    return replace(kept, notices=table.notices + dropped_notices(int(incomplete.sum())))

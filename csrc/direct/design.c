@@ -26,7 +26,7 @@ design_factor chordal_factor(const direct_table *table, int v, int detail, bool 
     design_factor made = {.column = v, .presence = presence && column->present, .times = NO_COLUMN};
     if (column->levels < 2) made.terms = 0;
     else if (column->is_number) made.terms = 1 + column->knots_for[lowest_bit((word)detail)];
-    else made.terms = MIN(column->levels, detail) - 1;
+    else made.terms = MIN(column->levels + table->has_spare_level, detail) - 1;
     made.terms += made.presence;
     return made;
 }

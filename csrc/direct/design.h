@@ -19,10 +19,10 @@ enum { NO_COLUMN = -1 };
 /* The terms of one column. */
 typedef struct design_factor {
     int column;
-    int terms;     /* that of presence included */
-    bool presence; /* whether it has one */
-    int times;     /* NO_COLUMN, or a column by which the terms are multiplied */
-    int level;     /* whose indicator that is, if it is a category */
+    int terms;    /* that of presence included */
+    int presence; /* 1 if it has one */
+    int times;    /* NO_COLUMN, or a column by which the terms are multiplied */
+    int level;    /* whose indicator that is, if it is a category */
 } design_factor;
 
 /* `detail` is a power of two: the most pieces of a number, or groups of a category's levels. */
@@ -68,17 +68,26 @@ typedef struct buffer {
         (pointer) = memset((room).bytes + (-(uintptr_t)(room).bytes & 63), 0, claimed);            \
     } while (0)
 
+/* Gives the `count` sums over all rows of a table that a request of requests.c asks for, or returns
+ * CHORDAL_UNSATISFIED if they are not in hand. */
+typedef struct sums_source {
+    chordal_status (*fetch)(void *context, const char *request, size_t size, double *sums,
+                            size_t count);
+    void *context;
+} sums_source;
+
 /* One thread's working memory, and its way to learn that the run has ended. */
 typedef struct workspace {
     const direct_table *table;
-    pool *threads; /* or NULL */
-    watch *clock;  /* on the calling thread, or NULL */
+    pool *threads;               /* or NULL */
+    watch *clock;                /* on the calling thread, or NULL */
+    const sums_source *all_rows; /* NULL unless the table is a sample, which only lays tests out */
     union {
         struct {
             buffer chunk, wide_chunk, masks, rows, labels, sorted, ends, factors, matrix, sums;
-            buffer original, cross, coefficients, moments, cells, marks, queue, candidates;
+            buffer original, cross, coefficients, moments, cells, marks, queue, candidates, request;
         };
-        buffer all[18];
+        buffer all[19];
     };
 } workspace;
 

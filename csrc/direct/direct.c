@@ -2,6 +2,7 @@
 #include "direct.h"
 
 #include "../graph/graph.h"
+#include "all_rows.h"
 #include "search.h"
 
 /* A partial correlation below this explains under a quarter of a percent of what is left of a
@@ -126,6 +127,12 @@ static int ascending(const void *left, const void *right) {
     return *(const int *)left - *(const int *)right;
 }
 
+static void give_test(const chordal_direct *d, const pair_record *pair, chordal_direct_test *test) {
+    *test = pair->found.test;
+    for (int i = 0; i < test->size; i++) test->given[i] = d->table.columns[test->given[i]].source;
+    chordal_sort(test->given, (size_t)test->size, sizeof *test->given, ascending);
+}
+
 chordal_status chordal_direct_pair(const chordal_direct *d, int u, int v,
                                    chordal_direct_test *test) {
     REQUIRE(d, "direct is NULL");
@@ -143,9 +150,26 @@ chordal_status chordal_direct_pair(const chordal_direct *d, int u, int v,
         chordal_workspace_free(&work);
         TRY(status);
     }
-    *test = pair.found.test;
-    for (int i = 0; i < test->size; i++) test->given[i] = d->table.columns[test->given[i]].source;
-    chordal_sort(test->given, (size_t)test->size, sizeof *test->given, ascending);
+    give_test(d, &pair, test);
+    return CHORDAL_OK;
+}
+
+chordal_status chordal_direct_retest(const chordal_direct *d, int u, int v, double weight,
+                                     const sums_source *all_rows, chordal_direct_test *test,
+                                     bool *significant) {
+    REQUIRE_PAIR(u, v, d->table.count);
+    direct_table sample = d->table;
+    sample.is_long = weight > MANY_ROWS, sample.has_spare_level = true;
+    int a = sample.place[u], b = sample.place[v];
+    const pair_record *known = chordal_find_record(d, a, b);
+    pair_record pair = known ? *known : (pair_record){.ends = {MIN(a, b), MAX(a, b)}};
+    pair.context = 0;
+    workspace work = {.table = &sample, .all_rows = all_rows};
+    chordal_status status = chordal_judge_pair(d, &work, &pair, false);
+    chordal_workspace_free(&work);
+    TRY(status);
+    give_test(d, &pair, test);
+    *significant = is_significant(d, &pair.found);
     return CHORDAL_OK;
 }
 

@@ -28,35 +28,50 @@ static double weigh_rows(const direct_table *table, const word *mask, const word
     return weight + (double)count;
 }
 
-/* Keeps the rows that have these columns, and returns whether that was so for all of them. */
-static bool narrow_rows(const direct_table *table, word *mask, const int *columns, int count,
+static void keep_present(const direct_table *table, word *mask, int column) {
+    const word *present = table->columns[column].present;
+    for (size_t k = 0; present && k < table->row_words; k++) mask[k] &= present[k];
+}
+
+/* Keeps the rows that have a run of the given columns, and returns whether none was spared. */
+static bool narrow_rows(const direct_table *table, word *mask, row_rule *rule, int from, int to,
                         double enough) {
     bool all = true;
-    for (int i = 0; i < count; i++) {
-        const word *present = table->columns[columns[i]].present;
-        if (!present) continue;
-        if (enough && weigh_rows(table, mask, present) < enough) all = false;
-        else
-            for (size_t k = 0; k < table->row_words; k++) mask[k] &= present[k];
+    for (int i = from; i < to; i++) {
+        const word *present = table->columns[rule->asked.given[i]].present;
+        rule->spared[i] |= enough && present && weigh_rows(table, mask, present) < enough;
+        if (rule->spared[i]) all = false;
+        else keep_present(table, mask, rule->asked.given[i]);
     }
     return all;
 }
 
 /* A row serves if it has the pair, the shared neighbours, and the other neighbours of either end.
- */
-static void choose_rows(const direct_table *table, const direct_question *q, word *mask) {
+ * Unless `deciding`, the rule already says which columns are spared. */
+static void choose_rows(const direct_table *table, row_rule *rule, bool deciding, word *mask) {
+    const direct_question *q = &rule->asked;
     size_t words = table->row_words;
     word *one = mask + words, *other = one + words;
     for (size_t i = 0; i < words; i++) mask[i] = ~(word)0 >> (64 - MIN(64, table->rows - 64 * i));
-    narrow_rows(table, mask, q->ends, 2, 0);
-    double enough = MIN(ENOUGH_ROWS, ENOUGH_ROW_SHARE * weigh_rows(table, mask, NULL));
-    narrow_rows(table, mask, q->given, q->shared, enough);
+    for (int e = 0; e < 2; e++) keep_present(table, mask, q->ends[e]);
+    double enough =
+        deciding ? MIN(ENOUGH_ROWS, ENOUGH_ROW_SHARE * weigh_rows(table, mask, NULL)) : 0;
+    narrow_rows(table, mask, rule, 0, q->shared, enough);
     memcpy(one, mask, words * sizeof *mask);
     memcpy(other, mask, words * sizeof *mask);
-    bool first = narrow_rows(table, one, q->given + q->shared, q->lesser - q->shared, enough);
-    bool second = narrow_rows(table, other, q->given + q->lesser, q->near - q->lesser, enough);
+    bool first = narrow_rows(table, one, rule, q->shared, q->lesser, enough);
+    bool second = narrow_rows(table, other, rule, q->lesser, q->near, enough);
     for (size_t i = 0; i < words; i++)
         mask[i] = first == second ? one[i] | other[i] : first ? one[i] : other[i];
+}
+
+/* Returns how many they are. */
+static size_t list_rows(const direct_table *table, const word *mask, uint32_t *rows) {
+    size_t count = 0;
+    for (size_t i = 0; i < table->row_words; i++)
+        for (word bits = mask[i]; bits; bits &= bits - 1)
+            rows[count++] = (uint32_t)(64 * i) + (uint32_t)lowest_bit(bits);
+    return count;
 }
 
 static bool has_gaps_in(const direct_table *table, int column, const word *mask) {
@@ -73,19 +88,26 @@ typedef struct stratifier {
     uint32_t *group_of, *next_group_of;
 } stratifier;
 
-/* Splits the strata by a category, or by the halves of a number, unless that makes too many. A gap
- * is a level here. */
+/* A column splits strata by its levels, or by its halves if it is a number, and by its gaps. */
+static uint32_t parts_of(const direct_column *column) {
+    return 1 + (column->is_number ? 2 : (uint32_t)column->levels);
+}
+
+static uint32_t part_with(const direct_column *column, uint32_t cell) {
+    if (column->is_number && cell != GAP) return (int)cell > column->knots[0] + HALF_RANGE;
+    return MIN(cell, parts_of(column) - 1);
+}
+
+/* Splits the strata by a column, unless that makes too many. */
 static chordal_status split_strata(workspace *work, stratifier *s, const direct_column *column,
                                    double most, double most_groups, bool *split) {
-    uint32_t levels = 1 + (column->is_number ? 2 : (uint32_t)column->levels), *number, found = 0;
+    uint32_t levels = parts_of(column), *number, found = 0;
     size_t labels = s->strata * levels;
     if (!(*split = labels <= MOST_LABELS)) return CHORDAL_OK;
     CLAIM(number, work->cells, labels);
-    for (size_t i = 0; i < s->count; i++) {
-        uint32_t cell = column->cells[s->rows[i]];
-        if (column->is_number && cell != GAP) cell = (int)cell > column->knots[0] + HALF_RANGE;
-        number[s->trial[i] = s->labels[i] * levels + MIN(cell, levels - 1)] = 1;
-    }
+    for (size_t i = 0; i < s->count; i++)
+        number[s->trial[i] = s->labels[i] * levels + part_with(column, column->cells[s->rows[i]])] =
+            1;
     for (size_t l = 0; l < labels; l++) found += number[l];
     if (!(*split = found <= most)) return CHORDAL_OK;
     bool grouping = s->groups == s->strata && found <= most_groups;
@@ -135,6 +157,7 @@ static chordal_status stratify(workspace *work, const direct_question *q, layout
                           : MIN(plan->weight / ROWS_A_STRATUM, MOST_LAYOUT_STRATA);
         double most_groups = i < q->partners ? most : i < q->shared ? MOST_JOINT_GROUPS : 0;
         TRY(split_strata(work, &s, column, most, most_groups, &split));
+        plan->rule.splits[i] = split;
         absorbed[i] = split && !column->is_number;
     }
     plan->group_of = s.group_of;
@@ -234,16 +257,14 @@ chordal_status chordal_lay_out(workspace *work, const direct_question *q, bool t
     bool absorbed[MOST_GIVEN] = {false};
     word *mask = NULL;
     *plan = (layout){.rows.strata = 1, .weight = table->weight, .groups = 1, .thrifty = thrifty};
+    plan->rule.asked = *q;
     CLAIM(plan->factors, work->factors, MOST_GIVEN + MOST_MULTIPLIED * MOST_PRODUCT_LEVELS + 2);
     if (!table->correlations) {
         uint32_t *rows;
         CLAIM(mask, work->masks, 3 * table->row_words);
         CLAIM(rows, work->rows, table->rows);
-        choose_rows(table, q, mask);
-        size_t count = 0;
-        for (size_t i = 0; i < table->row_words; i++)
-            for (word bits = mask[i]; bits; bits &= bits - 1)
-                rows[count++] = (uint32_t)(64 * i) + (uint32_t)lowest_bit(bits);
+        choose_rows(table, &plan->rule, true, mask);
+        size_t count = list_rows(table, mask, rows);
         plan->rows = (row_list){rows, count, 1, NULL};
         plan->weight = weigh_rows(table, mask, NULL);
         if (!count) return CHORDAL_OK;
@@ -252,4 +273,39 @@ chordal_status chordal_lay_out(workspace *work, const direct_question *q, bool t
     }
     choose_factors(table, q, mask, absorbed, plan, test);
     return CHORDAL_OK;
+}
+
+chordal_status chordal_follow_rule(workspace *work, const uint16_t *marks, layout *plan) {
+    const direct_table *table = work->table;
+    word *mask;
+    uint32_t *rows, *marked, *number;
+    CLAIM(mask, work->masks, 3 * table->row_words);
+    CLAIM(rows, work->rows, table->rows);
+    choose_rows(table, &plan->rule, false, mask);
+    size_t strata = plan->rows.strata;
+    stratifier s = {rows, list_rows(table, mask, rows), 1, 1, .labels = NULL};
+    CLAIM(s.labels, work->labels, 2 * s.count);
+    CLAIM(marked, work->sorted, strata); /* the labels of the strata so far */
+    s.trial = s.labels + s.count;
+    for (int i = 0; i < plan->rule.asked.lesser; i++) {
+        if (!plan->rule.splits[i]) continue;
+        const direct_column *column = &table->columns[plan->rule.asked.given[i]];
+        uint32_t parts = parts_of(column), found = 0;
+        CLAIM(number, work->cells, s.strata * parts); /* from 1 */
+        for (size_t k = 0; k < strata; k++) {
+            uint32_t *own = &number[marked[k] * parts + part_with(column, *marks++)];
+            if (!*own) *own = ++found;
+            marked[k] = *own - 1;
+        }
+        size_t kept = 0;
+        for (size_t at = 0; at < s.count; at++) {
+            uint32_t own =
+                number[s.labels[at] * parts + part_with(column, column->cells[rows[at]])];
+            rows[kept] = rows[at], s.labels[kept] = own - 1;
+            kept += own > 0;
+        }
+        s.count = kept, s.strata = found;
+    }
+    plan->rows = (row_list){s.count < table->rows ? rows : NULL, s.count, 1, NULL};
+    return strata > 1 ? sort_by_stratum(work, &s, &plan->rows) : CHORDAL_OK;
 }

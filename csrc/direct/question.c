@@ -1,14 +1,11 @@
 #include "question.h"
 
+#include <float.h>
+
 #include "../family/tails.h"
 
 /* The shares of the level that go to the two looks at the residuals. */
 static const double SPREAD_SHARE = 0.04, JOINT_SHARE = 0.1;
-
-/* The regressions are additive, but a hinge of a sum is not, nor is a spread. What that lets
- * through to the looks other than the straight one was seldom stronger than this, in simulated
- * tables. */
-static const double LEAK_OF_CURVES = 0.1;
 
 /* A larger p-value is reported as it is. */
 static const double WORTH_CHECKING = 0.01;
@@ -17,12 +14,32 @@ static const double WORTH_CHECKING = 0.01;
  * in the same rows, and that made their products vary this many times as much. */
 static const double DECISIVE_EVIDENCE = 60, MOST_OVERLAP = 4;
 
+/* From here on the plan has the weight of all rows. */
+static chordal_status request_products(workspace *work, pair_fit *fit) {
+    layout *plan = &fit->plan;
+    size_t width = (size_t)fit->width;
+    sums_wanted wanted = {.count = width * width + plan->rows.strata * (width + 1)};
+    double *both;
+    CLAIM(both, work->moments, wanted.count);
+    TRY(chordal_request_sums(work, plan, &wanted, both));
+    memcpy(fit->scatter, both, width * width * sizeof *both);
+    memcpy(fit->sums, both + width * width, (wanted.count - width * width) * sizeof *both);
+    plan->weight = 0;
+    for (size_t s = 0; s < plan->rows.strata; s++) {
+        /* A stratum is empty if its rows in the sample were set aside in their blocks. */
+        double *weight = &fit->sums[s * (width + 1) + width];
+        plan->weight += *weight = MAX(*weight, DBL_MIN);
+    }
+    return CHORDAL_OK;
+}
+
 static chordal_status sum_within_strata(workspace *work, pair_fit *fit, double *least) {
     const layout *plan = &fit->plan;
     size_t width = (size_t)fit->width;
     if (work->table->correlations)
         chordal_copy_correlations(work->table, plan->factors, plan->count, plan->count, width,
                                   fit->scatter);
+    else if (work->all_rows) TRY(request_products(work, fit));
     else
         TRY(chordal_sum_products(work, plan->factors, plan->count, fit->width, plan->rows,
                                  fit->scatter, fit->sums));
@@ -68,9 +85,8 @@ static chordal_status sweep_second_end(workspace *work, pair_fit *fit, const dou
 static chordal_status regress(workspace *work, pair_fit *fit, double left[2]) {
     const direct_table *table = work->table;
     const design_factor *ends = fit->plan.factors + fit->plan.count - 2;
-    fit->starts[0] = count_terms(fit->plan.factors, fit->plan.count - 2);
-    fit->starts[1] = fit->starts[0] + ends[0].terms;
-    size_t width = (size_t)(fit->width = fit->starts[1] + ends[1].terms);
+    measure_terms(fit);
+    size_t width = (size_t)fit->width;
     CLAIM(fit->scatter, work->original, width * (width + 1));
     CLAIM(fit->factor, work->matrix, width * width);
     CLAIM(fit->sums, work->sums, fit->plan.rows.strata * (width + 1));
@@ -122,7 +138,7 @@ static bool is_decisive(const direct_table *table, const pair_fit *fit) {
 /* The looks so far: the one with the most evidence gives the figures. */
 typedef struct question_tally {
     double shares, least; /* the second is of the p-values, each over its share */
-    double rank, evidence;
+    double rank, evidence, doubted;
     trace best;
 } question_tally;
 
@@ -131,7 +147,11 @@ static void count_look(question_tally *all, const pair_fit *fit, trace found, do
     double df = fit->df;
     bool may_leak = all->shares > 0 && fit->starts[0] > 0;
     all->shares += share;
-    if (may_leak && strength_of(ratio_of(found, df), found.df, df) < LEAK_OF_CURVES) return;
+    double strength = strength_of(ratio_of(found, df), found.df, df);
+    if (may_leak && strength < LEAK_OF_CURVES) {
+        all->doubted = MAX(all->doubted, strength);
+        return;
+    }
     all->least = MIN(all->least, p_value / share);
     double evidence = evidence_of(ratio_of(found, df), found.df);
     /* Where p-values underflow, the evidence goes on from there. */
@@ -184,13 +204,14 @@ static chordal_status look_at_pair(workspace *work, const direct_question *q, pa
     return CHORDAL_OK;
 }
 
-static chordal_status answer_with(workspace *work, const direct_question *q, bool thrifty,
-                                  direct_answer *out) {
+static chordal_status test_with(workspace *work, const direct_question *q, bool thrifty,
+                                direct_answer *out) {
     *out = (direct_answer){.test = {NAN, NAN, NAN, NAN, .rows = 0}, .left = {1, 1}};
     pair_fit fit;
     TRY(chordal_lay_out(work, q, thrifty, &fit.plan, &out->test));
     if (!((out->test.rows = fit.plan.weight) > 0)) return CHORDAL_OK;
     TRY(regress(work, &fit, out->left));
+    out->test.rows = fit.plan.weight;
     trace straight = trace_of(&fit.pair, ALL_LOOKS[0]);
     if (!(straight.df > 0 && fit.df > 1)) return CHORDAL_OK;
     TRY(chordal_discount_coarseness(work, &fit));
@@ -207,7 +228,21 @@ static chordal_status answer_with(workspace *work, const direct_question *q, boo
         test->sign = (lean > 0 ? 1 : -1) * work->table->columns[q->ends[0]].direction *
                      work->table->columns[q->ends[1]].direction;
     out->evidence = (float)all.evidence;
+    out->doubted = all.doubted;
     return CHORDAL_OK;
+}
+
+/* Where sums over all rows are not in hand the sample answers. The questions that are likely to
+ * follow are then asked too, and one pass can serve them all. */
+static chordal_status answer_with(workspace *work, const direct_question *q, bool thrifty,
+                                  direct_answer *out) {
+    const sums_source *all_rows = work->all_rows;
+    chordal_status status = test_with(work, q, thrifty, out);
+    if (status != CHORDAL_UNSATISFIED || !all_rows) return status;
+    work->all_rows = NULL;
+    status = test_with(work, q, thrifty, out);
+    work->all_rows = all_rows;
+    return status;
 }
 
 /* A thrifty test stands unless what it finds could be a leak through a shared number's curve. */

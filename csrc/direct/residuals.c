@@ -7,8 +7,7 @@
 #include "question.h"
 
 enum {
-    MOST_LEADING = 4,  /* straight terms of an end that are compared group by group */
-    MOST_FOLLOWED = 5, /* terms of an end in all */
+    MOST_LEADING = 4, /* straight terms of an end that are compared group by group */
     ROWS_AT_ONCE = 128
 };
 
@@ -69,21 +68,23 @@ typedef struct size_fit {
     double *by_stratum, *by_term; /* its sums, and its products with the given terms */
 } size_fit;
 
+enum { THIRD, FOURTH, THIRD_OF_SIZE, POWERS };
+
 /* One term's residual, whose squares add up to 1. */
 typedef struct residual {
     int end, term;
-    double *coefficients, *means; /* the second by stratum */
-    double *values;               /* in the rows in hand */
-    double third, fourth, third_of_size;
+    const double *coefficients, *means; /* the second by stratum */
+    double *values;                     /* in the rows in hand */
+    double *powers;                     /* their sums */
     size_fit square, size;
 } residual;
 
 typedef struct second_pass {
-    pair_fit *fit;
+    const pair_fit *fit;
     residual_checks *checks;
+    residual_plan followed;
     residual ends[2][MOST_FOLLOWED];
-    int counts[2], leading[2]; /* the leading ones come first */
-    double both_sizes;
+    double *both_sizes;
     /* By group: its weight; the products of the leading residuals with one another, as a square;
      * and for those of different ends the squares of those products, below the diagonal. */
     double *groups;
@@ -119,64 +120,81 @@ double chordal_cautious_square(const direct_table *table, const pair_fit *fit, i
 /* After the leading terms, those with the most that needs a check. */
 static void choose_terms(second_pass *p, int e) {
     const contrast_end *own = &p->fit->pair.ends[e], *other = &p->fit->pair.ends[!e];
+    residual_plan *f = &p->followed;
     double excess[MOST_GROUPS] = {0};
-    p->leading[e] = p->checks->joint ? MIN(own->terms[STRAIGHT], MOST_LEADING) : p->checks->spread;
-    for (; p->counts[e] < p->leading[e]; p->counts[e]++)
-        p->ends[e][p->counts[e]].term = p->counts[e];
-    for (int t = p->leading[e]; p->checks->guard && t < own->terms[WINDING]; t++)
+    f->leading[e] = f->joint ? MIN(own->terms[STRAIGHT], MOST_LEADING) : f->spread;
+    for (; f->counts[e] < f->leading[e]; f->counts[e]++) f->terms[e][f->counts[e]] = f->counts[e];
+    for (int t = f->leading[e]; f->guard && t < own->terms[WINDING]; t++)
         for (int k = 0; k < other->terms[t < own->terms[STRAIGHT] ? WINDING : STRAIGHT]; k++)
             excess[t] += MAX(square_at(p->fit, e, t, k) - ORDINARY_SQUARE, 0);
-    while (p->counts[e] < MOST_FOLLOWED) {
+    while (f->counts[e] < MOST_FOLLOWED) {
         int most = 0;
         for (int t = 1; t < own->terms[WINDING]; t++) most = excess[t] > excess[most] ? t : most;
         if (!(excess[most] > 0)) break;
-        p->ends[e][p->counts[e]++].term = most;
+        f->terms[e][f->counts[e]++] = most;
         excess[most] = 0;
     }
 }
 
 static size_t group_size(const second_pass *p) {
-    size_t leading = (size_t)(p->leading[0] + p->leading[1]);
+    size_t leading = (size_t)(p->followed.leading[0] + p->followed.leading[1]);
     return 1 + leading * leading;
 }
 
 static double *take_doubles(double **from, size_t count) { return (*from += count) - count; }
 
-static chordal_status prepare(workspace *work, second_pass *p) {
-    const pair_fit *fit = p->fit;
-    size_t width = (size_t)fit->width, strata = fit->plan.rows.strata;
-    for (int e = 0; e < 2; e++) choose_terms(p, e);
-    size_t groups = p->checks->joint ? fit->plan.groups * group_size(p) : 0;
+/* The lengths of a residual's coefficients and means, and of all that the pass sums. */
+static size_t line_size(const pair_fit *fit) { return (size_t)fit->width + fit->plan.rows.strata; }
+
+static size_t count_followed(const residual_plan *f) {
+    return (size_t)(f->counts[0] + f->counts[1]);
+}
+
+static size_t count_sums(const second_pass *p) {
+    return 1 + (p->followed.joint ? p->fit->plan.groups * group_size(p) : 0) +
+           count_followed(&p->followed) * (POWERS + 2 * line_size(p->fit));
+}
+
+static chordal_status prepare(workspace *work, second_pass *p, const double *coefficients,
+                              double *sums) {
+    size_t width = (size_t)p->fit->width, strata = p->fit->plan.rows.strata;
     double *room;
-    CLAIM(room, work->moments,
-          (size_t)(p->counts[0] + p->counts[1]) * (3 * (width + strata) + ROWS_AT_ONCE) + groups +
-              (width + 4) * ROWS_AT_ONCE);
+    CLAIM(room, work->wide_chunk, (count_followed(&p->followed) + width + 4) * ROWS_AT_ONCE);
     p->terms = take_doubles(&room, width * ROWS_AT_ONCE);
     p->weights = take_doubles(&room, ROWS_AT_ONCE);
     for (int i = 0; i < 3; i++) p->scratch[i] = take_doubles(&room, ROWS_AT_ONCE);
-    p->groups = take_doubles(&room, groups);
     for (int e = 0; e < 2; e++)
-        for (residual *r = p->ends[e]; r < p->ends[e] + p->counts[e]; r++) {
-            r->end = e;
-            r->values = take_doubles(&room, ROWS_AT_ONCE);
-            r->coefficients = take_doubles(&room, width);
-            r->means = take_doubles(&room, strata);
-            r->square.by_stratum = take_doubles(&room, strata);
-            r->square.by_term = take_doubles(&room, width);
-            r->size.by_stratum = take_doubles(&room, strata);
-            r->size.by_term = take_doubles(&room, width);
-            find_coefficients(fit, fit->starts[e] + r->term, r->coefficients);
-            for (size_t s = 0; s < strata; s++) {
+        for (int i = 0; i < p->followed.counts[e]; i++, coefficients += width + strata) {
+            residual *r = &p->ends[e][i];
+            *r = (residual){e, p->followed.terms[e][i], coefficients, coefficients + width,
+                            .values = take_doubles(&room, ROWS_AT_ONCE)};
+            r->powers = take_doubles(&sums, POWERS);
+            r->square.by_stratum = take_doubles(&sums, strata);
+            r->square.by_term = take_doubles(&sums, width);
+            r->size.by_stratum = take_doubles(&sums, strata);
+            r->size.by_term = take_doubles(&sums, width);
+        }
+    p->both_sizes = take_doubles(&sums, 1);
+    p->groups = sums;
+    return CHORDAL_OK;
+}
+
+/* For each residual, its coefficients and then its means. */
+static void find_residuals(const pair_fit *fit, const residual_plan *followed, double *out) {
+    size_t width = (size_t)fit->width;
+    for (int e = 0; e < 2; e++)
+        for (int i = 0; i < followed->counts[e]; i++, out += line_size(fit)) {
+            find_coefficients(fit, fit->starts[e] + followed->terms[e][i], out);
+            for (size_t s = 0; s < fit->plan.rows.strata; s++) {
                 const double *sums = fit->sums + s * (width + 1);
-                r->means[s] = chordal_dot(r->coefficients, sums, width) / sums[width];
+                out[width + s] = chordal_dot(out, sums, width) / sums[width];
             }
         }
-    return CHORDAL_OK;
 }
 
 /* The rows in hand, cut where strata end. */
 typedef struct runs {
-    size_t length, count, first_stratum, ends[ROWS_AT_ONCE];
+    size_t length, count, strata[ROWS_AT_ONCE], ends[ROWS_AT_ONCE];
 } runs;
 
 static void add_sizes(const second_pass *p, const runs *in, const double *weighted, size_fit *to) {
@@ -185,36 +203,36 @@ static void add_sizes(const second_pass *p, const runs *in, const double *weight
     for (size_t k = 0, r = 0; k < in->count; k++) {
         double sum = 0;
         for (; r < in->ends[k]; r++) sum += weighted[r];
-        to->by_stratum[in->first_stratum + k] += sum;
+        to->by_stratum[in->strata[k]] += sum;
     }
 }
 
 static void follow(second_pass *p, const runs *in, residual *e, double *sizes) {
     double *values = e->values, *squares = p->scratch[0], *weighted = p->scratch[1];
     for (size_t k = 0, r = 0; k < in->count; k++)
-        for (; r < in->ends[k]; r++) values[r] = -e->means[in->first_stratum + k];
+        for (; r < in->ends[k]; r++) values[r] = -e->means[in->strata[k]];
     int start = p->fit->starts[e->end];
     chordal_combine(values, p->terms, ROWS_AT_ONCE, e->coefficients, p->fit->starts[0], in->length);
     chordal_combine(values, p->terms + start * ROWS_AT_ONCE, ROWS_AT_ONCE, e->coefficients + start,
                     e->term + 1, in->length);
-    if (!p->checks->guard && !sizes) return;
+    if (!p->followed.guard && !sizes) return;
     for (size_t r = 0; r < in->length; r++) squares[r] = values[r] * values[r];
     for (size_t r = 0; r < in->length; r++) weighted[r] = p->weights[r] * squares[r];
-    e->third += chordal_dot(weighted, values, in->length);
-    e->fourth += chordal_dot(weighted, squares, in->length);
+    e->powers[THIRD] += chordal_dot(weighted, values, in->length);
+    e->powers[FOURTH] += chordal_dot(weighted, squares, in->length);
     add_sizes(p, in, weighted, &e->square);
     if (!sizes) return;
     for (size_t r = 0; r < in->length; r++) sizes[r] = p->weights[r] * fabs(values[r]);
-    e->third_of_size += chordal_dot(sizes, squares, in->length);
+    e->powers[THIRD_OF_SIZE] += chordal_dot(sizes, squares, in->length);
     add_sizes(p, in, sizes, &e->size);
 }
 
 static const residual *leading_at(const second_pass *p, int i) {
-    return i < p->leading[0] ? &p->ends[0][i] : &p->ends[1][i - p->leading[0]];
+    return i < p->followed.leading[0] ? &p->ends[0][i] : &p->ends[1][i - p->followed.leading[0]];
 }
 
 static void add_to_group(second_pass *p, size_t from, size_t to, double *group) {
-    int count = p->leading[0] + p->leading[1];
+    int count = p->followed.leading[0] + p->followed.leading[1];
     size_t length = to - from;
     double *product = p->scratch[0], *weighted = p->scratch[1];
     for (size_t r = from; r < to; r++) *group += p->weights[r];
@@ -224,7 +242,7 @@ static void add_to_group(second_pass *p, size_t from, size_t to, double *group) 
         for (int j = i; j < count; j++) {
             const double *b = leading_at(p, j)->values + from;
             group[1 + i * count + j] += chordal_dot(weighted, b, length);
-            if (i >= p->leading[0] || j < p->leading[0]) continue;
+            if (i >= p->followed.leading[0] || j < p->followed.leading[0]) continue;
             for (size_t r = 0; r < length; r++) product[r] = a[r] * b[r] * b[r];
             group[1 + j * count + i] += chordal_dot(weighted, product, length);
         }
@@ -233,14 +251,14 @@ static void add_to_group(second_pass *p, size_t from, size_t to, double *group) 
 
 static void add_rows(second_pass *p, const runs *in) {
     for (int e = 0; e < 2; e++)
-        for (int i = 0; i < p->counts[e]; i++)
-            follow(p, in, &p->ends[e][i], p->checks->spread && !i ? p->scratch[2] : NULL);
-    for (size_t r = 0; p->checks->spread && r < in->length; r++)
-        p->both_sizes += p->scratch[2][r] * fabs(p->ends[0][0].values[r]);
+        for (int i = 0; i < p->followed.counts[e]; i++)
+            follow(p, in, &p->ends[e][i], p->followed.spread && !i ? p->scratch[2] : NULL);
+    for (size_t r = 0; p->followed.spread && r < in->length; r++)
+        *p->both_sizes += p->scratch[2][r] * fabs(p->ends[0][0].values[r]);
     const uint32_t *group_of = p->fit->plan.group_of;
-    for (size_t k = 0, from = 0; p->checks->joint && k < in->count; k++) {
-        size_t group = group_of[in->first_stratum + k];
-        if (k + 1 < in->count && group_of[in->first_stratum + k + 1] == group) continue;
+    for (size_t k = 0, from = 0; p->followed.joint && k < in->count; k++) {
+        size_t group = group_of[in->strata[k]];
+        if (k + 1 < in->count && group_of[in->strata[k + 1]] == group) continue;
         add_to_group(p, from, in->ends[k], p->groups + group * group_size(p));
         from = in->ends[k];
     }
@@ -255,10 +273,12 @@ static chordal_status pass_over_rows(workspace *work, second_pass *p) {
     for (size_t start = 0; start < plan->rows.count; start += ROWS_AT_ONCE) {
         runs in;
         in.length = MIN(ROWS_AT_ONCE, plan->rows.count - start);
-        while (stratum_end(plan->rows, stratum) <= start) stratum++;
-        in.first_stratum = stratum;
-        for (in.count = 0; !in.count || in.ends[in.count - 1] < in.length; in.count++)
-            in.ends[in.count] = MIN(stratum_end(plan->rows, stratum + in.count) - start, in.length);
+        in.count = 0;
+        for (size_t from = 0; from < in.length; from = in.ends[in.count++]) {
+            while (stratum_end(plan->rows, stratum) <= start + from) stratum++;
+            in.strata[in.count] = stratum;
+            in.ends[in.count] = MIN(stratum_end(plan->rows, stratum) - start, in.length);
+        }
         chordal_expand(work->table, plan->factors, plan->count, plan->rows, start, in.length,
                        chunk);
         for (size_t t = 0; t < width; t++)
@@ -266,7 +286,8 @@ static chordal_status pass_over_rows(workspace *work, second_pass *p) {
         for (size_t r = 0; r < in.length; r++)
             p->weights[r] = weights ? weights[row_at(plan->rows, start + r)] : 1;
         add_rows(p, &in);
-        TRY(chordal_pace(work, (double)(in.length * width) * (p->counts[0] + p->counts[1])));
+        TRY(chordal_pace(work, (double)(in.length * width) *
+                                   (p->followed.counts[0] + p->followed.counts[1])));
     }
     return CHORDAL_OK;
 }
@@ -318,7 +339,8 @@ static double believed(const pair_fit *fit, double correlation, const residual *
 static residual_shape shape_of(const second_pass *p, const direct_table *table, int end,
                                const residual *r) {
     const layout *plan = &p->fit->plan;
-    residual_shape found = {r->third * sqrt(plan->weight), r->fourth * plan->weight - 3};
+    residual_shape found = {r->powers[THIRD] * sqrt(plan->weight),
+                            r->powers[FOURTH] * plan->weight - 3};
     bool normal = !r->term && table->columns[plan->factors[plan->count - 2 + end].column].normal &&
                   is_near_normal(found.skewness, found.kurtosis, plan->weight);
     return normal ? (residual_shape){0, 0} : found;
@@ -328,12 +350,13 @@ static void guard_correlations(second_pass *p, const direct_table *table) {
     const contrast *pair = &p->fit->pair;
     const residual *followed[2][MOST_GROUPS] = {{NULL}};
     for (int e = 0; e < 2; e++)
-        for (int i = 0; i < p->counts[e]; i++) followed[e][p->ends[e][i].term] = &p->ends[e][i];
+        for (int i = 0; i < p->followed.counts[e]; i++)
+            followed[e][p->ends[e][i].term] = &p->ends[e][i];
     double overlap = 0; /* the mean of those that were followed stands for the others */
-    for (int i = 0; i < p->counts[0]; i++)
-        for (int j = 0; j < p->counts[1]; j++)
-            overlap +=
-                overlap_of(p->fit, &p->ends[0][i], &p->ends[1][j]) / (p->counts[0] * p->counts[1]);
+    for (int i = 0; i < p->followed.counts[0]; i++)
+        for (int j = 0; j < p->followed.counts[1]; j++)
+            overlap += overlap_of(p->fit, &p->ends[0][i], &p->ends[1][j]) /
+                       (p->followed.counts[0] * p->followed.counts[1]);
     overlap = MAX(overlap, 1);
     for (int j = 0; j < pair->ends[1].terms[WINDING]; j++)
         for (int i = 0; i < pair->ends[0].terms[WINDING]; i++) {
@@ -350,10 +373,11 @@ static void guard_correlations(second_pass *p, const direct_table *table) {
 static residual_shape shape_of_size(const pair_fit *fit, const residual *r) {
     double n = fit->plan.weight, mean = 0;
     for (size_t s = 0; s < fit->plan.rows.strata; s++) mean += r->size.by_stratum[s] / sqrt(n);
-    double third = r->third_of_size * sqrt(n), square = mean * mean, variance = 1 - square;
-    return (residual_shape){
-        (third - mean * (3 - 2 * square)) / (variance * sqrt(variance)),
-        (r->fourth * n - 4 * mean * third + square * (6 - 3 * square)) / (variance * variance) - 3};
+    double third = r->powers[THIRD_OF_SIZE] * sqrt(n), square = mean * mean, variance = 1 - square;
+    return (residual_shape){(third - mean * (3 - 2 * square)) / (variance * sqrt(variance)),
+                            (r->powers[FOURTH] * n - 4 * mean * third + square * (6 - 3 * square)) /
+                                    (variance * variance) -
+                                3};
 }
 
 /* The partial correlation of the sizes of the two residuals. */
@@ -364,7 +388,7 @@ static void compare_spreads(second_pass *p) {
            left_of_b = 1 - fitted_product(fit, &b->size, &b->size);
     if (!(left_of_a > LEAST_OF_NUMBER && left_of_b > LEAST_OF_NUMBER)) return;
     double r =
-        (p->both_sizes - fitted_product(fit, &a->size, &b->size)) / sqrt(left_of_a * left_of_b);
+        (*p->both_sizes - fitted_product(fit, &a->size, &b->size)) / sqrt(left_of_a * left_of_b);
     double share = believed(fit, r, a, b, shape_of_size(fit, a), shape_of_size(fit, b));
     p->checks->of_spread = (trace){MIN(r * r, 1), 1, 1};
     p->checks->spread_p_value = chordal_chi_squared_tail(share * r * r * fit->df, 1);
@@ -390,7 +414,7 @@ static double count_varying(const double *products, int count, int first, int en
  * estimates of variance, which makes sparse groups harmless. The scores of a group are correlated,
  * so the sum is scaled to a chi-squared by Satterthwaite's rule. */
 static void compare_by_group(second_pass *p) {
-    int a = p->leading[0], count = a + p->leading[1];
+    int a = p->followed.leading[0], count = a + p->followed.leading[1];
     double credible = 0, mean = 0, half_variance = 0;
     for (size_t g = 0; g < p->fit->plan.groups; g++) {
         const double *group = p->groups + g * group_size(p), *products = group + 1;
@@ -414,13 +438,31 @@ static void compare_by_group(second_pass *p) {
     p->checks->joint_p_value = chordal_chi_squared_tail(credible / scale, mean / scale);
 }
 
+chordal_status chordal_sum_residuals(workspace *work, const pair_fit *fit,
+                                     const residual_plan *followed, const double *coefficients,
+                                     double *sums) {
+    second_pass p = {.fit = fit, .followed = *followed};
+    TRY(prepare(work, &p, coefficients, sums));
+    return pass_over_rows(work, &p);
+}
+
 chordal_status chordal_check_residuals(workspace *work, pair_fit *fit, residual_checks *checks) {
-    second_pass p = {.fit = fit, .checks = checks};
+    second_pass p = {fit, checks,
+                     .followed = {checks->guard, checks->spread, checks->joint, .counts = {0}}};
     checks->spread_p_value = checks->joint_p_value = 1;
-    TRY(prepare(work, &p));
-    TRY(pass_over_rows(work, &p));
+    for (int e = 0; e < 2; e++) choose_terms(&p, e);
+    sums_wanted wanted = {p.followed, NULL, count_followed(&p.followed) * line_size(fit),
+                          count_sums(&p)};
+    double *coefficients;
+    CLAIM(coefficients, work->moments, wanted.coefficient_count + wanted.count);
+    double *sums = coefficients + wanted.coefficient_count;
+    find_residuals(fit, &p.followed, coefficients);
+    wanted.coefficients = coefficients;
+    TRY(prepare(work, &p, coefficients, sums));
+    TRY(work->all_rows ? chordal_request_sums(work, &fit->plan, &wanted, sums)
+                       : pass_over_rows(work, &p));
     for (int e = 0; e < 2; e++)
-        for (int i = 0; i < p.counts[e]; i++) {
+        for (int i = 0; i < p.followed.counts[e]; i++) {
             project(fit, &p.ends[e][i].square);
             if (checks->spread && !i) project(fit, &p.ends[e][i].size);
         }

@@ -14,9 +14,6 @@ static const double FARTHEST = 8;
  * would decide. No lattice falls on this. */
 static const double OFF_LATTICE = 0.41421356;
 
-/* Beyond this a test takes a hundredth of a second. */
-static const double MANY_ROWS = 150000;
-
 /* Whole sums are about this much quicker than weighted ones, so smaller counts become rows. */
 static const double MOST_MEAN_REPEATS = 6;
 

@@ -14,6 +14,9 @@ enum {
     MOST_PIECES = 32
 };
 
+/* Beyond this a test takes a hundredth of a second. */
+#define MANY_ROWS 150000.0
+
 typedef struct direct_column {
     int source;            /* its place in the oracle */
     const uint16_t *cells; /* a category's levels are numbered by falling weight */
@@ -45,6 +48,9 @@ typedef struct direct_table {
     double weight;
     double gaps;  /* their share of the cells */
     bool is_long; /* or a sample of such a table; its tests are first made with fewer pieces */
+    /* It stands for more rows, in which a category may have other levels. Those have the cell after
+     * its own. */
+    bool has_spare_level;
     const coded_table *categories;    /* the oracle's, or NULL */
     const correlations *correlations; /* if not NULL, there are no rows */
 } direct_table;

@@ -33,7 +33,8 @@ def _cannot_be_counts(table: Table, weights: NDArray[np.float64]) -> bool:
     return bool(repeats.mean() > _MANY_EQUAL_ROWS and repeats.max() > repeats.min() + 1)
 
 
-def weight_notices(table: Table) -> Iterator[str]:
+def weight_notices(table: Table, times: float = 1) -> Iterator[str]:
+    """A sample's table has so many `times` its rows."""
     if table.weights is None:
         return
     weights = table.weights[table.weights > 0]
@@ -46,8 +47,9 @@ def weight_notices(table: Table) -> Iterator[str]:
     else:
         return
     shares = weights / table.observations
+    total = f"{table.observations:g}" if times == 1 else f"about {table.observations * times:.3g}"
     yield (
-        f"{cause}. Their total, {table.observations:g}, is taken for the number of observations, "
+        f"{cause}. Their total, {total}, is taken for the number of observations, "
         "which decides how many edges there are: scale them to add up to the real number. For "
-        f"survey weights that is their effective sample size, here {1 / (shares @ shares):.4g}"
+        f"survey weights that is their effective sample size, here {times / (shares @ shares):.4g}"
     )

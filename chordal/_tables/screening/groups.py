@@ -27,14 +27,21 @@ def _categories(table: Table) -> Iterator[Category]:
             yield codes, len(column.levels) + (table.gaps == "level")
 
 
-def without_groups(table: Table, wild: Flags) -> Flags:
-    """Rows that make up half of some level are a finding, and no error."""
-    kept = wild.copy()
+def wild_levels(table: Table, wild: Flags) -> Iterator[NDArray[np.intp]]:
+    """For each category, the levels of which these rows make up half. Nothing, if there are none."""
     for codes, levels in _categories(table) if wild.any() else ():
         among = np.bincount(codes[wild], None if table.weights is None else table.weights[wild])
         if len(large := np.flatnonzero(among[:levels] >= _LEAST_GROUP)):
-            sizes = np.bincount(codes, table.weights)
-            kept[wild] &= ~np.isin(codes[wild], large[2 * among[large] >= sizes[large]])
+            large = large[2 * among[large] >= np.bincount(codes, table.weights)[large]]
+        yield large
+
+
+def without_groups(table: Table, wild: Flags) -> Flags:
+    """Rows that make up half of some level are a finding, and no error."""
+    kept = wild.copy()
+    for codes, levels in zip(table.codes, wild_levels(table, wild), strict=False):
+        if len(levels):
+            kept[wild] &= ~np.isin(codes[wild], levels)
     return kept
 
 
