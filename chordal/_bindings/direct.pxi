@@ -80,7 +80,7 @@ cdef class DirectHandle:
         check(status)
         return significant, direct_figures(&test)
 
-    def cells(self, int column, size_t rows):
+    def cells(self, int column, Py_ssize_t rows):
         """By row for a number, and by code for a category, where an unused one has a gap. `rows`
         is how many the test was made from."""
         found = np.full(max(rows, lib.CHORDAL_MISSING_CODE + 1), MISSING_CODE, np.uint16)

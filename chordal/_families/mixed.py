@@ -81,7 +81,9 @@ class MixedFamily(Family):
         copies = find_copies(table)
         table.notices.extend(_copy_notices(copies))
         if len(table.numbers):
-            table = screen_numbers(table, read.stated, row_numbers, transform, keep_outliers, wild_rule)
+            table = screen_numbers(
+                table, read.stated, row_numbers, transform, keep_outliers, wild_rule
+            )
         # A scale has no place for missing as a level.
         gapped = {n for n in read.orders if table.gaps == "level" and table.columns[n].missing}
         orders = {

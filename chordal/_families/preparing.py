@@ -19,7 +19,7 @@ _MANY_CELLS = 2**18
 
 
 class Whole(NamedTuple):
-    """The table that a sample is from. The notices that count its cells or levels are left to it."""
+    """The table that a sample is from. The notices that count cells or levels are left to it."""
 
     rows: int
     wild_rule: WildRule

@@ -47,7 +47,9 @@ class AllRows:
         self.census: Census | None = None
         self.finished = False
 
-    def _ask(self, searched: _core.DirectHandle, pairs: Iterable[tuple[int, int]]) -> dict[bytes, int]:
+    def _ask(
+        self, searched: _core.DirectHandle, pairs: Iterable[tuple[int, int]]
+    ) -> dict[bytes, int]:
         """Decides the pairs whose sums are in hand, and returns how many each request lacks."""
         wanted: dict[bytes, int] = {}
         lacking: list[tuple[bytes, int]] = []
@@ -66,7 +68,13 @@ class AllRows:
             self._step(0)
         return wanted
 
-    def decide(self, searched: _core.DirectHandle, table: LongTable, reader: BlockReader, pairs: list[tuple[int, int]]) -> None:
+    def decide(
+        self,
+        searched: _core.DirectHandle,
+        table: LongTable,
+        reader: BlockReader,
+        pairs: list[tuple[int, int]],
+    ) -> None:
         """A stop leaves the pairs that were decided before it."""
         with contextlib.suppress(StopRun):
             wanted = self._ask(searched, pairs)

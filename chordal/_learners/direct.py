@@ -119,7 +119,9 @@ class DirectEdges:
             "settings": tuple(self._settings),
             "edges": edges,
             "weak": weak,
-            "figures": {pair: self._figures_of(pair) for pair in edges + weak + (on_all_rows or [])},
+            "figures": {
+                pair: self._figures_of(pair) for pair in edges + weak + (on_all_rows or [])
+            },
             "on_all_rows": on_all_rows,
             "neighbours": self._neighbours,
             "gives_all": self._gives_all,

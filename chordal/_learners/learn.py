@@ -33,9 +33,7 @@ def checked_min_strength(min_strength: object) -> float | None:
 
 
 def run_on_table(learner: Stepwise, test: DataTest, min_strength: float | None) -> Result:
-    result = learner.run(test)
-    result._direct_options = {**(result._direct_options or {}), "min_strength": min_strength}
-    return result
+    return learner.run(test)._with_min_strength(min_strength)
 
 
 @spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS)
@@ -141,7 +139,12 @@ def learn(
             return Robust(executor=executor, **shared).run(source)
     _refuse_given({"executor": executor}, "is for your own test or oracle; a table takes workers")
     learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
-    if not isinstance(source, DataTest):
-        with reading_on(learner.workers):
-            source = search_test_of(source, **reading)
-    return run_on_table(learner, source, min_strength)
+    if isinstance(source, DataTest):
+        return run_on_table(learner, source, min_strength)
+    from chordal._learners.long_learning import learn_long, long_table_for  # which loads pandas
+
+    with reading_on(learner.workers):
+        if table := long_table_for(source, reading):
+            return learn_long(learner, table, reading, min_strength)
+        test = search_test_of(source, **reading)
+    return run_on_table(learner, test, min_strength)

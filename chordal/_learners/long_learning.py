@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from chordal._errors import InputError, warn
+from chordal._errors import InputError, StopRun, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import Whole, for_a_test, prepare
 from chordal._learners.all_rows import AllRows
@@ -18,7 +18,6 @@ from chordal._learners.direct import DirectEdges, PairTest
 from chordal._learners.progress import ProgressOption, reporter
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
-from chordal._errors import StopRun
 from chordal._support import brief, counted
 from chordal._tables.blocks.long_table import Block, LongTable, Step
 from chordal._tables.blocks.sampling import sample_of
@@ -93,7 +92,12 @@ def _all_columns(sample: Table, census: Census) -> dict[Hashable, Column]:
     assert sample.schema is not None
     columns = dict(sample.columns)
     for v, field in enumerate(with_new_levels(sample.schema, census.survey).nodes):
-        columns[field.name] = replace(columns[field.name], levels=field.column.levels, missing=int(census.survey.missing[v]), outliers=int(census.wild_cells[v]))
+        columns[field.name] = replace(
+            columns[field.name],
+            levels=field.column.levels,
+            missing=int(census.survey.missing[v]),
+            outliers=int(census.wild_cells[v]),
+        )
     return columns
 
 
@@ -108,7 +112,7 @@ def _count_notices(table: Table, census: Census | None, is_dropping: bool) -> It
 
 
 def _sampling_notice(sampled: int, rows: int, decided: AllRows, undecided: int) -> str:
-    said = f"a sample of {sampled:,} of the {rows:,} rows gave the kinds of the columns, the model, "
+    said = f"a sample of {sampled:,} of the {rows:,} rows gave the columns' kinds, the model, "
     if decided.census is None:
         return (
             f"{said}the levels, the counts of missing cells and the direct edges, as a limit ended "
@@ -130,7 +134,9 @@ def _close_calls(result: Result, found: DirectEdges, rows: float) -> list[tuple[
     return sorted(wanted - barred)
 
 
-def _unsign_new_categories(decided: AllRows, sample: Table, columns: dict[Hashable, Column]) -> None:
+def _unsign_new_categories(
+    decided: AllRows, sample: Table, columns: dict[Hashable, Column]
+) -> None:
     """A category that had two levels in the sample has no direction if it has a third."""
     grown = {
         v
@@ -140,6 +146,10 @@ def _unsign_new_categories(decided: AllRows, sample: Table, columns: dict[Hashab
     for pair, (is_significant, figures) in decided.verdicts.items():
         if grown.intersection(pair):
             decided.verdicts[pair] = is_significant, tuple(PairTest(*figures)._replace(sign=0))
+
+
+def long_table_for(table: Any, reading: dict[str, Any]) -> LongTable | None:
+    return table if isinstance(table, LongTable) else None
 
 
 def learn_long(
@@ -173,7 +183,9 @@ def learn_long(
                 f"the sample lacks some levels of {brief(new)}, so an edge that only their rows "
                 "show is not found"
             )
-    counting = _count_notices(replace(sample, columns=result.columns), census, reading.get("missing") == "drop")
+    counting = _count_notices(
+        replace(sample, columns=result.columns), census, reading.get("missing") == "drop"
+    )
     notices += (notice if census else f"in the sample, {notice}" for notice in counting)
     notices = [notice for notice in notices if notice not in result.notices]
     result.notices += notices

@@ -97,7 +97,11 @@ static chordal_status regress(workspace *work, pair_fit *fit, double left[2]) {
     fit->df = fit->plan.weight - (double)fit->plan.rows.strata - rank;
     for (int e = 0; e < 2; e++) {
         const double *roots = fit->factor + fit->starts[e] * (width + 1);
-        fit->pair.ends[e] = end_of(table, ends[e], roots, width + 1);
+        design_factor used = ends[e];
+        /* A spare level that no row has would change how the looks are scaled. */
+        if (table->has_spare_level && !table->columns[used.column].is_number && used.terms)
+            used.terms -= !(least[fit->starts[e] + used.terms - 1] > 0);
+        fit->pair.ends[e] = end_of(table, used, roots, width + 1);
         left[e] = 1;
         for (int t = 0; t < fit->pair.ends[e].terms[STRAIGHT]; t++)
             if (least[fit->starts[e] + t] > 0)

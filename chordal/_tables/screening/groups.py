@@ -28,7 +28,7 @@ def _categories(table: Table) -> Iterator[Category]:
 
 
 def wild_levels(table: Table, wild: Flags) -> Iterator[NDArray[np.intp]]:
-    """For each category, the levels of which these rows make up half. Nothing, if there are none."""
+    """For each category, the levels of which these rows make up half, unless there are no rows."""
     for codes, levels in _categories(table) if wild.any() else ():
         among = np.bincount(codes[wild], None if table.weights is None else table.weights[wild])
         if len(large := np.flatnonzero(among[:levels] >= _LEAST_GROUP)):
