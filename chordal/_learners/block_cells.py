@@ -48,7 +48,7 @@ def _cell_map(sample: Table, v: int, own: NDArray[Any], cells: NDArray[np.uint16
         cuts = cuts_for(own, cells[: len(own)])
         if column.kind == "continuous":
             return cuts
-        places = np.append(np.arange(len(column.levels)), [np.nan, np.nan])
+        places = np.array([*range(len(column.levels)), np.nan, np.nan], float)
         return _core.cut_numbers(places, cuts)
     by_code = np.append(cells[: len(column.levels) + 1], np.uint16(_GAP))
     unseen = by_code == _GAP
@@ -87,7 +87,7 @@ class BlockReader:
         coded, nodes = self._coded(source), self.schema.nodes
         length = coded.survey.rows
         incomplete = np.zeros(length, bool)
-        for v in np.flatnonzero(coded.survey.missing) if self.drops_incomplete else ():
+        for v in np.flatnonzero(coded.survey.missing).tolist() if self.drops_incomplete else ():
             own, levels = coded.cells[v], len(nodes[v].column.levels)
             incomplete |= own == levels if levels else np.isnan(own)
         named = {field.name: own for field, own in zip(nodes, coded.cells, strict=True)}

@@ -77,8 +77,10 @@ class Findings:
 
     def _search_direct(self) -> DirectEdges:
         assert self._test is not None
-        roles = {role: self._constrained(role) for role in ("required", "forbidden")}
-        return find_direct(self._test, **(self._direct_options or {}) | roles)
+        options = dict(self._direct_options or {})
+        for role in "required", "forbidden":
+            options[role] = self._constrained(role)
+        return find_direct(self._test, **options)
 
     def _adopt_direct(self, found: DirectEdges) -> None:
         if self._searched is None:  # or another thread was quicker
@@ -181,8 +183,8 @@ class Findings:
         if (searched := self._direct_edges()) is not None:
             test, sampled = searched.pair(u, v), searched.is_sampled(u, v)
             if sampled is False:  # the model's own test had only the sample
-                figures = (None if math.isnan(figure) else figure for figure in test[1:4])
-                why = Explanation(u, v, why.adjacent, why.reason, test.given, *figures)
+                statistic, df, p_value = (None if math.isnan(x) else x for x in test[1:4])
+                why = replace(why, _nodes=test.given, statistic=statistic, df=df, p_value=p_value)
             return replace(
                 why,
                 direct=searched.graph.has_edge(u, v),

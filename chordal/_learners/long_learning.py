@@ -1,6 +1,7 @@
 """Learning from a long table: a sample is searched, and all rows decide the direct edges."""
 
 import contextlib
+import copy
 import math
 import re
 import time
@@ -49,6 +50,21 @@ def _counting_blocks(progress: ProgressOption, deadline: float = math.inf) -> It
                 report(done, 0)
 
         yield step
+
+
+def _drawn_sample(table: LongTable, progress: ProgressOption) -> tuple[Source, int, bool]:
+    """Also the number of all rows, and whether a stop was asked for. That has to wait, since no
+    result can be made from the first blocks alone."""
+    stops = []
+    with _counting_blocks(progress) as step:
+
+        def patient_step(blocks: int) -> None:
+            try:
+                step(blocks)
+            except StopRun:
+                stops.append(blocks)
+
+        return *sample_of(table, patient_step), bool(stops)
 
 
 def _raise_bad_cell(reading: dict[str, Any], block: Block) -> None:
@@ -158,8 +174,10 @@ def learn_long(
     """`reading` has the options of a table, with any weights by the name of their column."""
     progress = learner.progress
     with reading_on(learner.workers):
-        with _counting_blocks(progress) as step:
-            drawn, rows = sample_of(table, step)
+        drawn, rows, is_stopped = _drawn_sample(table, progress)
+        if is_stopped:
+            learner = copy.copy(learner)
+            learner.timeout = 0
         whole = Whole(rows, WildRule())
         sample = _read_sample(table, drawn, whole, reading, progress)
         result = learner.run(search_test(sample))._with_min_strength(min_strength)

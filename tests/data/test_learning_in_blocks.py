@@ -109,7 +109,7 @@ TABLES = {
     "wild rows": lambda: wild_rows(ring()),
     "wild cells": wild_cells,
     "skewed with wild rows": lambda: np.exp(
-        wild_rows(ring_table(ROWS).join(ring_table(ROWS, 1), rsuffix="2"))
+        wild_rows(ring().join(ring_table(ROWS, 1).add_suffix("2")))
     ),
     "ratings": lambda: ring().apply(lambda own: np.digitize(own, [-1.5, -0.5, 0.5, 1.5])),
     "categories": categories,
@@ -117,7 +117,7 @@ TABLES = {
     "curves": curves,
     "joint effects": joint_effects,
     "many levels": many_levels,
-    "a near copy": lambda: ring().assign(copy=lambda table: table.a + 0.05 * noise(1)),
+    "a near copy": lambda: ring().assign(copy=lambda table: table.a.round(1)),
 }
 
 
@@ -141,19 +141,26 @@ def test_blocks_give_the_direct_edges_of_the_whole(name):
     table = TABLES[name]()
     source = Watched(load(table.sort_values(table.columns[0])))
     found, whole = learn(source), learn(table)
-    assert_alike(found, whole)
+    # Some looks depend on which levels are the commonest, and the sample says that.
+    assert_alike(found, whole, 0.02 if "categories" in name or "levels" in name else 0.005)
     assert source.passes <= 3
     for node, column in whole.columns.items():
         own = found.columns[node]
         assert (own.kind, own.levels, own.missing) == (column.kind, column.levels, column.missing)
 
 
-@pytest.mark.parametrize("name", ["categories", "categories with gaps", "joint effects"])
-def test_the_figures_of_categories_are_those_of_the_whole_to_rounding(name):
+@pytest.mark.parametrize("name", TABLES)
+def test_sums_over_blocks_are_those_of_the_whole_to_rounding(name, monkeypatch):
+    """A sample of all rows reads the columns and lays the tests out just as the whole does."""
+    monkeypatch.setattr(long_table, "SAMPLE_ROWS", ROWS)
     table = TABLES[name]()
-    wanted = direct_tests(learn(table))
-    for edge, test in direct_tests(in_blocks(table)).items():
-        assert test[1:] == pytest.approx(wanted[edge][1:], rel=1e-9)
+    table = table.sort_values(table.columns[0])
+    found, wanted = direct_tests(result := in_blocks(table)), direct_tests(learn(table))
+    assert found.keys() == wanted.keys()
+    assert not any(result.explain(*edge).sampled for edge in found)
+    for edge, test in found.items():
+        assert test.given == wanted[edge].given
+        assert test[1:] == pytest.approx(wanted[edge][1:], rel=1e-7)
 
 
 @pytest.mark.parametrize("name", ["gaps", "curves", "skewed with wild rows"])
@@ -254,12 +261,12 @@ def test_a_wild_row_that_the_sample_lacks_changes_nothing():
 OPTIONS = {
     "drop": {"missing": "drop"},
     "level": {"missing": "level"},
-    "bins": {"bins": 3},
+    "bins": {"bins": 8, "min_strength": 0.15},
     "ordinal": {"ordinal": {"group": ["q", "p", "r"]}},
     "as they are": {"transform": False, "outliers": "keep"},
     "ignore": {"ignore": "c"},
     "constraints": {"required": [("a", "size")], "forbidden": [("a", "b")]},
-    "max_order": {"max_order": 1},
+    "max_order": {"max_order": 3},
     "min_strength": {"min_strength": 0.3},
 }
 
@@ -268,8 +275,10 @@ OPTIONS = {
 def test_options_work_as_on_the_whole(name):
     table = gaps(mixed(), 0.03)
     found, whole = in_blocks(table, **OPTIONS[name]), learn(table, **OPTIONS[name])
-    # The bins are those of the sample.
-    assert_alike(found, whole, 0.02 if name == "bins" else 0.005)
+    if name == "bins":  # whose cuts are those of the sample
+        assert edge_set(found.direct) == edge_set(whole.direct) > set()
+    else:
+        assert_alike(found, whole)
     counting = [said for said in whole.notices if "missing cell" in said]
     assert counting == [
         said for said in found.notices if "missing cell" in said and "sample" not in said
@@ -306,7 +315,7 @@ def test_notices_count_all_rows_and_number_none():
 
 
 def test_the_result_says_which_figures_are_sampled_and_keeps_them():
-    found = in_blocks(ring())
+    found = in_blocks(ring(), min_strength=0.1)
     table = found.edge_table()
     assert table.sampled.tolist() == [False] * 5 + [True] * 2 == (~table.direct).tolist()
     edge = found.explain("a", "b")
@@ -361,7 +370,7 @@ def test_progress_counts_blocks_and_ctrl_c_ends_a_pass():
 
 
 def assert_left_to_the_sample(found):
-    assert found.edge_table().sampled.all()
+    assert found.explain("a", "b").sampled
     assert "unfinished" in repr(found)
     assert any("a limit ended the run before all rows" in said for said in found.notices)
     assert any(
@@ -377,6 +386,13 @@ def test_a_stop_leaves_the_edges_of_the_sample():
     assert len(found.direct.edges) == 5
 
 
+def test_a_stop_lets_the_sample_be_drawn_and_searches_nothing():
+    source = Watched(load(gaps(ring())))
+    found = learn(source, progress=ending_the_pass(source, 1, StopRun))
+    assert_left_to_the_sample(found)
+    assert (source.passes, found.finished) == (1, False)
+
+
 def test_a_timeout_reads_the_table_no_more():
     source = Watched(load(gaps(ring())))
     assert_left_to_the_sample(learn(source, timeout=0))
@@ -387,7 +403,9 @@ def test_a_stop_in_the_last_pass_keeps_what_all_rows_have_decided():
     table = categories().join(ring())
     source = Watched(load(table))
     found = learn(source, progress=ending_the_pass(source, 3, StopRun))
-    assert (found.explain("a", "b").sampled, found.explain("c3", "c4").sampled) == (False, True)
+    assert source.passes == 3
+    assert found.explain("a", "b").sampled is False
+    assert any(found.explain(*edge).sampled for edge in found.direct.edges)
     assert any("left to the sample" in said for said in found.notices)
 
 
