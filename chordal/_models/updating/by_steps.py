@@ -15,6 +15,7 @@ from chordal._models.fitting.rows import DRAWS
 from chordal._models.layout import Cells, Layout
 from chordal._models.parameters import Model
 from chordal._models.scales import Floats
+from chordal._models.updating.newton import Climb
 from chordal._models.updating.regressions import Regression, Seen
 from chordal._tables.ordering import Hashes
 
@@ -107,7 +108,7 @@ class StepUpdate:
     def __init__(self, model: Model, smoothing: float, old_rows: float, seed: int) -> None:
         self.model = self._first = model
         self._smoothing, self._old_rows, self._seed = smoothing, old_rows, seed
-        self._moved: dict[int, Floats] = {}
+        self._climbs: dict[int, Climb] = {}
 
     def _drawn(self) -> tuple[Floats, Floats]:
         """The same rows and weights each time. Those of all classes would be too many to hold."""
@@ -132,10 +133,10 @@ class StepUpdate:
         return found, float(counts @ np.log(np.maximum(found, 1e-300) / np.maximum(before, 1e-300)))
 
     def step(
-        self, sums: Floats, cells: Cells, weights: Floats, keys: Hashes
+        self, sums: Floats, cells: Cells, weights: Floats, keys: Hashes, stands_for: float
     ) -> tuple[Model, float]:
         """The next model, and about how much likelier all rows are under it. The `cells` are some
-        of the rows that gave the sums, with weights that make them stand for all."""
+        of the rows that gave the sums, with weights by which each `stands_for` so many."""
         model, network, tables = self.model, _Network(self.model), self.model.flat_tables.copy()
         (drawn, drawn_weights), end = self._drawn(), int(network.row_sizes.sum())
         tables[network.in_tables], gain = self._next_tables(
@@ -153,11 +154,10 @@ class StepUpdate:
             v = regression.node
             of_old = regression.sums(old._replace(outputs=seen.outputs[:, :count]), old.outputs)
             own, end = of_old + sums[end : end + len(of_old)], end + len(of_old)
-            moved = self._moved.setdefault(v, np.zeros(regression.size))
-            step, gained = regression.newton_step(own, seen, moved, self._smoothing > 0)
-            moved += step
-            table, first = views[model.structure.rank[v]], self._first.conditionals([v])[v][1]
-            table[:] = regression.moved_table(step)
-            gain += gained + regression.set_variances(table, first, own, 2 * gained)
+            climb = self._climbs.setdefault(v, Climb(regression.table, self._smoothing > 0))
+            views[model.structure.rank[v]][:], gained = climb.step(
+                regression, own, seen, stands_for
+            )
+            gain += gained
         self.model = replace(model, flat_tables=tables)
         return self.model, gain

@@ -136,8 +136,8 @@ class NewRows:
         self._held = held = _coded(read, self.fences, Block(self.sample, (0, 0), ""))
         most = min(_ROWS_IN_HAND, _CELLS_IN_HAND // len(held.cells))
         chosen = evenly(len(held.weights), most)
-        scale = survey.observations / max(held.weights[chosen].sum(), 1e-300)
-        self.in_hand = held.only(chosen, held.weights * scale)
+        self.stands_for = survey.observations / max(held.weights[chosen].sum(), 1e-300)
+        self.in_hand = held.only(chosen, held.weights * self.stands_for)
 
     def fold(
         self, work: Callable[[Coded], Sums], merge: Callable[[Sums, Sums], Sums], may_stop: bool

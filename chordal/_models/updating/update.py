@@ -136,7 +136,9 @@ class _Update:
             if isinstance(update, MomentUpdate):
                 found.append(update.step(own))
             else:
-                found.append(update.step(own, rows.cells, rows.weights, rows.keys))
+                found.append(
+                    update.step(own, rows.cells, rows.weights, rows.keys, self._rows.stands_for)
+                )
             self._rows.watch.step()
         networks, gains = zip(*found, strict=True)
         sizes = np.maximum(self._old_sizes + sums.sizes, 1e-9)[1 + bool(self.fit.exportable) :]
@@ -206,14 +208,22 @@ def _free_parameters(model: Model) -> int:
     return model.n_parameters - sum(leaves.size for _, leaves in forests)
 
 
+def _is_rival(update: _Update, keeps_rows: bool) -> bool:
+    """Whether the first model is scored too. A step that the rows in hand misjudge may lose."""
+    return not (keeps_rows or update.is_by_moments)
+
+
 def _passes(
-    update: _Update, rows: NewRows, has_gaps: bool, share: float
+    update: _Update, rows: NewRows, has_gaps: bool, keeps_rows: bool, share: float
 ) -> Iterator[tuple[Fit, _Sums]]:
     """Each model that has been scored. The new rows are this `share` of all."""
-    may_stop, most = share == 1, _MOST_PASSES if rows.is_long else _MOST_PASSES_IN_MEMORY
+    may_stop, most = not keeps_rows, _MOST_PASSES if rows.is_long else _MOST_PASSES_IN_MEMORY
     settled = _SETTLED_BY_MOMENTS if update.is_by_moments else _SETTLED
     enough = settled * share * (sum(map(_free_parameters, networks_of(update.fit))) + 10)
-    sums = rows.fold(_Pass(update.fit, True, False), _Sums.merged, may_stop)
+    is_rival = _is_rival(update, keeps_rows)
+    sums = rows.fold(_Pass(update.fit, True, is_rival), _Sums.merged, may_stop)
+    if is_rival:
+        yield update.fit, sums
     update.step(sums)
     is_final = update.is_by_moments and not (has_gaps or sums.wild.any())
     for left in range(most - 2, -1, -1):
@@ -248,15 +258,15 @@ def updated(before: Fit, rows: NewRows, survey: Survey, keeps_rows: bool, seed: 
     fit = _changed(fit, lambda own: replace(own, relations=kept_relations(own, rows.in_hand.cells)))
     old_rows = before.observations * keeps_rows
     update, total = _Update(fit, rows, old_rows, seed), old_rows + survey.observations
-    scored = None
+    found = list[tuple[Fit, _Sums]]()
     with contextlib.suppress(StopRun):
         for own, sums in _passes(
-            update, rows, bool(survey.missing.any()), survey.observations / total
+            update, rows, bool(survey.missing.any()), keeps_rows, survey.observations / total
         ):
-            scored = replace(
-                own, log_likelihood=sums.log_likelihood + update.fit_to_old_rows(before)
-            )
-    if scored is None:
+            own = replace(own, log_likelihood=sums.log_likelihood + update.fit_to_old_rows(before))
+            found.append((own, sums))
+    if len(found) <= (has_rivals := _is_rival(update, keeps_rows)):
         return None
+    scored, sums = max(found, key=lambda own: own[0].log_likelihood) if has_rivals else found[-1]
     warn(_wild_notices(scored, sums.wild, not keeps_rows))
     return replace(_with_ranges(scored, survey, rows), observations=total)
