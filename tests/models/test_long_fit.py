@@ -176,3 +176,17 @@ def test_the_order_of_the_rows_does_not_change_a_model_on_a_given_graph():
     frame = with_gaps(curved_table(1000, seed=0), 0.03)
     first, second = (fit(own, CURVED) for own in (frame, frame.sort_values("hours")))
     assert first.score_samples(frame) == pytest.approx(second.score_samples(frame), abs=1e-9)
+
+
+def test_levels_that_few_rows_in_hand_have_do_not_throw_the_steps_off(monkeypatch):
+    monkeypatch.setattr(long_table, "SAMPLE_ROWS", 600)
+    rng = np.random.default_rng(0)
+    # The rare levels of all six columns come in the same rows.
+    common = np.minimum(rng.geometric(0.3, 24_000), 25)
+    codes = np.where(rng.random((6, 24_000)) < 0.8, common, rng.permutation(common))
+    frame = pd.DataFrame(
+        {name: [f"level {code}" for code in own] for name, own in zip("abcdef", codes, strict=True)}
+    )
+    frame["y"] = np.sin(codes).sum(axis=0) + rng.normal(0, 0.3, 24_000)
+    model = fit(in_blocks(frame), target="y", components=1, curves=False, max_width=6)
+    assert np.std(model.predict(frame[:3000]) - frame.y[:3000]) < 0.35

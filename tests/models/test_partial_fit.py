@@ -263,3 +263,20 @@ def test_a_model_of_an_earlier_release_takes_rows(path):
             model.partial_fit(drawn)
     else:
         assert model.partial_fit(drawn).score(drawn) > before + 0.05
+
+
+def test_a_band_that_holds_no_more_is_unlearned():
+    rng = np.random.default_rng(0)
+    day = rng.uniform(0, 60, 3000)
+    frame = pd.DataFrame({"day": day, "month": np.where(day < 31, "first", "second")})
+    model = fit(frame[:300], components=1)
+    assert [own.kind for own in model._model.relations] == ["band"]
+    model.partial_fit(frame[300:].assign(month=rng.choice(["first", "second"], 2700)))
+    assert model.query("month", {"day": 5})["first"] == pytest.approx(0.55, abs=0.06)
+
+
+def test_rows_far_from_a_fixed_shape_get_a_notice():
+    rng = np.random.default_rng(0)
+    model = fit({"income": rng.lognormal(0, 1, 500)})
+    with pytest.warns(ChordalWarning, match="far outside the earlier ones in 'income'"):
+        model.partial_fit({"income": rng.lognormal(6, 1, 500)})

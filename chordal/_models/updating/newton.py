@@ -18,7 +18,7 @@ _RIDGE_OF_ODDS, _RIDGE_ROWS, _VARIANCE_ROWS = 0.5, 2.0, 6.0
 _DOUBTED_ROWS = 2.0
 """The curvature in any direction may be off by about so many of the rows in hand."""
 _OVERSHOOT = 1.5
-"""A step that proves so many times too long is shortened, and later ones are damped as much more."""
+"""A step that proves so many times too long is shortened, and later ones are damped the more."""
 _MOST_ITERATIONS, _SOLVED, _MOST_HALVINGS = 60, 1e-4, 12
 
 
@@ -52,18 +52,18 @@ class Climb:
 
     def __init__(self, first: Floats, is_shrunk: bool) -> None:
         self._first, self._shrinkage, self._damping = first, 1 if is_shrunk else 1e-4, 1.0
-        self._moved: Floats | float = 0.0
+        self._moved = np.zeros(1)
         self._last: tuple[Floats, Floats] | None = None
         """A step, and the gradient before it, for each unit of the curvature of a row."""
 
-    def _shortening(self, gradient: Floats) -> tuple[Floats | float, Floats]:
+    def _shortening(self, gradient: Floats) -> tuple[Floats, Floats]:
         """The way back along the last step, if it went too far, and the gradient there."""
         if self._last is None or not (slope := self._last[0] @ self._last[1]) > 0:
-            return 0.0, gradient
+            return 0 * gradient, gradient
         step, before = self._last
         if (excess := 1 - step @ gradient / slope) < _OVERSHOOT:
-            return 0.0, gradient
-        self._damping *= excess
+            return 0 * gradient, gradient
+        self._damping *= float(excess)
         return (1 / excess - 1) * step, before + (gradient - before) / excess
 
     def _direction(
@@ -110,7 +110,10 @@ class Climb:
         found = first * (squares / first).sum() / weights.sum()
         if of.differs[0]:
             found = (squares + _VARIANCE_ROWS * found) / (weights + _VARIANCE_ROWS)
-        return np.log(np.maximum(found, np.minimum(first, 100 * _core.LEAST_VARIANCE)) / now)
+        changes: Floats = np.log(
+            np.maximum(found, np.minimum(first, 100 * _core.LEAST_VARIANCE)) / now
+        )
+        return changes
 
     def step(
         self, of: Regression, sums: Floats, seen: Seen, stands_for: float
@@ -123,7 +126,7 @@ class Climb:
         ridge = self._shrinkage * (_RIDGE_ROWS * unit if of.scale else _RIDGE_OF_ODDS)
         there = gradient - ridge * self._moved
         back, gradient = self._shortening(there / unit)
-        gradient, regained = gradient * unit, float(np.sum(back * there)) / 2
+        gradient, regained = gradient * unit, float(back @ there) / 2
         step, further = self._direction(of, seen, gradient, diagonal, ridge, stands_for)
         added, slope = of.added(of.features(seen), step, len(seen.own)), float(gradient @ step)
         changes = np.zeros(len(weights))

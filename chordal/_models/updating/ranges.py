@@ -13,6 +13,8 @@ from chordal._tables.schema import Field
 
 _ROOM_FOR_ROUNDING = 0.05
 """Of a sum, in standard deviations of the column."""
+_STEEPEST, _LEAST_LOG_ODDS = 3.0, -100.0
+"""What is left of a broken relation: from one level to the next, and of a level it never had."""
 
 
 def _tested(model: Model, relation: Relation, cells: Cells) -> Relation | None:
@@ -41,8 +43,29 @@ def _tested(model: Model, relation: Relation, cells: Cells) -> Relation | None:
     return None if (misses > room).any() else relation
 
 
-def kept_relations(model: Model, cells: Cells) -> tuple[Relation, ...]:
-    return tuple(filter(None, (_tested(model, own, cells) for own in model.relations)))
+def _soften(model: Model, v: int, table: Floats) -> None:
+    """Log-odds that are all but certain have no curvature, by which other rows could move them."""
+    form, levels = model.layout.forms[model.structure.rank[v]], model.layout.levels
+    if levels[v] and form.width and not form.splits:
+        odds = table[math.prod(levels[u] for u in [*form.cells, v]) :]
+        steepest = abs(odds[levels[v] :]).max(initial=1e-9)
+        odds *= min(_STEEPEST * (levels[v] - 1) / steepest, 1)
+        odds[: levels[v]] = np.maximum(odds[: levels[v]], _LEAST_LOG_ODDS)
+
+
+def with_unbroken_relations(model: Model, cells: Cells) -> Model:
+    found, tables = (
+        [_tested(model, own, cells) for own in model.relations],
+        model.flat_tables.copy(),
+    )
+    for relation, kept in zip(model.relations, found, strict=True):
+        if kept is None:
+            _soften(
+                model,
+                relation.node,
+                model.layout.split(tables)[model.structure.rank[relation.node]],
+            )
+    return replace(model, flat_tables=tables, relations=tuple(filter(None, found)))
 
 
 def _keeps_to(values: Floats, step: float, offset: float) -> bool:

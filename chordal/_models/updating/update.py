@@ -21,7 +21,7 @@ from chordal._models.updating.by_moments import MomentUpdate
 from chordal._models.updating.by_steps import StepUpdate
 from chordal._models.updating.new_levels import with_columns
 from chordal._models.updating.new_rows import Coded, NewRows
-from chordal._models.updating.ranges import kept_relations, wider_field, wider_scale
+from chordal._models.updating.ranges import wider_field, wider_scale, with_unbroken_relations
 from chordal._support import brief, counted
 from chordal._tables.blocks.survey import Survey, with_new_levels
 
@@ -242,6 +242,15 @@ def _wild_notices(fit: Fit, wild: NDArray[np.int64], is_long: bool) -> Iterator[
         yield f"set aside {cells} of {rows} in {names}, as if missing"
 
 
+def _drift_notices(model: Model, rows: NewRows) -> Iterator[str]:
+    fixed = (v for v, own in model.scales.items() if not own.is_linear and v not in rows.fences)
+    if names := [model.columns[v].name for v in fixed if len(rows.in_hand.weights) > 1]:
+        yield (
+            f"many of the new rows lie far outside the earlier ones in {brief(names)}, whose "
+            "shapes stay as they were: a new fit to all rows would be better"
+        )
+
+
 def updated(before: Fit, rows: NewRows, survey: Survey, keeps_rows: bool, seed: int) -> Fit | None:
     """Without `keeps_rows`, the model is of a sample of the new rows. It is then None if the time
     was up before they had all been used."""
@@ -255,7 +264,7 @@ def updated(before: Fit, rows: NewRows, survey: Survey, keeps_rows: bool, seed: 
         )
     fit = _with_schema_of(before, survey, keeps_rows)
     rows.read_by(fit.model, fit.schema, survey, fit.conditionals == "any")
-    fit = _changed(fit, lambda own: replace(own, relations=kept_relations(own, rows.in_hand.cells)))
+    fit = _changed(fit, lambda own: with_unbroken_relations(own, rows.in_hand.cells))
     old_rows = before.observations * keeps_rows
     update, total = _Update(fit, rows, old_rows, seed), old_rows + survey.observations
     found = list[tuple[Fit, _Sums]]()
@@ -269,4 +278,5 @@ def updated(before: Fit, rows: NewRows, survey: Survey, keeps_rows: bool, seed: 
         return None
     scored, sums = max(found, key=lambda own: own[0].log_likelihood) if has_rivals else found[-1]
     warn(_wild_notices(scored, sums.wild, not keeps_rows))
+    warn(_drift_notices(scored.model, rows))
     return replace(_with_ranges(scored, survey, rows), observations=total)
