@@ -21,7 +21,7 @@ from chordal._models.updating.by_moments import MomentUpdate
 from chordal._models.updating.by_steps import StepUpdate
 from chordal._models.updating.new_levels import with_columns
 from chordal._models.updating.new_rows import Coded, NewRows
-from chordal._models.updating.ranges import kept_relations, wider_field, wider_scale
+from chordal._models.updating.ranges import wider_field, wider_scale, with_unbroken_relations
 from chordal._support import brief, counted
 from chordal._tables.blocks.survey import Survey, with_new_levels
 
@@ -136,7 +136,9 @@ class _Update:
             if isinstance(update, MomentUpdate):
                 found.append(update.step(own))
             else:
-                found.append(update.step(own, rows.cells, rows.weights, rows.keys))
+                found.append(
+                    update.step(own, rows.cells, rows.weights, rows.keys, self._rows.stands_for)
+                )
             self._rows.watch.step()
         networks, gains = zip(*found, strict=True)
         sizes = np.maximum(self._old_sizes + sums.sizes, 1e-9)[1 + bool(self.fit.exportable) :]
@@ -206,14 +208,22 @@ def _free_parameters(model: Model) -> int:
     return model.n_parameters - sum(leaves.size for _, leaves in forests)
 
 
+def _is_rival(update: _Update, keeps_rows: bool) -> bool:
+    """Whether the first model is scored too. A step that the rows in hand misjudge may lose."""
+    return not (keeps_rows or update.is_by_moments)
+
+
 def _passes(
-    update: _Update, rows: NewRows, has_gaps: bool, share: float
+    update: _Update, rows: NewRows, has_gaps: bool, keeps_rows: bool, share: float
 ) -> Iterator[tuple[Fit, _Sums]]:
     """Each model that has been scored. The new rows are this `share` of all."""
-    may_stop, most = share == 1, _MOST_PASSES if rows.is_long else _MOST_PASSES_IN_MEMORY
+    may_stop, most = not keeps_rows, _MOST_PASSES if rows.is_long else _MOST_PASSES_IN_MEMORY
     settled = _SETTLED_BY_MOMENTS if update.is_by_moments else _SETTLED
     enough = settled * share * (sum(map(_free_parameters, networks_of(update.fit))) + 10)
-    sums = rows.fold(_Pass(update.fit, True, False), _Sums.merged, may_stop)
+    is_rival = _is_rival(update, keeps_rows)
+    sums = rows.fold(_Pass(update.fit, True, is_rival), _Sums.merged, may_stop)
+    if is_rival:
+        yield update.fit, sums
     update.step(sums)
     is_final = update.is_by_moments and not (has_gaps or sums.wild.any())
     for left in range(most - 2, -1, -1):
@@ -232,6 +242,15 @@ def _wild_notices(fit: Fit, wild: NDArray[np.int64], is_long: bool) -> Iterator[
         yield f"set aside {cells} of {rows} in {names}, as if missing"
 
 
+def _drift_notices(model: Model, rows: NewRows) -> Iterator[str]:
+    fixed = (v for v, own in model.scales.items() if not own.is_linear and v not in rows.fences)
+    if names := [model.columns[v].name for v in fixed if len(rows.in_hand.weights) > 1]:
+        yield (
+            f"many of the new rows lie far outside the earlier ones in {brief(names)}, whose "
+            "shapes stay as they were: a new fit to all rows would be better"
+        )
+
+
 def updated(before: Fit, rows: NewRows, survey: Survey, keeps_rows: bool, seed: int) -> Fit | None:
     """Without `keeps_rows`, the model is of a sample of the new rows. It is then None if the time
     was up before they had all been used."""
@@ -245,18 +264,19 @@ def updated(before: Fit, rows: NewRows, survey: Survey, keeps_rows: bool, seed: 
         )
     fit = _with_schema_of(before, survey, keeps_rows)
     rows.read_by(fit.model, fit.schema, survey, fit.conditionals == "any")
-    fit = _changed(fit, lambda own: replace(own, relations=kept_relations(own, rows.in_hand.cells)))
+    fit = _changed(fit, lambda own: with_unbroken_relations(own, rows.in_hand.cells))
     old_rows = before.observations * keeps_rows
     update, total = _Update(fit, rows, old_rows, seed), old_rows + survey.observations
-    scored = None
+    found = list[tuple[Fit, _Sums]]()
     with contextlib.suppress(StopRun):
         for own, sums in _passes(
-            update, rows, bool(survey.missing.any()), survey.observations / total
+            update, rows, bool(survey.missing.any()), keeps_rows, survey.observations / total
         ):
-            scored = replace(
-                own, log_likelihood=sums.log_likelihood + update.fit_to_old_rows(before)
-            )
-    if scored is None:
+            own = replace(own, log_likelihood=sums.log_likelihood + update.fit_to_old_rows(before))
+            found.append((own, sums))
+    if len(found) <= (has_rivals := _is_rival(update, keeps_rows)):
         return None
+    scored, sums = max(found, key=lambda own: own[0].log_likelihood) if has_rivals else found[-1]
     warn(_wild_notices(scored, sums.wild, not keeps_rows))
+    warn(_drift_notices(scored.model, rows))
     return replace(_with_ranges(scored, survey, rows), observations=total)
