@@ -3,11 +3,13 @@
 import argparse
 import functools
 import math
-from collections.abc import Collection, Hashable
-from typing import Any
+import sys
+from collections.abc import Callable, Collection, Hashable
+from typing import Any, NamedTuple
 
 from chordal._checks import real_number
 from chordal._cli import confidence, options, output, tables
+from chordal._confidence.confidence import Confidence
 from chordal._core import MAX_EXACT_NODES
 from chordal._errors import InputError, warn
 from chordal._families.choice import FAMILIES, search_test
@@ -21,8 +23,11 @@ from chordal._models.formats import export
 from chordal._models.formats.export import MODEL_EXPORTS
 from chordal._models.layout import TooManyCellsError
 from chordal._models.model import DecomposableModel
+from chordal._tables.blocks.long_table import LongTable
 from chordal._tables.source import Source
 from chordal._tables.table import Table
+
+_TOO_WIDE = "the graph is too wide for tables of bins, so the model has one learned from the bins"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -107,21 +112,40 @@ def _ordinal(given: argparse.Namespace, names: Collection[Hashable]) -> Any:
     return False if given.no_ordinal else orders
 
 
-def _column_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
-    """Those that the graph and its model share."""
-    return tables.column_options(given, names) | {"missing": given.missing}
+def _reading(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
+    screening = {name: getattr(given, name) for name in ("missing", "transform", "outliers")}
+    return tables.column_options(given, names) | screening | {"ordinal": _ordinal(given, names)}
+
+
+def _search(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
+    search = {"criterion": given.criterion, "alpha": given.alpha, "exact": given.exact}
+    return search | tables.search_options(given, names) | options.limits(given)
+
+
+def _smoothing(given: argparse.Namespace) -> str | float:
+    if given.smoothing is None:
+        return "auto"
+    return real_number("--smoothing", given.smoothing, most=1e15)
+
+
+def _model_paths(given: argparse.Namespace) -> list[str]:
+    if paths := [path for path in given.output if extension(path) in ("json", *MODEL_EXPORTS)]:
+        _smoothing(given)  # which is refused before the work
+    return paths
+
+
+def _model_options(given: argparse.Namespace, names: Collection[Hashable]) -> dict[str, Any]:
+    chosen = tables.column_options(given, names)
+    chosen["discrete"] += _ordinal(given, names) or []
+    return chosen
 
 
 def _model_table(given: argparse.Namespace, source: Source, said: list[str]) -> Table | None:
     """A model is discrete or Gaussian, so it reads the table for itself. None if none is wanted."""
-    paths = [path for path in given.output if extension(path) in ("json", *MODEL_EXPORTS)]
-    if not paths:
+    if not (paths := _model_paths(given)):
         return None
-    if given.smoothing is not None:
-        real_number("--smoothing", given.smoothing, most=1e15)
-    chosen = _column_options(given, source.columns)
-    chosen["discrete"] += _ordinal(given, source.columns) or []
-    table = prepare(source, READINGS["auto"], for_model=True, **chosen)
+    chosen = _model_options(given, source.columns)
+    table = prepare(source, READINGS["auto"], for_model=True, missing=given.missing, **chosen)
     for path in (path for path in paths if extension(path) in MODEL_EXPORTS):
         with reading(path):
             export.require_discrete(extension(path), table.family)
@@ -135,7 +159,7 @@ def _model(
     weights = (name for name, column in table.columns.items() if column.kind == "weights")
     model = DecomposableModel(
         result.graph,
-        smoothing="auto" if given.smoothing is None else given.smoothing,
+        smoothing=_smoothing(given),
         weights=next(weights, None),
         missing_values=tables.column_options(given, table.columns)["missing_values"] or None,
     )
@@ -144,7 +168,7 @@ def _model(
     except TooManyCellsError:
         if result._data().columns == table.columns:
             raise
-    warn(["the graph is too wide for tables of bins, so the model has one learned from the bins"])
+    warn([_TOO_WIDE])
     return model.set_params(graph=learner.run(search_test(table)).graph).fit(table)
 
 
@@ -167,33 +191,57 @@ def _fields(result: Result, criterion: str | float) -> dict[str, Any]:
     return fields | {"columns": output.column_fields(result.columns), "notices": result.notices}
 
 
-def run(given: argparse.Namespace) -> int:
-    min_strength = checked_min_strength(given.min_strength)
-    with tables.read(given) as opened, tables.blaming(given, opened):
-        source = opened if isinstance(opened, Source) else opened.gathered()
-        screening = {
-            "ordinal": _ordinal(given, source.columns),
-            "transform": given.transform,
-            "outliers": given.outliers,
-        }
-        table = prepared(source, FAMILIES, **_column_options(given, source.columns), **screening)
+class _Learned(NamedTuple):
+    result: Result
+    sure: Confidence | None
+    model: Callable[[], DecomposableModel]
+
+
+def _from_whole(given: argparse.Namespace, source: Source, min_strength: float | None) -> _Learned:
+    with tables.blaming(given, source):
+        table = prepared(source, FAMILIES, **_reading(given, source.columns))
     model_table = _model_table(given, source, table.notices)
-    search = {"criterion": given.criterion, "alpha": given.alpha, "exact": given.exact}
-    search |= tables.search_options(given, table.columns) | options.limits(given)
-    learner = Stepwise(**search)
+    learner = Stepwise(**(search := _search(given, table.columns)))
     sure = confidence.compute(given, table, search)
     result = run_on_table(learner, search_test(table), min_strength)
+
+    def model() -> DecomposableModel:
+        assert model_table is not None
+        return _model(given, model_table, result, learner)
+
+    return _Learned(result, sure, model)
+
+
+def _from_blocks(
+    given: argparse.Namespace, table: LongTable, min_strength: float | None
+) -> _Learned:
+    from chordal._learners.long_learning import learn_long  # which loads pandas
+
+    learner = Stepwise(**_search(given, table.names))
+    with tables.blaming(given, table):
+        result = learn_long(learner, table, _reading(given, table.names), min_strength)
+
+    def model() -> DecomposableModel:
+        found = DecomposableModel(result.graph, **_model_options(given, table.names))
+        found.set_params(smoothing=_smoothing(given), progress=sys.stderr.isatty())
+        try:
+            return found.fit(table)
+        except TooManyCellsError:
+            warn([_TOO_WIDE])
+        search = tables.search_options(given, table.names)
+        return found.set_params(graph=None, criterion=given.criterion, **search).fit(table)
+
+    return _Learned(result, None, model)
+
+
+def _deliver(given: argparse.Namespace, learned: _Learned) -> None:
+    result, sure, model = learned.result, learned.sure, functools.cache(learned.model)
     fields = _fields(result, given.criterion)
     if sure is not None:
         fields["confidence"] = confidence.fields(sure, result)
     if given.json:
         header, rows = result._edge_records(sure)
         fields["edge_table"] = [dict(zip(header, row, strict=True)) for row in rows]
-
-    @functools.cache
-    def model() -> DecomposableModel:
-        assert model_table is not None
-        return _model(given, model_table, result, learner)
 
     def write(path: str) -> None:
         if extension(path) == "json":
@@ -204,4 +252,17 @@ def run(given: argparse.Namespace) -> int:
             result.write(path, sure, direct=given.direct)
 
     output.deliver(fields, given, write, with_json=False)
+
+
+def run(given: argparse.Namespace) -> int:
+    min_strength = checked_min_strength(given.min_strength)
+    # A model that is fitted in blocks keeps its gaps.
+    has_own_gaps = bool(_model_paths(given)) and given.missing != "keep"
+    with tables.read(given) as table:
+        if isinstance(table, LongTable) and (given.confidence or given.posterior or has_own_gaps):
+            table = table.gathered()
+        if isinstance(table, Source):
+            _deliver(given, _from_whole(given, table, min_strength))
+        else:
+            _deliver(given, _from_blocks(given, table, min_strength))
     return 0

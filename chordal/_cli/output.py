@@ -38,7 +38,7 @@ def show(text: object, end: str = "\n") -> None:
         raise InputError(f"standard output cannot be written ({error.strerror})") from None
 
 
-def as_json(fields: dict[str, Any]) -> str:
+def as_json(fields: dict[str, Any] | list[Any]) -> str:
     try:
         return json.dumps(fields, default=str, allow_nan=False)
     except ValueError:  # JSON has no infinity, so that becomes text

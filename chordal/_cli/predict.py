@@ -2,10 +2,13 @@
 
 import argparse
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 from chordal._cli import rows, tables
 from chordal._errors import InputError
+from chordal._models.model import DecomposableModel
+from chordal._tables.source import Source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,40 +38,56 @@ def _add(columns: dict[Hashable, Any], name: Hashable, cells: Any) -> None:
     columns[name] = cells
 
 
-def run(given: argparse.Namespace) -> int:
+def _predictions(
+    model: DecomposableModel,
+    v: int | None,
+    kept: list[Hashable],
+    with_chances: bool,
+    source: Source,
+    say: Any,
+) -> tuple[Any, rows.Forms]:
+    """Of the node at that position, or else of the hidden class."""
     from chordal._models import predicting  # these load pandas
-    from chordal._tables.formats.columns import typed_if_exact
+    from chordal._tables.filling import exactly_typed
     from chordal._tables.writer import as_frame
 
-    model, source = rows.read(given, as_typed=tables.whole_and_split(given.keep))
-    named = [text for text in (given.node, given.target) if text is not None]
-    asked = len(named) + given.classes
-    if asked > 1 or not (asked or model.target is not None):
-        raise InputError("name the column to predict once, as TARGET or by --target or --classes")
-    kept = list(dict.fromkeys(tables.columns_named(given.keep, source.columns)))
-    for name in (name for name in kept if name not in source.columns):
-        raise InputError(f"--keep names {name!r}, which is no column of the table")
-    if given.classes:
+    if v is None:
         target: Hashable = "class"
-        chances = predicting.class_chances(model._model, model._read(source, [], is_partial=True))
+        table, chances = model._classes(source, say)
         predicted = chances.idxmax(axis=1)
         predicted.attrs = chances.attrs
     else:
-        target = tables.column_named(named[0], model.columns_) if named else model.target
-        v, table = model._target(source, target, []), model._read(source, [target])
-        predicted = predicting.predict(model._model, table, v)
-        if given.probabilities:
+        target = model._model.columns[v].name
+        table, predicted = model._predicted(v, False, source, say)
+        if with_chances:
             chances = predicting.predict_proba(model._model, table, v)
     columns = {name: source.columns[name] for name in kept}
     _add(columns, target, predicted)
-    for level, own in chances.items() if given.probabilities else ():
+    for level, own in chances.items() if with_chances else ():
         _add(columns, f"P({target}={level})", own)
     frame = as_frame(columns)
     frame.attrs = predicted.attrs
 
     def with_types() -> Any:
-        typed = {name: typed_if_exact(columns[name]) for name in kept if source.is_text}
+        typed = {n: exactly_typed(source, n, columns[n]) for n in kept if source.is_text}
         return as_frame(columns | typed)
 
-    rows.deliver(frame, with_types, given)
+    return table, (frame, with_types)
+
+
+def run(given: argparse.Namespace) -> int:
+    with rows.read(given, as_typed=tables.whole_and_split(given.keep)) as (model, table):
+        named = [text for text in (given.node, given.target) if text is not None]
+        asked, names, v = len(named) + given.classes, tables.names_of(table), None
+        if asked > 1 or not (asked or model.target is not None):
+            raise InputError(
+                "name the column to predict once, as TARGET or by --target or --classes"
+            )
+        kept = list(dict.fromkeys(tables.columns_named(given.keep, names)))
+        for name in (name for name in kept if name not in names):
+            raise InputError(f"--keep names {name!r}, which is no column of the table")
+        if not given.classes:
+            target = tables.column_named(named[0], model.columns_) if named else model.target
+            v = model._target(table, target, [])
+        rows.deliver(partial(_predictions, model, v, kept, given.probabilities), table, given)
     return 0

@@ -146,11 +146,9 @@ def opened(
         yield table
 
 
-@contextlib.contextmanager
-def read(given: argparse.Namespace) -> Iterator[Source | LongTable]:
+def read(given: argparse.Namespace) -> contextlib.AbstractContextManager[Source | LongTable]:
     """For learning from."""
-    with opened(given, whole_and_split(given.discrete)) as table:
-        yield table
+    return opened(given, whole_and_split(given.discrete))
 
 
 def names_of(table: Source | LongTable) -> list[Hashable]:

@@ -150,13 +150,8 @@ def write_atomically(path: FilePath, contents: str | bytes) -> None:
     data = contents.encode(errors="backslashreplace") if isinstance(contents, str) else contents
     if as_path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, mtime=0)
-    try:
-        if Path(path).exists() and not Path(path).is_file():
-            Path(path).write_bytes(data)  # a pipe or a device cannot be replaced
-        else:
-            _replace(Path(os.path.realpath(path)), data)
-    except OSError as error:
-        raise unwritable(path, error) from None
+    with replacing(path) as stream:
+        stream.write(data)
 
 
 @contextlib.contextmanager
@@ -168,12 +163,21 @@ def _draft_for(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def _replace(target: Path, data: bytes) -> None:
-    with _draft_for(target) as draft:
-        with draft.open("xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+@contextlib.contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
+    """What is written takes the file's place only if no error ends the block."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            with Path(path).open("wb") as stream:  # a pipe or a device cannot be replaced
+                yield stream
+            return
+        with _draft_for(target := Path(os.path.realpath(path))) as draft:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except OSError as error:
+        raise unwritable(path, error) from None

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 
@@ -28,9 +29,12 @@ def as_it_was(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _inert(cell[1:]) == cell else cell
 
 
-def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ",") -> str:
+def write_csv(
+    header: Sequence[str] | None, rows: Iterable[Sequence[object]], separator: str = ","
+) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(
-        [_inert(cell) for cell in row] for row in [header, *rows]
+        [_inert(cell) for cell in row]
+        for row in itertools.chain([] if header is None else [header], rows)
     )
     return text.getvalue()

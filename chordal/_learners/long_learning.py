@@ -1,6 +1,5 @@
 """Learning from a long table: a sample is searched, and all rows decide the direct edges."""
 
-import contextlib
 import copy
 import math
 import re
@@ -16,11 +15,11 @@ from chordal._families.preparing import Whole, for_a_test, prepare
 from chordal._learners.all_rows import AllRows
 from chordal._learners.block_cells import Census, block_reader
 from chordal._learners.direct import DirectEdges, PairTest
-from chordal._learners.progress import ProgressOption, reporter
+from chordal._learners.progress import ProgressOption, counting_blocks
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._support import brief, counted
-from chordal._tables.blocks.long_table import Block, LongTable, Step
+from chordal._tables.blocks.long_table import Block, LongTable
 from chordal._tables.blocks.sampling import sample_of
 from chordal._tables.blocks.survey import with_new_levels
 from chordal._tables.column import Column
@@ -36,27 +35,11 @@ from chordal._tables.threads import reading_on
 _NAMES_A_ROW = re.compile(r"\brow \d")
 
 
-@contextlib.contextmanager
-def _counting_blocks(progress: ProgressOption, deadline: float = math.inf) -> Iterator[Step]:
-    done = 0
-    with reporter(progress, "blocks") as report:
-
-        def step(blocks: int) -> None:
-            nonlocal done
-            done += blocks
-            if time.monotonic() >= deadline:
-                raise StopRun
-            if report:
-                report(done, 0)
-
-        yield step
-
-
 def _drawn_sample(table: LongTable, progress: ProgressOption) -> tuple[Source, int, bool]:
     """Also the number of all rows, and whether a stop was asked for. That has to wait, since no
     result can be made from the first blocks alone."""
     stops = []
-    with _counting_blocks(progress) as step:
+    with counting_blocks(progress) as step:
 
         def patient_step(blocks: int) -> None:
             try:
@@ -90,7 +73,7 @@ def _read_sample(
         if not _NAMES_A_ROW.search(str(error)):
             raise
         said = f"in a sample of the rows, {error}"
-    with _counting_blocks(progress) as step:
+    with counting_blocks(progress) as step:
         table.fold(partial(_raise_bad_cell, reading), _neither, step)
     raise InputError(said)
 
@@ -184,7 +167,7 @@ def learn_long(
         deadline = time.monotonic() + (math.inf if learner.timeout is None else learner.timeout)
         found, pairs = result._search_direct(), []
         weight, worth = _worth(drawn, reading.get("weights"))
-        with _counting_blocks(progress, deadline) as step:
+        with counting_blocks(progress, deadline) as step:
             decided = AllRows(weight * rows / drawn.rows, step)
             if found.finished:
                 pairs = _close_calls(result, found, worth)

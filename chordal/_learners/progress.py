@@ -1,6 +1,7 @@
 """Reporting on a run while it lasts."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -70,6 +71,25 @@ def reporter(
             yield show
     else:
         yield None
+
+
+@contextlib.contextmanager
+def counting_blocks(
+    progress: ProgressOption, deadline: float = math.inf
+) -> Iterator[Callable[[int], None]]:
+    """The `step` of a pass over a long table."""
+    done = 0
+    with reporter(progress, "blocks") as report:
+
+        def step(blocks: int) -> None:
+            nonlocal done
+            done += blocks
+            if time.monotonic() >= deadline:
+                raise StopRun
+            if report:
+                report(done, 0)
+
+        yield step
 
 
 def report_last(

@@ -4,12 +4,13 @@ import contextlib
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._checks import one_of, real_number, stored_version, whole_number
+from chordal._checks import one_of, read_once, real_number, stored_version, whole_number
 from chordal._core import MAX_WORKERS, Graph
 from chordal._errors import InputError, NoDataError, warn
 from chordal._files.io import FilePath, extension, reading, write_atomically
@@ -44,7 +45,10 @@ from chordal._tables.table import weighted_sum
 if TYPE_CHECKING:
     import pandas as pd
 
-    from chordal._tables.later import LaterTable
+    from chordal._models.blockwise import Question
+    from chordal._tables.blocks.long_table import LongTable
+    from chordal._tables.later import LaterTable, Say
+    from chordal._tables.source import Source
 
 _COLUMN_OPTIONS = ("discrete", "continuous", "ignore", "bins", "missing_values")
 
@@ -55,6 +59,13 @@ def _given_graph(graph: Any) -> Graph | None:
     if isinstance(graph, Result):
         return graph.graph
     return Graph(graph) if isinstance(graph, list | tuple | set) else as_graph(graph)
+
+
+def _if_pandas(X: Any) -> Any:
+    """A DataFrame lends its form to what is imputed. No other table may travel to workers."""
+    import pandas as pd
+
+    return X if isinstance(X, pd.DataFrame) else None
 
 
 def _unseen_chance(unseen: object) -> float:
@@ -419,24 +430,55 @@ class DecomposableModel(Estimator):
         return self._gaussian.precision()
 
     def _read(
-        self, X: Any, targets: list[Hashable] | None, is_partial: bool = False
+        self, X: Any, targets: list[Hashable] | None, is_partial: bool = False, say: "Say" = warn
     ) -> "LaterTable":
-        """Every later table comes in here."""
+        """Every later table comes in here, whole or a block at a time."""
         from chordal._tables.later import LaterTable
         from chordal._tables.loading import load
 
         schema = self._fitted.schema
         source = load(checked_table(X), known=schema.known())
-        return LaterTable(source, schema, self._model.unseen, targets, is_partial)
+        return LaterTable(source, schema, self._model.unseen, targets, is_partial, say)
 
-    def _scores(self, X: Any, weights: Any) -> tuple[Floats, Floats | None]:
+    def _opened(self, X: Any) -> "Source | LongTable":
+        from chordal._tables.blocks.opening import open_table
+
+        return open_table(checked_table(X), known=self._fitted.schema.known())
+
+    def _answer(
+        self, question: "Question", X: Any, lazy: bool = False, fit: storage.Fit | None = None
+    ) -> Any:
+        """A file is read by what `fit` knows, if another than the model's own answers."""
+        from chordal._models.blockwise import answer_to
+        from chordal._models.lazy_answers import lazy_answer_to
+        from chordal._tables.blocks.opening import open_table
+
+        X, known = checked_table(X), (fit or self._fitted).schema.known()
+        if not isinstance(lazy, bool | np.bool_):
+            raise InputError(f"lazy must be True or False, not {lazy!r}")
+        if lazy:
+            return lazy_answer_to(question, X, known)
+        return answer_to(question, open_table(X, known=known), self.progress)
+
+    def _scores(self, source: "Source", say: "Say") -> "tuple[LaterTable, pd.Series[Any]]":
+        import pandas as pd
+
+        table = self._read(source, None, say=say)
+        return table, pd.Series(self._model.log_likelihoods(table.cells), source.index, copy=False)
+
+    def _score_sums(
+        self, weights: Any, is_block: bool, source: "Source", say: "Say"
+    ) -> "tuple[LaterTable, Floats]":
+        """The sum of the log-likelihoods, and that of the weights."""
         from chordal._tables.roles import read_weights
 
-        table = self._read(X, None)
+        table = self._read(source, None, say=say)
         if weights is None and isinstance(self.weights, Hashable):
             weights = table.labels.get(self.weights)
         each = self._model.log_likelihoods(table.cells)
-        return each, None if weights is None else read_weights(weights, table.source)
+        counts = None if weights is None else read_weights(weights, source, may_be_zero=is_block)
+        total = len(each) if counts is None else counts.sum()
+        return table, np.array([weighted_sum(each, counts), total])
 
     def score_samples(self, X: Any) -> Floats:
         """Compute the log-likelihood of each row, in the data's own units.
@@ -463,7 +505,7 @@ class DecomposableModel(Estimator):
         >>> model.score_samples({"coin": ["heads", None]}).round(2)
         array([-0.69,  0.  ])
         """
-        return self._scores(X, None)[0]
+        return np.array(self._answer(self._scores, X))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Compute the mean log-likelihood of a row.
@@ -494,10 +536,20 @@ class DecomposableModel(Estimator):
         >>> round(model.score({"coin": ["heads"]}), 2)
         -0.69
         """
-        each, weights = self._scores(X, sample_weight)
-        if not len(each):
-            raise InputError("the table has no rows to score")
-        return weighted_sum(each, weights) / float(len(each) if weights is None else weights.sum())
+        from chordal._models.blockwise import answer_to, sums_of
+        from chordal._tables.roles import read_weights
+        from chordal._tables.source import Source
+
+        table, weights = self._opened(X), read_once(sample_weight)
+        is_long = not isinstance(table, Source)
+        if is_long and not isinstance(weights, str | int | None):  # they line up with the whole
+            each = answer_to(self._scores, table, self.progress)
+            counts = read_weights(weights, Source({None: each}, each.index))
+            return weighted_sum(each.to_numpy(), counts) / float(counts.sum())
+        found, total = sums_of(partial(self._score_sums, weights, is_long), table, self.progress)
+        if not total:
+            raise InputError(f"the table has no rows{' of any weight' * is_long} to score")
+        return float(found / total)
 
     def _case(self, evidence: Mapping[Any, Any] | None) -> Case:
         return Case(self._model, read_evidence(self._model, self._fit.schema, evidence))
@@ -666,24 +718,35 @@ class DecomposableModel(Estimator):
             )
         return drawn.given_conditions(self._model, table, rng)
 
-    def _asked(self, X: Any, target: Any, of_levels: bool) -> "tuple[Model, LaterTable, int]":
-        """The model that answers, the table as that reads it, and the target's position."""
+    def _asked(self, X: Any, target: Any, of_levels: bool, lazy: bool) -> Any:
         name, second = self._fitted.predictor or (None, None)
         if (
             second
             and target in (None, name)
             and (second.schema.columns[name].levels or not of_levels)
         ):
+            return self._answer(partial(self._predicted, None, of_levels), X, lazy, second)
+        candidates = [c.name for c in self._model.columns if c.levels or not of_levels]
+        v = self._target(X, target, candidates)
+        return self._answer(partial(self._predicted, v, of_levels), X, lazy)
+
+    def _predicted(
+        self, v: int | None, of_levels: bool, source: "Source", say: "Say"
+    ) -> "tuple[LaterTable, Any]":
+        """Of the node at that position, or else of `y`."""
+        from chordal._models import predicting
+
+        if v is None:
             from chordal._models.supervised import read_for
 
-            return (
-                second.model,
-                read_for(self._fit, second, X, name),
-                second.model.structure.position(name),
-            )
-        model = self._model
-        v = self._target(X, target, [c.name for c in model.columns if c.levels or not of_levels])
-        return model, self._read(X, [model.columns[v].name]), v
+            name, second = self._fit.predictor  # type: ignore[misc]
+            model, v = second.model, second.model.structure.position(name)
+            table = read_for(self._fit, second, source, name, say)
+        else:
+            model = self._model
+            table = self._read(source, [model.columns[v].name], say=say)
+        answer = predicting.predict_proba if of_levels else predicting.predict
+        return table, answer(model, table, v)
 
     def _target(self, X: Any, target: Any, candidates: list[Hashable]) -> int:
         """Its position among the nodes."""
@@ -701,7 +764,7 @@ class DecomposableModel(Estimator):
             raise InputError(f"{target!r} is no node of the model: it is {column}")
         return self._model.structure.position(target)
 
-    def predict(self, X: Any, target: Hashable | None = None) -> "pd.Series[Any]":
+    def predict(self, X: Any, target: Hashable | None = None, *, lazy: bool = False) -> Any:
         """Predict one column in every row, from whatever else the row has.
 
         Parameters
@@ -711,6 +774,9 @@ class DecomposableModel(Estimator):
         target : hashable, optional
             Any node. By default the model's own target or `y`, or the last node that a DataFrame
             or dict lacks, or else the last of all.
+        lazy : bool, default False
+            Whether to give a Dask collection, which has no ``attrs``. It is for a Dask frame, or
+            for a file or folder whose answers would not fit in memory.
 
         Returns
         -------
@@ -731,12 +797,10 @@ class DecomposableModel(Estimator):
         >>> fit(survey).predict(survey.head(3), "mode").tolist()
         ['bus', 'car', 'bike']
         """
-        from chordal._models import predicting
-
-        return predicting.predict(*self._asked(X, target, False))
+        return self._asked(X, target, False, lazy)
 
     @_WithCategories
-    def predict_proba(self, X: Any, target: Hashable | None = None) -> "pd.DataFrame":
+    def predict_proba(self, X: Any, target: Hashable | None = None, *, lazy: bool = False) -> Any:
         """Find the probabilities of a category's levels in every row.
 
         Parameters
@@ -745,6 +809,8 @@ class DecomposableModel(Estimator):
             As for `predict`.
         target : hashable, optional
             Any category. By default it is chosen as for `predict`.
+        lazy : bool, default False
+            As for `predict`.
 
         Returns
         -------
@@ -763,9 +829,7 @@ class DecomposableModel(Estimator):
         >>> fit(garden).predict_proba(garden.head(3), "rain").columns.tolist()
         ['no', 'yes']
         """
-        from chordal._models import predicting
-
-        return predicting.predict_proba(*self._asked(X, target, True))
+        return self._asked(X, target, True, lazy)
 
     def class_proba(self, X: Any) -> "pd.DataFrame":
         """Find the probability of each hidden class in every row.
@@ -792,15 +856,22 @@ class DecomposableModel(Estimator):
         >>> fit(example_path("garden"), components=2).class_proba(example_path("garden")).shape
         (2000, 2)
         """
+        chances: pd.DataFrame = self._answer(self._classes, X)
+        return chances
+
+    def _classes(self, source: "Source", say: "Say") -> "tuple[LaterTable, pd.DataFrame]":
         from chordal._models import predicting
 
-        return predicting.class_chances(self._model, self._read(X, [], is_partial=True))
+        table = self._read(source, [], is_partial=True, say=say)
+        return table, predicting.class_chances(self._model, table)
 
     def impute(
         self,
         X: Any,
         draws: int | None = None,
         seed: int | np.random.Generator | np.random.RandomState | None = None,
+        *,
+        lazy: bool = False,
     ) -> Any:
         """Fill each gap in with what `predict` would give for it, written as its column is.
 
@@ -814,6 +885,8 @@ class DecomposableModel(Estimator):
             has parameters of its own, so that pooled intervals are wide enough.
         seed : int, numpy.random.Generator or numpy.random.RandomState, optional
             For the draws, as for `sample`.
+        lazy : bool, default False
+            As for `predict`. It cannot go with `draws`, which hold the whole table in memory.
 
         Returns
         -------
@@ -834,7 +907,9 @@ class DecomposableModel(Estimator):
         ['no']
         """
         if draws is None:
-            return self._impute(X)[1]
+            return self._answer(partial(self._imputed, _if_pandas(X)), X, lazy)
+        if lazy:
+            raise InputError("draws need the whole table in memory, and cannot go with lazy=True")
         from chordal._models.drawn import imputation
         from chordal._models.imputations import completions
 
@@ -842,22 +917,31 @@ class DecomposableModel(Estimator):
         drawn = completions(self._fit, table.cells, count, rng)
         return [imputation(self._model, table, X, cells) for cells in drawn]
 
-    def _to_fill(self, X: Any) -> "LaterTable":
-        table, explained = self._read(X, []), self._fitted.explained_gaps
-        warn(
+    def _to_fill(self, X: Any, say: "Say" = warn) -> "LaterTable":
+        table, explained = self._read(X, [], say=say), self._fitted.explained_gaps
+        say(
             explained_gap_notices(
                 {v: explained[v] for v in table.gaps if v in explained}, self._model.columns
             )
         )
         return table
 
-    def _impute(self, X: Any) -> "tuple[LaterTable, pd.DataFrame]":
+    def _imputed(
+        self, given: Any, source: "Source", say: "Say"
+    ) -> "tuple[LaterTable, pd.DataFrame]":
         from chordal._models import predicting
         from chordal._tables.filling import with_types
 
-        table = self._to_fill(X)
-        filled = predicting.impute(self._model, table, X)
-        return table, with_types(table, filled)
+        table = self._to_fill(source, say)
+        return table, with_types(table, predicting.impute(self._model, table, given))
+
+    def _transformed(
+        self, given: Any, source: "Source", say: "Say"
+    ) -> "tuple[LaterTable, pd.DataFrame]":
+        from chordal._models import predicting
+
+        table, filled = self._imputed(given, source, say)
+        return table, predicting.in_training_order(self._model, table, filled)
 
     def transform(self, X: Any) -> Any:
         """Impute, as a step of a scikit-learn Pipeline.
@@ -886,12 +970,12 @@ class DecomposableModel(Estimator):
         >>> model.fit(rows[:4]).transform(rows).round(1)[-1]
         array([2.5, 5. ])
         """
-        from chordal._models import predicting
+        from chordal._tables.source import Source
 
-        table, filled = self._impute(X)
-        filled = predicting.in_training_order(self._model, table, filled)
-        wanted, source = self._wanted_output(), table.source
-        if wanted == "default" and not (source.has_names or source.is_text):
+        table, wanted = self._opened(X), self._wanted_output()
+        filled = self._answer(partial(self._transformed, _if_pandas(X)), table)
+        is_bare = isinstance(table, Source) and not (table.has_names or table.is_text)
+        if wanted == "default" and is_bare:
             return filled.to_numpy(copy=True)
         is_renamed = wanted != "default" or list(filled) != list(self.columns_)
         if is_renamed and filled.shape[1] == self.n_features_in_:

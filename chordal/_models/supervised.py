@@ -13,7 +13,7 @@ from chordal._errors import ChordalWarning, InputError, warn
 from chordal._models.estimator import checked_table
 from chordal._models.fitting.pipeline import Request
 from chordal._models.formats.storage import Fit
-from chordal._tables.later import LaterTable, find_columns
+from chordal._tables.later import LaterTable, Say, find_columns
 from chordal._tables.loading import load
 from chordal._tables.source import Source
 
@@ -79,6 +79,6 @@ def source_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> Source:
     return source
 
 
-def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable) -> LaterTable:
+def read_for(fit: Fit, predictor: Fit, X: Any, name: Hashable, say: Say) -> LaterTable:
     source = source_for(fit, predictor, X, name)
-    return LaterTable(source, predictor.schema, predictor.model.unseen, [name])
+    return LaterTable(source, predictor.schema, predictor.model.unseen, [name], say=say)

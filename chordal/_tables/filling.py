@@ -1,6 +1,7 @@
 """Putting answers into the gaps of a later table, each written as its column writes the rest."""
 
 import contextlib
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._tables import dtypes, writer
-from chordal._tables.cells import as_date, plain
+from chordal._tables.cells import as_date, may_be_gap, plain, tidy
 from chordal._tables.formats.columns import typed_if_exact
 from chordal._tables.later import LaterTable
 from chordal._tables.notation import zone_of
 from chordal._tables.schema import Field
+from chordal._tables.source import Source
 from chordal._tables.units import DATE, DAY, convert
 from chordal._tables.writer import Series
 
@@ -118,6 +120,17 @@ def predicted(table: LaterTable, v: int, answers: NDArray[Any]) -> Series:
     return pd.Series(answers, dtype=own.dtype if own.dtype.kind == "f" else float)
 
 
+def exactly_typed(source: Source, label: Hashable, column: Series) -> Series:
+    """As `typed_if_exact`, but a block's column gets the type of the whole."""
+    if label not in source.exact_types:
+        return typed_if_exact(column)
+    if (dtype := source.exact_types[label]) is None:
+        return column
+    if all(may_be_gap(tidy(text)) for text in column.dropna().unique()):
+        return pd.Series([], dtype=dtype, name=column.name).reindex(column.index)
+    return writer.held_in(dtype, typed_if_exact(column))
+
+
 def with_types(table: LaterTable, frame: pd.DataFrame) -> pd.DataFrame:
     """The text of a file as numbers and dates: for a node as in training, and for any other column
     only if that loses nothing. `frame` has the table's columns, in their order."""
@@ -129,7 +142,9 @@ def with_types(table: LaterTable, frame: pd.DataFrame) -> pd.DataFrame:
         field, column = fields.get(label), frame.iloc[:, at]
         if field is not None and field.is_text:
             continue
-        typed: Series = typed_if_exact(column)
+        typed: Series = (
+            typed_if_exact(column) if field else exactly_typed(table.source, label, column)
+        )
         if field and (typed.dtype.kind == "O" or table.reader.notation_of(field)[0].decimal == ","):
             cells = table.read(field := field.unbinned, column)
             if field.column.kind == "continuous" or (cells < len(field.column.levels)).all():

@@ -31,7 +31,8 @@ class Source:
     decimals: Mapping[Hashable, str] = field(default_factory=dict)
     """The mark by which the reader read each of these columns."""
     exact_types: Mapping[Hashable, Any] = field(default_factory=dict)
-    """In a block of a file of text, the dtype that holds all of each column without loss."""
+    """In a block of a file of text, the dtype that holds all of each column without loss, or
+    None if only text does."""
 
     @property
     def rows(self) -> int:

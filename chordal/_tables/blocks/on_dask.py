@@ -23,21 +23,21 @@ Counted = tuple[int, Any]
 """A number of blocks, and their sums or None."""
 
 
-class _Sealed:
+class Sealed:
     """Dask would search a tuple, list or dataclass for tasks, and rebuild it."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
 
 
-def _merged(job: _Sealed, *found: Counted) -> Counted:
+def _merged(job: Sealed, *found: Counted) -> Counted:
     sums = [own for _, own in found if own is not None]
     return sum(blocks for blocks, _ in found), reduce(job.value[1], sums) if sums else None
 
 
-def _folded(job: _Sealed, at: int, item: Any) -> Counted:
+def _folded(job: Sealed, at: int, item: Any) -> Counted:
     found: Counted = 0, None
-    for own in job.value[0](at, item.value if isinstance(item, _Sealed) else item):
+    for own in job.value[0](at, item.value if isinstance(item, Sealed) else item):
         found = _merged(job, found, (1, own))
     return found
 
@@ -49,9 +49,9 @@ def _blocks_in(found: Counted) -> int:
 def _graph(work: Any, items: Sequence[Any], merge: Any) -> tuple[Any, list[Any]]:
     """Its root and its leaves. The job is a node of its own, so a worker is sent it once."""
     dask, token = optional_module("dask", "reading on Dask"), uuid.uuid4().hex
-    job = dask.delayed(_Sealed((work, merge)), name=f"job-{token}", traverse=False)
+    job = dask.delayed(Sealed((work, merge)), name=f"job-{token}", traverse=False)
     fold, join = (dask.delayed(own, name=own.__name__) for own in (_folded, _merged))
-    items = [own if dask.is_dask_collection(own) else _Sealed(own) for own in items]
+    items = [own if dask.is_dask_collection(own) else Sealed(own) for own in items]
     level = leaves = [
         fold(job, at, item, dask_key_name=(f"blocks-{token}", at)) for at, item in enumerate(items)
     ]
@@ -168,7 +168,7 @@ def run_on_dask(
     return found
 
 
-def _listed(job: _Sealed, at: int, item: _Sealed) -> list[Any]:
+def _listed(job: Sealed, at: int, item: Sealed) -> list[Any]:
     return list(job.value(at, item.value))
 
 
@@ -176,12 +176,12 @@ def each_on_cluster(
     work: Work[Sums], items: Sequence[Any], step: Step, client: Any
 ) -> Iterator[Sums]:
     """In order. Few items are begun ahead, as their results are as large as they are."""
-    job = client.submit(copy.copy, _Sealed(work), pure=False)
+    job = client.submit(copy.copy, Sealed(work), pure=False)
     ahead, pending = 2 * max(sum(client.nthreads().values()), 1), deque[Any]()
     with _cancelling(client, pending):
         for at in range(len(items) + ahead):
             if at < len(items):
-                pending.append(client.submit(_listed, job, at, _Sealed(items[at]), pure=False))
+                pending.append(client.submit(_listed, job, at, Sealed(items[at]), pure=False))
             if at >= ahead:
                 _wait(pending[0], client, queue.SimpleQueue(), step)
                 for own in _result(pending.popleft()):

@@ -1,5 +1,6 @@
 """Writing a table, by the extension of its file."""
 
+import contextlib
 import datetime
 import decimal
 import gc
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TABLE_OUTPUTS = ("csv", "tsv", "parquet", "feather", "xlsx")
-_SHEET_ROWS, _SHEET_COLUMNS, _LONGEST_CELL, _SHEET_DIGITS = 2**20, 2**14, 2**15 - 1, 15
+SHEET_ROWS, _SHEET_COLUMNS, _LONGEST_CELL, _SHEET_DIGITS = 2**20, 2**14, 2**15 - 1, 15
 # What XML cannot hold or would change, and what would pass for such an escape.
 _TO_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -53,8 +54,10 @@ def rows_of(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
     return zip(*(_cells(column) for _, column in frame.items()), strict=True)
 
 
-def as_csv(frame: "pd.DataFrame", separator: str = ",") -> str:
-    return write_csv(list(map(str, frame.columns)), rows_of(frame), separator)
+def as_csv(frame: "pd.DataFrame", separator: str = ",", has_header: bool = True) -> str:
+    return write_csv(
+        list(map(str, frame.columns)) if has_header else None, rows_of(frame), separator
+    )
 
 
 def _fits_a_sheet(cell: Any) -> bool:
@@ -85,8 +88,8 @@ def _save(book: Any, out: io.BytesIO) -> None:
 
 def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
     """Returns the names of the columns that had to become text."""
-    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
-        raise ValueError(f"a sheet has {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns")
+    if len(frame) >= SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
+        raise ValueError(f"a sheet has {SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns")
     book, as_text = optional_module("openpyxl", "writing Excel").Workbook(), []
     for at, (name, column) in enumerate(frame.items(), 1):
         if not all(map(_fits_a_sheet, cells := _cells(column))):
@@ -106,8 +109,12 @@ def _as_workbook(frame: "pd.DataFrame", out: io.BytesIO) -> list[str]:
     return as_text
 
 
-def _as_arrow(frame: "pd.DataFrame", form: str, out: io.BytesIO) -> list[str]:
-    """Returns the names of the columns that had to become text, having cells of several types."""
+def as_texts(column: Any) -> list[str | None]:
+    return [None if cell is None else str(cell) for cell in _cells(column)]
+
+
+def for_arrow(frame: "pd.DataFrame", form: str) -> tuple["pd.DataFrame", list[str]]:
+    """With the names of the columns that had to become text, having cells of several types."""
     arrow = optional_module("pyarrow", f"writing {form.title()}")
     frame, as_text = frame.rename(columns=str), []
     for name, column in list(frame.items()):
@@ -119,10 +126,26 @@ def _as_arrow(frame: "pd.DataFrame", form: str, out: io.BytesIO) -> list[str]:
             if are_numbers and all(map(_fits_a_sheet, cells)):  # its 15 digits fit a double
                 frame[name] = column.astype(object).astype(float)
             else:
-                frame[name] = [None if cell is None else str(cell) for cell in cells]
+                frame[name] = as_texts(column)
                 as_text.append(str(name))
-    getattr(frame, f"to_{form}")(out)
-    return as_text
+    return frame, as_text
+
+
+@contextlib.contextmanager
+def refusing(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (TypeError, ValueError, NotImplementedError) as error:
+        raise InputError(f"{path} cannot hold this table ({error}); CSV can") from None
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def as_text_notices(path: FilePath, names: list[str]) -> Iterator[str]:
+    if names:
+        yield f"{path} has no type for cells of {brief(names)}, which were written as text"
 
 
 def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
@@ -130,12 +153,11 @@ def write_table(frame: "pd.DataFrame", path: FilePath) -> None:
     if form in ("csv", "tsv"):
         write_atomically(path, as_csv(frame, "," if form == "csv" else "\t"))
         return
-    try:
-        as_text = _as_workbook(frame, out) if form == "xlsx" else _as_arrow(frame, form, out)
-    except (TypeError, ValueError, NotImplementedError) as error:
-        raise InputError(f"{path} cannot hold this table ({error}); CSV can") from None
-    except OSError as error:
-        raise unwritable(path, error) from None
+    with refusing(path):
+        if form == "xlsx":
+            as_text = _as_workbook(frame, out)
+        else:
+            frame, as_text = for_arrow(frame, form)
+            getattr(frame, f"to_{form}")(out)
     write_atomically(path, out.getvalue())
-    if as_text:
-        warn([f"{path} has no type for cells of {brief(as_text)}, which were written as text"])
+    warn(as_text_notices(path, as_text))

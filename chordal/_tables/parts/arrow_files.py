@@ -15,12 +15,12 @@ import pandas as pd
 
 from chordal._errors import InputError
 from chordal._files.io import reading
+from chordal._tables.formats.arrow_types import as_metadata, as_type, common_type, pandas_notes
 from chordal._tables.formats.binary import UNNAMED_BY_DASK, arrow_module, from_arrow, parsing
 from chordal._tables.formats.columns import typed_if_exact
 from chordal._tables.formats.options import FileOptions
 from chordal._tables.formats.reading import typed_source
 from chordal._tables.limits import check_names, check_size
-from chordal._tables.parts.arrow_types import as_metadata, as_type, common_type, pandas_notes
 from chordal._tables.parts.folders import File, check_same_columns
 from chordal._tables.parts.stored import (
     BlockRows,

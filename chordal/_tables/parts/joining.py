@@ -17,7 +17,9 @@ def joined(columns: Sequence[Any]) -> Any:
     dtypes: list[Any] = [own.dtype for own in series]
     are_categorical = all(isinstance(dtype, pd.CategoricalDtype) for dtype in dtypes)
     if are_categorical and any(dtype != dtypes[0] for dtype in dtypes):
-        levels = list(dict.fromkeys(v for dtype in dict.fromkeys(dtypes) for v in dtype.categories))
+        # The one that knows the most is the best guide to their order.
+        kinds = sorted(dict.fromkeys(dtypes), key=lambda dtype: -len(dtype.categories))
+        levels = list(dict.fromkeys(level for dtype in kinds for level in dtype.categories))
         series = [own.cat.set_categories(levels) for own in series]
     return pd.concat([own for own in series if len(own)] or series[:1], ignore_index=True)
 

@@ -227,6 +227,11 @@ class _Types:
             yield totals.Digest.of(piece.source, span.line)
 
 
+def _exact_type(cells: Cells) -> Any:
+    typed = typed_if_exact(spelled := assembly.as_spelled(cells))
+    return None if typed is spelled else typed.dtype
+
+
 class TextFiles(Stored):
     """The first file shows the separator, and whether there are headers."""
 
@@ -281,9 +286,7 @@ class TextFiles(Stored):
             is_text=True,
             encoding=next(filter(None, pages), None),
             is_decimal_given=bool(options.decimal),
-            exact_types={
-                name: typed_if_exact(assembly.as_spelled(own)).dtype for name, own in named.items()
-            },
+            exact_types={name: _exact_type(own) for name, own in named.items()},
         )
         texts = {
             name
