@@ -65,6 +65,9 @@ def learn(
     independent of one another. In place of a table it also takes a test of independence, or an
     oracle.
 
+    A long file, folder, Arrow dataset or Dask frame is read in blocks. A sample of its rows gives
+    the model and proposes the direct edges, all rows decide those, and a notice says so.
+
     Parameters
     ----------
     table_or_path : table, path, test or oracle
@@ -141,10 +144,13 @@ def learn(
     learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
     if isinstance(source, DataTest):
         return run_on_table(learner, source, min_strength)
-    from chordal._learners.long_learning import learn_long, long_table_for  # which loads pandas
+    # These load pandas.
+    from chordal._learners.long_learning import learn_long, opened_for_learning
+    from chordal._tables.blocks.long_table import LongTable
 
     with reading_on(learner.workers):
-        if table := long_table_for(source, reading):
+        table, reading = opened_for_learning(source, reading)
+        if isinstance(table, LongTable):
             return learn_long(learner, table, reading, min_strength)
-        test = search_test_of(source, **reading)
+        test = search_test_of(table, **reading)
     return run_on_table(learner, test, min_strength)

@@ -1,11 +1,16 @@
 """`learn` on a table that is read in blocks, against the same table in memory."""
 
+import contextlib
 import pickle
 import warnings
 
+import dask
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+from distributed import Client
+from long_files import local_cluster
 from ring_tables import ring_table
 from sample_tables import edge_set
 
@@ -423,3 +428,50 @@ def test_cuts_give_a_sample_its_steps_and_other_numbers_those_between():
         4000,
         _core.MISSING_CODE,
     ]
+
+
+def as_file(table, path):
+    table.to_parquet(path) if path.suffix == ".parquet" else table.to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture
+def long_from_here(monkeypatch):
+    monkeypatch.setattr(long_table, "LONG_ROWS", 1000)
+    monkeypatch.setattr(long_table, "LONG_CELLS", 1000)
+
+
+@pytest.mark.usefixtures("long_from_here")
+@pytest.mark.parametrize("form", ["csv", "parquet", "dask", "cluster"])
+def test_long_sources_give_what_their_rows_do(form, tmp_path):
+    table = gaps(mixed().astype({"flag": str}).round(4)).sort_values("group", ignore_index=True)
+    wanted = in_blocks(table)
+    with contextlib.ExitStack() as stack:
+        if form == "cluster":
+            stack.enter_context(dask.config.set(scheduler=None))
+            stack.enter_context(Client(stack.enter_context(local_cluster())))
+        if form in ("dask", "cluster"):
+            found = learn(dd.from_pandas(table, 7))
+        else:
+            found = learn(path := as_file(table, tmp_path / f"rows.{form}"))
+            path.unlink()
+    assert_alike(found, wanted)
+    assert [own.missing for own in found.columns.values()] == table.isna().sum().tolist()
+
+
+@pytest.mark.usefixtures("long_from_here")
+def test_the_options_of_a_file_reach_its_blocks(tmp_path):
+    table = ring().round(3).assign(code=lambda own: np.where(own.a + noise(1) > 0, "01", "1"))
+    table.to_csv(path := tmp_path / "rows.txt", sep="|", decimal=",", index=False)
+    found = learn(path, sep="|", decimal=",", discrete=iter(["code"]))
+    assert found.columns["code"].levels == ("01", "1")
+    assert_alike(found, learn(table, discrete="code"))
+
+
+@pytest.mark.usefixtures("long_from_here")
+def test_weights_as_an_array_gather_the_table(tmp_path):
+    path, counts = as_file(ring(), tmp_path / "rows.parquet"), 1 + np.arange(ROWS) % 3
+    found = learn(path, weights=counts)
+    pd.testing.assert_frame_equal(found.edge_table(), learn(ring(), weights=counts).edge_table())
+    with pytest.raises(InputError, match="weights names 'n', but"):
+        learn(path, weights="n")
