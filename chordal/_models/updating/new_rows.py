@@ -81,7 +81,7 @@ def _fences(model: Model, schema: Schema, cells: list[NDArray[Any]]) -> Fences:
         low = scale.values[1] if 0 in scale.wild_pieces else low - room
         high = scale.values[-2] if len(scale.values) - 2 in scale.wild_pieces else high + room
         beyond = np.count_nonzero((cells[v] < low) | (cells[v] > high))
-        if beyond <= math.ceil(_WILD_SHARE * len(cells[v])) < len(cells[v]):
+        if beyond <= math.ceil(_WILD_SHARE * len(cells[v])):
             found[v] = float(low), float(high)
     return found
 
@@ -133,6 +133,7 @@ class NewRows:
         """The schema knows all levels."""
         self._schema, read = schema, read_block(self.sample, schema, self.weights)
         self.fences = _fences(model, schema, read.cells) if is_screened else {}
+        self.drifted = [v for v in model.scales if is_screened and v not in self.fences]
         self._held = held = _coded(read, self.fences, Block(self.sample, (0, 0), ""))
         most = min(_ROWS_IN_HAND, _CELLS_IN_HAND // len(held.cells))
         chosen = evenly(len(held.weights), most)

@@ -243,8 +243,7 @@ def _wild_notices(fit: Fit, wild: NDArray[np.int64], is_long: bool) -> Iterator[
 
 
 def _drift_notices(model: Model, rows: NewRows) -> Iterator[str]:
-    fixed = (v for v, own in model.scales.items() if not own.is_linear and v not in rows.fences)
-    if names := [model.columns[v].name for v in fixed if len(rows.in_hand.weights) > 1]:
+    if names := [model.columns[v].name for v in rows.drifted if not model.scales[v].is_linear]:
         yield (
             f"many of the new rows lie far outside the earlier ones in {brief(names)}, whose "
             "shapes stay as they were: a new fit to all rows would be better"
