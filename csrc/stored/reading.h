@@ -1,4 +1,4 @@
-/* Reading a model from its JSON. docs/development.md has the formats.
+/* Reading a model from its JSON. docs/formats.md has the formats.
  *
  * Nothing in a file is trusted: all that inference relies on is checked here. */
 #ifndef CHORDAL_READING_H

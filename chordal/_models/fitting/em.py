@@ -2,6 +2,7 @@
 longer steps (Varadhan and Roland 2008)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._models.fitting.conditionals.exact import LOOKUP_SMOOTHING
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
+from chordal._models.fitting.conditionals.table import Estimator, strength_for_many_levels
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.watch import Watch
-from chordal._models.layout import with_logarithms
+from chordal._models.layout import Form
 from chordal._models.parameters import Model
 from chordal._models.scales import Floats
 from chordal._tables.table import weighted_sum
@@ -22,8 +25,36 @@ _MOST_CYCLES = 50
 _SETTLED, _LEAST_SETTLED, _SETTLED_BY_DRAWS = 2e-10, 3e-4, 1e-3
 """Changes in a row's log-likelihood. The first is multiplied by the square of the number of table
 entries, as a larger model's own sampling error is larger."""
-_FIRST_SMOOTHING = 0.5
+STARTING_SMOOTHING = 0.5
 """A cell that starts at probability 0 would stay there."""
+
+
+def by_node(model: Model, moments: Floats) -> Iterator[tuple[int, Form, Floats, Floats]]:
+    """Views of each node's table and moments."""
+    layout = model.layout
+    sums = np.split(moments, layout.network.moment_start[1:-1])
+    tables = layout.split(model.flat_tables)
+    return zip(model.structure.order, layout.forms, tables, sums, strict=True)
+
+
+def estimated(model: Model, moments: Floats, choice: str | None, smoothing: float) -> Model:
+    """With the tables that the moments give. `choice` is that of a recipe."""
+    layout, scales = model.layout, model.scales
+    rounding = np.array([scales[v].rounding if v in scales else 0 for v in layout.structure.order])
+    tables = layout.network.fit_tables(moments, rounding, smoothing, choice == "gaussian")
+    found = replace(model, flat_tables=tables, moments=moments)
+    determined = {own.node: own for own in model.relations}
+    has_many_levels = choice == "any" and max(layout.levels) > MOST_LEVELS
+    for v, form, table, sums in by_node(found, moments) if determined or has_many_levels else ():
+        sizes = [layout.levels[u] for u in [*form.cells, v]]
+        if v in determined and v in scales:
+            table[:] = model.conditionals([v])[v][1]
+        elif v in determined and set(form.cells) == set(determined[v].causes):
+            table[:] = Estimator.of(sizes).estimate(sums, LOOKUP_SMOOTHING)
+        elif has_many_levels and sizes[-1] > MOST_LEVELS:
+            strength = strength_for_many_levels(sums.reshape(-1, sizes[-1]), smoothing)
+            table[:] = Estimator.of(sizes).estimate(sums, strength)
+    return found
 
 
 @dataclass(frozen=True)
@@ -36,8 +67,6 @@ class _Expectation:
 class _Steps:
     def __init__(self, model: Model, rows: Rows, recipe: Recipe, seed: int) -> None:
         self._layout, self._recipe, self._seed = model.layout, recipe, seed
-        order, scales = model.structure.order, model.scales
-        self._rounding = np.array([scales[v].rounding if v in scales else 0 for v in order])
         complete, gapped = (
             rows.only(np.flatnonzero(rows.is_incomplete == own)) for own in (False, True)
         )
@@ -45,24 +74,18 @@ class _Steps:
             model.in_scores(complete.cells), complete.weights
         )
         self._scores, self.weights = model.in_scores(gapped.cells), gapped.weights
-        # What others determine keeps the table that says so.
-        self._start, self._is_kept = model.flat_tables, np.zeros(len(model.flat_tables), bool)
-        for own, v in zip(model.layout.split(self._is_kept), order, strict=True):
-            is_large = recipe.choice == "any" and model.layout.levels[v] > MOST_LEVELS
-            own[:] = v in recipe.determined or is_large
+        self._start = model
 
-    def maximise(self, moments: Floats, least_smoothing: float = 0) -> Floats:
+    def maximise(self, moments: Floats, least_smoothing: float = 0) -> Model:
         smoothing = max(self._recipe.smoothing, least_smoothing)
-        is_gaussian = self._recipe.choice == "gaussian"
-        found = self._layout.network.fit_tables(moments, self._rounding, smoothing, is_gaussian)
-        return np.where(self._is_kept, self._start, found)
+        return estimated(self._start, moments, self._recipe.choice, smoothing)
 
-    def expect(self, tables: Floats) -> _Expectation:
-        expected, total, exact, both = self._certain.copy(), 0.0, True, with_logarithms(tables)
+    def expect(self, model: Model) -> _Expectation:
+        expected, total, exact = self._certain.copy(), 0.0, True
         for part, rows in self._layout.rows(self._scores):
             job = _core.QueryJob(
                 self._layout.network,
-                both,
+                model.tables,
                 rows,
                 draws=DRAWS.most,
                 seed=self._seed,
@@ -80,7 +103,7 @@ class _Steps:
         if self._recipe.smoothing:
             return self.expect(self._start).moments
         seen = self._certain + self._layout.observed_moments(self._scores, self.weights)
-        return self.expect(self.maximise(seen, _FIRST_SMOOTHING)).moments
+        return self.expect(self.maximise(seen, STARTING_SMOOTHING)).moments
 
     def cell_weights(self) -> NDArray[Any]:
         """The places in the moments that must not be negative."""
@@ -117,4 +140,4 @@ def settled(model: Model, rows: Rows, recipe: Recipe, seed: int, watch: Watch) -
         watch.step()
         if not abs(last.log_likelihood - first.log_likelihood) > enough:
             break
-    return replace(model, flat_tables=steps.maximise(start), moments=start)
+    return steps.maximise(start)

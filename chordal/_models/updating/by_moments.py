@@ -1,22 +1,16 @@
 """A single plain model, which is estimated from the moments of its rows and from nothing else."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from chordal import _core
-from chordal._models.fitting.conditionals.exact import LOOKUP_SMOOTHING
-from chordal._models.fitting.conditionals.family import MOST_LEVELS
-from chordal._models.fitting.conditionals.table import Estimator, strength_for_many_levels
+from chordal._models.fitting.em import STARTING_SMOOTHING, by_node, estimated
 from chordal._models.fitting.rows import DRAWS
 from chordal._models.layout import Cells, Form
 from chordal._models.parameters import Model
 from chordal._models.scales import Floats, Scale
-
-_FIRST_SMOOTHING = 0.5
-"""The gaps of a row that the model so far rules out could not be filled."""
 
 
 def moments_of(model: Model, cells: Cells, weights: Floats) -> Floats:
@@ -31,14 +25,6 @@ def moments_of(model: Model, cells: Cells, weights: Floats) -> Floats:
                 job = _core.QueryJob(layout.network, tables, own, None, DRAWS.most, 0, DRAWS.enough)
                 found += job.moments(weights[part][chosen])
     return found
-
-
-def by_node(model: Model, moments: Floats) -> Iterator[tuple[int, Form, Floats, Floats]]:
-    """Views of each node's table and moments."""
-    layout = model.layout
-    sums = np.split(moments, layout.network.moment_start[1:-1])
-    tables = layout.split(model.flat_tables)
-    return zip(model.structure.order, layout.forms, tables, sums, strict=True)
 
 
 def _as_squares(triangles: Floats, form: Form) -> Floats:
@@ -108,26 +94,7 @@ class MomentUpdate:
         assert model.moments is not None
         self._choice, self._smoothing = choice, smoothing
         self._old = model.moments * keeps_rows
-        self.model = self._estimated(model, model.moments, smoothing or _FIRST_SMOOTHING)
-
-    def _estimated(self, model: Model, moments: Floats, smoothing: float) -> Model:
-        layout, scales = model.layout, model.scales
-        rounding = np.array(
-            [scales[v].rounding if v in scales else 0 for v in layout.structure.order]
-        )
-        tables = layout.network.fit_tables(moments, rounding, smoothing, self._choice == "gaussian")
-        found = replace(model, flat_tables=tables, moments=moments)
-        determined = {own.node: own for own in model.relations}
-        for v, form, table, sums in by_node(found, moments):
-            sizes = [layout.levels[u] for u in [*form.cells, v]]
-            if v in determined and v in scales:
-                table[:] = model.conditionals([v])[v][1]
-            elif v in determined and set(form.cells) == set(determined[v].causes):
-                table[:] = Estimator.of(sizes).estimate(sums, LOOKUP_SMOOTHING)
-            elif self._choice == "any" and sizes[-1] > MOST_LEVELS:
-                strength = strength_for_many_levels(sums.reshape(-1, sizes[-1]), smoothing)
-                table[:] = Estimator.of(sizes).estimate(sums, strength)
-        return found
+        self.model = estimated(model, model.moments, choice, smoothing or STARTING_SMOOTHING)
 
     def step(self, sums: Floats) -> tuple[Model, float]:
         """The next model, and about how much likelier all rows are under it."""
@@ -136,7 +103,7 @@ class MomentUpdate:
         self._old, moments = (_rescaled(model, own, lines) for own in (self._old, moments))
         scales = {v: _rescaled_line(model.scales[v], *line) for v, line in lines.items()}
         model = replace(model, scales={**model.scales, **scales})
-        self.model = self._estimated(model, moments, self._smoothing)
+        self.model = estimated(model, moments, self._choice, self._smoothing)
         return self.model, abs(log_likelihood(self.model, moments) - before)
 
     def fit_to_old_rows(self) -> float:
