@@ -5,9 +5,6 @@
  * gaps, only tests of the same set have the same rows. */
 #include "mixed.h"
 
-/* A pass sums the weight and this many numbers for the price of one. */
-enum { NUMBERS_A_PASS = LANES - 1 };
-
 /* Blocks stay in the session's arena, so each is at least twice the last. */
 static chordal_status make_room(mixed_session *s, double **block, size_t *capacity, size_t count) {
     if (count < *capacity) return CHORDAL_OK;
@@ -113,12 +110,12 @@ static chordal_status sum_complete_rows(mixed_session *s) {
     TRY(make_room(s, &s->room, &s->room_capacity, copies_of_cells(cells) * cells * LANES));
     fingerprint of_cells = print_followed_by(print_of_cells(s), -1);
     for (int i = 0; i < s->number_count; i++) {
-        int place = number_at(s, i)->place, first = place - place % NUMBERS_A_PASS;
+        int place = number_at(s, i)->place, first = place - place % NUMBERS_A_GROUP;
         fingerprint print = print_followed_by(of_cells, first);
         if (!chordal_recall_sums(oracle->store, print, s->room, cells * LANES)) {
             chordal_sum_rows(
                 &(row_sums){&s->cross, oracle->weights, NULL, 0, oracle->complete + first,
-                            MIN(NUMBERS_A_PASS, oracle->complete_count - first), s->room, NULL});
+                            MIN(NUMBERS_A_GROUP, oracle->complete_count - first), s->room, NULL});
             chordal_keep_sums(oracle->store, print, s->room, cells * LANES);
         }
         for (size_t c = 0; c < cells; c++) {

@@ -3,7 +3,7 @@
 #include "../base/cpu.h"
 #include "../family/cholesky.h"
 
-enum { BLOCK_ROWS = 512, BLOCK_LANES = BLOCK_ROWS / LANES };
+enum { BLOCK_ROWS = 512, BLOCK_LANES = BLOCK_ROWS / LANES, CODES_A_LINE = 32 };
 
 #define LANE_BITS(n)                                                                               \
     { n & 1, n >> 1 & 1, n >> 2 & 1, n >> 3 }
@@ -25,69 +25,102 @@ KERNEL void mask_weights(const row_sums *job, size_t start, lanes *out) {
         out[at] *= ((const lanes *)(job->weights + start))[at];
 }
 
-/* The next block is fetched meanwhile: the processor does not foresee reads across pages. */
-KERNEL void weigh_block(const lanes *weights, const lanes *values, lanes *out) {
-    for (int at = 0; at < BLOCK_LANES; at += 2) {
-        PREFETCH((const void *)((uintptr_t)(values + at) + sizeof(double[BLOCK_ROWS])));
-        out[at] = weights[at] * values[at];
-        out[at + 1] = weights[at + 1] * values[at + 1];
+/* Whole blocks are summed. Rows after the last have no weight, and go to the first cell. */
+KERNEL const uint32_t *labels_of_block(const cross_table *cross, size_t start, uint32_t *room) {
+    size_t rows = MIN(BLOCK_ROWS, cross->counter.table->rows - start);
+    const uint32_t *labels = labels_of_rows(cross, start, rows, room);
+    for (int i = 0; cross->dense && i < cross->column_count; i++) {
+        const uint16_t *codes = cross->counter.table->columns[cross->columns[i]].codes + start;
+        for (size_t r = 0; r < BLOCK_ROWS; r += CODES_A_LINE)
+            PREFETCH((const void *)((uintptr_t)(codes + r) + sizeof(uint16_t[BLOCK_ROWS])));
     }
+    if (rows == BLOCK_ROWS) return labels;
+    memmove(room, labels, rows * sizeof *room);
+    memset(room + rows, 0, (BLOCK_ROWS - rows) * sizeof *room);
+    return room;
 }
 
-KERNEL double block_sum(const lanes *a, const lanes *b) {
-    lanes sums[4] = {{0}};
-    for (int at = 0; at < BLOCK_LANES; at += 4)
-        for (int i = 0; i < 4; i++) {
-            if (b) sums[i] += a[at + i] * b[at + i];
-            else sums[i] += a[at + i];
+typedef struct row_block {
+    const row_sums *job;
+    size_t start, copy;
+    const lanes *weights;
+    const uint32_t *labels; /* NULL for one cell */
+} row_block;
+
+KERNEL const lanes *numbers_in(const row_block *block, int i) {
+    return (const lanes *)(block->job->numbers[i] + block->start);
+}
+
+/* All that concerns `count` numbers from `first` on, in one loop whose sums stay in registers. The
+ * last three arguments are constants. A row's terms are its weight, and that times each number. */
+KERNEL void sum_group(const row_block *block, int first, int count, bool by_cell, bool multiply) {
+    const row_sums *job = block->job;
+    const lanes *values[NUMBERS_A_GROUP], *weights = block->weights, zeros = {0};
+    for (int i = 0; i < count; i++) values[i] = numbers_in(block, first + i);
+    const uint32_t *labels = block->labels;
+    size_t stride = padded_terms(job->count), copy = block->copy;
+    /* A later group's weight would fall on the last number of the group before. */
+    lane_mask is_first = (lane_mask){0} - (first == 0);
+    lanes totals[LANES] = {{0}}, products[NUMBERS_A_GROUP][NUMBERS_A_GROUP] = {{{0}}};
+    double *sums = job->sums + first;
+    for (size_t at = 0; at < BLOCK_LANES; at++) {
+        lanes weight = weights[at], terms[LANES] = {SELECT(is_first, weight, zeros)};
+        lanes own[NUMBERS_A_GROUP], by_row[LANES];
+        for (int i = 0; i < count; i++) {
+            /* The processor does not foresee reads across pages. */
+            PREFETCH((const void *)((uintptr_t)(values[i] + at) + sizeof(double[BLOCK_ROWS])));
+            own[i] = values[i][at], terms[i + 1] = weight * own[i];
+            for (int j = 0; multiply && j <= i; j++) products[i][j] += terms[i + 1] * own[j];
         }
-    lanes all = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    return LANE_SUM(all);
-}
-
-/* Adds each row's LANES terms to its cell, whose sums for these terms start at `sums`. */
-KERNEL void add_by_cell(const lanes *const terms[LANES], const uint32_t *labels, size_t rows,
-                        double *sums, size_t stride, size_t copy) {
-    const lanes *a = terms[0], *b = terms[1], *c = terms[2], *d = terms[3];
-    size_t r = 0;
-    for (; r + LANES <= rows; r += LANES) {
-        lanes by_row[LANES];
-        TRANSPOSE(by_row, a[r / LANES], b[r / LANES], c[r / LANES], d[r / LANES]);
+        for (int i = 0; !by_cell && i <= count; i++) totals[i] += terms[i];
+        if (!by_cell) continue;
+        TRANSPOSE(by_row, terms[0], terms[1], terms[2], terms[3]);
         for (size_t i = 0; i < LANES; i++)
-            *(loose_lanes *)(sums + i * copy + labels[r + i] * stride) += by_row[i];
+            *(loose_lanes *)(sums + i * copy + labels[at * LANES + i] * stride) += by_row[i];
     }
-    for (; r < rows; r++)
-        for (size_t i = 0; i < LANES; i++)
-            sums[labels[r] * stride + i] += terms[i][r / LANES][r % LANES];
+    for (int i = 0; !by_cell && i <= count; i++) sums[i] += LANE_SUM(totals[i]);
+    for (int i = 0; multiply && i < count; i++)
+        for (int j = 0; j <= i; j++)
+            job->products[triangle_start(first + i) + first + j] += LANE_SUM(products[i][j]);
 }
 
-/* Term 0 of a row is its weight, and term i + 1 is that times number i. */
+KERNEL void sum_group_of(const row_block *block, int first, int count) {
+    bool by_cell = block->labels != NULL, multiply = block->job->products != NULL;
+    if (by_cell && multiply) sum_group(block, first, count, true, true);
+    else if (by_cell) sum_group(block, first, count, true, false);
+    else if (multiply) sum_group(block, first, count, false, true);
+    else sum_group(block, first, count, false, false);
+}
+
+/* The products of number i with those of an earlier group. */
+KERNEL void multiply_with_group(const row_block *block, int i, int first) {
+    lanes products[NUMBERS_A_GROUP] = {{0}};
+    for (size_t at = 0; at < BLOCK_LANES; at++) {
+        lanes term = block->weights[at] * numbers_in(block, i)[at];
+        for (int j = 0; j < NUMBERS_A_GROUP; j++)
+            products[j] += term * numbers_in(block, first + j)[at];
+    }
+    for (int j = 0; j < NUMBERS_A_GROUP; j++)
+        block->job->products[triangle_start(i) + first + j] += LANE_SUM(products[j]);
+}
+
 KERNEL void sum_blocks(const row_sums *job, size_t copy) {
     const coded_table *table = job->cross->counter.table;
-    lanes room[LANES + 1][BLOCK_LANES], *weights = room[LANES];
+    lanes weights[BLOCK_LANES];
     uint32_t label_room[BLOCK_ROWS];
-    bool one_cell = job->cross->label_count == 1, plain = !job->mask_count && !table->weights;
+    bool plain = !job->mask_count && !table->weights;
     for (size_t start = 0; start < table->rows; start += BLOCK_ROWS) {
-        size_t rows = MIN(BLOCK_ROWS, table->rows - start);
-        const uint32_t *labels =
-            one_cell ? NULL : labels_of_rows(job->cross, start, rows, label_room);
-        if (!plain || !start || rows < BLOCK_ROWS) mask_weights(job, start, weights);
-        const lanes *terms[LANES] = {weights, weights, weights, weights};
-        for (int i = -1; i < job->count; i++) {
-            int place = (i + 1) % LANES;
-            if (i >= 0) terms[place] = (const lanes *)(job->numbers[i] + start);
-            if (i >= 0 && !plain) {
-                weigh_block(weights, terms[place], room[place]);
-                terms[place] = room[place];
-            }
-            for (int j = 0; job->products && j <= i; j++)
-                job->products[triangle_start(i) + j] +=
-                    block_sum(terms[place], (const lanes *)(job->numbers[j] + start));
-            if (one_cell) job->sums[i + 1] += block_sum(terms[place], NULL);
-            else if (place == LANES - 1 || i == job->count - 1)
-                add_by_cell(terms, labels, rows, job->sums + (i + 1 - place),
-                            padded_terms(job->count), copy);
+        row_block block = {job, start, copy, weights, NULL};
+        if (job->cross->label_count > 1) block.labels = labels_of_block(job->cross, start, label_room);
+        if (!plain || !start || start + BLOCK_ROWS > table->rows) mask_weights(job, start, weights);
+        for (int first = 0; first < job->count; first += NUMBERS_A_GROUP) {
+            if (job->count - first == 1) sum_group_of(&block, first, 1);
+            else if (job->count - first == 2) sum_group_of(&block, first, 2);
+            else sum_group_of(&block, first, NUMBERS_A_GROUP);
         }
+        for (int i = NUMBERS_A_GROUP; job->products && i < job->count; i++)
+            for (int first = 0; first + NUMBERS_A_GROUP <= i; first += NUMBERS_A_GROUP)
+                multiply_with_group(&block, i, first);
     }
 }
 

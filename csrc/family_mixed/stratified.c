@@ -1,6 +1,7 @@
 /* Tests of a category with the given numbers cut into fine bins, after Cochran, Mantel and
  * Haenszel. Within each stratum of the given categories, departures from what each bin expects are
  * added up over the bins, so that bins cost no degrees of freedom, however many they are. */
+#include "../base/cpu.h"
 #include "../family/tails.h"
 #include "mixed.h"
 
@@ -27,18 +28,34 @@ static double count_strata(const mixed_session *s) {
     return strata;
 }
 
+/* Cuts each bin into `each`, by one more number. */
+KERNEL void divide_bins(const double *values, size_t rows, uint16_t each, bool is_first,
+                        uint16_t *restrict bins) {
+    double scale = each / (2 * BIN_REACH);
+    uint16_t carried = is_first ? 0 : each;
+    for (size_t r = 0; r < rows; r++) {
+        double place = (values[r] + BIN_REACH) * scale;
+        bins[r] = (uint16_t)(bins[r] * carried + (int)MIN(MAX(place, 0), each - 1.0));
+    }
+}
+
+static void divide_bins_portably(const double *values, size_t rows, uint16_t each, bool is_first,
+                                 uint16_t *bins) {
+    divide_bins(values, rows, each, is_first, bins);
+}
+
+FOR_AVX2 static void divide_bins_with_avx2(const double *values, size_t rows, uint16_t each,
+                                           bool is_first, uint16_t *bins) {
+    divide_bins(values, rows, each, is_first, bins);
+}
+
 /* Needs the cells without bins. Where rows are too few to bin all given numbers, the first go. */
 static uint32_t fill_bins(mixed_session *s, double rows_a_bin, int most_bins) {
     double allowed = MIN(s->weight / (rows_a_bin * MAX(count_strata(s), 1)), MOST_BINS_IN_ALL);
     uint32_t each = (uint32_t)MAX(2, MIN(pow(allowed, 1.0 / s->given_numbers), most_bins)), all = 1;
-    double top = each - 1, scale = each / (2 * BIN_REACH);
     for (int i = 0; i < s->given_numbers && all * each <= allowed; i++, all *= each) {
-        const double *values = number_at(s, i)->values;
-        uint16_t carried = (uint16_t)(i ? each : 0);
-        for (size_t r = 0; r < s->view.rows; r++) {
-            double place = (values[r] + BIN_REACH) * scale;
-            s->bins[r] = (uint16_t)(s->bins[r] * carried + (int)MIN(MAX(place, 0), top));
-        }
+        (chordal_cpu_level() >= CPU_AVX2 ? divide_bins_with_avx2 : divide_bins_portably)(
+            number_at(s, i)->values, s->view.rows, (uint16_t)each, i == 0, s->bins);
     }
     return all;
 }

@@ -43,6 +43,10 @@ static void climb_and_escape(search *s, double effort, const word *settled, aren
     if (s->graph.work > before) chordal_climb(s);
 }
 
+static bool is_reviewed(const chordal_learner *options) {
+    return options->criterion == CHORDAL_FWER && !options->exact;
+}
+
 /* Searches with the sample in place of the table. */
 static void search_sample(search *s, const data_oracle *sample, double effort, arena *memory) {
     set_scores whole = s->scores;
@@ -58,7 +62,8 @@ static void search_sample(search *s, const data_oracle *sample, double effort, a
 /* Most moves that a search weighs are settled by a small part of a long table. So it starts on a
  * sample, if the family offers one. All rows then decide each single move, and only the nodes for
  * which that changes something are perturbed again. */
-static void search_by_score(search *s, double effort, arena *memory) {
+static void search_by_score(search *s, const chordal_learner *options, double effort,
+ arena *memory) {
     const data_oracle *data = s->scores.data;
     chordal_oracle *sample = NULL;
     chordal_monitor monitor = chordal_monitor_of(&s->inquiry);
@@ -76,8 +81,16 @@ static void search_by_score(search *s, double effort, arena *memory) {
     word *settled = TAKE(memory, word, words);
     if (failed(s, arena_status(memory))) return;
     memcpy(settled, s->graph.adjacent, words * sizeof *settled);
-    chordal_find_hidden_partners(s);
-    climb_and_escape(s, effort, settled, memory);
+    if (!is_reviewed(options) || data->review != REVIEW_MOVES) {
+        chordal_find_hidden_partners(s);
+        climb_and_escape(s, effort, settled, memory);
+        return;
+    }
+    /* On so many rows the score would pay for every slight misfit of its model with an edge, only
+     * for the review to remove it. So the review decides the single moves. */
+    chordal_review(s, options->criterion_value);
+    s->reviewing = REVIEW_NOTHING;
+    if (effort > 0) chordal_leave_local_optima(s, effort, settled, memory);
 }
 
 static chordal_status run_stages(search *s, const chordal_learner *options, bool *optimal,
@@ -92,13 +105,13 @@ static chordal_status run_stages(search *s, const chordal_learner *options, bool
     if (started && !(exact && started == CHORDAL_UNSATISFIED)) return started;
     if (!started && s->graph.max_width > 0 && n > 1) {
         /* It has its effort before a long exact search too, in case that is cut short. */
-        search_by_score(s, exact && n <= USUALLY_EXACT ? 0 : effort, memory);
+        search_by_score(s, options, exact && n <= USUALLY_EXACT ? 0 : effort, memory);
     }
     if (exact && n > 1) chordal_search_exactly(s);
     word best[CHORDAL_MAX_EXACT_NODES];
     size_t bytes = exact ? (size_t)n * sizeof(word) : 0;
     memcpy(best, s->graph.adjacent, bytes);
-    if (options->criterion == CHORDAL_FWER && !options->exact && !s->inquiry.status &&
+    if (is_reviewed(options) && !s->inquiry.status &&
         s->graph.max_width > 0 && n > 1)
         chordal_review(s, options->criterion_value);
     *optimal = exact && !s->inquiry.status && !memcmp(best, s->graph.adjacent, bytes);
