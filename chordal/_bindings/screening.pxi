@@ -48,6 +48,85 @@ def order_fits(codes, levels, weights, const uint8_t[::1] ordered not None, chos
     return fits
 
 
+@cython.boundscheck(False)
+@cython.wraparound(False)
+def level_patterns(const uint16_t[:, ::1] codes not None, places, Py_ssize_t rows):
+    """For the columns at those places: their first rows, with the levels numbered as they appear,
+    as bytes."""
+    rows = min(rows, codes.shape[1])
+    cdef uint16_t[::1] pattern = np.empty(rows + 1, np.uint16)
+    cdef int[::1] numbers = np.zeros(2**16, np.intc)  # by code: 1 more than its number, or 0
+    cdef const uint16_t *own
+    cdef Py_ssize_t v, r
+    cdef int count
+    found = []
+    for v in places:
+        if not 0 <= v < codes.shape[0]:
+            raise InputError("the chosen columns are not in the table")
+        own, count = &codes[v, 0], 0
+        for r in range(rows):
+            if not numbers[own[r]]:
+                count += 1
+                numbers[own[r]] = count
+            pattern[r] = numbers[own[r]] - 1
+        for r in range(rows):
+            numbers[own[r]] = 0
+        found.append((<char *>&pattern[0])[:rows * sizeof(uint16_t)])
+    return found
+
+
+cdef Py_ssize_t agreeing_pairs(const double *cells, const double *also_tied,
+                               const Py_ssize_t *pairs, Py_ssize_t count,
+                               Py_ssize_t allowed) noexcept nogil:
+    cdef Py_ssize_t at, known = 0
+    cdef double step
+    for at in range(0, 2 * count, 2):
+        if also_tied and not also_tied[pairs[at]] == also_tied[pairs[at + 1]]:
+            continue
+        step = cells[pairs[at]] - cells[pairs[at + 1]]
+        known += step == step
+        allowed -= step < 0 or step > 0
+        if allowed < 0:
+            return -1
+    return known
+
+
+@cython.boundscheck(False)
+@cython.wraparound(False)
+def neighbours_agreeing(const double[:, ::1] block not None, const Py_ssize_t[::1] levels not None,
+                        bint seeks_two):
+    """`block` has categories with so many levels, and then numbers. Rows are paired that are
+    neighbours when sorted by a cause, and if that is a category, equal in it.
+
+    Entry (cause, 0, v) counts the pairs that have category v. It is -1 if v differs in one, or
+    where the cause is a number, in as many as it has levels. With `seeks_two`, entry
+    (cause, 1 + u, v) is the same for the pairs that are also equal in an earlier category u."""
+    cdef Py_ssize_t categories = levels.shape[0], rows = block.shape[1], cause, u, v, r, count
+    cdef const Py_ssize_t[::1] order
+    cdef Py_ssize_t[::1] pairs = np.empty(2 * rows + 1, np.intp)
+    found = np.full((block.shape[0], 1 + categories * seeks_two, categories), -1, np.intp)
+    cdef Py_ssize_t[:, :, ::1] out = found
+    cdef double step
+    cdef bint is_number
+    for cause in range(block.shape[0]):
+        is_number, count = cause >= categories, 0
+        # By itself, a binary column determines only its copies.
+        if not (seeks_two or is_number or levels[cause] > 2):
+            continue
+        order = np.asarray(block[cause]).argsort()
+        for r in range(1, rows):
+            step = block[cause, order[r]] - block[cause, order[r - 1]]
+            pairs[2 * count], pairs[2 * count + 1] = order[r - 1], order[r]
+            count += step == 0 or (is_number and step > 0)
+        for v in range(categories):
+            out[cause, 0, v] = agreeing_pairs(
+                &block[v, 0], NULL, &pairs[0], count, (levels[v] - 1) * is_number)
+            for u in range(cause if seeks_two and not is_number else 0):
+                out[cause, 1 + u, v] = agreeing_pairs(
+                    &block[v, 0], &block[u, 0], &pairs[0], count, 0)
+    return found
+
+
 # Hashing rows. Column i of the codes has the tags from starts[i] on, one for each code. Each column
 # of numbers has one, after those. The two functions apply one matrix and its transpose.
 

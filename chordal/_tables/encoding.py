@@ -92,6 +92,8 @@ def _as_codes(
     else:
         out[:] = values.codes
         column = Column(values.name, kind, values.levels)
+        if values.lacks_gaps:
+            return column
     missing = int(np.count_nonzero(out == len(column.levels)))
     return replace(column, missing=missing) if missing else column
 

@@ -72,8 +72,8 @@ class Table:
     def cells(self) -> Iterator[tuple[Column, NDArray[Any]]]:
         """Each node's column, and a view of its cells."""
         blocks = iter(self.codes), iter(self.numbers)
-        for column, numeric in zip(self._nodes.values(), self.numeric, strict=True):
-            yield column, next(blocks[numeric])
+        views = map(next, map(blocks.__getitem__, self.numeric))
+        return zip(self._nodes.values(), views, strict=True)
 
     def skips_cells(self) -> bool:
         """Whether tests differ in their rows. A column with no values at all is merely constant."""

@@ -1,7 +1,8 @@
-"""Reading long columns side by side. numpy and the C library let other threads run meanwhile."""
+"""Python's work side by side. numpy and the C library let other threads run meanwhile."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from itertools import pairwise
@@ -12,6 +13,10 @@ _Value = TypeVar("_Value")
 
 _LONG_COLUMN = 30_000
 """Rows. On fewer, threads spend longer in waiting for the interpreter than they save."""
+
+_ITEMS_AHEAD = 3
+"""For each worker. An item may hold a copy of the rows, so few are made before their turn."""
+_POLL_SECONDS = 0.05
 
 _WORKERS = ContextVar("workers", default=1)
 
@@ -34,17 +39,49 @@ def _workers_for(rows: int) -> int:
     return _WORKERS.get() if rows >= _LONG_COLUMN else 1
 
 
+def in_order(
+    work: Callable[[_Item], _Value],
+    items: Iterable[_Item],
+    workers: int,
+    meanwhile: Callable[[], object] = lambda: None,
+    abandon: Callable[[], object] = lambda: None,
+) -> Generator[_Value, None, None]:
+    """What `map` gives, and the error that it would raise. `meanwhile` is called now and then in
+    a wait, and `abandon` as soon as the tasks that are running are of no more use."""
+    if workers == 1:
+        yield from map(work, items)
+        return
+    pending = deque[Future[_Value]]()
+
+    def oldest() -> _Value:
+        while not pending[0].done() and not wait([pending[0]], _POLL_SECONDS).done:
+            meanwhile()
+        return pending.popleft().result()
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            for item in items:
+                # numpy keeps its treatment of floating-point errors in the context.
+                pending.append(pool.submit(copy_context().run, _alone, work, item))
+                if len(pending) > _ITEMS_AHEAD * workers:
+                    yield oldest()
+            while pending:
+                yield oldest()
+        except BaseException:
+            abandon()
+            pool.shutdown(cancel_futures=True)
+            raise
+
+
+def _alone(work: Callable[[_Item], _Value], item: _Item) -> _Value:
+    """A worker starts no workers of its own."""
+    _WORKERS.set(1)
+    return work(item)
+
+
 def for_each(work: Callable[[_Item], _Value], items: Iterable[_Item], rows: int) -> list[_Value]:
-    """Of work on columns of so many rows. If several fail, the first one's error is raised."""
-    if (workers := _workers_for(rows)) == 1:
-        return list(map(work, items))
-    threads = ThreadPoolExecutor(workers)
-    try:
-        # numpy keeps its treatment of floating-point errors in the context.
-        begun = [threads.submit(copy_context().run, work, item) for item in items]
-        return [each.result() for each in begun]
-    finally:
-        threads.shutdown(cancel_futures=True)
+    """Of work on columns of so many rows."""
+    return list(in_order(work, items, _workers_for(rows)))
 
 
 def shares(count: int, rows: int) -> list[slice]:

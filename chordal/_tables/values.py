@@ -39,6 +39,8 @@ def _occurring(codes: NDArray[np.uint8], count: int) -> list[bool]:
 
 def _unwrapped(cells: Any) -> Any:
     """A numpy array, or a Series of a dtype that numpy has nothing exact for."""
+    if type(cells) is np.ndarray:
+        return cells.astype(object) if cells.dtype.kind == "T" else cells
     if isinstance(cells, pd.Series):
         if isinstance(cells.dtype, np.dtype):
             return cells.to_numpy()
@@ -73,6 +75,8 @@ class Values:
         self.is_ordered = self.is_categorical and bool(cells.dtype.ordered)
         self.is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
         self.is_whole = self.is_numeric and cells.dtype.kind != "f"
+        self.lacks_gaps = False
+        """Set once the levels are known, where that is plain without a look at the codes."""
         self.marks: list[str] = []
         """The gaps that other programs wrote, which are known once the levels are."""
 
@@ -97,7 +101,7 @@ class Values:
         if self.is_categorical:
             return cells.array.codes, cells.array.categories.tolist()
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "biu" and len(cells):
-            low, high = int(np.minimum.reduce(cells)), int(np.maximum.reduce(cells))
+            low, high = int(cells[cells.argmin()]), int(cells[cells.argmax()])
             if high - low < _SMALL_RANGE:
                 # Wrapping around is harmless, as the true differences fit a byte.
                 codes = cells.astype(np.uint8, copy=False)
@@ -126,6 +130,7 @@ class Values:
     def _coded(self) -> tuple[NDArray[Any], dict[Any, Any]]:
         codes, cells = self._factorize()
         if codes.dtype.kind == "u" and not self._gaps.numbers and None not in cells:
+            self.lacks_gaps = True
             return codes, dict(zip(cells, cells, strict=True))  # a full range of whole numbers
         distinct = [plain(cell) for cell in cells]
         declared = self._declared or (set(distinct) if self.is_categorical else ())

@@ -22,7 +22,11 @@ typedef struct coder {
     bool gaps;
     level *levels;
     uint32_t *place; /* by code: 1 + its index in `levels`, or 0; all 0 between columns */
+    uint16_t *room;  /* for the codes of the columns to come, zeroed */
 } coder;
+
+/* Each column starts on a cache line. The spare one keeps them out of each other's cache sets. */
+static size_t padded_codes(const coded_table *table) { return (table->rows / 32 + 2) * 32; }
 
 /* The rows that have a code, in a table without weights. */
 KERNEL size_t rows_with(const uint16_t *codes, size_t rows, uint16_t code) {
@@ -100,7 +104,8 @@ static chordal_status code_column(coder *c, const uint16_t *given, const coded_t
                                   arena *memory, coded_column *column) {
     uint32_t levels = rank_levels(c, given);
     bool with_bitsets = !table->weights && levels <= MOST_LEVELS_WITH_BITSETS;
-    uint16_t *codes = TAKE(memory, uint16_t, table->rows);
+    uint16_t *restrict codes = c->room;
+    c->room += padded_codes(table);
     double *totals = TAKE(memory, double, levels);
     uint16_t *given_codes = TAKE(memory, uint16_t, levels);
     word *bitsets = with_bitsets ? TAKE(memory, word, (levels - 1) * table->row_words) : NULL;
@@ -138,9 +143,13 @@ chordal_status chordal_code_table(coded_table *table, int columns, size_t rows,
     table->row_words = (table->rows + 64 * VECTOR_WORDS - 1) / (64 * VECTOR_WORDS) * VECTOR_WORDS;
 
     arena scratch = {0};
-    coder c = {rows, weights, gaps, TAKE(&scratch, level, MIN(rows, ALL_CODES)), NULL};
+    coder c = {rows, weights, gaps, TAKE(&scratch, level, MIN(rows, ALL_CODES)), NULL, NULL};
     c.place = TAKE(&scratch, uint32_t, ALL_CODES);
-    chordal_status status = arena_status(&scratch);
+    size_t coded = 0;
+    for (int v = 0; v < columns; v++) coded += codes[v] != NULL;
+    c.room = chordal_arena_take(memory, coded, padded_codes(table) * sizeof *c.room);
+    chordal_prefer_huge_pages(c.room, coded * padded_codes(table) * sizeof *c.room);
+    chordal_status status = c.room ? arena_status(&scratch) : CHORDAL_NO_MEMORY;
     for (int v = 0; v < columns && !status && !(status = watch_step(clock)); v++)
         if (codes[v]) status = code_column(&c, codes[v], table, memory, &table->columns[v]);
     chordal_arena_free(&scratch);

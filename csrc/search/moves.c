@@ -10,8 +10,8 @@ void chordal_moves_open(move_graph *g, int nodes, arena *memory) {
     g->adjacent = take_sets(memory, nodes, g->words);
     g->neighbours = TAKE(memory, node_list, nodes);
     g->mark = TAKE(memory, uint64_t, nodes);
-    g->sides[0].nodes = TAKE(memory, int, nodes);
-    g->sides[1].nodes = TAKE(memory, int, nodes);
+    g->sides[0].nodes = TAKE(memory, int, nodes + 1);
+    g->sides[1].nodes = TAKE(memory, int, nodes + 1);
     g->previous = TAKE(memory, int, nodes);
     g->border = TAKE(memory, int, nodes);
     g->sets = take_sets(memory, 2, g->words);
@@ -88,17 +88,19 @@ int chordal_common_neighbours(const move_graph *g, int u, int v, int *common) {
 }
 
 /* Whether w is on the other side. If it is on neither, it joins this one. */
-KERNEL bool meets_or_joins(move_graph *g, side *near, const side *far, int from, int w) {
-    if (g->mark[w] == far->mark) return true;
-    if (g->mark[w] == near->mark) return false;
+KERNEL bool meets_or_joins(move_graph *g, side *near, uint64_t far_mark, int from, int w) {
+    uint64_t mark = g->mark[w];
+    if (mark == far_mark) return true;
+    /* No branch could foresee which nodes are new. */
+    bool is_new = mark != near->mark;
     g->mark[w] = near->mark;
-    g->previous[w] = from;
-    near->nodes[near->count++] = w;
+    g->previous[w] = is_new ? from : g->previous[w];
+    near->nodes[near->count] = w;
+    near->count += is_new;
     return false;
 }
 
-/* Takes one node off a side's queue. Returns the node of the other side that it touches, or -1. */
-static int expand_side(move_graph *g, side *near, const side *far, const int *given, int size) {
+KERNEL int expand_node(move_graph *g, side *near, uint64_t far, const int *given, int size) {
     int from = near->nodes[near->expanded++], W = g->words;
     size_t degree = g->neighbours[from].count;
     g->work += (double)degree + 2;
@@ -116,6 +118,15 @@ static int expand_side(move_graph *g, side *near, const side *far, const int *gi
                 return 64 * i + lowest_bit(open);
     }
     return -1;
+}
+
+/* Takes one node off a side's queue. Returns the node of the other side that it touches, or -1.
+ * The copy of the side stays in registers. */
+KERNEL int expand_side(move_graph *g, side *near, const side *far, const int *given, int size) {
+    side own = *near;
+    int met = size ? expand_node(g, &own, far->mark, given, size) : expand_node(g, &own, far->mark, NULL, 0);
+    near->count = own.count, near->expanded = own.expanded;
+    return met;
 }
 
 /* The node two steps from u, on a path that runs through the edge a-b from u's side to v's. */

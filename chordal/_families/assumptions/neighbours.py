@@ -124,7 +124,8 @@ def _without_written_out_counts(cells: Floats) -> Floats:
     fresh = np.append(True, (filled[:, 1:] != filled[:, :-1]).any(axis=0))
     if fresh.all():
         return cells
-    distinct = {row.tobytes() for row in filled.T[fresh]}
+    rows = np.ascontiguousarray(filled.T[fresh])
+    distinct = set(rows.view(f"V{rows[0].nbytes}").ravel().tolist())
     return cells[:, fresh] if 2 * len(distinct) > fresh.sum() else cells
 
 

@@ -5,16 +5,20 @@ sample of rows proposes a relation, and far more rows then have to bear it out.
 """
 
 import contextlib
+import math
 from collections.abc import Hashable, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal import _core
 from chordal._support import brief
 from chordal._tables.table import Table
 
 Floats = NDArray[np.float64]
+_Readings = dict[Hashable, tuple[NDArray[Any], Floats | None]]
 
 _SAMPLE_ROWS, _CHECKED_ROWS = 600, 20_000
 _MOST_COLUMNS, _MOST_FOR_TWO_CAUSES = 200, 40
@@ -23,10 +27,14 @@ _SPARE_ROWS = 20
 """Beyond the number of columns. With fewer, a close fit could be chance."""
 _ROUNDING = 2e-3
 """The most of its variance that a determined column has left, as when shares are whole percent."""
+_NEARLY = 0.05
+"""The same, for a sum that a sample proposes to be worth a look at all columns."""
 _EXACT = 1e-10
 """The share at which the Gaussian test refuses columns as linearly dependent."""
 _NEEDED = 4
 """Without any one of its terms, a sum leaves so many times as much. Chance may give 2."""
+_IDLE = 1e-4
+"""A term that adds a smaller share to the precision of a sum has no part in it."""
 _EVIDENCE = 25
 """Pairs of rows that would contradict a function, were the columns independent."""
 _MOST_TRIED, _MOST_SHOWN = 60, 6
@@ -43,9 +51,9 @@ def _spread_rows(table: Table, most: int) -> NDArray[np.intp]:
     return np.linspace(0, table.length - 1, min(table.length, most), dtype=np.intp)
 
 
-def _readings(table: Table) -> dict[Hashable, tuple[NDArray[Any], Floats | None]]:
+def _readings(table: Table) -> _Readings:
     """For the columns that can be terms of a sum: the cells, and the number for each code."""
-    found: dict[Hashable, tuple[NDArray[Any], Floats | None]] = {}
+    found: _Readings = {}
     for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True):
         if numeric:
             found[column.name] = cells, None
@@ -57,24 +65,41 @@ def _readings(table: Table) -> dict[Hashable, tuple[NDArray[Any], Floats | None]
 
 
 def _correlations(block: Floats) -> Floats:
-    """Of complete rows. A constant is correlated with nothing."""
+    """Of complete rows, which it overwrites. A constant is correlated with nothing."""
     tiny = np.finfo(float).tiny
-    block = block / np.maximum(abs(block).max(axis=1, keepdims=True), tiny)
+    block /= np.maximum(np.maximum(block.max(axis=1), -block.min(axis=1)), tiny)[:, None]
     block -= block[:, :1].copy()
     block -= block.mean(axis=1, keepdims=True)
-    block /= np.maximum(np.linalg.norm(block, axis=1, keepdims=True), tiny)
     found: Floats = block @ block.T
+    lengths = np.maximum(np.sqrt(found.diagonal()), tiny)
+    found /= lengths
+    found /= lengths[:, None]
     np.fill_diagonal(found, 1 + _EXACT / 100)  # which keeps it invertible
     return found
+
+
+def _precision(correlations: Floats, terms: NDArray[np.intp]) -> Floats:
+    return np.linalg.inv(correlations[np.ix_(terms, terms)] + 1e-8 * np.eye(len(terms)))
+
+
+def _losses(precision: Floats) -> Floats:
+    """Of the last term's precision, were each of the others dropped."""
+    return precision[-1, :-1] ** 2 / precision.diagonal()[:-1]
 
 
 def _needed_terms(correlations: Floats, earlier: list[int], last: int) -> list[int]:
     """Drops terms, the least useful first, for as long as the rest nearly determine `last`."""
     terms = np.array([*earlier, last])
-    precision = np.linalg.inv(correlations[np.ix_(terms, terms)] + 1e-8 * np.eye(len(terms)))
+    precision = _precision(correlations, terms)
     least_allowed = precision[-1, -1] / _NEEDED / (1 + 1e-6 * precision[-1, -1])
+    # In an exact sum most terms have no part at all, and those can go at once.
+    useful = terms[np.append(_losses(precision) > _IDLE * precision[-1, -1], True)]
+    if 1 < len(useful) < len(terms):
+        fewer = _precision(correlations, useful)
+        if fewer[-1, -1] >= least_allowed:
+            terms, precision = useful, fewer
     while len(terms) > 2:
-        without = precision[-1, -1] - precision[-1, :-1] ** 2 / precision.diagonal()[:-1]
+        without = precision[-1, -1] - _losses(precision)
         least = int(without.argmax())
         if without[least] < least_allowed:
             break
@@ -101,21 +126,51 @@ def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Itera
             yield Relation(name, others, is_sum=True, is_exact=rest[0] < _EXACT)
 
 
-def _sums(table: Table, most_rows: int, least_terms: int) -> Iterator[Relation]:
-    readings, rows = _readings(table), _spread_rows(table, most_rows)
+def _terms(readings: _Readings, names: list[Hashable], rows: NDArray[np.intp]) -> Floats:
+    block = np.empty((len(names), len(rows)))
+    for out, (cells, of) in zip(block, map(readings.__getitem__, names), strict=True):
+        own = cells if len(rows) == len(cells) else cells[rows]
+        out[:] = own if of is None else of.take(own)
+    return block
+
+
+def _nearly_holds(table: Table, readings: _Readings, relation: Relation) -> bool:
+    """On many rows. In a sample, rare columns often add up by chance. A true sum may lack a term
+    there, as that was constant, and then it is only nearly true."""
+    rows = _spread_rows(table, _CHECKED_ROWS)
+    block = _terms(readings, [relation.column, *relation.others], rows)
+    complete = ~np.isnan(block).any(axis=0)
+    block = block if complete.all() else block[:, complete]
+    return bool(block.size and np.linalg.eigvalsh(_correlations(block))[0] < _NEARLY)
+
+
+def _sums(table: Table, readings: _Readings, most_rows: int, least_terms: int) -> Iterator[Relation]:
+    rows = _spread_rows(table, most_rows)
     names = sorted(readings, key=lambda name: table.columns[name].missing)
     if len(names) <= least_terms:
         return
-    read = (readings[name] for name in names)
-    block = np.array([cells[rows] if of is None else of[cells[rows]] for cells, of in read])
+    block = _terms(readings, names, rows)
     # As many columns as leave enough complete rows, those with fewest gaps first. A larger sample
     # may keep half as large a share of its rows.
-    complete = np.logical_and.accumulate(~np.isnan(block))
+    complete = ~np.isnan(block)
+    if not complete.all():
+        complete = np.logical_and.accumulate(complete)
     needed = (2 * np.arange(len(names)) + _SPARE_ROWS) * max(1, len(rows) / _SAMPLE_ROWS / 2)
-    count = np.count_nonzero(complete.sum(axis=1) >= needed)
+    count = np.count_nonzero(np.array(list(map(np.count_nonzero, complete))) >= needed)
     if count > least_terms:
         block, kept = block[:count], complete[count - 1]
         yield from _sums_among(names[:count], block if kept.all() else block[:, kept], least_terms)
+
+
+def _one_of_each(columns: list[NDArray[Any]]) -> NDArray[np.intp]:
+    """Rows that have every combination of some codes, with few repeats unless those are many."""
+    sizes = [int(own.max()) + 1 for own in columns]
+    rows = np.arange(len(columns[0]))
+    if math.prod(sizes) > len(rows) or any(own.dtype.kind == "f" for own in columns):
+        return rows
+    found = np.zeros(sizes, np.intp)
+    found[tuple(columns)] = rows
+    return found.ravel()
 
 
 def _is_function(
@@ -123,6 +178,8 @@ def _is_function(
 ) -> bool:
     """Of categories, or of the range that a number lies in."""
     rows = _spread_rows(table, _CHECKED_ROWS)
+    if table.columns[of[0]].kind == "discrete":
+        rows = rows[_one_of_each([cells[own][rows] for own in [name, *of]])]
     block = _with_gaps(table, cells, [name, *of], rows)
     block = block[:, ~np.isnan(block).any(axis=0)]
     block = block[:, np.lexsort(block)]
@@ -145,43 +202,29 @@ def _with_gaps(
     return block
 
 
-def _proposed_functions(
-    block: Floats, causes: Floats, numeric: list[bool]
-) -> Iterator[tuple[int, list[int]]]:
-    """`block` has the categories, and `causes` those and then the numbers. Rows that are neighbours
-    when sorted by the causes must not differ in what those determine."""
-    shuffled = block[:, np.random.default_rng(0).permutation(block.shape[1])]
+def _proposed_functions(block: Floats, categories: int) -> Iterator[tuple[int, list[int]]]:
+    """`block` has so many categories, and then the numbers. Rows that are neighbours when sorted by
+    the causes must not differ in what those determine."""
+    shuffled = block[:categories, _shuffled_rows(block.shape[1])]
     steps = abs(shuffled - np.roll(shuffled, 1, axis=1))
     differing = (steps > 0).sum(axis=1) / np.maximum((steps >= 0).sum(axis=1), 1)
-    levels = 1 + (np.diff(np.sort(block)) > 0).sum(axis=1)
-    by_row, of_two = np.ascontiguousarray(block.T, np.float32), []
-    seeks_two = len(block) <= _MOST_FOR_TWO_CAUSES
-    present = np.count_nonzero(~np.isnan(causes), axis=1)
-    for cause, values in enumerate(causes):
-        # By itself, a binary column determines only its copies.
-        if not (seeks_two or numeric[cause] or levels[cause] > 2):
-            continue
-        order = values.argsort()[: present[cause]]
-        before, after = order[:-1], order[1:]
-        if not numeric[cause]:
-            tied = values[before] == values[after]
-            before, after = before[tied], after[tied]
-        steps = by_row.take(after, axis=0) - by_row.take(before, axis=0)
-        # As floats they are counted by products of matrices, which is far quicker.
-        equal, known = (steps == 0).astype(np.float32), (steps == steps).astype(np.float32)
-        unequal, each = known - equal, np.ones(len(steps), np.float32)
-        changes, pairs = each @ unequal, each @ known
-        allowed = levels - 1 if numeric[cause] else 0
-        for at in np.flatnonzero((changes <= allowed) & (pairs * differing > _EVIDENCE + allowed)):
-            if at != cause:
-                yield int(at), [cause]
-        if seeks_two and not numeric[cause]:
-            agreeing = equal[:, :cause].T
-            holds = (agreeing @ unequal == 0) & (changes > 0)
-            if holds.any():
-                holds &= (agreeing @ known) * differing > _EVIDENCE
-                of_two += [(int(at), [int(o), cause]) for o, at in np.argwhere(holds) if at != o]
-    yield from of_two
+    levels = 1 + (np.diff(np.sort(block[:categories])) > 0).sum(axis=1)
+    seeks_two = categories <= _MOST_FOR_TWO_CAUSES
+    pairs = _core.neighbours_agreeing(block, levels, seeks_two)
+    evidence = pairs * differing
+    evidence[categories:, 0] -= levels - 1
+    for cause, at in np.argwhere(evidence[:, 0] > _EVIDENCE).tolist():
+        if at != cause:
+            yield at, [cause]
+    needs_both = (evidence[:, 1:] > _EVIDENCE) & (pairs[:, :1] < 0)
+    for cause, other, at in np.argwhere(needs_both).tolist():
+        if at != other:
+            yield at, [other, cause]
+
+
+@lru_cache(maxsize=4)
+def _shuffled_rows(count: int) -> NDArray[np.int64]:
+    return np.random.default_rng(0).permutation(count)
 
 
 def _functions(table: Table, with_copies: bool) -> Iterator[Relation]:
@@ -192,10 +235,9 @@ def _functions(table: Table, with_copies: bool) -> Iterator[Relation]:
     if not categories or len(names) < 2:
         return
     causes = _with_gaps(table, cells, names, _spread_rows(table, _SAMPLE_ROWS))
-    numeric = [at >= len(categories) for at in range(len(names))]
     settled, said, tried = set[int](), set[frozenset[int]](), 0
     alone = set[tuple[int, int]]()
-    for at, of in _proposed_functions(causes[: len(categories)], causes, numeric):
+    for at, of in _proposed_functions(causes, len(categories)):
         if len(of) == 1:
             alone.add((at, of[0]))
         elif any((at, cause) in alone for cause in of):
@@ -213,8 +255,12 @@ def find_relations(table: Table, with_copies: bool = False) -> list[Relation]:
     if len(table.numeric) > _MOST_COLUMNS:
         return []
     least_terms = 1 if with_copies else 2
-    is_proposed = table.length <= _SAMPLE_ROWS or any(_sums(table, _SAMPLE_ROWS, least_terms))
-    sums = list(_sums(table, _CHECKED_ROWS, least_terms)) if is_proposed else []
+    readings = _readings(table)
+    is_proposed = table.length <= _SAMPLE_ROWS or any(
+        _nearly_holds(table, readings, own)
+        for own in _sums(table, readings, _SAMPLE_ROWS, least_terms)
+    )
+    sums = list(_sums(table, readings, _CHECKED_ROWS, least_terms)) if is_proposed else []
     summed = {name for relation in sums for name in (relation.column, *relation.others)}
     functions = _functions(table, with_copies)
     return sums + [r for r in functions if with_copies or not summed >= {r.column, *r.others}]

@@ -3,14 +3,13 @@
 import math
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import TypeVar
 
 from chordal._errors import StopRun
+from chordal._tables.threads import in_order
 
-_POLL_SECONDS = 0.05
 _Item = TypeVar("_Item")
 _Found = TypeVar("_Found")
 
@@ -66,33 +65,15 @@ class Watch:
         if self.is_over:
             raise StopRun
 
-    def _result(self, future: Future[_Found]) -> _Found:
-        while not wait([future], _POLL_SECONDS).done:
-            self.step(0)
-        return future.result()
+    def _abandon(self) -> None:
+        self._is_abandoned, self._deadline = True, -math.inf
 
     def each(self, work: Callable[[_Item], _Found], items: Iterable[_Item]) -> list[_Found]:
         """In the items' order, whatever the number of workers. Each is a step."""
         found = []
-        for own in map(work, items) if self.workers == 1 else self._on_threads(work, items):
-            found.append(own)
-            self.step()
+        results = in_order(work, items, self.workers, lambda: self.step(0), self._abandon)
+        with closing(results):
+            for own in results:
+                found.append(own)
+                self.step()
         return found
-
-    def _on_threads(
-        self, work: Callable[[_Item], _Found], items: Iterable[_Item]
-    ) -> Iterator[_Found]:
-        """Few items are made ahead, as each may hold a copy of the rows."""
-        pending = deque[Future[_Found]]()
-        with ThreadPoolExecutor(self._workers) as pool:
-            try:
-                for item in items:
-                    pending.append(pool.submit(work, item))
-                    if len(pending) > 3 * self._workers:
-                        yield self._result(pending.popleft())
-                while pending:
-                    yield self._result(pending.popleft())
-            except BaseException:
-                self._is_abandoned, self._deadline = True, -math.inf
-                pool.shutdown(cancel_futures=True)
-                raise
