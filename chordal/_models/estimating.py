@@ -22,6 +22,7 @@ from chordal._tables.blocks.opening import open_table
 from chordal._tables.loading import load
 from chordal._tables.source import Source
 from chordal._tables.table import Table
+from chordal._tables.threads import reading_on
 
 
 def opened(table: Any, discrete: Any, by_blocks: bool, **options: Any) -> Source | LongTable:
@@ -40,8 +41,9 @@ def fitted(
         return training_table(source, **options | changes | given)
 
     def estimate_whole(source: Source | Table, request: Request, **changes: Any) -> Fit:
-        warn((table := read(source, request, **changes)).notices)
-        return estimate(table, request)
+        with reading_on(request.search.watch.workers):
+            warn((table := read(source, request, **changes)).notices)
+            return estimate(table, request)
 
     if isinstance(X, Table):  # as the command has read it, and has given its notices
         return estimate_whole(replace(X, notices=[]), request)

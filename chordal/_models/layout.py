@@ -14,7 +14,7 @@ from chordal._models.structure import Structure
 from chordal._support import brief
 
 _MOST_CELLS_IN_ALL = 2**27
-_CELLS_AT_ONCE = 2**21
+CELLS_AT_ONCE = 2**21
 
 Cells = Sequence[NDArray[Any]]
 """A column for each node: numbers with NaN for a gap, or codes. After the levels come those of a
@@ -77,7 +77,7 @@ def with_logarithms(tables: Floats) -> Floats:
 
 def in_parts(cells: Cells, width: int = 0) -> Iterator[tuple[slice, Floats]]:
     """The table a part at a time. Parts are smaller if each row is to get an answer this wide."""
-    length, step = len(cells[0]), max(64, _CELLS_AT_ONCE // (len(cells) + width))
+    length, step = len(cells[0]), max(64, CELLS_AT_ONCE // (len(cells) + width))
     for start in range(0, length, step):
         part = slice(start, min(start + step, length))
         yield part, np.array([column[part] for column in cells], float)

@@ -8,11 +8,20 @@ from functools import cached_property
 import numpy as np
 
 from chordal import _core
-from chordal._models.layout import Cells, Draws, Form, Layout, in_parts, with_logarithms
+from chordal._models.layout import (
+    CELLS_AT_ONCE,
+    Cells,
+    Draws,
+    Form,
+    Layout,
+    in_parts,
+    with_logarithms,
+)
 from chordal._models.relations import Relation
 from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
 from chordal._tables.column import Column
+from chordal._tables.threads import in_order, reading_workers
 
 DRAWS_A_ROW = Draws(*_core.ROW_DRAWS)
 """For a row of a table that cannot be answered exactly."""
@@ -143,10 +152,10 @@ class Model:
         return [self.scales[v].to_scores(c) if v in self.scales else c for v, c in enumerate(cells)]
 
     def _likelihoods(self, cells: Cells, draws: Draws, in_own_units: bool) -> Floats:
-        found = np.empty(len(cells[0]))
-        for part, block in in_parts(cells):
-            found[part] = self.compiled.score(block, draws, in_own_units)
-        return found
+        score, blocks = self.compiled.score, (block for _, block in in_parts(cells))
+        workers = reading_workers() if len(cells) * len(cells[0]) > CELLS_AT_ONCE else 1
+        parts = in_order(lambda block: score(block, draws, in_own_units), blocks, workers)
+        return np.concatenate([np.empty(0), *parts])
 
     def score_likelihoods(self, cells: Cells, draws: Draws = DRAWS_A_ROW) -> Floats:
         """The logarithm for each row, with its numbers as scores."""

@@ -35,7 +35,7 @@ def reading_workers() -> int:
     return _WORKERS.get()
 
 
-def _workers_for(rows: int) -> int:
+def workers_for(rows: int) -> int:
     return _WORKERS.get() if rows >= _LONG_COLUMN else 1
 
 
@@ -81,10 +81,10 @@ def _alone(work: Callable[[_Item], _Value], item: _Item) -> _Value:
 
 def for_each(work: Callable[[_Item], _Value], items: Iterable[_Item], rows: int) -> list[_Value]:
     """Of work on columns of so many rows."""
-    return list(in_order(work, items, _workers_for(rows)))
+    return list(in_order(work, items, workers_for(rows)))
 
 
 def shares(count: int, rows: int) -> list[slice]:
     """Of `count` columns, one for each worker."""
-    workers = _workers_for(rows)
+    workers = workers_for(rows)
     return [slice(*ends) for ends in pairwise(count * at // workers for at in range(workers + 1))]

@@ -79,7 +79,8 @@ def _correlations(block: Floats) -> Floats:
 
 
 def _precision(correlations: Floats, terms: NDArray[np.intp]) -> Floats:
-    return np.linalg.inv(correlations[np.ix_(terms, terms)] + 1e-8 * np.eye(len(terms)))
+    block: Floats = correlations[np.ix_(terms, terms)] + 1e-8 * np.eye(len(terms))
+    return np.asarray(np.linalg.inv(block), float)
 
 
 def _losses(precision: Floats) -> Floats:
@@ -144,7 +145,9 @@ def _nearly_holds(table: Table, readings: _Readings, relation: Relation) -> bool
     return bool(block.size and np.linalg.eigvalsh(_correlations(block))[0] < _NEARLY)
 
 
-def _sums(table: Table, readings: _Readings, most_rows: int, least_terms: int) -> Iterator[Relation]:
+def _sums(
+    table: Table, readings: _Readings, most_rows: int, least_terms: int
+) -> Iterator[Relation]:
     rows = _spread_rows(table, most_rows)
     names = sorted(readings, key=lambda name: table.columns[name].missing)
     if len(names) <= least_terms:

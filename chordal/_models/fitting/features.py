@@ -10,6 +10,7 @@ from chordal._models.fitting.conditionals.cells import evidence_gain, is_clear
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows, evenly, standardised
 from chordal._models.scales import Floats, Scale
+from chordal._tables.threads import in_order, workers_for
 
 _MOST_INDICATORS, _ROWS_AN_INDICATOR = 24, 5
 """The commonest levels get a feature each, and the rest none."""
@@ -99,8 +100,13 @@ class Features:
         """The weighted products of the features and 1, which comes last."""
         kept = np.flatnonzero(weights)
         total = np.zeros((sum(self.sizes[v] for v in nodes) + 1,) * 2)
-        for start in range(0, len(kept), _ROWS_AT_ONCE):
+
+        def products(start: int) -> Floats:
             some = kept[start : start + _ROWS_AT_ONCE]
             block = np.vstack([self.of(nodes, some), np.ones(len(some))]) * np.sqrt(weights[some])
-            total += block @ block.T
+            found: Floats = block @ block.T
+            return found
+
+        for own in in_order(products, range(0, len(kept), _ROWS_AT_ONCE), workers_for(len(kept))):
+            total += own
         return total

@@ -17,6 +17,7 @@ from chordal._models.parameters import Model
 from chordal._models.relations import Flags
 from chordal._models.scales import Floats, Scale
 from chordal._models.structure import Structure
+from chordal._tables.threads import workers_for
 
 _ROWS_AN_ENTRY, _MOST_ENTRIES, _MOST_PLAIN_SLOPES = 60, 256, 6
 """A table with fewer rows for each entry, or more entries, is likely worse than a regression."""
@@ -137,7 +138,8 @@ def fit_nodes(
         return fitted._replace(residuals=None, outputs=None), scale
 
     families = families_of(structure, rows, recipe, inputs, used, held)
-    fitted, shaped = zip(*clock.each(fit, families), strict=True)
+    is_light = recipe.choice != "any" and workers_for(len(rows)) == 1
+    fitted, shaped = zip(*clock.each(fit, families, is_light=is_light), strict=True)
     found = {v: shaped[structure.rank[v]] for v in scales}
     return Model(
         Layout(structure, rows.levels, [own.form for own in fitted], found),

@@ -67,10 +67,16 @@ class Folds(Generic[_Statistics]):
     def held_total(self) -> float:
         return sum(fold.held_total for fold in self.each)
 
+    def _scorers(self, scorer_of: Callable[[_Statistics], Scorer]) -> list[Scorer]:
+        """Several folds are each small, and go side by side. One has the workers to itself."""
+        if len(self.each) < self._watch.workers:
+            return list(map(scorer_of, self.each))
+        return self._watch.each(scorer_of, self.each, steps=0)
+
     def score(self, scorer_of: Callable[[_Statistics], Scorer]) -> float:
         """At the best smoothing, which it keeps."""
         try:
-            scorers = list(map(scorer_of, self.each))
+            scorers = self._scorers(scorer_of)
         except TooManyCellsError:
             return -math.inf
         score = cache(lambda smoothing: sum(of_fold(smoothing) for of_fold in scorers))

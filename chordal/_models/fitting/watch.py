@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable
-from contextlib import closing
 from typing import TypeVar
 
 from chordal._errors import StopRun
@@ -32,7 +31,7 @@ class Watch:
     def is_over(self) -> bool:
         """To be asked only where work would then be left out."""
         self.has_cut_short |= time.monotonic() >= self._deadline
-        return self.has_cut_short
+        return self.has_cut_short or self._is_abandoned
 
     @property
     def seconds_left(self) -> float | None:
@@ -66,14 +65,22 @@ class Watch:
             raise StopRun
 
     def _abandon(self) -> None:
-        self._is_abandoned, self._deadline = True, -math.inf
+        self._is_abandoned = True
 
-    def each(self, work: Callable[[_Item], _Found], items: Iterable[_Item]) -> list[_Found]:
-        """In the items' order, whatever the number of workers. Each is a step."""
-        found = []
-        results = in_order(work, items, self.workers, lambda: self.step(0), self._abandon)
-        with closing(results):
+    def each(
+        self, work: Callable[[_Item], _Found], items: Iterable[_Item], steps: int = 1, is_light: bool = False
+    ) -> list[_Found]:
+        """In the items' order, whatever the number of workers. Each counts so many steps. Light
+        work stays on this thread, as handing it over would take longer."""
+        found, workers = [], 1 if is_light else self.workers
+        results = in_order(work, items, workers, lambda: self.step(0), self._abandon)
+        try:
             for own in results:
                 found.append(own)
-                self.step()
+                self.step(steps)
+        finally:
+            results.close()
+            # The workers have gone, and the caller may go on after an error.
+            if not self._is_worker:
+                self._is_abandoned = False
         return found

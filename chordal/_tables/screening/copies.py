@@ -16,7 +16,7 @@ _FIRST_ROWS, _GROWTH = 32, 16
 
 
 def _patterns(block: NDArray[Any], places: list[int], rows: int) -> Iterable[Hashable]:
-    """What a recoding keeps of the first rows: which have one level, or the ranks from either end."""
+    """What a recoding keeps of the first rows: which share a level, or ranks from either end."""
     if block.dtype.kind != "f":
         return _core.level_patterns(block, places, rows)
     heads = (block[at, :rows] for at in places)

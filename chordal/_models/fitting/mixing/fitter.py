@@ -84,7 +84,7 @@ class ClassFitter(ABC):
         return self._starts.found(count, weights, rng, tries)
 
     def independent_run(self, start: Floats, weights: Floats) -> Run:
-        classes = self.watch.each(lambda own: self.fit_independent(own * weights), start)
+        classes = self.watch.each(lambda own: self.fit_independent(own * weights), start, 0)
         return Run(classes, _sizes(start, weights))
 
     def expect(self, run: Run) -> tuple[Floats, Floats]:

@@ -6,10 +6,11 @@ score is the value, by its logarithm.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from statistics import NormalDist
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,9 @@ from chordal._models.fitting.scaling import lines, shapes, ties
 from chordal._models.fitting.scaling.lines import straight_scale
 from chordal._models.fitting.scaling.ties import Masses, Sample
 from chordal._models.scales import Floats, Scale
+from chordal._tables.threads import for_each, in_order, workers_for
+
+_Found = TypeVar("_Found")
 
 _ROWS_COMPARED = 4000
 _CLEARLY_BETTER, _BY_CHANCE = 0.005, 1.0
@@ -34,38 +38,46 @@ _WIDE_RANGE = 5
 """The logarithm of values within a smaller ratio is all but a straight line."""
 
 
+def _for_each_number(
+    work: Callable[[int, Floats, Floats], _Found], rows: Rows
+) -> dict[int, _Found]:
+    """It gets the node, the cells that were seen, and their weights."""
+
+    def on_seen(v: int) -> _Found:
+        seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
+        return work(v, rows.cells[v][seen], rows.weights[seen])
+
+    numbers = [v for v, levels in enumerate(rows.levels) if not levels]
+    return dict(zip(numbers, for_each(on_seen, numbers, len(rows)), strict=True))
+
+
 def find_masses(rows: Rows, recipe: Recipe) -> dict[int, Masses]:
     """From the cells that were seen."""
-    found = {}
-    for v in (v for v, levels in enumerate(rows.levels) if not levels and recipe.choice == "any"):
-        seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
-        found[v] = ties.find_masses(rows.cells[v][seen], rows.weights[seen])
-    return found
+    if recipe.choice != "any":
+        return {}
+    return _for_each_number(lambda _, values, weights: ties.find_masses(values, weights), rows)
 
 
 def first_scales(rows: Rows, recipe: Recipe) -> dict[int, Scale]:
     """Before any relation is known: normal scores of the cells that were seen."""
-    found, scores = {}, np.linspace(-2.4, 2.4, 9)
-    for v in (v for v, levels in enumerate(rows.levels) if not levels):
-        seen = ~rows.gaps[v] if v in rows.gaps else slice(None)
-        values, line = rows.cells[v][seen], straight_scale(rows.cells[v][seen], rows.weights[seen])
-        knots = np.quantile(
-            values[evenly(len(values), _ROWS_COMPARED)], list(map(NormalDist().cdf, scores))
-        )
+    scores = np.linspace(-2.4, 2.4, 9)
+    chances = list(map(NormalDist().cdf, scores))
+
+    def scale_of(v: int, values: Floats, weights: Floats) -> Scale:
+        line = straight_scale(values, weights)
+        knots = np.quantile(values[evenly(len(values), _ROWS_COMPARED)], chances)
         distinct, at = np.unique(knots, return_inverse=True)
-        is_straight = (
+        middles = np.bincount(at, scores) / np.bincount(at)
+        if (
             recipe.choice != "any"
             or len(distinct) < 3
             or any(v in own.members for own in recipe.lines)
-        )
-        middles = np.bincount(at, scores) / np.bincount(at)
-        is_straight |= abs(line.to_scores(distinct) - middles).max() < _NEARLY_STRAIGHT
-        found[v] = (
-            replace(line, bounds=(-np.inf, np.inf))
-            if is_straight
-            else Scale(middles, distinct, (values.min(), values.max()))
-        )
-    return found
+            or abs(line.to_scores(distinct) - middles).max() < _NEARLY_STRAIGHT
+        ):
+            return replace(line, bounds=(-np.inf, np.inf))
+        return Scale(middles, distinct, (values.min(), values.max()))
+
+    return _for_each_number(scale_of, rows)
 
 
 def _groups(family: Family) -> NDArray[Any]:
@@ -124,13 +136,19 @@ class _Chooser:
             coding = np.arange(levels)[None] if family.has_order(v) else np.eye(levels)
             self._compare(v, features, places, coding[:, family.own].astype(float))
 
-    def take_number(self, family: Family) -> None:
+    def sampled(self, family: Family) -> tuple[Family, Sample | None]:
+        """With a sample if its node is to get a shape. That needs no other node's scale."""
+        v, recipe = family.node, self._recipe
+        is_free = recipe.choice == "any" and v not in recipe.determined
+        if family.levels[v] or not is_free or self._kinds.get(v) == "product":
+            return family, None
+        return family, Sample.of(family.own, family.weights, self._masses[v])
+
+    def take_number(self, family: Family, sample: Sample | None) -> None:
         v, scale = family.node, None
-        is_sum = v in self._recipe.determined
         if self._kinds.get(v) == "product":
             scale = lines.logarithmic_scale(family.own, family.weights)
-        elif self._recipe.choice == "any" and not is_sum:
-            sample = Sample.of(family.own, family.weights, self._masses[v])
+        elif sample is not None:
             sampled, features, places = self._features(family, sample.rows)
             scale = shapes.fit_scale(sample, features, _groups(sampled))
             if places:
@@ -157,7 +175,7 @@ class _Chooser:
             for extreme in () if kind else self._recipe.wild.get(v, ()):
                 scale = lines.with_wild_tail(scale, extreme)
             seen = values[~self._rows.gaps[v]] if v in self._rows.gaps else values
-            whole, grid = bool((seen % 1 == 0).all()), self._recipe.fields[v].grid
+            whole, grid = bool((seen == np.floor(seen)).all()), self._recipe.fields[v].grid
             yield v, replace(scale, whole=whole, grid=grid)
 
 
@@ -165,7 +183,13 @@ def choose_scales(
     families: Iterator[Family], rows: Rows, recipe: Recipe, masses: dict[int, Masses]
 ) -> dict[int, Scale]:
     """`families` have their parents in own units."""
+    if all(rows.levels):
+        return {}
     chooser = _Chooser(rows, recipe, masses)
-    for family in families if not all(rows.levels) else ():
-        (chooser.take_category if family.levels[family.node] else chooser.take_number)(family)
+    with closing(in_order(chooser.sampled, families, workers_for(len(rows)))) as each:
+        for family, sample in each:
+            if family.levels[family.node]:
+                chooser.take_category(family)
+            else:
+                chooser.take_number(family, sample)
     return dict(chooser.finished())

@@ -15,6 +15,7 @@ from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.parameters import Model
 from chordal._models.relations import Flags
 from chordal._models.scales import Floats, Scale
+from chordal._tables.threads import for_each
 
 _FEWEST_ROWS, _MOST_HEAPS = 3, 400
 """A value that fewer rows have is not handed on."""
@@ -70,13 +71,16 @@ def _off_atoms(values: Floats, scale: Scale) -> Flags:
 def with_heaps(model: Model, rows: Rows, seed: int) -> Model:
     """`rows` has its gaps open. A member of an exact relation has no room to move."""
     bound = {v for own in model.relations for v in own.members}
-    counted: dict[int, tuple[Floats, Floats]] = {}
-    for v in sorted(model.scales.keys() - bound):
+    free = sorted(model.scales.keys() - bound)
+
+    def shared_values(v: int) -> tuple[Floats, Floats] | None:
         kept = _off_atoms(rows.cells[v], model.scales[v]) & ~rows.gaps.get(v, np.False_)
         distinct, at = np.unique(rows.cells[v][kept], return_inverse=True)
         sizes = np.bincount(at, rows.weights[kept]).astype(float)
-        if len(distinct) > 1 and sizes.max() >= _FEWEST_ROWS:
-            counted[v] = distinct, sizes
+        return (distinct, sizes) if len(distinct) > 1 and sizes.max() >= _FEWEST_ROWS else None
+
+    found = zip(free, for_each(shared_values, free, len(rows)), strict=True)
+    counted = {v: own for v, own in found if own}
     if not counted:
         return model
     nothing = [np.full(_DRAWN, np.nan)] * len(model.columns)

@@ -23,12 +23,13 @@ Masses = tuple[tuple[float, float], ...]
 def find_masses(values: Floats, weights: Floats) -> Masses:
     """A floor or a ceiling needs only a few rows, if they pile up there."""
     distinct, at = np.unique(values, return_inverse=True)
-    if len(distinct) < 3 or np.median(np.diff(distinct / 2)) <= 0:
-        return ()
     gaps, sizes = np.diff(distinct / 2), np.bincount(at, weights)
+    if len(distinct) < 3 or (usual := np.median(gaps)) <= 0:
+        return ()
     # A value that differs from another in its last digits is the same value.
-    is_apart = gaps > 1e-6 * np.median(gaps)
-    groups = np.append(0, is_apart.cumsum())
+    groups = np.append(0, (gaps > 1e-6 * usual).cumsum())
+    if np.bincount(groups, sizes).max() < _COMMON_ROWS:
+        return ()
     distinct = distinct[np.lexsort((-sizes, groups))[np.searchsorted(groups, np.unique(groups))]]
     gaps, sizes = np.diff(distinct / 2), np.bincount(groups, sizes)
     # Round numbers are all common, so a value inside has to stand out from several on each side.
