@@ -69,10 +69,20 @@ class Findings:
         """Those of a table, which are searched for when they are first wanted."""
         if self._searched is not None or self._test is None or self._direct_options is None:
             return self._searched
-        options = dict(self._direct_options)
+        self._adopt_direct(self._search_direct())
+        return self._searched
+
+    def _constrained(self, role: str) -> list[Any]:
+        return [tuple(pair) for pair, own in self._constraints.items() if own == role]
+
+    def _search_direct(self) -> DirectEdges:
+        assert self._test is not None
+        options = dict(self._direct_options or {})
         for role in "required", "forbidden":
-            options[role] = [tuple(pair) for pair, own in self._constraints.items() if own == role]
-        found = find_direct(self._test, **options)
+            options[role] = self._constrained(role)
+        return find_direct(self._test, **options)
+
+    def _adopt_direct(self, found: DirectEdges) -> None:
         if self._searched is None:  # or another thread was quicker
             self._searched = found
             notices = [notice for notice in found.notices if notice not in self.notices]
@@ -83,7 +93,6 @@ class Findings:
                 )
             self.notices += notices
             warn(notices)
-        return self._searched
 
     def _direct_cut_short(self) -> bool:
         return self._searched is not None and not self._searched.finished
@@ -172,7 +181,10 @@ class Findings:
         """
         why = self._place_in_model(u, v)
         if (searched := self._direct_edges()) is not None:
-            test = searched.pair(u, v)
+            test, sampled = searched.pair(u, v), searched.is_sampled(u, v)
+            if sampled is False:  # the model's own test had only the sample
+                statistic, df, p_value = (None if math.isnan(x) else x for x in test[1:4])
+                why = replace(why, _nodes=test.given, statistic=statistic, df=df, p_value=p_value)
             return replace(
                 why,
                 direct=searched.graph.has_edge(u, v),
@@ -180,6 +192,7 @@ class Findings:
                 sign=test.sign,
                 _direct_test=(test.given, test.statistic, test.df, test.p_value),
                 _doubt=self._doubt(searched, u, v, test.rows),
+                sampled=sampled,
             )
         if self._direct is not None and self._direct.has_edge(u, v):
             why = replace(why, direct=True)
