@@ -30,6 +30,7 @@ from chordal._learners.direct import DirectEdges, find_direct
 from chordal._learners.learn import checked_min_strength
 from chordal._learners.options import LEARNER_OPTIONS
 from chordal._learners.progress import ProgressOption, check_progress, reporter
+from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._shared_options import Unpack, spelled_out
 from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
@@ -44,22 +45,23 @@ _DISTINCT_SHARE = 1 - math.exp(-1)
 """The share of a table's rows that a resample has at least once."""
 
 
-def _with_enough_effort(learner: Stepwise, test: DataTest, deadline: float) -> Stepwise:
+def _graph_of(learner: Stepwise, test: DataTest, deadline: float) -> Graph:
+    return learner.run(test, timeout=max(deadline - time.time(), 0)).graph
+
+
+def _with_enough_effort(
+    learner: Stepwise, test: DataTest, wanted: Graph, deadline: float
+) -> Stepwise:
     """The learner with the least effort that still finds its graph on the whole table.
 
     Repeated rows add faint dependences, on which a search would spend all that it is allowed.
     """
-
-    def graph_of(tried: Stepwise) -> Graph:
-        return tried.run(test, timeout=max(deadline - time.time(), 0)).graph
-
     if learner.exact or not learner.effort:
         return learner
-    wanted = graph_of(learner)
     for share in _LESSER_EFFORTS:
         lesser = copy.copy(learner)
         lesser.effort *= share
-        if graph_of(lesser) == wanted:
+        if _graph_of(lesser, test, deadline) == wanted:
             return lesser
     return learner
 
@@ -99,6 +101,8 @@ class _Job:
     seed: int
     deadline: float
     """By the wall clock, which other machines share."""
+    repeats_rows: bool = True
+    """Whether the model's rows are drawn with replacement."""
 
     def _seconds_left(self) -> float:
         return max(self.deadline - time.time(), 0)
@@ -119,6 +123,21 @@ class _Job:
             progress=progress,
         )
 
+    def _model(self, table: Table, progress: ProgressOption) -> Result:
+        limits: dict[str, Any] = {"timeout": self._seconds_left(), "progress": progress}
+        try:
+            return self.learner.run(search_test(table), **limits)
+        except InputError:
+            # Repeated rows can make numbers linearly dependent, which this test allows for.
+            return self.learner.run(MixedTest(table), **limits)
+
+    def is_misled_by_repeats(self, whole: Graph) -> bool:
+        """Whether a resample gets more new edges than the `whole` table has edges, or nodes. Among
+        many levels each false edge raises the degrees of freedom of others, which then follow."""
+        found = self._model(_resample(self.table, np.random.default_rng(0)), None).graph
+        new = sum(not whole.has_edge(*edge) for edge in found.edges)
+        return new > max(whole.number_of_edges(), len(whole.nodes))
+
     def _pair_indices(self, graph: Graph) -> NDArray[np.intp]:
         places = {node: at for at, node in enumerate(self.table.nodes)}
         return np.array([pair_index(places[u], places[v]) for u, v in graph.edges], np.intp)
@@ -131,13 +150,8 @@ class _Job:
                 raise StopRun
 
         rng = np.random.default_rng([self.seed, number])
-        table = _resample(self.table, rng)
-        limits: dict[str, Any] = {"timeout": self._seconds_left(), "progress": check}
-        try:
-            result = self.learner.run(search_test(table), **limits)
-        except InputError:
-            # Repeated rows can make numbers linearly dependent, which this test allows for.
-            result = self.learner.run(MixedTest(table), **limits)
+        draw = _resample if self.repeats_rows else _subsample
+        result = self._model(draw(self.table, rng), check)
         if not (result.finished or result.tests == self.learner.max_tests):
             return None
         model_at = self._pair_indices(result.graph)
@@ -208,8 +222,15 @@ def resampled(
     check_progress(progress)
     test = search_test(table)
     learner._handle_for(test, learner._limits())  # refuses what does not suit the table
-    learner = _with_enough_effort(learner, test, deadline)
-    job = _Job(table, learner, direct, min_strength, seed, deadline)
+    whole = _graph_of(learner, test, deadline)
+    learner = _with_enough_effort(learner, test, whole, deadline)
+    job, notices = _Job(table, learner, direct, min_strength, seed, deadline), []
+    if job.is_misled_by_repeats(whole):
+        job = replace(job, repeats_rows=False)
+        notices.append(
+            "repeated rows would pass for dependence all over this table, so the model too is "
+            "learned on 63% of the rows, drawn without replacement"
+        )
     tally = Tally(pair_index(0, len(table.nodes)))
     results = _results(job, resamples, workers, as_executor(executor))
     with (
@@ -222,7 +243,8 @@ def resampled(
                 tally.add(each)
             if report is not None:
                 report(tally.count, 0)
-    notices = [] if tally.count else ["the run ended before any resample was learned"]
+    if not tally.count:
+        notices = ["the run ended before any resample was learned"]
     warn(notices)
     return Confidence(
         tuple(table.nodes),
@@ -265,8 +287,9 @@ def bootstrap(
 
     For the model, each resample draws as many rows as the table has, with replacement (Friedman,
     Goldszmidt and Wyner 1999). For the direct edges it draws 63% of them without replacement, since
-    repeated rows would pass for dependence. The columns are read, and outliers set aside, once for
-    all. A share says how stable an edge is. It is no p-value, and no probability that it is true.
+    repeated rows would pass for dependence. If they more than double the model's edges, it does so
+    for the model too, with a notice. The columns are read, and outliers set aside, once for all. A
+    share says how stable an edge is. It is no p-value, and no probability that it is true.
 
     If a tenth, or three tenths, of the `effort` finds the same graph on the whole table, the
     resamples are searched with that much.

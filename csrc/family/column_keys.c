@@ -26,8 +26,8 @@ static bool is_sparse_binary(const coded_column *column) {
 }
 
 /* `tags` has room for the column's levels. Returns what is still to be added to every row. */
-static uint64_t add_to_rows(const coded_column *column, const double *scores, double key, size_t rows,
-                        bool by_code, uint64_t *tags, uint64_t *restrict marks) {
+static uint64_t add_to_rows(const coded_column *column, const double *scores, double key,
+                            size_t rows, bool by_code, uint64_t *tags, uint64_t *restrict marks) {
     uint64_t own = hash_of_value(key);
     if (scores) {
         for (size_t r = 0; r < rows; r++) marks[r] += (own | 1) * steps_from_mean(scores[r]);
@@ -90,8 +90,8 @@ static chordal_status break_ties(data_oracle *oracle, const coded_table *table,
     uint64_t in_every_row = 0, all_marks = 0;
     for (int v = 0; v < n; v++) {
         TRY(watch_step(clock));
-        in_every_row += add_to_rows(&table->columns[v], scores ? scores[v] : NULL, keys[v].first, table->rows,
-                    by_code, by_level, marks);
+        in_every_row += add_to_rows(&table->columns[v], scores ? scores[v] : NULL, keys[v].first,
+                                    table->rows, by_code, by_level, marks);
     }
     for (size_t r = 0; r < table->rows; r++) {
         uint64_t count = table->weights ? (uint64_t)ceil(table->weights[r]) : 1;
@@ -101,7 +101,7 @@ static chordal_status break_ties(data_oracle *oracle, const coded_table *table,
         if (!tied[v]) continue;
         TRY(watch_step(clock));
         keys[v].second = sum_over_rows(&table->columns[v], scores ? scores[v] : NULL, table->rows,
-marks, all_marks, by_level);
+                                       marks, all_marks, by_level);
     }
     return CHORDAL_OK;
 }

@@ -111,7 +111,8 @@ KERNEL void sum_blocks(const row_sums *job, size_t copy) {
     bool plain = !job->mask_count && !table->weights;
     for (size_t start = 0; start < table->rows; start += BLOCK_ROWS) {
         row_block block = {job, start, copy, weights, NULL};
-        if (job->cross->label_count > 1) block.labels = labels_of_block(job->cross, start, label_room);
+        if (job->cross->label_count > 1)
+            block.labels = labels_of_block(job->cross, start, label_room);
         if (!plain || !start || start + BLOCK_ROWS > table->rows) mask_weights(job, start, weights);
         for (int first = 0; first < job->count; first += NUMBERS_A_GROUP) {
             if (job->count - first == 1) sum_group_of(&block, first, 1);

@@ -63,7 +63,7 @@ static void search_sample(search *s, const data_oracle *sample, double effort, a
  * sample, if the family offers one. All rows then decide each single move, and only the nodes for
  * which that changes something are perturbed again. */
 static void search_by_score(search *s, const chordal_learner *options, double effort,
- arena *memory) {
+                            arena *memory) {
     const data_oracle *data = s->scores.data;
     chordal_oracle *sample = NULL;
     chordal_monitor monitor = chordal_monitor_of(&s->inquiry);
@@ -111,8 +111,7 @@ static chordal_status run_stages(search *s, const chordal_learner *options, bool
     word best[CHORDAL_MAX_EXACT_NODES];
     size_t bytes = exact ? (size_t)n * sizeof(word) : 0;
     memcpy(best, s->graph.adjacent, bytes);
-    if (is_reviewed(options) && !s->inquiry.status &&
-        s->graph.max_width > 0 && n > 1)
+    if (is_reviewed(options) && !s->inquiry.status && s->graph.max_width > 0 && n > 1)
         chordal_review(s, options->criterion_value);
     *optimal = exact && !s->inquiry.status && !memcmp(best, s->graph.adjacent, bytes);
     return started && s->inquiry.status == CHORDAL_STOPPED ? started : s->inquiry.status;

@@ -124,7 +124,8 @@ KERNEL int expand_node(move_graph *g, side *near, uint64_t far, const int *given
  * The copy of the side stays in registers. */
 KERNEL int expand_side(move_graph *g, side *near, const side *far, const int *given, int size) {
     side own = *near;
-    int met = size ? expand_node(g, &own, far->mark, given, size) : expand_node(g, &own, far->mark, NULL, 0);
+    int met = size ? expand_node(g, &own, far->mark, given, size)
+                   : expand_node(g, &own, far->mark, NULL, 0);
     near->count = own.count, near->expanded = own.expanded;
     return met;
 }

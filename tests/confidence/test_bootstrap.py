@@ -191,4 +191,16 @@ def test_less_effort_is_spent_only_where_it_finds_the_same_graph(data):
     plants = chordal.read_table(data / "density" / "plants.train.data.gz")
     for table, effort in (chordal.example_path("garden"), 0.1), (plants.iloc[:, 1:], 1):
         test = chordal.DiscreteTest(table, df="calibrated")
-        assert _with_enough_effort(chordal.Stepwise(), test, math.inf).effort == effort
+        wanted = chordal.Stepwise().run(test).graph
+        assert _with_enough_effort(chordal.Stepwise(), test, wanted, math.inf).effort == effort
+
+
+def test_repeated_rows_do_not_join_all_columns_of_many_levels():
+    rng = np.random.default_rng(0)
+    cells = rng.integers(0, 7, (3000, 8))
+    cells[:, 1] = np.where(rng.random(3000) < 0.5, cells[:, 0], cells[:, 1])
+    with pytest.warns(ChordalWarning, match="drawn without replacement"):
+        found = bootstrap(cells, 20, direct=False, discrete=True)
+    assert found.probability(0, 1) == 1
+    assert found.to_pandas().probability.sum() < 1.5
+    assert not bootstrap(cells % 2, 5, direct=False).notices

@@ -171,6 +171,21 @@ def test_columns_that_determine_others_are_named(words):
     assert " function of " in said(gapped)[DETERMINED]
 
 
+def test_a_sum_is_found_with_a_term_that_a_sample_of_rows_lacks():
+    kinds = np.random.default_rng(0).choice(4, 6000, p=[0.6, 0.39, 0.01, 0])
+    kinds[[1, 2, 3]] = 3
+    table = pd.get_dummies(kinds, prefix="k")
+    assert "'k_3' is a linear function of 'k_0', 'k_1', 'k_2'" in said(table)[DETERMINED]
+
+
+def test_rare_columns_that_add_up_in_a_sample_determine_nothing():
+    table = pd.DataFrame(np.random.default_rng(0).random((6000, 3)) < 0.01, columns=[*"abc"])
+    sampled = np.linspace(0, 5999, 600, dtype=int)
+    table.loc[sampled, "b"] &= ~table.a[sampled]
+    table.loc[sampled, "c"] = (table.a | table.b)[sampled]
+    assert DETERMINED not in said(table)
+
+
 def test_a_close_dependence_determines_nothing():
     table = noise(3000)
     assert not said(table.assign(total=table.a + table.b + 0.2 * noise(3000, seed=1).a))

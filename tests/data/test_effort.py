@@ -86,6 +86,22 @@ def test_all_rows_decide_after_a_search_on_a_sample(gaps):
     assert edge_set(learn(table).graph) == edges
 
 
+@pytest.mark.kernels
+@pytest.mark.parametrize("given", range(9))
+def test_sums_of_many_numbers_are_those_of_a_regression_on_their_rows(given):
+    rng = np.random.default_rng(given)
+    table = pd.DataFrame(rng.normal(size=(1300, given + 2)) + rng.normal(size=(1300, 1)))
+    table = table.assign(kind=rng.choice(["a", "b", "c"], 1300))
+    table = table.mask(rng.random(table.shape) < 0.03)
+    test = MixedTest(table, transform=False, outliers="keep")
+    for others in [*range(2, given + 2)], [*range(2, given + 2), "kind"]:
+        rows = table[[0, 1, *others]].dropna()
+        design = pd.get_dummies(rows.assign(one=1).drop(columns=[0, 1])).to_numpy(float)
+        pair = rows[[0, 1]].to_numpy()
+        rests = pair - design @ np.linalg.lstsq(design, pair, rcond=None)[0]
+        assert test.test(0, 1, others).statistic == pytest.approx(np.corrcoef(rests.T)[0, 1], 1e-9)
+
+
 @pytest.mark.parametrize("gaps", [0, 0.05])
 def test_workers_change_nothing_in_reading_or_searching_a_long_table(gaps):
     table = long_table(gaps)[1]

@@ -68,7 +68,11 @@ class Watch:
         self._is_abandoned = True
 
     def each(
-        self, work: Callable[[_Item], _Found], items: Iterable[_Item], steps: int = 1, is_light: bool = False
+        self,
+        work: Callable[[_Item], _Found],
+        items: Iterable[_Item],
+        steps: int = 1,
+        is_light: bool = False,
     ) -> list[_Found]:
         """In the items' order, whatever the number of workers. Each counts so many steps. Light
         work stays on this thread, as handing it over would take longer."""
