@@ -3,14 +3,12 @@
 import math
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from chordal._errors import StopRun
+from chordal._tables.threads import in_order
 
-_POLL_SECONDS = 0.05
 _Item = TypeVar("_Item")
 _Found = TypeVar("_Found")
 
@@ -33,7 +31,7 @@ class Watch:
     def is_over(self) -> bool:
         """To be asked only where work would then be left out."""
         self.has_cut_short |= time.monotonic() >= self._deadline
-        return self.has_cut_short
+        return self.has_cut_short or self._is_abandoned
 
     @property
     def seconds_left(self) -> float | None:
@@ -66,33 +64,27 @@ class Watch:
         if self.is_over:
             raise StopRun
 
-    def _result(self, future: Future[_Found]) -> _Found:
-        while not wait([future], _POLL_SECONDS).done:
-            self.step(0)
-        return future.result()
+    def _abandon(self) -> None:
+        self._is_abandoned = True
 
-    def each(self, work: Callable[[_Item], _Found], items: Iterable[_Item]) -> list[_Found]:
-        """In the items' order, whatever the number of workers. Each is a step."""
-        found = []
-        for own in map(work, items) if self.workers == 1 else self._on_threads(work, items):
-            found.append(own)
-            self.step()
+    def each(
+        self,
+        work: Callable[[_Item], _Found],
+        items: Iterable[_Item],
+        steps: int = 1,
+        is_light: bool = False,
+    ) -> list[_Found]:
+        """In the items' order, whatever the number of workers. Each counts so many steps. Light
+        work stays on this thread, as handing it over would take longer."""
+        found, workers = [], 1 if is_light else self.workers
+        results = in_order(work, items, workers, lambda: self.step(0), self._abandon)
+        try:
+            for own in results:
+                found.append(own)
+                self.step(steps)
+        finally:
+            results.close()
+            # The workers have gone, and the caller may go on after an error.
+            if not self._is_worker:
+                self._is_abandoned = False
         return found
-
-    def _on_threads(
-        self, work: Callable[[_Item], _Found], items: Iterable[_Item]
-    ) -> Iterator[_Found]:
-        """Few items are made ahead, as each may hold a copy of the rows."""
-        pending = deque[Future[_Found]]()
-        with ThreadPoolExecutor(self._workers) as pool:
-            try:
-                for item in items:
-                    pending.append(pool.submit(work, item))
-                    if len(pending) > 3 * self._workers:
-                        yield self._result(pending.popleft())
-                while pending:
-                    yield self._result(pending.popleft())
-            except BaseException:
-                self._is_abandoned, self._deadline = True, -math.inf
-                pool.shutdown(cancel_futures=True)
-                raise
