@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._errors import StopRun
-from chordal._learners.progress import reporter
+from chordal._learners.progress import counting_blocks
 from chordal._models.fitting.rows import evenly
 from chordal._models.fitting.watch import Watch
 from chordal._models.parameters import Model
@@ -105,15 +105,11 @@ class NewRows:
 
     @contextlib.contextmanager
     def _steps(self, may_stop: bool) -> Iterator[Step]:
-        with reporter(self.shows_bar, "blocks") as show:
-            done = 0
+        with counting_blocks(self.shows_bar) as show:
 
             def step(blocks: int) -> None:
-                nonlocal done
-                done += blocks
                 self.watch.step(blocks)
-                if show:
-                    show(done, 0)
+                show(blocks)
                 if may_stop and self.watch.is_over:
                     raise StopRun
 

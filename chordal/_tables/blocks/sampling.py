@@ -28,7 +28,8 @@ _NO_VALUE = np.array([np.nan]).view(np.uint64)[0]
 def number_bits(numbers: Any) -> Hashes:
     """The same for equal numbers of any type, and for all NaNs."""
     floats = np.asarray(numbers, float) + 0.0
-    return np.where(np.isnan(floats), _NO_VALUE, floats.view(np.uint64))
+    bits: Hashes = np.where(np.isnan(floats), _NO_VALUE, floats.view(np.uint64))
+    return bits
 
 
 def _cell_bits(column: Any) -> Hashes:
@@ -47,7 +48,7 @@ def _cell_bits(column: Any) -> Hashes:
     bits = np.where(
         np.isnan(numbers), pd.util.hash_array(texts, categorize=False), number_bits(numbers)
     )
-    return np.append(bits, _NO_VALUE)[codes]
+    return np.asarray(np.append(bits, _NO_VALUE)[codes])
 
 
 def hashes_of(columns: Any, rows: int) -> Hashes:
@@ -104,7 +105,7 @@ def _chosen(drawn: _Drawn) -> NDArray[np.intp]:
     repeats = drawn.repeats / drawn.rows + _repeats(held) / max(len(held), 1)
     hashes = by_cells if repeats <= _FEW_REPEATS else by_place
     distinct, firsts = np.unique(hashes, return_index=True)
-    return firsts[distinct != _NOT_DRAWN][: long_table.SAMPLE_ROWS]
+    return np.asarray(firsts[distinct != _NOT_DRAWN][: long_table.SAMPLE_ROWS])
 
 
 def sample_of(table: LongTable, step: Step) -> tuple[Source, int]:

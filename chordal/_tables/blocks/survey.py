@@ -110,7 +110,7 @@ def _in_order(field: Field, added: set[Any]) -> Sequence[Any]:
     known = field.column.levels
     try:
         if list(known) == sorted(known):  # type: ignore[type-var]
-            return sorted([*known, *added])  # type: ignore[type-var]
+            return sorted([*known, *added])
     except TypeError:
         pass
     return [*known, *sorted(added, key=lambda level: (type(level).__name__, str(level)))]

@@ -1,0 +1,1 @@
+"""The methods of a fitted `DecomposableModel`, by their jobs."""
