@@ -2,9 +2,11 @@
 
 import csv
 import inspect
+import itertools
 import os
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -67,6 +69,15 @@ def _gain_from_two(call: Any, repeats: int) -> list[str]:
     return [duration(one), f"{one / two:.2f}"]
 
 
+def _gain_side_by_side(call: Any, repeats: int) -> str:
+    """Of two whole calls at once, which share nothing but the machine and the interpreter."""
+    with ThreadPoolExecutor(2) as pool:
+        calls = call, lambda: list(pool.map(lambda _: call(), range(2)))
+        turns = [[timed(each, 1)[0] for each in calls] for _ in range(repeats)]
+    one, both = np.min(turns, axis=0)
+    return f"{2 * one / both:.2f}"
+
+
 def _search_of(cells: Any) -> Any:
     """On a test that is made beforehand, as each fold's is in `fit`. Each run has a fresh one, so
     that none finds another's counts."""
@@ -75,24 +86,36 @@ def _search_of(cells: Any) -> Any:
     return lambda workers: chordal.Stepwise(workers=workers).run(tests.pop())
 
 
-def workers() -> None:
-    def tables() -> Iterator[tuple[str, Any]]:
-        yield from ((name, _binary_table(name)) for name in ["book", "bbc", "cr52"])
-        yield "mixed, 10,000 by 40", scenarios().scenario("mixed", 10_000, 0, 40)[1]
-        yield "mixed, 100,000 by 100", _long_table(100_000, 0)[1]
-        yield "the same with gaps", _long_table(100_000, 0.1)[1]
+def _tables_for_workers() -> Iterator[tuple[str, Any]]:
+    yield from ((name, _binary_table(name)) for name in ["book", "bbc", "cr52"])
+    yield "mixed, 10,000 by 40", scenarios().scenario("mixed", 10_000, 0, 40)[1]
+    yield "mixed, 100,000 by 100", _long_table(100_000, 0)[1]
+    yield "the same with gaps", _long_table(100_000, 0.1)[1]
 
-    rows = (
-        [name, *_gain_from_two(partial(chordal.learn, x), 5), *_gain_from_two(_search_of(x), 3)]
-        for name, x in tables()
-    )
-    header = ["table", "`learn`", "two workers to one", "its search alone", "two workers to one"]
-    table("Two workers", header, rows)
+
+def workers() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, cells in _tables_for_workers():
+            call = partial(chordal.learn, cells)
+            whole, both = _gain_from_two(call, 7), _gain_side_by_side(call, 5)
+            yield [name, *whole, both, *_gain_from_two(_search_of(cells), 3)]
+
+    header = ["table", "`learn`", "two workers", "two calls", "its search alone", "two workers"]
+    table("Speed on two threads", header, rows())
+
+
+def workers_in_fit() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, cells in itertools.islice(_tables_for_workers(), 5):
+            call = partial(chordal.fit, cells, components=1, curves=False)
+            yield [name, *_gain_from_two(call, 2), _gain_side_by_side(call, 2)]
+
+    table("A single model on two threads", ["table", "`fit`", "two workers", "two calls"], rows())
 
 
 def _learn_long(rows: int) -> tuple[float, float]:
     truth, frame = _long_table(rows, 0.1)
-    seconds, result = timed(partial(chordal.learn, frame), 1 if rows > 100_000 else 2)
+    seconds, result = timed(partial(chordal.learn, frame), 1 if rows > 100_000 else 3)
     return seconds, edge_f1(truth, result.graph)
 
 
@@ -380,6 +403,6 @@ def exact() -> None:
 
 if __name__ == "__main__":
     run_sections(
-        *(speed, workers, long_tables, resamples, small, dense, rare_states),
+        *(speed, workers, workers_in_fit, long_tables, resamples, small, dense, rare_states),
         *(others, slices, covariances, fitting, optima, exact),
     )

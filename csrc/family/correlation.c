@@ -10,7 +10,7 @@
 #include "lanes.h"
 #include "panels.h"
 
-enum { PANEL_ROWS = 256, BAND = 12, SUM_LANES = 8 };
+enum { PANEL_ROWS = 256, BAND = 12, SUM_LANES = 8, SUM_VECTORS = SUM_LANES / LANES };
 
 /* value * shrink - mean, times scale, has weighted sum of squares 1. */
 typedef struct standardiser {
@@ -24,15 +24,21 @@ typedef struct lane_sums {
 /* Of the deviations from `centre`. Row r goes to lane r mod SUM_LANES. */
 KERNEL void add_up(const double *values, size_t rows, const double *weights, double shrink,
                    double centre, lane_sums *restrict out) {
-    for (int i = 0; i < SUM_LANES; i++)
-        out->low[i] = INFINITY, out->high[i] = -INFINITY, out->first[i] = out->second[i] = 0;
+    const lanes ones = {1, 1, 1, 1};
+    lanes low[SUM_VECTORS], high[SUM_VECTORS], first[SUM_VECTORS], second[SUM_VECTORS];
+    for (int i = 0; i < SUM_VECTORS; i++)
+        low[i] = ones * INFINITY, high[i] = -low[i], first[i] = second[i] = (lanes){0};
     size_t r = 0;
     for (; !weights && r + SUM_LANES <= rows; r += SUM_LANES)
-        for (int i = 0; i < SUM_LANES; i++) {
-            double value = values[r + i], deviation = value * shrink - centre;
-            out->low[i] = MIN(value, out->low[i]), out->high[i] = MAX(value, out->high[i]);
-            out->first[i] += deviation, out->second[i] += deviation * deviation;
+        for (int i = 0; i < SUM_VECTORS; i++) {
+            lanes value = ((const loose_lanes *)(values + r))[i],
+                  deviation = value * shrink - centre;
+            low[i] = SELECT(value < low[i], value, low[i]);
+            high[i] = SELECT(value > high[i], value, high[i]);
+            first[i] += deviation, second[i] += deviation * deviation;
         }
+    memcpy(out->low, low, sizeof low), memcpy(out->high, high, sizeof high);
+    memcpy(out->first, first, sizeof first), memcpy(out->second, second, sizeof second);
     for (; r < rows; r++) {
         double share = weights ? weights[r] : 1, deviation = values[r] * shrink - centre;
         size_t i = r % SUM_LANES;
@@ -127,20 +133,25 @@ KERNEL void fill_panel(const double *const *columns, const standardiser *by, int
     standardiser own[PANEL];
     for (int i = 0; i < PANEL; i++)
         from[i] = columns[MIN(i, count - 1)] + start, own[i] = by[MIN(i, count - 1)];
-    size_t r = 0;
-    for (; !weights && r + LANES <= rows; r += LANES)
-        for (int first = 0; first < PANEL; first += LANES) {
+    size_t plain_rows = weights ? 0 : rows - rows % LANES;
+    /* Half a panel at a time, so that its standardisers stay in registers. */
+    for (int first = 0; first < PANEL; first += LANES) {
+        lanes shrink, mean, scale;
+        for (int i = 0; i < LANES; i++) {
+            standardiser its = own[first + i];
+            shrink[i] = its.shrink, mean[i] = its.mean, scale[i] = its.scale;
+        }
+        for (size_t r = 0; r < plain_rows; r += LANES) {
             lanes by_column[LANES], by_row[LANES];
-            for (int i = 0; i < LANES; i++) {
-                standardiser its = own[first + i];
-                lanes values = *(const loose_lanes *)(from[first + i] + r);
-                by_column[i] = CLEAR_OF_UNDERFLOW((values * its.shrink - its.mean) * its.scale);
-            }
+            for (int i = 0; i < LANES; i++)
+                by_column[i] = *(const loose_lanes *)(from[first + i] + r);
             TRANSPOSE(by_row, by_column[0], by_column[1], by_column[2], by_column[3]);
             for (size_t i = 0; i < LANES; i++)
-                *(lanes *)(panel + (r + i) * PANEL + first) = by_row[i];
+                *(lanes *)(panel + (r + i) * PANEL + first) =
+                    CLEAR_OF_UNDERFLOW((by_row[i] * shrink - mean) * scale);
         }
-    for (; r < rows; r++) {
+    }
+    for (size_t r = plain_rows; r < rows; r++) {
         double root = weights ? sqrt(weights[start + r]) : 1;
         for (int i = 0; i < PANEL; i++)
             panel[r * PANEL + i] =

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "../base/pool.h"
 #include "../family/correlation.h"
 #include "../family/linear_penalty.h"
 #include "keys.h"
@@ -100,18 +101,43 @@ static void mixed_penalty(const data_oracle *self, double alpha, double *per_df,
 static const double SAMPLED_ROWS_A_ROOT = 32;
 enum { LEAST_SAMPLING_STEP = 6 };
 
-static void thin_column(const mixed_oracle *oracle, int v, size_t step, size_t rows, arena *memory,
-                        chordal_column *out) {
-    const mixed_column *column = &oracle->columns[v];
-    double *values = column->values ? TAKE(memory, double, rows) : NULL;
-    uint16_t *codes = column->values ? NULL : TAKE(memory, uint16_t, rows);
-    *out = (chordal_column){
-        .kind = values ? CHORDAL_NUMBERS : CHORDAL_CATEGORIES, .codes = codes, .values = values};
-    for (size_t r = 0, from = 0; r < rows && !memory->failed; r++, from += step) {
+typedef struct thinning {
+    const mixed_oracle *oracle;
+    size_t step, rows;
+    double **values; /* by column; each has one of the two */
+    uint16_t **codes;
+} thinning;
+
+static void thin_column(void *context, int worker, size_t v) {
+    const thinning *job = context;
+    const mixed_column *column = &job->oracle->columns[v];
+    const uint16_t *codes = job->oracle->table.columns[v].codes;
+    (void)worker;
+    for (size_t r = 0, from = 0; r < job->rows; r++, from += job->step) {
         bool there = !column->present || column->present[from / 64] >> from % 64 & 1;
-        if (values) values[r] = there ? column->values[from] : NAN;
-        else codes[r] = there ? oracle->table.columns[v].codes[from] : CHORDAL_MISSING_CODE;
+        if (column->values) job->values[v][r] = there ? column->values[from] : NAN;
+        else job->codes[v][r] = there ? codes[from] : CHORDAL_MISSING_CODE;
     }
+}
+
+static chordal_status thin_columns(thinning job, int workers, const chordal_monitor *monitor,
+                                   arena *memory, chordal_column *out) {
+    int n = job.oracle->base.base.nodes;
+    job.values = TAKE(memory, double *, n), job.codes = TAKE(memory, uint16_t *, n);
+    for (int v = 0; v < n && !memory->failed; v++) {
+        if (job.oracle->columns[v].values) job.values[v] = TAKE_UNSET(memory, double, job.rows);
+        else job.codes[v] = TAKE_UNSET(memory, uint16_t, job.rows);
+        out[v] = (chordal_column){.kind = job.values[v] ? CHORDAL_NUMBERS : CHORDAL_CATEGORIES,
+                                  .codes = job.codes[v],
+                                  .values = job.values[v]};
+    }
+    TRY(arena_status(memory));
+    pool *threads;
+    TRY(chordal_pool_new(workers, &threads));
+    watch clock = chordal_watch_start(monitor, INFINITY, 10.0 * (double)job.rows);
+    chordal_status status = chordal_pool_run(threads, thin_column, &job, (size_t)n, &clock);
+    chordal_pool_free(threads);
+    return status;
 }
 
 static chordal_status mixed_sample(const data_oracle *self, int workers,
@@ -126,11 +152,10 @@ static chordal_status mixed_sample(const data_oracle *self, int workers,
     chordal_column *columns = TAKE(&scratch, chordal_column, n);
     double *weights = oracle->table.weights ? TAKE(&scratch, double, rows) : NULL;
     for (size_t r = 0; weights && r < rows; r++) weights[r] = oracle->table.weights[r * step];
-    for (int v = 0; v < n && !scratch.failed; v++)
-        thin_column(oracle, v, step, rows, &scratch, &columns[v]);
     mixed_options options = oracle->options;
     options.workers = workers;
-    chordal_status status = arena_status(&scratch);
+    chordal_status status = thin_columns((thinning){oracle, step, rows, NULL, NULL}, workers,
+                                         monitor, &scratch, columns);
     if (!status)
         status = chordal_mixed_oracle(n, rows, columns, weights, options, self->base.alpha, monitor,
                                       out);

@@ -142,7 +142,7 @@ static void commit_journal(crew *c) {
         c->unsettled[made.u] = c->unsettled[made.v] = true;
     }
     c->limit += MAX(0, MIN(c->work_per_gain * gain, c->highest_limit - c->limit));
-    c->has_gained = true;
+    c->gained += gain;
     s->journal.count = 0;
 }
 

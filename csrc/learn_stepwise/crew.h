@@ -23,8 +23,8 @@ typedef struct crew {
     double limit;         /* of the graph's work */
     double work_per_gain; /* what a gain in score adds to the limit */
     double highest_limit; /* beyond which gains add nothing */
-    bool has_gained;
-    const word *settled; /* as for chordal_leave_local_optima */
+    double gained;        /* by all perturbations so far */
+    const word *settled;  /* as for chordal_leave_local_optima */
 
     struct crew_member *members; /* by worker */
     word *known;                 /* the graph that the history leads to */
@@ -46,7 +46,7 @@ static inline bool crew_goes_on(const crew *c) {
 /* The graph may have been changed since the last call. */
 INTERNAL void chordal_perturb_until_rest(crew *c, reach how);
 
-/* restarts.c; for a graph with a score, and with no required or forbidden edges */
+/* restarts.c; for a graph with no required or forbidden edges */
 enum { MOST_RESTARTED_NODES = 64 };
 INTERNAL void chordal_restart(crew *c, reach how, double confirmations);
 

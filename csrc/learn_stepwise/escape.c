@@ -40,15 +40,22 @@ static reach with_effort(reach how, double effort) {
     return how;
 }
 
+static double work_per_gain(const search *s, double effort) {
+    return effort * BUDGET_PER_GAIN / (MAX(s->scores.data->weight, 1) * s->graph.nodes);
+}
+
 /* A larger graph gets only what its gains have earned and it has not spent. */
 static void restart_if_worthwhile(crew *c, double effort, double unearned) {
     const search *s = c->s;
     int n = s->graph.nodes;
-    if (effort < 1 || n > MOST_RESTARTED_NODES || !has_score(s) || s->graph.required ||
-        s->graph.forbidden)
-        return;
+    if (effort < 1 || n > MOST_RESTARTED_NODES || s->graph.required || s->graph.forbidden) return;
     double own = effort * RESTART_BUDGET * MIN(1, CHEAP_COLUMN / s->scores.data->column_cost);
-    c->limit = n <= RESTARTED_NODES * sqrt(effort) ? s->graph.work + own : c->limit - unearned;
+    /* A search without a score was paid in advance, and gets only what it has earned beyond that.
+     */
+    if (!has_score(s))
+        c->limit = MIN(s->graph.work + own, work_per_gain(s, effort) * c->gained - unearned);
+    else if (n <= RESTARTED_NODES * sqrt(effort)) c->limit = s->graph.work + own;
+    else c->limit -= unearned;
     /* What a restart wins back is no gain. */
     c->work_per_gain = 0;
     if (crew_goes_on(c))
@@ -63,12 +70,11 @@ void chordal_leave_local_optima(search *s, double effort, const word *settled, a
     chordal_open_crew(&c, s, memory);
     c.settled = settled;
     c.limit = s->graph.work + budget, c.highest_limit = c.limit + effort * MOST_EARNED;
-    if (has_score(s))
-        c.work_per_gain = effort * BUDGET_PER_GAIN / (MAX(s->scores.data->weight, 1) * n);
+    if (has_score(s)) c.work_per_gain = work_per_gain(s, effort);
     for (size_t rung = 0; rung < sizeof LADDER / sizeof *LADDER; rung++)
         chordal_perturb_until_rest(&c, with_effort(LADDER[rung], effort));
     /* What had settled is gone through thoroughly only if it has turned out not to be at rest. */
-    if (!settled || c.has_gained) chordal_perturb_until_rest(&c, with_effort(THOROUGH, effort));
+    if (!settled || c.gained > 0) chordal_perturb_until_rest(&c, with_effort(THOROUGH, effort));
     if (!settled) restart_if_worthwhile(&c, effort, budget);
     chordal_close_crew(&c);
 }

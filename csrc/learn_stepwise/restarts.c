@@ -28,6 +28,8 @@ void chordal_restart(crew *c, reach how, double confirmations) {
         chordal_perturb_until_rest(c, how);
         double gain = chordal_score_of_graph(s) - top;
         double rounding = n * s->penalty.tolerance + 1e-12 * fabs(top);
+        /* Statistics from different rows differ by chance, by about the root of their size. */
+        if (!has_score(s)) rounding += sqrt(fabs(top));
         returns += gain >= -rounding;
         if (s->inquiry.status || gain <= rounding) continue;
         top += gain, returns = 0;
