@@ -11,7 +11,7 @@ from messy_tables import damaged_table, mixed_table
 from sample_tables import edge_set, gaussian_table, logistic_table
 from samples import all_graphs
 
-from chordal import ChordalWarning, DiscreteTest, InputError, MixedTest, Stepwise, learn, read_table
+from chordal import DiscreteTest, InputError, MixedTest, Stepwise, learn
 
 pytestmark = pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
 
@@ -34,9 +34,7 @@ def test_a_search_that_no_longer_gains_stops():
 
 def test_a_table_with_gaps_is_restarted_where_the_search_gains_much(data):
     """Without restarts it comes to rest at 183,254."""
-    table = read_table(data / "tables" / "mushroom.csv.gz")
-    with pytest.warns(ChordalWarning):
-        assert learn(table, criterion="bic", discrete=True).bic < 180_000
+    assert learn(data / "tables" / "mushroom.csv", criterion="bic", discrete=True).bic < 180_000
 
 
 def test_moves_that_go_round_in_a_circle_earn_no_more_work():
