@@ -23,6 +23,8 @@ _Readings = dict[Hashable, tuple[NDArray[Any], Floats | None]]
 _SAMPLE_ROWS, _CHECKED_ROWS = 600, 20_000
 _MOST_COLUMNS, _MOST_FOR_TWO_CAUSES = 200, 40
 """The work grows with the cube of the columns, and has to stay far below that of the search."""
+_FEW_COLUMNS = 12
+"""A look at so many costs little more than one at the terms of a sum."""
 _SPARE_ROWS = 20
 """Beyond the number of columns. With fewer, a close fit could be chance."""
 _ROUNDING = 2e-3
@@ -48,7 +50,13 @@ class Relation(NamedTuple):
 
 
 def _spread_rows(table: Table, most: int) -> NDArray[np.intp]:
-    return np.linspace(0, table.length - 1, min(table.length, most), dtype=np.intp)
+    if table.length <= most:
+        return np.arange(table.length)
+    return np.linspace(0, table.length - 1, most, dtype=np.intp)
+
+
+def _on_rows(cells: NDArray[Any], spread: NDArray[np.intp]) -> NDArray[Any]:
+    return cells if len(spread) == len(cells) else cells[spread]
 
 
 def _readings(table: Table) -> _Readings:
@@ -130,7 +138,7 @@ def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Itera
 def _terms(readings: _Readings, names: list[Hashable], rows: NDArray[np.intp]) -> Floats:
     block = np.empty((len(names), len(rows)))
     for out, (cells, of) in zip(block, map(readings.__getitem__, names), strict=True):
-        own = cells if len(rows) == len(cells) else cells[rows]
+        own = _on_rows(cells, rows)
         out[:] = own if of is None else of.take(own)
     return block
 
@@ -166,14 +174,17 @@ def _sums(
 
 
 def _one_of_each(columns: list[NDArray[Any]]) -> NDArray[np.intp]:
-    """Rows that have every combination of some codes, with few repeats unless those are many."""
+    """Rows that have every combination of some codes, with few repeats unless those are many.
+    There are at most `_CHECKED_ROWS`, so a combination fits 16 bits."""
     sizes = [int(own.max()) + 1 for own in columns]
     rows = np.arange(len(columns[0]))
     if math.prod(sizes) > len(rows) or any(own.dtype.kind == "f" for own in columns):
         return rows
-    found = np.zeros(sizes, np.intp)
-    found[tuple(columns)] = rows
-    return found.ravel()
+    found, combinations = np.zeros(math.prod(sizes), np.intp), np.zeros(len(rows), np.uint16)
+    for size, own in zip(sizes, columns, strict=True):
+        combinations = combinations * size + own
+    found.put(combinations, rows)
+    return found
 
 
 def _is_function(
@@ -182,7 +193,7 @@ def _is_function(
     """Of categories, or of the range that a number lies in."""
     rows = _spread_rows(table, _CHECKED_ROWS)
     if table.columns[of[0]].kind == "discrete":
-        rows = rows[_one_of_each([cells[own][rows] for own in [name, *of]])]
+        rows = rows[_one_of_each([_on_rows(cells[own], rows) for own in [name, *of]])]
     block = _with_gaps(table, cells, [name, *of], rows)
     block = block[:, ~np.isnan(block).any(axis=0)]
     block = block[:, np.lexsort(block)]
@@ -260,7 +271,7 @@ def find_relations(table: Table, with_copies: bool = False) -> list[Relation]:
     least_terms = 1 if with_copies else 2
     readings = _readings(table)
     is_proposed = table.length <= _SAMPLE_ROWS or any(
-        _nearly_holds(table, readings, own)
+        len(readings) <= _FEW_COLUMNS or _nearly_holds(table, readings, own)
         for own in _sums(table, readings, _SAMPLE_ROWS, least_terms)
     )
     sums = list(_sums(table, readings, _CHECKED_ROWS, least_terms)) if is_proposed else []
