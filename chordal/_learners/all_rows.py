@@ -50,21 +50,22 @@ class AllRows:
     def _ask(
         self, searched: _core.DirectHandle, pairs: Iterable[tuple[int, int]]
     ) -> dict[bytes, int]:
-        """Decides the pairs whose sums are in hand, and returns how many each request lacks."""
+        """Decides the pairs whose sums are in hand, and returns the other requests and their sizes."""
         wanted: dict[bytes, int] = {}
-        lacking: list[tuple[bytes, int]] = []
+        asked: dict[bytes, int] = {}
 
         def fetch(request: bytes, count: int) -> Floats | None:
-            if request not in self._sums:
-                lacking.append((request, count))
+            asked[request] = count
             return self._sums.get(request)
 
         for pair in (pair for pair in pairs if pair not in self.verdicts):
             verdict = searched.retest(*pair, self._weight, fetch)
-            if not lacking:
+            lacking = {request: asked[request] for request in asked if request not in self._sums}
+            # A pair that no row of the sample has asks for nothing.
+            if asked and not lacking:
                 self.verdicts[pair] = verdict
-            wanted.update(lacking)
-            lacking.clear()
+            wanted |= lacking
+            asked.clear()
             self._step(0)
         return wanted
 

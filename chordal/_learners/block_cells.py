@@ -67,7 +67,8 @@ class BlockReader:
     maps: list[NDArray[Any]]
     """By node, as `_cell_map` gives them."""
     wild_rule: WildRule
-    drops_incomplete: bool
+    needed: list[int]
+    """The nodes whose gaps drop their rows."""
     listed: Collection[Hashable]
     """The scales whose levels the user has listed."""
 
@@ -87,7 +88,7 @@ class BlockReader:
         coded, nodes = self._coded(source), self.schema.nodes
         length = coded.survey.rows
         incomplete = np.zeros(length, bool)
-        for v in np.flatnonzero(coded.survey.missing).tolist() if self.drops_incomplete else ():
+        for v in (v for v in self.needed if coded.survey.missing[v]):
             own, levels = coded.cells[v], len(nodes[v].column.levels)
             incomplete |= own == levels if levels else np.isnan(own)
         named = {field.name: own for field, own in zip(nodes, coded.cells, strict=True)}
@@ -136,6 +137,11 @@ def block_reader(
         rule = replace(rule, cells=_fences_of_plain_numbers(sample, schema) | rule.cells)
     orders = ordinal if isinstance(ordinal, Mapping) else {}
     listed = [name for name, order in orders.items() if order is not None]
-    return BlockReader(
-        schema, searched.outline(), maps, rule, reading.get("missing") == "drop", listed
-    )
+    # A constant among numbers is held without its gaps.
+    needed = [
+        v
+        for v, (column, _) in enumerate(sample.cells())
+        if reading.get("missing") == "drop"
+        and not (sample.numeric[v] and column.kind == "discrete")
+    ]
+    return BlockReader(schema, searched.outline(), maps, rule, needed, listed)

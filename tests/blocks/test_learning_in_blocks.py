@@ -224,6 +224,21 @@ def test_a_pair_that_few_rows_have_is_found():
     assert found._searched.pair("x", "y").rows == 800
 
 
+def test_a_required_pair_that_the_sample_lacks_is_not_said_to_be_tested_on_all_rows():
+    table = ring()
+    table.loc[: ROWS // 2, "a"], table.loc[ROWS // 2 :, "c"] = np.nan, np.nan
+    why = in_blocks(table, required=[("a", "c")]).explain("a", "c")
+    assert (why.direct, why.sampled) == (True, True)
+
+
+def test_curves_have_as_many_pieces_as_in_a_long_table_in_memory():
+    x = noise(0, 160_000)
+    table = pd.DataFrame({"x": x, "y": np.sin(3 * x) + noise(1, len(x))})
+    found = in_blocks(table)
+    (whole,), (by_sample,) = (direct_tests(learn(own)).values() for own in (table, found._test))
+    assert found.explain("x", "y").df == whole.df < by_sample.df
+
+
 def with_a_last_level(table, name, level):
     """In a row that the sample lacks."""
     for step in range(20):
@@ -289,6 +304,11 @@ def test_options_work_as_on_the_whole(name):
         said for said in found.notices if "missing cell" in said and "sample" not in said
     ]
     assert counting
+
+
+def test_an_empty_column_among_numbers_drops_no_row():
+    table = ring().assign(empty=np.nan)
+    assert_alike(in_blocks(table, missing="drop"), learn(table, missing="drop"))
 
 
 @pytest.mark.parametrize("most", [3, 40])
