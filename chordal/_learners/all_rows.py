@@ -50,7 +50,7 @@ class AllRows:
     def _ask(
         self, searched: _core.DirectHandle, pairs: Iterable[tuple[int, int]]
     ) -> dict[bytes, int]:
-        """Decides the pairs whose sums are in hand, and returns the other requests and their sizes."""
+        """Decides the pairs whose sums are in hand. Returns the other requests and their sizes."""
         wanted: dict[bytes, int] = {}
         asked: dict[bytes, int] = {}
 
