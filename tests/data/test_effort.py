@@ -32,6 +32,11 @@ def test_a_search_that_no_longer_gains_stops():
     assert result.tests < 40_000
 
 
+def test_a_table_with_gaps_is_restarted_where_the_search_gains_much(data):
+    """Without restarts it comes to rest at 183,254."""
+    assert learn(data / "tables" / "mushroom.csv", criterion="bic", discrete=True).bic < 180_000
+
+
 def test_moves_that_go_round_in_a_circle_earn_no_more_work():
     """With gaps the gains come from different rows, and need not add up to a score."""
     table = damaged_table("skew + gaps", 8, 400, seed=1, categories=0.4)[1]
