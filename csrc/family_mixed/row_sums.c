@@ -5,6 +5,9 @@
 
 enum { BLOCK_ROWS = 512, BLOCK_LANES = BLOCK_ROWS / LANES, CODES_A_LINE = 32 };
 
+/* A block of one cell is summed in so many interleaved parts, as it was for stored results. */
+enum { STRANDS = 4 };
+
 #define LANE_BITS(n)                                                                               \
     { n & 1, n >> 1 & 1, n >> 2 & 1, n >> 3 }
 #define FOUR_FROM(n) LANE_BITS(n), LANE_BITS((n + 1)), LANE_BITS((n + 2)), LANE_BITS((n + 3))
@@ -51,9 +54,15 @@ KERNEL const lanes *numbers_in(const row_block *block, int i) {
     return (const lanes *)(block->job->numbers[i] + block->start);
 }
 
-/* All that concerns `count` numbers from `first` on, in one loop whose sums stay in registers. The
- * last three arguments are constants. A row's terms are its weight, and that times each number. */
-KERNEL void sum_group(const row_block *block, int first, int count, bool by_cell, bool multiply) {
+typedef struct group_sums {
+    lanes totals[LANES], products[NUMBERS_A_GROUP][NUMBERS_A_GROUP];
+} group_sums;
+
+/* All that concerns `count` numbers from `first` on, in one loop whose sums stay in registers. It
+ * takes every vector by cell, and otherwise each STRANDS-th from `strand` on. The arguments from
+ * `count` on are constants. A row's terms are its weight, and that times each number. */
+KERNEL group_sums sum_strand(const row_block *block, int first, size_t strand, int count,
+                             bool by_cell, bool multiply) {
     const row_sums *job = block->job;
     const lanes *values[NUMBERS_A_GROUP], *weights = block->weights, zeros = {0};
     for (int i = 0; i < count; i++) values[i] = numbers_in(block, first + i);
@@ -61,27 +70,43 @@ KERNEL void sum_group(const row_block *block, int first, int count, bool by_cell
     size_t stride = padded_terms(job->count), copy = block->copy;
     /* A later group's weight would fall on the last number of the group before. */
     lane_mask is_first = (lane_mask){0} - (first == 0);
-    lanes totals[LANES] = {{0}}, products[NUMBERS_A_GROUP][NUMBERS_A_GROUP] = {{{0}}};
+    group_sums found = {{{0}}, {{{0}}}};
     double *sums = job->sums + first;
-    for (size_t at = 0; at < BLOCK_LANES; at++) {
+    for (size_t at = strand; at < BLOCK_LANES; at += by_cell ? 1 : STRANDS) {
         lanes weight = weights[at], terms[LANES] = {SELECT(is_first, weight, zeros)};
         lanes own[NUMBERS_A_GROUP], by_row[LANES];
         for (int i = 0; i < count; i++) {
             /* The processor does not foresee reads across pages. */
             PREFETCH((const void *)((uintptr_t)(values[i] + at) + sizeof(double[BLOCK_ROWS])));
             own[i] = values[i][at], terms[i + 1] = weight * own[i];
-            for (int j = 0; multiply && j <= i; j++) products[i][j] += terms[i + 1] * own[j];
+            for (int j = 0; multiply && j <= i; j++) found.products[i][j] += terms[i + 1] * own[j];
         }
-        for (int i = 0; !by_cell && i <= count; i++) totals[i] += terms[i];
+        for (int i = 0; !by_cell && i <= count; i++) found.totals[i] += terms[i];
         if (!by_cell) continue;
         TRANSPOSE(by_row, terms[0], terms[1], terms[2], terms[3]);
         for (size_t i = 0; i < LANES; i++)
             *(loose_lanes *)(sums + i * copy + labels[at * LANES + i] * stride) += by_row[i];
     }
-    for (int i = 0; !by_cell && i <= count; i++) sums[i] += LANE_SUM(totals[i]);
+    return found;
+}
+
+#define OF_STRANDS(each, part)                                                                     \
+    (((each)[0].part + (each)[1].part) + ((each)[2].part + (each)[3].part))
+
+KERNEL void sum_group(const row_block *block, int first, int count, bool by_cell, bool multiply) {
+    group_sums each[STRANDS];
+    for (size_t strand = 0; strand < (by_cell ? 1 : STRANDS); strand++)
+        each[strand] = sum_strand(block, first, strand, count, by_cell, multiply);
+    for (int i = 0; !by_cell && i <= count; i++) {
+        lanes total = OF_STRANDS(each, totals[i]);
+        block->job->sums[first + i] += LANE_SUM(total);
+    }
     for (int i = 0; multiply && i < count; i++)
-        for (int j = 0; j <= i; j++)
-            job->products[triangle_start(first + i) + first + j] += LANE_SUM(products[i][j]);
+        for (int j = 0; j <= i; j++) {
+            lanes sum = each[0].products[i][j];
+            if (!by_cell) sum = OF_STRANDS(each, products[i][j]);
+            block->job->products[triangle_start(first + i) + first + j] += LANE_SUM(sum);
+        }
 }
 
 KERNEL void sum_group_of(const row_block *block, int first, int count) {
