@@ -40,12 +40,22 @@ def _in_a_copy_of_the_checkout(tmp_path, monkeypatch):
 @each_page
 @pytest.mark.usefixtures("_in_a_copy_of_the_checkout")
 @pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
-def test_examples(page, monkeypatch):
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+def test_python_examples(page):
     assert set(re.findall(r"^```(\w+)", page.read_text(), re.MULTILINE)) <= {"pycon", "sh", "c"}
     assert run_examples("\n".join(blocks(page, "pycon")), page.name) == page.read_text().count(
         "\n>>> "
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name
+)
+@pytest.mark.usefixtures("_in_a_copy_of_the_checkout")
+@pytest.mark.filterwarnings("ignore::chordal.ChordalWarning")
+def test_shell_examples(page, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    run_examples("\n".join(blocks(page, "pycon")), page.name)  # they may leave files for the shell
     for program in (block for block in blocks(page, "c") if "int main(" in block):
         Path("example.c").write_text(program)
     for line in "".join(blocks(page, "sh")).splitlines():

@@ -462,7 +462,9 @@ def long_from_here(monkeypatch):
 
 
 @pytest.mark.usefixtures("long_from_here")
-@pytest.mark.parametrize("form", ["csv", "parquet", "dask", "cluster"])
+@pytest.mark.parametrize(
+    "form", ["csv", "parquet", "dask", pytest.param("cluster", marks=pytest.mark.slow)]
+)
 def test_long_sources_give_what_their_rows_do(form, tmp_path):
     table = gaps(mixed().astype({"flag": str}).round(4)).sort_values("group", ignore_index=True)
     wanted = in_blocks(table)

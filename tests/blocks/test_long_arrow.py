@@ -59,7 +59,7 @@ INDEXES = {
 
 
 @pytest.mark.parametrize("index", INDEXES)
-@pytest.mark.parametrize("group", [3, 250, 1000])
+@pytest.mark.parametrize("group", [pytest.param(3, marks=pytest.mark.slow), 250, 1000])
 def test_a_parquet_file_however_its_rows_are_grouped(tmp_path, group, index):
     INDEXES[index](typed_town()).to_parquet(path := tmp_path / "t.parquet", row_group_size=group)
     found, count = in_blocks(path)
@@ -88,6 +88,7 @@ def test_a_long_text_that_is_stored_once_makes_blocks_shorter(tmp_path, monkeypa
     assert max(block.source.rows for block in open_table(path).blocks()) <= 10
 
 
+@pytest.mark.slow
 def test_a_folder_in_the_natural_order_of_its_names(tmp_path):
     table = typed_town()
     parts = pieces(table, 200)

@@ -160,6 +160,7 @@ def test_with_a_worker_killed_no_row_counts_twice(cluster, tmp_path, form):
         assert (tmp_path / "again").exists()
 
 
+@pytest.mark.slow
 def test_a_client_that_closes_ends_the_pass(tmp_path):
     with local_cluster(processes=False) as local, Client(local) as client:
 

@@ -57,6 +57,7 @@ def test_bad_input_is_one_line_and_status_2(command, pentagon, tmp_path):
     assert "required" in command.refusal()
 
 
+@pytest.mark.slow
 def test_imap_picks_a_method_that_finishes_on_every_public_graph(command, data):
     files = [*data.glob("networks/*.gz"), *data.glob("graphs/*.gr"), *data.glob("graphs/*.col")]
     found = [command.json("imap", file) for file in files]

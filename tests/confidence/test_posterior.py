@@ -128,6 +128,7 @@ def test_every_chordal_graph_is_enumerated_once(nodes, count):
     assert (found.count, found.top_graphs(1).probability[0]) == (count, pytest.approx(1 / count))
 
 
+@pytest.mark.slow
 def test_with_no_rows_the_sampler_visits_all_graphs_alike():
     options = {"max_width": 5, "pseudo_count": 1, "log_odds": 0, "timeout": math.inf, "seed": 0}
     _, best, _, _ = _core.posterior(

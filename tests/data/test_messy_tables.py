@@ -246,6 +246,7 @@ def test_two_factors_isolate_no_genes(data):
     assert sum(not graph.neighbors(node) for node in graph.nodes) <= 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bins", [None, 5])
 def test_the_price_of_a_diamond_depends_on_its_weight(data, bins):
     result = learn(data / "tables/diamonds.csv.gz", bins=bins)

@@ -140,8 +140,10 @@ def test_more_rows_recover_nearly_every_edge():
     "draw",
     [
         lambda rng: rng.integers(0, 2, (500, 30)),
-        lambda rng: rng.integers(0, np.arange(30) % 5 + 2, (500, 30)),
-        lambda rng: rng.integers(0, 8, (150, 30)),
+        pytest.param(
+            lambda rng: rng.integers(0, np.arange(30) % 5 + 2, (500, 30)), marks=pytest.mark.slow
+        ),
+        pytest.param(lambda rng: rng.integers(0, 8, (150, 30)), marks=pytest.mark.slow),
         lambda rng: rng.standard_normal((15, 30)),
     ],
 )
@@ -178,6 +180,7 @@ def test_the_cache_changes_nothing():
     assert graphs[0] == graphs[1] == graphs[2]
 
 
+@pytest.mark.slow
 def test_hash_seed_and_instruction_set_change_nothing(tmp_path):
     for make in MAKERS:
         pd.DataFrame(make(30, 700, seed=4)[1]).add_prefix("v").to_csv(
@@ -337,7 +340,7 @@ def test_singular_and_short_gaussian_tables_name_their_columns(nodes):
     assert learn(frame[:8], criterion="aic").width <= 3
 
 
-@pytest.mark.parametrize("criterion", ["fwer", "bic"])
+@pytest.mark.parametrize("criterion", ["fwer", pytest.param("bic", marks=pytest.mark.slow)])
 def test_the_instruction_set_changes_nothing_in_a_messy_table(tmp_path, criterion):
     table = damaged_table("zeros + gaps", 14, 1100, seed=4, categories=0.3)[1]
     table.add_prefix("v").to_csv(tmp_path / "a.csv", index=False)

@@ -220,7 +220,7 @@ def test_predictions(twins):
             assert same(chances.T, twins.python.predict_proba(frame, column.name))
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(s, marks=pytest.mark.slow) for s in (2, 3))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, 2, 3))])
 def test_queries(twins, seed):
     given, listed = twins.evidence(seed)
     categories = [v for v, column in enumerate(twins.columns) if column.levels]

@@ -45,6 +45,7 @@ def test_only_the_header_reaches_the_host_and_nothing_gets_past_it(library, tmp_
     assert defined_symbols("-D", tmp_path / "host.so") == set()
 
 
+@pytest.mark.slow
 @needs_elf
 def test_the_sources_as_one_unit_without_threads(tmp_path):
     unit = tmp_path / "unit.c"

@@ -351,7 +351,9 @@ def by_openpyxl(table, rng):
     return workbook([list(table), *zip(*table.values(), strict=True)])
 
 
-@pytest.mark.parametrize("write", [by_pandas, by_csv_module, by_openpyxl])
+@pytest.mark.parametrize(
+    "write", [by_pandas, by_csv_module, pytest.param(by_openpyxl, marks=pytest.mark.slow)]
+)
 def test_a_typed_table_comes_back_or_is_refused(saved, write):
     # A workbook holds numbers to 15 digits or so.
     kinds = [k for k in DRAWS if write is not by_openpyxl or k not in ("large", "fraction")]

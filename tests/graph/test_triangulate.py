@@ -43,6 +43,7 @@ def test_word_edges_are_no_wider_than_networkx(n):
         assert width(check(graph)) <= treewidth_min_fill_in(graph.to_networkx())[0]
 
 
+@pytest.mark.slow
 def test_public_graphs(data):
     with (data / "graphs" / "treewidth.csv").open() as file:
         optima = {row["file"]: int(row["treewidth"]) for row in csv.DictReader(file)}

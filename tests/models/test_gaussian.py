@@ -80,6 +80,7 @@ def test_gaps_constants_and_singular_cliques():
     )
 
 
+@pytest.mark.slow
 def test_a_sparse_graph_is_fitted_without_the_covariances_of_all_pairs():
     setup = """
 import numpy

@@ -97,7 +97,7 @@ def test_the_models_have_all_that_is_to_be_tried():
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))]
 )
 @pytest.mark.parametrize("curves", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_answers_match_numerical_integration(seed, curves):

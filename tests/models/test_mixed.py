@@ -90,7 +90,10 @@ def check_answer(answer, node, cells, chances):
     assert answer.error[0] <= 0.01 * deviation
 
 
-@pytest.mark.parametrize("edges", STRONG + WEAK)
+@pytest.mark.parametrize(
+    "edges",
+    [*STRONG, WEAK[0], *(pytest.param(edges, marks=pytest.mark.slow) for edges in WEAK[1:])],
+)
 def test_answers_match_numerical_integration(edges):
     model = model_on(edges, seed=len(edges))
     assert integrate(model, {})[1].sum() == pytest.approx(1, abs=1e-5)
@@ -111,7 +114,10 @@ def test_answers_match_numerical_integration(edges):
             assert both[cell] == pytest.approx(expected, abs=2e-5 + 5 * both.error)
 
 
-@pytest.mark.parametrize("edges", [STRONG[0], *WEAK[:3]])
+@pytest.mark.parametrize(
+    "edges",
+    [STRONG[0], WEAK[0], *(pytest.param(edges, marks=pytest.mark.slow) for edges in WEAK[1:3])],
+)
 def test_quantiles_and_samples_agree_with_the_density(edges):
     model = model_on(edges)
     for evidence in EVIDENCE:

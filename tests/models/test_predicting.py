@@ -124,6 +124,7 @@ def best_path(model, evidence):
     return best.max()
 
 
+@pytest.mark.slow
 def test_the_most_probable_of_two_thousand_nodes():
     rows = np.logical_xor.accumulate(np.random.default_rng(0).random((300, 2000)) < 0.1, axis=1)
     model = DecomposableModel(Graph((v, v + 1) for v in range(1999)), smoothing=1).fit(rows)
@@ -154,12 +155,14 @@ def test_an_unseen_level_has_its_stated_probability_and_says_nothing_else():
     assert np.exp(model.score_samples(cells)).sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_cross_validation_on_ames_is_finite(data):
     frame = read_table(data / "tables" / "ames.csv.gz").iloc[:900, :30]
     model = DecomposableModel(family="mixed", unseen=1e-6, criterion=4, smoothing=4)
     assert np.isfinite(cross_val_score(model, frame, cv=3, error_score="raise")).all()
 
 
+@pytest.mark.slow
 def test_numbers_stay_numbers(data):
     titanic = fit(data / "tables" / "titanic.csv", ignore=["alive", "who", "adult_male"])
     boy, man = (titanic.query("survived", {"age": age, "sex": "male"})[1] for age in (2, 21))

@@ -26,7 +26,11 @@ def items(cuts, rows=3000, count=24):
     return pd.DataFrame(np.digitize(raw, cuts)).add_prefix("q").assign(group=group)
 
 
-@pytest.mark.parametrize("cuts", [[-2, -1, 0, 1, 2], [0]], ids=["ratings", "yes or no"])
+@pytest.mark.parametrize(
+    "cuts",
+    [pytest.param([-2, -1, 0, 1, 2], marks=pytest.mark.slow), [0]],
+    ids=["ratings", "yes or no"],
+)
 @pytest.mark.parametrize("target", [None, "group"])
 def test_many_weak_columns_add_up(cuts, target):
     train, test = (table := items(cuts))[:2000], table[2000:]

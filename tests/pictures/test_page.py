@@ -88,6 +88,7 @@ def test_a_reader_can_find_click_filter_pan_and_zoom(tmp_path):
     assert (found["searched"], found["shown"]) == (["Weak"], [2, 3, 2])
 
 
+@pytest.mark.slow
 def test_a_page_takes_more_nodes_than_a_figure(tmp_path):
     assert (
         plot(Graph((v, (v - 1) // 3) for v in range(1, 1500)), page := tmp_path / "tree.html")

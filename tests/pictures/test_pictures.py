@@ -115,7 +115,7 @@ def crossings(figure):
         Graph.complete(f"a long name {v}" * (v % 3) + str(v) for v in range(16)),
         Graph((0, v) for v in range(1, 90)),
         narrow_graph(120, 4, 0),
-        narrow_graph(405, 1, 1),
+        pytest.param(narrow_graph(405, 1, 1), marks=pytest.mark.slow),
     ],
     ids=lambda graph: str(len(graph)),
 )
@@ -157,6 +157,7 @@ def test_a_neighbourhood(tmp_path):
         learn(chain_table()).plot(around="Z")
 
 
+@pytest.mark.slow
 def test_a_large_png_keeps_to_the_cap(tmp_path):
     graph = Graph((f"{u:040}", f"{v:040}") for u, v in gaussian_table(150, 5, seed=0)[0].edges)
     with pytest.warns(ChordalWarning, match="hard to read"):

@@ -81,7 +81,9 @@ def test_a_part_on_which_the_conjecture_raises_is_passed_over():
     assert report.counterexamples == [Graph(nodes=[0])]
 
 
-@pytest.mark.parametrize("keep", [0, 1, 2, 7])
+@pytest.mark.parametrize(
+    "keep", [2, *(pytest.param(keep, marks=pytest.mark.slow) for keep in (0, 1, 7))]
+)
 def test_the_report_does_not_depend_on_the_sharing(tmp_path, keep):
     job = partial(check, Graph.is_chordal, families.unlabelled(7), max_counterexamples=keep)
     whole = job()

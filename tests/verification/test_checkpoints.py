@@ -25,6 +25,7 @@ def graphs_done(path):
     return json.loads(path.read_text())["report"]["graphs"] if path.exists() else 0
 
 
+@pytest.mark.slow
 def test_kill_and_ctrl_c_lose_and_repeat_nothing(tmp_path, command):
     job = [
         "verify",

@@ -39,6 +39,7 @@ def test_every_learner_on_every_graph_of_seven_nodes(command, method):
     assert method != "minimal-imap" or fields["tests"] == 402_898_669
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("density", [0.3, 0.5, 0.7])
 def test_robust_on_a_sample_of_seven_nodes(command, density):
     fields = command.json("verify", "--random", 7, density, 40_000, "--method", "robust")
@@ -67,6 +68,7 @@ def test_published_totals():
     assert [verify(Recovery(), families.labelled(n)).tests for n in (4, 5)] == [885, 28_183]
 
 
+@pytest.mark.slow
 def test_recovery_is_caught_claiming_too_much():
     reports = [
         verify(Recovery(), families.labelled(7), claim="minimal-imap", workers=w) for w in (2, 7)

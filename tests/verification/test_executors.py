@@ -71,6 +71,7 @@ def test_the_command_on_a_dask_cluster(cluster, command):
     assert (fields["graphs"], fields["chordal"], fields["tests"]) == (32768, 18154, 2798619)
 
 
+@pytest.mark.slow
 def test_a_dask_worker_killed_in_mid_run(cluster, expected):
     victims = list(cluster.run(os.getpid).values())[:1]
     killed_at = []
@@ -84,7 +85,7 @@ def test_a_dask_worker_killed_in_mid_run(cluster, expected):
     assert killed_at[0] < expected.graphs / 2
 
 
-@pytest.mark.parametrize("closing", ["cluster", "client"])
+@pytest.mark.parametrize("closing", ["cluster", pytest.param("client", marks=pytest.mark.slow)])
 def test_a_cluster_that_closes_ends_the_run_and_the_checkpoint_resumes(tmp_path, expected, closing):
     with local_cluster(processes=False) as local, Client(local, set_as_default=False) as client:
         victims = [local if closing == "cluster" else client]
@@ -106,6 +107,7 @@ def test_so_does_a_pool_that_is_shut_down():
         learn(FunctionTest(lambda x, y, given: 0.5, range(4)), executor=pool)
 
 
+@pytest.mark.slow
 def test_a_conjecture_on_a_dask_cluster(cluster, command):
     job = "check", "chordal:Graph.is_chordal", "--unlabelled", 10, "--slice", ":3000"
     assert command(*job, "--scheduler", cluster.scheduler.address) == command(*job)
