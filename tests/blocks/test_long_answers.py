@@ -144,8 +144,9 @@ LAZY = {
 
 def assert_lazy(ask, model, table):
     lazy, wanted = ask(model, table, lazy=True), ask(model, table)
+    name = "dtype" if wanted.ndim == 1 else "dtypes"
     for part in dask.compute(*lazy.to_delayed()):
-        assert str(part.dtypes) == str(lazy.dtypes)
+        assert str(getattr(part, name)) == str(getattr(lazy, name))
     found = lazy.compute()
     if isinstance(table, str) and table.endswith("csv"):
         found = found.reset_index(drop=True)

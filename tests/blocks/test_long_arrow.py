@@ -85,7 +85,8 @@ def test_a_long_text_that_is_stored_once_makes_blocks_shorter(tmp_path, monkeypa
     pq.write_table(
         pa.table({"a": ["b"] * 10 + ["c" * 10_000] * 90}), path := tmp_path / "t.parquet"
     )
-    assert max(block.source.rows for block in open_table(path).blocks()) <= 10
+    (part,) = open_table(path).parts()[1]
+    assert max(piece.source.rows for piece in part()) <= 10
 
 
 def test_a_folder_in_the_natural_order_of_its_names(tmp_path):

@@ -102,7 +102,8 @@ def _on_cluster(client: Any, root: Any, leaves: list[Any], step: Step) -> Counte
     dask = optional_module("dask", "reading on Dask")
     name, count = f"count-{uuid.uuid4().hex}", dask.delayed(_blocks_in)
     counts = [count(leaf, dask_key_name=(name, at)) for at, leaf in enumerate(leaves)]
-    graph = dask.delayed(list)([root, *counts]).dask
+    # This task is never run. In a list, Dask would optimize the graph once for each of them.
+    graph = count(root, *counts).dask
     futures = client.get(graph, [own.key for own in (root, *counts)], sync=False)
     finished, told = queue.SimpleQueue[int](), 0
 

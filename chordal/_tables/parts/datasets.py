@@ -9,7 +9,7 @@ from chordal._tables.formats.options import FileOptions
 from chordal._tables.formats.reading import typed_source
 from chordal._tables.parts.arrow_files import ArrowFiles, Reading, common_schema
 from chordal._tables.parts.folders import File, check_same_columns
-from chordal._tables.parts.stored import BlockRows, Part, Piece, Run, Stored, counted_from
+from chordal._tables.parts.stored import BlockRows, Part, Piece, Run, Stored, counted_from, run_here
 
 _FORMS = {"ParquetFileFormat": "Parquet", "IpcFileFormat": "Feather"}
 _SPARINGLY = {"batch_readahead": 1, "fragment_readahead": 1, "use_threads": False}
@@ -18,11 +18,6 @@ _SPARINGLY = {"batch_readahead": 1, "fragment_readahead": 1, "use_threads": Fals
 
 def is_dataset(table: Any) -> bool:
     return type(table).__module__.startswith("pyarrow") and hasattr(table, "get_fragments")
-
-
-def _rows_of(dataset: Any) -> int:
-    with parsing("Arrow"):
-        return int(dataset.count_rows(**_SPARINGLY))
 
 
 class _Scanned(Stored):
@@ -36,7 +31,9 @@ class _Scanned(Stored):
         for path, names in zip(files, headers, strict=True):
             check_same_columns(path, names, files[0], headers[0])
         self.names = list(from_arrow(dataset.schema.empty_table()))
-        self.rows, self._size = _rows_of(dataset), block_rows(len(self.names))
+        self._size = block_rows(len(self.names))
+        with parsing("Arrow"):
+            self.rows = dataset.count_rows(**_SPARINGLY)
 
     def _piece(self, rows: Any, start: int) -> Piece:
         source = typed_source(from_arrow(rows), self._options)
@@ -75,6 +72,6 @@ def stored_dataset(dataset: Any, options: FileOptions, block_rows: BlockRows) ->
         return _Scanned(dataset, options, block_rows)  # it has only some of a file's row groups
     schema = common_schema(files, footers, {}, dataset.schema)
     found = ArrowFiles(files, footers, replace(shared, schema=schema), block_rows)
-    if condition is not None:
-        found.rows = _rows_of(dataset)
+    if condition is not None:  # Arrow's own count would hold the filter's columns
+        found.rows = sum(piece.source.rows for part in found.parts(run_here) for piece in part())
     return found
