@@ -98,7 +98,8 @@ def messy_memory() -> None:
 def _cluster(workers: int) -> Any:
     from distributed import Client
 
-    return Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    local = dict.fromkeys(["dashboard_address", "worker_dashboard_address"], "127.0.0.1:0")
+    return Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **local)
 
 
 def _as_dask(folder: Path) -> Any:

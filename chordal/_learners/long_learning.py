@@ -2,7 +2,6 @@
 
 import copy
 import math
-import re
 import time
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
@@ -10,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from chordal._checks import as_list, read_once
-from chordal._errors import InputError, StopRun, warn
+from chordal._errors import StopRun, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import Whole, for_a_test, prepare
 from chordal._learners.all_rows import AllRows
@@ -20,7 +19,8 @@ from chordal._learners.progress import ProgressOption, counting_blocks
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
 from chordal._support import brief, counted
-from chordal._tables.blocks.long_table import Block, LongTable
+from chordal._tables.blocks.bad_cells import finding_bad_cells
+from chordal._tables.blocks.long_table import LongTable
 from chordal._tables.blocks.opening import open_table
 from chordal._tables.blocks.sampling import sample_of
 from chordal._tables.blocks.survey import with_new_levels
@@ -36,8 +36,6 @@ from chordal._tables.source import Gatherable, Source
 from chordal._tables.table import Table
 from chordal._tables.threads import reading_on
 
-_NAMES_A_ROW = re.compile(r"\brow \d")
-
 
 def _drawn_sample(table: LongTable, progress: ProgressOption) -> tuple[Source, int, bool]:
     """Also the number of all rows, and whether a stop was asked for. That has to wait, since no
@@ -52,34 +50,6 @@ def _drawn_sample(table: LongTable, progress: ProgressOption) -> tuple[Source, i
                 stops.append(blocks)
 
         return *sample_of(table, patient_step), bool(stops)
-
-
-def _raise_bad_cell(reading: dict[str, Any], block: Block) -> None:
-    try:
-        prepare(block.source, FAMILIES, **reading)
-    except InputError as error:
-        # A block by itself may have other faults, such as no complete row.
-        if _NAMES_A_ROW.search(str(error)):
-            raise
-
-
-def _neither(left: None, right: None) -> None:
-    return None
-
-
-def _read_sample(
-    table: LongTable, drawn: Source, whole: Whole, reading: dict[str, Any], progress: ProgressOption
-) -> Table:
-    """The rows of a sample have other numbers, so a bad cell is looked for in the blocks."""
-    try:
-        return for_a_test(drawn, FAMILIES, whole=whole, **reading)
-    except InputError as error:
-        if not _NAMES_A_ROW.search(str(error)):
-            raise
-        said = f"in a sample of the rows, {error}"
-    with counting_blocks(progress) as step:
-        table.fold(partial(_raise_bad_cell, reading), _neither, step)
-    raise InputError(said)
 
 
 def _worth(drawn: Source, weights: Any) -> tuple[float, float]:
@@ -188,7 +158,9 @@ def learn_long(
             learner = copy.copy(learner)
             learner.timeout = 0
         whole = Whole(rows, WildRule())
-        sample = _read_sample(table, drawn, whole, reading, progress)
+        read = partial(prepare, families=FAMILIES, **reading)
+        with finding_bad_cells(table, read, counting_blocks(progress)):
+            sample = for_a_test(drawn, FAMILIES, whole=whole, **reading)
         result = learner.run(search_test(sample))._with_min_strength(min_strength)
         deadline = time.monotonic() + (math.inf if learner.timeout is None else learner.timeout)
         found, pairs = result._search_direct(), []

@@ -1,6 +1,6 @@
 """From a user's table to a fit, or to an update of one: held whole, or read in blocks."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -22,7 +22,6 @@ from chordal._tables.blocks.opening import open_table
 from chordal._tables.loading import load
 from chordal._tables.source import Source
 from chordal._tables.table import Table
-from chordal._tables.threads import reading_on
 
 
 def opened(table: Any, discrete: Any, by_blocks: bool, **options: Any) -> Source | LongTable:
@@ -36,14 +35,13 @@ def fitted(
 ) -> Fit:
     """`options` say how the columns are read."""
 
-    def read(source: Source | Table, request: Request, **changes: Any) -> Table:
+    def reader(request: Request, **changes: Any) -> Callable[[Source | Table], Table]:
         given = {"weights": weights, "graph": request.graph, "smoothed": request.smoothing != 0}
-        return training_table(source, **options | changes | given)
+        return partial(training_table, **options | changes | given)
 
     def estimate_whole(source: Source | Table, request: Request, **changes: Any) -> Fit:
-        with reading_on(request.search.watch.workers):
-            warn((table := read(source, request, **changes)).notices)
-            return estimate(table, request)
+        warn((table := reader(request, **changes)(source)).notices)
+        return estimate(table, request)
 
     if isinstance(X, Table):  # as the command has read it, and has given its notices
         return estimate_whole(replace(X, notices=[]), request)
@@ -55,7 +53,7 @@ def fitted(
         source = HeldTable(source)
     if isinstance(source, LongTable):
         rows = NewRows(source, request.search.watch, shows_bar)
-        return estimate_long(rows, partial(read, request=request), request)
+        return estimate_long(rows, reader(request), request)
     fit = estimate_whole(source, request)
     return fit if y is None else supervised.with_predictor(fit, X, y, request, estimate_whole)
 

@@ -155,6 +155,28 @@ def test_a_bad_cell_is_named_by_its_block():
         fit(in_blocks(frame), CHAIN)
 
 
+def test_a_bad_cell_in_the_sample_is_named_by_its_block_too():
+    frame = plain_mixed_table(30_000, seed=0).astype({"size": object})
+    frame.loc[26_000::20, "size"] = "big"
+    with pytest.raises(InputError, match=r"after row 25,000: .*'big' in row 1001"):
+        fit(in_blocks(frame), CHAIN)
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_model_of_one_process(monkeypatch):
+    import dask.dataframe as dd
+    from distributed import Client
+    from long_files import local_cluster
+
+    monkeypatch.setattr(long_table, "LONG_ROWS", 5000)
+    monkeypatch.setattr(long_table, "LONG_CELLS", 5000)
+    frame = with_gaps(curved_table(12_000, seed=0), 0.02)
+    expected = fit(in_blocks(frame), components=2).score_samples(frame[:300])
+    with local_cluster() as cluster, Client(cluster):
+        model = fit(dd.from_pandas(frame, npartitions=5), components=2)
+    assert model.score_samples(frame[:300]) == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_stop_leaves_the_model_of_the_sample():
     def stop(_):
         raise StopRun

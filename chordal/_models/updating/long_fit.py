@@ -10,6 +10,8 @@ from chordal._models.fitting.pipeline import Request, estimate
 from chordal._models.formats.storage import Fit
 from chordal._models.updating.new_rows import NewRows
 from chordal._models.updating.update import updated
+from chordal._tables.blocks.bad_cells import finding_bad_cells
+from chordal._tables.blocks.long_table import LongTable
 from chordal._tables.blocks.survey import Survey, with_new_levels
 from chordal._tables.notices import gap_notices
 from chordal._tables.source import Source
@@ -31,7 +33,10 @@ def _with_all_levels(table: Table, survey: Survey) -> Table:
 
 
 def estimate_long(rows: NewRows, read: Callable[[Source], Table], request: Request) -> Fit:
-    table = read(rows.sample)
+    """`read` can be pickled."""
+    assert isinstance(rows.table, LongTable)
+    with finding_bad_cells(rows.table, read, rows.steps(False)):
+        table = read(rows.sample)
     assert table.schema is not None
     survey = rows.survey(table.schema.with_columns(table.columns))
     of_sample, table = set(gap_notices(table, True)), _with_all_levels(table, survey)

@@ -104,7 +104,7 @@ class NewRows:
         return isinstance(self.table, LongTable)
 
     @contextlib.contextmanager
-    def _steps(self, may_stop: bool) -> Iterator[Step]:
+    def steps(self, may_stop: bool) -> Iterator[Step]:
         with counting_blocks(self.shows_bar) as show:
 
             def step(blocks: int) -> None:
@@ -116,13 +116,13 @@ class NewRows:
             yield step
 
     def _sample(self, table: LongTable) -> Source:
-        with self._steps(False) as step:
+        with self.steps(False) as step:
             return sample_of(table, step)[0]
 
     def survey(self, schema: Schema) -> Survey:
         if isinstance(self.table, Source):
             return read_block(self.table, schema, self.weights).survey
-        with self._steps(False) as step:
+        with self.steps(False) as step:
             return self.table.fold(partial(_survey, schema), Survey.merged, step)
 
     def read_by(self, model: Model, schema: Schema, survey: Survey, is_screened: bool) -> None:
@@ -143,5 +143,5 @@ class NewRows:
         if isinstance(self.table, Source):
             self.watch.step()
             return work(self._held)
-        with self._steps(may_stop) as step:
+        with self.steps(may_stop) as step:
             return self.table.fold(partial(_on_block, work, self._schema, self.fences), merge, step)
