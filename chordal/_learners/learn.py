@@ -13,14 +13,10 @@ from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
+from chordal._oracles.basic import is_oracle
 from chordal._shared_options import Unpack, spelled_out
 from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
 from chordal._tables.threads import reading_on
-
-
-def _is_oracle(source: Any) -> bool:
-    # A DataFrame may have columns of these names, but those cannot be called.
-    return callable(getattr(source, "independent", None)) and hasattr(source, "nodes")
 
 
 def _refuse_given(options: dict[str, Any], why: str) -> None:
@@ -129,7 +125,7 @@ def learn(
         "timeout": timeout,
         "progress": progress,
     }
-    if _is_oracle(source):
+    if is_oracle(source):
         _refuse_given(reading, "is for a table, and this is a test or an oracle")
         if not isinstance(source, DataTest):
             unused = {

@@ -101,11 +101,6 @@ class Table:
             found |= np.isnan(cells) if numeric else cells == len(column.levels)
         return found
 
-    def by_completeness(self) -> tuple["Table", "Table"]:
-        """The complete rows, and the others."""
-        incomplete = self.incomplete_rows()
-        return self.rows(~incomplete) if incomplete.any() else self, self.rows(incomplete)
-
     def rows(self, chosen: NDArray[Any]) -> "Table":
         chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return replace(

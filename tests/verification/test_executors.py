@@ -6,7 +6,8 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import broken_learners as broken
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
+from long_files import local_cluster
 
 from chordal import ChordalError, FunctionTest, InputError, Recovery, families, learn, verify
 
@@ -20,18 +21,6 @@ JOB = {
 @pytest.fixture(scope="module")
 def expected():
     return verify(**JOB, workers=2)
-
-
-def local_cluster(**options):
-    return LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        protocol="tcp",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        **options,
-    )
 
 
 @pytest.fixture(scope="module")
