@@ -10,6 +10,7 @@ from pathlib import Path
 
 import dask
 import dask.dataframe as dd
+import pandas as pd
 import pytest
 from distributed import Client
 from long_files import frame_of, in_blocks, local_cluster, shorten, town
@@ -171,3 +172,17 @@ def test_a_client_that_closes_ends_the_pass(tmp_path):
         table = open_table(frame())
         with pytest.raises(ChordalError, match="stopped before"):
             table.fold(partial(held_up, tmp_path), operator.is_, close)
+
+
+def test_a_partition_is_read_and_summed_in_one_task(tmp_path):
+    frame().to_parquet(tmp_path / "parts")
+    table, results = open_table(dd.read_parquet(tmp_path / "parts")), []
+
+    def get(graph, keys, callbacks, **_):
+        noting = None, None, None, lambda key, found, *_: results.append(found), None
+        return dask.get(graph, keys, callbacks=[*callbacks, noting])
+
+    with dask.config.set(scheduler=get):
+        assert table.fold(ids, operator.add, int) == town().id.tolist()
+    assert results
+    assert not any(isinstance(own, pd.DataFrame) for own in results)

@@ -11,6 +11,8 @@ from concurrent.futures import CancelledError, Future
 from functools import partial, reduce
 from typing import Any
 
+import pandas as pd
+
 from chordal._checks import optional_module
 from chordal._executors import ExecutorLostError
 from chordal._tables.blocks.long_table import Step
@@ -35,25 +37,46 @@ def _merged(job: Sealed, *found: Counted) -> Counted:
     return sum(blocks for blocks, _ in found), reduce(job.value[1], sums) if sums else None
 
 
-def _folded(job: Sealed, at: int, item: Any) -> Counted:
+def _folded(job: Sealed, at: int, item: Sealed) -> Counted:
     found: Counted = 0, None
-    for own in job.value[0](at, item.value if isinstance(item, Sealed) else item):
+    for own in job.value[0](at, item.value):
         found = _merged(job, found, (1, own))
     return found
+
+
+def _folded_partition(rows: Any, job: Sealed, partition_info: Any = None) -> Any:
+    return pd.Series([Sealed(_folded(job, partition_info["number"], Sealed(rows)))], dtype=object)
+
+
+def _folded_in_place(job: Any, frame: Any) -> Any:
+    """Dask joins this with the reading into one task. Were they two, it might give them to two
+    workers, and the rows would travel."""
+    meta = pd.Series(dtype=object)
+    folded = frame.map_partitions(_folded_partition, job, meta=meta, enforce_metadata=False)
+    return folded.to_delayed()
+
+
+def _unboxed(found: Any) -> Counted:
+    counted: Counted = found.iloc[0].value
+    return counted
 
 
 def _blocks_in(found: Counted) -> int:
     return found[0]
 
 
-def _graph(work: Any, items: Sequence[Any], merge: Any) -> tuple[Any, list[Any]]:
+def _graph(work: Any, items: Any, merge: Any) -> tuple[Any, list[Any]]:
     """Its root and its leaves. The job is a node of its own, so a worker is sent it once."""
     dask, token = optional_module("dask", "reading on Dask"), uuid.uuid4().hex
     job = dask.delayed(Sealed((work, merge)), name=f"job-{token}", traverse=False)
     fold, join = (dask.delayed(own, name=own.__name__) for own in (_folded, _merged))
-    items = [own if dask.is_dask_collection(own) else Sealed(own) for own in items]
+    if dask.is_dask_collection(items):
+        fold = dask.delayed(_unboxed, name=_unboxed.__name__)
+        arguments: list[tuple[Any, ...]] = [(own,) for own in _folded_in_place(job, items)]
+    else:
+        arguments = [(job, at, Sealed(own)) for at, own in enumerate(items)]
     level = leaves = [
-        fold(job, at, item, dask_key_name=(f"blocks-{token}", at)) for at, item in enumerate(items)
+        fold(*own, dask_key_name=(f"blocks-{token}", at)) for at, own in enumerate(arguments)
     ]
     while len(level) > 1:
         level = [
@@ -154,12 +177,12 @@ def _in_this_process(root: Any, leaves: list[Any], step: Step) -> Counted:
 
 def run_on_dask(
     work: Work[Sums],
-    items: Sequence[Any],
+    items: Any,
     merge: Callable[[Sums, Sums], Sums],
     step: Step,
     client: Any = None,
 ) -> Sums | None:
-    """As `run_here`. Items may be delayed. Without a `client`, the current scheduler does it."""
+    """As `run_here`. The items may be a Dask frame. By default the current scheduler works."""
     root, leaves = _graph(work, items, merge)
     if client is None:
         current = optional_module("dask.base", "reading on Dask").get_scheduler()

@@ -153,7 +153,7 @@ class DaskTable(PartedTable):
         check_names(self.names)
 
     def runner(self, step: Step) -> Run:
-        return partial(run_on_dask, step=step)
+        return lambda work, _, merge: run_on_dask(work, self.frame, merge, step)
 
     def parts(self, step: Step = _no_step) -> tuple[Cut, Sequence[Any]]:
         size = long_table.block_rows(len(self.names))
