@@ -94,7 +94,7 @@ chordal_status fitting_mixed(int period) {
 
     job = (query_job){&model,
                       {(uint8_t[]){1, 1, 1, 0}, (double[]){0, -INFINITY, 0, 0},
-                       (double[]){0, INFINITY, 1, 0}, NULL, 256, 0, 0, false},
+                       (double[]){0, INFINITY, 1, 0}, NULL, 256, 0, 0, NULL, false},
                       (double[]){NAN, NAN, NAN, 1},
                       1,
                       NULL,
