@@ -26,7 +26,7 @@ from long_tables import EDGES, some_rows, write_folder
 import chordal
 from chordal._cli.main import main
 
-FEW, MANY, ON_WORKERS = 2_000_000, 20_000_000, 8_000_000
+FEW, MANY = 2_000_000, 20_000_000
 warnings.simplefilter("ignore", chordal.ChordalWarning)
 
 
@@ -122,7 +122,7 @@ def _on_workers(count: int, names: list[str], folder: Path) -> Iterator[tuple[fl
 
 def workers() -> None:
     names = ["`learn`", "`fit`", "`score`"]
-    one, two = (list(_on_workers(n, names, _folder(ON_WORKERS, False))) for n in (1, 2))
+    one, two = (list(_on_workers(n, names, _folder(MANY, False))) for n in (1, 2))
     few = list(_on_workers(2, names, _folder(FEW, False)))
     rows = (
         [
@@ -137,7 +137,7 @@ def workers() -> None:
         for name, a, b, c in zip(names, one, two, few, strict=True)
     )
     header = ["work", "one worker", "two", "ratio", "sent", f"two, on {FEW:,} rows", "sent"]
-    table(f"Dask workers, on {ON_WORKERS:,} rows", header, rows)
+    table(f"Dask workers, on {MANY:,} rows", header, rows)
 
 
 def _difference(one: Any, other: Any, rows: pd.DataFrame) -> str:

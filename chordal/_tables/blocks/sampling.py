@@ -94,7 +94,11 @@ def _draw(share: float, block: Block) -> _Drawn:
     for own in by_cells, by_place:
         own[own > limit] = _NOT_DRAWN
     chosen = np.flatnonzero(np.minimum(by_cells, by_place) <= limit)
-    columns = {name: rows_of(own, chosen) for name, own in source.columns.items()}
+    # An index for each column would double what travels.
+    columns = {
+        name: pd.Series(rows_of(own, chosen), copy=False).reset_index(drop=True)
+        for name, own in source.columns.items()
+    }
     piece = replace(source, columns=columns, index=None), by_cells[chosen], by_place[chosen]
     return _Drawn([piece], source.rows, repeats)
 
