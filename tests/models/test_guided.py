@@ -40,7 +40,7 @@ def steps_of(model, node):
     )
 
 
-def axis(model, node, low=-math.inf, high=math.inf):
+def axis(model, node, order, low=-math.inf, high=math.inf):
     """Points and weights for a number. A mass is one point, whose score is a probability."""
     scale = model._model.scales[model.graph_.nodes.index(node)]
     reach = np.ptp(scale.values)
@@ -48,7 +48,7 @@ def axis(model, node, low=-math.inf, high=math.inf):
     masses = [scale.values[at : at + 2] for at in scale.masses]
     low = max(low, masses[0][1]) if masses and low <= 0 else low
     ends = np.unique(np.clip([*ends, *steps_of(model, node)], low, high))
-    at, weights = np.polynomial.legendre.leggauss(3)
+    at, weights = np.polynomial.legendre.leggauss(order)
     half = np.diff(ends)[:, None] / 2
     points, sizes = (ends[:-1, None] + half * (at + 1)).ravel(), (half * weights).ravel()
     zero = [0.0] if masses and low == masses[0][1] else []
@@ -56,7 +56,8 @@ def axis(model, node, low=-math.inf, high=math.inf):
 
 
 def integrate(model, evidence):
-    axes = {}
+    """Shaped noise has jumps between the ends of the pieces, so one number gets many points."""
+    axes, order = {}, 24 if any(isinstance(evidence.get(node), float) for node in "xy") else 3
     for node in model.graph_.nodes:
         said = evidence.get(node)
         if node in CATEGORIES:
@@ -64,7 +65,7 @@ def integrate(model, evidence):
             axes[node] = np.array(levels), np.ones(len(levels))
         else:
             axes[node] = (
-                ([said], [1]) if isinstance(said, float) else axis(model, node, *said or ())
+                ([said], [1]) if isinstance(said, float) else axis(model, node, order, *said or ())
             )
     places = np.indices([len(at) for at, _ in axes.values()]).reshape(len(axes), -1)
     cells = pd.DataFrame({n: np.array(axes[n][0])[at] for n, at in zip(axes, places, strict=True)})

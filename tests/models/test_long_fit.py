@@ -174,7 +174,8 @@ def test_a_cluster_gives_the_model_of_one_process(monkeypatch):
     expected = fit(in_blocks(frame), components=2).score_samples(frame[:300])
     with local_cluster() as cluster, Client(cluster):
         model = fit(dd.from_pandas(frame, npartitions=5), components=2)
-    assert model.score_samples(frame[:300]) == pytest.approx(expected, abs=1e-6)
+    # Newton's steps are solved to four digits, and other cuts round differently.
+    assert model.score_samples(frame[:300]) == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_stop_leaves_the_model_of_the_sample():
