@@ -9,7 +9,7 @@ from time import process_time
 from harness import data_file, duration, run_sections, table, timed
 
 # isort: split
-import numpy as np
+from wide_tables import binary_table
 
 import chordal
 
@@ -25,10 +25,7 @@ def density() -> None:
     def rows() -> Iterator[list[object]]:
         for best in published:
             name, theirs = best["dataset"], float(best["mean_test_loglik"])
-            train, test = (
-                np.loadtxt(data_file(f"density/{name}.{part}.data.gz"), np.uint8, delimiter=",")
-                for part in ("train", "test")
-            )
+            train, test = binary_table(name), binary_table(name, "test")
             single_seconds, single = timed(
                 partial(chordal.fit, train, components=1), 1, process_time
             )

@@ -11,8 +11,9 @@ from harness import data_file, duration, run_sections, scenarios, table, timed
 # isort: split
 import numpy as np
 import pandas as pd
-from messy_tables import INDEPENDENT, mixed_table
+from messy_tables import INDEPENDENT
 from sample_tables import edge_f1
+from wide_tables import hundred_columns
 
 import chordal
 from chordal._learners.direct import DirectEdges, find_direct
@@ -113,9 +114,7 @@ def stability() -> None:
 
 
 def scale() -> None:
-    truth, frame = mixed_table(100, 1_000_000, seed=SEED, categories=0.25)
-    frame = frame.astype(dict.fromkeys(frame.select_dtypes(exclude=float), "category"))
-    frame = frame.mask(np.random.default_rng(SEED).random(frame.shape) < 0.1)
+    truth, frame = hundred_columns(1_000_000, 0.1, SEED)
     learning, result = timed(partial(chordal.learn, frame), 1)
     seconds, direct = timed(lambda: result.direct, 1)
     row = [duration(learning), duration(seconds), f"{edge_f1(truth, direct):.3f}"]

@@ -1,16 +1,12 @@
-"""Multiple imputation, and the speed of models of tables with gaps. Options are the defaults."""
+"""How often the intervals from multiple imputation cover the truth. Options are the defaults."""
 
-import os
 import warnings
-from time import process_time
-from typing import Any
 
-os.environ.setdefault("CHORDAL_PREVIOUS", "08a94ef")
+from harness import run_sections, table
 
+# isort: split
 import numpy as np
 import pandas as pd
-from harness import duration, run_sections, table, timed
-from releases import on_previous
 
 import chordal
 
@@ -47,55 +43,5 @@ def imputations() -> None:
     table(title, ["log-odds of a gap", "cover the slope"], map(row, (1, 2)))
 
 
-def _gapped_table(rows: int, columns: int) -> pd.DataFrame:
-    """Each column follows two earlier ones. A third are categories, and a third are skewed."""
-    rng = np.random.default_rng(0)
-    scores, found = rng.normal(size=(columns, rows)), {}
-    for v in range(2, columns):
-        scores[v] += 0.5 * scores[rng.integers(max(v - 5, 0), v, 2)].sum(axis=0)
-        scores[v] /= scores[v].std()
-    for v, own in enumerate(scores):
-        shapes = own, np.exp(own / 2), np.array(list("abc"))[np.digitize(own, [-0.5, 0.5])]
-        found[f"x{v}"] = shapes[v % 3]
-    return pd.DataFrame(found).mask(rng.random((rows, columns)) < 0.05)
-
-
-def _seconds(columns: int, predicts: bool) -> tuple[float, float]:
-    """And the mean log-likelihood of 1,000 fresh rows."""
-    frame = _gapped_table(51_000, columns)
-    seconds, model = timed(lambda: chordal.fit(frame[:50_000]), 1, process_time)
-    if predicts:
-        seconds = (
-            sum(
-                timed(lambda n=n: model.predict(frame[:50_000], n), 1, process_time)[0]
-                for n in ("x9", "x10", "x11")
-            )
-            / 3
-        )  # type: ignore[misc]
-    return seconds, model.score(frame[50_000:])
-
-
-def speed() -> None:
-    def row(name: str, *arguments: Any) -> list[object]:
-        (ours, fit), (theirs, their_fit) = _seconds(*arguments), on_previous(_seconds, *arguments)
-        return [
-            name,
-            duration(ours),
-            duration(theirs),
-            f"{theirs / ours:.1f}",
-            f"{fit:.2f}",
-            f"{their_fit:.2f}",
-        ]
-
-    table(
-        "Mixed tables with 5% gaps",
-        ["work", "chordal", os.environ["CHORDAL_PREVIOUS"], "ratio", "held-out fit", "its fit"],
-        (
-            row(*each)
-            for each in [("predict, 50,000 by 20", 20, True), ("fit, 50,000 by 200", 200, False)]
-        ),
-    )
-
-
 if __name__ == "__main__":
-    run_sections(imputations, speed)
+    run_sections(imputations)

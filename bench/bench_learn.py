@@ -1,8 +1,6 @@
 """Learning from tables: recovery, fit beside the peers, and scale."""
 
-import logging
 import multiprocessing
-import signal
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -12,17 +10,14 @@ from harness import data_file, duration, run_sections, table, timed
 
 # isort: split
 import numpy as np
-import pandas as pd
 from memory import peak_growth_mb
 from sample_tables import edge_f1, gaussian_table, logistic_table
 
 import chordal
 
-NETWORKS = ["child", "alarm", "hepar2", "insurance"]
-MORE_NETWORKS = ["asia", "sachs", "hailfinder", "win95pts"]
+NETWORKS = ["asia", "sachs", "child", "insurance", "alarm", "hailfinder", "hepar2", "win95pts"]
 LARGE_NETWORKS = ["andes", "pigs"]
 """On link and munin, pyAgrum's search goes on for more than 13 minutes."""
-PC_SECONDS = 60
 SEEDS = range(5)
 warnings.simplefilter("ignore")
 
@@ -60,27 +55,23 @@ def _beside_hill_climbing(name: str, seeds: range, repeats: int) -> list[object]
         train = networks.sample(network, 10_000, seed)
         test = networks.sample(network, 20_000, 100 + seed)
         ours, result = timed(partial(chordal.learn, train, criterion="aic"), 3)
-        search, dag, graph = min(
-            (networks.agrum_hill_climbing(train) for _ in range(repeats)), key=lambda run: run[0]
-        )
+        runs = [networks.agrum_hill_climbing(train) for _ in range(repeats)]
+        times, dag, graph = min(runs, key=lambda run: sum(run[0]))
         fits = [networks.held_out(g, train, test) for g in (result.graph, dag, graph)]
-        figures.append([*fits, ours, search])
-    *fits, ours, search = np.mean(figures, axis=0)
-    return [name, *(f"{fit:.3f}" for fit in fits), duration(ours), f"{search / ours:.1f}"]
+        figures.append([*fits, ours, *times])
+    *fits, ours, loading, searching = np.mean(figures, axis=0)
+    ratios = (f"{seconds / ours:.1f}" for seconds in (loading + searching, searching))
+    return [name, *(f"{fit:.3f}" for fit in fits), duration(ours), *ratios]
 
 
 _CLIMBING_HEADER = [
-    "network",
-    "chordal",
-    "pyAgrum's DAG",
-    "triangulated",
-    "time",
-    "pyAgrum's to ours",
+    *("network", "chordal", "pyAgrum's DAG", "triangulated"),
+    *("time", "pyAgrum's to ours", "without its loading"),
 ]
 
 
 def hill_climbing() -> None:
-    rows = (_beside_hill_climbing(name, SEEDS, 3) for name in NETWORKS + MORE_NETWORKS)
+    rows = (_beside_hill_climbing(name, SEEDS, 3) for name in NETWORKS)
     table("Held-out log-likelihood under AIC, mean of 5 samples", _CLIMBING_HEADER, rows)
 
 
@@ -89,65 +80,9 @@ def large_networks() -> None:
     table("The same on one sample", _CLIMBING_HEADER, rows)
 
 
-def _moral_triangulation(marks: np.ndarray, names: list[str]) -> chordal.Graph:
-    """Of a pattern in which marks[u, v] alone is an arc from u to v, and both ways an edge."""
-    arcs = (marks & ~marks.T).astype(int)
-    return chordal.triangulate(
-        chordal.Graph.from_numpy(marks | marks.T | (arcs @ arcs.T > 0), names)
-    )
-
-
-def _causal_learn(train: pd.DataFrame) -> chordal.Graph:
-    from causallearn.search.ConstraintBased.PC import pc
-
-    codes = np.column_stack([train[name].cat.codes for name in train]).astype(int)
-    ends = pc(codes, 0.01, "gsq", show_progress=False).G.graph
-    return _moral_triangulation(ends == -1, list(train))
-
-
-def _pgmpy(train: pd.DataFrame) -> chordal.Graph:
-    from pgmpy.estimators import PC
-
-    logging.disable(logging.WARNING)
-    # It fails on levels that no row has.
-    train = train.apply(lambda column: column.cat.remove_unused_categories())
-    found = PC(train).estimate(
-        ci_test="g_sq", significance_level=0.01, n_jobs=1, show_progress=False
-    )
-    marks = np.array([[found.has_edge(u, v) for v in train] for u in train])
-    return _moral_triangulation(marks, list(train))
-
-
-def pc() -> None:
-    import networks
-
-    signal.signal(signal.SIGALRM, signal.default_int_handler)
-
-    def rows() -> Iterator[list[object]]:
-        for name in NETWORKS:
-            network = networks.read_network(name)
-            train, test = networks.sample(network, 10_000, 0), networks.sample(network, 20_000, 100)
-            row: list[object] = [name]
-            for learner in lambda t: chordal.learn(t, criterion="aic").graph, _causal_learn, _pgmpy:
-                try:
-                    signal.alarm(PC_SECONDS)
-                    seconds, graph = timed(partial(learner, train), 1)
-                    signal.alarm(0)
-                    row.append(
-                        f"{networks.held_out(graph, train, test):.3f} in {duration(seconds)}"
-                    )
-                except KeyboardInterrupt:
-                    if signal.alarm(0):
-                        raise
-                    row.append(f"over {PC_SECONDS} s")
-            yield row
-
-    table("Beside PC, on one sample", ["network", "chordal", "causal-learn", "pgmpy"], rows())
-
-
 def wide() -> None:
     def rows() -> Iterator[list[object]]:
-        for name in "bbc", "cr52":
+        for name in "plants", "baudio", "book", "bbc", "cr52":
             path = data_file(f"density/{name}.train.data.gz")
             frame = chordal.read_table(path)
             seconds, result = timed(partial(chordal.learn, frame), 3)
@@ -180,4 +115,4 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(recovery, hill_climbing, large_networks, wide, scale, pc)
+    run_sections(recovery, hill_climbing, large_networks, wide, scale)

@@ -16,6 +16,7 @@ import pandas as pd
 from memory import peak_growth_mb
 from messy_tables import DAMAGE, INDEPENDENT, mixed_table
 from sample_tables import edge_f1
+from wide_tables import hundred_columns
 
 import chordal
 
@@ -105,8 +106,7 @@ def false_alarms() -> None:
 
 
 def _measure_scale(damage: str, rows: int) -> list[object]:
-    truth, frame = mixed_table(100, rows, seed=0, categories=0.25)
-    frame = frame.astype(dict.fromkeys(frame.select_dtypes(exclude=float), "category"))
+    truth, frame = hundred_columns(rows, gaps=0)
     rng = np.random.default_rng(0)
     if "skew" in damage:
         frame = DAMAGE["skew"](frame, rng)

@@ -195,7 +195,7 @@ def speed() -> None:
     table(
         "`predict` on the same discrete model",
         ["learned from", "rows", "chordal", "pgmpy", "ratio", "same answer"],
-        (_speed(name, 100_000) for name in ("asia", "sachs")),
+        (_speed(name, 10_000) for name in ("asia", "sachs")),
     )
 
 

@@ -43,30 +43,19 @@ def sample(network: Any, rows: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame({v: pd.Categorical.from_codes(codes[v], levels[v]) for v in network.nodes})
 
 
-def _climber(frame: pd.DataFrame) -> Any:
-    learner = pyagrum.BNLearner(frame)
+def agrum_hill_climbing(frame: pd.DataFrame) -> tuple[tuple[float, float], Families, chordal.Graph]:
+    """With its default score: the seconds to load the table and to search, its DAG, and that
+    triangulated by pyAgrum itself."""
+    loading, learner = timed(lambda: pyagrum.BNLearner(frame), 1)
     learner.setNumberOfThreads(1)
     learner.useGreedyHillClimbing()
-    return learner
-
-
-def agrum_times(frame: pd.DataFrame, repeats: int) -> tuple[float, float]:
-    """Of hill climbing: from the DataFrame, and after loading it."""
-    whole, _ = timed(lambda: _climber(frame).learnDAG(), repeats)
-    return whole, min(timed(_climber(frame).learnDAG, 1)[0] for _ in range(repeats))
-
-
-def agrum_hill_climbing(frame: pd.DataFrame) -> tuple[float, Families, chordal.Graph]:
-    """With its default score: the seconds after loading the table, its DAG, and that triangulated
-    by pyAgrum itself."""
-    learner = _climber(frame)
-    seconds, dag = timed(learner.learnDAG, 1)
+    searching, dag = timed(learner.learnDAG, 1)
     name = learner.nameFromId
     families = [[*map(name, dag.parents(v)), name(v)] for v in dag.nodes()]
     tree = pyagrum.JunctionTreeGenerator().junctionTree(dag.moralGraph())
     cliques = [[name(v) for v in tree.clique(index)] for index in tree.nodes()]
     edges = [(u, v) for clique in cliques for u in clique for v in clique]
-    return seconds, families, chordal.Graph(edges, frame.columns)
+    return (loading, searching), families, chordal.Graph(edges, frame.columns)
 
 
 def held_out(

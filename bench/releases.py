@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from harness import ROOT
 
-PREVIOUS = os.environ.get("CHORDAL_PREVIOUS", "468b864")
+PREVIOUS = os.environ.get("CHORDAL_PREVIOUS", "08a94ef")
 
 _Value = TypeVar("_Value")
 

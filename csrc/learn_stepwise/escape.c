@@ -2,7 +2,7 @@
  *
  * Cheap perturbations go first, as they gain the most for their work. The budget starts from the
  * number of nodes and grows with what is gained, so the search goes on where it pays. The figures
- * were chosen on the tables of bench_search.py, where halving or doubling one changes little. */
+ * were chosen on the tables of bench_release.py, where halving or doubling one changes little. */
 #include <math.h>
 
 #include "crew.h"
