@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from harness import SHARED, duration, run_sections, table, timed
-from releases import on_previous
 
 # isort: split
 import chordal
@@ -42,17 +41,13 @@ def yardstick() -> None:
     table("All graphs on 7 nodes", ["", "time", "to the yardstick", "to one thread"], rows)
 
 
-def _verify_splitting() -> tuple[float, int]:
-    call = partial(chordal.verify, chordal.Splitting(), chordal.families.labelled(7))
-    seconds, report = timed(call, 2)
-    return seconds, report.tests
-
-
 def splitting() -> None:
-    (before, asked_before), (now, asked) = on_previous(_verify_splitting), _verify_splitting()
-    assert asked == asked_before
-    rows = [[duration(now), duration(before), f"{before / now:.1f}"]]
-    table("Frugal splitting on all graphs on 7 nodes", ["time", "previous", "ratio"], rows)
+    def row(name: str, learner: chordal.Learner) -> list[object]:
+        seconds, report = timed(partial(chordal.verify, learner, chordal.families.labelled(7)), 1)
+        return [name, report.tests, duration(seconds)]
+
+    rows = (row(own, chordal.Splitting(own)) for own in ("frugal", "paper"))
+    table("Splitting on all graphs on 7 nodes", ["variant", "questions", "time"], rows)
 
 
 _HOLDS = "#include <stdint.h>\nint holds(const uint64_t *rows, int n, int words) { return 1; }\n"
