@@ -8,7 +8,7 @@ import ast
 import functools
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 if TYPE_CHECKING:
@@ -36,6 +36,12 @@ def defaults_in(text: str) -> dict[str, Any]:
     """An option that is only said to be optional defaults to None."""
     stated = {name: re.match(r".*, default (.+)", entry) for name, entry in _entries(text).items()}
     return {name: found and ast.literal_eval(found[1]) for name, found in stated.items()}
+
+
+def split_off(options: Mapping[str, Any], keywords: type) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that a `TypedDict` names, and the rest."""
+    named = {name: value for name, value in options.items() if name in keywords.__annotations__}
+    return named, {name: value for name, value in options.items() if name not in named}
 
 
 def _with_named_keywords(function: Callable[..., Any], text: str) -> Callable[..., Any]:

@@ -25,15 +25,14 @@ from chordal._families.choice import FAMILIES, search_test
 from chordal._families.interface import DataTest
 from chordal._families.mixed import MixedTest
 from chordal._families.preparing import prepared
-from chordal._learners.constrained import Edges
 from chordal._learners.direct import DirectEdges, find_direct
 from chordal._learners.learn import checked_min_strength
-from chordal._learners.options import LEARNER_OPTIONS
+from chordal._learners.options import LEARNER_OPTIONS, LearnKeywords, SearchKeywords
 from chordal._learners.progress import ProgressOption, check_progress, reporter
 from chordal._learners.result import Result
 from chordal._learners.stepwise import Stepwise
-from chordal._shared_options import Unpack, spelled_out
-from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
+from chordal._shared_options import Unpack, spelled_out, split_off
+from chordal._tables.options import TABLE_OPTIONS, table_options
 from chordal._tables.table import Table
 
 _TASKS_AHEAD, _RESAMPLES_A_TASK = 64, 5
@@ -268,20 +267,12 @@ def bootstrap(
     executor: Executor | None = None,
     *,
     direct: bool = True,
-    criterion: str | float | None = "fwer",
     alpha: float = 0.05,
     min_strength: float | None = None,
     weights: Any = None,
-    required: Edges = (),
-    forbidden: Edges = (),
-    max_width: int | None = None,
-    effort: float = 1,
-    exact: bool = False,
-    max_order: int | None = None,
-    max_tests: int | None = None,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    **options: Unpack[TableKeywords],
+    **options: Unpack[LearnKeywords],
 ) -> Confidence:
     """Find the share of resampled tables in which `learn` finds each edge.
 
@@ -338,18 +329,9 @@ def bootstrap(
     >>> shares.probability("rain", "soil", direct=True), shares.probability("rain", "soil")
     (1.0, 1.0)
     """
-    learner = Stepwise(
-        criterion,
-        alpha=alpha,
-        required=required,
-        forbidden=forbidden,
-        max_width=max_width,
-        effort=effort,
-        exact=exact,
-        max_order=max_order,
-        max_tests=max_tests,
-    )
-    ready = prepared(table, FAMILIES, **table_options(options, weights=weights))
+    search, reading = split_off(options, SearchKeywords)
+    learner = Stepwise(alpha=alpha, **search)
+    ready = prepared(table, FAMILIES, **table_options(reading, weights=weights))
     return resampled(
         ready, learner, resamples, seed, workers, executor, timeout, progress, min_strength, direct
     )

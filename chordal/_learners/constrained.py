@@ -1,6 +1,5 @@
 """What the learners that add edges share: constraints, a width and workers."""
 
-from collections.abc import Hashable, Iterable
 from typing import Any
 
 from chordal import _core
@@ -9,11 +8,10 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._learners import constraints
 from chordal._learners.learner import Learner, Limits
+from chordal._learners.options import Edges
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle
-
-Edges = Iterable[tuple[Hashable, Hashable]]
 
 
 def check_error_rate(alpha: float) -> float:

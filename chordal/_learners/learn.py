@@ -3,19 +3,19 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from chordal._checks import real_number
+from chordal._checks import read_once, real_number
 from chordal._errors import InputError
 from chordal._families.choice import search_test_of
 from chordal._families.interface import DataTest
-from chordal._learners.constrained import Edges
-from chordal._learners.options import LEARNER_OPTIONS
+from chordal._learners.options import LEARNER_OPTIONS, LearnKeywords, SearchKeywords
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._learners.robust import Robust
 from chordal._learners.stepwise import Stepwise
 from chordal._oracles.basic import is_oracle
-from chordal._shared_options import Unpack, spelled_out
-from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
+from chordal._shared_options import Unpack, spelled_out, split_off
+from chordal._tables.options import TABLE_OPTIONS, FileKeywords, table_options
+from chordal._tables.source import HandedOver
 from chordal._tables.threads import reading_on
 
 
@@ -32,26 +32,51 @@ def run_on_table(learner: Stepwise, test: DataTest, min_strength: float | None) 
     return learner.run(test)._with_min_strength(min_strength)
 
 
+def _for_an_oracle(
+    executor: Executor | None,
+    criterion: str | float | None = None,
+    effort: float = 1,
+    exact: bool = False,
+    **shared: Any,
+) -> Robust:
+    changed = {"criterion": criterion not in ("fwer", None), "effort": effort != 1, "exact": exact}
+    for name in (name for name, is_changed in changed.items() if is_changed):
+        raise InputError(f"{name} needs likelihoods, which only a table or a built-in test has")
+    return Robust(executor=executor, **shared)
+
+
+def _from_a_table(
+    learner: Stepwise, table: Any, options: dict[str, Any], min_strength: float | None
+) -> Result:
+    # These load pandas.
+    from chordal._learners.long_learning import learn_long
+    from chordal._tables.blocks.long_table import LongTable
+    from chordal._tables.blocks.opening import open_to_learn_from
+
+    file_options, reading = split_off(options, FileKeywords)
+    reading = {name: read_once(value) for name, value in reading.items()}
+    discrete, weights = reading.get("discrete"), reading.get("weights")
+    with reading_on(learner.workers):
+        table = open_to_learn_from(table, discrete, weights, **file_options)
+        if isinstance(table, LongTable):
+            return learn_long(learner, table, reading, min_strength)
+        table = HandedOver(table)
+        test = search_test_of(table, **reading)
+    return run_on_table(learner, test, min_strength)
+
+
 @spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS)
 def learn(
     table_or_path: Any,
     *,
-    criterion: str | float | None = "fwer",
     alpha: float = 0.05,
     min_strength: float | None = None,
     weights: Any = None,
-    required: Edges = (),
-    forbidden: Edges = (),
-    max_width: int | None = None,
     workers: int = 1,
     executor: Executor | None = None,
-    effort: float = 1,
-    exact: bool = False,
-    max_order: int | None = None,
-    max_tests: int | None = None,
     timeout: float | None = None,
     progress: ProgressOption = None,
-    **options: Unpack[TableKeywords],
+    **options: Unpack[LearnKeywords],
 ) -> Result:
     """Learn which columns of a table depend directly on which, and a chordal model of that.
 
@@ -112,41 +137,17 @@ def learn(
     >>> learn(example_path("garden"), criterion="bic").graph.neighbors("soil")
     ['rain', 'sprinkler', 'growth']
     """
-    source, reading = table_or_path, table_options(options, weights=weights)
+    search, others = split_off(options, SearchKeywords)
+    search |= {"alpha": alpha, "workers": workers, "timeout": timeout, "progress": progress}
+    source, reading = table_or_path, table_options(others, weights=weights)
     min_strength = checked_min_strength(min_strength)
-    shared: dict[str, Any] = {
-        "alpha": alpha,
-        "required": required,
-        "forbidden": forbidden,
-        "max_width": max_width,
-        "workers": workers,
-        "max_order": max_order,
-        "max_tests": max_tests,
-        "timeout": timeout,
-        "progress": progress,
-    }
     if is_oracle(source):
         _refuse_given(reading, "is for a table, and this is a test or an oracle")
         if not isinstance(source, DataTest):
-            unused = {
-                "criterion": criterion not in ("fwer", None) or None,
-                "effort": effort != 1 or None,
-                "exact": exact or None,
-            }
-            _refuse_given(unused, "needs likelihoods, which only a table or a built-in test has")
+            learner = _for_an_oracle(executor, **search)
             _refuse_given({"min_strength": min_strength}, "needs strengths, which only a table has")
-            return Robust(executor=executor, **shared).run(source)
+            return learner.run(source)
     _refuse_given({"executor": executor}, "is for your own test or oracle; a table takes workers")
-    learner = Stepwise(criterion, effort=effort, exact=exact, **shared)
     if isinstance(source, DataTest):
-        return run_on_table(learner, source, min_strength)
-    # These load pandas.
-    from chordal._learners.long_learning import learn_long, opened_for_learning
-    from chordal._tables.blocks.long_table import LongTable
-
-    with reading_on(learner.workers):
-        table, reading = opened_for_learning(source, reading)
-        if isinstance(table, LongTable):
-            return learn_long(learner, table, reading, min_strength)
-        test = search_test_of(table, **reading)
-    return run_on_table(learner, test, min_strength)
+        return run_on_table(Stepwise(**search), source, min_strength)
+    return _from_a_table(Stepwise(**search), source, reading, min_strength)

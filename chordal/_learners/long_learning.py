@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from chordal._checks import as_list, read_once
 from chordal._errors import StopRun, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import Whole, for_a_test, prepare
@@ -21,18 +20,15 @@ from chordal._learners.stepwise import Stepwise
 from chordal._support import brief, counted
 from chordal._tables.blocks.bad_cells import finding_bad_cells
 from chordal._tables.blocks.long_table import LongTable
-from chordal._tables.blocks.opening import open_table
 from chordal._tables.blocks.sampling import sample_of
 from chordal._tables.blocks.survey import with_new_levels
 from chordal._tables.column import Column
 from chordal._tables.encoding import dropped_notices
-from chordal._tables.formats.options import FILE_OPTIONS
-from chordal._tables.loading import load
 from chordal._tables.notices import column_notices, gap_notices
 from chordal._tables.roles import read_weights
 from chordal._tables.screening.numbers import aside_notices
 from chordal._tables.screening.wild_rule import WildRule
-from chordal._tables.source import Gatherable, Source
+from chordal._tables.source import Source
 from chordal._tables.table import Table
 from chordal._tables.threads import reading_on
 
@@ -95,7 +91,9 @@ def _sampling_notice(sampled: int, rows: int, decided: AllRows, undecided: int) 
         f"and the pairs to test; all {rows:,} gave the levels, the counts of missing cells, and "
         f"the tests of {counted(len(decided.verdicts), 'pair')}, which decided the direct edges"
     )
-    return said + f", but for {counted(undecided, 'pair')} left to the sample" * bool(undecided)
+    if undecided:
+        said += f", but for {counted(undecided, 'pair')} left to the sample"
+    return said
 
 
 def _close_calls(result: Result, found: DirectEdges, rows: float) -> list[tuple[int, int]]:
@@ -119,32 +117,6 @@ def _unsign_new_categories(
     for pair, (is_significant, figures) in decided.verdicts.items():
         if grown.intersection(pair):
             decided.verdicts[pair] = is_significant, tuple(PairTest(*figures)._replace(sign=0))
-
-
-class _HandedOver(Gatherable):
-    """Lets go of its table once that is read, or a large one would be held twice."""
-
-    def __init__(self, table: Source | LongTable) -> None:
-        self._held = [table]
-
-    def gathered(self) -> Source:
-        return load(self._held.pop())
-
-
-def opened_for_learning(table: Any, reading: dict[str, Any]) -> tuple[Gatherable, dict[str, Any]]:
-    """A LongTable if it can be learned from in blocks, and the options that are left to apply."""
-    left = {name: own for name, own in reading.items() if name not in FILE_OPTIONS}
-    file_options = {name: own for name, own in reading.items() if name in FILE_OPTIONS}
-    if "discrete" in left:
-        left["discrete"] = read_once(left["discrete"])
-    discrete, weights = left.get("discrete"), left.get("weights")
-    opened = open_table(table, discrete is True or as_list(discrete), **file_options)
-    if isinstance(opened, LongTable):
-        is_a_column = isinstance(weights, Hashable) and weights in opened.names
-        # A misspelt name is no reason to gather the table.
-        if weights is None or is_a_column or isinstance(weights, str):
-            return opened, left
-    return _HandedOver(opened), left
 
 
 def learn_long(

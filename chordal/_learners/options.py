@@ -1,8 +1,12 @@
 """The options that several learners take, and the functions that run them."""
 
+from collections.abc import Hashable, Iterable
 from typing import TypedDict
 
 from chordal._learners.progress import ProgressOption
+from chordal._tables.options import TableKeywords
+
+Edges = Iterable[tuple[Hashable, Hashable]]
 
 
 class RunKeywords(TypedDict, total=False):
@@ -10,6 +14,26 @@ class RunKeywords(TypedDict, total=False):
     max_tests: int | None
     timeout: float | None
     progress: ProgressOption
+
+
+class GraphKeywords(TypedDict, total=False):
+    """Of every search for the graph of a table."""
+
+    required: Edges
+    forbidden: Edges
+    max_width: int | None
+    effort: float
+
+
+class SearchKeywords(GraphKeywords, total=False):
+    criterion: str | float | None
+    exact: bool
+    max_order: int | None
+    max_tests: int | None
+
+
+class LearnKeywords(SearchKeywords, TableKeywords, total=False):
+    pass
 
 
 LEARNER_OPTIONS = """

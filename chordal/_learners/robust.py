@@ -10,9 +10,9 @@ from chordal._checks import real_number
 from chordal._errors import warn
 from chordal._executors import as_executor
 from chordal._learners.batches import Batches
-from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
+from chordal._learners.constrained import ConstrainedLearner, check_error_rate
 from chordal._learners.learner import Limits
-from chordal._learners.options import LEARNER_OPTIONS, RunKeywords
+from chordal._learners.options import LEARNER_OPTIONS, Edges, RunKeywords
 from chordal._learners.progress import ProgressOption
 from chordal._learners.resolution import resolution_notices
 from chordal._learners.result import Result

@@ -6,9 +6,9 @@ from chordal import _core
 from chordal._checks import real_number, true_or_false
 from chordal._errors import InputError
 from chordal._families.interface import DataTest
-from chordal._learners.constrained import ConstrainedLearner, Edges, check_error_rate
+from chordal._learners.constrained import ConstrainedLearner, check_error_rate
 from chordal._learners.learner import Limits
-from chordal._learners.options import LEARNER_OPTIONS, RunKeywords
+from chordal._learners.options import LEARNER_OPTIONS, Edges, RunKeywords
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._oracles.basic import Oracle

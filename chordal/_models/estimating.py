@@ -1,13 +1,10 @@
 """From a user's table to a fit, or to an update of one: held whole, or read in blocks."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from chordal._checks import as_list
 from chordal._errors import warn
 from chordal._models import supervised
 from chordal._models.fitting.pipeline import Request, estimate
@@ -18,16 +15,12 @@ from chordal._models.updating.long_fit import estimate_long
 from chordal._models.updating.new_rows import NewRows
 from chordal._models.updating.update import updated
 from chordal._tables.blocks.long_table import HeldTable, LongTable, is_long
-from chordal._tables.blocks.opening import open_table
+from chordal._tables.blocks.opening import open_table, open_to_learn_from
+from chordal._tables.formats.options import as_codes
 from chordal._tables.loading import load
+from chordal._tables.roles import is_label
 from chordal._tables.source import Source
 from chordal._tables.table import Table
-
-
-def opened(table: Any, discrete: Any, by_blocks: bool, **options: Any) -> Source | LongTable:
-    """What is given for each row beside a table lines up only with the whole of it."""
-    codes: Any = True if discrete is True else as_list(discrete)
-    return (open_table if by_blocks else load)(table, codes, **options)
 
 
 def fitted(
@@ -45,17 +38,19 @@ def fitted(
 
     if isinstance(X, Table):  # as the command has read it, and has given its notices
         return estimate_whole(replace(X, notices=[]), request)
-    by_blocks = y is None and isinstance(weights, Hashable) and not np.asarray(weights).ndim
-    source = opened(X, options["discrete"], by_blocks)
+    if y is not None:
+        fit = estimate_whole(load(X, as_codes(options["discrete"])), request)
+        return supervised.with_predictor(fit, X, y, request, estimate_whole)
+    source = open_to_learn_from(X, options["discrete"], weights)
     # On a given graph a table gets the same parameters, whether it was in memory or not.
-    is_given = by_blocks and request.graph is not None
-    if is_given and isinstance(source, Source) and is_long(source.rows, len(source.columns)):
-        source = HeldTable(source)
+    if request.graph is not None and isinstance(source, Source):
+        has_own_weights = weights is None or is_label(weights, source.columns)
+        if has_own_weights and is_long(source.rows, len(source.columns)):
+            source = HeldTable(source)
     if isinstance(source, LongTable):
         rows = NewRows(source, request.search.watch, shows_bar)
         return estimate_long(rows, reader(request), request)
-    fit = estimate_whole(source, request)
-    return fit if y is None else supervised.with_predictor(fit, X, y, request, estimate_whole)
+    return estimate_whole(source, request)
 
 
 def _taking_in(fit: Fit, rows: NewRows, seed: int, is_quiet: bool = False) -> Fit:
@@ -70,7 +65,7 @@ def with_rows(
 ) -> Fit:
     name, second = fit.predictor or (None, None)
     by_blocks = weights is None and (y is None or second is None)
-    source = opened(X, None, by_blocks, known=fit.schema.known())
+    source = (open_table if by_blocks else load)(X, known=fit.schema.known())
     if not source.rows:
         return fit
     found = _taking_in(fit, NewRows(source, watch, shows_bar, weights), seed)

@@ -7,42 +7,24 @@ import numpy as np
 
 from chordal._checks import read_once
 from chordal._core import Graph
-from chordal._learners.constrained import Edges
 from chordal._learners.options import LEARNER_OPTIONS
-from chordal._learners.progress import ProgressOption
 from chordal._models.model import DecomposableModel
-from chordal._shared_options import Unpack, spelled_out
-from chordal._tables.options import TABLE_OPTIONS, FileKeywords, Names, table_options
+from chordal._models.options import MODEL_OPTIONS, FitKeywords
+from chordal._shared_options import Unpack, spelled_out, split_off
+from chordal._tables.options import TABLE_OPTIONS, FileKeywords, table_options
 from chordal._tables.reader import UNSEEN
 
 
-@spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS)
+@spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS, MODEL_OPTIONS)
 def fit(
     table: Any,
     graph: Graph | None = None,
     *,
-    target: Hashable | None = None,
     components: int | str = "auto",
-    curves: bool = True,
     family: str = "mixed",
     unseen: str | float = UNSEEN,
-    criterion: str | float = "auto",
-    smoothing: str | float = "auto",
-    required: Edges = (),
-    forbidden: Edges = (),
-    max_width: int | None = None,
-    effort: float = 1,
-    workers: int = 1,
     weights: Any = None,
-    discrete: Names = None,
-    continuous: Names = None,
-    ignore: Names = None,
-    bins: int | None = None,
-    missing_values: Any = None,
-    random_state: int | np.random.RandomState | np.random.Generator | None = 0,
-    timeout: float | None = None,
-    progress: ProgressOption = None,
-    **file_options: Unpack[FileKeywords],
+    **options: Unpack[FitKeywords],
 ) -> DecomposableModel:
     """Fit a model of all columns together, which can predict, impute and simulate any of them.
 
@@ -54,24 +36,12 @@ def fit(
     ----------
     table : table or path
         Anything that `learn` takes.
-    graph : Graph, Result or edges, optional
-        A chordal graph on some or all columns. By default one is learned.
-    target : hashable, optional
-        The column to predict best. It gets a regression on all that helps, and `predict` takes it.
     components : int or "auto", default "auto"
         The levels of a hidden class, as for `DecomposableModel`. 1 gives a single model.
-    curves : bool, default True
-        Whether regressions get small trees, where those clearly fit better.
     family : {"mixed", "discrete", "gaussian", "auto"}, default "mixed"
         "discrete" cuts numbers into bins, as BIF and UAI files need.
     unseen : float or "error", default 1e-6
         The probability, in each category, of a level that is not in this table.
-    criterion, smoothing : str or float, default "auto"
-        As for `DecomposableModel`.
-    random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
-        Decides which rows are held out, and how missing cells are drawn.
-    timeout, progress : optional
-        As for `DecomposableModel`.
 
     Returns
     -------
@@ -94,34 +64,13 @@ def fit(
     >>> round(model.query("rain", {"growth": "fast", "sprinkler": "off"})["yes"], 1)
     0.8
     """
-    weights, discrete = read_once(weights), read_once(discrete)
-    by_name = isinstance(weights, Hashable) and np.ndim(weights) == 0  # type: ignore[arg-type]
+    file_options, shared = split_off(options, FileKeywords)
+    model = DecomposableModel(graph, components=components, family=family, unseen=unseen, **shared)
+    weights = read_once(weights)
     if reading := table_options(file_options):
-        from chordal._models.estimating import opened
+        from chordal._tables.blocks.opening import open_to_learn_from  # which loads pandas
 
-        table = opened(table, discrete, by_name, **reading)
-    model = DecomposableModel(
-        graph,
-        family=family,
-        unseen=unseen,
-        criterion=criterion,
-        smoothing=smoothing,
-        required=required,
-        forbidden=forbidden,
-        max_width=max_width,
-        effort=effort,
-        workers=workers,
-        weights=weights if by_name else None,
-        discrete=discrete,
-        continuous=continuous,
-        ignore=ignore,
-        bins=bins,
-        missing_values=missing_values,
-        random_state=random_state,
-        target=target,
-        timeout=timeout,
-        progress=progress,
-        components=components,
-        curves=curves,
-    )
-    return model.fit(table, sample_weight=None if by_name else weights)
+        table = open_to_learn_from(table, model.discrete, weights, **reading)
+    if isinstance(weights, Hashable) and np.ndim(weights) == 0:  # type: ignore[arg-type]
+        return model.set_params(weights=weights).fit(table)
+    return model.fit(table, sample_weight=weights)

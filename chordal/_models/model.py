@@ -6,16 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from chordal._checks import one_of, real_number, whole_number
+from chordal._checks import one_of, real_number, true_or_false, whole_number
 from chordal._core import MAX_WORKERS, Graph
 from chordal._errors import InputError
-from chordal._learners.constrained import Edges
 from chordal._learners.constraints import as_pairs
+from chordal._learners.options import LEARNER_OPTIONS, Edges
 from chordal._learners.progress import ProgressOption, check_progress, reporter
-from chordal._models.estimator import (
-    checked_table,
-    seed_of,
-)
+from chordal._models.estimator import checked_table, seed_of
 from chordal._models.fitting.pipeline import Request
 from chordal._models.fitting.searching import Search
 from chordal._models.fitting.training import READINGS
@@ -24,7 +21,10 @@ from chordal._models.methods.cases import CaseMethods
 from chordal._models.methods.fitted import given_graph
 from chordal._models.methods.storing import StoringMethods
 from chordal._models.methods.tables import TableMethods
+from chordal._models.options import MODEL_OPTIONS
+from chordal._shared_options import spelled_out
 from chordal._support import brief, public
+from chordal._tables.options import TABLE_OPTIONS
 
 _COLUMN_OPTIONS = ("discrete", "continuous", "ignore", "bins", "missing_values")
 
@@ -38,6 +38,7 @@ def _unseen_chance(unseen: object) -> float:
 
 
 @public
+@spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS, MODEL_OPTIONS)
 class DecomposableModel(TableMethods, CaseMethods, StoringMethods):
     """A probability distribution on a chordal graph, in scikit-learn's conventions.
 
@@ -46,8 +47,6 @@ class DecomposableModel(TableMethods, CaseMethods, StoringMethods):
 
     Parameters
     ----------
-    graph : Graph, Result or edges, optional
-        A chordal graph on some or all columns. By default one is learned.
     family : {"auto", "mixed", "discrete", "gaussian"}, default "auto"
         "mixed" keeps categories as categories, and numbers as numbers of any shape. "discrete"
         cuts numbers into bins, and "gaussian" takes every column as normal. "auto" is "gaussian"
@@ -55,40 +54,11 @@ class DecomposableModel(TableMethods, CaseMethods, StoringMethods):
     unseen : "error" or float, default "error"
         The probability, in each category, of a level that training did not see. Such a cell says
         nothing about the others in its row.
-    criterion : str or float, default "auto"
-        As for `Stepwise`, or "auto" for the penalty that best predicts held-out rows.
-    smoothing : "auto" or float, default "auto"
-        Pseudo-counts that draw each table towards one with fewer parents, or in a Gaussian model
-        the correlations towards 0. With 0 the estimates are those of maximum likelihood.
-    required, forbidden : iterable of pairs, optional
-        Edges that the learned graph must have, and must not have.
-    max_width : int, optional
-        No clique has more nodes than this plus one.
-    effort : float, default 1
-        Scales the work that the search spends on local optima.
-    workers : int, default 1
-        Threads for the search, the trees and the classes. The result does not depend on it.
     weights : hashable, optional
         The name of a column that counts how often each row was seen.
-    discrete, continuous, ignore : names or True, optional
-        Columns to read as categories, to read as numbers, and to leave out.
-    bins : int, optional
-        How many bins the numbers of a discrete model get. With it, "mixed" becomes "discrete".
-    missing_values : iterable or dict, optional
-        Values that stand for a missing cell, beyond the usual ones; in a dict, by column.
-    random_state : int, numpy.random.RandomState or numpy.random.Generator, default 0
-        Decides which training rows are held out, and how missing cells are drawn.
-    target : hashable, optional
-        The column to predict best. It gets a regression on all that helps, and `predict` takes it.
-    timeout : float, optional
-        Seconds after which every choice takes the best so far. The model is then still estimated.
-    progress : bool or callable, optional
-        True shows a bar. A function is handed a `Progress`, and may end the choices by `StopRun`.
     components : int or "auto", default 1
         The levels of a hidden class, each of which gets a model of its own. "auto" takes as many
         as best predict held-out rows, which may be one, and may average several such mixtures.
-    curves : bool, default True
-        Whether a regression in a mixed model gets small trees, if those clearly fit better.
 
     Attributes
     ----------
@@ -334,7 +304,5 @@ class DecomposableModel(TableMethods, CaseMethods, StoringMethods):
         components = None
         if not (isinstance(self.components, str) and self.components == "auto"):
             components = whole_number("components, unless 'auto',", self.components, 1, 256)
-        if not isinstance(self.curves, bool | np.bool_):
-            raise InputError(f"curves must be True or False, not {self.curves!r}")
         choices = self.target, self.criterion, smoothing, unseen, seed, components
-        return Request(graph, search, *choices, bool(self.curves))
+        return Request(graph, search, *choices, true_or_false("curves", self.curves))

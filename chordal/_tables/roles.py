@@ -15,7 +15,7 @@ from chordal._support import brief, option
 from chordal._tables import kinds
 from chordal._tables.cells import Gaps, gaps_in, listed_gaps
 from chordal._tables.column import Column
-from chordal._tables.formats.options import Codes
+from chordal._tables.formats.options import as_codes
 from chordal._tables.loading import load
 from chordal._tables.numerals import unit_notice
 from chordal._tables.source import Columns, Source
@@ -66,9 +66,14 @@ def _by_index(weights: "pd.Series[Any]", index: Any) -> Any:
     return weights
 
 
+def is_label(weights: Any, names: Collection[Hashable]) -> bool:
+    """Whether they name a column, be it misspelt, and are not themselves a count for each row."""
+    return isinstance(weights, Hashable) and (weights in names or not np.asarray(weights).ndim)
+
+
 def read_weights(given: Any, source: Source, may_be_zero: bool = False) -> NDArray[np.float64]:
     given, columns = read_once(given), source.columns
-    if isinstance(given, Hashable) and (given in columns or not np.asarray(given).ndim):
+    if is_label(given, columns):
         name, cells = given, columns[_known(given, columns, "weights")]
     else:
         is_series = isinstance(given, pd.Series)
@@ -182,13 +187,11 @@ def read_columns(
     A model learns of levels even from rows of no weight. With `skip_weightless` those have no say.
     """
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
-    discrete, weights, named_gaps = (
-        read_once(discrete),
-        read_once(weights),
+    discrete, weights = read_once(discrete), read_once(weights)
+    named_gaps, source = (
         listed_gaps(missing_values),
+        load(table, as_codes(discrete), **file_options),
     )
-    codes: Codes = True if discrete is True else as_list(discrete)
-    source = load(table, codes, **file_options)
     loaded, rows, notices = source.columns, source.rows, list(source.notices)
     if not rows:
         raise InputError(

@@ -47,6 +47,16 @@ class Gatherable(ABC):
         """All of it in memory, for work that cannot go block by block."""
 
 
+class HandedOver(Gatherable):
+    """Lets go of its table once that is read, or a large one would be held twice."""
+
+    def __init__(self, source: Source) -> None:
+        self._held = [source]
+
+    def gathered(self) -> Source:
+        return self._held.pop()
+
+
 IN_MEMORY = Source({})
 """Stands for the source of values that come by themselves."""
 

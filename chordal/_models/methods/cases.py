@@ -9,9 +9,7 @@ import numpy as np
 from chordal._checks import whole_number
 from chordal._errors import InputError
 from chordal._models.answers import Distribution
-from chordal._models.estimator import (
-    generator_of,
-)
+from chordal._models.estimator import generator_of
 from chordal._models.evidence import is_table, read_evidence
 from chordal._models.methods.fitted import Fitted
 from chordal._models.querying import Answer, Case

@@ -11,11 +11,7 @@ from chordal._errors import NoDataError, warn
 from chordal._graphs.conversion import as_graph
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
-from chordal._models.estimator import (
-    Estimator,
-    checked_table,
-    not_fitted,
-)
+from chordal._models.estimator import Estimator, checked_table, not_fitted
 from chordal._models.formats import storage
 from chordal._models.parameters import Model
 from chordal._models.scales import Floats

@@ -7,13 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._checks import read_once, whole_number
+from chordal._checks import read_once, true_or_false, whole_number
 from chordal._errors import InputError, warn
-from chordal._models.estimator import (
-    as_polars,
-    checked_table,
-    generator_of,
-)
+from chordal._models.estimator import as_polars, checked_table, generator_of
 from chordal._models.fitting.explained_gaps import explained_gap_notices
 from chordal._models.formats import storage
 from chordal._models.methods.fitted import Fitted
@@ -72,9 +68,7 @@ class TableMethods(Fitted):
         from chordal._tables.blocks.opening import open_table
 
         X, known = checked_table(X), (fit or self._fitted).schema.known()
-        if not isinstance(lazy, bool | np.bool_):
-            raise InputError(f"lazy must be True or False, not {lazy!r}")
-        if lazy:
+        if true_or_false("lazy", lazy):
             return lazy_answer_to(question, X, known)
         return answer_to(question, open_table(X, known=known), self.progress)
 

@@ -1,15 +1,17 @@
 """Whether a table is held whole, or read in blocks."""
 
 import os
+from collections.abc import Hashable
 from typing import Any
 
 from chordal._tables.blocks import long_table
 from chordal._tables.blocks.long_table import LongTable
 from chordal._tables.blocks.parted import DaskTable, StoredTable
-from chordal._tables.formats.options import Codes, FileOptions
+from chordal._tables.formats.options import Codes, FileOptions, as_codes
 from chordal._tables.loading import is_dask_frame, load, refuse_file_options, stored_in_parts
 from chordal._tables.parts.choice import is_folder, stored_file
 from chordal._tables.parts.joining import gathered
+from chordal._tables.roles import is_label
 from chordal._tables.source import Known, Source
 
 
@@ -37,3 +39,15 @@ def open_table(
         if long_table.is_long(rows := len(table), len(table.columns)):
             return DaskTable(table, rows)
     return load(table, codes, known, **file_options)
+
+
+def open_to_learn_from(
+    table: Any, discrete: Any, weights: Any, **file_options: Any
+) -> Source | LongTable:
+    """Weights that are given beside a table, and not in a column, line up only with its whole."""
+    if not isinstance(weights, Hashable):
+        return load(table, as_codes(discrete), **file_options)
+    opened = open_table(table, as_codes(discrete), **file_options)
+    if isinstance(opened, LongTable) and not (weights is None or is_label(weights, opened.names)):
+        return opened.gathered()
+    return opened

@@ -15,6 +15,10 @@ Codes = Collection[Hashable] | Literal[True]
 """The names of the columns that are known to be categories, or True for all."""
 
 
+def as_codes(discrete: Any) -> Codes:
+    return True if discrete is True else as_list(discrete)
+
+
 def _with_folded_words(known: Known) -> Known:
     names, levels, numbers, worded = (
         frozenset(map(folded, words)) - {""}
