@@ -35,6 +35,10 @@ def real_number(name: str, value: object, most: float = math.inf) -> float:
     raise InputError(f"{name} must be a number {bounds}, not {value!r}")
 
 
+def seconds_allowed(timeout: object) -> float:
+    return math.inf if timeout is None else real_number("timeout", timeout)
+
+
 def true_or_false(name: str, value: object) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from chordal import _core
-from chordal._checks import one_of, real_number, true_or_false, whole_number
+from chordal._checks import one_of, real_number, seconds_allowed, true_or_false, whole_number
 from chordal._errors import InputError, StopRun, warn
 from chordal._graphs.sources import sparse_graph
 from chordal._graphs.triangulation import minimal_tree, states_of
@@ -157,7 +157,7 @@ def decompose(
     (2, True, 99997, 100000)
     """
     effort, exact = real_number("effort", effort), true_or_false("exact", exact)
-    seconds = math.inf if timeout is None else real_number("timeout", timeout)
+    seconds = seconds_allowed(timeout)
     options: dict[str, Any] = {
         "aim": _checked_aim(aim, weights, exact),
         "seed": whole_number("seed", seed, most=2**64 - 1),

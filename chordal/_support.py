@@ -54,6 +54,14 @@ def brief(items: Iterable[object], separator: str = ", ", most: int = 8) -> str:
     return shown if len(listed) <= most else f"{shown}{separator}... ({len(listed) - most:,} more)"
 
 
+def first_few(phrases: Iterable[str], most: int = 6, rest: str = "and {:,} more") -> str:
+    """Joined by semicolons. `rest` counts those that are left out."""
+    listed = list(phrases)
+    if len(listed) > most:
+        listed[most:] = [rest.format(len(listed) - most)]
+    return "; ".join(listed)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -186,8 +186,8 @@ def write_all(given: argparse.Namespace, write: Callable[[str], object]) -> None
             cause = " ".join(str(error).splitlines()) or type(error).__name__
             failures.append(cause if path in cause else f"{path}: {cause}")
     if failures:
-        written = len(given.output) - len(failures)
-        raise InputError("; ".join(failures) + ". The other outputs were written" * bool(written))
+        others = ". The other outputs were written" if len(failures) < len(given.output) else ""
+        raise InputError("; ".join(failures) + others)
 
 
 def deliver(

@@ -86,7 +86,9 @@ def _fields(answer: Answer) -> dict[str, Any]:
     if isinstance(answer, Distribution):
         chances = answer.probabilities.tolist()
         return fields | {"levels": answer.levels, "probabilities": chances, "error": answer.error}
-    arrays = ["mean", "std", "error"] + ["covariance"] * isinstance(answer, Normal)
+    arrays = ["mean", "std", "error"]
+    if isinstance(answer, Normal):
+        arrays.append("covariance")
     fields |= {name: getattr(answer, name).tolist() for name in arrays}
     return fields | {
         "quantiles": dict(zip(_QUANTILES, answer.quantile(_QUANTILES).tolist(), strict=True))

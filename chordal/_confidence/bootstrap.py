@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._checks import real_number, true_or_false, whole_number
+from chordal._checks import seconds_allowed, true_or_false, whole_number
 from chordal._confidence.confidence import Confidence, pair_index
 from chordal._confidence.tally import Learned, Tally
 from chordal._core import Graph
@@ -217,7 +217,7 @@ def resampled(
     direct, min_strength = true_or_false("direct", direct), checked_min_strength(min_strength)
     resamples, seed = whole_number("resamples", resamples, 1), whole_number("seed", seed)
     workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
-    deadline = time.time() + (math.inf if timeout is None else real_number("timeout", timeout))
+    deadline = time.time() + seconds_allowed(timeout)
     check_progress(progress)
     test = search_test(table)
     learner._handle_for(test, learner._limits())  # refuses what does not suit the table

@@ -354,11 +354,12 @@ class Confidence:
         return picture(self._scene(threshold), path, around)
 
     def _source(self) -> str:
-        return {
+        source = {
             "bootstrap": f"bootstrap of {counted(self.count, 'resample')}",
             "exact": f"exact posterior over {counted(self.count, 'graph')}",
             "sample": f"posterior from {counted(self.count, 'step')}",
-        }[self.method] + ", unfinished" * (not self.finished)
+        }[self.method]
+        return source if self.finished else f"{source}, unfinished"
 
     def _likely(self, noun: str, direct: bool) -> str:
         likely, sure = (np.count_nonzero(self._chances(direct) >= least) for least in (0.5, 0.9))

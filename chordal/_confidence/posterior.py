@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._checks import as_list, one_of, real_number, whole_number
+from chordal._checks import as_list, one_of, real_number, seconds_allowed, whole_number
 from chordal._confidence.confidence import Confidence, pairs_at
 from chordal._confidence.dismissal import dismissal_notices, dismissed_edges
 from chordal._errors import InputError, warn
@@ -43,7 +43,8 @@ def _nodes_without_rows(table: Any, weights: Any, ignore: Any) -> list[Hashable]
     counts = np.asarray(columns[weights] if named else weights)
     if any(map(len, columns.values())) and not (counts.ndim == 1 and (counts == 0).all()):
         return None
-    return [name for name in columns if name not in as_list(ignore) + [weights] * named] or None
+    left_out = [*as_list(ignore), weights] if named else as_list(ignore)
+    return [name for name in columns if name not in left_out] or None
 
 
 def _of_one_kind(table: Table) -> Table:
@@ -257,7 +258,7 @@ def posterior(
         whole_number("chains", chains, 2, 64),
         whole_number("workers", workers, 1, _core.MAX_WORKERS),
         whole_number("seed", seed, most=2**64 - 1),
-        math.inf if timeout is None else real_number("timeout", timeout),
+        seconds_allowed(timeout),
         progress,
     )
     if nodes := _nodes_without_rows(table, weights, options.get("ignore")):

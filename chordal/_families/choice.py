@@ -4,12 +4,12 @@ from typing import Any
 
 from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
-from chordal._families.interface import DataTest, Family
+from chordal._families.interface import DataFamily, DataTest
 from chordal._families.mixed import MIXED
 from chordal._families.preparing import for_a_test
 from chordal._tables.table import Table
 
-FAMILIES: list[Family] = [MIXED, DISCRETE, GAUSSIAN]
+FAMILIES: list[DataFamily] = [MIXED, DISCRETE, GAUSSIAN]
 """A table is read as the first that suits it, which may then hand it on to another."""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from chordal import _core
 from chordal._checks import one_of, real_number, stored_version
 from chordal._errors import InputError
-from chordal._families.interface import DataTest, Family, own_rows_handle
+from chordal._families.interface import DataFamily, DataTest, own_rows_handle
 from chordal._families.preparing import for_a_test
 from chordal._shared_options import Unpack, spelled_out
 from chordal._support import public
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from chordal._tables.values import Values
 
 
-class DiscreteFamily(Family):
+class DiscreteFamily(DataFamily):
     name = "discrete"
     gaps_for_model = "level"
 

@@ -8,7 +8,7 @@ import numpy as np
 from chordal import _core
 from chordal._checks import real_number, stored_version
 from chordal._errors import InputError
-from chordal._families.interface import DataTest, Family, own_rows_handle
+from chordal._families.interface import DataFamily, DataTest, own_rows_handle
 from chordal._families.moments import estimate_moments
 from chordal._families.preparing import for_a_test
 from chordal._matrices import labelled_square, require_symmetric
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from chordal._tables.values import Values
 
 
-class GaussianFamily(Family):
+class GaussianFamily(DataFamily):
     name = "gaussian"
     gaps_for_model = "em"
 

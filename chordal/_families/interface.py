@@ -1,4 +1,4 @@
-"""What each kind of data provides: a Family, and a test that derives from DataTest."""
+"""What each kind of data provides: a DataFamily, and a test that derives from DataTest."""
 
 import math
 from abc import ABC, abstractmethod
@@ -47,7 +47,7 @@ class DataTest(StatisticalTest):
         """Refuses data on which no search can run."""
 
 
-class Family(ABC):
+class DataFamily(ABC):
     """A kind of data: which tables are of it, how they are encoded, and their test."""
 
     name: str

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from chordal._checks import one_of, real_number, stored_version, true_or_false
 from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
-from chordal._families.interface import DataTest, Family, own_rows_handle
+from chordal._families.interface import DataFamily, DataTest, own_rows_handle
 from chordal._families.preparing import for_a_test
 from chordal._shared_options import Unpack, spelled_out
-from chordal._support import brief, public
+from chordal._support import brief, first_few, public
 from chordal._tables.options import TABLE_OPTIONS, TableKeywords, table_options
 from chordal._tables.screening.copies import find_copies
 from chordal._tables.screening.gap_codes import gap_code_notices
@@ -23,17 +23,12 @@ if TYPE_CHECKING:
     from chordal._tables.roles import ReadColumns
     from chordal._tables.values import Values
 
-_MOST_COPIES_SHOWN = 8
-
 
 def _copy_notices(copies: list[list[Hashable]]) -> Iterator[str]:
-    if copies:
-        shown = "; ".join(brief(group, " = ") for group in copies[:_MOST_COPIES_SHOWN])
-        more = len(copies) - _MOST_COPIES_SHOWN
+    if shown := first_few((brief(group, " = ") for group in copies), 8, "and {:,} more such sets"):
         yield (
-            f"these columns are copies or recodings of one another: {shown}"
-            + f"; and {more:,} more such sets" * (more > 0)
-            + ". Any one of a set can take the others' edges, so name the rest in ignore (--ignore)"
+            f"these columns are copies or recodings of one another: {shown}. Any one of a set can "
+            "take the others' edges, so name the rest in ignore (--ignore)"
         )
 
 
@@ -45,7 +40,7 @@ def _size_notices(table: Table) -> Iterator[str]:
         )
 
 
-class MixedFamily(Family):
+class MixedFamily(DataFamily):
     name = "mixed"
     screening_options: tuple[str, ...] = ("ordinal", "transform", "outliers")
 

@@ -6,20 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Flags, Floats
 from chordal._errors import InputError
 from chordal._support import brief
 from chordal._tables.table import Table
-
-Floats = NDArray[np.float64]
 
 _MOST_ROUNDS = 100
 _SETTLED = 1e-5
 _BATCH_ENTRIES = 2**22
 
 
-def _expect(
-    filled: Floats, gaps: NDArray[np.bool_], shares: Floats, precision: NDArray[Any]
-) -> Floats:
+def _expect(filled: Floats, gaps: Flags, shares: Floats, precision: NDArray[Any]) -> Floats:
     """Moves centred rows' gaps to their conditional means. Returns their summed covariances."""
     spread = np.zeros_like(precision)
     counts = gaps.sum(axis=1)

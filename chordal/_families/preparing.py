@@ -8,7 +8,7 @@ import numpy as np
 
 from chordal._checks import one_of
 from chordal._errors import InputError, warn
-from chordal._families.interface import Family
+from chordal._families.interface import DataFamily
 from chordal._tables.notices import column_notices, gap_notices
 from chordal._tables.ordering import in_canonical_order, in_unitless_order
 from chordal._tables.screening.wild_rule import WildRule
@@ -36,7 +36,7 @@ def _is_only_summed(table: Table) -> bool:
 
 def prepare(
     table: Any,
-    families: Family | Sequence[Family],
+    families: DataFamily | Sequence[DataFamily],
     *,
     missing: str = "keep",
     for_model: bool = False,
@@ -53,11 +53,11 @@ def prepare(
     if isinstance(table, Table):
         return table
     missing = one_of("missing", missing, ["keep", "drop", "level"])
-    offered = [families] if isinstance(families, Family) else families
+    offered = [families] if isinstance(families, DataFamily) else families
     screening = {
         name: options.pop(name) for name in offered[0].screening_options if name in options
     }
-    default_kind = families.default_kind if isinstance(families, Family) else kinds.guess_kind
+    default_kind = families.default_kind if isinstance(families, DataFamily) else kinds.guess_kind
     options |= {"ordinal": screening.get("ordinal"), "skip_weightless": not for_model}
     read = roles.read_columns(table, default_kind, **options)
     family = next(family for family in offered if family is offered[-1] or family.suits(read))
@@ -73,7 +73,7 @@ def prepare(
         screening["wild_rule"] = whole.wild_rule
     else:
         ready.notices.extend(column_notices(ready, for_model))
-    is_searched = not isinstance(families, Family) and options.get("only") is None
+    is_searched = not isinstance(families, DataFamily) and options.get("only") is None
     if is_searched or (for_model and ready.observations < ready.length / 2):
         ready.notices.extend(weights.weight_notices(ready, whole.rows / table.rows if whole else 1))
     if not for_model:
@@ -86,8 +86,8 @@ def prepare(
         ready = replace(kept, notices=ready.notices) if whole else kept
     elif not whole:
         ready.notices.extend(gap_notices(ready, for_model))
-    as_given = for_model or isinstance(families, Family)
-    determined = [] if as_given or matrix else relations.find_relations(ready)
+    as_given = for_model or isinstance(families, DataFamily)
+    determined = [] if as_given or matrix else relations.propose_relations(ready)
     ready = family.screen(ready, read, row_numbers, **screening)
     if not for_model:
         # The Gaussian test names an exact relation itself, in refusing it.
@@ -99,7 +99,7 @@ def prepare(
     return in_unitless_order(ready) if is_ordered else ready
 
 
-def prepared(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:
+def prepared(table: Any, families: DataFamily | Sequence[DataFamily], **options: Any) -> Table:
     """The same, and warns of what was assumed unless that has been done."""
     ready = prepare(table, families, **options)
     if ready is not table:
@@ -107,7 +107,7 @@ def prepared(table: Any, families: Family | Sequence[Family], **options: Any) ->
     return ready
 
 
-def for_a_test(table: Any, families: Family | Sequence[Family], **options: Any) -> Table:
+def for_a_test(table: Any, families: DataFamily | Sequence[DataFamily], **options: Any) -> Table:
     """The same, with rows that do not depend on the order or the form in which they were given.
     Every table reaches a test in C through here."""
     ready = prepared(table, families, **options)

@@ -8,11 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._errors import StopRun
 from chordal._learners.block_cells import BlockReader, Census
 from chordal._learners.direct import Verdict
-from chordal._tables.binning import Floats
-from chordal._tables.blocks.long_table import Block, LongTable, Step
+from chordal._tables.blocks.long_table import Block, LongTable
+from chordal._tables.parts.stored import Step
 from chordal._tables.threads import for_each
 
 _MOST_PASSES = 2

@@ -1,13 +1,12 @@
 """The direct dependences of a table: its Markov graph, which may have any shape."""
 
 import contextlib
-import math
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from chordal import _core
-from chordal._checks import real_number, whole_number
+from chordal._checks import real_number, seconds_allowed, whole_number
 from chordal._core import Graph
 from chordal._errors import InputError, StopRun
 from chordal._families.gaussian import GAUSSIAN, GaussianTest
@@ -177,7 +176,7 @@ def find_direct(
         most_given if max_order is None else min(whole_number("max_order", max_order), most_given),
     )
     workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
-    seconds = math.inf if timeout is None else real_number("timeout", timeout)
+    seconds = seconds_allowed(timeout)
     check_progress(progress)
     kept = as_graph_on(test, "required", as_pairs("required", required))
     barred = as_graph_on(test, "forbidden", as_pairs("forbidden", forbidden))

@@ -1,13 +1,13 @@
 """Learning from a long table: a sample is searched, and all rows decide the direct edges."""
 
 import copy
-import math
 import time
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from chordal._checks import seconds_allowed
 from chordal._errors import StopRun, warn
 from chordal._families.choice import FAMILIES, search_test
 from chordal._families.preparing import Whole, for_a_test, prepare
@@ -134,7 +134,7 @@ def learn_long(
         with finding_bad_cells(table, read, counting_blocks(progress)):
             sample = for_a_test(drawn, FAMILIES, whole=whole, **reading)
         result = learner.run(search_test(sample))._with_min_strength(min_strength)
-        deadline = time.monotonic() + (math.inf if learner.timeout is None else learner.timeout)
+        deadline = time.monotonic() + seconds_allowed(learner.timeout)
         found, pairs = result._search_direct(), []
         weight, worth = _worth(drawn, reading.get("weights"))
         with counting_blocks(progress, deadline) as step:

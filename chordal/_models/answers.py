@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._errors import InputError
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._support import printable, public
 from chordal._tables.units import DATE, DAY, convert
 
@@ -109,8 +110,10 @@ class Distribution(Mapping[Any, float]):
             )
             for cell, chance in zip(cells, self.probabilities.flat, strict=False)
         ]
-        lines += [f"... and {len(self) - len(lines):,} more"] * (len(self) > len(lines))
-        lines += [f"approximate: standard errors are {self.error:.2g} at most"] * (not self.exact)
+        if len(self) > len(lines):
+            lines.append(f"... and {len(self) - len(lines):,} more")
+        if not self.exact:
+            lines.append(f"approximate: standard errors are {self.error:.2g} at most")
         return "\n".join(lines)
 
 

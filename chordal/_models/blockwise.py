@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -76,21 +77,13 @@ def stacked(answers: Sequence[Any], index: Any = None) -> Any:
     return found if index is None else found.set_axis(index)
 
 
-@dataclass(frozen=True)
-class _Listing:
-    question: Question
-
-    def __call__(self, block: Block) -> Answered:
-        value, notices = asked(self.question, block.source)[1]
-        return Answered([(value, block.source.index is not None)], notices)
+def _summed(question: Question, block: Block) -> Answered:
+    return asked(question, block.source)[1]
 
 
-@dataclass(frozen=True)
-class _Summing:
-    question: Question
-
-    def __call__(self, block: Block) -> Answered:
-        return asked(self.question, block.source)[1]
+def _listed(question: Question, block: Block) -> Answered:
+    value, notices = _summed(question, block)
+    return Answered([(value, block.source.index is not None)], notices)
 
 
 def _added(left: Answered, right: Answered) -> Answered:
@@ -108,7 +101,7 @@ def answer_to(question: Question, table: Source | LongTable, progress: ProgressO
     """The question gives a Series or a DataFrame."""
     if isinstance(table, Source):
         return question(table, warn)[1]
-    each = _folded(table, _Listing(question), progress)
+    each = _folded(table, partial(_listed, question), progress)
     answers = [answer for answer, _ in each]
     found = stacked(answers, joined_index([own.index if has else None for own, has in each]))
     found.attrs = answers[0].attrs and exactness_of(own.attrs for own in answers)
@@ -119,4 +112,4 @@ def sums_of(question: Question, table: Source | LongTable, progress: ProgressOpt
     """The question gives an array of sums, and only those are kept."""
     if isinstance(table, Source):
         return question(table, warn)[1]
-    return _folded(table, _Summing(question), progress)
+    return _folded(table, partial(_summed, question), progress)

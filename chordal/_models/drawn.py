@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from chordal import _core
+from chordal._arrays import Floats, is_unknown
 from chordal._models.evidence import Evidence, Range
 from chordal._models.layout import Cells
 from chordal._models.parameters import DRAWS_A_ROW, Model
 from chordal._models.predicting import check_possible, filled_with, obeying
 from chordal._models.relations import obey
-from chordal._models.scales import Floats
 from chordal._tables import dtypes, filling, writer
 from chordal._tables.later import LaterTable
 from chordal._tables.schema import Field, Schema
@@ -60,8 +60,7 @@ def _written(
 
 def given_conditions(model: Model, table: LaterTable, rng: np.random.Generator) -> pd.DataFrame:
     """One row for each of the table's, which keeps the cells that it has."""
-    given = enumerate(zip(model.layout.levels, table.cells, strict=True))
-    free = {v: own >= levels if levels else np.isnan(own) for v, (levels, own) in given}
+    free = dict(enumerate(map(is_unknown, table.cells, model.layout.levels)))
     columns = _written(model, table.schema, completed(model, table.cells, rng), free, {})
     return writer.as_frame(columns, table.source.index)
 

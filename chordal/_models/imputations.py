@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chordal._arrays import Flags, Floats
 from chordal._models.drawn import completed
 from chordal._models.fitting.mixing.class_regressions import fit_class
 from chordal._models.fitting.mixing.starts import responsibilities
@@ -14,8 +15,6 @@ from chordal._models.fitting.rows import Rows
 from chordal._models.formats.storage import Fit
 from chordal._models.layout import Cells
 from chordal._models.parameters import Mixture, Model
-from chordal._models.relations import Flags
-from chordal._models.scales import Floats
 
 _LEAST_SMOOTHING = 0.01
 """A row that the drawn weights all but leave out must stay possible."""

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._errors import InputError
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 from chordal._support import brief
 

@@ -9,9 +9,10 @@ import pandas as pd
 from chordal._checks import optional_module
 from chordal._errors import warn
 from chordal._models.blockwise import Notice, Question, asked, news, stacked
+from chordal._tables.blocks.long_table import Cut, worked
 from chordal._tables.blocks.on_dask import Sealed
 from chordal._tables.blocks.opening import open_table
-from chordal._tables.blocks.parted import Cut, DaskTable, PartedTable, worked
+from chordal._tables.blocks.parted import DaskTable
 from chordal._tables.formats.binary import nullable_dtype
 from chordal._tables.later import LaterTable
 from chordal._tables.loading import is_dask_frame, load
@@ -81,8 +82,8 @@ def lazy_answer_to(question: Question, X: Any, known: Known) -> Any:
     table = DaskTable(X, 0) if is_dask_frame(X) else open_table(X, known=known)
     # Dask would make text of every column of objects, be they dates or truths.
     with dask.config.set({"dataframe.convert-string": False}):
-        if not isinstance(table, PartedTable):
-            whole = question(table if isinstance(table, Source) else load(table), warn)[1]
+        if isinstance(table, Source):
+            whole = question(table, warn)[1]
             return frames.from_pandas(whole, npartitions=1, sort=False)
         cut, parts = table.parts()
         first = load(X._meta) if is_dask_frame(X) else next(table.blocks()).source

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.layout import (
     CELLS_AT_ONCE,
     Cells,
@@ -18,7 +19,7 @@ from chordal._models.layout import (
     with_logarithms,
 )
 from chordal._models.relations import Relation
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 from chordal._tables.column import Column
 from chordal._tables.threads import in_order, reading_workers

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags, Floats, is_unknown
 from chordal._errors import InputError
 from chordal._models.layout import Cells, in_parts
 from chordal._models.parameters import DRAWS_A_ROW, Mixture, Model
-from chordal._models.relations import Flags, obey
-from chordal._models.scales import Floats
+from chordal._models.relations import obey
 from chordal._tables import filling, writer
 from chordal._tables.later import LaterTable
 
@@ -129,9 +129,7 @@ def _make_agree(
         ]
         answers, rows = Predictions(model, cells), rows[again]
         for v, own in answers.best(list(best)).items():
-            is_asked = (
-                cells[v] >= model.layout.levels[v] if model.layout.levels[v] else np.isnan(cells[v])
-            )
+            is_asked = is_unknown(cells[v], model.layout.levels[v])
             best[v][rows[is_asked]] = own[is_asked]
         for v in gaps:
             chances[v][rows] = answers.chances[v]

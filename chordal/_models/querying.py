@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._errors import InputError, warn
 from chordal._models.answers import Density, Distribution, Normal
 from chordal._models.evidence import Evidence
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 from chordal._support import brief
 
 Answer = Distribution | Normal | Density

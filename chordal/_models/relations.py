@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._models.scales import Floats
+from chordal._arrays import Flags, Floats
 from chordal._tables.column import Column
 
 KINDS = _core.RELATION_KINDS
-
-Flags = NDArray[np.bool_]
 
 
 def level_values(column: Column) -> Floats:

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-
-Floats = NDArray[np.float64]
+from chordal._arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +105,7 @@ class Scale:
         return np.array([self.scores, self.values])
 
     @cached_property
-    def mass_flags(self) -> NDArray[np.bool_]:
+    def mass_flags(self) -> Flags:
         """By the knot at which a piece starts."""
         return np.isin(np.arange(len(self.scores)), self.masses)
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._plot.springs import settle
 
-Floats = NDArray[np.float64]
 Edges = Sequence[tuple[int, int]]
 Lengths = Mapping[tuple[int, int], float]
 _Neighbours = list[dict[int, float]]

@@ -6,7 +6,8 @@ in its way meets none of the others. It is then pulled tight.
 
 import numpy as np
 
-from chordal._plot.layout import GAP, Edges, Floats
+from chordal._arrays import Floats
+from chordal._plot.layout import GAP, Edges
 
 _MARGINS = 0.45 * GAP, 0.36 * GAP, 0.27 * GAP
 """Edges take turns, so that two which round the same corner stay apart."""

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._junction_tree import JunctionTree
 from chordal._plot.backbone import backbone
 from chordal._plot.labels import box_labels, line_labels
-from chordal._plot.layout import Floats, place
+from chordal._plot.layout import place
 from chordal._plot.routing import route
 from chordal._support import counted
 

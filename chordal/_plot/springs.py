@@ -5,9 +5,8 @@ the middle. That leaves no long arms and no empty stretches, so the labels come 
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from chordal._arrays import Floats
 
 # These were set by eye, on real tables of 10 to 150 columns.
 _ROUNDS = 400

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from chordal._arrays import Floats, tally
 
 
 def default_bins(observations: float) -> int:
@@ -14,12 +14,8 @@ def default_bins(observations: float) -> int:
 
 
 def find_cuts(numbers: Floats, weights: Floats | None, bins: int) -> tuple[float, ...]:
-    seen = ~np.isnan(numbers) if weights is None else ~np.isnan(numbers) & (weights > 0)
-    if weights is None:
-        distinct, totals = np.unique(numbers[seen], return_counts=True)
-    else:
-        distinct, places = np.unique(numbers[seen], return_inverse=True)
-        totals = np.bincount(places, weights[seen])
+    counted = slice(None) if weights is None else weights > 0
+    distinct, totals = tally(numbers[counted], None if weights is None else weights[counted])
     below = np.cumsum(totals)
     cuts: list[float] = []
     start, used = 0, 0.0

@@ -66,6 +66,8 @@ class Column:
             "weights": "the weights of the rows",
             "identifier": "an identifier, set aside",
         }.get(self.kind, self.kind)
-        phrase += ", by its ranks" * self.ranked
-        phrase += f", {counted(self.outliers, 'outlier')} set aside" * bool(self.outliers)
+        if self.ranked:
+            phrase += ", by its ranks"
+        if self.outliers:
+            phrase += f", {counted(self.outliers, 'outlier')} set aside"
         return f"{phrase}, {self.missing:,} missing" if self.missing else phrase

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._errors import InputError
 from chordal._support import brief, counted
 from chordal._tables import binning, dtypes
-from chordal._tables.binning import Floats
 from chordal._tables.column import Column
 from chordal._tables.limits import MAX_LEVELS
 from chordal._tables.loading import as_own_block

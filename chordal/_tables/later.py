@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags
 from chordal._errors import InputError, warn
 from chordal._support import brief, counted
 from chordal._tables.binning import bin_codes
@@ -122,7 +123,7 @@ class LaterTable:
         say(self.reader.notices())
 
     @cached_property
-    def gaps(self) -> dict[int, NDArray[np.bool_]]:
+    def gaps(self) -> dict[int, Flags]:
         """Of the nodes that the table has, and that have any. An unseen level is no gap."""
         found = {}
         for v, (field, cells) in enumerate(zip(self.schema.nodes, self.cells, strict=True)):

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats, evenly
 from chordal._tables.limits import MAX_CELLS
 from chordal._tables.table import Table
 from chordal._tables.threads import for_each, shares
@@ -89,7 +90,7 @@ def _row_hashes(table: Table) -> Hashes:
     return _hashes_of(table, starts, tags)
 
 
-def _chosen_rows(table: Table) -> tuple[NDArray[np.intp], NDArray[np.float64] | None]:
+def _chosen_rows(table: Table) -> tuple[NDArray[np.intp], Floats | None]:
     """The rows to take, in order, and their weights."""
     hashes, weights = _row_hashes(table), table.weights
     if weights is not None and not table.has_counts():
@@ -153,5 +154,5 @@ def canonical_sample(table: Table, most: int) -> Table:
     if max(table.length, table.observations) <= most:
         return table
     rows, weights = _chosen_rows(table)
-    chosen = np.linspace(0, len(rows) - 1, min(most, len(rows)), dtype=int)
+    chosen = evenly(len(rows), most)
     return replace(table.rows(rows[chosen]), weights=None if weights is None else weights[chosen])

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags, Floats
 from chordal._errors import InputError
-from chordal._support import brief
-from chordal._tables.binning import Floats, bin_codes
+from chordal._support import brief, first_few
+from chordal._tables.binning import bin_codes
 from chordal._tables.cells import Gaps, gaps_in
 from chordal._tables.notation import Notation, date_formats, zone_of
 from chordal._tables.numerals import NAME_THE_MARK, Quantity, commonest_unit, unit_notice
@@ -22,7 +23,6 @@ from chordal._tables.units import DATE, DATE_UNITS, SHARE, convert
 
 UNSEEN = 1e-6
 """The probability that `fit` leaves, in each category, for levels that it has not seen."""
-_MOST_COLUMNS_SHOWN = 8
 _MANY_PERCENT = 10
 """In a column that reaches so far, values of 1% at most may have been meant as shares."""
 
@@ -40,13 +40,11 @@ class UnreadableError(InputError):
 
 
 def _listed(found: dict[Hashable, list[Any]]) -> str:
-    shown = [f"{brief(values, most=3)} in {name!r}" for name, values in found.items()]
-    if (more := len(shown) - _MOST_COLUMNS_SHOWN) > 0:
-        shown[_MOST_COLUMNS_SHOWN:] = [f"and in {more:,} more columns"]
-    return "; ".join(shown)
+    phrases = (f"{brief(values, most=3)} in {name!r}" for name, values in found.items())
+    return first_few(phrases, 8, "and in {:,} more columns")
 
 
-def is_far(field: Field, numbers: Floats) -> NDArray[np.bool_]:
+def is_far(field: Field, numbers: Floats) -> Flags:
     return (numbers < field.reach[0]) | (numbers > field.reach[1])
 
 

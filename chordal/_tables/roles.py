@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._checks import as_list, read_once, whole_number
 from chordal._core import MAX_WEIGHT
 from chordal._errors import InputError, warn
@@ -31,7 +32,7 @@ class ReadColumns:
     values: dict[Hashable, Values]
     """Of the nodes, which are "discrete" or "continuous"."""
     rows: int
-    weights: NDArray[np.float64] | None
+    weights: Floats | None
     observations: float
     notices: list[str]
     bins: int | None
@@ -71,7 +72,7 @@ def is_label(weights: Any, names: Collection[Hashable]) -> bool:
     return isinstance(weights, Hashable) and (weights in names or not np.asarray(weights).ndim)
 
 
-def read_weights(given: Any, source: Source, may_be_zero: bool = False) -> NDArray[np.float64]:
+def read_weights(given: Any, source: Source, may_be_zero: bool = False) -> Floats:
     given, columns = read_once(given), source.columns
     if is_label(given, columns):
         name, cells = given, columns[_known(given, columns, "weights")]

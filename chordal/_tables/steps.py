@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._core import CUT_COUNT
-from chordal._tables.binning import Floats
 
 
 def cuts_for(values: Floats, steps: NDArray[np.uint16]) -> Floats:

@@ -7,14 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags, Floats
 from chordal._support import cached
 from chordal._tables.column import Column
 from chordal._tables.schema import Schema
 
 
-def weighted_sum(of_rows: NDArray[np.float64], weights: NDArray[np.float64] | None) -> float:
+def weighted_sum(of_rows: Floats, weights: Floats | None) -> float:
     """A row of no weight may have any value."""
     return float(of_rows.sum() if weights is None else of_rows[weights > 0] @ weights[weights > 0])
+
+
+def is_gap(column: Column, cells: NDArray[Any]) -> Flags:
+    """Of a node's row of `codes` or of `numbers`."""
+    found: Flags = np.isnan(cells) if cells.dtype.kind == "f" else cells == len(column.levels)
+    return found
 
 
 @dataclass(frozen=True)
@@ -29,14 +36,14 @@ class Table:
     """For each node, whether it is in `numbers`."""
     codes: NDArray[np.uint16]
     """A missing cell has the code after its column's levels."""
-    numbers: NDArray[np.float64]
+    numbers: Floats
     """A missing cell is NaN."""
-    weights: NDArray[np.float64] | None
+    weights: Floats | None
     notices: list[str]
     gaps: str
     """How a test treats missing cells. "skip": it uses the rows that have its columns. "level": in
     codes they are a level of their own. "em": the covariances of numbers are estimated by EM."""
-    bin_means: dict[Hashable, NDArray[np.float64]] = field(default_factory=dict)
+    bin_means: dict[Hashable, Floats] = field(default_factory=dict)
     """Of the binned columns."""
     orders: dict[Hashable, str] = field(default_factory=dict)
     """The categories that were not tried as scales, though their levels have an order."""
@@ -66,7 +73,7 @@ class Table:
         """Whether each row stands for a whole number of observations."""
         return self.weights is None or bool((self.weights == np.floor(self.weights)).all())
 
-    def weighted_sum(self, of_rows: NDArray[np.float64]) -> float:
+    def weighted_sum(self, of_rows: Floats) -> float:
         return weighted_sum(of_rows, self.weights)
 
     def cells(self) -> Iterator[tuple[Column, NDArray[Any]]]:
@@ -80,25 +87,18 @@ class Table:
         if not any(column.missing or column.outliers for column in self._nodes.values()):
             return False
         for (column, cells), numeric in zip(self.cells(), self.numeric, strict=True):
-            if numeric and (column.missing or column.outliers) and np.isnan(cells).any():
-                return True
-            if (
-                not numeric
-                and self.gaps == "skip"
-                and column.missing
-                and column.levels
-                and (cells == len(column.levels)).any()
-            ):
+            is_skipped = numeric or (self.gaps == "skip" and column.levels)
+            if is_skipped and (column.missing or column.outliers) and is_gap(column, cells).any():
                 return True
         return False
 
     def with_columns(self, changed: Iterable[Column]) -> "Table":
         return replace(self, columns=self.columns | {column.name: column for column in changed})
 
-    def incomplete_rows(self) -> NDArray[np.bool_]:
+    def incomplete_rows(self) -> Flags:
         found = np.zeros(self.length, bool)
-        for (column, cells), numeric in zip(self.cells(), self.numeric, strict=True):
-            found |= np.isnan(cells) if numeric else cells == len(column.levels)
+        for column, cells in self.cells():
+            found |= is_gap(column, cells)
         return found
 
     def rows(self, chosen: NDArray[Any]) -> "Table":

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._errors import InputError
 from chordal._support import brief, cached, option
 from chordal._tables.cells import Gaps, is_gap_mark, may_be_gap, plain
@@ -226,12 +227,12 @@ class Values:
             )
         return len(found) - int(finite)
 
-    def numbers(self) -> NDArray[np.float64]:
+    def numbers(self) -> Floats:
         """Finite, or NaN where missing. It may be the user's own array."""
         _ = self.gap_count
         return self._floats()
 
-    def _floats(self) -> NDArray[np.float64]:
+    def _floats(self) -> Floats:
         if odd := self.first_non_number():
             raise InputError(
                 f"the column {self.name!r} has {odd[1]!r} in row {odd[0]}, which is not a number"
@@ -242,7 +243,7 @@ class Values:
             )
         if not self.is_numeric or self.notation.unit:
             return np.array([*self.level_numbers, None], float).take(self.codes)
-        found: NDArray[np.float64] = self._cells.astype(float, copy=False)
+        found: Floats = self._cells.astype(float, copy=False)
         if not self._gaps.numbers:
             return found
         with np.errstate(over="ignore"):  # they are compared in the column's own precision

@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._tables import dtypes
-from chordal._tables.binning import Floats
 from chordal._tables.cells import plain
 from chordal._tables.notation import Notation
 from chordal._tables.numerals import spelled_like

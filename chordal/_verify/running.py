@@ -5,7 +5,6 @@ what makes the outcome independent of the workers, and a checkpoint exact.
 """
 
 import contextlib
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Generator
@@ -14,7 +13,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from chordal import _core
-from chordal._checks import real_number, whole_number
+from chordal._checks import seconds_allowed, whole_number
 from chordal._errors import StopRun, warn
 from chordal._executors import as_executor, submit, waiting_for
 from chordal._files.io import FilePath
@@ -157,7 +156,7 @@ def try_family(
     family = as_family(graphs)
     workers = whole_number("workers", workers, 1, _core.MAX_WORKERS)
     keep = whole_number("max_counterexamples", max_counterexamples, most=10**6)
-    seconds = math.inf if timeout is None else real_number("timeout", timeout)
+    seconds = seconds_allowed(timeout)
     check_progress(progress)
     executor = as_executor(executor)
     job = {"family": family._identity(), "claim": conjecture.name, "max_counterexamples": keep}

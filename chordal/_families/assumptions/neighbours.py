@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._errors import InputError
 from chordal._support import brief
 from chordal._tables.table import Table
 from chordal._tables.values import Values
-
-Floats = NDArray[np.float64]
 
 _MOST_ROWS, _MOST_COLUMNS = 1500, 60
 """Enough to see what would matter, in about a millisecond."""

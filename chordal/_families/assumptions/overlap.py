@@ -5,24 +5,19 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from chordal._support import brief, counted
-from chordal._tables.table import Table
+from chordal._tables.table import Table, is_gap
 
 
 def disjoint_pairs(table: Table) -> Iterator[tuple[Hashable, Hashable]]:
     gapped = [
-        (column, cells, numeric)
+        (column, cells)
         for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True)
         if column.missing and (numeric or (table.gaps == "skip" and column.levels))
     ]
     # One of such a pair lacks at least half of the rows.
-    if not any(2 * (column.missing + column.outliers) >= table.length for column, _, _ in gapped):
+    if not any(2 * (column.missing + column.outliers) >= table.length for column, _ in gapped):
         return
-    present = np.array(
-        [
-            np.packbits(~np.isnan(cells) if numeric else cells < len(column.levels))
-            for column, cells, numeric in gapped
-        ]
-    )
+    present = np.array([np.packbits(~is_gap(column, cells)) for column, cells in gapped])
     filled = np.flatnonzero(present.any(axis=1))
     present = present[filled]
     for at, rows in enumerate(present):

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._support import brief
+from chordal._arrays import Floats, evenly
+from chordal._support import brief, first_few
+from chordal._tables.column import Column
 from chordal._tables.table import Table
 
-Floats = NDArray[np.float64]
 _Readings = dict[Hashable, tuple[NDArray[Any], Floats | None]]
 
 _SAMPLE_ROWS, _CHECKED_ROWS = 600, 20_000
@@ -39,24 +40,26 @@ _IDLE = 1e-4
 """A term that adds a smaller share to the precision of a sum has no part in it."""
 _EVIDENCE = 25
 """Pairs of rows that would contradict a function, were the columns independent."""
-_MOST_TRIED, _MOST_SHOWN = 60, 6
+_MOST_TRIED = 60
 
 
-class Relation(NamedTuple):
+class Proposal(NamedTuple):
     column: Hashable
     others: list[Hashable]
     is_sum: bool
     is_exact: bool = False
 
 
-def _spread_rows(table: Table, most: int) -> NDArray[np.intp]:
-    if table.length <= most:
-        return np.arange(table.length)
-    return np.linspace(0, table.length - 1, most, dtype=np.intp)
-
-
 def _on_rows(cells: NDArray[Any], spread: NDArray[np.intp]) -> NDArray[Any]:
     return cells if len(spread) == len(cells) else cells[spread]
+
+
+def is_term(column: Column) -> bool:
+    """Whether it can be part of a sum: a number, any two levels, or levels that are numbers."""
+    are_numbers = all(
+        isinstance(level, int | float) and abs(level) < 1e300 for level in column.levels
+    )
+    return len(column.levels) == 2 or are_numbers
 
 
 def _readings(table: Table) -> _Readings:
@@ -67,7 +70,7 @@ def _readings(table: Table) -> _Readings:
             found[column.name] = cells, None
         elif len(column.levels) == 2:
             found[column.name] = cells, np.array([0, 1, np.nan])
-        elif all(isinstance(level, int | float) and abs(level) < 1e300 for level in column.levels):
+        elif is_term(column):
             found[column.name] = cells, np.array([*column.levels, np.nan], float)
     return found
 
@@ -118,7 +121,7 @@ def _needed_terms(correlations: Floats, earlier: list[int], last: int) -> list[i
     return list(terms[:-1])
 
 
-def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Iterator[Relation]:
+def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Iterator[Proposal]:
     """By a Cholesky factorisation that passes over the columns that are determined."""
     correlations = _correlations(block)
     with contextlib.suppress(np.linalg.LinAlgError):
@@ -132,7 +135,7 @@ def _sums_among(names: list[Hashable], block: Floats, least_terms: int) -> Itera
             free.append(at)
         elif len(terms := _needed_terms(correlations, free, at)) >= least_terms:
             others = [names[term] for term in terms]
-            yield Relation(name, others, is_sum=True, is_exact=rest[0] < _EXACT)
+            yield Proposal(name, others, is_sum=True, is_exact=rest[0] < _EXACT)
 
 
 def _terms(readings: _Readings, names: list[Hashable], rows: NDArray[np.intp]) -> Floats:
@@ -143,10 +146,10 @@ def _terms(readings: _Readings, names: list[Hashable], rows: NDArray[np.intp]) -
     return block
 
 
-def _nearly_holds(table: Table, readings: _Readings, relation: Relation) -> bool:
+def _nearly_holds(table: Table, readings: _Readings, relation: Proposal) -> bool:
     """On many rows. In a sample, rare columns often add up by chance. A true sum may lack a term
     there, as that was constant, and then it is only nearly true."""
-    rows = _spread_rows(table, _CHECKED_ROWS)
+    rows = evenly(table.length, _CHECKED_ROWS)
     block = _terms(readings, [relation.column, *relation.others], rows)
     complete = ~np.isnan(block).any(axis=0)
     block = block if complete.all() else block[:, complete]
@@ -155,8 +158,8 @@ def _nearly_holds(table: Table, readings: _Readings, relation: Relation) -> bool
 
 def _sums(
     table: Table, readings: _Readings, most_rows: int, least_terms: int
-) -> Iterator[Relation]:
-    rows = _spread_rows(table, most_rows)
+) -> Iterator[Proposal]:
+    rows = evenly(table.length, most_rows)
     names = sorted(readings, key=lambda name: table.columns[name].missing)
     if len(names) <= least_terms:
         return
@@ -191,7 +194,7 @@ def _is_function(
     table: Table, cells: dict[Hashable, Any], name: Hashable, of: list[Any], with_copies: bool
 ) -> bool:
     """Of categories, or of the range that a number lies in."""
-    rows = _spread_rows(table, _CHECKED_ROWS)
+    rows = evenly(table.length, _CHECKED_ROWS)
     if table.columns[of[0]].kind == "discrete":
         rows = rows[_one_of_each([_on_rows(cells[own], rows) for own in [name, *of]])]
     block = _with_gaps(table, cells, [name, *of], rows)
@@ -241,14 +244,14 @@ def _shuffled_rows(count: int) -> NDArray[np.int64]:
     return np.random.default_rng(0).permutation(count)
 
 
-def _functions(table: Table, with_copies: bool) -> Iterator[Relation]:
+def _functions(table: Table, with_copies: bool) -> Iterator[Proposal]:
     cells = {column.name: own for column, own in table.cells()}
     categories = [n for n in cells if table.columns[n].kind == "discrete"]
     categories = [n for n in categories if len(table.columns[n].levels) > 1]
     names = categories + [n for n in cells if table.columns[n].kind == "continuous"]
     if not categories or len(names) < 2:
         return
-    causes = _with_gaps(table, cells, names, _spread_rows(table, _SAMPLE_ROWS))
+    causes = _with_gaps(table, cells, names, evenly(table.length, _SAMPLE_ROWS))
     settled, said, tried = set[int](), set[frozenset[int]](), 0
     alone = set[tuple[int, int]]()
     for at, of in _proposed_functions(causes, len(categories)):
@@ -261,10 +264,10 @@ def _functions(table: Table, with_copies: bool) -> Iterator[Relation]:
         if _is_function(table, cells, names[at], [names[cause] for cause in of], with_copies):
             settled.add(at)
             said.add(frozenset([at, *of]))
-            yield Relation(names[at], [names[cause] for cause in of], is_sum=False)
+            yield Proposal(names[at], [names[cause] for cause in of], is_sum=False)
 
 
-def find_relations(table: Table, with_copies: bool = False) -> list[Relation]:
+def propose_relations(table: Table, with_copies: bool = False) -> list[Proposal]:
     """The numbers must be as they were given, before any became ranks."""
     if len(table.numeric) > _MOST_COLUMNS:
         return []
@@ -280,16 +283,14 @@ def find_relations(table: Table, with_copies: bool = False) -> list[Relation]:
     return sums + [r for r in functions if with_copies or not summed >= {r.column, *r.others}]
 
 
-def relation_notices(relations: list[Relation]) -> Iterator[str]:
+def relation_notices(relations: list[Proposal]) -> Iterator[str]:
     if not relations:
         return
-    shown = [
+    shown = first_few(
         f"{r.column!r} is a {'linear ' if r.is_sum else ''}function of {brief(r.others)}"
-        for r in relations[:_MOST_SHOWN]
-    ]
-    if more := len(relations) - len(shown):
-        shown.append(f"and {more:,} more")
+        for r in relations
+    )
     yield (
-        f"some columns determine others: {'; '.join(shown)}. They can take or hide one another's "
+        f"some columns determine others: {shown}. They can take or hide one another's "
         "edges, so name one of each set in ignore (--ignore)"
     )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from chordal._arrays import Floats, evenly
 from chordal._tables.table import Table
 
 _LEAST_ROWS, _MOST_ROWS = 30, 2000
@@ -18,13 +18,13 @@ _MANY_EQUAL_ROWS = 10
 """For each combination. Counts that were split by a column that is gone have fewer, and evenly."""
 
 
-def _cannot_be_counts(table: Table, weights: NDArray[np.float64]) -> bool:
+def _cannot_be_counts(table: Table, weights: Floats) -> bool:
     """Large counts come of a few combinations, each listed once. A survey lists each respondent."""
     if len(weights) < _LEAST_ROWS or np.median(weights) < _LARGE_WEIGHT:
         return False
     if np.mean(weights == 1) > _FEW_SINGLES:
         return False
-    sample = table.rows(np.linspace(0, table.length - 1, min(table.length, _MOST_ROWS), dtype=int))
+    sample = table.rows(evenly(table.length, _MOST_ROWS))
     log_combinations = sum(np.log(len(np.unique(cells))) for _, cells in sample.cells())
     if log_combinations > np.log(_SPARSE * table.length):
         return True

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.fitting.conditionals.exact import LOOKUP_SMOOTHING
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
 from chordal._models.fitting.conditionals.table import Estimator, strength_for_many_levels
@@ -18,7 +19,6 @@ from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.fitting.watch import Watch
 from chordal._models.layout import Form
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 from chordal._tables.table import weighted_sum
 
 _MOST_CYCLES = 50

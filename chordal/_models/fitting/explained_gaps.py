@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._models.fitting.rows import Rows
-from chordal._models.scales import Floats
-from chordal._support import brief
+from chordal._support import brief, first_few
 from chordal._tables.column import Column
 
-_ROWS_LOOKED_AT, _MOST_SHOWN = 2000, 4
+_ROWS_LOOKED_AT = 2000
 _SLIPS = 0.02
 """So many of those who were not to be asked may have answered."""
 _LEAST_SURPRISE = 15.0
@@ -55,13 +55,11 @@ def explained_gap_notices(explained: Mapping[int, int], columns: Sequence[Column
     by_cause: dict[int, list[object]] = {}
     for v, u in explained.items():
         by_cause.setdefault(u, []).append(columns[v].name)
-    shown = [f"{brief(names)} by {columns[u].name!r}" for u, names in by_cause.items()]
-    if (more := len(shown) - _MOST_SHOWN) > 0:
-        shown[_MOST_SHOWN:] = [f"and those of {more:,} more"]
-    if shown:
+    phrases = (f"{brief(names)} by {columns[u].name!r}" for u, names in by_cause.items())
+    if shown := first_few(phrases, 4, "and those of {:,} more"):
         yield (
             f"some gaps are explained by another column, as when a question was not asked: "
-            f"{'; '.join(shown)}. No row shows what would be there, so the model only "
+            f"{shown}. No row shows what would be there, so the model only "
             "extrapolates; if there is nothing to find, give those cells a value of their own, "
             "such as 0 or 'none'"
         )

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from chordal._arrays import Floats, evenly, standardised
 from chordal._models.fitting.conditionals.cells import evidence_gain, is_clear
 from chordal._models.fitting.recipe import Recipe
-from chordal._models.fitting.rows import Rows, evenly, standardised
-from chordal._models.scales import Floats, Scale
+from chordal._models.fitting.rows import Rows
+from chordal._models.scales import Scale
 from chordal._tables.threads import in_order, workers_for
 
 _MOST_INDICATORS, _ROWS_AN_INDICATOR = 24, 5

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from chordal._arrays import Floats, evenly
 from chordal._models.fitting.features import Features
-from chordal._models.fitting.rows import evenly
-from chordal._models.scales import Floats
 
 _ROWS_LOOKED_AT, _ROWS_A_FEATURE, _MOST_PAIRS, _MOST_RIVALS = 3000, 5, 800, 10
 _LEAST_SHARE = 0.01

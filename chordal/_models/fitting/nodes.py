@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from chordal._arrays import Flags, Floats
 from chordal._models.fitting.conditionals import exact, logistic, normal, table, trees
-from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, Family
+from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, FamilyRows
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.scaling.shapes import fit_noise
 from chordal._models.fitting.watch import Watch
 from chordal._models.layout import Form, Layout, check_sizes, plain_forms
 from chordal._models.parameters import Model
-from chordal._models.relations import Flags
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 from chordal._tables.threads import workers_for
 
@@ -30,11 +30,11 @@ def families_of(
     inputs: Sequence[Any],
     used: Mapping[int, Flags],
     held: Floats | None = None,
-) -> Iterator[Family]:
+) -> Iterator[FamilyRows]:
     """`used` has the rows to fit on, for the nodes that do not take all."""
     for *parents, v in structure.families:
         own = {u: inputs[u] for u in parents}
-        family = Family(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights, held)
+        family = FamilyRows(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights, held)
         yield family.only(np.flatnonzero(used[v])) if v in used and not used[v].all() else family
 
 
@@ -50,7 +50,7 @@ def has_room(levels: Sequence[int], family: list[int], rows: float) -> bool:
     )
 
 
-def _exclusive_parents(family: Family, recipe: Recipe) -> list[int]:
+def _exclusive_parents(family: FamilyRows, recipe: Recipe) -> list[int]:
     """The earlier dummies of its set, in which each is 1 less the others."""
     for relation in recipe.lines:
         is_set = np.array_equal(relation.terms, [1] + [-1] * len(relation.causes))
@@ -63,7 +63,7 @@ def _exclusive_parents(family: Family, recipe: Recipe) -> list[int]:
     return []
 
 
-def _fit_category(family: Family, recipe: Recipe) -> Conditional:
+def _fit_category(family: FamilyRows, recipe: Recipe) -> Conditional:
     v, parents, smoothing = family.node, list(family.inputs), recipe.smoothing
     if recipe.choice != "any" or family.levels[v] == 1:
         return table.fit(family, parents if recipe.choice != "any" else [], smoothing)
@@ -76,7 +76,7 @@ def _fit_category(family: Family, recipe: Recipe) -> Conditional:
     return logistic.fit(family, smoothing, recipe.is_rough)
 
 
-def _fit_number(family: Family, recipe: Recipe, scale: Scale) -> Conditional:
+def _fit_number(family: FamilyRows, recipe: Recipe, scale: Scale) -> Conditional:
     smoothing = normal.Smoothing(recipe.smoothing, recipe.choice == "gaussian")
     is_small = has_room(family.levels, [*family.inputs, family.node], family.total)
     if recipe.choice != "any" or (is_small and not scale.masses):
@@ -84,7 +84,7 @@ def _fit_number(family: Family, recipe: Recipe, scale: Scale) -> Conditional:
     return normal.fit(family, scale, smoothing, scale.rounding)
 
 
-def _fit_node(family: Family, recipe: Recipe, scales: Mapping[int, Scale]) -> Conditional:
+def _fit_node(family: FamilyRows, recipe: Recipe, scales: Mapping[int, Scale]) -> Conditional:
     v, relation = family.node, recipe.determined.get(family.node)
     is_held = relation is not None and family.inputs.keys() >= set(relation.causes)
     if relation and is_held and (found := exact.fit(family, relation, recipe.columns, scales)):
@@ -92,7 +92,7 @@ def _fit_node(family: Family, recipe: Recipe, scales: Mapping[int, Scale]) -> Co
     return _fit_number(family, recipe, scales[v]) if v in scales else _fit_category(family, recipe)
 
 
-def _with_noise(scale: Scale, family: Family, fitted: Conditional) -> Scale:
+def _with_noise(scale: Scale, family: FamilyRows, fitted: Conditional) -> Scale:
     """Without parents, the scale has taken the number's shape already."""
     if fitted.residuals is None or not (family.inputs or scale.parameters):
         return scale
@@ -126,7 +126,7 @@ def fit_nodes(
     inputs = [scales[v].to_coordinates(c) if v in scales else c for v, c in enumerate(rows.cells)]
     clock = watch or Watch(None, None)
 
-    def fit(family: Family) -> tuple[Conditional, Scale | None]:
+    def fit(family: FamilyRows) -> tuple[Conditional, Scale | None]:
         v, scale = family.node, scales.get(family.node)
         fitted = Conditional(*kept[v]) if kept and v in kept else _fit_node(family, recipe, scales)
         if recipe.bends and v not in recipe.determined:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from chordal._arrays import Floats, standardised
 from chordal._core import Graph, name_key
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
 from chordal._models.fitting.recipe import Recipe
-from chordal._models.fitting.rows import Rows, standardised
-from chordal._models.scales import Floats
+from chordal._models.fitting.rows import Rows
 from chordal._models.structure import Structure
 
 _ROWS_LOOKED_AT, _NEIGHBOURS_LOOKED_AT = 2000, 3

@@ -10,7 +10,7 @@ from functools import cache
 
 from chordal._core import Graph
 from chordal._models.fitting.conditionals import logistic
-from chordal._models.fitting.conditionals.family import MOST_LEVELS, Family
+from chordal._models.fitting.conditionals.family import MOST_LEVELS, FamilyRows
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.searching import Search
@@ -37,7 +37,7 @@ def pruned(
     @cache
     def score(v: int, *parents: int) -> float:
         own = {u: inputs[u] for u in parents}
-        family = Family(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights)
+        family = FamilyRows(v, rows.levels, recipe.ordered, own, rows.cells[v], rows.weights)
         log_likelihood, parameters = logistic.best_fit(family)
         return 2 * log_likelihood - penalty * parameters
 

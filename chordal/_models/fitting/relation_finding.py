@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from chordal._models.fitting.rows import Rows, standardised
+from chordal._arrays import Floats, standardised
+from chordal._families.assumptions.relations import is_term, propose_relations
+from chordal._models.fitting.rows import Rows
 from chordal._models.relations import Relation, as_term
-from chordal._models.scales import Floats
-from chordal._support import brief
-from chordal._tables.column import Column
+from chordal._support import brief, first_few
 from chordal._tables.schema import Field
 from chordal._tables.table import Table
 
 _MORE_GAPS = 0.05
 """A column is not left to causes that lack so much more of their cells."""
-_MOST_CELLS, _MOST_ROWS, _MOST_SHOWN = 2**16, 20_000, 6
+_MOST_CELLS, _MOST_ROWS = 2**16, 20_000
+"""Of a lookup table; and the rows on which a proposal is confirmed."""
 _WORDS = {
     "sum": "linear function",
     "product": "product or ratio",
@@ -27,13 +28,6 @@ _WORDS = {
 _MOST_SMALL_TERMS, _ROWS_FOR_SMALL_TERMS = 3, 5000
 _LAST_DIGITS = 1e-5
 """Of a column's spread: what a file's few digits may leave, where the column has no step."""
-
-
-def _is_term(column: Column) -> bool:
-    are_numbers = all(
-        isinstance(level, int | float) and abs(level) < 1e300 for level in column.levels
-    )
-    return len(column.levels) == 2 or are_numbers
 
 
 class _Finder:
@@ -93,7 +87,7 @@ class _Finder:
         fee. That explains most of what the others leave."""
         rows = self._rows.thinned(_ROWS_FOR_SMALL_TERMS)
         others = [
-            v for v, column in enumerate(self._columns) if v not in members and _is_term(column)
+            v for v, column in enumerate(self._columns) if v not in members and is_term(column)
         ]
         block = np.array(
             [as_term("sum", self._columns[v], rows.cells[v]) for v in members + others]
@@ -158,11 +152,9 @@ def find_relations(
 ) -> tuple[list[Relation], set[int]]:
     """Also the members of products that hold only nearly. Any scale but the logarithm would leave
     errors far larger than their noise, and those would pass for evidence on other columns."""
-    from chordal._families.assumptions import relations  # which loads pandas
-
     finder, places = _Finder(rows, fields), {name: v for v, name in enumerate(table.nodes)}
     table = _with_rows_repeated(table)
-    proposals = [(own, "sum") for own in relations.find_relations(table, with_copies=True)]
+    proposals = [(own, "sum") for own in propose_relations(table, with_copies=True)]
     positive = [
         column.name
         for column, cells in table.cells()
@@ -171,7 +163,7 @@ def find_relations(
     if len(positive) > 1:
         some = table.only(positive)
         logs = replace(some, numbers=np.log(some.numbers))
-        proposals += [(own, "product") for own in relations.find_relations(logs, with_copies=True)]
+        proposals += [(own, "product") for own in propose_relations(logs, with_copies=True)]
     found, near = dict[int, Relation](), {kind: set[int]() for kind in ("sum", "product")}
     for proposal, kind in proposals:
         v, causes = places[proposal.column], [places[name] for name in proposal.others]
@@ -192,11 +184,9 @@ def find_relations(
 
 
 def relation_notices(relations: Sequence[Relation], fields: Sequence[Field]) -> Iterator[str]:
-    shown = []
-    for own in relations[:_MOST_SHOWN]:
+    def phrase(own: Relation) -> str:
         causes = brief(fields[u].name for u in own.causes)
-        shown.append(f"{fields[own.node].name!r} is a {_WORDS[own.kind]} of {causes}")
-    if more := len(relations) - len(shown):
-        shown.append(f"and {more:,} more")
-    if shown:
-        yield f"some columns determine others, and the model keeps to that: {'; '.join(shown)}"
+        return f"{fields[own.node].name!r} is a {_WORDS[own.kind]} of {causes}"
+
+    if shown := first_few(map(phrase, relations)):
+        yield f"some columns determine others, and the model keeps to that: {shown}"

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags, Floats, evenly, is_unknown
 from chordal._models.layout import Cells, Draws
 from chordal._models.parameters import Model
-from chordal._models.relations import Flags
-from chordal._models.scales import Floats
 from chordal._models.structure import Structure
 
 _FOLDS = 5
@@ -40,7 +39,7 @@ class Rows:
     @staticmethod
     def of(levels: list[int], cells: Cells, weights: Floats | None) -> "Rows":
         """The gaps are not yet drawn."""
-        missing = (c >= own if own else np.isnan(c) for own, c in zip(levels, cells, strict=True))
+        missing = map(is_unknown, cells, levels)
         gaps = {v: own for v, own in enumerate(missing) if own.any()}
         weights = np.ones(len(cells[0])) if weights is None else weights
         rows = Rows(levels, list(cells), gaps, weights, np.arange(len(weights)))
@@ -152,19 +151,6 @@ class Rows:
             cells[v] = cells[v].copy()
             cells[v][gaps] = model.scales[v].to_values(own) if v in model.scales else own
         return replace(self, cells=cells)
-
-
-def evenly(length: int, most: int) -> NDArray[np.intp]:
-    return np.linspace(0, length - 1, min(length, most), dtype=np.intp)
-
-
-def standardised(values: NDArray[Any], weights: Floats) -> tuple[Floats, float, float]:
-    """With the mean and the standard deviation, which is 1 for a constant."""
-    shares = weights / weights.sum()
-    deviations = values - (mean := float(shares @ values))
-    reach = float(abs(deviations).max()) or 1.0  # the squares of the values might overflow
-    spread = reach * math.sqrt(shares @ (deviations / reach) ** 2) or 1.0
-    return deviations / spread, mean, spread
 
 
 def is_clearly_positive(gains: Floats, weights: Floats, margin: float) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._core import Graph
 from chordal._families.choice import search_test
 from chordal._families.interface import DataTest
@@ -16,7 +17,6 @@ from chordal._models.fitting.conditionals.table import Estimator
 from chordal._models.fitting.features import Features
 from chordal._models.fitting.rows import Rows
 from chordal._models.layout import check_sizes, plain_forms
-from chordal._models.scales import Floats
 from chordal._models.structure import Structure
 from chordal._tables.column import Column
 from chordal._tables.table import Table

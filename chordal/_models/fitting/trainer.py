@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from chordal._arrays import Flags, Floats
 from chordal._core import Graph
 from chordal._models.fitting import em
 from chordal._models.fitting.curved_pairs import curved_pairs
@@ -31,8 +32,7 @@ from chordal._models.fitting.statistics import Counts, Covariances, Statistics
 from chordal._models.fitting.widening import WIDE, married, parents_of_target, widest_useful
 from chordal._models.layout import TooManyCellsError
 from chordal._models.parameters import Model
-from chordal._models.relations import Flags
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 
 _PILOT_ROWS, _PILOT_CELLS, _PILOT_PENALTY, _MOST_PILOTS = 3000, 60_000, 4.0, 3

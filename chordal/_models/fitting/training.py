@@ -9,14 +9,14 @@ from chordal._core import Graph
 from chordal._errors import InputError
 from chordal._families.discrete import DISCRETE
 from chordal._families.gaussian import GAUSSIAN
-from chordal._families.interface import Family
+from chordal._families.interface import DataFamily
 from chordal._families.mixed import UNSCREENED
 from chordal._families.preparing import prepare
 from chordal._support import brief
 from chordal._tables.cells import plain
-from chordal._tables.table import Table
+from chordal._tables.table import Table, is_gap
 
-READINGS: dict[str, Family | list[Family]] = {
+READINGS: dict[str, DataFamily | list[DataFamily]] = {
     "auto": [GAUSSIAN, DISCRETE],
     "mixed": [UNSCREENED, DISCRETE],
     "discrete": [DISCRETE],
@@ -28,8 +28,7 @@ READINGS: dict[str, Family | list[Family]] = {
 def _flat_columns(table: Table) -> list[Any]:
     flat = []
     for (column, cells), numeric in zip(table.cells(), table.numeric, strict=True):
-        is_seen = ~np.isnan(cells) if numeric else cells < len(column.levels)
-        seen = cells[is_seen & (table.weights is None or table.weights > 0)]
+        seen = cells[~is_gap(column, cells) & (table.weights is None or table.weights > 0)]
         if not len(seen) or (numeric and seen.min() == seen.max()):
             flat.append(column.name)
     return flat
@@ -72,7 +71,7 @@ def training_table(
         if flat == table.nodes or (
             graph is not None and any(graph.neighbors(node) for node in flat)
         ):
-            raise InputError(cause + " (1 sample is too few)" * (table.length == 1))
+            raise InputError(f"{cause} (1 sample is too few)" if table.length == 1 else cause)
         table.notices.append(f"{cause}, and so were left out")
         table = _remembering_constants(table, flat).without(flat)
     return _with_both_of_0_and_1(table) if smoothed else table

@@ -4,10 +4,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from chordal._arrays import Flags, Floats, standardised
 from chordal._errors import warn
-from chordal._models.fitting.rows import standardised
 from chordal._support import brief, counted
 from chordal._tables.screening.numbers import wild_cells_of
 from chordal._tables.table import Table
@@ -19,7 +18,7 @@ _FAR = 6.5
 """In standard deviations of the other cells."""
 
 
-def _wild(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _wild(values: Floats) -> Flags:
     seen, found = values[~np.isnan(values)], np.zeros(len(values), bool)
     if len(seen) < _ROWS_TO_JUDGE_BY:
         return found
@@ -33,7 +32,7 @@ def _wild(values: NDArray[np.float64]) -> NDArray[np.bool_]:
     return found
 
 
-def _is_far(values: NDArray[np.float64], suspects: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _is_far(values: Floats, suspects: Flags) -> Flags:
     """Unless half of them are far, the suspects are only the end of a long tail."""
     rest = values[~suspects & ~np.isnan(values)]
     _, mean, spread = standardised(rest, np.ones(len(rest)))

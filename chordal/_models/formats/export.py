@@ -7,9 +7,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._errors import InputError, warn
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 from chordal._support import brief
 
 MODEL_EXPORTS = ("bif", "uai")
@@ -154,7 +154,8 @@ def write_uai(model: Model) -> str:
 def bif_notices(model: Model, renamed: Renamed) -> Iterator[str]:
     changes = []
     for column, (name, levels) in renamed.items():
-        changes += [f"{column!r} as {name}"] * (name != str(column))
+        if name != str(column):
+            changes.append(f"{column!r} as {name}")
         changes += [f"{level!r} of {column!r} as {new}" for level, new in levels.items()]
     if changes:
         yield f"BIF cannot hold some names, so it has {'; '.join(changes)}"

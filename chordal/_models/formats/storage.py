@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._errors import InputError
 from chordal._files.documents import read_document, write_document
 from chordal._files.io import FilePath
@@ -14,7 +15,7 @@ from chordal._models.formats.tagging import from_json, to_json
 from chordal._models.layout import Form, Layout, plain_forms
 from chordal._models.parameters import Mixture, Model, levels_of
 from chordal._models.relations import KINDS, Relation
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 from chordal._tables.binning import bin_middles
 from chordal._tables.cells import listed_gaps

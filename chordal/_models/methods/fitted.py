@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._core import Graph
 from chordal._errors import NoDataError, warn
 from chordal._graphs.conversion import as_graph
@@ -14,7 +15,6 @@ from chordal._learners.result import Result
 from chordal._models.estimator import Estimator, checked_table, not_fitted
 from chordal._models.formats import storage
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 
 if TYPE_CHECKING:
     from chordal._tables.later import LaterTable, Say

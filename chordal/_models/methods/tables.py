@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._checks import read_once, true_or_false, whole_number
 from chordal._errors import InputError, warn
 from chordal._models.estimator import as_polars, checked_table, generator_of
 from chordal._models.fitting.explained_gaps import explained_gap_notices
 from chordal._models.formats import storage
 from chordal._models.methods.fitted import Fitted
-from chordal._models.scales import Floats
 from chordal._tables.table import weighted_sum
 
 if TYPE_CHECKING:
@@ -160,7 +160,7 @@ class TableMethods(Fitted):
             return weighted_sum(each.to_numpy(), counts) / float(counts.sum())
         found, total = sums_of(partial(self._score_sums, weights, is_long), table, self.progress)
         if not total:
-            raise InputError(f"the table has no rows{' of any weight' * is_long} to score")
+            raise InputError(f"the table has no rows{' of any weight' if is_long else ''} to score")
         return float(found / total)
 
     def _asked(self, X: Any, target: Any, of_levels: bool, lazy: bool) -> Any:

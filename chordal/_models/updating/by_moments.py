@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.fitting.em import STARTING_SMOOTHING, by_node, estimated
 from chordal._models.fitting.rows import DRAWS
 from chordal._models.layout import Cells, Form
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 
 
 def moments_of(model: Model, cells: Cells, weights: Floats) -> Floats:

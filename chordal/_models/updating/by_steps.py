@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.fitting.conditionals.table import NO_PARENTS
 from chordal._models.fitting.rows import DRAWS
 from chordal._models.layout import Cells, Layout
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 from chordal._models.updating.newton import Climb
 from chordal._models.updating.regressions import Regression, Seen
 from chordal._tables.ordering import Hashes

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
 from chordal._models.fitting.conditionals.table import NO_PARENTS, Estimator
 from chordal._models.fitting.em import by_node
 from chordal._models.layout import Form, Layout, check_sizes
 from chordal._models.parameters import Model, levels_of
 from chordal._models.relations import Relation
-from chordal._models.scales import Floats
 from chordal._models.updating.by_steps import drawn_rows
 from chordal._tables.column import Column
 

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats, evenly
 from chordal._errors import StopRun
 from chordal._learners.progress import counting_blocks
-from chordal._models.fitting.rows import evenly
 from chordal._models.fitting.watch import Watch
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
-from chordal._tables.blocks.long_table import Block, LongTable, Step, Sums
+from chordal._tables.blocks.long_table import Block, LongTable
 from chordal._tables.blocks.sampling import hashes_of, number_bits, place_hashes, sample_of
 from chordal._tables.blocks.survey import CodedBlock, Survey, read_block
 from chordal._tables.ordering import Hashes
+from chordal._tables.parts.stored import Step, Sums
 from chordal._tables.schema import Schema
 from chordal._tables.source import Source
 

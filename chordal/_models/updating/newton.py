@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from chordal import _core
-from chordal._models.scales import Floats
+from chordal._arrays import Floats
 from chordal._models.updating.regressions import Regression, Seen
 
 _RIDGE_OF_ODDS, _RIDGE_ROWS, _VARIANCE_ROWS = 0.5, 2.0, 6.0

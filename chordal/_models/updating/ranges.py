@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from chordal._arrays import Floats, is_unknown
 from chordal._models.layout import Cells
 from chordal._models.parameters import Model
 from chordal._models.relations import Relation
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._tables.schema import Field
 
 _ROOM_FOR_ROUNDING = 0.05
@@ -23,10 +24,7 @@ def _tested(model: Model, relation: Relation, cells: Cells) -> Relation | None:
         np.array(own, float) if v in relation.members else own for v, own in enumerate(cells)
     ]
     levels, own = model.layout.levels, columns[relation.node]
-    is_whole = ~np.any(
-        [columns[v] >= levels[v] if levels[v] else np.isnan(columns[v]) for v in relation.members],
-        0,
-    )
+    is_whole = ~np.any([is_unknown(columns[v], levels[v]) for v in relation.members], axis=0)
     if relation.kind == "table":
         causes = tuple(columns[u][is_whole].astype(np.intp) for u in relation.causes)
         at, terms = (

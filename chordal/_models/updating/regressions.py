@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 
 _LEAST_CURVATURE = 0.02
 """Of a row on a mass, as a share of another's."""

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._errors import InputError, StopRun, warn
 from chordal._models.fitting.mixing.starts import responsibilities
 from chordal._models.fitting.rows import DRAWS
 from chordal._models.formats import storage
 from chordal._models.formats.storage import Fit
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 from chordal._models.updating import by_moments, by_steps
 from chordal._models.updating.by_moments import MomentUpdate
 from chordal._models.updating.by_steps import StepUpdate

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from chordal._errors import InputError
-from chordal._tables.blocks.long_table import Block, LongTable, Step
+from chordal._tables.blocks.long_table import Block, LongTable
+from chordal._tables.parts.stored import Step
 from chordal._tables.source import Source
 
 _NAMES_A_ROW = re.compile(r"\brow \d")

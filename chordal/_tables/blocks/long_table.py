@@ -1,13 +1,22 @@
 """A table as blocks of rows, and a pass over them."""
 
-import contextlib
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple
 
 from chordal._errors import InputError
-from chordal._tables.parts.stored import counted_from
+from chordal._tables.parts.stored import (
+    Merge,
+    Run,
+    Step,
+    Sums,
+    counted_from,
+    each_here,
+    no_step,
+    run_here,
+)
 from chordal._tables.source import Gatherable, Source
 
 SAMPLE_ROWS = 100_000
@@ -16,10 +25,6 @@ LONG_ROWS, LONG_CELLS = 250_000, 10_000_000
 """A table with no more of either takes a few hundred MB, or is hardly more than a sample."""
 BLOCK_CELLS = 2_000_000
 """Enough to hide the Python that each column of a block costs, and 16 MB as numbers."""
-
-Sums = TypeVar("Sums")
-Step = Callable[[int], object]
-"""Is told how many more blocks are done, which may be 0. What it raises ends the pass."""
 
 
 def is_long(rows: int, columns: int) -> bool:
@@ -39,47 +44,65 @@ class Block(NamedTuple):
     origin: str
     """Where it is, for a message: the file and the row or line from which its rows count."""
 
-    @contextlib.contextmanager
-    def named(self) -> Iterator[None]:
-        """An error in its cells says where it is."""
+
+Cut = Callable[[int, Any], Iterator[Block]]
+"""From the place of a part, and the part, to its blocks."""
+
+
+def worked(cut: Cut, work: Callable[[Block], Sums], at: int, part: Any) -> Iterator[Sums]:
+    """An error in a cell says where its block is."""
+    for block in cut(at, part):
         try:
-            yield
+            own = work(block)
         except InputError as error:
-            raise InputError(f"{self.origin}: {error}") from None
+            raise InputError(f"{block.origin}: {error}") from None
+        yield own
 
 
 class LongTable(Gatherable):
-    """Every block has the same columns, in the same order."""
+    """Parts, each of which one worker reads as blocks. All have the same columns, in one order."""
 
     names: list[Hashable]
     rows: int
     """Within a few percent. A pass finds the exact number."""
 
     @abstractmethod
+    def parts(self, step: Step = no_step) -> tuple[Cut, Sequence[Any]]:
+        """Both can be sent to Dask."""
+
+    def runner(self, step: Step) -> Run:
+        return partial(run_here, step=step)
+
     def blocks(self) -> Iterator[Block]:
         """In order, in this process."""
+        cut, parts = self.parts()
+        return each_here(cut, parts, no_step)
 
-    def fold(
-        self, work: Callable[[Block], Sums], merge: Callable[[Sums, Sums], Sums], step: Step
-    ) -> Sums:
-        """One pass. Earlier rows are on the left of each merge. Both functions may be sent to other
-        processes and be run there twice, so they can be pickled and change no argument."""
-        found: list[Sums] = []
-        for own in self.each(work, step):
-            found = [merge(found[0], own) if found else own]
-        return found[0]
+    def fold(self, work: Callable[[Block], Sums], merge: Merge[Sums], step: Step) -> Sums:
+        """One pass. Both functions may be sent to other processes and be run there twice, so they
+        can be pickled and change no argument."""
+        cut, parts = self.parts(step)
+        found: Sums = self.runner(step)(partial(worked, cut, work), parts, merge)
+        return found
 
     def each(self, work: Callable[[Block], Sums], step: Step) -> Iterator[Sums]:
         """One pass, with the result of each block as it comes, in order."""
-        for block in self.blocks():
-            with block.named():
-                own = work(block)
-            yield own
-            step(1)
+        cut, parts = self.parts(step)
+        return each_here(partial(worked, cut, work), parts, step)
 
 
 def rows_of(column: Any, chosen: Any) -> Any:
     return getattr(column, "iloc", column)[chosen]
+
+
+def blocks_of(name: str, size: int, at: int, source: Source) -> Iterator[Block]:
+    """Of a part that is in memory."""
+    for place, start in enumerate(range(0, source.rows, size)):
+        rows = slice(start, start + size)
+        columns = {label: rows_of(own, rows) for label, own in source.columns.items()}
+        index = None if source.index is None else source.index[rows]
+        origin = counted_from(name, "row", start)
+        yield Block(replace(source, columns=columns, index=index), (at, place), origin)
 
 
 @dataclass
@@ -91,16 +114,8 @@ class HeldTable(LongTable):
     def __post_init__(self) -> None:
         self.names, self.rows = list(self.source.columns), self.source.rows
 
-    def rows_from(self, start: int, count: int) -> Source:
-        part, index = slice(start, start + count), self.source.index
-        columns = {name: rows_of(own, part) for name, own in self.source.columns.items()}
-        return replace(self.source, columns=columns, index=None if index is None else index[part])
-
-    def blocks(self) -> Iterator[Block]:
-        size = block_rows(len(self.names))
-        for at, start in enumerate(range(0, self.rows, size)):
-            origin = counted_from("the table", "row", start)
-            yield Block(self.rows_from(start, size), (0, at), origin)
+    def parts(self, step: Step = no_step) -> tuple[Cut, Sequence[Any]]:
+        return partial(blocks_of, "the table", block_rows(len(self.names))), [self.source]
 
     def gathered(self) -> Source:
         return self.source

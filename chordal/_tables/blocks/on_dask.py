@@ -6,7 +6,7 @@ import queue
 import threading
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from functools import partial, reduce
 from typing import Any
@@ -15,14 +15,13 @@ import pandas as pd
 
 from chordal._checks import optional_module
 from chordal._executors import ExecutorLostError
-from chordal._tables.blocks.long_table import Step
-from chordal._tables.parts.stored import Sums, Work
+from chordal._tables.parts.stored import Merge, Step, Sums, Work, no_rows
 
 _POLL_SECONDS = 0.05
 _MERGED_AT_ONCE = 8
 
 Counted = tuple[int, Any]
-"""A number of blocks, and their sums or None."""
+"""A number of blocks, and their sums unless that is 0."""
 
 
 class Sealed:
@@ -33,7 +32,7 @@ class Sealed:
 
 
 def _merged(job: Sealed, *found: Counted) -> Counted:
-    sums = [own for _, own in found if own is not None]
+    sums = [own for blocks, own in found if blocks]
     return sum(blocks for blocks, _ in found), reduce(job.value[1], sums) if sums else None
 
 
@@ -178,17 +177,20 @@ def _in_this_process(root: Any, leaves: list[Any], step: Step) -> Counted:
 def run_on_dask(
     work: Work[Sums],
     items: Any,
-    merge: Callable[[Sums, Sums], Sums],
+    merge: Merge[Sums],
     step: Step,
     client: Any = None,
-) -> Sums | None:
+) -> Sums:
     """As `run_here`. The items may be a Dask frame. By default the current scheduler works."""
     root, leaves = _graph(work, items, merge)
     if client is None:
         current = optional_module("dask.base", "reading on Dask").get_scheduler()
         client = getattr(current, "__self__", None)
     run = _in_this_process if client is None else partial(_on_cluster, client)
-    found: Sums | None = run(root, leaves, step)[1]
+    found: Sums
+    blocks, found = run(root, leaves, step)
+    if not blocks:
+        raise no_rows()
     return found
 
 

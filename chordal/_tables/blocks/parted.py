@@ -1,20 +1,18 @@
 """Long tables whose parts can be read anywhere: files, and the partitions of a Dask frame."""
 
-from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from chordal._errors import InputError
 from chordal._tables.blocks import long_table
-from chordal._tables.blocks.long_table import Block, HeldTable, LongTable, Step, Sums
+from chordal._tables.blocks.long_table import Block, Cut, LongTable, blocks_of, worked
 from chordal._tables.blocks.on_dask import each_on_cluster, run_on_dask
 from chordal._tables.limits import check_names, check_size
 from chordal._tables.loading import load
 from chordal._tables.parts.folders import check_same_columns
 from chordal._tables.parts.joining import concatenated, gathered, joined_index
-from chordal._tables.parts.stored import Part, Piece, Run, Stored, counted_from, run_here
+from chordal._tables.parts.stored import Part, Piece, Run, Step, Stored, Sums, no_step
 from chordal._tables.source import Source
 
 _TINY = 8
@@ -60,57 +58,12 @@ def _blocks_of_part(notices: list[str], at: int, part: Part) -> Iterator[Block]:
 def _blocks_of_partition(names: list[Hashable], size: int, at: int, frame: Any) -> Iterator[Block]:
     source, name = load(frame), f"partition {at} of the Dask frame"
     check_same_columns(name, source.columns, "its meta", names)
-    held = HeldTable(replace(source, columns={own: source.columns[own] for own in names}))
-    for place, start in enumerate(range(0, source.rows, size)):
-        yield Block(held.rows_from(start, size), (at, place), counted_from(name, "row", start))
-
-
-Cut = Callable[[int, Any], Iterator[Block]]
-"""From a part and its place to its blocks."""
-
-
-def worked(cut: Cut, work: Callable[[Block], Sums], at: int, part: Any) -> Iterator[Sums]:
-    for block in cut(at, part):
-        with block.named():
-            own = work(block)
-        yield own
-
-
-def _no_step(blocks: int) -> None:
-    pass
-
-
-class PartedTable(LongTable):
-    @abstractmethod
-    def runner(self, step: Step) -> Run: ...
-
-    @abstractmethod
-    def parts(self, step: Step = _no_step) -> tuple[Cut, Sequence[Any]]:
-        """Both can be sent to Dask."""
-
-    def fold(
-        self, work: Callable[[Block], Sums], merge: Callable[[Sums, Sums], Sums], step: Step
-    ) -> Sums:
-        cut, parts = self.parts(step)
-        # Sums may be None, which to a runner is no sums.
-        boxed = partial(worked, cut, partial(_boxed, work))
-        found = self.runner(step)(boxed, parts, partial(_merged_boxes, merge))
-        if found is None:
-            raise InputError("the table has no rows")
-        sums: Sums = found[0]
-        return sums
-
-
-def _boxed(work: Callable[[Block], Sums], block: Block) -> tuple[Sums]:
-    return (work(block),)
-
-
-def _merged_boxes(merge: Callable[[Sums, Sums], Sums], *boxes: tuple[Sums]) -> tuple[Sums]:
-    return (merge(boxes[0][0], boxes[1][0]),)
+    in_order = replace(source, columns={own: source.columns[own] for own in names})
+    return blocks_of(name, size, at, in_order)
 
 
 @dataclass
-class StoredTable(PartedTable):
+class StoredTable(LongTable):
     stored: Stored
     client: Any = None
     """Of the Dask cluster whose workers read the parts."""
@@ -120,23 +73,18 @@ class StoredTable(PartedTable):
 
     def runner(self, step: Step) -> Run:
         if self.client is None:
-            return partial(run_here, step=step)
+            return super().runner(step)
         return partial(run_on_dask, step=step, client=self.client)
 
-    def parts(self, step: Step = _no_step) -> tuple[Cut, Sequence[Any]]:
+    def parts(self, step: Step = no_step) -> tuple[Cut, Sequence[Any]]:
         parts = self.stored.parts(self.runner(step))
         self.names = self.stored.names
         return partial(_blocks_of_part, self.stored.notices), parts
 
-    def blocks(self) -> Iterator[Block]:
-        cut, parts = self.parts()
-        for at, part in enumerate(parts):
-            yield from cut(at, part)
-
     def each(self, work: Callable[[Block], Sums], step: Step) -> Iterator[Sums]:
-        cut, parts = self.parts(step)
         if self.client is None:
             return super().each(work, step)
+        cut, parts = self.parts(step)
         return each_on_cluster(partial(worked, cut, work), parts, step, self.client)
 
     def gathered(self) -> Source:
@@ -144,7 +92,7 @@ class StoredTable(PartedTable):
 
 
 @dataclass
-class DaskTable(PartedTable):
+class DaskTable(LongTable):
     frame: Any
     rows: int
 
@@ -155,14 +103,9 @@ class DaskTable(PartedTable):
     def runner(self, step: Step) -> Run:
         return lambda work, _, merge: run_on_dask(work, self.frame, merge, step)
 
-    def parts(self, step: Step = _no_step) -> tuple[Cut, Sequence[Any]]:
+    def parts(self, step: Step = no_step) -> tuple[Cut, Sequence[Any]]:
         size = long_table.block_rows(len(self.names))
         return partial(_blocks_of_partition, self.names, size), self.frame.to_delayed()
-
-    def blocks(self) -> Iterator[Block]:
-        cut, parts = self.parts()
-        for at, part in enumerate(parts):
-            yield from cut(at, part.compute())
 
     def gathered(self) -> Source:
         check_size(self.rows, len(self.names))

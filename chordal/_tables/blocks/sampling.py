@@ -13,9 +13,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from chordal._tables.blocks import long_table
-from chordal._tables.blocks.long_table import Block, LongTable, Step, rows_of
+from chordal._tables.blocks.long_table import Block, LongTable, rows_of
 from chordal._tables.ordering import Hashes, scrambled
 from chordal._tables.parts.joining import concatenated
+from chordal._tables.parts.stored import Step
 from chordal._tables.source import Source
 
 _ROOM = 1.25

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._errors import InputError
 from chordal._support import option
-from chordal._tables.binning import Floats
 from chordal._tables.later import LaterTable
 from chordal._tables.limits import MAX_LEVELS
 from chordal._tables.reader import UNSEEN

@@ -177,7 +177,8 @@ def rows_set_aside(
         return []
     lines = list(map(line_of, rows))
     what = f"line {lines[0]} is the sum of the other rows"
-    what += f", and line {lines[-1]} their average" * (len(rows) > 1)
+    if len(rows) > 1:
+        what += f", and line {lines[-1]} their average"
     if options.header is not None:
         notices.append(f"{what}; if that is no data, pass {option('skip_lines', sorted(lines))}")
         return []

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags
 from chordal._tables.cells import ISO_DATE, MISSING_TEXTS, may_be_gap, tidy
 from chordal._tables.numerals import as_amount, commonest_unit, is_in_unit
 
@@ -37,15 +38,13 @@ class Texts:
     def of(column: "pd.Series[Any]") -> "Texts":
         """pandas' code -1 gets a last, empty spelling."""
         codes, distinct = pd.factorize(column)
-        return Texts(
-            codes.astype(np.min_scalar_type(-len(distinct) - 1)),
-            distinct.tolist() + [""] * bool((codes < 0).any()),
-        )
+        spellings = [*distinct.tolist(), ""] if (codes < 0).any() else distinct.tolist()
+        return Texts(codes.astype(np.min_scalar_type(-len(distinct) - 1)), spellings)
 
     def __len__(self) -> int:
         return len(self.codes)
 
-    def __getitem__(self, kept: NDArray[np.bool_]) -> "Texts":
+    def __getitem__(self, kept: Flags) -> "Texts":
         used, codes = np.unique(self.codes[kept], return_inverse=True)
         return Texts(codes, [self.spellings[code] for code in used])
 
@@ -53,7 +52,7 @@ class Texts:
         """From a value for each spelling to one for each row."""
         return getattr(values, "array", values).take(self.codes)
 
-    def are(self, text: str) -> NDArray[np.bool_]:
+    def are(self, text: str) -> Flags:
         found = np.array([tidy(s) == text for s in self.spellings], bool)
         return found.take(self.codes)
 

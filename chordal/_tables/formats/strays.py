@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from chordal._arrays import Floats
 from chordal._tables.formats.columns import Cells, Texts
 from chordal._tables.numerals import is_number
 
@@ -14,8 +14,6 @@ _LABEL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|average|mean)[ :]*")
 _MOST_COLUMNS, _PROBES, _MOST_CANDIDATES = 40, 5, 10
 _ROUNDING = 1e-4
 _ENOUGH_EVIDENCE = 2
-
-Floats = NDArray[Any]
 
 
 def repeated_headers(columns: list[Cells], names: list[str]) -> list[int]:

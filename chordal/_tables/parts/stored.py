@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
+from chordal._errors import InputError
 from chordal._tables.source import Source
 
 Sums = TypeVar("Sums")
@@ -20,10 +22,22 @@ Part = Callable[[], Iterator[Piece]]
 """Reads some rows. It can be pickled, and called in any process that sees the files."""
 Work = Callable[[int, Any], Iterable[Sums]]
 """Is given an item's place and the item, and has a result for each block of it."""
-Run = Callable[[Work[Any], Sequence[Any], Callable[[Any, Any], Any]], Any]
-"""Works on all items, and merges the results in their order. None if there are none."""
+Merge = Callable[[Sums, Sums], Sums]
+"""Earlier rows are on its left."""
+Step = Callable[[int], object]
+"""Is told how many more blocks are done, which may be 0. What it raises ends the pass."""
+Run = Callable[[Work[Any], Sequence[Any], Merge[Any]], Any]
+"""Works on all items, and merges the results in their order."""
 BlockRows = Callable[[int], int]
 """How many rows to read at a time, for so many columns."""
+
+
+def no_step(blocks: int) -> None:
+    pass
+
+
+def no_rows() -> InputError:
+    return InputError("the table has no rows")
 
 
 class Stored(ABC):
@@ -38,18 +52,20 @@ class Stored(ABC):
         """`run` is for any pass that must come first. There is a piece, if only an empty one."""
 
 
-def run_here(
-    work: Work[Sums],
-    items: Iterable[Any],
-    merge: Callable[[Sums, Sums], Sums],
-    step: Callable[[int], object] = lambda blocks: None,
-) -> Sums | None:
-    found = None
+def each_here(work: Work[Sums], items: Iterable[Any], step: Step) -> Iterator[Sums]:
     for at, item in enumerate(items):
         for own in work(at, item):
-            found = own if found is None else merge(found, own)
+            yield own
             step(1)
-    return found
+
+
+def run_here(
+    work: Work[Sums], items: Iterable[Any], merge: Merge[Sums], step: Step = no_step
+) -> Sums:
+    each = each_here(work, items, step)
+    for first in each:
+        return reduce(merge, each, first)
+    raise no_rows()
 
 
 def grouped(items: Iterable[_Item], sizes: Iterable[int], least: int) -> list[list[_Item]]:

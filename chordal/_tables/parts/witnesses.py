@@ -12,13 +12,13 @@ from chordal._tables.formats.columns import SAMPLED, Cells, Texts, has_fractions
 _DIGITS_ALIKE = str.maketrans("012345678", "9" * 9)
 
 
-def _stand_ins(numbers: Any) -> list[str]:
+def _typical_spellings(numbers: Any) -> list[str]:
     """For plain numbers, whose spellings are not kept."""
     if numbers.dtype.kind != "f":
         return [str(numbers.min()), str(numbers.max())]
     gaps = np.isnan(numbers)
     number = "0.5" if has_fractions(numbers) or (np.modf(numbers[~gaps])[0] != 0).any() else "0"
-    return [number] * (not gaps.all()) + [""] * bool(gaps.any())
+    return [""] if gaps.all() else [number, ""] if gaps.any() else [number]
 
 
 def _by_shape(spellings: list[str]) -> dict[str, str]:
@@ -44,7 +44,7 @@ class Witnesses:
     def of(cells: Cells) -> "Witnesses":
         is_plain = isinstance(cells, np.ndarray)
         if is_plain:
-            spellings = _stand_ins(cells) if len(cells) else []
+            spellings = _typical_spellings(cells) if len(cells) else []
         else:
             spellings = (
                 cells if isinstance(cells, Texts) else Texts.of(pd.Series(cells))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._tables.screening.shapes import tally
+from chordal._arrays import tally
 from chordal._tables.table import Table
 
 _CELLS_FOR_COPIES = 10

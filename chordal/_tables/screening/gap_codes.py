@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
+from chordal._arrays import Floats, tally
 from chordal._support import brief
-from chordal._tables.screening.shapes import Floats, tally
 from chordal._tables.table import Table
 
 _LEAST_SHARING, _MOST_CODES = 5, 3

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Flags, Floats
 from chordal._tables.ordering import canonical_sample
-from chordal._tables.screening.shapes import STRICT, Flags, Floats, is_not_normal
+from chordal._tables.screening.shapes import STRICT, is_not_normal
 from chordal._tables.table import Table
 
 _LEAST_GROUP = 3

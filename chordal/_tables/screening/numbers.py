@@ -7,11 +7,11 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from chordal._arrays import Flags
 from chordal._support import brief, counted, option
 from chordal._tables.column import Column
 from chordal._tables.screening import groups, outliers, shapes
 from chordal._tables.screening.gap_codes import gap_code_notices
-from chordal._tables.screening.shapes import Flags
 from chordal._tables.screening.wild_rule import WildRule
 from chordal._tables.table import Table
 

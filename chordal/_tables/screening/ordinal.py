@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import quantiles
 from chordal._support import brief, option
 from chordal._tables.ordering import canonical_sample
 from chordal._tables.screening.gap_codes import gap_code_notices
-from chordal._tables.screening.shapes import quantiles
 from chordal._tables.table import Table
 
 _MOST_SAMPLED, _LEAST_SAMPLED, _MOST_WORK = 20_000, 500, 1e9

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chordal import _core
+from chordal._arrays import Flags, Floats, quantiles
 from chordal._tables.screening.groups import without_groups
-from chordal._tables.screening.shapes import Flags, Floats, quantiles
 from chordal._tables.table import Table
 
 _DEVIATIONS = 5

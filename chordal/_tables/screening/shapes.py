@@ -4,14 +4,12 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from chordal import _core
+from chordal._arrays import Flags, Floats, tally
 from chordal._tables.table import Table
 from chordal._tables.threads import for_each, shares
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 _FALSE_ALARMS = 0.002
 """About the share of normal tables in which some column is found not to be."""
@@ -80,20 +78,4 @@ def has_many_ties(table: Table) -> Flags:
         sizes = tally(numbers[at], counts)[1]
         if (seen := sizes.sum()) >= _ROWS_FOR_SHAPE and len(sizes) > 1:
             found[at] = sizes @ (sizes - 1) / (seen * (seen - 1)) > _MANY_TIES
-    return found
-
-
-def tally(cells: Floats, weights: Floats | None) -> tuple[Floats, NDArray[Any]]:
-    """The values that are there, rising, and the weight of each."""
-    seen = ~np.isnan(cells)
-    if weights is None:
-        return np.unique(cells[seen], return_counts=True)
-    values, places = np.unique(cells[seen], return_inverse=True)
-    return values, np.bincount(places, weights[seen])
-
-
-def quantiles(cells: Floats, weights: Floats | None, chances: list[float]) -> Floats:
-    """Of the cells that are there. They are the same as if each row were repeated by its weight."""
-    values, sizes = tally(cells, weights)
-    found: Floats = values[np.searchsorted(np.cumsum(sizes), np.array(chances) * sizes.sum())]
     return found

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Flags, Floats
 from chordal._tables.screening.groups import wild_levels
 from chordal._tables.screening.outliers import Distance, Fence
-from chordal._tables.screening.shapes import Flags, Floats
 from chordal._tables.steps import cuts_for
 from chordal._tables.table import Table
 

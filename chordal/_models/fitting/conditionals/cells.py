@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from chordal._models.fitting.conditionals.family import MOST_LEVELS, Family
-from chordal._models.scales import Floats
+from chordal._arrays import Floats
+from chordal._models.fitting.conditionals.family import MOST_LEVELS, FamilyRows
 
 MOST_ROWS = 10_000
 """That are looked at. What so many rows do not show gains next to nothing."""
@@ -40,7 +40,7 @@ class Residuals:
 
     def __init__(
         self,
-        family: Family,
+        family: FamilyRows,
         rows: Any,
         scores: Floats,
         variances: Floats,

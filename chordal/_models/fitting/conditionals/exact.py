@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from chordal._models.fitting.conditionals import logistic, table
-from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, Family
+from chordal._models.fitting.conditionals.family import MOST_LEVELS, Conditional, FamilyRows
 from chordal._models.layout import Form
 from chordal._models.relations import Relation, level_values
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._tables.column import Column
 
 _CERTAIN = 14.0
@@ -16,7 +16,7 @@ _CERTAIN = 14.0
 _LEAST_VARIANCE, LOOKUP_SMOOTHING = 1e-9, 1e-4
 
 
-def _band(family: Family, relation: Relation, scale: Scale) -> Conditional:
+def _band(family: FamilyRows, relation: Relation, scale: Scale) -> Conditional:
     """At each cut the next band's level overtakes, and is certain by the nearest value seen."""
     (order, cuts), cause = relation.bands, relation.causes[0]
     edges, levels = scale.to_coordinates(cuts), family.levels[family.node]
@@ -42,7 +42,7 @@ def _level_sum(relation: Relation, columns: Sequence[Column]) -> Conditional:
 
 
 def _number_sum(
-    family: Family, relation: Relation, columns: Sequence[Column], scale: Scale
+    family: FamilyRows, relation: Relation, columns: Sequence[Column], scale: Scale
 ) -> Conditional:
     """The coordinates of the members are linear in their terms, so least squares finds the line."""
     points = {u: level_values(columns[u]) for u in relation.causes if family.levels[u]}
@@ -54,15 +54,15 @@ def _number_sum(
     line = np.linalg.lstsq(design, scores, rcond=None)[0]
     variance = max(float(np.mean((scores - design @ line) ** 2)), _LEAST_VARIANCE)
     slopes = dict(zip(relation.causes, line[1:], strict=True))
-    row = [variance, line[0], *(slopes.get(u, 0) for u in family.numbers), *[0] * bool(points)]
-    parts: list[Floats] = [np.array(row), *(slopes[u] * own for u, own in points.items())]
-    return Conditional(
-        Form([], list(points), family.numbers, int(bool(points))), np.concatenate(parts)
-    )
+    row = np.array([variance, line[0], *(slopes.get(u, 0) for u in family.numbers)])
+    if not points:
+        return Conditional(Form([], [], family.numbers), row)
+    effects = (slopes[u] * own for u, own in points.items())
+    return Conditional(Form([], list(points), family.numbers, 1), np.hstack([row, 0, *effects]))
 
 
 def fit(
-    family: Family, relation: Relation, columns: Sequence[Column], scales: Mapping[int, Scale]
+    family: FamilyRows, relation: Relation, columns: Sequence[Column], scales: Mapping[int, Scale]
 ) -> Conditional | None:
     """None if the node has too many levels for it."""
     if relation.kind == "table":
@@ -76,7 +76,7 @@ def fit(
     return _number_sum(family, relation, columns, scales[family.node])
 
 
-def fit_exclusive(family: Family, others: list[int], smoothing: float) -> Conditional:
+def fit_exclusive(family: FamilyRows, others: list[int], smoothing: float) -> Conditional:
     """One of a set of dummies, which is 0 if an earlier one is 1."""
     is_open = ~np.any([family.inputs[u] for u in others], axis=0)
     rest = family.only(is_open if is_open.any() else slice(None))

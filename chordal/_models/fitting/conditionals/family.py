@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._models.fitting.rows import evenly, standardised
+from chordal._arrays import Floats, evenly, standardised
 from chordal._models.layout import Form
-from chordal._models.scales import Floats
 
 MOST_LEVELS = _core.MAX_REGRESSED_LEVELS
 """Of a category in a regression. One with more can only give cells, or have a table."""
@@ -34,7 +33,7 @@ class Conditional(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Family:
+class FamilyRows:
     """`inputs` has the codes or coordinates of each parent, and `own` the node's cells."""
 
     node: int
@@ -58,7 +57,7 @@ class Family:
     def numbers(self) -> list[int]:
         return [u for u in self.inputs if not self.levels[u]]
 
-    def only(self, chosen: Any) -> "Family":
+    def only(self, chosen: Any) -> "FamilyRows":
         inputs = {u: cells[chosen] for u, cells in self.inputs.items()}
         own, weights = self.own[chosen], self.weights[chosen]
         held = None if self.held is None else self.held[chosen]
@@ -88,13 +87,13 @@ class Block(NamedTuple):
     """By feature: its value at each level; or for a number, at 0 and its rise for each unit."""
 
 
-def _indicators(family: Family, parents: tuple[int, ...]) -> Block:
+def _indicators(family: FamilyRows, parents: tuple[int, ...]) -> Block:
     count = family.cell_count(parents)
     shares = np.bincount(family.cells(parents), family.weights, count) / family.total
     return Block(parents, (np.eye(count) - shares[:, None])[shares > 0])
 
 
-def _blocks(family: Family) -> Iterator[Block]:
+def _blocks(family: FamilyRows) -> Iterator[Block]:
     for u, cells in family.inputs.items():
         if not 1 != (levels := family.levels[u]) <= MOST_LEVELS:
             continue
@@ -116,7 +115,7 @@ class Effects(NamedTuple):
     """What the centring of the numbers adds to the intercepts."""
 
     def over_cells(
-        self, family: Family, cells: list[int], rows: Floats
+        self, family: FamilyRows, cells: list[int], rows: Floats
     ) -> tuple[list[int], Floats, Floats]:
         """A table's `rows` for its `cells`, spread over those of the joint effects too: all those
         categories, the rows, and the sum of the joint effects in each."""
@@ -137,7 +136,7 @@ class Design:
     """Centred features: a number or the level of a rating, and else a 0 or 1 for each level. So has
     each of the `further` ratings or sets, whose levels can then depart from a line or a sum."""
 
-    def __init__(self, family: Family, further: Sequence[tuple[int, ...]] = ()) -> None:
+    def __init__(self, family: FamilyRows, further: Sequence[tuple[int, ...]] = ()) -> None:
         self.family = family
         self.blocks = [*_blocks(family), *(_indicators(family, own) for own in further)]
         sizes = [len(block.coding) for block in self.blocks]

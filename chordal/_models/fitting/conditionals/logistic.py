@@ -6,11 +6,11 @@ few categories may then multiply the odds by factors of their own.
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._models.fitting.conditionals.cells import MOST_ROWS, Residuals, evidence_gain, is_clear
-from chordal._models.fitting.conditionals.family import Conditional, Design, Family
+from chordal._models.fitting.conditionals.family import Conditional, Design, FamilyRows
 from chordal._models.fitting.conditionals.shrinkage import Ridges
 from chordal._models.layout import Form
-from chordal._models.scales import Floats
 
 _RIDGE_ROUNDS, _MOST_STEPS, _MEMORY = 3, 25, 8
 _SETTLED, _SETTLED_A_ROW = 0.02, 3e-5
@@ -186,7 +186,7 @@ class _Regression:
         return self.parameters[: self.levels]
 
 
-def best_fit(family: Family) -> tuple[float, int]:
+def best_fit(family: FamilyRows) -> tuple[float, int]:
     """The greatest log-likelihood, with every level free, and the parameters that the search
     would count. So an edge is in doubt only if no form of it helps."""
     levels = family.levels[family.node]
@@ -205,7 +205,7 @@ def assembled(
     return Conditional(Form(cells, list(effects), [], width), np.concatenate(parts))
 
 
-def fit(family: Family, smoothing: float, is_rough: bool = False) -> Conditional:
+def fit(family: FamilyRows, smoothing: float, is_rough: bool = False) -> Conditional:
     levels, is_shrunk = family.levels[family.node], smoothing > 0
     width = 1 if family.has_order(family.node) else levels
     fitted, cells = _Regression(Design(family), width, is_shrunk, is_rough), []

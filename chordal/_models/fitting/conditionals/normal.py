@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.fitting.conditionals.cells import MOST_ROWS, Residuals
-from chordal._models.fitting.conditionals.family import Conditional, Design, Family
+from chordal._models.fitting.conditionals.family import Conditional, Design, FamilyRows
 from chordal._models.fitting.conditionals.shrinkage import Ridges
 from chordal._models.fitting.conditionals.table import Estimator
 from chordal._models.layout import Form
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 
 _RIDGE_ROUNDS, _MASS_ROUNDS = 6, 6
 _FEW_SLOPES = 4
@@ -32,7 +33,7 @@ class Smoothing(NamedTuple):
 class Latent:
     """A node's scores, some of which are known only to lie on a mass."""
 
-    def __init__(self, family: Family, scale: Scale) -> None:
+    def __init__(self, family: FamilyRows, scale: Scale) -> None:
         self.scores = scale.to_scores(family.own)
         self.tied, *self._ends = scale.mass_ends(family.own)
         self._shares = np.random.default_rng(0).random(len(self.tied))
@@ -59,7 +60,7 @@ class Latent:
 
 
 def _on_cells(
-    family: Family, cells: list[int], scores: Floats, smoothing: Smoothing, rounding: float
+    family: FamilyRows, cells: list[int], scores: Floats, smoothing: Smoothing, rounding: float
 ) -> tuple[Floats, Floats, Floats]:
     """The rows of the table, and the mean and the standard deviation that they give each row."""
     columns = np.column_stack([*(family.inputs[u] for u in family.numbers), scores])
@@ -73,7 +74,9 @@ def _on_cells(
     return rows, means, np.sqrt(rows[at, 0])
 
 
-def fit_plain(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> Conditional:
+def fit_plain(
+    family: FamilyRows, scale: Scale, smoothing: Smoothing, rounding: float
+) -> Conditional:
     scores = scale.to_scores(family.own)
     rows, means, deviations = _on_cells(family, family.categories, scores, smoothing, rounding)
     form = Form(family.categories, [], family.numbers)
@@ -145,7 +148,7 @@ class _Line:
         return Residuals(family, rows, scores, (scores**2 + 1) / 2, 1, strengths)
 
 
-def fit(family: Family, scale: Scale, smoothing: Smoothing, rounding: float) -> Conditional:
+def fit(family: FamilyRows, scale: Scale, smoothing: Smoothing, rounding: float) -> Conditional:
     latent, is_shrunk = Latent(family, scale), smoothing.rows > 0
     line = _Line(Design(family), latent, is_shrunk)
     residuals, row_size = line.residuals(latent), 2 + len(family.numbers)

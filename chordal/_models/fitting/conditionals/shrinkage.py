@@ -7,7 +7,7 @@ So many weak parents are shrunk alike, and add up, while a strong one is hardly 
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._models.scales import Floats
+from chordal._arrays import Floats
 
 _POOLING = 2.0
 """The common variance counts as so many coefficients, which gives them a t distribution's tails."""

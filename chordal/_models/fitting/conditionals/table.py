@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from chordal import _core
-from chordal._models.fitting.conditionals.family import Conditional, Family
+from chordal._arrays import Floats
+from chordal._models.fitting.conditionals.family import Conditional, FamilyRows
 from chordal._models.layout import Form
-from chordal._models.scales import Floats
 
 NO_PARENTS = Form([], [], [])
 _STRENGTHS = (0.01, 0.1, 1.0, 10.0, 100.0, 1000.0, 10_000.0)
@@ -37,13 +37,13 @@ class Estimator:
         return Estimator(levels, [list(range(len(levels)))])
 
 
-def accumulate(family: Family, parents: list[int]) -> Floats:
+def accumulate(family: FamilyRows, parents: list[int]) -> Floats:
     levels = family.levels[family.node]
     cells = family.cells(parents) * levels + family.own
     return np.bincount(cells, family.weights, family.cell_count(parents) * levels).astype(float)
 
 
-def fit(family: Family, parents: list[int], smoothing: float) -> Conditional:
+def fit(family: FamilyRows, parents: list[int], smoothing: float) -> Conditional:
     estimator = Estimator.of([family.levels[u] for u in [*parents, family.node]])
     table = estimator.estimate(accumulate(family, parents), smoothing)
     return Conditional(Form(parents, [], []), table)
@@ -67,7 +67,7 @@ def strength_for_many_levels(counts: Floats, smoothing: float) -> float:
     return smoothing and (_STRENGTHS[_left_out_fits(counts).argmax()] if len(counts) > 1 else 1)
 
 
-def fit_many_levels(family: Family, smoothing: float) -> Conditional:
+def fit_many_levels(family: FamilyRows, smoothing: float) -> Conditional:
     """Of a node with too many levels for a regression: on its one best parent, if any helps."""
     levels, fits = family.levels[family.node], {}
     for parents in [], *([u] for u in family.categories):

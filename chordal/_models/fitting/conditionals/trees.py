@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
-from chordal._models.fitting.conditionals.family import Conditional, Family
+from chordal._arrays import Floats, evenly
+from chordal._models.fitting.conditionals.family import Conditional, FamilyRows
 from chordal._models.fitting.conditionals.normal import Latent
-from chordal._models.fitting.rows import evenly, is_clearly_positive
-from chordal._models.scales import Floats, Scale
+from chordal._models.fitting.rows import is_clearly_positive
+from chordal._models.scales import Scale
 
 _FEWEST_HELD, _MOST_ROWS = 25, 100_000
 """Fewer held-out rows cannot tell, and more rows change trees so small next to nothing."""
@@ -54,7 +55,7 @@ USUAL, CAREFUL = Pace(0.3, 150, 6), Pace(0.1, 600, 25)
 class _Bins:
     """Of the parents that trees can split on."""
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: FamilyRows) -> None:
         self._cuts, bins, orders = {}, [], []
         count = min(max(len(family.own) // _ROWS_A_BIN, 16), _core.MAX_TREE_BINS)
         for u, cells in family.inputs.items():
@@ -100,7 +101,7 @@ class _Forest:
 
 class _Booster:
     def __init__(
-        self, family: Family, bins: _Bins, pace: Pace, is_over: Callable[[], bool]
+        self, family: FamilyRows, bins: _Bins, pace: Pace, is_over: Callable[[], bool]
     ) -> None:
         assert family.held is not None
         self._family, self._bins, self._pace, self._is_over = family, bins, pace, is_over
@@ -156,7 +157,7 @@ class _Booster:
         return found
 
 
-def _odds_terms(family: Family, chances: Floats, width: int) -> Terms:
+def _odds_terms(family: FamilyRows, chances: Floats, width: int) -> Terms:
     levels, rows = chances.shape
     steps, start = np.arange(levels, dtype=float), np.log(np.maximum(chances, 1e-40))
     observed = family.own.astype(np.intp) * rows + np.arange(rows)
@@ -224,7 +225,7 @@ def _as_if_held_out(booster: _Booster, residuals: Floats) -> Floats:
 
 
 def _bend_number(
-    booster: _Booster, family: Family, fitted: Conditional, scale: Scale
+    booster: _Booster, family: FamilyRows, fitted: Conditional, scale: Scale
 ) -> Conditional | None:
     assert fitted.outputs is not None
     (means, first), latent = fitted.outputs, Latent(family, scale)
@@ -259,12 +260,12 @@ def _bend_number(
 
 
 def bent(
-    family: Family,
+    family: FamilyRows,
     fitted: Conditional,
     scale: Scale | None,
     pace: Pace,
     is_over: Callable[[], bool],
-) -> tuple[Family, Conditional] | None:
+) -> tuple[FamilyRows, Conditional] | None:
     """A regression with trees, and the rows that its residuals are of. None if they do not help."""
     if fitted.outputs is None or family.held is None:
         return None

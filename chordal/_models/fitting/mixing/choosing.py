@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._models.fitting.mixing.fitter import ClassFitter, Run
 from chordal._models.fitting.rows import is_clearly_positive
 from chordal._models.layout import TooManyCellsError
 from chordal._models.parameters import Mixture, Model
-from chordal._models.scales import Floats
 
 _ROWS_A_CLASS = 60
 _WORTH_MIXING = 5e-4

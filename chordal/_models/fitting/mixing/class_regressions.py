@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._core import Graph
-from chordal._models.fitting.mixing.fitter import ClassFitter, Fitted, drawn_counts
+from chordal._models.fitting.mixing.fitter import ClassFitter, FittedClass, drawn_counts
 from chordal._models.fitting.nodes import fit_nodes
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.watch import Watch
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._models.structure import Structure
 
 _BORROWED, _BORROWED_WEIGHT = 100, 0.5
@@ -65,20 +66,20 @@ class ClassRegressions(ClassFitter):
         work = (len(self.rows) + _ROWS_A_FIT * count) * members
         return min(max(_WORK_OF_STEPS // work, 1), _MOST_STEPS)
 
-    def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> Fitted:
+    def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> FittedClass:
         recipe = self._recipe if is_last else replace(self._recipe, is_rough=True, bends=False)
         # A row's copies each have a part of its weight, and a class takes that whole or not at all.
         unit = np.minimum(self.rows.weights, 1)
         drawn = drawn_counts(weights / unit, rng) * unit
         model = fit_class(self._single, self.rows, drawn, recipe, rng, self.watch)
-        return Fitted(lambda: model.score_likelihoods(self.rows.cells), lambda: model)
+        return FittedClass(lambda: model.score_likelihoods(self.rows.cells), lambda: model)
 
-    def fit_independent(self, weights: Floats) -> Fitted:
+    def fit_independent(self, weights: Floats) -> FittedClass:
         rows, recipe = self.rows, replace(self._recipe, is_rough=True, bends=False)
         structure = Structure.of(Graph([], [column.name for column in recipe.columns]))
         own = rows.weighted(weights + _BORROWED_WEIGHT / len(rows))
         model = fit_nodes(structure, own, recipe, _without_noise(self._single), {}, self.watch)
-        return Fitted(lambda: model.score_likelihoods(rows.cells), lambda: model)
+        return FittedClass(lambda: model.score_likelihoods(rows.cells), lambda: model)
 
     def single_scores(self) -> Floats:
         return self.fit(self.training, np.random.default_rng(0), True).scores()

@@ -3,11 +3,12 @@
 import numpy as np
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._core import Graph
 from chordal._models.fitting.conditionals import exact
-from chordal._models.fitting.conditionals.family import Family
+from chordal._models.fitting.conditionals.family import FamilyRows
 from chordal._models.fitting.conditionals.table import Estimator
-from chordal._models.fitting.mixing.fitter import ClassFitter, Fitted, drawn_counts
+from chordal._models.fitting.mixing.fitter import ClassFitter, FittedClass, drawn_counts
 from chordal._models.fitting.ordering import structure_of
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
@@ -15,7 +16,6 @@ from chordal._models.fitting.searching import Criterion, Search
 from chordal._models.fitting.statistics import Counts
 from chordal._models.layout import Form, Layout, check_sizes, plain_forms
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 from chordal._models.structure import Structure
 
 _NEGLIGIBLE = 0.005
@@ -59,7 +59,7 @@ class ClassTables(ClassFitter):
         self._exact = {}
         for v, own in recipe.determined.items():
             causes = {u: rows.cells[u] for u in own.causes}
-            family = Family(v, rows.levels, (), causes, rows.cells[v], rows.weights)
+            family = FamilyRows(v, rows.levels, (), causes, rows.cells[v], rows.weights)
             self._exact[v] = exact.fit(family, own, columns, {})
 
     def steps(self, count: int) -> int:
@@ -77,7 +77,7 @@ class ClassTables(ClassFitter):
         rows = Rows(self.rows.levels, list(self._codes.take(chosen, axis=1)), {}, weights, chosen)
         return self._search.run(Counts(rows, self._recipe.columns), self._criterion, effort)
 
-    def _fit_on(self, graph: Graph, weights: Floats) -> Fitted:
+    def _fit_on(self, graph: Graph, weights: Floats) -> FittedClass:
         recipe, levels = self._recipe, self.rows.levels
         structure = Structure.of(graph)
         if self._exact:
@@ -100,12 +100,12 @@ class ClassTables(ClassFitter):
             forms = [Form(own[:-1], [], []) for own in sets]
             return Model(Layout(structure, levels, forms), recipe.columns, tables)
 
-        return Fitted(lambda: _core.score_sets(self._scored, sets, np.log(tables)), model)
+        return FittedClass(lambda: _core.score_sets(self._scored, sets, np.log(tables)), model)
 
-    def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> Fitted:
+    def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> FittedClass:
         return self._fit_on(self._graph or self._graph_for(drawn_counts(weights, rng), 0), weights)
 
-    def fit_independent(self, weights: Floats) -> Fitted:
+    def fit_independent(self, weights: Floats) -> FittedClass:
         return self._fit_on(Graph([], [column.name for column in self._recipe.columns]), weights)
 
     def single_scores(self) -> Floats:

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chordal._arrays import Floats
 from chordal._models.fitting.mixing.starts import LatentClasses, responsibilities
 from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.watch import Watch
 from chordal._models.parameters import Model
-from chordal._models.scales import Floats
 
 _SETTLED = 5e-4
 """A step of EM that gains less log-likelihood than this for each cell is the last."""
 _LEAST_SHARE = 1e-9
 
 
-class Fitted(NamedTuple):
+class FittedClass(NamedTuple):
     """The model of one class. Both parts take work, and often only one is wanted."""
 
     scores: Callable[[], Floats]
@@ -27,7 +27,7 @@ class Fitted(NamedTuple):
 
 
 class Run(NamedTuple):
-    classes: list[Fitted]
+    classes: list[FittedClass]
     shares: Floats
 
 
@@ -50,11 +50,11 @@ class ClassFitter(ABC):
         self.training = np.maximum(rows.weights - held, 0)
 
     @abstractmethod
-    def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> Fitted:
+    def fit(self, weights: Floats, rng: np.random.Generator, is_last: bool) -> FittedClass:
         """One class, of which each row has so much weight."""
 
     @abstractmethod
-    def fit_independent(self, weights: Floats) -> Fitted:
+    def fit_independent(self, weights: Floats) -> FittedClass:
         """One class with no edges."""
 
     @abstractmethod

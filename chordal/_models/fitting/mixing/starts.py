@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._models.fitting.rows import Rows, evenly
-from chordal._models.scales import Floats
+from chordal._arrays import Floats, evenly
+from chordal._models.fitting.rows import Rows
 
 _BANDS, _COMMONEST = 6, 12
 """A number is cut into so many bands, and a category's rarer levels are taken as one."""

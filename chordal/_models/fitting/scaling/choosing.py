@@ -15,13 +15,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._models.fitting.conditionals.family import MOST_LEVELS, Design, Family
+from chordal._arrays import Floats, evenly, standardised
+from chordal._models.fitting.conditionals.family import MOST_LEVELS, Design, FamilyRows
 from chordal._models.fitting.recipe import Recipe
-from chordal._models.fitting.rows import Rows, evenly, standardised
+from chordal._models.fitting.rows import Rows
 from chordal._models.fitting.scaling import lines, shapes, ties
 from chordal._models.fitting.scaling.lines import straight_scale
 from chordal._models.fitting.scaling.ties import Masses, Sample
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._tables.threads import for_each, in_order, workers_for
 
 _Found = TypeVar("_Found")
@@ -80,7 +81,7 @@ def first_scales(rows: Rows, recipe: Recipe) -> dict[int, Scale]:
     return _for_each_number(scale_of, rows)
 
 
-def _groups(family: Family) -> NDArray[Any]:
+def _groups(family: FamilyRows) -> NDArray[Any]:
     """The cells of the first few categories, which keep enough rows each."""
     chosen = list[int]()
     for u in family.categories:
@@ -102,8 +103,8 @@ class _Chooser:
         self._gains: dict[int, float] = defaultdict(float)
 
     def _features(
-        self, family: Family, rows: Any
-    ) -> tuple[Family, Floats, dict[int, tuple[int, int]]]:
+        self, family: FamilyRows, rows: Any
+    ) -> tuple[FamilyRows, Floats, dict[int, tuple[int, int]]]:
         """Of some rows. A parent with a choice has two, whose places are given too."""
         values = (family := family.only(rows)).inputs
         scores = {u: self.scales[u].to_scores(values[u]) for u in family.numbers}
@@ -129,14 +130,14 @@ class _Chooser:
             )
             self._gains[u] += gain * (_TARGET_WEIGHT if v == self._recipe.target else 1)
 
-    def take_category(self, family: Family) -> None:
+    def take_category(self, family: FamilyRows) -> None:
         levels = family.levels[v := family.node]
         if levels <= MOST_LEVELS and not self._others.keys().isdisjoint(family.numbers):
             family, features, places = self._features(family, family.sampled(_ROWS_COMPARED))
             coding = np.arange(levels)[None] if family.has_order(v) else np.eye(levels)
             self._compare(v, features, places, coding[:, family.own].astype(float))
 
-    def sampled(self, family: Family) -> tuple[Family, Sample | None]:
+    def sampled(self, family: FamilyRows) -> tuple[FamilyRows, Sample | None]:
         """With a sample if its node is to get a shape. That needs no other node's scale."""
         v, recipe = family.node, self._recipe
         is_free = recipe.choice == "any" and v not in recipe.determined
@@ -144,7 +145,7 @@ class _Chooser:
             return family, None
         return family, Sample.of(family.own, family.weights, self._masses[v])
 
-    def take_number(self, family: Family, sample: Sample | None) -> None:
+    def take_number(self, family: FamilyRows, sample: Sample | None) -> None:
         v, scale = family.node, None
         if self._kinds.get(v) == "product":
             scale = lines.logarithmic_scale(family.own, family.weights)
@@ -180,7 +181,7 @@ class _Chooser:
 
 
 def choose_scales(
-    families: Iterator[Family], rows: Rows, recipe: Recipe, masses: dict[int, Masses]
+    families: Iterator[FamilyRows], rows: Rows, recipe: Recipe, masses: dict[int, Masses]
 ) -> dict[int, Scale]:
     """`families` have their parents in own units."""
     if all(rows.levels):

@@ -11,10 +11,10 @@ from statistics import NormalDist
 
 import numpy as np
 
+from chordal._arrays import Flags, Floats
 from chordal._models.fitting.rows import DRAWS, Rows
 from chordal._models.parameters import Model
-from chordal._models.relations import Flags
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 from chordal._tables.threads import for_each
 
 _FEWEST_ROWS, _MOST_HEAPS = 3, 400

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from chordal._models.fitting.rows import standardised
-from chordal._models.scales import Floats, Scale
+from chordal._arrays import Floats, standardised
+from chordal._models.scales import Scale
 
 _LOGARITHM_KNOTS = 16
 _ROOM_PAST_VALUES = 1.5

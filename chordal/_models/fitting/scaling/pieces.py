@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chordal import _core
+from chordal._arrays import Floats
 from chordal._models.fitting.scaling.ties import Sample
-from chordal._models.scales import Floats
 
 _PIECES, _ROWS_A_PIECE, _FOLDS, _MASS_ROUNDS = 32, 3, 3, 4
 _POWERS, _SHIFTS = (0.5, 0.0, -0.5, -1.0), (0.03, 0.1, 0.3, 1.0, 3.0)

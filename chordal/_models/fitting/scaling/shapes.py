@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._models.fitting.rows import standardised
+from chordal._arrays import Floats, standardised
 from chordal._models.fitting.scaling.lines import bounds_by_sign, with_tails
 from chordal._models.fitting.scaling.pieces import Pieces
 from chordal._models.fitting.scaling.ties import Sample
-from chordal._models.scales import Floats, Scale
+from chordal._models.scales import Scale
 
 _LEAST_GAIN = 0.005
 """In log-likelihood for each row. It is what a skewness of about 0.25 costs."""

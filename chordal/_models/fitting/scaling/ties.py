@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal._models.scales import Floats
+from chordal._arrays import Floats
 
 _MOST_ROWS, _ROWS_FOR_A_SHAPE = 3000, 12
 """More rows would not change the shape that is chosen, and fewer show none."""
