@@ -17,6 +17,7 @@ from chordal._models.model import DecomposableModel
 from chordal._support import counted
 from chordal._tables.blocks.long_table import Block, LongTable
 from chordal._tables.formats import writing
+from chordal._tables.formats.plain_cells import rows_of
 from chordal._tables.source import Source
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def _is_text(path: str) -> bool:
 def _show_json(typed: Iterator[Any], exactness: dict[str, Any]) -> None:
     for at, frame in enumerate(typed):
         opening = f'{{"columns": {output.as_json(list(frame))}, "rows": ['
-        cells = output.as_json(list(writing.rows_of(frame)))[1:-1]
+        cells = output.as_json(list(rows_of(frame)))[1:-1]
         output.show((", " if at else opening) + cells, end="")
     output.show(f"], {output.as_json(exactness)[1:]}")
 

@@ -8,8 +8,8 @@ import numpy as np
 from chordal import _core
 from chordal._checks import real_number, stored_version
 from chordal._errors import InputError
+from chordal._families.covariances_by_em import estimate_covariances
 from chordal._families.interface import DataFamily, DataTest, own_rows_handle
-from chordal._families.moments import estimate_moments
 from chordal._families.preparing import for_a_test
 from chordal._matrices import labelled_square, require_symmetric
 from chordal._shared_options import Unpack, spelled_out
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 class GaussianFamily(DataFamily):
     name = "gaussian"
-    gaps_for_model = "em"
 
     def suits(self, read: "ReadColumns") -> bool:
         """Constant columns go either way. One that is mostly missing is better binned."""
@@ -109,7 +108,7 @@ class GaussianTest(DataTest):
         self._source: tuple[str, Any] = "rows", ready.state()
         has_gaps = ready.skips_cells()
         if has_gaps and ready.gaps == "em":
-            _, covariance, self.n = estimate_moments(ready)
+            covariance, self.n = estimate_covariances(ready)
             self._handle = _core.covariance_oracle(ready.nodes, covariance, self.n, self._alpha)
         elif has_gaps:
             self._handle = own_rows_handle(ready, self._alpha, textbook=True)

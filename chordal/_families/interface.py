@@ -51,8 +51,8 @@ class DataFamily(ABC):
     """A kind of data: which tables are of it, how they are encoded, and their test."""
 
     name: str
-    gaps_for_model: str
-    """How a model's own search treats missing cells, as in `Table.gaps`."""
+    gaps_for_model = "skip"
+    """As in `Table.gaps`, for the command's search on a table that was read for a model."""
     screening_options: tuple[str, ...] = ()
 
     @abstractmethod

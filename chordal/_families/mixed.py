@@ -103,7 +103,6 @@ class MixedFamily(DataFamily):
 class UnscreenedFamily(MixedFamily):
     """For a model, which has to describe every value as it is."""
 
-    gaps_for_model = "skip"
     screening_options = ()
 
     def suits(self, read: "ReadColumns") -> bool:

@@ -127,7 +127,10 @@ class Findings:
     @cached_property
     def _fill(self) -> list[Pair] | None:
         if self._hidden is not None:
-            return fill_edges(self._hidden, self._graph)
+            # A required edge is direct by the user's word, whatever the oracle hides.
+            required = set(map(frozenset, self._constrained("required")))
+            fill = fill_edges(self._hidden, self._graph)
+            return [edge for edge in fill if frozenset(edge) not in required]
         # What an oracle's unfinished run did not find to be direct may be undecided.
         if self._direct is None or not (self.finished or self._searched):
             return None

@@ -10,7 +10,7 @@ from chordal._models import supervised
 from chordal._models.fitting.pipeline import Request, estimate
 from chordal._models.fitting.training import training_table
 from chordal._models.fitting.watch import Watch
-from chordal._models.formats.storage import Fit
+from chordal._models.outcome import Fit
 from chordal._models.updating.long_fit import estimate_long
 from chordal._models.updating.new_rows import NewRows
 from chordal._models.updating.update import updated

@@ -12,8 +12,8 @@ from chordal._models.fitting.mixing.starts import responsibilities
 from chordal._models.fitting.nodes import fit_nodes
 from chordal._models.fitting.recipe import Recipe
 from chordal._models.fitting.rows import Rows
-from chordal._models.formats.storage import Fit
 from chordal._models.layout import Cells
+from chordal._models.outcome import Fit
 from chordal._models.parameters import Mixture, Model
 
 _LEAST_SMOOTHING = 0.01

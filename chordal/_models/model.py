@@ -20,7 +20,7 @@ from chordal._models.fitting.watch import Watch
 from chordal._models.methods.cases import CaseMethods
 from chordal._models.methods.fitted import given_graph
 from chordal._models.methods.storing import StoringMethods
-from chordal._models.methods.tables import TableMethods
+from chordal._models.methods.transforming import TransformerMethods
 from chordal._models.options import MODEL_OPTIONS
 from chordal._shared_options import spelled_out
 from chordal._support import brief, public
@@ -39,7 +39,7 @@ def _unseen_chance(unseen: object) -> float:
 
 @public
 @spelled_out(LEARNER_OPTIONS, TABLE_OPTIONS, MODEL_OPTIONS)
-class DecomposableModel(TableMethods, CaseMethods, StoringMethods):
+class DecomposableModel(TransformerMethods, CaseMethods, StoringMethods):
     """A probability distribution on a chordal graph, in scikit-learn's conventions.
 
     `chordal.fit` makes one with the best defaults. Those here are older: they cut the numbers of a

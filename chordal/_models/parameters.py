@@ -103,6 +103,12 @@ class Model:
             self.compiled, rows, draws=draws.most, enough=draws.enough, seed=seed
         )
 
+    def network_job(self, rows: Floats, draws: Draws, seed: int = 0) -> _core.QueryJob:
+        """The same on this one network, without a mixture or the chance of unseen levels."""
+        return _core.QueryJob(
+            self.layout.network, self.tables, rows, draws=draws.most, enough=draws.enough, seed=seed
+        )
+
     @cached_property
     def family(self) -> str:
         if not self.scales:

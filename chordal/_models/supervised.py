@@ -12,7 +12,7 @@ from chordal._checks import as_list
 from chordal._errors import ChordalWarning, InputError, warn
 from chordal._models.estimator import checked_table
 from chordal._models.fitting.pipeline import Request
-from chordal._models.formats.storage import Fit
+from chordal._models.outcome import Fit
 from chordal._tables.later import LaterTable, Say, find_columns
 from chordal._tables.loading import load
 from chordal._tables.source import Source

@@ -42,7 +42,7 @@ class Table:
     notices: list[str]
     gaps: str
     """How a test treats missing cells. "skip": it uses the rows that have its columns. "level": in
-    codes they are a level of their own. "em": the covariances of numbers are estimated by EM."""
+    codes they are a level of their own. "em", in old pickles: covariances are estimated by EM."""
     bin_means: dict[Hashable, Floats] = field(default_factory=dict)
     """Of the binned columns."""
     orders: dict[Hashable, str] = field(default_factory=dict)

@@ -11,7 +11,8 @@ static const double LOOK_SECONDS = 0.001;
 static const double OPERATIONS_BETWEEN_LOOKS = 4e6;
 
 watch chordal_watch_start(const chordal_monitor *monitor, double timeout, double step_cost) {
-    double now = chordal_seconds_now(), steps = OPERATIONS_BETWEEN_LOOKS / MAX(step_cost, 1000);
+    double now = chordal_seconds_now(),
+           steps = OPERATIONS_BETWEEN_LOOKS / MAX(step_cost, WORK_STEP);
     return (watch){.countdown = 1,
                    .stride = 1,
                    .longest_stride = (int)MAX(steps, 1),

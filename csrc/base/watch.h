@@ -12,6 +12,9 @@ typedef struct watch {
     chordal_monitor monitor;
 } watch;
 
+/* Word operations that take about a microsecond: the unit of a loop whose steps differ in size. */
+#define WORK_STEP 1000
+
 /* `step_cost` bounds the word operations in one step; `timeout` may be INFINITY. */
 INTERNAL watch chordal_watch_start(const chordal_monitor *monitor, double timeout,
                                    double step_cost);
@@ -24,9 +27,9 @@ KERNEL chordal_status watch_step(watch *clock) {
 }
 
 /* For loops whose steps differ in size: a step here is `operations` word operations, on a watch
- * that was started with a step cost of 1000. */
+ * that was started with a step cost of WORK_STEP. */
 KERNEL chordal_status watch_work(watch *clock, double operations) {
-    clock->countdown -= (int)MIN(operations / 1000, 1e6);
+    clock->countdown -= (int)MIN(operations / WORK_STEP, 1e6);
     return watch_step(clock);
 }
 

@@ -174,7 +174,7 @@ chordal_status chordal_decompose(const chordal_sparse *graph,
     if (monitor) s.monitor = *monitor;
     s.graph = graph->lists;
     s.clock = chordal_watch_start(&(chordal_monitor){s.monitor.poll ? report : NULL, &s},
-                                  s.options.timeout, 1000);
+                                  s.options.timeout, WORK_STEP);
     s.task = (job){s.options.aim, &s.clock, random_stream_at(s.options.seed, 0), 0, INFINITY};
     chordal_status status = find_order(&s, graph->label);
     if (!status)

@@ -42,7 +42,7 @@ static void work(void *context, int thread, size_t index) {
     team *t = context;
     order_search *s = t->s;
     worker *w = &t->workers[index];
-    watch own = chordal_watch_start(&(chordal_monitor){poll_pool, t->threads}, INFINITY, 1000);
+    watch own = chordal_watch_start(&(chordal_monitor){poll_pool, t->threads}, INFINITY, WORK_STEP);
     uint64_t stream = (uint64_t)s->rounds * CHORDAL_MAX_WORKERS + index;
     job task = {s->options.aim, thread ? &own : &s->clock,
                 random_stream_at(s->options.seed, stream), 0, 0};

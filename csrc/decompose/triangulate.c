@@ -107,7 +107,7 @@ chordal_status chordal_triangulate(const chordal_graph *graph, const double *sta
     REQUIRE_POINTER(graph);
     REQUIRE_AT_LEAST(restarts, 0);
     arena memory = {0};
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     triangulation t = {.graph = graph, .options = chordal_decompose_defaults()};
     t.options.states = states;
     t.options.aim = states ? CHORDAL_LEAST_TABLES : CHORDAL_LEAST_WIDTH;
@@ -136,7 +136,7 @@ chordal_status chordal_triangulate_in_order(const chordal_graph *graph, const in
     REQUIRE_POINTER(graph);
     TRY(chordal_require_distinct_nodes("order", order, graph->nodes, graph->nodes));
     arena memory = {0};
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     chordal_graph *filled = NULL;
     chordal_status status = fill_in_order(graph, order, &clock, &memory, &filled);
     chordal_arena_free(&memory);

@@ -106,7 +106,7 @@ static chordal_status find_close_calls(close_calls *c, workspace *work, arena *m
 chordal_status chordal_direct_close_calls(const chordal_direct *d, double min_strength, double rows,
                                           const chordal_monitor *monitor, chordal_graph **out) {
     close_calls c = {d, min_strength, MIN(rows, d->table.weight), .found = NULL};
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     workspace work = {.table = &d->table, .clock = &clock};
     arena memory = {0};
     chordal_status status = find_close_calls(&c, &work, &memory);

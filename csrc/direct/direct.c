@@ -40,7 +40,7 @@ static chordal_status fill_in(chordal_direct *d, const chordal_oracle *oracle,
     TRY(arena_status(&d->memory));
     TRY(chordal_graph_new(n, &d->graph));
     TRY(chordal_graph_new(n, &d->weak));
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     return chordal_read_direct_table((const data_oracle *)oracle, &clock, &d->memory, &d->table);
 }
 
@@ -99,7 +99,7 @@ chordal_status chordal_direct_find(const chordal_oracle *oracle,
                                    const chordal_direct_options *given,
                                    const chordal_monitor *monitor, chordal_direct **out) {
     chordal_direct_options options = given ? *given : chordal_direct_defaults();
-    watch clock = chordal_watch_start(monitor, options.timeout, 1000);
+    watch clock = chordal_watch_start(monitor, options.timeout, WORK_STEP);
     TRY(chordal_direct_begin(oracle, &options, monitor, out));
     chordal_status status = join_required(*out, &options);
     if (!status) status = chordal_watch_look(&clock);

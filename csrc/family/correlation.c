@@ -191,7 +191,7 @@ chordal_status chordal_correlate(correlations *out, size_t rows, const double *c
     arena memory = {0};
     standardiser *by = TAKE(&memory, standardiser, out->columns);
     double *block = TAKE(&memory, double, (out->columns + PANEL) * PANEL_ROWS);
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     chordal_status status = rows ? arena_status(&memory) : CHORDAL_TOO_FEW_ROWS;
     if (!status)
         status = chordal_cpu_level() >= CPU_AVX2

@@ -32,7 +32,8 @@ static chordal_status open_member(crew *c, int worker, arena *memory) {
     chordal_open_search(s, n, memory);
     s->inquiry = main->inquiry;
     s->inquiry.tests_by_order = TAKE(memory, uint64_t, n + 16);
-    s->inquiry.clock = chordal_watch_start(&(chordal_monitor){poll_for_member, h}, INFINITY, 1000);
+    s->inquiry.clock =
+        chordal_watch_start(&(chordal_monitor){poll_for_member, h}, INFINITY, WORK_STEP);
     s->scores = chordal_scores_for_worker(&main->scores, worker, &s->inquiry);
     s->penalty = main->penalty, s->penalty.listed = TAKE(memory, int, n + 16);
     s->promising = main->promising, s->partners = main->partners;

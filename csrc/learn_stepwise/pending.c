@@ -74,7 +74,7 @@ static chordal_status weigh_side_by_side(search *s, double pair_cost) {
         *view = *s;
         view->common = own->common, view->penalty.listed = own->listed;
         view->inquiry.tests_by_order = own->tests_by_order, view->inquiry.max_tests = UINT64_MAX;
-        view->inquiry.clock = chordal_watch_start(NULL, INFINITY, 1000);
+        view->inquiry.clock = chordal_watch_start(NULL, INFINITY, WORK_STEP);
         view->scores = chordal_scores_for_worker(&s->scores, worker, &view->inquiry);
     }
     pending_job job = {s, (size_t)ceil(TASK_WORK / pair_cost)};

@@ -120,7 +120,8 @@ static chordal_status run_stages(search *s, const chordal_learner *options, bool
 chordal_status chordal_learn_stepwise(run *r) {
     search s = {.inquiry = r->inquiry};
     /* The search steps the clock by the work done, and keeps to max_order through the width. */
-    s.inquiry.clock = chordal_watch_start(&r->inquiry.clock.monitor, r->options->timeout, 1000);
+    s.inquiry.clock =
+        chordal_watch_start(&r->inquiry.clock.monitor, r->options->timeout, WORK_STEP);
     arena memory = {0};
     chordal_status status = set_up(&s, r, &memory);
     if (!status) status = run_stages(&s, r->options, &r->optimal, &memory);

@@ -18,8 +18,8 @@ typedef struct class_view {
 static chordal_status open_view(const mixture_job *job, class_view *view) {
     const query_job *whole = &job->whole;
     size_t n = (size_t)whole->model->nodes;
-    *view =
-        (class_view){.job = *whole, .clock = chordal_watch_start(whole->monitor, INFINITY, 1000)};
+    *view = (class_view){.job = *whole,
+                         .clock = chordal_watch_start(whole->monitor, INFINITY, WORK_STEP)};
     view->job.rows = view->rows = TAKE(&view->memory, double, whole->row_count *n);
     view->job.verdicts = TAKE(&view->memory, verdict, whole->row_count);
     view->ends = TAKE(&view->memory, double, 2 * n);

@@ -22,7 +22,7 @@ chordal_status chordal_fit_tables(const network *model, const double *moments,
     REQUIRE(model->is_plain, "only a plain model is fitted from moments");
     double *by_place = chordal_malloc((size_t)model->nodes * sizeof *by_place);
     chordal_status status = by_place ? CHORDAL_OK : CHORDAL_NO_MEMORY;
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     for (int v = 0; v < model->nodes && !status; v++) {
         for (int i = 0; i < family_numbers(model, v); i++)
             by_place[i] = rounding[model->families[model->first_number[v] + i]];

@@ -162,7 +162,7 @@ double chordal_solve_group(inference *s, const group *g) {
 }
 
 /* The recurrence of Takahashi, Fagan and Chen (1973). */
-void chordal_spread_group(inference *s, const group *g) {
+static void spread_group(inference *s, const group *g) {
     const int *members = s->model->families;
     FOR_HIDDEN_NUMBERS (v, s, g) {
         FOR_HIDDEN_PARENTS (at, s, v)
@@ -225,7 +225,7 @@ static chordal_status visit_members(inference *s, const group *g, double weight,
 chordal_status chordal_visit_group(inference *s, const group *g, double weight, bool all,
                                    family_visitor *visit, void *context) {
     chordal_solve_group(s, g);
-    chordal_spread_group(s, g);
+    spread_group(s, g);
     if (!g->ranges) return visit_members(s, g, weight, all, visit, context);
     const double *column = s->columns;
     double variance = column[g->first_range], ends[2], mean = 0, spread = 1;

@@ -187,7 +187,6 @@ INTERNAL double chordal_log_stand_in(const inference *s, int v);
 INTERNAL double chordal_solve_group(inference *s, const group *g);
 
 /* These need the group solved. A column has the covariances of one number with the others. */
-INTERNAL void chordal_spread_group(inference *s, const group *g);
 INTERNAL void chordal_covariance_column(const inference *s, const group *g, int v, double *column);
 INTERNAL double chordal_draw_group(inference *s, const group *g);
 INTERNAL chordal_status chordal_visit_group(inference *s, const group *g, double weight, bool all,

@@ -96,7 +96,7 @@ chordal_status chordal_inference_open(inference *s, const network *model, const 
     *s = (inference){.model = model,
                      .whole = model,
                      .asking = asking,
-                     .clock = chordal_watch_start(monitor, INFINITY, 1000)};
+                     .clock = chordal_watch_start(monitor, INFINITY, WORK_STEP)};
     arena *memory = &s->memory;
     size_t n = (size_t)model->nodes;
     s->row = TAKE(memory, double, 2 * n);

@@ -12,7 +12,7 @@ typedef struct repetition {
 
 static repetition first_repeat(const mixture_job *job) {
     repetition made = {*job, .log_total = -INFINITY,
-                       .clock = chordal_watch_start(job->whole.monitor, INFINITY, 1000)};
+                       .clock = chordal_watch_start(job->whole.monitor, INFINITY, WORK_STEP)};
     made.job.whole.asking.seed = 0;
     return made;
 }

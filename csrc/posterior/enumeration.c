@@ -25,7 +25,7 @@ typedef struct enumeration {
     double top;
     double joined[CHORDAL_MAX_ENUMERATED_NODES]
                  [MOST_SETS]; /* the weight of a node's joining a set */
-    leaders *best;
+    best_graphs *best;
     watch clock;
     chordal_status status;
 } enumeration;
@@ -38,9 +38,9 @@ static void toggle_node(enumeration *e, int v, word set) {
 static double take_graph(enumeration *e, int v, word set, double score) {
     e->clock.done++;
     if (e->summing) return score - e->top > NEGLIGIBLE_WEIGHT ? exp(score - e->top) : 0;
-    if (!would_lead(e->best, score)) return 0;
+    if (!is_among_best(e->best, score)) return 0;
     toggle_node(e, v, set);
-    chordal_offer_leader(e->best, score, e->adjacent, 0);
+    chordal_offer_graph(e->best, score, e->adjacent, 0);
     toggle_node(e, v, set);
     return 0;
 }
@@ -110,7 +110,7 @@ static chordal_status enumerate(enumeration *e, posterior_answer *out) {
         for (word set = 0; set <= all; set++)
             FOR_EACH (u, &set, 1)
                 if (u != v) out->edges[pair_index(u, v)] += e->joined[v][set] / total;
-    for (leader *each = e->best->list; each < e->best->list + e->best->count; each++)
+    for (scored_graph *each = e->best->list; each < e->best->list + e->best->count; each++)
         each->weight = exp(each->score - e->top) / total;
     out->finished = true;
     return CHORDAL_OK;
@@ -122,7 +122,7 @@ chordal_status chordal_enumerate_posterior(const posterior_request *request,
     enumeration *e = chordal_calloc(1, sizeof *e);
     if (!e) return CHORDAL_NO_MEMORY;
     e->nodes = request->nodes, e->best = &out->best;
-    e->clock = chordal_watch_start(request->monitor, request->timeout, 1000);
+    e->clock = chordal_watch_start(request->monitor, request->timeout, WORK_STEP);
     chordal_status status = score_all_sets(e, request);
     if (!status) status = enumerate(e, out);
     chordal_free(e);

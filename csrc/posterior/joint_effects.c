@@ -15,7 +15,7 @@ static const double WORK_A_STEP = 50, WORK_A_SET = 2000;
 static const double LEAST_EFFECT = 3;
 
 /* The least that an edge among the nodes gains, given all the others. */
-static double weakest_edge(terrain *t, const int *nodes, int size) {
+static double weakest_edge(chain_state *t, const int *nodes, int size) {
     double least = INFINITY;
     for (int i = size - 1; i > 0 && least > LEAST_EFFECT; i--)
         for (int j = i - 1; j >= 0 && least > LEAST_EFFECT; j--) {
@@ -28,7 +28,7 @@ static double weakest_edge(terrain *t, const int *nodes, int size) {
 }
 
 /* The part of the set's score that none of its subsets has, by Moebius inversion. */
-static double interaction(terrain *t, const int *nodes, int size) {
+static double interaction(chain_state *t, const int *nodes, int size) {
     double sum = 0;
     for (word subset = 1; subset < bit_of(size); subset++) {
         int members[MOST_JOINT_NODES], count = 0;
@@ -38,7 +38,7 @@ static double interaction(terrain *t, const int *nodes, int size) {
     return sum;
 }
 
-static void offer(terrain *t, joint_effects *found, joint_set set) {
+static void offer(chain_state *t, joint_effects *found, joint_set set) {
     set.effect = weakest_edge(t, set.nodes, set.size);
     if (set.effect > LEAST_EFFECT)
         set.effect = MIN(set.effect, interaction(t, set.nodes, set.size));
@@ -59,7 +59,7 @@ static bool advance(joint_set *set, int nodes) {
     return true;
 }
 
-chordal_status chordal_find_joint_sets(terrain *t, watch *clock, joint_effects *found) {
+chordal_status chordal_find_joint_sets(chain_state *t, watch *clock, joint_effects *found) {
     const posterior_request *request = t->request;
     if (!t->data || !t->data->oracle->categories) return CHORDAL_OK;
     int n = request->nodes, largest = MIN(MIN(MOST_JOINT_NODES, n), request->max_width + 1);

@@ -81,7 +81,7 @@ static void summarise_posterior(chordal_posterior *p) {
         summary->disagreement = MAX(summary->disagreement, high - low);
     }
     /* Visits give the best graphs' share of the posterior, and their scores divide it up. */
-    const leader *best = answer->best.list;
+    const scored_graph *best = answer->best.list;
     double visits = 0, relative = 0;
     for (int i = 0; i < summary->graphs; i++) {
         ASSERT(!i || best[i].score <= best[i - 1].score);
@@ -121,8 +121,8 @@ static chordal_status weigh_graphs(chordal_posterior *p, const chordal_oracle *o
     p->summary = (chordal_posterior_summary){.exact = exact, .chains = request.chains};
     p->answer.edges =
         chordal_arena_take(&p->memory, pair_count(n), (size_t)request.chains * sizeof(double));
-    chordal_leaders_open(&p->answer.best, n, options->graphs ? options->graphs : usual_graphs,
-                         &p->memory);
+    chordal_best_graphs_open(&p->answer.best, n, options->graphs ? options->graphs : usual_graphs,
+                             &p->memory);
     TRY(arena_status(&p->memory));
     TRY((exact ? chordal_enumerate_posterior : chordal_sample_posterior)(&request, &p->answer));
     summarise_posterior(p);
@@ -196,7 +196,7 @@ chordal_status chordal_posterior_graph(const chordal_posterior *posterior, int w
     REQUIRE_POINTER(posterior);
     REQUIRE(which >= 0 && which < posterior->summary.graphs, "which is %d, and %d graphs were kept",
             which, posterior->summary.graphs);
-    const leader *best = posterior->answer.best.list, *chosen = best + which;
+    const scored_graph *best = posterior->answer.best.list, *chosen = best + which;
     const int *column = posterior->column;
     TRY(chordal_graph_new(posterior->columns, out));
     for (int u = 0, W = words_for(posterior->nodes); u < posterior->nodes; u++)

@@ -21,30 +21,30 @@ typedef struct posterior_request {
 } posterior_request;
 
 /* The graphs with the highest scores, best first, and how often each was met. */
-typedef struct leader {
+typedef struct scored_graph {
     double score, weight;
     uint64_t hash;
     word *adjacent;
-} leader;
+} scored_graph;
 
-typedef struct leaders {
+typedef struct best_graphs {
     int count, most;
     size_t words; /* of one graph */
-    leader *list;
-} leaders;
+    scored_graph *list;
+} best_graphs;
 
-INTERNAL void chordal_leaders_open(leaders *best, int nodes, int most, arena *memory);
-INTERNAL void chordal_offer_leader(leaders *best, double score, const word *adjacent,
-                                   double weight);
+INTERNAL void chordal_best_graphs_open(best_graphs *best, int nodes, int most, arena *memory);
+INTERNAL void chordal_offer_graph(best_graphs *best, double score, const word *adjacent,
+                                  double weight);
 
-static inline bool would_lead(const leaders *best, double score) {
+static inline bool is_among_best(const best_graphs *best, double score) {
     return best->count < best->most || score >= best->list[best->count - 1].score;
 }
 
 /* The caller opens `best`, and zeroes `edges`. */
 typedef struct posterior_answer {
-    double *edges; /* for each chain, the probability of each pair, by pair_index */
-    leaders best;  /* with probabilities for weights */
+    double *edges;    /* for each chain, the probability of each pair, by pair_index */
+    best_graphs best; /* with probabilities for weights */
     uint64_t steps;
     bool finished;
 } posterior_answer;

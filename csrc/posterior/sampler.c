@@ -18,14 +18,14 @@ static const double FIRST_GAP = 0.2, LEAST_GAP = 0.01, MOST_GAP = 1.2;
 static const double WORK_A_TURN = 4e7;
 
 typedef struct chain {
-    terrain terrain;
+    chain_state state;
     walk walks[RUNGS];
     int walk_at[RUNGS];
     double gaps[RUNGS]; /* of log beta, up from the rung before */
     int nodes_begun;
     uint64_t round, samples;
     double *edges;
-    leaders best;
+    best_graphs best;
     char apart[64]; /* keeps the chains of different threads off one cache line */
 } chain;
 
@@ -40,13 +40,13 @@ typedef struct sampler {
 
 static int steps_a_round(const sampler *s) { return s->steps_a_rung * 2 * (RUNGS - 1); }
 
-static void make_likely(terrain *t, int u, int v) {
+static void make_likely(chain_state *t, int u, int v) {
     if (!t->status && !is_edge(&t->likely, u, v)) t->status = chordal_flip_edge(&t->likely, u, v);
 }
 
 /* Adds a node to the score of the empty graph, and makes its strongest pairs likely. */
 static void begin_node(chain *c, int u) {
-    terrain *t = &c->terrain;
+    chain_state *t = &c->state;
     for (int rung = 0; rung < RUNGS; rung++) c->walks[rung].score += chordal_score_of_set(t, &u, 1);
     move best[FIRST_PARTNERS] = {{0}};
     /* A pair that loses a little is still worth proposing. */
@@ -64,20 +64,20 @@ static void record_visit(chain *c, bool burning_in) {
         FOR_NEIGHBOURS (v, &cold->graph, u) {
             if (v > u) break;
             c->edges[pair_index(u, v)]++;
-            if (burning_in) make_likely(&c->terrain, u, v);
+            if (burning_in) make_likely(&c->state, u, v);
         }
-    chordal_offer_leader(&c->best, cold->score, cold->graph.adjacent, 1);
+    chordal_offer_graph(&c->best, cold->score, cold->graph.adjacent, 1);
     c->samples++;
 }
 
 /* Those of the burn-in are kept until its end, in case the run is stopped. */
 static void forget_samples(chain *c) {
-    memset(c->edges, 0, pair_count(c->terrain.request->nodes) * sizeof *c->edges);
+    memset(c->edges, 0, pair_count(c->state.request->nodes) * sizeof *c->edges);
     c->best.count = 0, c->samples = 0;
 }
 
 static void run_chain_round(const sampler *s, chain *c) {
-    terrain *t = &c->terrain;
+    chain_state *t = &c->state;
     uint64_t burn_in = (uint64_t)(BURN_IN_SHARE * (double)s->rounds);
     double cooled = (double)c->round / (COOLING_SHARE * (double)s->rounds), betas[RUNGS];
     betas[0] = cooled < 1 ? pow(s->first_beta, 1 - cooled) : 1;
@@ -106,7 +106,7 @@ static void take_turn(void *context, int worker, size_t index) {
     const sampler *s = context;
     chain *c = &s->chains[index];
     (void)worker;
-    for (c->terrain.work = 0; c->terrain.work < WORK_A_TURN && !c->terrain.status;) {
+    for (c->state.work = 0; c->state.work < WORK_A_TURN && !c->state.status;) {
         if (c->nodes_begun < s->request->nodes) begin_node(c, c->nodes_begun++);
         else if (c->round < s->rounds) run_chain_round(s, c);
         else return;
@@ -118,29 +118,29 @@ static chordal_status open_chain(const sampler *s, int number, posterior_answer 
     const posterior_request *request = s->request;
     chain *c = &s->chains[number];
     c->edges = out->edges + (size_t)number * pair_count(request->nodes);
-    chordal_leaders_open(&c->best, request->nodes, out->best.most, memory);
+    chordal_best_graphs_open(&c->best, request->nodes, out->best.most, memory);
     for (int rung = 0; rung < RUNGS; rung++) {
         chordal_moves_open(&c->walks[rung].graph, request->nodes, memory);
         c->walks[rung].graph.max_width = request->max_width;
         c->walk_at[rung] = rung, c->gaps[rung] = FIRST_GAP;
     }
-    TRY(chordal_terrain_open(&c->terrain, request, (uint64_t)number, memory));
-    c->terrain.joint = &s->joint;
+    TRY(chordal_chain_state_open(&c->state, request, (uint64_t)number, memory));
+    c->state.joint = &s->joint;
     return CHORDAL_OK;
 }
 
 static chordal_status run_chains(sampler *s, pool *threads, posterior_answer *out) {
     const posterior_request *request = s->request;
     watch clock = chordal_watch_start(request->monitor, request->timeout, WORK_A_TURN);
-    watch finer = chordal_watch_start(request->monitor, request->timeout, 1000);
-    chordal_status searched = chordal_find_joint_sets(&s->chains->terrain, &finer, &s->joint);
+    watch finer = chordal_watch_start(request->monitor, request->timeout, WORK_STEP);
+    chordal_status searched = chordal_find_joint_sets(&s->chains->state, &finer, &s->joint);
     if (searched) return searched == CHORDAL_STOPPED ? CHORDAL_OK : searched;
     while (!out->finished) {
         chordal_status status =
             chordal_pool_run(threads, take_turn, s, (size_t)request->chains, &clock);
         out->finished = true, clock.done = 0;
         for (const chain *c = s->chains; c < s->chains + request->chains; c++) {
-            TRY(c->terrain.status);
+            TRY(c->state.status);
             out->finished &= c->round == s->rounds;
             clock.done += c->round * (uint64_t)steps_a_round(s);
         }
@@ -158,8 +158,8 @@ static void collect(const sampler *s, posterior_answer *out) {
     for (const chain *c = s->chains; c < end; c++) {
         double each = c->samples ? 1 / (double)c->samples : NAN;
         for (size_t pair = 0; pair < pair_count(s->request->nodes); pair++) c->edges[pair] *= each;
-        for (const leader *l = c->best.list; l < c->best.list + c->best.count; l++)
-            chordal_offer_leader(&out->best, l->score, l->adjacent, l->weight * each / sampled);
+        for (const scored_graph *l = c->best.list; l < c->best.list + c->best.count; l++)
+            chordal_offer_graph(&out->best, l->score, l->adjacent, l->weight * each / sampled);
     }
 }
 
@@ -181,7 +181,7 @@ chordal_status chordal_sample_posterior(const posterior_request *request, poster
     if (!status) collect(&s, out);
     chordal_pool_free(threads);
     for (chain *c = s.chains; c && c < s.chains + request->chains; c++) {
-        chordal_terrain_close(&c->terrain);
+        chordal_chain_state_close(&c->state);
         for (int rung = 0; rung < RUNGS; rung++) chordal_moves_close(&c->walks[rung].graph);
     }
     chordal_arena_free(&memory);

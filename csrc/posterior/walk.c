@@ -5,20 +5,20 @@
 
 #include <math.h>
 
-static bool accepts(terrain *t, double log_ratio) {
+static bool accepts(chain_state *t, double log_ratio) {
     return log_ratio >= 0 || (log_ratio > -40 && random_unit(&t->stream) < exp(log_ratio));
 }
 
-static int any_of(terrain *t, const node_list *list) {
+static int any_of(chain_state *t, const node_list *list) {
     return list->items[random_below(&t->stream, (int)list->count)];
 }
 
-static void flip(terrain *t, walk *w, int u, int v) {
+static void flip(chain_state *t, walk *w, int u, int v) {
     chordal_status status = chordal_flip_edge(&w->graph, u, v);
     if (status) t->status = status;
 }
 
-static void flip_one(terrain *t, walk *w, tempering by, int u, int v) {
+static void flip_one(chain_state *t, walk *w, tempering by, int u, int v) {
     move_graph *g = &w->graph;
     int size = chordal_check_move_locally(g, u, v, t->common), sign = is_edge(g, u, v) ? -1 : 1;
     /* Of the search for a detour and the score, the cheaper goes first. */
@@ -32,7 +32,7 @@ static void flip_one(terrain *t, walk *w, tempering by, int u, int v) {
 }
 
 /* Makes a flip if it is legal, and adds its gain. */
-static bool try_flip(terrain *t, walk *w, move pair, double *gain) {
+static bool try_flip(chain_state *t, walk *w, move pair, double *gain) {
     int size = chordal_check_move(&w->graph, pair.u, pair.v, t->common);
     if (size < 0 || t->status) return false;
     double score = chordal_score_of_edge(t, pair.u, pair.v, t->common, size);
@@ -43,7 +43,7 @@ static bool try_flip(terrain *t, walk *w, move pair, double *gain) {
 
 /* Flips two pairs, in whichever order keeps the graph chordal between. The same two graphs lie
  * between on the way back, so the step is its own reverse. */
-static bool flip_two(terrain *t, walk *w, const move pairs[2], double *gain) {
+static bool flip_two(chain_state *t, walk *w, const move pairs[2], double *gain) {
     for (int first = 0; first < 2; first++) {
         *gain = 0;
         if (!try_flip(t, w, pairs[first], gain)) continue;
@@ -53,14 +53,15 @@ static bool flip_two(terrain *t, walk *w, const move pairs[2], double *gain) {
     return false;
 }
 
-static void keep_or_undo(terrain *t, walk *w, const move pairs[2], double gain, double log_ratio) {
+static void keep_or_undo(chain_state *t, walk *w, const move pairs[2], double gain,
+                         double log_ratio) {
     if (accepts(t, log_ratio)) w->score += gain;
     else
         for (int i = 0; i < 2; i++) flip(t, w, pairs[i].u, pairs[i].v);
 }
 
 /* Moves the far end of one of u's edges. */
-static void move_an_end(terrain *t, walk *w, tempering by, int u) {
+static void move_an_end(chain_state *t, walk *w, tempering by, int u) {
     const node_list *likely = &t->likely.neighbours[u], *own = &w->graph.neighbours[u];
     if (!own->count || !likely->count) return;
     move pairs[2] = {{0, u, any_of(t, own)}, {0, u, any_of(t, likely)}};
@@ -77,7 +78,7 @@ static double chance_of_chord(const move_graph *g, int u, int v, int size) {
 }
 
 /* Replaces the chord of a 4-cycle by the other. */
-static void turn_a_chord(terrain *t, walk *w, tempering by, int u, int v) {
+static void turn_a_chord(chain_state *t, walk *w, tempering by, int u, int v) {
     move_graph *g = &w->graph;
     int size = chordal_common_neighbours(g, u, v, t->common);
     if (size < 2) return;
@@ -91,7 +92,7 @@ static void turn_a_chord(terrain *t, walk *w, tempering by, int u, int v) {
 }
 
 /* The gain in a set's score if u and v change places. */
-static double gain_of_exchange(terrain *t, int *members, int size, int u, int v) {
+static double gain_of_exchange(chain_state *t, int *members, int size, int u, int v) {
     int found = 0, at = 0;
     for (int i = 0; i < size; i++)
         if (members[i] == u || members[i] == v) found++, at = i;
@@ -105,7 +106,7 @@ static double gain_of_exchange(terrain *t, int *members, int size, int u, int v)
 
 /* Lets the ends of an edge take each other's neighbours. Only cliques among those neighbours
  * change, and maximum cardinality search gives their families. */
-static void exchange_nodes(terrain *t, walk *w, tempering by, int u, int v) {
+static void exchange_nodes(chain_state *t, walk *w, tempering by, int u, int v) {
     move_graph *g = &w->graph;
     int *nearby = t->nearby, *counts = t->counts, count = 0;
     FOR_NEIGHBOURS (x, g, u) counts[count] = 0, nearby[count++] = x;
@@ -137,7 +138,7 @@ static void exchange_nodes(terrain *t, walk *w, tempering by, int u, int v) {
 /* Completes a set, or takes some edges out of a complete one. Between two chordal graphs of which
  * one holds the other, some single flip is always legal (Rose, Tarjan and Lueker 1976), so trying
  * the pairs in turn fails only if the end is not chordal. */
-static void flip_a_set(terrain *t, walk *w, tempering by, const joint_set *set) {
+static void flip_a_set(chain_state *t, walk *w, tempering by, const joint_set *set) {
     move pairs[MOST_JOINT_NODES * (MOST_JOINT_NODES - 1) / 2];
     int count = 0;
     word absent = 0, done = 0;
@@ -164,7 +165,7 @@ static void flip_a_set(terrain *t, walk *w, tempering by, const joint_set *set) 
     FOR_EACH (at, &done, 1) flip(t, w, pairs[at].u, pairs[at].v);
 }
 
-void chordal_take_steps(terrain *t, walk *w, tempering by, int count) {
+void chordal_take_steps(chain_state *t, walk *w, tempering by, int count) {
     int n = w->graph.nodes;
     for (int step = 0; step < count && n > 1 && !t->status; step++) {
         int u = random_below(&t->stream, n), kind = random_below(&t->stream, 32);

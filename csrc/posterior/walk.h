@@ -24,7 +24,7 @@ typedef struct joint_effects {
 } joint_effects;
 
 /* What the walks of one chain share. */
-typedef struct terrain {
+typedef struct chain_state {
     const posterior_request *request;
     data_session *data; /* NULL for no rows */
     chordal_status status;
@@ -40,7 +40,7 @@ typedef struct terrain {
     const joint_effects *joint; /* the same for all chains */
 
     int *common, *members, *nearby, *counts;
-} terrain;
+} chain_state;
 
 typedef struct walk {
     move_graph graph;
@@ -55,19 +55,19 @@ typedef struct tempering {
 } tempering;
 
 /* It must be closed even if this fails. */
-INTERNAL chordal_status chordal_terrain_open(terrain *t, const posterior_request *request,
-                                             uint64_t number, arena *memory);
-INTERNAL void chordal_terrain_close(terrain *t);
+INTERNAL chordal_status chordal_chain_state_open(chain_state *t, const posterior_request *request,
+                                                 uint64_t number, arena *memory);
+INTERNAL void chordal_chain_state_close(chain_state *t);
 
 /* The log of the marginal likelihood of some nodes, in any order. */
-INTERNAL double chordal_score_of_set(terrain *t, const int *nodes, int size);
+INTERNAL double chordal_score_of_set(chain_state *t, const int *nodes, int size);
 
 /* What the edge u-v adds to the score, were those the common neighbours. */
-INTERNAL double chordal_score_of_edge(terrain *t, int u, int v, const int *common, int size);
+INTERNAL double chordal_score_of_edge(chain_state *t, int u, int v, const int *common, int size);
 
 /* Among sets of up to as many nodes as the request's steps can pay for. `found` starts empty. */
-INTERNAL chordal_status chordal_find_joint_sets(terrain *t, watch *clock, joint_effects *found);
+INTERNAL chordal_status chordal_find_joint_sets(chain_state *t, watch *clock, joint_effects *found);
 
-INTERNAL void chordal_take_steps(terrain *t, walk *w, tempering by, int count);
+INTERNAL void chordal_take_steps(chain_state *t, walk *w, tempering by, int count);
 
 #endif

@@ -136,7 +136,7 @@ chordal_status chordal_decomposition_tree(const chordal_decomposition *decomposi
     chordal_status status = arena_status(&scratch);
     if (!status) status = chordal_tree_open(sizes.cliques, sizes.members, &tree);
     if (!status) {
-        watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+        watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
         lay_out_cliques(decomposition, tree, cliques, owner);
         status = fill_cliques(decomposition, cliques, owner, &clock);
     }

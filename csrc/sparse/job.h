@@ -7,7 +7,7 @@
 
 typedef struct job {
     chordal_aim aim;
-    watch *clock; /* started with a step cost of 1000 */
+    watch *clock; /* started with a step cost of WORK_STEP */
     random_stream random;
     double work, limit; /* in simple operations, of roughly a nanosecond */
 } job;

@@ -56,7 +56,7 @@ static chordal_status describe_density(given_case *given, number_question *asked
     number_scale narrowed = given->open.model->nodes[asked->node].scale;
     memcpy(narrowed.bounds, found.bounds, sizeof found.bounds);
     if (given->known[asked->node].has_value) narrowed.atom_count = 0;
-    watch clock = chordal_watch_start(given->open.job.whole.monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(given->open.job.whole.monitor, INFINITY, WORK_STEP);
     for (int i = 0; i < asked->count && !status; i++) {
         double score =
             chordal_mixture_quantile(found.all.terms, found.all.count, asked->chances[i]);

@@ -193,7 +193,7 @@ chordal_status chordal_model_from_json(const char *text, size_t length,
     REQUIRE_POINTER(text);
     FAIL_UNLESS(length < 2 || memcmp(text, "\x1f\x8b", 2), CHORDAL_MALFORMED,
                 "this is not JSON: it is compressed by gzip, which the caller must undo");
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     json_value *document;
     TRY(chordal_parse_json(text, length, &clock, &document));
     chordal_status status = check_document(document, &clock);

@@ -63,7 +63,7 @@ static chordal_status make_rows(row_maker *maker, size_t rows, const chordal_mon
             maker->is_free[v] = everywhere;
     }
     /* Each block may be done before its own watch would poll. */
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     for (;;) {
         size_t count = MIN(most, rows - first);
         TRY(make_block(maker, count));

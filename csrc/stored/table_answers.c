@@ -76,7 +76,7 @@ static chordal_status answer_blocks(table_pass *pass, const chordal_monitor *mon
     pass->job =
         (table_job){fitted, pass->cells, 0, MOST_ROW_DRAWS, ENOUGH_ROW_DRAWS, monitor, verdicts};
     /* Each block may be done before its own watch would poll. */
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     for (; pass->first < pass->rows; pass->first += pass->job.rows) {
         if (pass->first) TRY(chordal_watch_look(&clock));
         pass->job.rows = MIN(most, pass->rows - pass->first);

@@ -68,7 +68,7 @@ static chordal_status read_out(width_solver *s, const chordal_graph *graph, bool
                                int *sequence, treewidth_outcome *outcome) {
     chordal_pieces_join(&s->pieces);
     graph_cover whole = {.filled = s->pieces.filled};
-    watch tidying = chordal_watch_start(NULL, TIDYING_SECONDS, 1000);
+    watch tidying = chordal_watch_start(NULL, TIDYING_SECONDS, WORK_STEP);
     chordal_status status =
         chordal_drop_needless_fill(whole.filled, graph->adjacent, stopped ? &tidying : &s->clock);
     if (!status || status == CHORDAL_STOPPED) status = chordal_cover_measure(&whole, &s->effort);
@@ -88,8 +88,8 @@ chordal_status chordal_solve_treewidth(const chordal_graph *graph, treewidth_req
     REQUIRE_AT_LEAST(request.timeout, 0);
     width_solver s = {.pieces.lower_bound = MAX(request.lower_bound, 0),
                       .effort.random = random_stream_at(request.seed, 0),
-                      .clock = chordal_watch_start(monitor, request.timeout, 1000)};
-    s.effort.clock = chordal_watch_start(&(chordal_monitor){poll_solver, &s}, INFINITY, 1000);
+                      .clock = chordal_watch_start(monitor, request.timeout, WORK_STEP)};
+    s.effort.clock = chordal_watch_start(&(chordal_monitor){poll_solver, &s}, INFINITY, WORK_STEP);
     chordal_status status =
         chordal_race_open(&s.race, request.workers, request.max_bytes, request.seed, &s.clock);
     if (!status) status = chordal_pieces_open(&s.pieces, graph, request.sequence, &s.effort);

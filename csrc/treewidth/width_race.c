@@ -91,7 +91,7 @@ static void take_lane_turn(void *context, int worker, size_t index) {
     width_race *race = context;
     race_lane *lane = &race->lanes[index];
     chordal_monitor monitor = {worker ? poll_in_helper : poll_in_caller, race};
-    lane->effort.clock = chordal_watch_start(&monitor, INFINITY, 1000);
+    lane->effort.clock = chordal_watch_start(&monitor, INFINITY, WORK_STEP);
     chordal_status status = run_lane(race, lane);
     if (status) lane->verdict = WIDTH_OPEN;
     if (status != CHORDAL_TOO_LARGE) {

@@ -166,7 +166,7 @@ static chordal_status fill_minimally(chordal_graph *graph, triangulation_request
 chordal_status chordal_fill_minimally(chordal_graph *graph, triangulation_request request,
                                       const chordal_monitor *monitor) {
     arena memory = {0};
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     chordal_status status = fill_minimally(graph, request, &clock, &memory);
     chordal_arena_free(&memory);
     return status;

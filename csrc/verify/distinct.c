@@ -56,7 +56,7 @@ chordal_status chordal_family_distinct(const chordal_family *family, const chord
                                        unsigned char *is_first) {
     REQUIRE_POINTER(family);
     REQUIRE_ARRAY(is_first, family->size);
-    watch clock = chordal_watch_start(monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(monitor, INFINITY, WORK_STEP);
     distinct_set seen;
     chordal_distinct_open(&seen, family->size, &clock);
     word *rows = take_sets(&seen.memory, (size_t)family->nodes, words_for(family->nodes));

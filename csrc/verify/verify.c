@@ -98,7 +98,7 @@ static void merge_reports(const verification *j, chordal_report *report) {
 
 /* The report has the first failures, and is left with the counterexamples that they lead to. */
 static chordal_status shrink_all(verification *j, chordal_report *report) {
-    watch clock = chordal_watch_start(&j->workers[0].trial.monitor, INFINITY, 1000);
+    watch clock = chordal_watch_start(&j->workers[0].trial.monitor, INFINITY, WORK_STEP);
     distinct_set seen;
     chordal_status status = chordal_distinct_open(&seen, (uint64_t)j->keep, &clock);
     int failures = report->kept;

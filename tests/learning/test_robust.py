@@ -160,6 +160,7 @@ def test_constraints_hold(seed, max_width):
     assert result.width <= max_width
     assert all(result.explain(*edge).reason == "forbidden" for edge in forbidden)
     assert result.explain(1, 0).reason == "required"
+    assert edge_set(Graph(result.fill)) == edge_set(result.graph) - edge_set(result.direct)
 
 
 def test_a_tree_is_found_within_a_width_of_one():

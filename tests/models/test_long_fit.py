@@ -8,6 +8,7 @@ import pytest
 from sample_tables import curved_table, gaussian_table, logistic_table, plain_mixed_table
 
 from chordal import ChordalWarning, InputError, StopRun, fit
+from chordal._models.updating.by_steps import StepUpdate
 from chordal._tables.blocks import long_table
 from chordal._tables.blocks.long_table import HeldTable
 from chordal._tables.blocks.sampling import sample_of
@@ -186,6 +187,15 @@ def test_a_stop_leaves_the_model_of_the_sample():
     with pytest.warns(ChordalWarning, match="the time was up, so a uniform sample of 1,500"):
         model = fit(in_blocks(frame), CHAIN, progress=stop)
     assert model.score(frame) == pytest.approx(fit(frame, CHAIN).score(frame), abs=0.05)
+
+
+def test_the_notice_says_when_all_rows_changed_no_parameter(monkeypatch):
+    frame = curved_table(4000, seed=0)
+    with pytest.warns(ChordalWarning, match="all rows gave the levels and the parameters"):
+        fit(in_blocks(frame), CURVED)
+    monkeypatch.setattr(StepUpdate, "step", lambda self, *_: (self.model, 0.0))
+    with pytest.warns(ChordalWarning, match="no step on all rows bettered its parameters"):
+        fit(in_blocks(frame), CURVED)
 
 
 def test_partial_fit_takes_a_long_table():

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chordal import _core
 from chordal._arrays import Floats
 from chordal._models.fitting.conditionals.exact import LOOKUP_SMOOTHING
 from chordal._models.fitting.conditionals.family import MOST_LEVELS
@@ -64,37 +63,40 @@ class _Expectation:
     exact: bool
 
 
-class _Steps:
-    def __init__(self, model: Model, rows: Rows, recipe: Recipe, seed: int) -> None:
-        self._layout, self._recipe, self._seed = model.layout, recipe, seed
-        complete, gapped = (
-            rows.only(np.flatnonzero(rows.is_incomplete == own)) for own in (False, True)
-        )
-        self._certain = model.layout.observed_moments(
-            model.in_scores(complete.cells), complete.weights
-        )
-        self._scores, self.weights = model.in_scores(gapped.cells), gapped.weights
-        self._start = model
+class GappedRows:
+    """Rows for the E-step. The moments of the complete ones are the same under any tables."""
 
-    def maximise(self, moments: Floats, least_smoothing: float = 0) -> Model:
-        smoothing = max(self._recipe.smoothing, least_smoothing)
-        return estimated(self._start, moments, self._recipe.choice, smoothing)
+    def __init__(self, model: Model, rows: Rows, seed: int) -> None:
+        self._layout, self._seed = model.layout, seed
+        gapped = rows.only(np.flatnonzero(rows.is_incomplete))
+        complete = rows.only(np.flatnonzero(~rows.is_incomplete)) if len(gapped) else rows
+        scores = model.in_scores(complete.cells)
+        self._certain = model.layout.observed_moments(scores, complete.weights)
+        self._scores, self.weights = model.in_scores(gapped.cells), gapped.weights
+
+    def observed_moments(self) -> Floats:
+        """Of each family, over the rows that have all of it."""
+        return self._certain + self._layout.observed_moments(self._scores, self.weights)
 
     def expect(self, model: Model) -> _Expectation:
+        """The log-likelihood is that of the rows with gaps."""
         expected, total, exact = self._certain.copy(), 0.0, True
         for part, rows in self._layout.rows(self._scores):
-            job = _core.QueryJob(
-                self._layout.network,
-                model.tables,
-                rows,
-                draws=DRAWS.most,
-                seed=self._seed,
-                enough=DRAWS.enough,
-            )
+            job = model.network_job(rows, DRAWS, self._seed)
             expected += job.moments(self.weights[part])
             total += weighted_sum(job.verdicts[:, 0], self.weights[part])
             exact &= not job.verdicts[:, 1].any()
         return _Expectation(expected, total, exact)
+
+
+class _Steps(GappedRows):
+    def __init__(self, model: Model, rows: Rows, recipe: Recipe, seed: int) -> None:
+        super().__init__(model, rows, seed)
+        self._start, self._recipe = model, recipe
+
+    def maximise(self, moments: Floats, least_smoothing: float = 0) -> Model:
+        smoothing = max(self._recipe.smoothing, least_smoothing)
+        return estimated(self._start, moments, self._recipe.choice, smoothing)
 
     def after(self, moments: Floats) -> _Expectation:
         return self.expect(self.maximise(moments))
@@ -102,8 +104,7 @@ class _Steps:
     def first_moments(self) -> Floats:
         if self._recipe.smoothing:
             return self.expect(self._start).moments
-        seen = self._certain + self._layout.observed_moments(self._scores, self.weights)
-        return self.expect(self.maximise(seen, STARTING_SMOOTHING)).moments
+        return self.expect(self.maximise(self.observed_moments(), STARTING_SMOOTHING)).moments
 
     def cell_weights(self) -> NDArray[Any]:
         """The places in the moments that must not be negative."""

@@ -18,8 +18,8 @@ from chordal._models.fitting.searching import Criterion, Search
 from chordal._models.fitting.selection import FIRST_PENALTY, FIRST_SMOOTHING
 from chordal._models.fitting.trainer import Trainer
 from chordal._models.fitting.wild_cells import set_wild_cells_aside
-from chordal._models.formats.storage import Fit
 from chordal._models.layout import TooManyCellsError, check_sizes, plain_forms
+from chordal._models.outcome import Fit
 from chordal._models.parameters import DRAWS_A_ROW, Mixture, Model, levels_of
 from chordal._models.relations import Relation
 from chordal._models.structure import Structure

@@ -13,7 +13,7 @@ from chordal._graphs.conversion import as_graph
 from chordal._learners.progress import ProgressOption
 from chordal._learners.result import Result
 from chordal._models.estimator import Estimator, checked_table, not_fitted
-from chordal._models.formats import storage
+from chordal._models.outcome import Fit
 from chordal._models.parameters import Model
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Fitted(Estimator):
     random_state: int | np.random.RandomState | np.random.Generator | None
     progress: ProgressOption
 
-    def _adopt(self, fit: storage.Fit) -> None:
+    def _adopt(self, fit: Fit) -> None:
         self._fit, columns = fit, fit.schema.columns
         self.graph_ = fit.model.structure.graph()
         self.junction_tree_ = self.graph_.junction_tree()
@@ -53,7 +53,7 @@ class Fitted(Estimator):
         self.bic_ = -2 * fit.log_likelihood + math.log(fit.observations) * self.n_parameters_
 
     @property
-    def _fitted(self) -> storage.Fit:
+    def _fitted(self) -> Fit:
         if "_fit" not in vars(self):
             raise not_fitted("this DecomposableModel is not fitted yet: call fit")
         return self._fit

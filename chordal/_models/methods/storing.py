@@ -9,6 +9,7 @@ from chordal._errors import warn
 from chordal._files.io import FilePath, extension, reading, write_atomically
 from chordal._graphs.formats.by_extension import WRITE_FORMATS, format_named, write_graph
 from chordal._models.formats import export, storage
+from chordal._models.formats.restoring import from_plain
 from chordal._models.methods.fitted import Fitted, given_graph
 
 _Self = TypeVar("_Self", bound="StoringMethods")
@@ -134,4 +135,4 @@ class StoringMethods(Fitted):
         if state[0] >= 3:
             self._restore_settings(state[3])
         if state[2]:
-            self._adopt(storage.from_plain(state[2], state[0], state[1]))
+            self._adopt(from_plain(state[2], state[0], state[1]))

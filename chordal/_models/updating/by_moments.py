@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from chordal import _core
 from chordal._arrays import Floats
-from chordal._models.fitting.em import STARTING_SMOOTHING, by_node, estimated
-from chordal._models.fitting.rows import DRAWS
+from chordal._models.fitting.em import STARTING_SMOOTHING, GappedRows, by_node, estimated
+from chordal._models.fitting.rows import Rows
 from chordal._models.layout import Cells, Form
 from chordal._models.parameters import Model
 from chordal._models.scales import Scale
@@ -16,16 +15,8 @@ from chordal._models.scales import Scale
 
 def moments_of(model: Model, cells: Cells, weights: Floats) -> Floats:
     """Gaps count as the model expects them."""
-    layout = model.layout
-    found: Floats = np.zeros(layout.network.moment_start[-1])
-    for part, rows in layout.rows(model.in_scores(cells)):
-        is_incomplete = np.isnan(rows).any(axis=1)
-        for tables, chosen in (None, ~is_incomplete), (model.tables, is_incomplete):
-            if chosen.any():
-                own = rows if chosen.all() else rows[chosen]
-                job = _core.QueryJob(layout.network, tables, own, None, DRAWS.most, 0, DRAWS.enough)
-                found += job.moments(weights[part][chosen])
-    return found
+    rows = Rows.of(list(model.layout.levels), cells, weights)
+    return GappedRows(model, rows, 0).expect(model).moments
 
 
 def _as_squares(triangles: Floats, form: Form) -> Floats:

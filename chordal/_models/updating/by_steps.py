@@ -55,15 +55,7 @@ class _Network:
         """A gap that its row says nothing of stays: a draw could only repeat the model."""
         model, incomplete = self._model, np.isnan(rows).any(axis=1)
         if incomplete.any():
-            job = _core.QueryJob(
-                model.layout.network,
-                model.tables,
-                rows[incomplete],
-                None,
-                DRAWS.most,
-                0,
-                DRAWS.enough,
-            )
+            job = model.network_job(rows[incomplete], DRAWS)
             rows[incomplete] = job.draw_informed(keys[incomplete])
         return rows
 

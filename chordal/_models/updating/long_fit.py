@@ -7,7 +7,7 @@ import numpy as np
 
 from chordal._errors import warn
 from chordal._models.fitting.pipeline import Request, estimate
-from chordal._models.formats.storage import Fit
+from chordal._models.outcome import Fit
 from chordal._models.updating.new_rows import NewRows
 from chordal._models.updating.update import updated
 from chordal._tables.blocks.bad_cells import finding_bad_cells
@@ -50,5 +50,7 @@ def estimate_long(rows: NewRows, read: Callable[[Source], Table], request: Reque
     notice = f"{sample} gave {chosen}; all rows gave the levels and the parameters"
     if fit is None:
         notice = f"the time was up, so {sample} gave the model, and all rows only its levels"
+    elif np.array_equal(fit.model.flat_tables, first.model.flat_tables):
+        notice = f"{sample} gave the model, and no step on all rows bettered its parameters"
     warn([f"the table was read in blocks: {notice}"])
     return fit or first

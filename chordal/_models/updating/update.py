@@ -14,7 +14,8 @@ from chordal._errors import InputError, StopRun, warn
 from chordal._models.fitting.mixing.starts import responsibilities
 from chordal._models.fitting.rows import DRAWS
 from chordal._models.formats import storage
-from chordal._models.formats.storage import Fit
+from chordal._models.formats.restoring import from_plain
+from chordal._models.outcome import Fit
 from chordal._models.parameters import Model
 from chordal._models.updating import by_moments, by_steps
 from chordal._models.updating.by_moments import MomentUpdate
@@ -106,7 +107,7 @@ class _Pass:
 
 
 def _restored_pass(plain: dict[str, Any], adds: bool, scores: bool) -> _Pass:
-    return _Pass(storage.from_plain(plain, storage.VERSION, {}), adds, scores)
+    return _Pass(from_plain(plain, storage.VERSION, {}), adds, scores)
 
 
 class _Update:

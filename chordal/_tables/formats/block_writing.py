@@ -12,6 +12,7 @@ from chordal._errors import warn
 from chordal._files.io import FilePath, as_path, extension, replacing
 from chordal._tables.formats import writing
 from chordal._tables.formats.arrow_types import as_metadata, as_type, common_type, pandas_notes
+from chordal._tables.formats.workbook_writing import SHEET_ROWS
 
 Frames = Callable[[], Iterator[pd.DataFrame]]
 """Goes through the blocks from the start."""
@@ -97,7 +98,7 @@ def _for_a_sheet(frames: Frames) -> pd.DataFrame:
     held: list[pd.DataFrame] = []
     for frame in frames():
         held.append(frame)
-        if sum(map(len, held)) >= writing.SHEET_ROWS:
+        if sum(map(len, held)) >= SHEET_ROWS:
             break
     return pd.concat(held)
 

@@ -4,12 +4,12 @@
 
 enum { LEAST_CACHE_SLOTS = 1 << 10, MOST_CACHE_SLOTS = 1 << 20 };
 
-chordal_status chordal_terrain_open(terrain *t, const posterior_request *request, uint64_t number,
-                                    arena *memory) {
+chordal_status chordal_chain_state_open(chain_state *t, const posterior_request *request,
+                                        uint64_t number, arena *memory) {
     size_t n = (size_t)request->nodes, slots = LEAST_CACHE_SLOTS;
     while (slots < MOST_CACHE_SLOTS && slots < 4 * n * n * n) slots *= 2;
-    *t = (terrain){request, .stream = random_stream_at(request->seed, number),
-                   .cache_mask = slots - 1};
+    *t = (chain_state){request, .stream = random_stream_at(request->seed, number),
+                       .cache_mask = slots - 1};
     chordal_moves_open(&t->likely, request->nodes, memory);
     t->keys = TAKE(memory, uint64_t, n);
     t->cache = TAKE(memory, cached_score, slots);
@@ -23,13 +23,13 @@ chordal_status chordal_terrain_open(terrain *t, const posterior_request *request
     return CHORDAL_OK;
 }
 
-void chordal_terrain_close(terrain *t) {
+void chordal_chain_state_close(chain_state *t) {
     if (t->data) chordal_session_return(t->request->oracle, &t->data->base.base);
     chordal_moves_close(&t->likely);
 }
 
 /* Of some nodes, and of u and v unless they are negative. */
-static double compute_score(terrain *t, const int *nodes, int size, int u, int v) {
+static double compute_score(chain_state *t, const int *nodes, int size, int u, int v) {
     int *columns = t->data->base.nodes, count = 0;
     for (int i = 0; i < size + 2; i++) {
         int node = i < size ? nodes[i] : i == size ? u : v, at = count;
@@ -48,7 +48,7 @@ static double compute_score(terrain *t, const int *nodes, int size, int u, int v
 }
 
 /* Slots go in pairs, the newer first. The empty set has the key and the score of an empty slot. */
-KERNEL double recall(terrain *t, uint64_t key, const int *nodes, int size, int u, int v) {
+KERNEL double recall(chain_state *t, uint64_t key, const int *nodes, int size, int u, int v) {
     cached_score *slots = t->cache + (key & t->cache_mask & ~(size_t)1);
     if (slots[0].key == key) return slots[0].score;
     cached_score found = slots[1];
@@ -58,17 +58,17 @@ KERNEL double recall(terrain *t, uint64_t key, const int *nodes, int size, int u
     return (slots[0] = found).score;
 }
 
-static uint64_t key_of_set(const terrain *t, const int *nodes, int size) {
+static uint64_t key_of_set(const chain_state *t, const int *nodes, int size) {
     uint64_t key = 0;
     for (int i = 0; i < size; i++) key += t->keys[nodes[i]];
     return key;
 }
 
-double chordal_score_of_set(terrain *t, const int *nodes, int size) {
+double chordal_score_of_set(chain_state *t, const int *nodes, int size) {
     return t->data ? recall(t, key_of_set(t, nodes, size), nodes, size, -1, -1) : 0;
 }
 
-double chordal_score_of_edge(terrain *t, int u, int v, const int *common, int size) {
+double chordal_score_of_edge(chain_state *t, int u, int v, const int *common, int size) {
     double score = on_grid(t->request->log_odds);
     uint64_t key = key_of_set(t, common, size), of_u = t->keys[u], of_v = t->keys[v];
     if (!t->data) return score;

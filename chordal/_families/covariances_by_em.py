@@ -1,4 +1,4 @@
-"""Means and covariances of Gaussian data in which cells are missing at random."""
+"""Covariances of Gaussian data with gaps, as the tests in pickles before version 3 take them."""
 
 from typing import Any
 
@@ -33,8 +33,8 @@ def _expect(filled: Floats, gaps: Flags, shares: Floats, precision: NDArray[Any]
     return spread
 
 
-def estimate_moments(table: Table) -> tuple[Floats, Floats, float]:
-    """The means, the covariances by EM, and how many complete rows they can be trusted as.
+def estimate_covariances(table: Table) -> tuple[Floats, float]:
+    """The covariances by EM, and how many complete rows they can be trusted as.
 
     That is what the two columns with most gaps would have in common, so that tests err on the side
     of independence.
@@ -54,7 +54,7 @@ def estimate_moments(table: Table) -> tuple[Floats, Floats, float]:
     filled = np.where(gaps, 0, filled - mean)
     scale = np.sqrt(shares @ filled**2 / seen)
     filled /= np.where(scale > 0, scale, 1)
-    centre, covariance = np.zeros(len(scale)), np.eye(len(scale))
+    covariance = np.eye(len(scale))
     # With about as many columns as rows the covariances are singular, and predict too well.
     ridge = np.eye(len(scale)) * max(1e-9, min(1, len(scale) / table.observations) ** 2)
     guessed = gaps & (scale > 0)
@@ -66,11 +66,10 @@ def estimate_moments(table: Table) -> tuple[Floats, Floats, float]:
         )
         shift, found = _core.covariances(np.ascontiguousarray(filled.T), shares, range(len(scale)))
         filled -= shift
-        centre += shift
         previous, covariance = covariance, found + spread
         if not guessed.any() or np.abs(covariance - previous).max() < _SETTLED:
             break
     trusted = table.observations * float(np.sort(seen)[:2].prod())
     trusted = float(f"{trusted:.10g}")
     covariance = (covariance + covariance.T) / 2 * np.outer(scale, scale)
-    return origin + mean + centre * scale, covariance, trusted if gaps.any() else table.observations
+    return covariance, trusted if gaps.any() else table.observations
