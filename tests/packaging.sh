@@ -12,7 +12,7 @@ for name in tools from-wheel from-git; do "${PYTHON:-python3}" -m venv "$name"; 
 # The wheel is the optimised build; this one need only install and run.
 printf '#!/bin/sh\nexec cc "$@" -O0\n' >quick-cc
 chmod +x quick-cc
-CC=$scratch/quick-cc from-git/bin/pip install "git+file://$root" &
+CC=$scratch/quick-cc from-git/bin/pip install "chordal[plot] @ git+file://$root" &
 from_git=$!
 
 # From a copy, so that this leaves the checkout alone and can run beside a build there.
@@ -20,14 +20,24 @@ mkdir source
 git -C "$root" ls-files -z | tar -C "$root" --null -T - -c | tar -C source -x
 make -C source wheel VENV="$scratch/tools" >build.log 2>&1 || { cat build.log; exit 1; }
 # With nothing but the environment on the path, there is no compiler.
-PATH=$scratch/from-wheel/bin from-wheel/bin/pip install --only-binary :all: source/dist/*.whl
+wheel=$(echo source/dist/*.whl)
+PATH=$scratch/from-wheel/bin from-wheel/bin/pip install --only-binary :all: "${wheel}[plot]"
 wait $from_git
 
 {
     echo "rain,wet,coin"
     for row in $(seq 200); do echo "$((row % 2)),$((row % 2)),$((row / 2 % 2))"; done
 } >table.csv
+# A closing fence would pass for a line of an example's output.
+sed 's/^```.*//' "$root/README.md" >readme.txt
+sed -n '/^```c$/,/^```$/{/^```/!p}' "$root/README.md" >example.c
 for name in from-wheel from-git; do
+    $name/bin/python -W ignore -m doctest readme.txt
+    $name/bin/chordal learn "$root/docs/commute.csv" -o "$name.png" >/dev/null 2>&1
+    [[ -s $name.png ]]
+    sources=$($name/bin/python -c 'import chordal; print(chordal.get_include())')
+    cc -std=c11 -ffp-contract=off -I "$sources" example.c "$sources"/*/*.c -lm -pthread -o example
+    [[ $(./example) == "9 edges" ]]
     [[ $($name/bin/chordal demo) == *"{rain, sprinkler, wet soil}"* ]]
     [[ $($name/bin/chordal learn table.csv) == *"{rain, wet}"* ]]
     $name/bin/python -W ignore -c 'import chordal; chordal.fit(chordal.example_path("survey"))'
