@@ -48,7 +48,8 @@ NUMBERS = {
     "ames.csv.gz": "Sale_Price",
 }
 LEFT_OUT = ["alive", "name", "rownames"]
-HIDDEN_SHARE = 0.2
+HIDDEN_SHARE, MOST_IMPUTED = 0.2, 5000
+"""Of the cells; and the rows of a table, as a mixture takes milliseconds to fill each."""
 
 
 def _read(name: str) -> pd.DataFrame:
@@ -134,6 +135,8 @@ def _iteratively(
 def _imputation_errors(name: str) -> list[float]:
     """Root mean square error in standard deviations, and the share of wrong levels."""
     frame = _read(name)
+    if len(frame) > MOST_IMPUTED:
+        frame = frame.sample(MOST_IMPUTED, random_state=0)
     hidden = frame.mask(np.random.default_rng(0).random(frame.shape) < HIDDEN_SHARE)
     numbers = [name for name in frame.select_dtypes("number") if frame[name].nunique() > 10]
     others, asked = frame.columns.difference(numbers), hidden.isna() & frame.notna()

@@ -71,7 +71,9 @@ def real() -> None:
                 (plain, model, chordal.fit(train, target=task.target)),
                 [*model.graph_.nodes],
             )
-            scores = [measure_model(own, test, task) for own in models]
+            asked = (partial(measure_model, own, test, task) for own in models)
+            answering, measured = zip(*(timed(own, 1, process_time) for own in asked), strict=True)
+            scores = list(measured)
             scores += [peer(train, test, task, nodes) for peer in (regression, boosting)]
             gains.append((np.array(scores) - scores[-1]) * (-1 if task.task == "class" else 1))
             drawn = model.sample(len(test), 0), copula(train[nodes], len(test))
@@ -85,16 +87,18 @@ def real() -> None:
                 model.n_components_,
                 duration(seconds),
                 f"{seconds / plain_seconds:.1f}",
+                *(duration(own / len(test)) for own in answering[1:]),
             ]
         yield [
             "mean, to boosting",
             "",
             *(f"{gain:+.3f}" for gain in np.mean(gains, 0)[:-1]),
-            *[""] * 4,
+            *[""] * 6,
         ]
 
     header = ["table", "measure", "plain", "fit", "with target=", "regression", "boosting"]
-    table("Real tables, held out", [*header, "classes", "one fit", "to plain"], predictions())
+    header += ["classes", "one fit", "to plain", "predicting a row", "with target="]
+    table("Real tables, held out", header, predictions())
     draws.append(["mean", "", *(f"{area:.3f}" for area in np.mean(areas, axis=0))])
     table("Their draws", ["table", "90% intervals cover", "AUC", "a copula's"], draws)
 
