@@ -12,7 +12,8 @@ for name in tools from-wheel from-git; do "${PYTHON:-python3}" -m venv "$name"; 
 # The wheel is the optimised build; this one need only install and run.
 printf '#!/bin/sh\nexec cc "$@" -O0\n' >quick-cc
 chmod +x quick-cc
-CC=$scratch/quick-cc from-git/bin/pip install "chordal[plot] @ git+file://$root" &
+# An older pip takes an extra only with a URL that has a host.
+CC=$scratch/quick-cc from-git/bin/pip install "chordal[plot] @ git+file://localhost$root" &
 from_git=$!
 
 # From a copy, so that this leaves the checkout alone and can run beside a build there.
