@@ -40,8 +40,8 @@ def _for_an_oracle(
     **shared: Any,
 ) -> Robust:
     changed = {"criterion": criterion not in ("fwer", None), "effort": effort != 1, "exact": exact}
-    for name in (name for name, is_changed in changed.items() if is_changed):
-        raise InputError(f"{name} needs likelihoods, which only a table or a built-in test has")
+    given = {name: True for name, is_changed in changed.items() if is_changed}
+    _refuse_given(given, "needs likelihoods, which only a table or a built-in test has")
     return Robust(executor=executor, **shared)
 
 

@@ -189,10 +189,8 @@ def read_columns(
     """
     bins = None if bins is None else whole_number("bins", bins, 2, 1000)
     discrete, weights = read_once(discrete), read_once(weights)
-    named_gaps, source = (
-        listed_gaps(missing_values),
-        load(table, as_codes(discrete), **file_options),
-    )
+    named_gaps = listed_gaps(missing_values)
+    source = load(table, as_codes(discrete), **file_options)
     loaded, rows, notices = source.columns, source.rows, list(source.notices)
     if not rows:
         raise InputError(

@@ -93,6 +93,8 @@ class StoredTable(LongTable):
 
 @dataclass
 class DaskTable(LongTable):
+    """Its parts are delayed, so only Dask reads them: by `fold`, and not by `blocks` or `each`."""
+
     frame: Any
     rows: int
 
