@@ -8,6 +8,7 @@ import pytest
 from sample_tables import curved_table, gaussian_table, logistic_table, plain_mixed_table
 
 from chordal import ChordalWarning, InputError, StopRun, fit
+from chordal._models.updating import newton
 from chordal._models.updating.by_steps import StepUpdate
 from chordal._tables.blocks import long_table
 from chordal._tables.blocks.long_table import HeldTable
@@ -164,19 +165,23 @@ def test_a_bad_cell_in_the_sample_is_named_by_its_block_too():
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_model_of_one_process(monkeypatch):
+@pytest.mark.parametrize(("is_solved_fully", "bound"), [(False, 1e-4), (True, 1e-9)])
+def test_a_cluster_gives_the_model_of_one_process(monkeypatch, is_solved_fully, bound):
     import dask.dataframe as dd
     from distributed import Client
     from long_files import local_cluster
 
     monkeypatch.setattr(long_table, "LONG_ROWS", 5000)
     monkeypatch.setattr(long_table, "LONG_CELLS", 5000)
+    if is_solved_fully:
+        monkeypatch.setattr(newton, "_SOLVED", 1e-10)
+        monkeypatch.setattr(newton, "_MOST_ITERATIONS", 2000)
     frame = with_gaps(curved_table(12_000, seed=0), 0.02)
     expected = fit(in_blocks(frame), components=2).score_samples(frame[:300])
     with local_cluster() as cluster, Client(cluster):
         model = fit(dd.from_pandas(frame, npartitions=5), components=2)
-    # Newton's steps are solved to four digits, and other cuts round differently.
-    assert model.score_samples(frame[:300]) == pytest.approx(expected, abs=1e-4)
+    # By default Newton's steps are solved to four digits, and other cuts round differently.
+    assert model.score_samples(frame[:300]) == pytest.approx(expected, abs=bound)
 
 
 def test_a_stop_leaves_the_model_of_the_sample():
